@@ -1,0 +1,88 @@
+"""The layout that records and simulations share: CF-1.11 rain by site and time."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from rainband.core.arrays import Floats, Times
+from rainband.core.clock import Clock
+from rainband.core.durations import spell, to_step
+from rainband.core.errors import InputError
+from rainband.core.version import VERSION
+
+FORMAT_VERSION = 1
+
+PRECIPITATION_ATTRIBUTES = {
+    "standard_name": "lwe_thickness_of_precipitation_amount",
+    "long_name": "depth of rain in each step",
+    "units": "mm",
+    "cell_methods": "time: sum",
+    "grid_mapping": "crs",
+}
+TIME_ATTRIBUTES = {
+    "standard_name": "time",
+    "long_name": "start of the step, on the clock of the records",
+    "axis": "T",
+    "bounds": "time_bounds",
+    "units_metadata": "leap_seconds: none",
+}
+
+
+def time_encoding(start: np.datetime64) -> dict[str, str]:
+    """Give the CF units and calendar of a time axis that begins at `start`."""
+    origin = np.datetime_as_string(start, unit="s").replace("T", " ")
+    return {"units": f"minutes since {origin}", "calendar": "proleptic_gregorian"}
+
+
+def cube_header(sites: xr.Dataset, clock: Clock, attributes: Mapping[str, Any]) -> xr.Dataset:
+    """Assemble every part of a cube that does not depend on time."""
+    return sites.assign_attrs(
+        Conventions="CF-1.11",
+        featureType="timeSeries",
+        history=f"Made by rainband {VERSION}",
+        rainband_version=VERSION,
+        format_version=FORMAT_VERSION,
+        **clock.to_attributes(),
+        **attributes,
+    )
+
+
+def make_cube(header: xr.Dataset, start: np.datetime64, depths: Floats) -> xr.Dataset:
+    """Join depths in mm, by site and step, to the header that describes them."""
+    step = np.timedelta64(to_step(header.attrs["step"]), "s")
+    first = start.astype("datetime64[s]")
+    edges = np.arange(first, first + (depths.shape[1] + 1) * step, step)
+    encoding = {**time_encoding(first), "dtype": "float64", "_FillValue": None}
+    bounds = np.lib.stride_tricks.sliding_window_view(edges, 2)
+    return header.assign_coords(
+        time=xr.Variable("time", edges[:-1], TIME_ATTRIBUTES, encoding)
+    ).assign(
+        time_bounds=xr.Variable(("time", "bound"), bounds, encoding=encoding),
+        precipitation=xr.Variable(
+            ("site", "time"), depths.astype(np.float32, copy=False), PRECIPITATION_ATTRIBUTES
+        ),
+    )
+
+
+def times_of(cube: xr.Dataset) -> Times:
+    """Give a cube's stamps to the second, however xarray decoded them."""
+    return np.asarray(cube["time"].values).astype("datetime64[s]")
+
+
+def clock_of(cube: xr.Dataset) -> Clock:
+    """Check that a dataset is a regular cube, and tell how it keeps time."""
+    is_cube = isinstance(cube, xr.Dataset) and "precipitation" in cube
+    if not is_cube or set(cube["precipitation"].dims) != {"site", "time"}:
+        raise InputError(
+            "Expected a dataset with precipitation(site, time), as read_records and simulate give."
+        )
+    gaps = np.diff(times_of(cube))
+    if gaps.size == 0 or (gaps != gaps[0]).any():
+        raise InputError(
+            "The dataset needs two or more evenly spaced times. To leave steps out, set them to "
+            "NaN with Dataset.where instead of removing them."
+        )
+    # The stamps outrank the attribute, which goes stale when a user resamples.
+    return Clock.from_attributes({**cube.attrs, "step": spell(to_step(gaps[0]))})

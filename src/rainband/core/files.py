@@ -1,0 +1,67 @@
+"""Writing files whole or not at all, and checking those that are read."""
+
+import os
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from uuid import uuid4
+
+from rainband.core.errors import InputError, RainbandError
+
+PathLike = str | os.PathLike[str]
+
+
+def existing_file(path: PathLike, what: str) -> Path:
+    """Check that a file is there to be read."""
+    file = Path(path)
+    if not file.is_file():
+        reason = "it is a folder" if file.is_dir() else "there is no such file"
+        raise InputError(f"Cannot read {what} from {file}: {reason}. Check the path.")
+    return file
+
+
+@contextmanager
+def written_whole(path: PathLike) -> Iterator[Path]:
+    """Give a temporary path to write to, which becomes `path` only if the block succeeds."""
+    final = Path(path)
+    if final.is_dir():
+        raise InputError(f"Cannot write to {final}: it is a folder. Give the name of a file.")
+    draft = final.with_name(f".{final.name}.{uuid4().hex[:8]}.partial")
+    try:
+        final.parent.mkdir(parents=True, exist_ok=True)
+        draft.touch()
+    except OSError as error:
+        raise InputError(
+            f"Cannot write to {final}: {error.strerror} ({error.filename}). Choose another place."
+        ) from error
+    try:
+        yield draft
+        draft.replace(final)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def protect_inputs(outputs: Iterable[PathLike], inputs: Iterable[PathLike]) -> None:
+    """Refuse to write over a file that the same job reads."""
+    sources = [source for source in inputs if Path(source).exists()]
+    for output in map(Path, outputs):
+        if output.exists() and any(output.samefile(source) for source in sources):
+            raise InputError(f"{output} is an input, so it will not be replaced. Write elsewhere.")
+
+
+def check_format_version(found: object, newest: int) -> None:
+    """Refuse a file whose format this release does not know."""
+    if found not in range(1, newest + 1) or isinstance(found, bool):
+        raise InputError(
+            f"Its format_version is {found}, but this rainband reads versions up to {newest}. "
+            "If a later release wrote the file, upgrade rainband."
+        )
+
+
+@contextmanager
+def blaming(path: PathLike) -> Iterator[None]:
+    """Put a file's name in front of any complaint raised about it inside the block."""
+    try:
+        yield
+    except RainbandError as error:
+        raise type(error)(f"{path}: {error}") from error.__cause__

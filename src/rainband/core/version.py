@@ -1,0 +1,5 @@
+"""The installed version, as saved files record it."""
+
+from importlib.metadata import version
+
+VERSION = version("rainband")

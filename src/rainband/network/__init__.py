@@ -1,0 +1,1 @@
+"""Where rain is measured: gauges, the local plane, pairs and boundaries."""

@@ -1,0 +1,72 @@
+"""Named points on the local plane, alone and in pairs. This is all that models see of a network."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from rainband.core.arrays import Floats, Integers
+from rainband.core.errors import ModelError
+
+
+@dataclass(frozen=True, eq=False)
+class Places:
+    """Points with ids, `x` km east and `y` km north of the plane's origin."""
+
+    ids: tuple[str, ...]
+    x: Floats
+    y: Floats
+
+    def __len__(self) -> int:
+        return len(self.ids)
+
+    def take(self, index: Integers) -> "Places":
+        """Pick places by position."""
+        return Places(tuple(self.ids[i] for i in index), self.x[index], self.y[index])
+
+    def pairs(self, first: Integers, second: Integers) -> "Pairs":
+        """Pair up places by position."""
+        return Pairs(self.take(first), self.take(second))
+
+    def values_of(self, parameter: float | Mapping[str, float]) -> Floats:
+        """Give each place's value of a parameter that is either shared or given by gauge."""
+        if not isinstance(parameter, Mapping):
+            return np.full(len(self), float(parameter))
+        try:
+            return np.array([parameter[name] for name in self.ids], dtype=float)
+        except KeyError as error:
+            raise ModelError(f"A parameter given by gauge has no value for {error}.") from None
+
+    def along(self, direction: Floats) -> Floats:
+        """Give km along tracks at angles anticlockwise from east, by place and track."""
+        return np.outer(self.x, np.cos(direction)) + np.outer(self.y, np.sin(direction))
+
+    def across(self, direction: Floats) -> Floats:
+        """Give km to the left of tracks through the origin, by place and track."""
+        return np.outer(self.y, np.cos(direction)) - np.outer(self.x, np.sin(direction))
+
+    @cached_property
+    def radius(self) -> Floats:
+        """Each place's distance from the origin."""
+        return np.asarray(np.hypot(self.x, self.y))
+
+
+@dataclass(frozen=True, eq=False)
+class Pairs:
+    """Ordered pairs of places. A place may be paired with itself."""
+
+    first: Places
+    second: Places
+
+    def __len__(self) -> int:
+        return len(self.first)
+
+    def take(self, index: Integers) -> "Pairs":
+        """Pick pairs by position."""
+        return Pairs(self.first.take(index), self.second.take(index))
+
+    @cached_property
+    def distance(self) -> Floats:
+        """The kilometres between the two places of each pair."""
+        return np.asarray(np.hypot(self.first.x - self.second.x, self.first.y - self.second.y))

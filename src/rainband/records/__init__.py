@@ -1,0 +1,1 @@
+"""What fell: reading gauge records, and screening them."""

@@ -1,0 +1,59 @@
+"""Refusing impossible depths, and dropping gauges that hold nothing to fit."""
+
+import numpy as np
+
+from rainband.core.arrays import Flags, Floats
+from rainband.core.durations import DAY, HOUR, spell
+from rainband.core.errors import InputError, counted, listing
+from rainband.core.notes import note
+
+_LEAST_COVERAGE = 0.05
+_AMPLE_DAYS = 365
+_RESOLUTIONS_MM = (1.0, 0.5, 0.254, 0.25, 0.2, 0.1, 0.05, 0.02, 0.01)
+
+
+def check_depths(depths: Floats, ids: tuple[str, ...], start: np.datetime64, step: int) -> None:
+    """Refuse depths, by gauge and step, that are negative or beyond any rain ever measured."""
+    # Jennings's (1950) envelope of world-record rainfalls, with room to spare.
+    ceiling = 1.2 * 422 * (step / HOUR) ** 0.475
+    faults = {
+        "rain cannot be negative": depths < 0,
+        f"that is beyond the world record for {spell(step)}": depths > ceiling,
+    }
+    for reason, wrong in faults.items():
+        if wrong.any():
+            gauge, position = np.unravel_index(np.argmax(wrong), wrong.shape)
+            value, time = depths[gauge, position], start + np.timedelta64(int(position) * step, "s")
+            raise InputError(
+                f"Gauge {ids[gauge]} has {value:g} mm at {time}, but {reason} "
+                f"({counted(int(wrong.sum()), 'such value')} in all). Mend it or, if it is a code "
+                f"for missing data, set missing = [{value:g}] (under [records] in catchment.toml)."
+            )
+
+
+def usable_gauges(depths: Floats, ids: tuple[str, ...], step: int) -> Flags:
+    """Tell which gauges to keep, and warn about the others."""
+    recorded = np.isfinite(depths).sum(axis=1)
+    enough = min(_LEAST_COVERAGE * recorded.max(), _AMPLE_DAYS * DAY / step)
+    empty = recorded < max(enough, 1)
+    stuck = ~empty & ~(depths > 0).any(axis=1)
+    if (empty | stuck).all():
+        raise InputError("No gauge recorded any rain, so there is nothing to fit.")
+    for reason, dropped in (("with almost no data", empty), ("stuck at zero", stuck)):
+        if dropped.any():
+            names = [ids[i] for i in np.flatnonzero(dropped)]
+            note(f"Dropped {counted(len(names), 'gauge')} {reason}: {listing(names)}.")
+    return np.asarray(~(empty | stuck))
+
+
+def detect_resolution(depths: Floats) -> float:
+    """Find the mm per tip of one gauge: the largest usual size that 9 wet steps in 10 are made of.
+
+    It is 0 for depths that come in no fixed size.
+    """
+    wet = depths[depths > 0].astype(float)
+    for size in _RESOLUTIONS_MM if wet.size else ():
+        tips = wet / size
+        if np.mean((np.abs(tips - tips.round()) < 0.01) & (tips > 0.5)) >= 0.9:
+            return size
+    return 0.0

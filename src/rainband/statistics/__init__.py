@@ -1,0 +1,1 @@
+"""The table of statistics, and estimating it from any cube."""

@@ -1,0 +1,105 @@
+"""Running sums from which every statistic follows.
+
+Sums of separate stretches add, so a long simulation can be measured as it streams past. They
+also subtract, which makes the jackknife cheap.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from rainband.core.arrays import Floats, Integers, ratio
+
+# Rounding leaves about this relative variance in a series that is really constant.
+_ROUNDING = 1e-12
+
+
+@dataclass(frozen=True)
+class Sums:
+    """Sums over some intervals.
+
+    Attributes
+    ----------
+    powers
+        The sums of depth to the powers 0 to 3, by power and site.
+    products
+        Over the intervals that a pair shares: the sums of 1, a, b, a², b² and ab, by term, lag,
+        site (a) and later site (b).
+    both_dry
+        The number of intervals in which both of a pair are dry.
+    """
+
+    powers: Floats
+    products: Floats
+    both_dry: Floats
+
+    @classmethod
+    def of(cls, depths: Floats, intervals: Integers, lags: Sequence[int]) -> "Sums":
+        """Sum chosen intervals of depths by site and interval. The first lag must be 0."""
+        now = depths[:, intervals]
+        products = []
+        for lag in lags:
+            paired = intervals[intervals + lag < depths.shape[1]]
+            products.append(_products(now[:, : len(paired)], depths[:, paired + lag]))
+        dry = (now == 0).astype(np.float32)
+        wet = np.nan_to_num(now[:, (now > 0).any(axis=0)]).astype(float)
+        powers = [np.isfinite(now).sum(axis=1), *(part.sum(axis=1) for part in _powers(wet))]
+        return cls(np.array(powers), np.stack(products, axis=1), (dry @ dry.T).astype(float))
+
+    def __add__(self, other: "Sums") -> "Sums":
+        return Sums(
+            self.powers + other.powers,
+            self.products + other.products,
+            self.both_dry + other.both_dry,
+        )
+
+    def __sub__(self, other: "Sums") -> "Sums":
+        return self + Sums(-other.powers, -other.products, -other.both_dry)
+
+    def counts(self) -> dict[str, Floats]:
+        """Give the number of intervals behind each site's and each pair's statistics."""
+        return {"count": self.powers[0], "pair_count": self.products[0, 0]}
+
+    def statistics(self) -> dict[str, Floats]:
+        """Give each statistic of the table, NaN where the sums do not define it."""
+        mean, square, cube = ratio(self.powers[1:], self.powers[0])
+        variance = _variance(mean, square)
+        third_moment = cube - 3 * mean * square + 2 * mean**3
+        a, b, aa, bb, ab = ratio(self.products[1:], self.products[0])
+        correlation = ratio(ab - a * b, np.sqrt(_variance(a, aa) * _variance(b, bb)))
+        both_dry = ratio(self.both_dry, self.products[0, 0])
+        return {
+            "mean": mean,
+            "variance": variance,
+            "third_moment": third_moment,
+            "skewness": ratio(third_moment, variance**1.5),
+            "dry_probability": np.diagonal(both_dry),
+            "autocorrelation": np.diagonal(correlation, axis1=1, axis2=2),
+            "cross_correlation": correlation,
+            "joint_dry_probability": both_dry,
+        }
+
+
+def _powers(values: Floats) -> tuple[Floats, Floats, Floats]:
+    square = values * values
+    return values, square, square * values
+
+
+def _variance(mean: Floats, square: Floats) -> Floats:
+    variance = square - mean**2
+    return np.where(variance < _ROUNDING * square, 0.0, variance)
+
+
+def _products(first: Floats, second: Floats) -> Floats:
+    has_first, has_second = np.isfinite(first), np.isfinite(second)
+    # Intervals that are dry everywhere add only to the count.
+    wet = (first > 0).any(axis=0) | (second > 0).any(axis=0)
+    a, b = (np.nan_to_num(part[:, wet]).astype(float) for part in (first, second))
+    if has_first.all() and has_second.all():
+        count = np.array(float(first.shape[1]))
+        margins = [a.sum(axis=1)[:, None], b.sum(axis=1), (a * a).sum(axis=1)[:, None]]
+        return np.array(np.broadcast_arrays(count, *margins, (b * b).sum(axis=1), a @ b.T))
+    count = has_first.astype(np.float32) @ has_second.T.astype(np.float32)
+    has_a, has_b = has_first[:, wet].astype(float), has_second[:, wet].astype(float)
+    return np.array([count, a @ has_b.T, has_a @ b.T, a**2 @ has_b.T, has_a @ (b**2).T, a @ b.T])

@@ -1,0 +1,113 @@
+"""The one labelled structure for observed, exact and simulated statistics."""
+
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+import xarray as xr
+
+from rainband.core.arrays import Floats
+from rainband.core.clock import Clock
+from rainband.core.durations import HOUR, spell
+from rainband.core.errors import counted
+from rainband.core.seasons import Seasons
+from rainband.network.network import Network
+
+_SITE = ("season", "duration", "site")
+_PAIR = (*_SITE, "other_site")
+
+STATISTICS = {
+    "mean": (_SITE, "mm"),
+    "variance": (_SITE, "mm2"),
+    "third_moment": (_SITE, "mm3"),
+    "skewness": (_SITE, "1"),
+    "dry_probability": (_SITE, "1"),
+    "autocorrelation": (("season", "duration", "lag", "site"), "1"),
+    "cross_correlation": (("season", "duration", "lag", "site", "other_site"), "1"),
+    "joint_dry_probability": (_PAIR, "1"),
+}
+"""Each statistic's dimensions and units. Its standard error, `<name>_error`, has the same."""
+
+COUNTS = {"count": (_SITE, "1"), "pair_count": (_PAIR, "1")}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Statistics:
+    """Statistics of rain totals by season, duration, lag, and site or pair of sites.
+
+    Index it by name for a labelled array, as in
+    ``statistics["variance"].sel(season="DJF", duration=24)``. Durations are in hours. At a lag
+    of k, `site` in one interval is compared with `other_site` k intervals later.
+
+    Attributes
+    ----------
+    table
+        Every array, NaN where unknown.
+    network, seasons, clock
+        Where, and on what calendar, the statistics were taken.
+    notes
+        What was assumed or dropped on the way.
+    """
+
+    table: xr.Dataset
+    network: Network
+    seasons: Seasons
+    clock: Clock
+    notes: tuple[str, ...] = ()
+
+    def __getitem__(self, name: str) -> xr.DataArray:
+        return self.table[name]
+
+    def __contains__(self, name: Hashable) -> bool:
+        return name in self.table
+
+    def __repr__(self) -> str:
+        return (
+            f"<Statistics of {counted(len(self.network), 'gauge')}>\n"
+            f"seasons: {', '.join(self.seasons)}\n"
+            f"durations: {', '.join(map(spell, self.durations))}\n"
+            f"arrays: {', '.join(map(str, self.table))}"
+        )
+
+    @property
+    def durations(self) -> list[int]:
+        """The durations in seconds, shortest first."""
+        return [round(hours * HOUR) for hours in self.table["duration"].values]
+
+    @property
+    def resolution(self) -> Floats:
+        """Each gauge's mm per tip, or 0 where rain is seen exactly."""
+        known = "resolution" in self.table
+        return self.table["resolution"].values if known else np.zeros(len(self.network))
+
+    def at(self, network: Network) -> Self:
+        """Keep the gauges of another network, and take their positions from it."""
+        index = self.network.index(network.ids)
+        table = self.table.isel(site=index, other_site=index)
+        return replace(self, table=table, network=network)
+
+
+def make_table(
+    arrays: Mapping[str, Floats],
+    seasons: Seasons,
+    durations: Sequence[int],
+    lags: Sequence[int],
+    ids: Sequence[str],
+) -> xr.Dataset:
+    """Label arrays that are named and shaped as `STATISTICS` and `COUNTS` say."""
+    layouts = STATISTICS | COUNTS
+    variables = {}
+    for name, values in arrays.items():
+        dimensions, units = layouts[name.removesuffix("_error")]
+        variables[name] = (dimensions, values, {"units": units})
+    return xr.Dataset(
+        variables,
+        coords={
+            "season": np.array(list(seasons), dtype=object),
+            "duration": ("duration", np.divide(durations, HOUR), {"units": "h"}),
+            "lag": list(lags),
+            "site": np.array(ids, dtype=object),
+            "other_site": np.array(ids, dtype=object),
+        },
+    )
