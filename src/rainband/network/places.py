@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from rainband.core.arrays import Floats, Integers
+from rainband.core.arrays import Flags, Floats, Integers
 from rainband.core.errors import ModelError
 
 
@@ -51,6 +51,11 @@ class Places:
         """Each place's distance from the origin."""
         return np.asarray(np.hypot(self.x, self.y))
 
+    @cached_property
+    def with_themselves(self) -> "Pairs":
+        """Each place paired with itself."""
+        return Pairs(self, self)
+
 
 @dataclass(frozen=True, eq=False)
 class Pairs:
@@ -70,3 +75,16 @@ class Pairs:
     def distance(self) -> Floats:
         """The kilometres between the two places of each pair."""
         return np.asarray(np.hypot(self.first.x - self.second.x, self.first.y - self.second.y))
+
+    @cached_property
+    def identical(self) -> Flags:
+        """Whether each pair is one place twice, and not merely two at the same spot."""
+        return np.array([a == b for a, b in zip(self.first.ids, self.second.ids, strict=True)])
+
+
+@dataclass(frozen=True, eq=False)
+class Domain:
+    """Where a model rains: a disc of `radius` km about the origin, and the gauges in it."""
+
+    radius: float
+    gauges: Places

@@ -1,0 +1,58 @@
+"""What a model hands to the simulator: cells, and what each of them covers."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from rainband.core.arrays import Flags, Floats, Integers
+from rainband.models.component import PerSite
+from rainband.models.motion import Motion
+from rainband.network.places import Places
+
+
+@dataclass(frozen=True)
+class Periods:
+    """The stretches of a block in which one season's storms are born, in hours."""
+
+    start: Floats
+    length: Floats
+
+    def arrivals(self, rng: np.random.Generator, rate: float) -> Floats:
+        """Draw the sorted times of a Poisson process with `rate` events an hour."""
+        period = np.repeat(np.arange(len(self.start)), rng.poisson(rate * self.length))
+        return np.sort(self.start[period] + self.length[period] * rng.random(len(period)))
+
+
+class Coverage(Protocol):
+    """Where each cell of a catalogue rains."""
+
+    def hits(self, places: Places, cells: Integers) -> Flags | Floats:
+        """Tell, by place and chosen cell, whether it is hit, or with what share of the rain."""
+
+
+@dataclass(frozen=True)
+class Cells:
+    """The cells that one storm type makes in one block of time.
+
+    Attributes
+    ----------
+    start
+        Hours from the beginning of the block at which each passes the plane's origin.
+    life
+        Each one's duration, as a multiple of a site's `cell_duration`.
+    intensity
+        Each one's mm/h, before a site's `intensity_scale`.
+    slowness, direction
+        Its storm's slowness, and position in the motion's list of directions.
+    """
+
+    start: Floats
+    life: Floats
+    intensity: Floats
+    slowness: Floats
+    direction: Integers
+    coverage: Coverage
+    motion: Motion
+    cell_duration: PerSite
+    intensity_scale: PerSite

@@ -1,0 +1,131 @@
+"""How storms travel: the directions that they take, and how slowly."""
+
+from abc import abstractmethod
+from typing import Annotated, ClassVar
+
+import numpy as np
+from pydantic import Field
+
+from rainband.core.arrays import Floats, Integers
+from rainband.models.component import Component, Parameter
+from rainband.models.quadrature import gamma_rule
+from rainband.network.places import Places
+
+Sectors = Annotated[int, Field(ge=2, le=360)]
+
+# Below this ratio to the mean, the spread of speeds is lost in rounding.
+_FIXED_SPEED = 1e-4
+
+
+class Motion(Component):
+    """A storm's direction and slowness, which delay its cells at each place that they hit."""
+
+    family = "motion"
+    spatial: ClassVar[bool] = True
+
+    @abstractmethod
+    def directions(self) -> Floats:
+        """Give the directions that storms can take, in radians anticlockwise from east."""
+
+    def chances(self) -> Floats:
+        """Give the chance of each direction."""
+        count = len(self.directions())
+        return np.full(count, 1 / count)
+
+    @abstractmethod
+    def slowness_rule(self, count: int) -> tuple[Floats, Floats]:
+        """Give up to `count` slownesses in h/km, and their weights in an expectation."""
+
+    def draw_slowness(self, rng: np.random.Generator, count: int) -> Floats:
+        """Draw each storm's slowness."""
+        return np.repeat(self.slowness_rule(1)[0], count)
+
+    def draw_directions(self, rng: np.random.Generator, count: int) -> Integers:
+        """Draw each storm's position in the list of directions."""
+        chances = self.chances()
+        return rng.choice(len(chances), count, p=chances)
+
+    def along(self, places: Places) -> Floats:
+        """Give, by place and direction, what the slowness multiplies to make a delay."""
+        return places.along(self.directions())
+
+
+class Travelling(Motion):
+    """Motion about a heading, with a slowness (1/speed) that has a gamma law."""
+
+    heading: Annotated[
+        float,
+        Parameter(
+            "degrees",
+            "compass heading that storms move towards",
+            possible=(0, 360),
+            zero=True,
+            typical=(0, 360),
+            scale="compass",
+        ),
+    ]
+    speed_mean: Annotated[
+        float,
+        Parameter(
+            "km/h", "mean storm speed", possible=(0.1, 1e4), typical=(15, 80), search=(2, 250)
+        ),
+    ]
+    speed_sd: Annotated[
+        float,
+        Parameter(
+            "km/h", "standard deviation of speed", zero=True, typical=(6, 40), search=(0.5, 250)
+        ),
+    ]
+
+    def slowness_rule(self, count: int) -> tuple[Floats, Floats]:
+        if self.speed_sd < _FIXED_SPEED * self.speed_mean:
+            return np.array([1 / self.speed_mean]), np.ones(1)
+        shape, rate = self._gamma_law()
+        nodes, weights = gamma_rule(shape, count)
+        return nodes * shape / rate, weights
+
+    def draw_slowness(self, rng: np.random.Generator, count: int) -> Floats:
+        if self.speed_sd < _FIXED_SPEED * self.speed_mean:
+            return super().draw_slowness(rng, count)
+        shape, rate = self._gamma_law()
+        return rng.gamma(shape, 1 / rate, count)
+
+    def _gamma_law(self) -> tuple[float, float]:
+        shape = 2 + (self.speed_mean / self.speed_sd) ** 2
+        return shape, self.speed_mean * (shape - 1)
+
+    def _mean_direction(self) -> float:
+        return float(np.radians(90 - self.heading))
+
+
+class Cardioid(Travelling):
+    """The thesis's law: directions with density (1 + 2 concentration cos(turn))/2π, in sectors."""
+
+    kind = "cardioid"
+
+    concentration: Annotated[
+        float,
+        Parameter(
+            "",
+            "preference for the heading (0 is none)",
+            possible=(0, 0.5),
+            zero=True,
+            typical=(0.1, 0.5),
+            search=(0, 0.5),
+            scale="linear",
+        ),
+    ]
+    sectors: Sectors = 16
+
+    def directions(self) -> Floats:
+        return sector_middles(self.sectors)
+
+    def chances(self) -> Floats:
+        turn, half_sector = self.directions() - self._mean_direction(), np.pi / self.sectors
+        bias = 2 * self.concentration / np.pi * np.sin(half_sector) * np.cos(turn)
+        return np.asarray(1 / self.sectors + bias)
+
+
+def sector_middles(count: int) -> Floats:
+    """Give the middles of equal sectors, the first of which begins at east."""
+    return np.pi * (2 * np.arange(count) + 1) / count

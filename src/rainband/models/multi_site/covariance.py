@@ -1,0 +1,96 @@
+"""How much two sites' totals share through one cell, and through two cells of one storm.
+
+In continuous time these are the functions I(u) and J(u) of docs/formulae.md, where u is the lag
+once the storm's travel is allowed for. Totals take a second difference of their double
+integrals. Those are counted here from infinity inwards, so that long lags do not cancel.
+"""
+
+import math
+
+import numpy as np
+
+from rainband.core.arrays import Floats, compiled
+from rainband.models.component import PerSite
+from rainband.models.motion import Motion
+from rainband.models.quadrature import Precision
+from rainband.models.storm_type import Windows
+from rainband.network.places import Pairs
+
+_TABLE = np.sinh(np.linspace(-3, 3, 41)) / np.sinh(3)
+
+
+def shared_rain(
+    pairs: Pairs,
+    windows: Windows,
+    motion: Motion,
+    cell_duration: PerSite,
+    fading: PerSite,
+    precision: Precision,
+) -> Floats:
+    """Give I and J for totals, averaged over speed: by term, pair, direction and window.
+
+    `fading` is the rate at which a storm's making of cells dies away.
+    """
+    lead = motion.along(pairs.first) - motion.along(pairs.second)
+    sites = np.column_stack(
+        [p.values_of(value) for value in (cell_duration, fading) for p in (pairs.first, pairs.second)]
+    )
+    rule = (*motion.slowness_rule(precision.speed), windows.hours, windows.lags)
+    farthest = np.abs(lead).max()
+    alike = not isinstance(cell_duration, dict) and not isinstance(fading, dict)
+    if not (precision.tabulate and alike and lead.size > len(_TABLE) and farthest > 0):
+        return _integrate(lead, sites, *rule)
+    table = _integrate(farthest * _TABLE[None], sites[:1], *rule)[:, 0]
+    position = np.interp(lead / farthest, _TABLE, np.arange(len(_TABLE)))
+    below = np.minimum(position.astype(np.intp), len(_TABLE) - 2)
+    slope = np.diff(table, axis=1)
+    part = (position - below)[..., None]
+    return np.asarray(table.take(below, axis=1) + part * slope.take(below, axis=1))
+
+
+@compiled
+def _integrate(
+    lead: Floats, sites: Floats, slowness: Floats, weights: Floats, hours: Floats, lags: Floats
+) -> Floats:
+    result = np.zeros((2, lead.shape[0], lead.shape[1], len(hours)))
+    for pair in range(lead.shape[0]):
+        li, lj, gi, gj = sites[pair]
+        ahead, behind = _tails(0.0, li, lj, gi, gj), _tails(0.0, lj, li, gj, gi)
+        jump = ahead[0] - behind[0], ahead[1] - behind[1]
+        area = 2 * li * lj, li * lj * (1 / gi + 1 / gj)
+        for direction in range(lead.shape[1]):
+            distance = lead[pair, direction]
+            for node in range(len(slowness) if distance else 1):
+                weight = weights[node] if distance else 1.0
+                for window, h in enumerate(hours):
+                    u = lags[window] * h + slowness[node] * distance
+                    overlap = max(h - abs(u), 0.0)
+                    one, two, crossings = area[0] * overlap, area[1] * overlap, 0.0
+                    for edge, sign in ((u - h, 1.0), (u, -2.0), (u + h, 1.0)):
+                        if edge < 0:
+                            tails = _tails(-edge, lj, li, gj, gi)
+                            crossings += sign
+                        else:
+                            tails = _tails(edge, li, lj, gi, gj)
+                        one += sign * tails[0]
+                        two += sign * tails[1]
+                    result[0, pair, direction, window] += weight * (one + crossings * jump[0])
+                    result[1, pair, direction, window] += weight * (two + crossings * jump[1])
+    return result
+
+
+@compiled
+def _tails(u: float, li: float, lj: float, gi: float, gj: float) -> tuple[float, float]:
+    """Integrate I and J twice, from u >= 0 to infinity."""
+    ei, ej = 1 / li, 1 / lj
+    ending, fading = math.exp(-ej * u), math.exp(-gj * u)
+    one = lj**3 * ending
+    if lj > li:
+        one -= (lj - li) ** 3 * math.exp(-u / (lj - li))
+    gap = max(abs(ej - gj), 1e-100)
+    mixed = -max(ending, fading) * math.expm1(-gap * u) / gap
+    two = (
+        (fading / (ei + gj) + mixed) / gj**2
+        + ending * lj**2 * ((gj + ej) / gj**2 + 1 / (ej + gi))
+    ) / (ei + ej)
+    return one, two

@@ -1,0 +1,77 @@
+"""The thesis's empirical-distance model (section 4.5, model M2)."""
+
+from dataclasses import dataclass
+from typing import Annotated
+
+import numpy as np
+
+from rainband.core.arrays import Flags, Floats, Integers
+from rainband.models.catalogue import Coverage
+from rainband.models.component import Parameter, PerSite
+from rainband.models.multi_site.footprints.footprint import (
+    Footprint,
+    HitChances,
+    nested_chances,
+    poisson_cells,
+)
+from rainband.models.multi_site.footprints.tiles import Tilings
+from rainband.models.quadrature import Precision
+from rainband.network.places import Domain, Pairs, Places
+
+
+def _hit(meaning: str) -> Parameter:
+    return Parameter("", meaning, possible=(0, 1), typical=(0.3, 0.95), search=(0.05, 1))
+
+
+def _decay(meaning: str) -> Parameter:
+    return Parameter(
+        "1/km", meaning, possible=(0, 100), zero=True, typical=(0.003, 0.1), search=(1e-5, 2)
+    )
+
+
+class DistanceDecay(Footprint):
+    """Storms, and then their cells, hit sites together less often the farther apart they are."""
+
+    kind = "distance_decay"
+    uniform = True
+
+    storm_hit: Annotated[PerSite, _hit("chance that a storm hits a site")]
+    storm_decay: Annotated[float, _decay("loss with distance of the link between storm hits")]
+    cell_hit: Annotated[PerSite, _hit("chance that a cell hits a site that its storm hit")]
+    cell_decay: Annotated[float, _decay("loss with distance of the link between cell hits")]
+
+    def hit_chances(self, pairs: Pairs, directions: Floats, precision: Precision) -> HitChances:
+        return nested_chances(
+            _chances(pairs, self.storm_hit, self.storm_decay),
+            _chances(pairs, self.cell_hit, self.cell_decay),
+        )
+
+    def draw(
+        self, rng: np.random.Generator, directions: Floats, cells_per_storm: float, domain: Domain
+    ) -> tuple[Integers, Coverage]:
+        storm = poisson_cells(rng, len(directions), cells_per_storm)
+        storms = Tilings.draw(rng, len(directions), self.storm_decay, domain.radius)
+        cells = Tilings.draw(rng, len(storm), self.cell_decay, domain.radius)
+        return storm, _TiledCells(self, storm, storms, cells)
+
+
+@dataclass(frozen=True)
+class _TiledCells:
+    footprint: DistanceDecay
+    storm: Integers
+    storm_tiles: Tilings
+    cell_tiles: Tilings
+
+    def hits(self, places: Places, cells: Integers) -> Flags:
+        storm_hit = places.values_of(self.footprint.storm_hit)[:, None]
+        cell_hit = places.values_of(self.footprint.cell_hit)[:, None]
+        storms, storm_of_cell = np.unique(self.storm[cells], return_inverse=True)
+        in_storm = self.storm_tiles.values(places, storms) < storm_hit
+        return in_storm[:, storm_of_cell] & (self.cell_tiles.values(places, cells) < cell_hit)
+
+
+def _chances(pairs: Pairs, hit: PerSite, decay: float) -> Floats:
+    first, second = pairs.first.values_of(hit), pairs.second.values_of(hit)
+    linked = np.exp(-decay * pairs.distance)
+    both = linked * np.minimum(first, second) + (1 - linked) * first * second
+    return np.array([first, second, both])[:, :, None]

@@ -1,0 +1,110 @@
+"""What every footprint provides."""
+
+from abc import abstractmethod
+from typing import ClassVar, NamedTuple
+
+import numpy as np
+
+from rainband.core.arrays import Floats, Integers
+from rainband.models.catalogue import Coverage
+from rainband.models.component import Component, remembered
+from rainband.models.quadrature import Precision
+from rainband.network.places import Domain, Pairs, Places
+
+
+class HitChances(NamedTuple):
+    """A rule for averaging over a storm's marks, such as where its axis lies.
+
+    Each array goes by pair, direction and mark. Either of the first two axes may have length 1.
+
+    Attributes
+    ----------
+    weight
+        The share of storms that have the mark.
+    first, second, both
+        The chance that a cell of such a storm hits the first site, the second, and both.
+    """
+
+    weight: Floats
+    first: Floats
+    second: Floats
+    both: Floats
+
+
+class Footprint(Component):
+    """The sites that cells hit. A footprint needs only `hit_chances` and `draw`.
+
+    Attributes
+    ----------
+    uniform
+        Whether one site alone has the same chances, wherever it is and however storms move.
+    spatial
+        Whether the footprint is defined between the gauges.
+    """
+
+    family = "footprint"
+    uniform: ClassVar[bool] = False
+    spatial: ClassVar[bool] = True
+
+    @abstractmethod
+    def hit_chances(self, pairs: Pairs, directions: Floats, precision: Precision) -> HitChances:
+        """Give the chances for storms that move at these angles anticlockwise from east."""
+
+    @abstractmethod
+    def draw(
+        self, rng: np.random.Generator, directions: Floats, cells_per_storm: float, domain: Domain
+    ) -> tuple[Integers, Coverage]:
+        """Draw the cells of storms that have these directions: each one's storm, and its cover.
+
+        Cells that cannot touch the domain may be left out.
+        """
+
+    def storm_measure(self, domain: Domain) -> float:
+        """Give what the storm rate is multiplied by, to count the storms to draw in an hour."""
+        return 1.0
+
+    def check(self, places: Places) -> None:
+        """Refuse places at which the footprint is not defined."""
+
+    @remembered
+    def overlaps(
+        self, pairs: Pairs, directions: tuple[float, ...], precision: Precision
+    ) -> tuple[Floats, Floats]:
+        """Give, by pair and direction, the chances that one cell hits both, and one hits each."""
+        hits = self.hit_chances(pairs, np.array(directions), precision)
+        shape = len(pairs), len(directions)
+        return (
+            np.broadcast_to((hits.weight * hits.both).sum(axis=-1), shape),
+            np.broadcast_to((hits.weight * hits.first * hits.second).sum(axis=-1), shape),
+        )
+
+    @remembered
+    def site_chances(
+        self, places: Places, directions: tuple[float, ...], precision: Precision
+    ) -> tuple[Floats, Floats]:
+        """Give single sites' chances and their weights, by place, direction and mark."""
+        hits = self.hit_chances(places.with_themselves, np.array(directions), precision)
+        used = hits.weight.any(axis=(0, 1))
+        shape = len(places), len(directions), len(used)
+        chance, weight = (np.broadcast_to(a, shape)[..., used] for a in (hits.first, hits.weight))
+        return chance, weight
+
+
+def poisson_cells(rng: np.random.Generator, storms: int, cells_per_storm: float) -> Integers:
+    """Give every storm a Poisson number of cells, and list the storm of each cell."""
+    return np.repeat(np.arange(storms), rng.poisson(cells_per_storm, storms))
+
+
+def nested_chances(storm: Floats, cell: Floats) -> HitChances:
+    """Give the rule for cells that can hit only the sites that their storm does.
+
+    Each argument holds the chances of hitting the first site, the second and both, by pair and
+    direction. The marks are: the storm hits both, only the first, and only the second.
+    """
+    first, second, both = storm
+    return HitChances(
+        np.stack([both, first - both, second - both], axis=-1),
+        cell[0, ..., None] * [1, 1, 0],
+        cell[1, ..., None] * [1, 0, 1],
+        cell[2, ..., None] * [1, 0, 0],
+    )

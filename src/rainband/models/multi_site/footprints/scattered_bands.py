@@ -1,0 +1,106 @@
+"""Cell bands scattered about their storm's axis, wherever that axis may lie."""
+
+from abc import abstractmethod
+from typing import Annotated
+
+import numpy as np
+
+from rainband.core.arrays import Floats, Integers
+from rainband.models.catalogue import Coverage
+from rainband.models.component import Parameter
+from rainband.models.multi_site.footprints.bands import Bands, CellWidth
+from rainband.models.multi_site.footprints.footprint import Footprint, HitChances
+from rainband.models.quadrature import Precision, exponential_difference, graded
+from rainband.network.places import Domain, Pairs
+
+# Storms farther off than this many times the reach of their cells bring under 1e-7 of the rain.
+FARTHEST = 20.0
+
+
+class ScatteredBands(Footprint):
+    """Cells have exponential half-widths, and lie at Laplace offsets from the storm's axis."""
+
+    cell_width: CellWidth
+    cell_offset: Annotated[
+        float,
+        Parameter(
+            "km", "mean offset of a cell from its storm", typical=(10, 200), search=(0.1, 3000)
+        ),
+    ]
+
+    @property
+    def reach(self) -> float:
+        """The km over which a storm's rain fades away from its axis."""
+        return max(self.cell_offset, self.cell_width / 2)
+
+    @abstractmethod
+    def axis_law(self) -> tuple[float, float]:
+        """Give the farthest that storm axes lie from the origin, and their density per km."""
+
+    def hit_chances(self, pairs: Pairs, directions: Floats, precision: Precision) -> HitChances:
+        first, second = pairs.first.across(directions), pairs.second.across(directions)
+        low, high = np.minimum(first, second), np.maximum(first, second)
+        limit, density = self.axis_law()
+        # The chances peak at the two sites, so work outwards and inwards from each.
+        lengths = np.stack([low + limit, (high - low) / 2, (high - low) / 2, limit - high], axis=-1)
+        lengths = np.clip(lengths, 0, FARTHEST * self.reach)
+        steps, weights = graded(lengths, self.reach, precision.space)
+        origins = np.stack([low, low, high, high], axis=-1)[..., None]
+        axis = (origins + np.array([[-1], [1], [-1], [1]]) * steps).reshape(*low.shape, -1)
+        first, second = first[..., None], second[..., None]
+        spans_gap = np.exp(-np.abs(first - second) / self.cell_width)
+        return HitChances(
+            density * weights.reshape(axis.shape),
+            self._chance(axis - first),
+            self._chance(axis - second),
+            spans_gap * self._chance(axis - (first + second) / 2),
+        )
+
+    def draw(
+        self, rng: np.random.Generator, directions: Floats, cells_per_storm: float, domain: Domain
+    ) -> tuple[Integers, Coverage]:
+        # A wide storm may have thousands of cells that miss the domain, so draw only the others.
+        limit = min(self.axis_law()[0], domain.radius + FARTHEST * self.reach)
+        storm_axis = rng.uniform(-limit, limit, len(directions))
+        peak, heading, length, rate = self._touching_axes(np.abs(storm_axis), domain.radius)
+        gap = np.maximum(np.abs(peak) - domain.radius, 0)
+        fall = np.abs(peak - np.abs(storm_axis)[:, None]) / self.cell_offset
+        height = np.exp(-fall - 2 * gap / self.cell_width) / (2 * self.cell_offset)
+        share = -np.expm1(-rate * length)
+        counts = rng.poisson(cells_per_storm * height * share / rate)
+        piece = np.repeat(np.arange(counts.size), counts.ravel())
+        storm = piece // counts.shape[1]
+        step = -np.log1p(-share.ravel()[piece] * rng.random(len(piece))) / rate.ravel()[piece]
+        axis = peak.ravel()[piece] + heading.ravel()[piece] * step
+        # Exponential half-widths have no memory of the gap that they had to span.
+        half_width = np.maximum(np.abs(axis) - domain.radius, 0)
+        half_width += rng.exponential(self.cell_width / 2, len(piece))
+        return storm, Bands(directions[storm], np.sign(storm_axis)[storm] * axis, half_width)
+
+    def _chance(self, offset: Floats) -> Floats:
+        """Give the chance that a cell covers a point this far from its storm's axis."""
+        narrowing, scatter, distance = 2 / self.cell_width, 1 / self.cell_offset, np.abs(offset)
+        spread = narrowing * exponential_difference(narrowing, scatter, distance)
+        return scatter / (scatter + narrowing) * (np.exp(-narrowing * distance) + spread)
+
+    def _touching_axes(self, axis: Floats, radius: float) -> tuple[Floats, Floats, Floats, Floats]:
+        """Split the density of cells that touch the domain into four exponential pieces.
+
+        For storm axes >= 0, each piece has a peak, a side on which it falls, a length and a rate.
+        """
+        narrowing, scatter = 2 / self.cell_width, 1 / self.cell_offset
+        inner, outer = np.minimum(axis, radius), np.maximum(axis, radius)
+        beyond = axis > radius
+        falls_inwards = beyond & (scatter > narrowing)
+        between = np.where(beyond, max(abs(scatter - narrowing), 1e-12), scatter)
+        pieces = [
+            (-radius, -1.0, np.inf, scatter + narrowing),
+            (inner, -1.0, inner + radius, scatter),
+            (np.where(falls_inwards, outer, inner), 1.0 - 2 * falls_inwards, outer - inner, between),
+            (outer, 1.0, np.inf, scatter + narrowing),
+        ]
+        peak, side, length, rate = (
+            np.column_stack([np.broadcast_to(piece[part], axis.shape) for piece in pieces])
+            for part in range(4)
+        )
+        return peak, side, length, rate

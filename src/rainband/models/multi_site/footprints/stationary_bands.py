@@ -1,0 +1,40 @@
+"""Cell bands on the whole plane, so that no place is special."""
+
+import numpy as np
+
+from rainband.core.arrays import Floats
+from rainband.models.component import remembered
+from rainband.models.multi_site.footprints.scattered_bands import FARTHEST, ScatteredBands
+from rainband.models.quadrature import Precision
+from rainband.network.places import Domain, Pairs
+
+# The closed form is 0/0 at equal rates. Holding them this far apart errs by its square.
+_APART = 1e-3
+
+
+class StationaryBands(ScatteredBands):
+    """Cell bands about a storm axis that may lie anywhere. `storm_rate` is per hour and per km."""
+
+    kind = "stationary_bands"
+    uniform = True
+
+    def axis_law(self) -> tuple[float, float]:
+        return np.inf, 1.0
+
+    def storm_measure(self, domain: Domain) -> float:
+        return 2 * (domain.radius + FARTHEST * self.reach)
+
+    @remembered
+    def overlaps(
+        self, pairs: Pairs, directions: tuple[float, ...], precision: Precision
+    ) -> tuple[Floats, Floats]:
+        angles = np.array(directions)
+        gap = np.abs(pairs.first.across(angles) - pairs.second.across(angles))
+        a, b = 1 / self.cell_offset, 2 / self.cell_width
+        if abs(a - b) < _APART * (a + b):
+            a, b = (a + b) / 2 * (1 - _APART), (a + b) / 2 * (1 + _APART)
+        # The density at `gap` of a sum of four Laplace variables, two of each rate.
+        first, second, spread = np.exp(-a * gap) / a, np.exp(-b * gap) / b, b * b - a * a
+        repeated = first * (1 + a * gap) / (4 * a * a) + second * (1 + b * gap) / (4 * b * b)
+        density = (repeated - (first - second) / spread) * (a * b) ** 4 / spread**2
+        return self.cell_width * np.exp(-gap / self.cell_width), self.cell_width**2 * density

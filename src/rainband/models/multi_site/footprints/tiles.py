@@ -1,0 +1,69 @@
+"""Random tilings of the plane, made again from a key whenever they are needed."""
+
+import math
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from rainband.core.arrays import Floats, Integers, compiled
+from rainband.network.places import Places
+
+
+@dataclass(frozen=True)
+class Tilings:
+    """Planes cut by isotropic Poisson lines, with a uniform number on each tile.
+
+    Two points D km apart share a tile with chance exp(-decay D).
+    """
+
+    keys: Integers
+    lines: Integers
+    radius: float
+
+    @classmethod
+    def draw(cls, rng: np.random.Generator, count: int, decay: float, radius: float) -> Self:
+        """Draw tilings of a disc about the origin."""
+        keys = rng.integers(2**64, size=count, dtype=np.uint64)
+        return cls(keys, rng.poisson(decay * np.pi * radius, count), radius)
+
+    def values(self, places: Places, chosen: Integers) -> Floats:
+        """Give the number on the tile under each place, by place and chosen tiling."""
+        x, y = places.x / self.radius, places.y / self.radius
+        return _tile_values(x, y, self.keys[chosen], self.lines[chosen]).T
+
+
+@compiled
+def _tile_values(x: Floats, y: Floats, keys: Integers, lines: Integers) -> Floats:
+    values = np.empty((len(keys), len(x)))
+    tile = np.empty(len(x), dtype=np.uint64)
+    for row, key in enumerate(keys):
+        tile[:] = key
+        state = key
+        for _ in range(lines[row]):
+            turn = _scramble(state)
+            shift = _scramble(turn)
+            state = _scramble(shift)
+            angle, offset = math.pi * _uniform(turn), 2 * _uniform(shift) - 1
+            cosine, sine = math.cos(angle), math.sin(angle)
+            # A tile is named by the lines that it lies beyond.
+            for site in range(len(x)):
+                if x[site] * cosine + y[site] * sine > offset:
+                    tile[site] ^= state
+        for site in range(len(x)):
+            values[row, site] = _uniform(_scramble(~tile[site]))
+    return values
+
+
+@compiled
+def _scramble(state: np.uint64) -> np.uint64:
+    """Take one step of SplitMix64 (Steele, Lea and Flood, 2014)."""
+    state += np.uint64(0x9E3779B97F4A7C15)
+    state = (state ^ (state >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    state = (state ^ (state >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return state ^ (state >> np.uint64(31))
+
+
+@compiled
+def _uniform(state: np.uint64) -> float:
+    return float(state >> np.uint64(11)) / 2.0**53

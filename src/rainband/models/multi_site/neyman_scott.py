@@ -1,0 +1,195 @@
+"""Moving Neyman-Scott storms: their exact statistics, and drawing them."""
+
+from typing import Annotated
+
+import numpy as np
+
+from rainband.core.arrays import Floats
+from rainband.models.catalogue import Cells, Periods
+from rainband.models.component import Parameter, PerSite, remembered
+from rainband.models.intensities import Intensity
+from rainband.models.motion import Motion
+from rainband.models.multi_site.covariance import shared_rain
+from rainband.models.multi_site.cover import Cover
+from rainband.models.multi_site.dryness import wetting_hours
+from rainband.models.multi_site.footprints import Footprint
+from rainband.models.quadrature import QUICK, Precision, gauss
+from rainband.models.storm_type import StormType, Windows
+from rainband.network.places import Domain, Pairs, Places
+
+
+class NeymanScott(StormType):
+    """Storms with a Poisson number of cells, each starting an exponential delay after the storm.
+
+    A cell lasts an exponential time at a constant intensity. Its storm's motion says when it
+    reaches each site, and the footprint says which sites it hits.
+    """
+
+    kind = "neyman_scott"
+
+    storm_rate: Annotated[
+        float,
+        Parameter(
+            "1/h",
+            "storms born each hour (and each km, for stationary bands)",
+            typical=(0.003, 0.03),
+            search=(2e-5, 0.5),
+        ),
+    ]
+    cells_per_storm: Annotated[
+        float,
+        Parameter("", "mean cells in a storm, hit or miss", typical=(2, 30), search=(0.1, 400)),
+    ]
+    cell_delay: Annotated[
+        float,
+        Parameter(
+            "h",
+            "mean wait from a storm's birth to a cell's",
+            possible=(0, 1000),
+            typical=(1.5, 20),
+            search=(0.05, 150),
+        ),
+    ]
+    cell_duration: Annotated[
+        PerSite,
+        Parameter(
+            "h", "mean life of a cell", possible=(0, 1000), typical=(0.15, 2), search=(0.02, 24)
+        ),
+    ]
+    intensity: Intensity
+    intensity_scale: Annotated[
+        PerSite, Parameter("", "factor on intensities at a site", zero=True, search=(0.1, 10))
+    ] = 1.0
+    motion: Motion
+    footprint: Footprint
+
+    @property
+    def uniform(self) -> bool:
+        return self.footprint.uniform
+
+    @property
+    def spatial(self) -> bool:
+        return self.footprint.spatial and self.motion.spatial
+
+    def check(self, places: Places) -> None:
+        self.footprint.check(places)
+        for _, _, value in self.parameters():
+            places.values_of(value)
+
+    def seen_from(self, place: Places) -> dict[str, float]:
+        chance, weight = self._site_chances(place, QUICK)
+        once, twice = float((weight * chance).sum()), float((weight * chance**2).sum())
+        return {"storm_rate": once**2 / twice, "cells_per_storm": twice / once}
+
+    @remembered
+    def mean_rate(self, places: Places, precision: Precision) -> Floats:
+        chance, weight = self._site_chances(places, precision)
+        cells = self.storm_rate * self.cells_per_storm * (weight * chance).sum(axis=-1)
+        depth = places.values_of(self.cell_duration) * self.intensity.intensity_mean
+        return np.asarray(cells * depth * places.values_of(self.intensity_scale))
+
+    @remembered
+    def covariance(self, pairs: Pairs, windows: Windows, precision: Precision) -> Floats:
+        shared = shared_rain(
+            pairs, windows, self.motion, self.cell_duration, 1 / self.cell_delay, precision
+        )
+        same_cell, two_cells = self.footprint.overlaps(pairs, self._directions(), precision)
+        cells, intensity = self.cells_per_storm, self.intensity
+        factors = self.motion.chances() * np.array(
+            [
+                same_cell * cells * intensity.moment(2),
+                two_cells * (cells * intensity.moment(1)) ** 2 / (2 * self.cell_delay),
+            ]
+        )
+        first, second = (p.values_of(self.intensity_scale) for p in (pairs.first, pairs.second))
+        per_storm = (factors[:, :, None] @ shared).sum(axis=0)[:, 0]
+        return np.asarray(self.storm_rate * (first * second)[:, None] * per_storm)
+
+    @remembered
+    def third_moment(self, places: Places, windows: Windows, precision: Precision) -> Floats:
+        cover = self._cover(places, windows, precision)
+        chance, weight = self._site_chances(places, precision)
+        hours = cover.mean_of(lambda v: np.array([v, v * v, v * v * v]))
+        m1, m2, m3 = (self.intensity.moment(r) * hours[r - 1] for r in (1, 2, 3))
+        n1, n2, n3 = (
+            (weight * (self.cells_per_storm * chance) ** r).sum(axis=-1)[:, None, None]
+            for r in (1, 2, 3)
+        )
+        per_storm = (cover.births * (n1 * m3 + 3 * n2 * m1 * m2 + n3 * m1**3)).sum(axis=-1)
+        scale = places.values_of(self.intensity_scale)[:, None]
+        return np.asarray(self.storm_rate * scale**3 * per_storm)
+
+    @remembered
+    def log_laplace(
+        self, places: Places, windows: Windows, rates: tuple[float, ...], precision: Precision
+    ) -> Floats:
+        cover = self._cover(places, windows, precision)
+        chance, weight = self._site_chances(places, precision)
+        scale = places.values_of(self.intensity_scale)[:, None, None, None]
+
+        def felt(hours: Floats) -> Floats:
+            if rates == (np.inf,):
+                return np.ones((1, *hours.shape)) * (scale > 0)
+            return 1 - self.intensity.laplace(np.multiply.outer(rates, scale * hours))
+
+        cells = self.cells_per_storm * cover.mean_of(felt)[..., None] * chance[:, None, None]
+        storms = -(np.expm1(-cells) @ weight[:, None, :, None])[..., 0]
+        return np.moveaxis(-self.storm_rate * (storms * cover.births).sum(axis=-1), 0, -1)
+
+    @remembered
+    def log_joint_dry(self, pairs: Pairs, windows: Windows, precision: Precision) -> Floats:
+        hits = self.footprint.hit_chances(pairs, self.motion.directions(), precision)
+        lead = self.motion.along(pairs.first) - self.motion.along(pairs.second)
+        weight, *chances = (np.broadcast_to(part, (*lead.shape, part.shape[-1])) for part in hits)
+        first, second = (p.values_of(self.intensity_scale) > 0 for p in (pairs.first, pairs.second))
+        rains = np.array([first, second, first & second])[..., None, None]
+        cells = self.cells_per_storm * np.array(chances) * rains
+        lives = [p.values_of(self.cell_duration) for p in (pairs.first, pairs.second)]
+        slowness, speed_weights = self.motion.slowness_rule(precision.speed // 2)
+        wetting = np.zeros((*lead.shape, len(windows.hours)))
+        for pair, direction, window in np.ndindex(wetting.shape):
+            hours, lag = windows.hours[window], windows.lags[window]
+            wetting[pair, direction, window] = speed_weights @ wetting_hours(
+                hours,
+                lag * hours + slowness * lead[pair, direction],
+                (lives[0][pair], lives[1][pair]),
+                self.cell_delay,
+                cells[:, pair, direction].copy(),
+                weight[pair, direction].copy(),
+                gauss(precision.time * 5 // 8),
+            )
+        return np.asarray(-self.storm_rate * (self.motion.chances() @ wetting))
+
+    def draw(self, rng: np.random.Generator, periods: Periods, domain: Domain) -> Cells:
+        births = periods.arrivals(rng, self.storm_rate * self.footprint.storm_measure(domain))
+        direction = self.motion.draw_directions(rng, len(births))
+        slowness = self.motion.draw_slowness(rng, len(births))
+        storm, coverage = self.footprint.draw(
+            rng, self.motion.directions()[direction], self.cells_per_storm, domain
+        )
+        return Cells(
+            start=births[storm] + rng.exponential(self.cell_delay, len(storm)),
+            life=rng.standard_exponential(len(storm)),
+            intensity=self.intensity.draw(rng, len(storm)),
+            slowness=slowness[storm],
+            direction=direction[storm],
+            coverage=coverage,
+            motion=self.motion,
+            cell_duration=self.cell_duration,
+            intensity_scale=self.intensity_scale,
+        )
+
+    def _directions(self) -> tuple[float, ...]:
+        return tuple(self.motion.directions().tolist())
+
+    def _site_chances(self, places: Places, precision: Precision) -> tuple[Floats, Floats]:
+        """Give a cell's chance of hitting each place, and its weight, by place and mark."""
+        directions, chances = self._directions(), self.motion.chances()
+        if self.footprint.uniform:
+            directions, chances = directions[:1], np.ones(1)
+        chance, weight = self.footprint.site_chances(places, directions, precision)
+        return chance.reshape(len(places), -1), (weight * chances[:, None]).reshape(len(places), -1)
+
+    def _cover(self, places: Places, windows: Windows, precision: Precision) -> Cover:
+        durations = places.values_of(self.cell_duration)
+        return Cover(windows.hours, durations, self.cell_delay, self.cells_per_storm, precision)

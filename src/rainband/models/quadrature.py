@@ -1,0 +1,69 @@
+"""Rules for the integrals that have no closed form, and how finely to apply them."""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rainband.core.arrays import Floats
+
+
+@dataclass(frozen=True)
+class Precision:
+    """The nodes in each piece of an integral over time, across a track, and over speed.
+
+    With `tabulate`, pairs that differ only in position may share one interpolation table.
+    """
+
+    time: int
+    space: int
+    speed: int
+    tabulate: bool
+
+
+EXACT = Precision(time=64, space=28, speed=64, tabulate=False)
+"""Meets the reference values to better than 1e-5."""
+
+QUICK = Precision(time=16, space=10, speed=10, tabulate=True)
+"""Good to a few parts in a thousand, for fits and for whole tables of statistics."""
+
+
+@cache
+def gauss(count: int) -> tuple[Floats, Floats]:
+    """Give Gauss-Legendre nodes and weights on [0, 1]."""
+    nodes, weights = np.polynomial.legendre.leggauss(count)
+    return (nodes + 1) / 2, weights / 2
+
+
+def graded(length: ArrayLike, finest: ArrayLike, count: int) -> tuple[Floats, Floats]:
+    """Give nodes and weights on [0, length], along a new last axis, that crowd towards 0.
+
+    They are spread evenly in log(finest + x), which suits decays on any scale above `finest`.
+    """
+    nodes, weights = gauss(count)
+    scale = np.asarray(finest, dtype=float)[..., None]
+    span = np.log1p(np.asarray(length, dtype=float)[..., None] / scale)
+    x = scale * np.expm1(span * nodes)
+    return x, (x + scale) * span * weights
+
+
+def gamma_rule(shape: float, count: int) -> tuple[Floats, Floats]:
+    """Give nodes and weights for a gamma variable of mean 1.
+
+    Its cube root is nearly normal, so even steps in that follow kinked integrands well.
+    """
+    spread = (1.9 + 0.55 * np.sqrt(count)) / (3 * np.sqrt(shape))
+    middle = 1 - 1 / (9 * shape)
+    low, high = max(middle - spread, 0.0), middle + spread
+    root = low + (high - low) * (np.arange(count) + 0.5) / count
+    log_density = (3 * shape - 1) * np.log(root) - shape * root**3
+    weights = np.exp(log_density - log_density.max())
+    weights /= weights.sum()
+    return root**3 / (weights @ root**3), weights
+
+
+def exponential_difference(a: ArrayLike, b: ArrayLike, x: Floats) -> Floats:
+    """Give (exp(-ax) - exp(-bx))/(b - a), without losing accuracy as a nears b."""
+    gap = np.maximum(np.abs(np.subtract(b, a)), 1e-100)
+    return np.asarray(-np.exp(-np.minimum(a, b) * x) * np.expm1(-gap * x) / gap)

@@ -1,0 +1,120 @@
+"""A whole model: a season's storms for every month, over a network."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from rainband.core.clock import Clock
+from rainband.core.durations import HOUR, Duration, to_seconds
+from rainband.core.errors import ModelError, counted, listing, unknown
+from rainband.core.seasons import Seasons, to_seasons
+from rainband.models.season_model import SeasonModel
+from rainband.models.storm_type import Windows
+from rainband.network.network import Network
+from rainband.network.places import Domain, Pairs, Places
+
+
+@dataclass(frozen=True, repr=False)
+class RainfallModel:
+    """Everything that a simulation needs.
+
+    Attributes
+    ----------
+    network
+        The gauges, and the plane that storms move on.
+    seasons
+        Each season's storms, by name. Together they hold every month once.
+    domain_radius
+        Storms are drawn over a disc of this many km about the plane's origin. By default it
+        holds the gauges and the catchment with a margin of 25%.
+    clock
+        The timing of the records that the model was fitted to.
+    """
+
+    network: Network
+    seasons: Mapping[str, SeasonModel]
+    domain_radius: float = 0.0
+    clock: Clock = field(default=Clock(HOUR))
+
+    def __post_init__(self) -> None:
+        if self.domain_radius == 0:
+            object.__setattr__(self, "domain_radius", self.network.domain_radius())
+        to_seasons(self.calendar)
+        self.check(self.network.places)
+
+    def __repr__(self) -> str:
+        return f"<RainfallModel of {counted(len(self.network), 'gauge')}>\n{self.to_frame()}"
+
+    @property
+    def calendar(self) -> Seasons:
+        """Each season's months."""
+        return {name: season.months for name, season in self.seasons.items()}
+
+    @property
+    def domain(self) -> Domain:
+        """Where the model rains."""
+        return Domain(self.domain_radius, self.network.places)
+
+    def check(self, places: Places) -> None:
+        """Refuse places at which the model gives no rain."""
+        if (outside := np.flatnonzero(~(places.radius <= self.domain_radius))).size:
+            raise ModelError(
+                f"These places are outside the model's domain: {listing(places.take(outside).ids)}."
+                f" Raise its radius from {self.domain_radius:g} km to {places.radius.max() + 1:.0f}"
+                " or more. That needs no new fit, but changes the rain that a seed gives."
+            )
+        for season in self.seasons.values():
+            for storms in season.storm_types:
+                storms.check(places)
+
+    def to_frame(self) -> pd.DataFrame:
+        """Tabulate the parameters by season. Those given by gauge show their median."""
+        rows: dict[tuple[int, str], dict[str, object]] = {}
+        for name, season in self.seasons.items():
+            for number, storms in enumerate(season.storm_types, start=1):
+                for parameter, spec, value in storms.parameters():
+                    values = list(value.values()) if isinstance(value, dict) else [value]
+                    about = {"meaning": spec.meaning, "units": spec.units}
+                    rows.setdefault((number, parameter), about)[name] = np.median(values)
+        index = pd.MultiIndex.from_tuples(list(rows), names=["storm_type", "parameter"])
+        return pd.DataFrame(list(rows.values()), index, [*self.seasons, "units", "meaning"])
+
+    def covariance(
+        self, first: str, second: str, duration: Duration, lag: int = 0, season: str | None = None
+    ) -> float:
+        """Give the exact covariance, in mm², of two gauges' totals.
+
+        Parameters
+        ----------
+        first, second
+            Gauge ids. Give one twice for its variance or autocovariance.
+        duration
+            The length of the totals, such as ``"1h"``.
+        lag
+            The number of such intervals by which the second is later. It may be negative.
+        season
+            The season's name, which may be left out if there is only one.
+        """
+        pair, window = self._pair(first, second), Windows.of(to_seconds(duration) / HOUR, lag)
+        return float(self._season(season).covariance(pair, window).item())
+
+    def joint_dry_probability(
+        self, first: str, second: str, duration: Duration, lag: int = 0, season: str | None = None
+    ) -> float:
+        """Give the chance that two totals are both exactly zero. Arguments are as `covariance`."""
+        pair, window = self._pair(first, second), Windows.of(to_seconds(duration) / HOUR, lag)
+        return float(self._season(season).joint_dry_probability(pair, window).item())
+
+    def _pair(self, first: str, second: str) -> Pairs:
+        return self.network.places.pairs(self.network.index([first]), self.network.index([second]))
+
+    def _season(self, name: str | None) -> SeasonModel:
+        if name is None and len(self.seasons) == 1:
+            return next(iter(self.seasons.values()))
+        if name is None:
+            raise ModelError(f"Name a season: {listing(self.seasons)}.")
+        if name not in self.seasons:
+            raise ModelError(unknown("season", name, self.seasons))
+        return self.seasons[name]

@@ -1,0 +1,82 @@
+"""What the fitter and the simulator need of any kind of storm."""
+
+from abc import abstractmethod
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rainband.core.arrays import Floats
+from rainband.models.catalogue import Cells, Periods
+from rainband.models.component import Component
+from rainband.models.quadrature import Precision
+from rainband.network.places import Domain, Pairs, Places
+
+
+@dataclass(frozen=True, eq=False)
+class Windows:
+    """Totals over `hours`, with the second of a pair taken `lags` such intervals later."""
+
+    hours: Floats
+    lags: Floats
+
+    @classmethod
+    def of(cls, hours: ArrayLike, lags: ArrayLike = 0) -> Self:
+        """Pair durations with lags, repeating whichever is a single number."""
+        columns = np.broadcast_arrays(np.atleast_1d(hours), lags)
+        return cls(*(np.array(column, dtype=float) for column in columns))
+
+
+class StormType(Component):
+    """Storms that arrive as a Poisson process.
+
+    Every statistic here is proportional to the storm rate, so those of independent types add.
+    Arrays come back by place or pair, and then by window.
+    """
+
+    family = "storm model"
+
+    @property
+    @abstractmethod
+    def uniform(self) -> bool:
+        """Whether sites with equal parameters have the same statistics, wherever they are."""
+
+    @property
+    @abstractmethod
+    def spatial(self) -> bool:
+        """Whether it defines rain between the gauges."""
+
+    @abstractmethod
+    def check(self, places: Places) -> None:
+        """Refuse places at which the storms are not defined."""
+
+    @abstractmethod
+    def mean_rate(self, places: Places, precision: Precision) -> Floats:
+        """Give each place's mean rain in mm/h."""
+
+    @abstractmethod
+    def covariance(self, pairs: Pairs, windows: Windows, precision: Precision) -> Floats:
+        """Give the covariance of totals."""
+
+    @abstractmethod
+    def third_moment(self, places: Places, windows: Windows, precision: Precision) -> Floats:
+        """Give the third central moment of totals."""
+
+    @abstractmethod
+    def log_laplace(
+        self, places: Places, windows: Windows, rates: tuple[float, ...], precision: Precision
+    ) -> Floats:
+        """Give log E[exp(-rate total)], with rates on a last axis. Infinity gives log P(dry)."""
+
+    @abstractmethod
+    def log_joint_dry(self, pairs: Pairs, windows: Windows, precision: Precision) -> Floats:
+        """Give the log of the chance that both totals are exactly zero."""
+
+    @abstractmethod
+    def draw(self, rng: np.random.Generator, periods: Periods, domain: Domain) -> Cells:
+        """Draw the storms born in some periods that can wet the domain."""
+
+    def seen_from(self, place: Places) -> dict[str, float]:
+        """Give factors that turn parameters into what one place sees, which is easier to fit."""
+        return {}
