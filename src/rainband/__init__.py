@@ -1,0 +1,73 @@
+"""Fit stochastic rainfall models to rain gauges, and simulate spatially coherent rain.
+
+>>> network = rb.read_network("gauges.csv")  # doctest: +SKIP
+>>> result = rb.fit(rb.read_records("rain.csv.gz", network))  # doctest: +SKIP
+>>> cube = rb.simulate(result.model, years=100, seed=1)  # doctest: +SKIP
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from rainband.core.errors import InputError, ModelError, RainbandError, RainbandWarning
+from rainband.core.version import VERSION
+
+if TYPE_CHECKING:
+    from rainband.catchment.run import run
+    from rainband.fitting.fit import fit
+    from rainband.models.exact import exact_statistics
+    from rainband.network.reading import read_network
+    from rainband.output.cube_file import simulate_to_netcdf
+    from rainband.output.model_file import load_model, save_model
+    from rainband.output.statistics_file import load_statistics, save_statistics
+    from rainband.records.reading import read_records
+    from rainband.simulation.simulation import simulate
+    from rainband.statistics.estimation import estimate_statistics
+
+__version__ = VERSION
+__all__ = [
+    "InputError",
+    "ModelError",
+    "RainbandError",
+    "RainbandWarning",
+    "estimate_statistics",
+    "exact_statistics",
+    "fit",
+    "load_model",
+    "load_statistics",
+    "read_network",
+    "read_records",
+    "run",
+    "save_model",
+    "save_statistics",
+    "simulate",
+    "simulate_to_netcdf",
+]
+
+# Loaded on first use, so that `rainband --help` does not wait for the scientific libraries.
+_MODULES = {
+    "estimate_statistics": "statistics.estimation",
+    "exact_statistics": "models.exact",
+    "fit": "fitting.fit",
+    "load_model": "output.model_file",
+    "load_statistics": "output.statistics_file",
+    "read_network": "network.reading",
+    "read_records": "records.reading",
+    "run": "catchment.run",
+    "save_model": "output.model_file",
+    "save_statistics": "output.statistics_file",
+    "simulate": "simulation.simulation",
+    "simulate_to_netcdf": "output.cube_file",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        if name == "models":
+            return import_module("rainband.models")
+        if name not in _MODULES:
+            raise AttributeError(f"module 'rainband' has no attribute {name!r}")
+        return getattr(import_module(f"rainband.{_MODULES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "models"]

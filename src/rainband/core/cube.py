@@ -14,6 +14,8 @@ from rainband.core.version import VERSION
 
 FORMAT_VERSION = 1
 
+DIMENSIONS = ("realization", "site", "time")
+
 PRECIPITATION_ATTRIBUTES = {
     "standard_name": "lwe_thickness_of_precipitation_amount",
     "long_name": "depth of rain in each step",
@@ -49,11 +51,23 @@ def cube_header(sites: xr.Dataset, clock: Clock, attributes: Mapping[str, Any]) 
     )
 
 
+def with_realizations(header: xr.Dataset, count: int) -> xr.Dataset:
+    """Make a header that of an ensemble."""
+    attributes = {"standard_name": "realization", "units": "1"}
+    numbers = np.arange(count, dtype=np.int32)
+    ensemble = header.assign_coords(realization=("realization", numbers, attributes))
+    # CF's timeSeries layout has no room for a third dimension.
+    ensemble.attrs = {key: value for key, value in header.attrs.items() if key != "featureType"}
+    return ensemble
+
+
 def make_cube(header: xr.Dataset, start: np.datetime64, depths: Floats) -> xr.Dataset:
-    """Join depths in mm, by site and step, to the header that describes them."""
+    """Join depths in mm, by site and step or by realization first, to their header."""
+    if depths.ndim == len(DIMENSIONS):
+        header = with_realizations(header, len(depths))
     step = np.timedelta64(to_step(header.attrs["step"]), "s")
     first = start.astype("datetime64[s]")
-    edges = np.arange(first, first + (depths.shape[1] + 1) * step, step)
+    edges = np.arange(first, first + (depths.shape[-1] + 1) * step, step)
     encoding = {**time_encoding(first), "dtype": "float64", "_FillValue": None}
     bounds = np.lib.stride_tricks.sliding_window_view(edges, 2)
     return header.assign_coords(
@@ -61,7 +75,9 @@ def make_cube(header: xr.Dataset, start: np.datetime64, depths: Floats) -> xr.Da
     ).assign(
         time_bounds=xr.Variable(("time", "bound"), bounds, encoding=encoding),
         precipitation=xr.Variable(
-            ("site", "time"), depths.astype(np.float32, copy=False), PRECIPITATION_ATTRIBUTES
+            DIMENSIONS[-depths.ndim :],
+            depths.astype(np.float32, copy=False),
+            PRECIPITATION_ATTRIBUTES,
         ),
     )
 
@@ -77,6 +93,7 @@ def clock_of(cube: xr.Dataset) -> Clock:
     if not is_cube or set(cube["precipitation"].dims) != {"site", "time"}:
         raise InputError(
             "Expected a dataset with precipitation(site, time), as read_records and simulate give."
+            " From an ensemble, choose one realization."
         )
     gaps = np.diff(times_of(cube))
     if gaps.size == 0 or (gaps != gaps[0]).any():

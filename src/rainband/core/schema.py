@@ -24,7 +24,10 @@ def _explain(error: ValidationError, keys: list[str]) -> str:
     # A misspelt key also shows as a missing one, and the misspelling is the better clue.
     fault = min(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")
     field, *inner = fault["loc"] or ("",)
-    place = f"{field}" + "".join(f"[{part}]" for part in inner if isinstance(part, int))
+    # Pydantic also lists the members of a union that it tried, which mean nothing to users.
+    named = fault["type"] == "value_error"
+    steps = [part for part in inner if isinstance(part, int) or (named and "[" not in part)]
+    place = f"{field}" + "".join(f"[{step}]" for step in steps)
     if fault["type"] == "extra_forbidden":
         return unknown("key", field, keys)
     if fault["type"] == "missing":

@@ -124,6 +124,13 @@ class Component(Schema):
             elif name in declared:
                 yield name, declared[name], value
 
+    def site_parameters(self) -> list[str]:
+        """Name the parameters that may have a value for each gauge."""
+        fields = type(self).model_fields
+        inner = [part for _, part in self if isinstance(part, Component)]
+        own = [name for name, field in fields.items() if field.annotation == PerSite]
+        return own + [name for part in inner for name in part.site_parameters()]
+
     def replace(self, **values: Any) -> Self:
         """Copy the part with some parameters changed, wherever in it they are."""
         known = set(self._field_names())

@@ -31,12 +31,15 @@ class RainfallModel:
         holds the gauges and the catchment with a margin of 25%.
     clock
         The timing of the records that the model was fitted to.
+    notes
+        What its user should know. These go into every cube that it makes.
     """
 
     network: Network
     seasons: Mapping[str, SeasonModel]
     domain_radius: float = 0.0
     clock: Clock = field(default=Clock(HOUR))
+    notes: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         if self.domain_radius == 0:

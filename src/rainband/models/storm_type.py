@@ -2,14 +2,17 @@
 
 from abc import abstractmethod
 from dataclasses import dataclass
-from typing import Self
+from functools import cached_property
+from typing import Annotated, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from rainband.core.arrays import Floats
 from rainband.models.catalogue import Cells, Periods
-from rainband.models.component import Component
+from rainband.models.component import Component, Parameter, PerSite
+from rainband.models.intensities import Intensity
+from rainband.models.motion import Motion
 from rainband.models.quadrature import Precision
 from rainband.network.places import Domain, Pairs, Places
 
@@ -27,15 +30,46 @@ class Windows:
         columns = np.broadcast_arrays(np.atleast_1d(hours), lags)
         return cls(*(np.array(column, dtype=float) for column in columns))
 
+    @cached_property
+    def unlagged(self) -> "Windows":
+        """The same durations, at no lag."""
+        return Windows(self.hours, np.zeros_like(self.lags))
+
 
 class StormType(Component):
-    """Storms that arrive as a Poisson process.
+    """Storms that arrive as a Poisson process, and bring moving cells of constant intensity.
 
     Every statistic here is proportional to the storm rate, so those of independent types add.
     Arrays come back by place or pair, and then by window.
     """
 
     family = "storm model"
+
+    storm_rate: Annotated[
+        float,
+        Parameter(
+            "1/h",
+            "storms born each hour (and each km, for stationary bands)",
+            typical=(0.003, 0.03),
+            search=(2e-5, 0.5),
+        ),
+    ]
+    cell_duration: Annotated[
+        PerSite,
+        Parameter(
+            "h", "mean life of a cell", possible=(0, 1000), typical=(0.15, 2), search=(0.02, 24)
+        ),
+    ]
+    intensity: Intensity
+    intensity_scale: Annotated[
+        PerSite, Parameter("", "factor on intensities at a site", zero=True, search=(0.1, 10))
+    ] = 1.0
+    motion: Motion
+
+    @classmethod
+    @abstractmethod
+    def variants(cls) -> dict[str, dict[str, type[Component]]]:
+        """List the models that users can name, each with the inner parts that it implies."""
 
     @property
     @abstractmethod

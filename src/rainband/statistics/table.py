@@ -29,6 +29,7 @@ STATISTICS = {
 }
 """Each statistic's dimensions and units. Its standard error, `<name>_error`, has the same."""
 
+PAIR_STATISTICS = frozenset({"cross_correlation", "joint_dry_probability"})
 COUNTS = {"count": (_SITE, "1"), "pair_count": (_PAIR, "1")}
 
 

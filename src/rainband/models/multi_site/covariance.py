@@ -38,7 +38,11 @@ def shared_rain(
     rule = (*motion.slowness_rule(precision.speed), windows.hours, windows.lags)
     farthest = np.abs(lead).max()
     alike = not isinstance(cell_duration, dict) and not isinstance(fading, dict)
-    if not (precision.tabulate and alike and lead.size > len(_TABLE) and farthest > 0):
+    if farthest == 0:
+        distinct = slice(1 if alike else None)
+        still = _integrate(lead[distinct, :1].copy(), sites[distinct], *rule)
+        return np.broadcast_to(still, (2, *lead.shape, len(windows.hours)))
+    if not (precision.tabulate and alike and lead.size > len(_TABLE)):
         return _integrate(lead, sites, *rule)
     table = _integrate(farthest * _TABLE[None], sites[:1], *rule)[:, 0]
     position = np.interp(lead / farthest, _TABLE, np.arange(len(_TABLE)))

@@ -6,7 +6,7 @@ import numpy as np
 
 from rainband.core.arrays import Floats
 from rainband.models.catalogue import Cells, Periods
-from rainband.models.component import Parameter, PerSite, remembered
+from rainband.models.component import Component, Parameter, PerSite, remembered
 from rainband.models.intensities import Intensity
 from rainband.models.motion import Motion
 from rainband.models.multi_site.covariance import shared_rain
@@ -27,15 +27,6 @@ class NeymanScott(StormType):
 
     kind = "neyman_scott"
 
-    storm_rate: Annotated[
-        float,
-        Parameter(
-            "1/h",
-            "storms born each hour (and each km, for stationary bands)",
-            typical=(0.003, 0.03),
-            search=(2e-5, 0.5),
-        ),
-    ]
     cells_per_storm: Annotated[
         float,
         Parameter("", "mean cells in a storm, hit or miss", typical=(2, 30), search=(0.1, 400)),
@@ -50,18 +41,11 @@ class NeymanScott(StormType):
             search=(0.05, 150),
         ),
     ]
-    cell_duration: Annotated[
-        PerSite,
-        Parameter(
-            "h", "mean life of a cell", possible=(0, 1000), typical=(0.15, 2), search=(0.02, 24)
-        ),
-    ]
-    intensity: Intensity
-    intensity_scale: Annotated[
-        PerSite, Parameter("", "factor on intensities at a site", zero=True, search=(0.1, 10))
-    ] = 1.0
-    motion: Motion
     footprint: Footprint
+
+    @classmethod
+    def variants(cls) -> dict[str, dict[str, type[Component]]]:
+        return {kind: {"footprint": footprint} for kind, footprint in Footprint.kinds().items()}
 
     @property
     def uniform(self) -> bool:

@@ -1,0 +1,1 @@
+"""Choosing parameters so that exact statistics match observed ones."""

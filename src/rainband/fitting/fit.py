@@ -1,0 +1,134 @@
+"""Fitting a whole network, season by season."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from itertools import count
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from rainband.core.arrays import Floats
+from rainband.core.durations import HOUR, spell
+from rainband.core.errors import InputError
+from rainband.core.notes import keep_notes, note
+from rainband.core.progress import Progress, silent
+from rainband.fitting.evidence import Evidence
+from rainband.fitting.gauges import adjust_gauges
+from rainband.fitting.objective import Objective
+from rainband.fitting.search import descents, search
+from rainband.fitting.settings import FitSettings
+from rainband.fitting.space import Space
+from rainband.fitting.targets import default_targets
+from rainband.fitting.thin_seasons import borrow_season, sort_seasons
+from rainband.models.rainfall_model import RainfallModel
+from rainband.models.season_model import SeasonModel
+from rainband.network.places import Domain
+from rainband.statistics.estimation import estimate_statistics
+from rainband.statistics.table import Statistics
+
+# The pull towards typical values, in standard errors at the ends of a typical range. It decides
+# only what the records leave open.
+_PULL = 0.3
+
+
+@dataclass(frozen=True, repr=False)
+class FitResult:
+    """A fitted model, and how well it fits.
+
+    Attributes
+    ----------
+    model
+        Ready for `simulate` and `save_model`.
+    summary
+        Each season's targets: the observed and fitted values, averaged over gauges or pairs,
+        their root-mean-square difference, and the sampling error of one gauge or pair.
+    warnings
+        What was assumed or doubted.
+    """
+
+    model: RainfallModel
+    summary: pd.DataFrame
+    warnings: tuple[str, ...]
+
+    def __repr__(self) -> str:
+        parameters = self.model.to_frame().drop(columns="meaning")
+        tables = [t.to_string(float_format="{:.3g}".format) for t in (parameters, self.summary)]
+        return "\n\n".join([*tables, *(f"Warning: {text}" for text in self.warnings)])
+
+
+def fit(
+    observed: Statistics | xr.Dataset, *, progress: Progress = silent, **settings: Any
+) -> FitResult:
+    """Fit a model to a network's statistics. The same input always gives the same model.
+
+    Parameters
+    ----------
+    observed
+        From `estimate_statistics`, whose seasons the model takes; or the records themselves.
+    progress
+        Called with a task's name, the work done and the work in all.
+    **settings
+        Any of the keys that docs/fitting.md lists, such as ``model="cell_bands"``,
+        ``fixed={"heading": 90}`` or ``bounds={"speed_mean": (20, 60)}``.
+    """
+    chosen = FitSettings(**settings)
+    if not isinstance(observed, Statistics):
+        observed = estimate_statistics(observed)
+    network = replace(observed.network, boundaries=(), unplaced=())
+    domain = Domain(observed.network.domain_radius(), network.places)
+    space = Space(chosen, domain)
+    for target in chosen.targets or ():
+        target.check(observed)
+    with keep_notes() as warnings:
+        if observed.durations[0] > HOUR:
+            note(
+                f"The finest statistics are for totals over {spell(observed.durations[0])}, so "
+                "they do not determine the model's hourly rain. Do not rely on finer steps."
+            )
+        wet, dry = sort_seasons(observed)
+        total, done = len(wet) * descents(chosen.starts), count(1)
+        seasons = {name: SeasonModel(months=observed.seasons[name], storm_types=()) for name in dry}
+        summaries = {}
+        for name in wet:
+            seasons[name], summaries[name] = _fit_season(
+                observed, name, chosen, space, lambda: progress("Fitting", next(done), total)
+            )
+        complete = {
+            name: seasons[name] if name in seasons else borrow_season(name, months, seasons)
+            for name, months in observed.seasons.items()
+        }
+    model = RainfallModel(
+        network, complete, domain.radius, observed.clock, (*observed.notes, *warnings)
+    )
+    summary = pd.concat(summaries, names=["season"]).droplevel(1)
+    summary = summary.set_index(["statistic", "duration", "lag"], append=True)
+    return FitResult(model, summary, tuple(warnings))
+
+
+def _fit_season(
+    observed: Statistics, name: str, settings: FitSettings, space: Space, tick: Callable[[], None]
+) -> tuple[SeasonModel, pd.DataFrame]:
+    by_error = settings.weighting == "standard_error"
+    evidence = Evidence(observed, name, pooled=space.alike and by_error)
+    objective = Objective(
+        evidence,
+        settings.targets or default_targets(observed),
+        settings.weighting,
+        evidence.resolution if settings.through_bucket else 0.0,
+    )
+    if not objective.observations:
+        raise InputError(f"None of the targets was observed in {name}. Choose others.")
+
+    def residuals(vector: Floats) -> Floats:
+        misfit = objective.residuals(space.season(vector))
+        return np.concatenate([misfit, _PULL * by_error * space.oddness(vector)])
+
+    best = search(residuals, space, evidence.mean_rate, settings.starts, tick)
+    season = space.season(best, observed.seasons[name])
+    summary = objective.summary(season)
+    season = SeasonModel(**season.to_document())
+    if settings.adjust_gauges:
+        season = adjust_gauges(season, observed, name)
+    return season, summary

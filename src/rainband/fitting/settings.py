@@ -1,0 +1,59 @@
+"""The choices that shape a fit. They are the same in Python and under [fit] in catchment.toml."""
+
+from typing import Annotated, Any, Self
+
+from pydantic import Field, model_validator
+
+from rainband.core.errors import InputError, unknown
+from rainband.core.schema import Schema
+from rainband.fitting.objective import Weighting
+from rainband.fitting.targets import Target
+from rainband.models.component import Component, PerSite
+from rainband.models.intensities import Intensity
+from rainband.models.motion import Motion
+from rainband.models.storm_type import StormType
+from rainband.network.places import Domain
+
+
+class FitSettings(Schema):
+    """See `fit` for what each setting means."""
+
+    model: str = "stationary_bands"
+    motion: str = "cardioid"
+    intensity: str = "gamma"
+    sectors: Annotated[int, Field(ge=2, le=360)] = 16
+    storm_types: Annotated[int, Field(ge=1, le=4)] = 1
+    targets: Annotated[tuple[Target, ...], Field(min_length=1)] | None = None
+    weighting: Weighting = "standard_error"
+    fixed: dict[str, PerSite] = Field(default_factory=dict)
+    bounds: dict[str, tuple[float, float]] = Field(default_factory=dict)
+    per_gauge: tuple[str, ...] = ()
+    adjust_gauges: bool = True
+    through_bucket: bool = True
+    starts: Annotated[int, Field(ge=1, le=1000)] = 6
+
+    def template(self, domain: Domain) -> StormType:
+        """Build the chosen kind of storm, with typical values."""
+        storms, implied = model_kinds()[self.model]
+        chosen = {"motion": Motion.named(self.motion), "intensity": Intensity.named(self.intensity)}
+        parts: dict[str, Any] = {
+            role: part.initial(domain) for role, part in (chosen | implied).items()
+        }
+        return storms.initial(domain, **parts).unchecked({"sectors": self.sectors})
+
+    @model_validator(mode="after")
+    def _check_names(self) -> Self:
+        if self.model not in model_kinds():
+            raise InputError(unknown("model", self.model, model_kinds()))
+        Motion.named(self.motion)
+        Intensity.named(self.intensity)
+        return self
+
+
+def model_kinds() -> dict[str, tuple[type[StormType], dict[str, type[Component]]]]:
+    """List every model that can be fitted by name, with its class and the parts that it implies."""
+    return {
+        name: (storms, parts)
+        for storms in StormType.kinds().values()
+        for name, parts in storms.variants().items()
+    }

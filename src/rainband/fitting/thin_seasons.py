@@ -1,0 +1,57 @@
+"""Seasons that cannot be fitted: those that were always dry, and those with no data."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from rainband.core.errors import InputError, listing
+from rainband.core.notes import note
+from rainband.core.seasons import months_apart
+from rainband.models.season_model import SeasonModel
+from rainband.statistics.table import Statistics
+
+_FEWEST_DAYS = 14
+
+
+def sort_seasons(observed: Statistics) -> tuple[list[str], list[str]]:
+    """Name the seasons that can be fitted, and those that were always dry."""
+    wet, dry = [], []
+    for name in observed.seasons:
+        means = observed["mean"].sel(season=name).isel(duration=0).values
+        if np.isnan(means).all() or recorded_days(observed, name) < _FEWEST_DAYS:
+            continue
+        (wet if (means > 0).any() else dry).append(name)
+    if not wet:
+        raise InputError(
+            f"No season has both rain and {_FEWEST_DAYS} days of records, so there is nothing to "
+            "fit. Give longer records."
+        )
+    if dry:
+        note(f"No gauge recorded rain in {listing(dry)}, so no storms are born then.")
+    return wet, dry
+
+
+def recorded_days(observed: Statistics, season: str) -> float:
+    """Give the days of a season that its best gauge recorded, or infinity if that is not known."""
+    if "count" not in observed:
+        return np.inf
+    counts = observed["count"].sel(season=season).isel(duration=0)
+    return float(counts.max() * counts["duration"]) / 24
+
+
+def borrow_season(
+    name: str, months: tuple[int, ...], known: Mapping[str, SeasonModel]
+) -> SeasonModel:
+    """Give a season with no data an equal share of the storms of each nearest season."""
+    gaps = {other: months_apart(months, season.months) for other, season in known.items()}
+    lenders = [other for other, gap in gaps.items() if gap == min(gaps.values())]
+    note(
+        f"{name} has under {_FEWEST_DAYS} days of records, so it borrows its storms from "
+        f"{' and '.join(lenders)}. Its rain is a guess."
+    )
+    storm_types = [
+        storms.replace(storm_rate=storms.storm_rate / len(lenders))
+        for lender in lenders
+        for storms in known[lender].storm_types
+    ]
+    return SeasonModel(months=months, storm_types=storm_types)

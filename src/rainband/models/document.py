@@ -1,0 +1,99 @@
+"""A model as the plain values of model.json, and back again."""
+
+from dataclasses import asdict
+from typing import Annotated, Any, Literal
+
+from pydantic import Field
+
+from rainband.core.clock import Clock
+from rainband.core.errors import InputError
+from rainband.core.files import check_format_version
+from rainband.core.schema import Schema
+from rainband.core.version import VERSION
+from rainband.models.rainfall_model import RainfallModel
+from rainband.models.season_model import SeasonModel
+from rainband.network.network import Gauge, Network
+from rainband.network.plane import Plane
+
+FORMAT_VERSION = 1
+
+_LENGTH_UNITS = {"longitude": "degrees", "latitude": "degrees", "elevation": "m", "radius": "km"}
+
+
+class _Position(Schema):
+    longitude: Annotated[float, Field(ge=-180, le=360)]
+    latitude: Annotated[float, Field(ge=-90, le=90)]
+
+
+class _Gauge(_Position):
+    id: Annotated[str, Field(min_length=1)]
+    elevation: float | None = None
+    name: str = ""
+
+
+class _Network(Schema):
+    crs: Literal["EPSG:4326"]
+    gauges: list[_Gauge]
+
+
+class _Domain(Schema):
+    projection: Literal["azimuthal equidistant"]
+    origin: _Position
+    radius: Annotated[float, Field(gt=0, le=20_000)]
+
+
+class _Clock(Schema):
+    step: str
+    day_start_hour: float = 0
+    utc_offset_hours: float | None = None
+
+
+class _Document(Schema):
+    format_version: int
+    rainband_version: str = ""
+    notes: tuple[str, ...] = ()
+    units: dict[str, str] = Field(default_factory=dict)
+    records: _Clock
+    network: _Network
+    domain: _Domain
+    seasons: dict[str, SeasonModel]
+
+
+def to_document(model: RainfallModel) -> dict[str, Any]:
+    """Describe a model in the plain values that JSON can hold."""
+    units = {
+        name: spec.units or "1"
+        for season in model.seasons.values()
+        for storms in season.storm_types
+        for name, spec, _ in storms.parameters()
+    }
+    return {
+        "format_version": FORMAT_VERSION,
+        "rainband_version": VERSION,
+        "notes": list(model.notes),
+        "units": _LENGTH_UNITS | units,
+        "records": model.clock.to_attributes(),
+        "domain": {
+            "projection": "azimuthal equidistant",
+            "origin": asdict(model.network.plane),
+            "radius": model.domain_radius,
+        },
+        "seasons": {name: season.to_document() for name, season in model.seasons.items()},
+        "network": {"crs": "EPSG:4326", "gauges": [asdict(g) for g in model.network.gauges]},
+    }
+
+
+def from_document(document: object) -> RainfallModel:
+    """Check the contents of a model file, and build the model."""
+    if not isinstance(document, dict) or "format_version" not in document:
+        raise InputError("It has no format_version, so it is not a rainband model.")
+    check_format_version(document["format_version"], FORMAT_VERSION)
+    checked = _Document(**document)
+    gauges = tuple(Gauge(**dict(gauge)) for gauge in checked.network.gauges)
+    return RainfallModel(
+        Network(gauges, Plane(**dict(checked.domain.origin))),
+        checked.seasons,
+        checked.domain.radius,
+        Clock.from_attributes(dict(checked.records)),
+        checked.notes,
+    )

@@ -1,0 +1,139 @@
+"""A model's statistics, by the names and in the layout of observed ones."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from rainband.core.arrays import Floats, Integers, ratio
+from rainband.core.durations import HOUR
+from rainband.core.errors import InputError
+from rainband.models.quadrature import QUICK, Precision
+from rainband.models.rainfall_model import RainfallModel
+from rainband.models.season_model import SeasonModel
+from rainband.models.storm_type import Windows
+from rainband.network.places import Pairs, Places
+from rainband.statistics.table import PAIR_STATISTICS, STATISTICS, Statistics, make_table
+
+
+@dataclass(frozen=True)
+class Formulae:
+    """One season's statistics, as gauges with `resolution` mm per tip would show them.
+
+    Each method is named as in the table of statistics, and gives an array by pair and window.
+    Those of one site take it paired with itself.
+    """
+
+    season: SeasonModel
+    precision: Precision = QUICK
+    resolution: float = 0.0
+
+    def named(self, statistic: str, pairs: Pairs, windows: Windows) -> Floats:
+        """Give any statistic of the table."""
+        values: Floats = getattr(self, statistic)(pairs, windows)
+        return values
+
+    def mean(self, pairs: Pairs, windows: Windows) -> Floats:
+        return self.season.mean(pairs.first, windows, self.precision)
+
+    def variance(self, pairs: Pairs, windows: Windows) -> Floats:
+        return self.season.covariance(pairs, windows.unlagged, self.precision)
+
+    def third_moment(self, pairs: Pairs, windows: Windows) -> Floats:
+        return self.season.third_moment(pairs.first, windows, self.precision)
+
+    def skewness(self, pairs: Pairs, windows: Windows) -> Floats:
+        return ratio(self.third_moment(pairs, windows), self.variance(pairs, windows) ** 1.5)
+
+    def dry_probability(self, pairs: Pairs, windows: Windows) -> Floats:
+        return self.season.dry_probability(pairs.first, windows, self.precision, self.resolution)
+
+    def autocorrelation(self, pairs: Pairs, windows: Windows) -> Floats:
+        covariance = self.season.covariance(pairs, windows, self.precision)
+        return ratio(covariance, self.variance(pairs, windows))
+
+    def cross_correlation(self, pairs: Pairs, windows: Windows) -> Floats:
+        first, second = (
+            self.variance(places.with_themselves, windows) for places in (pairs.first, pairs.second)
+        )
+        covariance = self.season.covariance(pairs, windows, self.precision)
+        return ratio(covariance, np.sqrt(first * second))
+
+    def joint_dry_probability(self, pairs: Pairs, windows: Windows) -> Floats:
+        exact = self.season.joint_dry_probability(pairs, windows, self.precision)
+        if self.resolution == 0:
+            return exact
+        # An approximation: buckets thin a pair's wet intervals as they do each gauge's.
+        seen, true = (
+            self.season.dry_probability(pairs.first, windows, self.precision, tip)
+            * self.season.dry_probability(pairs.second, windows, self.precision, tip)
+            for tip in (self.resolution, 0)
+        )
+        seen, true = (-np.log(np.maximum(chance, 1e-300)) for chance in (seen, true))
+        return np.asarray(exact ** np.nan_to_num(ratio(seen, true), nan=1))
+
+
+def exact_statistics(
+    model: RainfallModel, like: Statistics, *, max_pairs: int | None = 120
+) -> Statistics:
+    """Work out a model's statistics on the axes of an observed table, to about 0.2%.
+
+    Parameters
+    ----------
+    model
+        The model, which must have the table's seasons and gauges.
+    like
+        Gives the durations and lags, and the buckets that dry probabilities are seen through.
+    max_pairs
+        A network with more pairs than this has a sample of them worked out, spread over all
+        distances, and NaN for the others. None asks for every pair.
+    """
+    if like.seasons != model.calendar:
+        raise InputError(
+            "The statistics and the model have different seasons. Estimate the statistics with "
+            "seasons=model.calendar."
+        )
+    places = model.network.select(like.network.ids).places
+    first, second = _sample_pairs(places, max_pairs)
+    pairs, sites = places.pairs(first, second), np.arange(len(places))
+    hours, lags = np.divide(like.durations, HOUR), like["lag"].values
+    sizes = {**like.table.sizes, "other_site": len(places)}
+    arrays = {
+        name: np.full([sizes[axis] for axis in axes], np.nan)
+        for name, (axes, _) in STATISTICS.items()
+    }
+    totals, lagged = Windows.of(hours), _every_window(hours, lags)
+    for index, name in enumerate(like.seasons):
+        season, out = model.seasons[name], {key: array[index] for key, array in arrays.items()}
+        for resolution in np.unique(like.resolution):
+            chosen = sites[like.resolution == resolution]
+            formulae, alone = Formulae(season, QUICK, resolution), places.take(chosen)
+            for statistic in STATISTICS.keys() - PAIR_STATISTICS:
+                windows = lagged if statistic == "autocorrelation" else totals
+                values = formulae.named(statistic, alone.with_themselves, windows)
+                out[statistic][..., chosen] = values.T.reshape(*out[statistic].shape[:-1], -1)
+        correlation, both_dry = out["cross_correlation"], out["joint_dry_probability"]
+        correlation[..., sites, sites] = out["autocorrelation"]
+        both_dry[:, sites, sites] = out["dry_probability"]
+        if not len(pairs):
+            continue
+        formulae = Formulae(season, QUICK, float(np.median(like.resolution)))
+        for sign, rows, columns in ((1, first, second), (-1, second, first)):
+            values = formulae.cross_correlation(pairs, _every_window(hours, sign * lags))
+            correlation[..., rows, columns] = values.T.reshape(len(hours), len(lags), -1)
+        values = formulae.joint_dry_probability(pairs, totals).T
+        both_dry[:, first, second] = both_dry[:, second, first] = values
+    table = make_table(arrays, like.seasons, like.durations, lags.tolist(), like.network.ids)
+    return Statistics(table, like.network, like.seasons, like.clock)
+
+
+def _every_window(hours: Floats, lags: Integers) -> Windows:
+    return Windows.of(np.repeat(hours, len(lags)), np.tile(lags, len(hours)))
+
+
+def _sample_pairs(places: Places, limit: int | None) -> tuple[Integers, Integers]:
+    first, second = np.triu_indices(len(places), k=1)
+    if limit is None or len(first) <= limit:
+        return first, second
+    by_distance = np.argsort(places.pairs(first, second).distance)
+    chosen = by_distance[np.linspace(0, len(first) - 1, limit).astype(int)]
+    return first[chosen], second[chosen]

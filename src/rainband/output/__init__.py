@@ -1,0 +1,1 @@
+"""Saving models, statistics and rain, and reading back the first two."""

@@ -1,0 +1,37 @@
+"""model.json: a model as readable, editable text."""
+
+import json
+from typing import Any
+
+from rainband.core.errors import InputError
+from rainband.core.files import PathLike, blaming, existing_file, written_whole
+from rainband.core.tables import refuse_repeats
+from rainband.models.document import from_document, to_document
+from rainband.models.rainfall_model import RainfallModel
+
+
+def save_model(model: RainfallModel, path: PathLike) -> None:
+    """Write a model as JSON. That file alone is enough to simulate from."""
+    if not isinstance(model, RainfallModel):
+        raise InputError("Expected a model, then a path. The model of a fit is its .model.")
+    text = json.dumps(to_document(model), indent=2, ensure_ascii=False, allow_nan=False)
+    with written_whole(path) as draft:
+        draft.write_text(f"{text}\n", encoding="utf-8")
+
+
+def load_model(path: PathLike) -> RainfallModel:
+    """Read and check a model that `save_model` wrote, or that was edited since."""
+    file = existing_file(path, "a model")
+    with blaming(file):
+        try:
+            document = json.loads(file.read_bytes(), object_pairs_hook=_without_repeats)
+        except (json.JSONDecodeError, UnicodeError) as error:
+            raise InputError(
+                f"It is damaged, or is not a model file ({error}). Mend it, or fit again."
+            ) from error
+        return from_document(document)
+
+
+def _without_repeats(items: list[tuple[str, Any]]) -> dict[str, Any]:
+    refuse_repeats((key for key, _ in items), "keys")
+    return dict(items)
