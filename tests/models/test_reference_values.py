@@ -13,7 +13,11 @@ from rainband.network.places import Places
 
 REFERENCE = json.loads((Path(__file__).parents[1] / "data/multi-site-reference.json").read_text())
 PLACES = Places(tuple("abcd"), *np.array(REFERENCE["sites_km"]).T)
-CASES = [n for n, c in REFERENCE["neyman_scott"].items() if c["parameters"]["footprint"]["kind"] in Footprint.kinds()]
+CASES = [
+    n
+    for n, c in REFERENCE["neyman_scott"].items()
+    if c["parameters"]["footprint"]["kind"] in Footprint.kinds()
+]
 
 
 def by_gauge(parameters):

@@ -24,8 +24,7 @@ def existing_file(path: PathLike, what: str) -> Path:
 def written_whole(path: PathLike) -> Iterator[Path]:
     """Give a temporary path to write to, which becomes `path` only if the block succeeds."""
     final = Path(path)
-    if final.is_dir():
-        raise InputError(f"Cannot write to {final}: it is a folder. Give the name of a file.")
+    check_writable(final)
     draft = final.with_name(f".{final.name}.{uuid4().hex[:8]}.partial")
     try:
         final.parent.mkdir(parents=True, exist_ok=True)
@@ -39,6 +38,19 @@ def written_whole(path: PathLike) -> Iterator[Path]:
         draft.replace(final)
     finally:
         draft.unlink(missing_ok=True)
+
+
+def check_writable(path: PathLike) -> None:
+    """Refuse, before a long job begins, a file that could not be written at its end."""
+    final = Path(path).absolute()
+    if final.is_dir():
+        raise InputError(f"Cannot write to {path}: it is a folder. Give the name of a file.")
+    folder = next(parent for parent in final.parents if parent.exists())
+    if not (folder.is_dir() and os.access(folder, os.W_OK)):
+        raise InputError(
+            f"Cannot write to {path}: {folder} is not a folder that can be written to. "
+            "Choose another place."
+        )
 
 
 def protect_inputs(outputs: Iterable[PathLike], inputs: Iterable[PathLike]) -> None:

@@ -1,12 +1,17 @@
 """Saying what was assumed, dropped or doubted, and keeping it for the report."""
 
+import sys
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from itertools import takewhile
+from pathlib import Path
+from traceback import walk_stack
 
 from rainband.core.errors import RainbandWarning
 
+_PACKAGE = str(Path(__file__).parents[1])
 _notebooks: ContextVar[tuple[list[str], ...]] = ContextVar("notebooks", default=())
 
 
@@ -15,7 +20,10 @@ def note(message: str) -> None:
     for notebook in _notebooks.get():
         if message not in notebook:
             notebook.append(message)
-    warnings.warn(message, RainbandWarning, stacklevel=2)
+    # Point at the user's own call, not at the depths of this package.
+    callers = (frame.f_code.co_filename for frame, _ in walk_stack(sys._getframe()))
+    ours = len(list(takewhile(lambda file: file.startswith(_PACKAGE), callers)))
+    warnings.warn(message, RainbandWarning, stacklevel=ours + 1)
 
 
 @contextmanager

@@ -11,9 +11,10 @@ import xarray as xr
 
 from rainband.core.arrays import Floats
 from rainband.core.durations import HOUR, spell
-from rainband.core.errors import InputError
+from rainband.core.errors import InputError, listing
 from rainband.core.notes import keep_notes, note
 from rainband.core.progress import Progress, silent
+from rainband.core.seasons import to_seasons
 from rainband.fitting.evidence import Evidence
 from rainband.fitting.gauges import adjust_gauges
 from rainband.fitting.objective import Objective
@@ -52,10 +53,21 @@ class FitResult:
     summary: pd.DataFrame
     warnings: tuple[str, ...]
 
+    def overview(self) -> pd.DataFrame:
+        """Tabulate the targets as "fitted / observed", with a column for each season."""
+        cells = self.summary.apply(lambda row: f"{row.fitted:.3g} / {row.observed:.3g}", axis=1)
+        order = cells.droplevel("season").index.unique()
+        return cells.unstack("season", fill_value="-").loc[order, cells.index.unique("season")]
+
     def __repr__(self) -> str:
         parameters = self.model.to_frame().drop(columns="meaning")
-        tables = [t.to_string(float_format="{:.3g}".format) for t in (parameters, self.summary)]
-        return "\n\n".join([*tables, *(f"Warning: {text}" for text in self.warnings)])
+        return "\n\n".join(
+            [
+                parameters.to_string(float_format="{:.3g}".format, na_rep="-"),
+                f"Fitted / observed:\n{self.overview().to_string()}",
+                *(f"Warning: {text}" for text in self.warnings),
+            ]
+        )
 
 
 def fit(
@@ -75,7 +87,12 @@ def fit(
     """
     chosen = FitSettings(**settings)
     if not isinstance(observed, Statistics):
-        observed = estimate_statistics(observed)
+        observed = estimate_statistics(observed, seasons=chosen.seasons or "quarterly")
+    elif chosen.seasons and to_seasons(chosen.seasons) != observed.seasons:
+        raise InputError(
+            f"These statistics are for the seasons {listing(observed.seasons)}. Other seasons "
+            "need the records: estimate the statistics again, with those seasons."
+        )
     network = replace(observed.network, boundaries=(), unplaced=())
     domain = Domain(observed.network.domain_radius(), network.places)
     space = Space(chosen, domain)

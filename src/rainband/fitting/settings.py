@@ -6,6 +6,7 @@ from pydantic import Field, model_validator
 
 from rainband.core.errors import InputError, unknown
 from rainband.core.schema import Schema
+from rainband.core.seasons import to_seasons
 from rainband.fitting.objective import Weighting
 from rainband.fitting.targets import Target
 from rainband.models.component import Component, PerSite
@@ -16,13 +17,14 @@ from rainband.network.places import Domain
 
 
 class FitSettings(Schema):
-    """See `fit` for what each setting means."""
+    """The settings of a fit, each of which docs/fitting.md explains."""
 
     model: str = "stationary_bands"
     motion: str = "cardioid"
     intensity: str = "gamma"
     sectors: Annotated[int, Field(ge=2, le=360)] = 16
     storm_types: Annotated[int, Field(ge=1, le=4)] = 1
+    seasons: str | dict[str, tuple[int, ...]] | None = None
     targets: Annotated[tuple[Target, ...], Field(min_length=1)] | None = None
     weighting: Weighting = "standard_error"
     fixed: dict[str, PerSite] = Field(default_factory=dict)
@@ -45,6 +47,8 @@ class FitSettings(Schema):
     def _check_names(self) -> Self:
         if self.model not in model_kinds():
             raise InputError(unknown("model", self.model, model_kinds()))
+        if self.seasons is not None:
+            to_seasons(self.seasons)
         Motion.named(self.motion)
         Intensity.named(self.intensity)
         return self

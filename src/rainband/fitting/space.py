@@ -75,9 +75,12 @@ class Space:
         self.coordinates = list(self._free(settings, domain.gauges))
         by_gauge = any(isinstance(v, dict) for t in self.templates for *_, v in t.parameters())
         self.alike = template.spatial and not by_gauge and not settings.per_gauge
-        self._reference = domain.gauges.take(np.argsort(domain.gauges.radius)[[len(domain.gauges) // 2]])
+        self._reference = domain.gauges.take(
+            np.argsort(domain.gauges.radius)[[len(domain.gauges) // 2]]
+        )
         self._members = [
-            np.flatnonzero([rank in c.types for c in self.coordinates]) for rank in range(self._count)
+            np.flatnonzero([rank in c.types for c in self.coordinates])
+            for rank in range(self._count)
         ]
         self._storms = lru_cache(maxsize=16)(self._build_storms)
         self.lower, self.upper = np.reshape([c.bounds for c in self.coordinates], (-1, 2)).T
@@ -158,7 +161,9 @@ def _bounded(name: str, spec: Parameter, bounds: tuple[float, float]) -> Paramet
             f"The bounds of {name}, {low:g} and {high:g}, are impossible. They must rise, and lie "
             f"between {spec.possible[0]:g} and {spec.possible[1]:g}."
         )
-    return replace(spec, search=(max(low, high * _NEARLY_ZERO) if spec.scale == "log" else low, high))
+    return replace(
+        spec, search=(max(low, high * _NEARLY_ZERO) if spec.scale == "log" else low, high)
+    )
 
 
 def _check_names(settings: FitSettings, template: StormType) -> None:
@@ -168,7 +173,9 @@ def _check_names(settings: FitSettings, template: StormType) -> None:
         if name not in names:
             raise InputError(unknown(f"parameter of {settings.model}", name, names))
         if rank and rank not in [str(n + 1) for n in range(settings.storm_types)]:
-            raise InputError(f"{key} names storm type {rank}, but there are {settings.storm_types}.")
+            raise InputError(
+                f"{key} names storm type {rank}, but there are {settings.storm_types}."
+            )
     if both := sorted(settings.fixed.keys() & {*settings.bounds, *settings.per_gauge}):
         raise InputError(f"{listing(both)} cannot be both fixed and fitted. Choose one.")
     for name in settings.per_gauge:

@@ -69,8 +69,8 @@ class Target(Schema):
 def default_targets(observed: Statistics) -> list[Target]:
     """Choose targets from the finest totals to several days, leaning on hours and days."""
     durations = observed.durations
-    hour, day = (min(durations, key=lambda d: abs(d - wanted)) for wanted in (HOUR, DAY))
-    main, finest = {hour, day}, durations[0]
+    main = set(observed.main_durations)
+    finest, hour = durations[0], min(main)
     plan = [
         ("mean", 0, {finest}, 25.0),
         ("variance", 0, set(durations), 4.0),

@@ -52,7 +52,7 @@ class Gamma(Intensity):
     kind = "gamma"
 
     intensity_shape: Annotated[
-        float, Parameter("", "shape of the gamma law", typical=(0.3, 2), search=(0.05, 20))
+        float, Parameter("", "shape of the gamma law", typical=(0.3, 2), search=(0.15, 20))
     ]
 
     def moment(self, order: int) -> float:

@@ -10,6 +10,7 @@ from rainband.core.clock import Clock
 from rainband.core.durations import HOUR, Duration, to_seconds
 from rainband.core.errors import ModelError, counted, listing, unknown
 from rainband.core.seasons import Seasons, to_seasons
+from rainband.models.component import Component
 from rainband.models.season_model import SeasonModel
 from rainband.models.storm_type import Windows
 from rainband.network.network import Network
@@ -59,6 +60,15 @@ class RainfallModel:
     def domain(self) -> Domain:
         """Where the model rains."""
         return Domain(self.domain_radius, self.network.places)
+
+    @property
+    def kinds(self) -> list[str]:
+        """The names of the parts that the model is made of."""
+        storm_types = [storms for season in self.seasons.values() for storms in season.storm_types]
+        parts = [part for storms in storm_types for part in (storms, *vars(storms).values())]
+        return list(
+            dict.fromkeys(f"{p.kind} ({p.family})" for p in parts if isinstance(p, Component))
+        )
 
     def check(self, places: Places) -> None:
         """Refuse places at which the model gives no rain."""

@@ -181,6 +181,8 @@ def _assemble(table: pd.DataFrame, coordinates: Floats, crs: pyproj.CRS) -> Netw
     longitude, latitude = positions.to_degrees(coordinates[placed, 0], coordinates[placed, 1], crs)
     kept = table[placed]
     heights = [None if np.isnan(z) else z for z in _numbers(kept, "elevation").tolist()]
-    rows = zip(kept["id"], longitude.tolist(), latitude.tolist(), heights, kept["name"], strict=True)
+    rows = zip(
+        kept["id"], longitude.tolist(), latitude.tolist(), heights, kept["name"], strict=True
+    )
     network = Network.of([Gauge(*row) for row in rows])
     return replace(network, unplaced=tuple(table["id"][~placed]))

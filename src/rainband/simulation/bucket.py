@@ -1,8 +1,11 @@
 """Seeing simulated rain as tipping-bucket gauges would."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from rainband.core.arrays import Floats, compiled
+from rainband.statistics.totals import Series
 
 
 class Buckets:
@@ -12,9 +15,9 @@ class Buckets:
         self._resolution = np.array(resolution, dtype=float)
         self._level = self._resolution / 2
 
-    def record(self, depths: Floats) -> Floats:
+    def record(self, rain: Series) -> Series:
         """Give the depths that whole tips make. A resolution of 0 leaves them as they are."""
-        return _tip(depths, self._resolution, self._level)
+        return replace(rain, depths=_tip(rain.depths, self._resolution, self._level))
 
 
 @compiled

@@ -71,7 +71,9 @@ class Simulation:
             sites = [sites]
         network = model.network if sites is None else model.network.select(sites)
         seed = secrets.randbelow(2**31) if seed is None else int(seed)
-        return cls(model, network, seed, first, seconds, int(span / _SECOND) // seconds, realizations)
+        return cls(
+            model, network, seed, first, seconds, int(span / _SECOND) // seconds, realizations
+        )
 
     @property
     def members(self) -> range:
@@ -160,7 +162,13 @@ def simulate(
         ``precipitation(site, time)`` in mm per step. Each stamp marks the start of its step.
     """
     run = Simulation.of(
-        model, years=years, seed=seed, start=start, step=step, sites=sites, realizations=realizations
+        model,
+        years=years,
+        seed=seed,
+        start=start,
+        step=step,
+        sites=sites,
+        realizations=realizations,
     )
     shape = len(run.members), len(run.network), run.steps
     try:
@@ -184,7 +192,11 @@ def check_request(years: int, seed: int | None, realizations: int | None = None)
         "realizations": (1 if realizations is None else realizations, 1, 10**6),
     }
     for name, (value, least, most) in limits.items():
-        if isinstance(value, bool) or not isinstance(value, Integral) or not least <= int(value) <= most:
+        if (
+            isinstance(value, bool)
+            or not isinstance(value, Integral)
+            or not least <= int(value) <= most
+        ):
             raise InputError(f"{name} is {value!r}. Give a whole number from {least} to {most:,}.")
 
 

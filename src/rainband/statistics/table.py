@@ -9,7 +9,7 @@ import xarray as xr
 
 from rainband.core.arrays import Floats
 from rainband.core.clock import Clock
-from rainband.core.durations import HOUR, spell
+from rainband.core.durations import DAY, HOUR, spell
 from rainband.core.errors import counted
 from rainband.core.seasons import Seasons
 from rainband.network.network import Network
@@ -75,6 +75,11 @@ class Statistics:
     def durations(self) -> list[int]:
         """The durations in seconds, shortest first."""
         return [round(hours * HOUR) for hours in self.table["duration"].values]
+
+    @property
+    def main_durations(self) -> list[int]:
+        """The durations nearest to an hour and to a day, which matter most to a catchment."""
+        return sorted({min(self.durations, key=lambda d: abs(d - aim)) for aim in (HOUR, DAY)})
 
     @property
     def resolution(self) -> Floats:

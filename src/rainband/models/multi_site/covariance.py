@@ -33,7 +33,11 @@ def shared_rain(
     """
     lead = motion.along(pairs.first) - motion.along(pairs.second)
     sites = np.column_stack(
-        [p.values_of(value) for value in (cell_duration, fading) for p in (pairs.first, pairs.second)]
+        [
+            p.values_of(value)
+            for value in (cell_duration, fading)
+            for p in (pairs.first, pairs.second)
+        ]
     )
     rule = (*motion.slowness_rule(precision.speed), windows.hours, windows.lags)
     farthest = np.abs(lead).max()
@@ -94,7 +98,6 @@ def _tails(u: float, li: float, lj: float, gi: float, gj: float) -> tuple[float,
     gap = max(abs(ej - gj), 1e-100)
     mixed = -max(ending, fading) * math.expm1(-gap * u) / gap
     two = (
-        (fading / (ei + gj) + mixed) / gj**2
-        + ending * lj**2 * ((gj + ej) / gj**2 + 1 / (ej + gi))
+        (fading / (ei + gj) + mixed) / gj**2 + ending * lj**2 * ((gj + ej) / gj**2 + 1 / (ej + gi))
     ) / (ei + ej)
     return one, two

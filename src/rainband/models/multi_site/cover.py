@@ -27,7 +27,9 @@ class Cover:
         shortest, longest = np.minimum(life, delay), np.maximum(life, delay)
         # A storm is born with some of the interval left, or at some age before it begins.
         left, inside = graded(h, shortest / 10, precision.time)
-        age, before = graded(longest * (OLDEST + np.log1p(cells)), shortest, precision.time * 3 // 2)
+        age, before = graded(
+            longest * (OLDEST + np.log1p(cells)), shortest, precision.time * 3 // 2
+        )
         self.births = np.concatenate([inside, before], axis=-1)
 
         life, h = life[..., None], h[..., None]

@@ -6,9 +6,7 @@ import numpy as np
 
 from rainband.core.arrays import Floats
 from rainband.models.catalogue import Cells, Periods
-from rainband.models.component import Component, Parameter, PerSite, remembered
-from rainband.models.intensities import Intensity
-from rainband.models.motion import Motion
+from rainband.models.component import Component, Parameter, remembered
 from rainband.models.multi_site.covariance import shared_rain
 from rainband.models.multi_site.cover import Cover
 from rainband.models.multi_site.dryness import wetting_hours
@@ -29,7 +27,7 @@ class NeymanScott(StormType):
 
     cells_per_storm: Annotated[
         float,
-        Parameter("", "mean cells in a storm, hit or miss", typical=(2, 30), search=(0.1, 400)),
+        Parameter("", "mean cells in a storm, hit or miss", typical=(2, 30), search=(0.1, 60)),
     ]
     cell_delay: Annotated[
         float,

@@ -96,7 +96,12 @@ class ScatteredBands(Footprint):
         pieces = [
             (-radius, -1.0, np.inf, scatter + narrowing),
             (inner, -1.0, inner + radius, scatter),
-            (np.where(falls_inwards, outer, inner), 1.0 - 2 * falls_inwards, outer - inner, between),
+            (
+                np.where(falls_inwards, outer, inner),
+                1.0 - 2 * falls_inwards,
+                outer - inner,
+                between,
+            ),
             (outer, 1.0, np.inf, scatter + narrowing),
         ]
         peak, side, length, rate = (

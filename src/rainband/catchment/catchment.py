@@ -1,0 +1,148 @@
+"""Finding a catchment's files, and getting from them to a fitted model."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, Self
+
+from rainband.catchment.settings import CatchmentSettings, read_settings
+from rainband.core.durations import spell
+from rainband.core.errors import InputError, listing
+from rainband.core.files import PathLike
+from rainband.core.notes import keep_notes, note
+from rainband.fitting.settings import FitSettings
+from rainband.network.network import Network
+from rainband.network.reading import GIS_SUFFIXES, read_network
+from rainband.output.statistics_file import load_statistics
+from rainband.records.period import select_period
+from rainband.records.reading import read_records
+from rainband.statistics.estimation import estimate_statistics
+from rainband.statistics.table import Statistics
+
+_TABLES = (".csv", ".tsv", ".txt")
+_PACKED_TABLES = tuple(f"{t}{packing}" for t in _TABLES for packing in ("", ".gz", ".zip", ".xz"))
+
+
+@dataclass(frozen=True)
+class Catchment:
+    """A catchment's settings, and its files. It has either records or statistics."""
+
+    name: str
+    settings: CatchmentSettings
+    settings_file: Path | None
+    gauges: Path | None
+    boundaries: Path | None
+    records: Path | None
+    statistics: Path | None
+
+    @classmethod
+    def open(cls, path: PathLike) -> Self:
+        """Open a catchment.toml, or a folder with or without one."""
+        given = Path(path)
+        if not given.exists():
+            raise InputError(f"There is no catchment at {given}. To get one: rainband example DIR")
+        folder, file = (
+            (given, given / "catchment.toml") if given.is_dir() else (given.parent, given)
+        )
+        if file.suffix.lower() != ".toml":
+            raise InputError(f"{given} is not a catchment. Give a folder, or its catchment.toml.")
+        settings = read_settings(file) if file.exists() else CatchmentSettings()
+        if settings.records.file and settings.statistics.file:
+            raise InputError(f"{file} names both records and statistics. Keep one of the two.")
+        records = statistics = None
+        if not settings.statistics.file:
+            records = _find(folder, settings.records.file, "rain", _PACKED_TABLES)
+        if records is None:
+            statistics = _find(folder, settings.statistics.file, "statistics", (".nc",))
+        gauges = _find(folder, settings.gauges.file, "gauges", _TABLES + GIS_SUFFIXES)
+        if statistics is None and not (records and gauges):
+            raise InputError(
+                f"{folder} has no {'gauges.csv' if records else 'rain.csv'}. Add it, or name the "
+                f"file under [{'gauges' if records else 'records'}] in a catchment.toml."
+            )
+        boundaries = _find(folder, settings.gauges.boundaries, "catchments", GIS_SUFFIXES)
+        name = settings.name or folder.resolve().name
+        return cls(
+            name, settings, file if file.exists() else None, gauges, boundaries, records, statistics
+        )
+
+    @property
+    def inputs(self) -> list[Path]:
+        """The files that must not be written over."""
+        files = self.settings_file, self.gauges, self.boundaries, self.records, self.statistics
+        return [file for file in files if file is not None]
+
+    def fit_settings(self, **overrides: Any) -> dict[str, Any]:
+        """Give the [fit] table, with any overrides that are not None, once checked."""
+        chosen = self.settings.fit.model_dump(exclude_unset=True)
+        chosen |= {key: value for key, value in overrides.items() if value is not None}
+        FitSettings(**chosen)
+        return chosen
+
+    def observe(self, period: str | None = None, seasons: Any = None) -> Statistics:
+        """Read the files, and give the observed statistics with every note made on the way."""
+        with keep_notes() as notes:
+            for text in self.settings.notes:
+                note(text)
+            if self.records is None:
+                observed = self._stored(period)
+            else:
+                observed = self._estimated(
+                    self.records, period, seasons or self.settings.fit.seasons
+                )
+            if self.settings_file is None:
+                note(self._assumptions(observed))
+        return replace(observed, notes=tuple(dict.fromkeys([*notes, *observed.notes])))
+
+    def _network(self) -> Network:
+        crs = self.settings.gauges.crs
+        return read_network(self.gauges or "", crs=crs, boundaries=self.boundaries)
+
+    def _stored(self, period: str | None) -> Statistics:
+        if period is not None:
+            raise InputError(f"A period needs the records, but {self.name} has only statistics.")
+        observed = load_statistics(self.statistics or "")
+        if self.gauges is None:
+            return observed
+        network = self._network()
+        if absent := [name for name in network.ids if name not in observed.network.ids]:
+            if len(absent) == len(network):
+                raise InputError(f"{self.statistics} holds none of the gauges of {self.gauges}.")
+            note(f"Dropped the gauges that have no statistics: {listing(absent)}.")
+        return observed.at(network.select([name for name in network.ids if name not in absent]))
+
+    def _estimated(self, file: Path, period: str | None, seasons: Any) -> Statistics:
+        how, wanted = self.settings.records, self.settings.statistics
+        records = read_records(
+            file, self._network(), stamps=how.stamps, missing=how.missing, day_start=how.day_start
+        )
+        return estimate_statistics(
+            records if period is None else select_period(records, period),
+            seasons=seasons or "quarterly",
+            durations=wanted.durations,
+            max_lag=wanted.max_lag,
+            resolution=how.resolution,
+        )
+
+    def _assumptions(self, observed: Statistics) -> str:
+        said = f"There is no catchment.toml, so {listing(f.name for f in self.inputs)} were read"
+        if self.records is None:
+            return f"{said}."
+        tips = listing(f"{size:g}" for size in sorted(set(observed.resolution)))
+        return (
+            f"{said}. Assumed: depths in mm over {spell(observed.clock.step)}, stamps at the start "
+            f"of each step, days from {observed.clock.day_start:g} h, and {tips} mm per tip."
+        )
+
+
+def _find(folder: Path, named: str | None, stem: str, suffixes: tuple[str, ...]) -> Path | None:
+    """Give the file that the settings name, or else the one with the usual name."""
+    if named is not None:
+        return folder / named
+    usual = {stem + suffix for suffix in suffixes}
+    found = sorted(file for file in folder.iterdir() if file.name.lower() in usual)
+    if len(found) > 1:
+        raise InputError(
+            f"{folder} has {listing(file.name for file in found)}. Name the one to read in a "
+            "catchment.toml, or remove the others."
+        )
+    return found[0] if found else None

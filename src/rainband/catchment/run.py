@@ -1,0 +1,91 @@
+"""The main job: from a catchment's files to a model, rain and a report."""
+
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any
+
+from rainband.catchment.catchment import Catchment
+from rainband.core.durations import Duration, to_step
+from rainband.core.files import PathLike, check_writable, protect_inputs, written_whole
+from rainband.core.notes import keep_notes
+from rainband.core.progress import Progress, silent
+from rainband.fitting.fit import FitResult, fit
+from rainband.models.exact import exact_statistics
+from rainband.output.cube_file import write_cube
+from rainband.output.model_file import save_model
+from rainband.output.statistics_file import save_statistics
+from rainband.report.page import Report
+from rainband.simulation.bucket import Buckets
+from rainband.simulation.simulation import Simulation, check_request, to_start
+from rainband.statistics.estimation import RunningStatistics
+
+OUTPUTS = ("model.json", "statistics.nc", "rain.nc", "report.html")
+
+
+def run(
+    catchment: PathLike,
+    out: PathLike,
+    *,
+    years: int | None = None,
+    seed: int | None = None,
+    step: Duration | None = None,
+    progress: Progress = silent,
+    **fit_settings: Any,
+) -> FitResult:
+    """Fit a catchment and simulate it, as `rainband run` does.
+
+    Parameters
+    ----------
+    catchment
+        A folder, or its catchment.toml.
+    out
+        The folder for model.json, statistics.nc, rain.nc and report.html. They appear together
+        at the end, so a run that fails leaves earlier ones as they were.
+    years, seed, step
+        These override the [simulation] table.
+    progress
+        Called with a task's name, the work done and the work in all.
+    **fit_settings
+        These override the [fit] table.
+    """
+    source = Catchment.open(catchment)
+    wanted, settings = source.settings.simulation, source.fit_settings(**fit_settings)
+    years = wanted.years if years is None else years
+    seed = wanted.seed if seed is None else seed
+    step = wanted.step if step is None else step
+    check_request(years, seed)
+    to_start(wanted.start)
+    if step is not None:
+        to_step(step)
+    files = [Path(out) / name for name in OUTPUTS]
+    protect_inputs(files, source.inputs)
+    for file in files:
+        check_writable(file)
+
+    observed = source.observe(seasons=settings.get("seasons"))
+    result = fit(observed, progress=progress, **settings)
+    with keep_notes() as notes:
+        simulation = Simulation.of(
+            result.model, years=years, seed=seed, start=wanted.start, step=step
+        )
+    buckets, simulated = Buckets(observed.resolution), RunningStatistics(observed, simulation.step)
+    with ExitStack() as stack:
+        model_file, statistics_file, cube_file, report_file = (
+            stack.enter_context(written_whole(file)) for file in files
+        )
+        save_model(result.model, model_file)
+        save_statistics(observed, statistics_file)
+        write_cube(simulation, cube_file, progress, lambda p: simulated.add(buckets.record(p)))
+        progress("Reporting", 0, 1)
+        report = Report(
+            title=source.name,
+            credit=source.settings.credit,
+            notes=(*result.model.notes, *notes),
+            simulation=simulation,
+            observed=observed,
+            fitted=exact_statistics(result.model, observed),
+            simulated=simulated.result(),
+        )
+        report_file.write_text(report.to_html(), encoding="utf-8")
+        progress("Reporting", 1, 1)
+    return result

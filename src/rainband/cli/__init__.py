@@ -1,0 +1,1 @@
+"""The `rainband` command: thin wrappers over the Python interface."""

@@ -1,0 +1,43 @@
+"""A map of the gauges, the catchment and the model's domain."""
+
+import numpy as np
+import shapely
+from matplotlib.figure import Figure
+from matplotlib.patches import Circle
+
+from rainband.core.arrays import Floats
+from rainband.statistics.table import Statistics
+
+_MOST_LABELS = 30
+
+
+def network_map(observed: Statistics, domain_radius: float) -> Figure:
+    """Draw the gauges on the local plane, coloured by their mean rain."""
+    network, places = observed.network, observed.network.places
+    figure = Figure(figsize=(7, 5.8), layout="constrained")
+    axes = figure.subplots()
+    edge = Circle((0, 0), domain_radius, fill=False, color="#999999", linestyle="--")
+    axes.add_patch(edge)
+    for ring in shapely.get_rings(shapely.get_parts(network.outlines())):
+        axes.plot(*shapely.get_coordinates(ring).T, color="#7a9a7a", linewidth=0.8)
+    axes.scatter(places.x, places.y, 60, "white", edgecolors="#222222", zorder=3)
+    dots = axes.scatter(
+        places.x, places.y, 60, _daily_mean(observed), cmap="YlGnBu", edgecolors="#222222", zorder=4
+    )
+    for name, x, y in zip(places.ids, places.x, places.y, strict=True):
+        if len(places) <= _MOST_LABELS:
+            axes.annotate(
+                name, (x, y), (6, 5), textcoords="offset points", fontsize=8, parse_math=False
+            )
+    figure.colorbar(dots, label="Mean rain (mm a day)", shrink=0.8)
+    plane = network.plane
+    axes.set(aspect="equal", xlabel=f"km east of longitude {plane.longitude:.3f}°")
+    axes.set(ylabel=f"km north of latitude {plane.latitude:.3f}°")
+    return figure
+
+
+def _daily_mean(observed: Statistics) -> Floats:
+    means = observed["mean"].isel(duration=0)
+    months = [len(months) for months in observed.seasons.values()]
+    known = np.ma.masked_invalid(means.values) * 24 / float(means["duration"])
+    return np.asarray(np.ma.average(known, axis=0, weights=months).filled(np.nan))

@@ -1,0 +1,48 @@
+"""How every figure looks, and how it gets into a page."""
+
+import base64
+import io
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+# From Okabe and Ito's palette, which readers with colour blindness can tell apart.
+COLOURS = {"observed": "#222222", "fitted": "#0072B2", "simulated": "#E69F00"}
+PALETTE = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#999999", "#000000")
+
+
+def panels(rows: int, columns: int, height: float = 2.0) -> tuple[Figure, list[list[Axes]]]:
+    """Make a grid of plain panels in which each row shares its scales."""
+    figure = Figure(
+        figsize=(1.2 + 2.3 * max(columns, 2), 0.6 + height * rows), layout="constrained"
+    )
+    grid = figure.subplots(rows, columns, sharex="row", sharey="row", squeeze=False)
+    for axes in grid.flat:
+        axes.spines[["top", "right"]].set_visible(False)
+        axes.grid(color="#e8e8e8", linewidth=0.6)
+        axes.set_axisbelow(True)
+        axes.tick_params(labelsize=8)
+    return figure, [list(row) for row in grid]
+
+
+def add_legend(figure: Figure) -> None:
+    """Name each kind of mark once, above the panels."""
+    marks = {
+        label: handle
+        for axes in figure.axes
+        for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
+    }
+    figure.legend(
+        marks.values(),
+        marks,
+        loc="outside upper center",
+        ncols=min(len(marks), 4) or 1,
+        frameon=False,
+    )
+
+
+def data_address(figure: Figure) -> str:
+    """Render a figure as a PNG that a page can hold within itself."""
+    image = io.BytesIO()
+    figure.savefig(image, format="png", dpi=110)
+    return f"data:image/png;base64,{base64.b64encode(image.getvalue()).decode()}"
