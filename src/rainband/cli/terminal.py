@@ -44,7 +44,7 @@ def job() -> Iterator[Progress]:
     try:
         with warnings.catch_warnings(), bars:
             warnings.simplefilter("always", RainbandWarning)
-            warnings.showwarning = show_warning  # type: ignore[assignment]
+            warnings.showwarning = show_warning
             yield progress
     except (RainbandError, OSError) as error:
         console.print(Text.assemble(("Error: ", "bold red"), str(error)))

@@ -30,7 +30,7 @@ def to_seasons(choice: SeasonChoice) -> Seasons:
         return dict(_NAMED[choice])
     seasons = {str(name): tuple(months) for name, months in choice.items()}
     given = [month for months in seasons.values() for month in months]
-    faults = {
+    faults: dict[str, Sequence[object]] = {
         "are empty": [name for name, months in seasons.items() if not months],
         "are not months": [month for month in given if month not in range(1, 13)],
         "are repeated": [calendar.month_name[m] for m in range(1, 13) if given.count(m) > 1],

@@ -57,7 +57,7 @@ class Evidence:
         self.sites = (places.take(middling) if pooled else places).with_themselves
         self._first, self._second = _northward_pairs(places)
         self.pairs = places.pairs(self._first, self._second)
-        self._classes = np.arange(len(self.pairs))
+        self._classes: Integers = np.arange(len(self.pairs))
         if pooled and len(self.pairs) > _MOST_PAIRS:
             self._classes = _classify(self.pairs)
             ends = (self.pairs.first, self.pairs.second)
@@ -92,7 +92,9 @@ class Evidence:
         counts = self._counts("pair_count", self._table[target.statistic].isel(duration=0))
         share = np.where(np.isfinite(values), counts[ends], 0)
         total = np.bincount(self._classes, share).astype(float)
-        means = ratio(np.bincount(self._classes, np.nan_to_num(values) * share), total)
+        means = ratio(
+            np.bincount(self._classes, np.nan_to_num(values) * share).astype(float), total
+        )
         return Observation(target, lag, means, total, np.sqrt(weighted_mean(errors**2, share)))
 
     def _select(self, target: Target) -> tuple[Floats, Floats]:

@@ -18,5 +18,7 @@ def adjust_gauges(season: SeasonModel, observed: Statistics, name: str) -> Seaso
     storm_types = []
     for storms in season.storm_types:
         scales = factors * places.values_of(storms.intensity_scale)
-        storm_types.append(storms.replace(intensity_scale=dict(zip(places.ids, scales.tolist()))))
+        storm_types.append(
+            storms.replace(intensity_scale=dict(zip(places.ids, scales.tolist(), strict=True)))
+        )
     return season.model_copy(update={"storm_types": tuple(storm_types)})

@@ -58,22 +58,30 @@ class Objective:
         errors = fitted - self._observed
         logged = self._logged
         errors[logged] = np.log(np.maximum(fitted[logged], 1e-300) / self._observed[logged])
-        return np.nan_to_num(errors, nan=10.0) * self._weight
+        return np.asarray(np.nan_to_num(errors, nan=10.0) * self._weight)
 
     def summary(self, season: SeasonModel) -> pd.DataFrame:
         """Tabulate each target's observed and fitted value, averaged over sites or pairs."""
-        rows = [
-            {
-                "statistic": seen.target.statistic,
-                "duration": seen.target.duration,
-                "lag": seen.lag,
-                "observed": weighted_mean(seen.values, seen.share),
-                "fitted": weighted_mean(fitted, seen.share),
-                "rms_error": np.sqrt(weighted_mean((fitted - seen.values) ** 2, seen.share)),
-                "standard_error": seen.error,
-            }
-            for seen, fitted in zip(self.observations, self._predict(season), strict=True)
-        ]
+        parts: dict[Target, list[Floats]] = {}
+        for seen, fitted in zip(self.observations, self._predict(season), strict=True):
+            errors = np.full(len(fitted), seen.error)
+            parts.setdefault(seen.target, []).append(
+                np.array([seen.values, fitted, errors, seen.share])
+            )
+        rows = []
+        for target, directions in parts.items():
+            observed, fitted, errors, share = np.hstack(directions)
+            rows.append(
+                {
+                    "statistic": target.statistic,
+                    "duration": target.duration,
+                    "lag": target.lag,
+                    "observed": weighted_mean(observed, share),
+                    "fitted": weighted_mean(fitted, share),
+                    "rms_error": np.sqrt(weighted_mean((fitted - observed) ** 2, share)),
+                    "standard_error": weighted_mean(errors, share),
+                }
+            )
         return pd.DataFrame(rows)
 
     def _predict(self, season: SeasonModel) -> list[Floats]:
@@ -97,4 +105,4 @@ class Objective:
         share = np.where(seen.values > 0, seen.share, 0) if logged else seen.share
         error = seen.error / weighted_mean(seen.values, share) if logged else seen.error
         error = max(error, _LEAST_ERROR[logged]) if error > 0 else _USUAL_ERROR[logged]
-        return np.nan_to_num(np.sqrt(ratio(share, share.sum())) * weight / error)
+        return np.asarray(np.nan_to_num(np.sqrt(ratio(share, share.sum())) * weight / error))

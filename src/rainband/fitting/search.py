@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.optimize import least_squares
 from scipy.stats import qmc
 
@@ -59,11 +60,8 @@ def descend(
         vector[free] = part
         return vector
 
-    found = least_squares(
-        lambda part: residuals(whole(part)),
-        start[free],
-        bounds=(lower[free], upper[free]),
-        max_nfev=steps,
-        ftol=1e-4,
-    )
-    return whole(found.x)
+    def misfit(part: Floats) -> NDArray[np.float64]:
+        return np.asarray(residuals(whole(part)), dtype=np.float64)
+
+    limits = lower[free], upper[free]
+    return whole(least_squares(misfit, start[free], bounds=limits, max_nfev=steps, ftol=1e-4).x)

@@ -15,7 +15,8 @@ _FEWEST_DAYS = 14
 
 def sort_seasons(observed: Statistics) -> tuple[list[str], list[str]]:
     """Name the seasons that can be fitted, and those that were always dry."""
-    wet, dry = [], []
+    wet: list[str] = []
+    dry: list[str] = []
     for name in observed.seasons:
         means = observed["mean"].sel(season=name).isel(duration=0).values
         if np.isnan(means).all() or recorded_days(observed, name) < _FEWEST_DAYS:
@@ -54,4 +55,4 @@ def borrow_season(
         for lender in lenders
         for storms in known[lender].storm_types
     ]
-    return SeasonModel(months=months, storm_types=storm_types)
+    return SeasonModel(months=months, storm_types=tuple(storm_types))

@@ -156,7 +156,7 @@ class Component(Schema):
 
     def __hash__(self) -> int:
         values = vars(self).values()
-        return hash(tuple(frozenset(v.items()) if isinstance(v, dict) else v for v in values))
+        return hash(tuple([frozenset(v.values()) if type(v) is dict else v for v in values]))
 
     @field_validator("*", mode="before")
     @classmethod

@@ -36,7 +36,7 @@ class Formulae:
         return self.season.mean(pairs.first, windows, self.precision)
 
     def variance(self, pairs: Pairs, windows: Windows) -> Floats:
-        return self.season.covariance(pairs, windows.unlagged, self.precision)
+        return self.season.autocovariance(pairs.first, windows.unlagged, self.precision)
 
     def third_moment(self, pairs: Pairs, windows: Windows) -> Floats:
         return self.season.third_moment(pairs.first, windows, self.precision)
@@ -48,7 +48,7 @@ class Formulae:
         return self.season.dry_probability(pairs.first, windows, self.precision, self.resolution)
 
     def autocorrelation(self, pairs: Pairs, windows: Windows) -> Floats:
-        covariance = self.season.covariance(pairs, windows, self.precision)
+        covariance = self.season.autocovariance(pairs.first, windows, self.precision)
         return ratio(covariance, self.variance(pairs, windows))
 
     def cross_correlation(self, pairs: Pairs, windows: Windows) -> Floats:

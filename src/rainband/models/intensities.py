@@ -1,5 +1,6 @@
 """Laws for the intensity of a rain cell."""
 
+import math
 from abc import abstractmethod
 from typing import Annotated
 
@@ -37,7 +38,7 @@ class Exponential(Intensity):
     kind = "exponential"
 
     def moment(self, order: int) -> float:
-        return float(np.prod(self.intensity_mean * np.arange(1, order + 1)))
+        return self.intensity_mean**order * math.factorial(order)
 
     def laplace(self, rate: Floats) -> Floats:
         return 1 / (1 + rate * self.intensity_mean)
@@ -56,7 +57,7 @@ class Gamma(Intensity):
     ]
 
     def moment(self, order: int) -> float:
-        return float(np.prod(self.intensity_mean * (1 + np.arange(order) / self.intensity_shape)))
+        return math.prod(self.intensity_mean * (1 + r / self.intensity_shape) for r in range(order))
 
     def laplace(self, rate: Floats) -> Floats:
         shape = self.intensity_shape

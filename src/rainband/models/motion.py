@@ -1,15 +1,16 @@
 """How storms travel: the directions that they take, and how slowly."""
 
 from abc import abstractmethod
+from functools import cache
 from typing import Annotated, ClassVar
 
 import numpy as np
 from pydantic import Field
 
 from rainband.core.arrays import Floats, Integers
-from rainband.models.component import Component, Parameter
+from rainband.models.component import Component, Parameter, remembered
 from rainband.models.quadrature import gamma_rule
-from rainband.network.places import Places
+from rainband.network.places import Pairs, Places
 
 Sectors = Annotated[int, Field(ge=2, le=360)]
 
@@ -48,6 +49,11 @@ class Motion(Component):
     def along(self, places: Places) -> Floats:
         """Give, by place and direction, what the slowness multiplies to make a delay."""
         return places.along(self.directions())
+
+    @remembered
+    def lead(self, pairs: Pairs) -> Floats:
+        """Give how far the first of each pair is downwind of the second, by direction."""
+        return self.along(pairs.first) - self.along(pairs.second)
 
 
 class Travelling(Motion):
@@ -120,12 +126,14 @@ class Cardioid(Travelling):
     def directions(self) -> Floats:
         return sector_middles(self.sectors)
 
+    @remembered
     def chances(self) -> Floats:
         turn, half_sector = self.directions() - self._mean_direction(), np.pi / self.sectors
         bias = 2 * self.concentration / np.pi * np.sin(half_sector) * np.cos(turn)
         return np.asarray(1 / self.sectors + bias)
 
 
+@cache
 def sector_middles(count: int) -> Floats:
     """Give the middles of equal sectors, the first of which begins at east."""
     return np.pi * (2 * np.arange(count) + 1) / count

@@ -1,7 +1,7 @@
 """Rules for the integrals that have no closed form, and how finely to apply them."""
 
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -48,6 +48,7 @@ def graded(length: ArrayLike, finest: ArrayLike, count: int) -> tuple[Floats, Fl
     return x, (x + scale) * span * weights
 
 
+@lru_cache(maxsize=16)
 def gamma_rule(shape: float, count: int) -> tuple[Floats, Floats]:
     """Give nodes and weights for a gamma variable of mean 1.
 

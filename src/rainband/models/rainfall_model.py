@@ -89,7 +89,7 @@ class RainfallModel:
             for number, storms in enumerate(season.storm_types, start=1):
                 for parameter, spec, value in storms.parameters():
                     values = list(value.values()) if isinstance(value, dict) else [value]
-                    about = {"meaning": spec.meaning, "units": spec.units}
+                    about: dict[str, object] = {"meaning": spec.meaning, "units": spec.units}
                     rows.setdefault((number, parameter), about)[name] = np.median(values)
         index = pd.MultiIndex.from_tuples(list(rows), names=["storm_type", "parameter"])
         return pd.DataFrame(list(rows.values()), index, [*self.seasons, "units", "meaning"])

@@ -43,6 +43,13 @@ class SeasonModel(Schema):
         rate = self._sum(lambda storms: storms.mean_rate(places, precision), len(places))
         return np.outer(rate, windows.hours)
 
+    def autocovariance(
+        self, places: Places, windows: Windows, precision: Precision = EXACT
+    ) -> Floats:
+        """Give the covariance of each place's totals with its own: at lag 0, the variance."""
+        shape = len(places), len(windows.hours)
+        return self._sum(lambda storms: storms.autocovariance(places, windows, precision), *shape)
+
     def covariance(self, pairs: Pairs, windows: Windows, precision: Precision = EXACT) -> Floats:
         """Give the covariance of totals."""
         shape = len(pairs), len(windows.hours)

@@ -90,6 +90,10 @@ class StormType(Component):
         """Give each place's mean rain in mm/h."""
 
     @abstractmethod
+    def autocovariance(self, places: Places, windows: Windows, precision: Precision) -> Floats:
+        """Give the covariance of each place's totals with its own."""
+
+    @abstractmethod
     def covariance(self, pairs: Pairs, windows: Windows, precision: Precision) -> Floats:
         """Give the covariance of totals."""
 

@@ -39,7 +39,7 @@ def site_coordinates(network: Network) -> xr.Dataset:
         coords={name: ("site", column, _ATTRIBUTES[name]) for name, column in values.items()},
     )
     if network.boundaries:
-        polygons = [polygon.wkt for polygon in network.boundaries]
+        polygons = [shapely.to_wkt(polygon, rounding_precision=7) for polygon in network.boundaries]
         sites.attrs["catchment_boundaries"] = json.dumps(polygons)
     return sites
 

@@ -10,7 +10,7 @@ import pyogrio.errors
 import pyproj
 import shapely
 
-from rainband.core.arrays import Floats
+from rainband.core.arrays import Flags, Floats
 from rainband.core.errors import InputError, counted, listing
 from rainband.core.files import PathLike, blaming, existing_file
 from rainband.core.notes import note
@@ -96,10 +96,11 @@ def _read_csv(file: Path, crs: pyproj.CRS | None) -> tuple[pd.DataFrame, Floats,
 
 def _read_points(file: Path, crs: pyproj.CRS | None) -> tuple[pd.DataFrame, Floats, pyproj.CRS]:
     layer, source = _read_layer(file, crs, "Point")
-    points = layer.geometry.to_numpy()
+    points = np.array(layer.geometry, dtype=object)
     if (shapely.get_num_coordinates(points) > 1).any():
         raise InputError("Each gauge must be a single point. Check that it is the gauges' file.")
-    centres = shapely.centroid(np.where(shapely.is_empty(points), None, points))
+    points[shapely.is_empty(points)] = None
+    centres = shapely.centroid(points)
     attributes = pd.DataFrame(layer.drop(columns=layer.geometry.name)).convert_dtypes()
     table = _recognise_columns(attributes.astype("string").fillna(""))
     return table, np.column_stack([shapely.get_x(centres), shapely.get_y(centres)]), source
@@ -109,7 +110,7 @@ def _read_boundaries(path: PathLike, crs: pyproj.CRS | None) -> tuple[shapely.Ge
     file = existing_file(path, "catchment boundaries")
     with blaming(file):
         layer, source = _read_layer(file, crs, "Polygon")
-        polygons = layer.geometry[layer.geom_type.isin(["Polygon", "MultiPolygon"])].to_numpy()
+        polygons = np.array(layer.geometry[layer.geom_type.isin(["Polygon", "MultiPolygon"])])
         if not polygons.size:
             raise InputError("It holds no polygons, so it cannot be a catchment boundary.")
         return tuple(
@@ -175,7 +176,7 @@ def _numbers(table: pd.DataFrame, column: str) -> Floats:
 def _assemble(table: pd.DataFrame, coordinates: Floats, crs: pyproj.CRS) -> Network:
     if (table["id"] == "").any():
         raise InputError(f"Gauge number {np.argmax(table['id'] == '') + 1} has no id. Give it one.")
-    placed = np.isfinite(coordinates).all(axis=1)
+    placed: Flags = np.asarray(np.isfinite(coordinates).all(axis=1))
     if not placed.any():
         raise InputError("No gauge has a position. Check that it is the right file.")
     longitude, latitude = positions.to_degrees(coordinates[placed, 0], coordinates[placed, 1], crs)

@@ -110,12 +110,13 @@ def _match_gauges(columns: list[str], network: Network) -> tuple[str, ...]:
 def _depths(table: pd.DataFrame, gauge: str, missing: Sequence[float]) -> Floats:
     column = table[gauge]
     if column.dtype.kind not in "fi":
-        text = column.astype("string").str.strip().replace("", pd.NA)
+        text = column.astype("string").str.strip()
+        text = text.where(text != "")
         column = pd.to_numeric(text, errors="coerce")
         if (wrong := column.isna() & text.notna()).any():
             row = int(np.argmax(wrong))
             raise InputError(
-                f"Gauge {gauge} has {text.iloc[row]!r} at {table.iloc[row, 0]}. Write depths as "
+                f"Gauge {gauge} has {text.iloc[row]!r} at {table.iloc[row, 0]!s}. Write depths as "
                 "plain numbers with a decimal point, and leave missing ones empty."
             )
     depths = column.to_numpy(float, na_value=np.nan)

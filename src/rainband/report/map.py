@@ -2,6 +2,7 @@
 
 import numpy as np
 import shapely
+import xarray as xr
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle
 
@@ -38,6 +39,5 @@ def network_map(observed: Statistics, domain_radius: float) -> Figure:
 
 def _daily_mean(observed: Statistics) -> Floats:
     means = observed["mean"].isel(duration=0)
-    months = [len(months) for months in observed.seasons.values()]
-    known = np.ma.masked_invalid(means.values) * 24 / float(means["duration"])
-    return np.asarray(np.ma.average(known, axis=0, weights=months).filled(np.nan))
+    months = xr.DataArray([len(months) for months in observed.seasons.values()], dims="season")
+    return np.asarray(means.weighted(months).mean("season") * 24 / means["duration"])

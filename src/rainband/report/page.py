@@ -15,9 +15,9 @@ from rainband.report.map import network_map
 from rainband.report.statistics_plots import (
     GAUGE_STATISTICS,
     Tables,
-    as_shown,
     by_distance,
     by_duration,
+    median_gauge,
 )
 from rainband.report.style import data_address
 from rainband.simulation.simulation import Simulation
@@ -71,12 +71,11 @@ class Report:
             for seconds in durations[-1:] if name == "mean" else durations:
                 values = []
                 for table in self._tables.values():
-                    shown = as_shown(table, name) if seconds in table.durations else None
+                    shown = median_gauge(table, name) if seconds in table.durations else None
                     if shown is None:
                         values.append([math.nan] * len(table.seasons))
                     else:
-                        by_site = shown.sel(duration=seconds / HOUR).to_pandas()
-                        values.append(by_site.median(axis=1).tolist())
+                        values.append(shown.sel(duration=seconds / HOUR).values.tolist())
                 yield label, spell(seconds), values
 
 

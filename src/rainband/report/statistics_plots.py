@@ -1,5 +1,6 @@
 """Observed statistics beside fitted and simulated ones."""
 
+import warnings
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -27,20 +28,28 @@ _MARKS: dict[str, dict[str, Any]] = {
     "fitted": {"linewidth": 1.5},
     "simulated": {"marker": "x", "markersize": 6, "linestyle": ""},
 }
+_DOTS: dict[str, dict[str, Any]] = {
+    "observed": {"marker": ".", "markersize": 3, "zorder": 3},
+    "fitted": {"marker": "o", "markersize": 5, "fillstyle": "none", "markeredgewidth": 0.6},
+    "simulated": {"marker": ".", "markersize": 4},
+}
 
 
-def as_shown(statistics: Statistics, name: str) -> xr.DataArray | None:
-    """Give one of `GAUGE_STATISTICS` by season, duration and site, if the table has it."""
+def median_gauge(statistics: Statistics, name: str) -> xr.DataArray | None:
+    """Give one of `GAUGE_STATISTICS` by season and duration, if the table has it."""
     if name not in statistics:
         return None
     values = statistics[name]
     if name == "autocorrelation":
-        return values.sel(lag=1) if 1 in values["lag"] else None
-    if name == "mean":
-        return values * 24 / values["duration"]
-    if name == "variance":
-        return values**0.5
-    return 1 - values if name == "dry_probability" else values
+        values = values.reindex(lag=[1]).squeeze("lag")
+    elif name == "mean":
+        values = values * 24 / values["duration"]
+    elif name == "variance":
+        values = values**0.5
+    elif name == "dry_probability":
+        values = 1 - values
+    with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # Seasons of no data
+        return values.median("site")
 
 
 def by_duration(tables: Tables, seasons: Sequence[str]) -> Figure:
@@ -53,9 +62,9 @@ def by_duration(tables: Tables, seasons: Sequence[str]) -> Figure:
         row[0].set_ylabel(GAUGE_STATISTICS[name], fontsize=9)
         for season, axes in zip(seasons, row, strict=True):
             for source, table in tables.items():
-                if (values := as_shown(table, name)) is not None:
-                    median = values.sel(season=season).to_pandas().median(axis=1)
-                    axes.plot(median, color=COLOURS[source], label=source, **_MARKS[source])
+                if (medians := median_gauge(table, name)) is not None:
+                    line = medians["duration"], medians.sel(season=season)
+                    axes.plot(*line, color=COLOURS[source], label=source, **_MARKS[source])
             axes.set_xscale("log")
             axes.set_xticks(hours, map(spell, observed.durations), fontsize=7)
             axes.minorticks_off()
@@ -87,10 +96,9 @@ def by_distance(tables: Tables, seasons: Sequence[str]) -> Figure:
                 continue
             values = table[name].sel(duration=seconds / HOUR)
             values = values.sel(lag=lag) if "lag" in values.dims else values
-            style: dict[str, Any] = {"color": COLOURS[source], "label": source, "markersize": 3}
             for season, axes in zip(seasons, row, strict=True):
                 points = distance[shown], values.sel(season=season).values[shown]
-                axes.plot(*points, "x" if source == "simulated" else ".", **style)
+                axes.plot(*points, color=COLOURS[source], label=source, ls="", **_DOTS[source])
     for season, axes in zip(seasons, grid[0], strict=True):
         axes.set_title(season, parse_math=False)
     figure.supxlabel("Distance between the gauges (km)", fontsize=10)

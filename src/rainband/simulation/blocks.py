@@ -34,7 +34,7 @@ def block_of(time: np.datetime64) -> int:
 
 def block_start(number: int) -> np.datetime64:
     """Give the time at which a block begins."""
-    return (_FIRST_YEAR + number * BLOCK_YEARS).astype("datetime64[s]")
+    return np.datetime64(f"{_FIRST_YEAR + number * BLOCK_YEARS}-01-01T00:00:00")
 
 
 def draw_block(model: RainfallModel, seed: int, realization: int, number: int) -> Block:

@@ -27,7 +27,7 @@ def paint(depths: Floats, cells: Cells, places: Places, begin: float, step: floa
         chosen = near[first : first + batch]
         _add_cells(
             depths,
-            np.ascontiguousarray(cells.coverage.hits(places, chosen)),
+            np.require(cells.coverage.hits(places, chosen), requirements="C"),
             (cells.start[chosen] - begin) / step,
             cells.life[chosen] / step,
             cells.intensity[chosen] * step,

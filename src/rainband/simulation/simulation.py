@@ -209,4 +209,5 @@ def to_start(start: str | np.datetime64, day_start: float = 0) -> np.datetime64:
     if not np.datetime64("0001") <= time.astype("datetime64[D]") < np.datetime64("10000"):
         raise InputError(f"The start {start!r} is not a date. Write it as in 2001-01-31.")
     late = day_start * HOUR if np.datetime_data(time.dtype)[0] in "YMD" else 0
-    return time.astype("datetime64[m]") + round(late) * _SECOND
+    first: np.datetime64 = time.astype("datetime64[m]") + round(late) * _SECOND
+    return first

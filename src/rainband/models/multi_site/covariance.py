@@ -14,7 +14,7 @@ from rainband.models.component import PerSite
 from rainband.models.motion import Motion
 from rainband.models.quadrature import Precision
 from rainband.models.storm_type import Windows
-from rainband.network.places import Pairs
+from rainband.network.places import Pairs, Places
 
 _TABLE = np.sinh(np.linspace(-3, 3, 41)) / np.sinh(3)
 
@@ -31,7 +31,7 @@ def shared_rain(
 
     `fading` is the rate at which a storm's making of cells dies away.
     """
-    lead = motion.along(pairs.first) - motion.along(pairs.second)
+    lead = motion.lead(pairs)
     sites = np.column_stack(
         [
             p.values_of(value)
@@ -42,11 +42,7 @@ def shared_rain(
     rule = (*motion.slowness_rule(precision.speed), windows.hours, windows.lags)
     farthest = np.abs(lead).max()
     alike = not isinstance(cell_duration, dict) and not isinstance(fading, dict)
-    if farthest == 0:
-        distinct = slice(1 if alike else None)
-        still = _integrate(lead[distinct, :1].copy(), sites[distinct], *rule)
-        return np.broadcast_to(still, (2, *lead.shape, len(windows.hours)))
-    if not (precision.tabulate and alike and lead.size > len(_TABLE)):
+    if not (precision.tabulate and alike and lead.size > len(_TABLE) and farthest > 0):
         return _integrate(lead, sites, *rule)
     table = _integrate(farthest * _TABLE[None], sites[:1], *rule)[:, 0]
     position = np.interp(lead / farthest, _TABLE, np.arange(len(_TABLE)))
@@ -54,6 +50,18 @@ def shared_rain(
     slope = np.diff(table, axis=1)
     part = (position - below)[..., None]
     return np.asarray(table.take(below, axis=1) + part * slope.take(below, axis=1))
+
+
+def own_rain(places: Places, windows: Windows, cell_duration: PerSite, fading: float) -> Floats:
+    """Give I and J of sites with themselves, which motion leaves alone: by term, site and window.
+
+    Sites with one cell duration share a single row.
+    """
+    by_site = isinstance(cell_duration, dict)
+    durations = places.values_of(cell_duration) if by_site else [cell_duration]
+    sites = np.array([(life, life, fading, fading) for life in durations], dtype=float)
+    still = np.zeros((len(sites), 1)), sites, np.zeros(1), np.ones(1)
+    return _integrate(*still, windows.hours, windows.lags)[:, :, 0]
 
 
 @compiled

@@ -7,7 +7,7 @@ import numpy as np
 from rainband.core.arrays import Floats
 from rainband.models.catalogue import Cells, Periods
 from rainband.models.component import Component, Parameter, remembered
-from rainband.models.multi_site.covariance import shared_rain
+from rainband.models.multi_site.covariance import own_rain, shared_rain
 from rainband.models.multi_site.cover import Cover
 from rainband.models.multi_site.dryness import wetting_hours
 from rainband.models.multi_site.footprints import Footprint
@@ -60,15 +60,23 @@ class NeymanScott(StormType):
 
     def seen_from(self, place: Places) -> dict[str, float]:
         chance, weight = self._site_chances(place, QUICK)
-        once, twice = float((weight * chance).sum()), float((weight * chance**2).sum())
+        once, twice = float(np.vdot(weight, chance)), float(np.vdot(weight, chance**2))
         return {"storm_rate": once**2 / twice, "cells_per_storm": twice / once}
 
     @remembered
     def mean_rate(self, places: Places, precision: Precision) -> Floats:
-        chance, weight = self._site_chances(places, precision)
-        cells = self.storm_rate * self.cells_per_storm * (weight * chance).sum(axis=-1)
         depth = places.values_of(self.cell_duration) * self.intensity.intensity_mean
+        cells = self.storm_rate * self._cell_moments(places, precision)[0]
         return np.asarray(cells * depth * places.values_of(self.intensity_scale))
+
+    @remembered
+    def autocovariance(self, places: Places, windows: Windows, precision: Precision) -> Floats:
+        same_cell, two_cells = own_rain(places, windows, self.cell_duration, 1 / self.cell_delay)
+        cells, cell_pairs, _ = self._cell_moments(places, precision)[..., None]
+        per_storm = cells * self.intensity.moment(2) * same_cell
+        per_storm += cell_pairs * self.intensity.moment(1) ** 2 / (2 * self.cell_delay) * two_cells
+        scale = places.values_of(self.intensity_scale)[:, None]
+        return np.asarray(self.storm_rate * scale**2 * per_storm)
 
     @remembered
     def covariance(self, pairs: Pairs, windows: Windows, precision: Precision) -> Floats:
@@ -90,13 +98,9 @@ class NeymanScott(StormType):
     @remembered
     def third_moment(self, places: Places, windows: Windows, precision: Precision) -> Floats:
         cover = self._cover(places, windows, precision)
-        chance, weight = self._site_chances(places, precision)
         hours = cover.mean_of(lambda v: np.array([v, v * v, v * v * v]))
         m1, m2, m3 = (self.intensity.moment(r) * hours[r - 1] for r in (1, 2, 3))
-        n1, n2, n3 = (
-            (weight * (self.cells_per_storm * chance) ** r).sum(axis=-1)[:, None, None]
-            for r in (1, 2, 3)
-        )
+        n1, n2, n3 = self._cell_moments(places, precision)[..., None, None]
         per_storm = (cover.births * (n1 * m3 + 3 * n2 * m1 * m2 + n3 * m1**3)).sum(axis=-1)
         scale = places.values_of(self.intensity_scale)[:, None]
         return np.asarray(self.storm_rate * scale**3 * per_storm)
@@ -112,16 +116,16 @@ class NeymanScott(StormType):
         def felt(hours: Floats) -> Floats:
             if rates == (np.inf,):
                 return np.ones((1, *hours.shape)) * (scale > 0)
-            return 1 - self.intensity.laplace(np.multiply.outer(rates, scale * hours))
+            return np.asarray(1 - self.intensity.laplace(np.multiply.outer(rates, scale * hours)))
 
         cells = self.cells_per_storm * cover.mean_of(felt)[..., None] * chance[:, None, None]
         storms = -(np.expm1(-cells) @ weight[:, None, :, None])[..., 0]
-        return np.moveaxis(-self.storm_rate * (storms * cover.births).sum(axis=-1), 0, -1)
+        return np.asarray(-self.storm_rate * np.einsum("rpwb,pwb->pwr", storms, cover.births))
 
     @remembered
     def log_joint_dry(self, pairs: Pairs, windows: Windows, precision: Precision) -> Floats:
         hits = self.footprint.hit_chances(pairs, self.motion.directions(), precision)
-        lead = self.motion.along(pairs.first) - self.motion.along(pairs.second)
+        lead = self.motion.lead(pairs)
         weight, *chances = (np.broadcast_to(part, (*lead.shape, part.shape[-1])) for part in hits)
         first, second = (p.values_of(self.intensity_scale) > 0 for p in (pairs.first, pairs.second))
         rains = np.array([first, second, first & second])[..., None, None]
@@ -130,11 +134,11 @@ class NeymanScott(StormType):
         slowness, speed_weights = self.motion.slowness_rule(precision.speed // 2)
         wetting = np.zeros((*lead.shape, len(windows.hours)))
         for pair, direction, window in np.ndindex(wetting.shape):
-            hours, lag = windows.hours[window], windows.lags[window]
+            hours, lag = float(windows.hours[window]), float(windows.lags[window])
             wetting[pair, direction, window] = speed_weights @ wetting_hours(
                 hours,
                 lag * hours + slowness * lead[pair, direction],
-                (lives[0][pair], lives[1][pair]),
+                (float(lives[0][pair]), float(lives[1][pair])),
                 self.cell_delay,
                 cells[:, pair, direction].copy(),
                 weight[pair, direction].copy(),
@@ -171,6 +175,13 @@ class NeymanScott(StormType):
             directions, chances = directions[:1], np.ones(1)
         chance, weight = self.footprint.site_chances(places, directions, precision)
         return chance.reshape(len(places), -1), (weight * chances[:, None]).reshape(len(places), -1)
+
+    @remembered
+    def _cell_moments(self, places: Places, precision: Precision) -> Floats:
+        """Give the mean numbers of a storm's cells, and of their pairs and triples, at places."""
+        chance, weight = self._site_chances(places, precision)
+        cells = self.cells_per_storm * chance
+        return np.array([np.vecdot(weight, cells**order) for order in (1, 2, 3)])
 
     def _cover(self, places: Places, windows: Windows, precision: Precision) -> Cover:
         durations = places.values_of(self.cell_duration)

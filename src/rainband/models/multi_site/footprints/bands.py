@@ -30,7 +30,7 @@ class Bands:
 
 
 class DiscFootprint(Footprint):
-    """The thesis's setting: each storm's axis crosses a disc, at a uniform offset from its centre."""
+    """The thesis's setting: each storm's axis crosses a disc, at a uniform offset."""
 
     radius: Annotated[float, Parameter("km", "radius of the disc that storm axes cross")]
 

@@ -85,7 +85,7 @@ class Footprint(Component):
         """Give single sites' chances and their weights, by place, direction and mark."""
         hits = self.hit_chances(places.with_themselves, np.array(directions), precision)
         used = hits.weight.any(axis=(0, 1))
-        shape = len(places), len(directions), len(used)
+        shape = len(places), len(directions), used.size
         chance, weight = (np.broadcast_to(a, shape)[..., used] for a in (hits.first, hits.weight))
         return chance, weight
 

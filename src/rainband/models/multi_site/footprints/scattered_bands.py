@@ -4,6 +4,7 @@ from abc import abstractmethod
 from typing import Annotated
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from rainband.core.arrays import Floats, Integers
 from rainband.models.catalogue import Coverage
@@ -81,7 +82,7 @@ class ScatteredBands(Footprint):
         """Give the chance that a cell covers a point this far from its storm's axis."""
         narrowing, scatter, distance = 2 / self.cell_width, 1 / self.cell_offset, np.abs(offset)
         spread = narrowing * exponential_difference(narrowing, scatter, distance)
-        return scatter / (scatter + narrowing) * (np.exp(-narrowing * distance) + spread)
+        return np.asarray((np.exp(-narrowing * distance) + spread) / (1 + narrowing / scatter))
 
     def _touching_axes(self, axis: Floats, radius: float) -> tuple[Floats, Floats, Floats, Floats]:
         """Split the density of cells that touch the domain into four exponential pieces.
@@ -93,7 +94,7 @@ class ScatteredBands(Footprint):
         beyond = axis > radius
         falls_inwards = beyond & (scatter > narrowing)
         between = np.where(beyond, max(abs(scatter - narrowing), 1e-12), scatter)
-        pieces = [
+        pieces: list[tuple[ArrayLike, ...]] = [
             (-radius, -1.0, np.inf, scatter + narrowing),
             (inner, -1.0, inner + radius, scatter),
             (

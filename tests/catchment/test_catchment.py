@@ -1,0 +1,77 @@
+import pandas as pd
+import pyproj
+import pytest
+import xarray as xr
+
+import rainband as rb
+from rainband.catchment.catchment import Catchment
+from support.real_data import ROOT
+
+
+def test_a_bare_folder_says_what_was_assumed(catchment):
+    (catchment / "catchment.toml").unlink()
+    with pytest.warns(rb.RainbandWarning, match="Assumed: depths in mm over 1h.*0.1 mm per tip"):
+        observed = Catchment.open(catchment).observe()
+    assert "no catchment.toml" in observed.notes[0]
+
+
+def test_the_network_in_wgs84_and_in_utm_gives_the_same_statistics(catchment, model):
+    def statistics():
+        observed = Catchment.open(catchment).observe()
+        moved = rb.models.RainfallModel(observed.network, model.seasons)
+        return observed, rb.exact_statistics(moved, observed)
+
+    in_degrees = statistics()
+    gauges = pd.read_csv(catchment / "gauges.csv")
+    x, y = pyproj.Transformer.from_crs(4326, 32632).transform(
+        gauges["latitude"], gauges["longitude"]
+    )
+    gauges[["id"]].assign(x=x, y=y).to_csv(catchment / "gauges.csv", index=False)
+    with (catchment / "catchment.toml").open("a") as file:
+        file.write("[gauges]\ncrs = 32632\n")
+    for first, second in zip(in_degrees, statistics(), strict=True):
+        assert first.network == second.network
+        xr.testing.assert_identical(first.table, second.table)
+
+
+def test_statistics_stand_in_for_records(catchment):
+    from_records = Catchment.open(catchment).observe()
+    rb.save_statistics(from_records, catchment / "statistics.nc")
+    (catchment / "rain.csv").unlink()
+    stand_in = Catchment.open(catchment / "catchment.toml")
+    xr.testing.assert_identical(stand_in.observe().table, from_records.table)
+    with pytest.raises(rb.InputError, match="A period needs the records"):
+        stand_in.observe("2001/2001")
+    with pytest.raises(rb.InputError, match=r"statistics\.nc is an input"):
+        rb.run(catchment, catchment)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("[record]\n", "Unknown key 'record'. Did you mean 'records'"),
+        ("[simulation]\nyeras = 3\n", "simulation: Unknown key 'yeras'. Did you mean 'years'"),
+        ("[simulation]\nyears = 'many'\n", "years is 'many'"),
+        ("[fit]\nmodel = 'cell_band'\n", "Did you mean 'cell_bands'"),
+        ("[fit]\nseasons = {wet = [1, 2]}\n", "left out: March"),
+        ("[fit\n", "not valid TOML"),
+        ("format_version = 9\n", "upgrade rainband"),
+    ],
+)
+def test_bad_settings_are_refused_with_their_cause(catchment, text, message):
+    (catchment / "catchment.toml").write_text(text)
+    with pytest.raises(rb.InputError, match=f"catchment.toml: .*{message}"):
+        Catchment.open(catchment)
+
+
+def test_two_candidate_files_are_not_guessed_between(catchment):
+    (catchment / "rain.csv.gz").touch()
+    with pytest.raises(rb.InputError, match="Name the one to read"):
+        Catchment.open(catchment)
+
+
+def test_the_franconia_catchment_holds_statistics_and_their_credit():
+    catchment = Catchment.open(ROOT / "catchments/franconia")
+    assert catchment.records is None
+    assert "Deutscher Wetterdienst" in catchment.settings.credit
+    assert len(catchment.observe().network) == 15

@@ -1,0 +1,115 @@
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+import xarray as xr
+from typer.testing import CliRunner
+
+import rainband as rb
+from rainband.cli.app import app
+
+
+def rainband(*arguments):
+    return CliRunner().invoke(
+        app, [str(argument) for argument in arguments], catch_exceptions=False
+    )
+
+
+def test_run_gives_what_fit_and_then_simulate_do(catchment, tmp_path):
+    out = tmp_path / "out"
+    result = rainband("run", catchment, "--out", out, "--years", 3, "--seed", 5)
+    assert result.exit_code == 0
+    assert "cell_duration" in result.stdout
+    assert {f.name for f in out.iterdir()} == {
+        "model.json",
+        "statistics.nc",
+        "rain.nc",
+        "report.html",
+    }
+    rainband("fit", catchment, "--out", tmp_path / "model.json")
+    rainband(
+        "simulate",
+        tmp_path / "model.json",
+        "--years",
+        3,
+        "--seed",
+        5,
+        "--out",
+        tmp_path / "rain.nc",
+    )
+    xr.testing.assert_identical(
+        xr.load_dataset(out / "rain.nc"), xr.load_dataset(tmp_path / "rain.nc")
+    )
+
+
+def test_users_text_stays_text_in_the_report_and_the_terminal(catchment, tmp_path):
+    awkward = r"<b>$\x$[/red]"
+    for name in ("gauges.csv", "rain.csv"):
+        (catchment / name).write_text((catchment / name).read_text().replace("west", awkward))
+    (catchment / "catchment.toml").write_text(
+        f"name = '{awkward}'\nnotes = ['{awkward}']\n[fit]\nstarts = 1\nstorm_types = 1\n"
+        f"seasons = {{'{awkward}' = {list(range(1, 13))}}}\n"
+    )
+    result = rainband("run", catchment, "--out", tmp_path / "out", "--years", 1, "--step", "1d")
+    assert awkward in result.stdout
+    assert awkward in result.stderr
+    page = (tmp_path / "out/report.html").read_text()
+    assert "<b>" not in page
+    assert r"<h1>&lt;b&gt;$\x$[/red]</h1>" in page
+    assert page.count("data:image/png") == 3
+
+
+def test_a_picked_seed_is_told_and_recorded(model, tmp_path):
+    rb.save_model(model, tmp_path / "model.json")
+    result = rainband(
+        "simulate", tmp_path / "model.json", "--years", 1, "--out", tmp_path / "rain.nc"
+    )
+    assert f"seed {xr.load_dataset(tmp_path / 'rain.nc').attrs['seed']}" in result.stdout
+
+
+def test_the_example_is_labelled_synthetic_and_never_overwrites(tmp_path):
+    assert rainband("example", tmp_path).exit_code == 0
+    assert "synthetic" in (tmp_path / "catchment.toml").read_text()
+    records = rb.read_records(tmp_path / "rain.csv", rb.read_network(tmp_path / "gauges.csv"))
+    assert 500 < np.mean(records["precipitation"].values) * 8766 < 1000
+    assert rainband("example", tmp_path).exit_code == 2
+
+
+@pytest.mark.parametrize(
+    ("file", "old", "new", "options", "message"),
+    [
+        ("rain.csv", "west", "wets", [], "not gauges of the network"),
+        ("rain.csv", ",0.0\n", ",-1.0\n", [], "cannot be negative"),
+        ("rain.csv", "01-01 05:00", "01-01 05:10", [], "irregular"),
+        ("gauges.csv", "east", "west", [], "more than once"),
+        ("gauges.csv", "", "", ["--years", "0"], "years is 0"),
+        ("gauges.csv", "", "", ["--step", "7min"], "divides a day"),
+        ("gauges.csv", "", "", ["--model", "bands"], "Unknown model"),
+    ],
+)
+def test_bad_input_exits_with_2_and_writes_nothing(
+    catchment, tmp_path, file, old, new, options, message
+):
+    (catchment / file).write_text((catchment / file).read_text().replace(old, new, 1))
+    result = rainband("run", catchment, "--out", tmp_path / "out", *options)
+    assert result.exit_code == 2
+    assert message in result.stderr
+    assert not (tmp_path / "out").exists()
+
+
+def test_an_input_is_never_overwritten(catchment, model):
+    rb.save_model(model, catchment / "model.json")
+    before = {file: file.read_bytes() for file in catchment.iterdir()}
+    assert rainband("fit", catchment, "--out", catchment / "rain.csv").exit_code == 2
+    assert (
+        rainband("simulate", catchment / "model.json", "--out", catchment / "model.json").exit_code
+        == 2
+    )
+    assert rainband("run", catchment, "--out", catchment / "rain.csv").exit_code == 2
+    assert {file: file.read_bytes() for file in catchment.iterdir()} == before
+
+
+def test_help_does_not_load_the_scientific_libraries():
+    check = "import sys, rainband.cli.app; sys.exit('numpy' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", check], check=False).returncode == 0

@@ -1,0 +1,27 @@
+import pytest
+from hypothesis import settings
+
+import rainband as rb
+from support.synthetic import STORMS, model_of, write_catchment
+
+settings.register_profile("repeatable", derandomize=True, deadline=None, max_examples=25)
+settings.load_profile("repeatable")
+
+
+@pytest.fixture(scope="session")
+def model():
+    return model_of(STORMS)
+
+
+@pytest.fixture(scope="session")
+def records(model):
+    return rb.simulate(model, years=6, seed=1)
+
+
+@pytest.fixture
+def catchment(tmp_path, records):
+    folder = write_catchment(tmp_path / "catchment", records.sel(time=slice("2001", "2002")))
+    (folder / "catchment.toml").write_text(
+        '[fit]\nseasons = "annual"\nstarts = 1\nstorm_types = 1\n'
+    )
+    return folder

@@ -1,0 +1,104 @@
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import pyproj
+import pytest
+import shapely
+
+import rainband as rb
+
+IDS, LON, LAT = (
+    ["007", "B", "C"],
+    np.array([-122.3, -122.1, -122.25]),
+    np.array([37.8, 37.85, 37.6]),
+)
+POINTS = gpd.GeoDataFrame({"id": IDS}, geometry=gpd.points_from_xy(LON, LAT), crs=4326)
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read_text(text, **options):
+        (tmp_path / "gauges.csv").write_text(text)
+        return rb.read_network(tmp_path / "gauges.csv", **options)
+
+    return read_text
+
+
+def assert_at_the_points(network):
+    assert list(network.ids) == IDS
+    np.testing.assert_allclose(
+        network.to_frame()[["longitude", "latitude"]].T, [LON, LAT], atol=2e-7
+    )
+
+
+@pytest.mark.parametrize("suffix", ["gpkg", "geojson", "shp"])
+@pytest.mark.parametrize("crs", [4326, 32610, 2227], ids=["degrees", "metres", "feet"])
+def test_gis_files_in_any_coordinate_system(tmp_path, suffix, crs):
+    POINTS.to_crs(crs).to_file(tmp_path / f"gauges.{suffix}")
+    assert_at_the_points(rb.read_network(tmp_path / f"gauges.{suffix}"))
+
+
+@pytest.mark.parametrize("crs", [32610, 2227], ids=["metres", "feet"])
+def test_a_table_of_x_and_y(read, crs):
+    points = POINTS.to_crs(crs).geometry
+    table = pd.DataFrame({"ID": IDS, "X": points.x, "Y": points.y})
+    assert_at_the_points(read(table.to_csv(index=False), crs=f"EPSG:{crs}"))
+
+
+def test_distances_and_bearings_are_those_on_the_globe(read):
+    pairs = read(pd.DataFrame({"id": IDS, "lon": LON, "lat": LAT}).to_csv(index=False)).pairs()
+    bearing, _, metres = pyproj.Geod(ellps="WGS84").inv(
+        LON[[0, 0, 1]], LAT[[0, 0, 1]], LON[[1, 2, 2]], LAT[[1, 2, 2]]
+    )
+    np.testing.assert_allclose(pairs["distance"], metres / 1000, rtol=1e-5)
+    np.testing.assert_allclose(pairs["bearing"], bearing % 360, atol=0.1)
+
+
+def test_a_network_across_the_antimeridian(read):
+    pair = read("id,lon,lat\nA,179.9,-17\nB,-179.9,-17\n").pairs().iloc[0]
+    assert (pair["distance"], pair["bearing"]) == pytest.approx((21.3, 90), abs=0.05)
+
+
+def test_colocated_gauges_are_kept_and_named(read):
+    with pytest.warns(rb.RainbandWarning, match="share a position.*A and B"):
+        network = read("id,lon,lat\nA,10,50\nB,10,50\nC,10.1,50\n")
+    assert network.pairs()["colocated"].tolist() == [True, False, False]
+
+
+def test_a_gauge_with_no_position_is_dropped_aloud(read):
+    with pytest.warns(rb.RainbandWarning, match="1 gauge with no position: B"):
+        assert read("id,lon,lat\nA,10,50\nB,,\n").ids == ("A",)
+
+
+def test_the_domain_holds_the_catchment_with_a_margin(read, tmp_path):
+    square = gpd.GeoSeries([shapely.box(9.5, 49.5, 10.5, 50.5)], crs=4326)
+    square.to_crs(32632).to_file(tmp_path / "catchments.gpkg")
+    network = read("id,lon,lat\nA,10,50\n", boundaries=tmp_path / "catchments.gpkg")
+    corner = pyproj.Geod(ellps="WGS84").inv(10, 50, 9.5, 49.5)[2] / 1000
+    assert network.domain_radius() == pytest.approx(1.25 * corner, rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "message"),
+    [
+        ("id,lon,lat\nA,10,50\nA,11,50\n", {}, "more than once: A"),
+        ("id,x,y\nA,600000,5500000\n", {}, "unknown coordinate system"),
+        ("id,x,y\nA,600000,5500000\n", {"crs": "EPSG:0"}, "Unknown coordinate system"),
+        ("id,lon,lat\nA,1.3,103.8\n", {}, "look swapped"),
+        ("id,lon,lat\nA,10,50\nB,10.1,50\nC,50.1,10\n", {}, "C. Check whether.*swapped"),
+        ("id,lon,lat\nA,600000,5500000\n", {}, "not degrees"),
+        ("id,lon,lat\nA,ten,50\n", {}, "A has 'ten' as its longitude"),
+        ("lon,lat\n10,50\n", {}, "no id column"),
+        ("", {}, "no rows"),
+    ],
+)
+def test_a_bad_table_is_refused_with_its_cause(read, text, options, message):
+    with pytest.raises(rb.InputError, match=f"(?s){message}"):
+        read(text, **options)
+
+
+def test_swapped_degrees_are_told_from_the_same_tables_x_and_y(read):
+    lon, lat = np.array([10, 10.3, 10.1, 10.4]), np.array([50, 50.1, 50.4, 49.8])
+    x, y = pyproj.Transformer.from_crs(4326, 32632, always_xy=True).transform(lon, lat)
+    with pytest.raises(rb.InputError, match="one pair is swapped"):
+        read(pd.DataFrame({"id": list("ABCD"), "lon": lat, "lat": lon, "x": x, "y": y}).to_csv())

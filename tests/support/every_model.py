@@ -1,0 +1,35 @@
+"""An example of every registered model, motion and intensity law, for the tests that all share."""
+
+import numpy as np
+
+from rainband.fitting.settings import FitSettings, model_kinds
+from rainband.fitting.space import Space
+from rainband.models.intensities import Intensity
+from rainband.models.motion import Motion
+from rainband.network.places import Domain
+from support.synthetic import NETWORK
+
+# Slow, brief cells make the order of arrival at the gauges matter.
+_FIXED = {"speed_mean": 20, "speed_sd": 8, "heading": 70}
+
+EVERY_CHOICE = {
+    **{name: {"model": name} for name in model_kinds()},
+    **{f"{name} motion": {"motion": name} for name in Motion.kinds()},
+    **{f"{name} intensity": {"intensity": name} for name in Intensity.kinds()},
+    "two storm types": {"storm_types": 2},
+}
+
+
+def example(choice, seed=0, by_gauge=False, network=NETWORK):
+    """Storm types with parameters drawn from the middle of their typical ranges."""
+    domain = Domain(network.domain_radius(), network.places)
+    settings = {"storm_types": 1, "motion": "cardioid", "intensity": "gamma", "slow_factor": False}
+    settings = {k: v for k, v in settings.items() if k in FitSettings.model_fields}
+    settings |= EVERY_CHOICE[choice]
+    template = FitSettings(**settings).template(domain)
+    names = {name for name, *_ in template.parameters()}
+    settings["fixed"] = {name: value for name, value in _FIXED.items() if name in names}
+    settings["per_gauge"] = template.site_parameters() if by_gauge else ()
+    space = Space(FitSettings(**settings), domain)
+    spot = np.random.default_rng(seed).uniform(0.25, 0.75, len(space.low))
+    return space.season(space.low + spot * (space.high - space.low)).storm_types

@@ -1,0 +1,37 @@
+"""The package away from its checkout."""
+
+import os
+import subprocess
+import sys
+
+import pytest
+
+from support.real_data import ROOT
+
+
+@pytest.mark.slow
+def test_the_example_runs_from_an_installed_wheel(tmp_path):
+    site = tmp_path / "site"
+    install = [
+        sys.executable,
+        "-m",
+        "pip",
+        "install",
+        "--quiet",
+        "--no-deps",
+        "--target",
+        site,
+        ROOT,
+    ]
+    subprocess.run(install, check=True)
+
+    def python(*arguments):
+        environment = os.environ | {"PYTHONPATH": str(site)}
+        return subprocess.check_output(
+            [sys.executable, *arguments], cwd=tmp_path, env=environment, text=True
+        )
+
+    assert python("-c", "import rainband; print(rainband.__file__)").startswith(str(site))
+    python("-m", "rainband", "example", "demo")
+    python("-m", "rainband", "run", "demo", "--out", "out", "--years", "2")
+    assert "synthetic" in (tmp_path / "out/report.html").read_text()
