@@ -12,6 +12,7 @@ from rainband.core.errors import InputError, ModelError, RainbandError, Rainband
 from rainband.core.version import VERSION
 
 if TYPE_CHECKING:
+    from rainband.analysis.comparison import compare
     from rainband.catchment.run import run
     from rainband.fitting.fit import fit
     from rainband.models.exact import exact_statistics
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
     from rainband.output.model_file import load_model, save_model
     from rainband.output.statistics_file import load_statistics, save_statistics
     from rainband.records.reading import read_records
+    from rainband.report.comparison_plot import plot_comparison
     from rainband.simulation.simulation import simulate
     from rainband.statistics.estimation import estimate_statistics
 
@@ -29,11 +31,13 @@ __all__ = [
     "ModelError",
     "RainbandError",
     "RainbandWarning",
+    "compare",
     "estimate_statistics",
     "exact_statistics",
     "fit",
     "load_model",
     "load_statistics",
+    "plot_comparison",
     "read_network",
     "read_records",
     "run",
@@ -45,11 +49,13 @@ __all__ = [
 
 # Loaded on first use, so that `rainband --help` does not wait for the scientific libraries.
 _MODULES = {
+    "compare": "analysis.comparison",
     "estimate_statistics": "statistics.estimation",
     "exact_statistics": "models.exact",
     "fit": "fitting.fit",
     "load_model": "output.model_file",
     "load_statistics": "output.statistics_file",
+    "plot_comparison": "report.comparison_plot",
     "read_network": "network.reading",
     "read_records": "records.reading",
     "run": "catchment.run",

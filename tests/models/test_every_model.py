@@ -13,7 +13,7 @@ from rainband.models.quadrature import EXACT, QUICK
 from rainband.models.storm_type import Windows
 from rainband.network.network import Gauge, Network
 from rainband.network.places import Places
-from support.every_model import EVERY_CHOICE, example
+from support.every_model import EVERY_CHOICE, PLAIN, example
 from support.synthetic import NETWORK, model_of
 
 pytestmark = pytest.mark.parametrize("choice", EVERY_CHOICE)
@@ -54,6 +54,8 @@ def test_simulation_agrees_with_the_formulae(choice):
             expected = season.covariance(pair, window).item()
             products = anomaly[i, early] * anomaly[j, late]
             scores["covariance", hours, i, j, lag] = standard_scores(products, expected)
+            if season.storm_types[0].joint_dry_is_simulated:
+                continue
             expected = season.joint_dry_probability(pair, window, QUICK).item()
             scores["both dry", hours, i, j, lag] = standard_scores(
                 dry[i, early] & dry[j, late], expected
@@ -131,6 +133,16 @@ def test_one_seed_gives_one_rain_for_any_subset_of_sites(choice):
     whole = rb.simulate(model, years=2, seed=3)["precipitation"].values
     part = rb.simulate(model, years=2, seed=3, sites=["north", "east"])["precipitation"].values
     np.testing.assert_array_equal(part, whole[[3, 1]])
+
+
+def test_a_fit_of_a_models_own_rain_is_within_sampling_error(choice):
+    network = NETWORK.select(NETWORK.ids[:3])
+    model = model_of(*example(choice, network=network), network=network)
+    observed = rb.estimate_statistics(
+        rb.simulate(model, years=10, seed=1), seasons="annual", durations=["1h", "1d"]
+    )
+    summary = rb.fit(observed, starts=1, **PLAIN | EVERY_CHOICE[choice]).summary
+    assert (summary["rms_error"] / summary["standard_error"]).max() < 4
 
 
 def test_a_saved_model_comes_back_equal(choice, tmp_path):

@@ -5,19 +5,23 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from rainband.models import Cardioid, Gamma, NeymanScott, SeasonModel
-from rainband.models.multi_site.footprints import Footprint
+from rainband.models import (
+    BartlettLewis,
+    Cardioid,
+    Displacements,
+    Exponential,
+    Gamma,
+    NeymanScott,
+    SeasonModel,
+    StormBands,
+)
 from rainband.models.quadrature import EXACT, QUICK
 from rainband.models.storm_type import Windows
 from rainband.network.places import Places
 
 REFERENCE = json.loads((Path(__file__).parents[1] / "data/multi-site-reference.json").read_text())
 PLACES = Places(tuple("abcd"), *np.array(REFERENCE["sites_km"]).T)
-CASES = [
-    n
-    for n, c in REFERENCE["neyman_scott"].items()
-    if c["parameters"]["footprint"]["kind"] in Footprint.kinds()
-]
+CASES = list(REFERENCE["neyman_scott"])
 
 
 def by_gauge(parameters):
@@ -78,3 +82,16 @@ def test_the_quick_rules_are_far_within_sampling_error(name):
     case = REFERENCE["neyman_scott"][name]
     errors = scaled_errors(neyman_scott(case["parameters"]), case["values"], QUICK)
     assert max(errors.values()) < 5e-3
+
+
+def test_bartlett_lewis_matches_the_reference():
+    case = REFERENCE["bartlett_lewis_pair"]
+    given = by_gauge(case["parameters"])
+    storms = BartlettLewis(
+        storm_rate=given.pop("shared_storm_rate"),
+        intensity=Exponential(intensity_mean=given.pop("intensity_mean")),
+        motion=Displacements(displacement=given.pop("displacement")),
+        footprint=StormBands(radius=10, storm_width=1e12),
+        **given,
+    )
+    assert scaled_errors(storms, case["values"], EXACT)["covariance"] < 1e-4

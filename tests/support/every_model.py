@@ -1,5 +1,6 @@
 """An example of every registered model, motion and intensity law, for the tests that all share."""
 
+import even_bands  # noqa: F401 (importing the worked example registers it)
 import numpy as np
 
 from rainband.fitting.settings import FitSettings, model_kinds
@@ -12,10 +13,13 @@ from support.synthetic import NETWORK
 # Slow, brief cells make the order of arrival at the gauges matter.
 _FIXED = {"speed_mean": 20, "speed_sd": 8, "heading": 70}
 
+PLAIN = {"storm_types": 1, "motion": "cardioid", "intensity": "gamma"}
 EVERY_CHOICE = {
     **{name: {"model": name} for name in model_kinds()},
     **{f"{name} motion": {"motion": name} for name in Motion.kinds()},
     **{f"{name} intensity": {"intensity": name} for name in Intensity.kinds()},
+    "fixed speed": {"fixed": {"speed_sd": 0}},
+    "fresh intensities": {"fresh_intensities": True},
     "two storm types": {"storm_types": 2},
 }
 
@@ -23,12 +27,11 @@ EVERY_CHOICE = {
 def example(choice, seed=0, by_gauge=False, network=NETWORK):
     """Storm types with parameters drawn from the middle of their typical ranges."""
     domain = Domain(network.domain_radius(), network.places)
-    settings = {"storm_types": 1, "motion": "cardioid", "intensity": "gamma", "slow_factor": False}
-    settings = {k: v for k, v in settings.items() if k in FitSettings.model_fields}
-    settings |= EVERY_CHOICE[choice]
+    settings = PLAIN | EVERY_CHOICE[choice]
     template = FitSettings(**settings).template(domain)
     names = {name for name, *_ in template.parameters()}
-    settings["fixed"] = {name: value for name, value in _FIXED.items() if name in names}
+    fixed = _FIXED | settings.get("fixed", {})
+    settings["fixed"] = {name: value for name, value in fixed.items() if name in names}
     settings["per_gauge"] = template.site_parameters() if by_gauge else ()
     space = Space(FitSettings(**settings), domain)
     spot = np.random.default_rng(seed).uniform(0.25, 0.75, len(space.low))

@@ -1,5 +1,6 @@
 """Finding a catchment's files, and getting from them to a fitted model."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Self
@@ -9,6 +10,7 @@ from rainband.core.durations import spell
 from rainband.core.errors import InputError, listing
 from rainband.core.files import PathLike
 from rainband.core.notes import keep_notes, note
+from rainband.core.seasons import SeasonChoice
 from rainband.fitting.settings import FitSettings
 from rainband.network.network import Network
 from rainband.network.reading import GIS_SUFFIXES, read_network
@@ -72,13 +74,20 @@ class Catchment:
         return [file for file in files if file is not None]
 
     def fit_settings(self, **overrides: Any) -> dict[str, Any]:
-        """Give the [fit] table, with any overrides that are not None, once checked."""
+        """Give the [fit] table with some overrides, once checked."""
         chosen = self.settings.fit.model_dump(exclude_unset=True)
-        chosen |= {key: value for key, value in overrides.items() if value is not None}
+        for key, value in overrides.items():
+            adds = key in ("fixed", "bounds") and isinstance(value, dict)
+            chosen[key] = chosen.get(key, {}) | value if adds else value
         FitSettings(**chosen)
         return chosen
 
-    def observe(self, period: str | None = None, seasons: Any = None) -> Statistics:
+    def observe(
+        self,
+        period: str | None = None,
+        seasons: SeasonChoice | None = None,
+        gauges: Sequence[str] | None = None,
+    ) -> Statistics:
         """Read the files, and give the observed statistics with every note made on the way."""
         with keep_notes() as notes:
             for text in self.settings.notes:
@@ -91,6 +100,8 @@ class Catchment:
                 )
             if self.settings_file is None:
                 note(self._assumptions(observed))
+        if wanted := gauges or self.settings.gauges.only:
+            observed = observed.at(observed.network.subnetwork(wanted))
         return replace(observed, notes=tuple(dict.fromkeys([*notes, *observed.notes])))
 
     def _network(self) -> Network:
@@ -110,7 +121,9 @@ class Catchment:
             note(f"Dropped the gauges that have no statistics: {listing(absent)}.")
         return observed.at(network.select([name for name in network.ids if name not in absent]))
 
-    def _estimated(self, file: Path, period: str | None, seasons: Any) -> Statistics:
+    def _estimated(
+        self, file: Path, period: str | None, seasons: SeasonChoice | None
+    ) -> Statistics:
         how, wanted = self.settings.records, self.settings.statistics
         records = read_records(
             file, self._network(), stamps=how.stamps, missing=how.missing, day_start=how.day_start

@@ -65,6 +65,7 @@ def run(
     observed = source.observe(seasons=settings.get("seasons"))
     result = fit(observed, progress=progress, **settings)
     with keep_notes() as notes:
+        fitted = exact_statistics(result.model, observed)
         simulation = Simulation.of(
             result.model, years=years, seed=seed, start=wanted.start, step=step
         )
@@ -83,7 +84,7 @@ def run(
             notes=(*result.model.notes, *notes),
             simulation=simulation,
             observed=observed,
-            fitted=exact_statistics(result.model, observed),
+            fitted=fitted,
             simulated=simulated.result(),
         )
         report_file.write_text(report.to_html(), encoding="utf-8")

@@ -14,11 +14,12 @@ FORMAT_VERSION = 1
 
 
 class GaugeSettings(Schema):
-    """The [gauges] table: the arguments of `read_network`."""
+    """The [gauges] table: the arguments of `read_network`, and the ids to keep."""
 
     file: str | None = None
     crs: str | int | None = None
     boundaries: str | None = None
+    only: tuple[str, ...] | None = None
 
 
 class RecordSettings(Schema):

@@ -7,25 +7,23 @@ import typer
 from typer import Argument, Option
 
 import rainband as rb
-from rainband.cli.terminal import job, say, show_fit
+from rainband.cli.options import (
+    Assignments,
+    CatchmentPath,
+    Gauges,
+    Model,
+    Period,
+    Preset,
+    Seasons,
+    Seed,
+    Step,
+    fit_overrides,
+    gauge_list,
+)
+from rainband.cli.terminal import job, say, show_fit, show_table
 from rainband.core.files import check_writable, protect_inputs
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-
-CatchmentPath = Annotated[
-    Path,
-    Argument(
-        metavar="CATCHMENT",
-        help="A catchment.toml, or a folder with one or with gauges.* and rain.*.",
-    ),
-]
-Seed = Annotated[int | None, Option(help="Without one, a seed is picked and recorded.")]
-Step = Annotated[str | None, Option(help="Such as 5min or 1d. By default, that of the records.")]
-Model = Annotated[
-    str | None, Option(help="Such as stationary_bands (the default), cell_bands or distance_decay.")
-]
-Seasons = Annotated[str | None, Option(help="quarterly, monthly or annual.")]
-Period = Annotated[str | None, Option(help="Use only these years or days, as in 2005/2014.")]
 
 
 def _show_version(asked: bool) -> None:
@@ -55,18 +53,17 @@ def run(
     step: Step = None,
     model: Model = None,
     seasons: Seasons = None,
+    preset: Preset = None,
+    assignments: Assignments = None,
 ) -> None:
     """Fit a catchment, simulate it, and write a report."""
+    from rainband.fitting.settings import FitSettings
+
     with job() as progress:
+        settings = fit_overrides(assignments, model=model, seasons=seasons, preset=preset)
+        FitSettings(**settings)
         result = rb.run(
-            catchment,
-            out,
-            years=years,
-            seed=seed,
-            step=step,
-            progress=progress,
-            model=model,
-            seasons=seasons,
+            catchment, out, years=years, seed=seed, step=step, progress=progress, **settings
         )
     show_fit(result)
     say(f"Wrote model.json, statistics.nc and rain.nc to {out}. Open {out / 'report.html'}")
@@ -87,21 +84,53 @@ def fit(
     catchment: CatchmentPath,
     out: Annotated[Path, Option(help="The model file to write, such as model.json.")],
     period: Period = None,
+    gauges: Gauges = None,
     model: Model = None,
     seasons: Seasons = None,
+    preset: Preset = None,
+    assignments: Assignments = None,
 ) -> None:
     """Fit a model to a catchment."""
     from rainband.catchment.catchment import Catchment
 
     with job() as progress:
         source = Catchment.open(catchment)
-        settings = source.fit_settings(model=model, seasons=seasons)
+        settings = source.fit_settings(
+            **fit_overrides(assignments, model=model, seasons=seasons, preset=preset)
+        )
         protect_inputs([out], source.inputs)
         check_writable(out)
-        result = rb.fit(source.observe(period, seasons), progress=progress, **settings)
+        observed = source.observe(period, settings.get("seasons"), gauge_list(gauges))
+        result = rb.fit(observed, progress=progress, **settings)
         rb.save_model(result.model, out)
     show_fit(result)
     say(f"Wrote {out}")
+
+
+@app.command()
+def compare(
+    catchment: CatchmentPath,
+    out: Annotated[Path, Option(help="The folder for the table, the plot and the models.")],
+    models: Annotated[
+        list[str] | None,
+        Option("--model", help="Repeat for each model. By default, all that suit the network."),
+    ] = None,
+    period: Period = None,
+    gauges: Gauges = None,
+    seasons: Seasons = None,
+    preset: Preset = None,
+    assignments: Assignments = None,
+) -> None:
+    """Fit several models to a catchment, and show how each does."""
+    from rainband.catchment.compare import compare_catchment
+
+    with job() as progress:
+        overrides = fit_overrides(assignments, seasons=seasons, preset=preset)
+        comparison = compare_catchment(
+            catchment, out, models, period, gauge_list(gauges), overrides, progress
+        )
+    show_table("RMS errors (relative for mean, variance and skewness)", comparison.table)
+    say(f"Wrote comparison.csv, comparison.png and each model to {out}")
 
 
 @app.command()

@@ -1,6 +1,6 @@
 """Fitting a whole network, season by season."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from itertools import count
 from typing import Any
@@ -14,24 +14,25 @@ from rainband.core.durations import HOUR, spell
 from rainband.core.errors import InputError, listing
 from rainband.core.notes import keep_notes, note
 from rainband.core.progress import Progress, silent
-from rainband.core.seasons import to_seasons
+from rainband.core.seasons import SeasonChoice, to_seasons
 from rainband.fitting.evidence import Evidence
 from rainband.fitting.gauges import adjust_gauges
 from rainband.fitting.objective import Objective
 from rainband.fitting.search import descents, search
 from rainband.fitting.settings import FitSettings
 from rainband.fitting.space import Space
-from rainband.fitting.targets import default_targets
+from rainband.fitting.targets import Target, default_targets
 from rainband.fitting.thin_seasons import borrow_season, sort_seasons
 from rainband.models.rainfall_model import RainfallModel
 from rainband.models.season_model import SeasonModel
 from rainband.network.places import Domain
 from rainband.statistics.estimation import estimate_statistics
-from rainband.statistics.table import Statistics
+from rainband.statistics.table import PAIR_STATISTICS, Statistics
 
 # The pull towards typical values, in standard errors at the ends of a typical range. It decides
 # only what the records leave open.
 _PULL = 0.3
+_HELD_AFTER_FIRST_STAGE = ("storm_rate", "cell_delay", "cell_rate", "intensity_mean")
 
 
 @dataclass(frozen=True, repr=False)
@@ -85,19 +86,8 @@ def fit(
         Any of the keys that docs/fitting.md lists, such as ``model="cell_bands"``,
         ``fixed={"heading": 90}`` or ``bounds={"speed_mean": (20, 60)}``.
     """
-    chosen = FitSettings(**settings)
-    if not isinstance(observed, Statistics):
-        observed = estimate_statistics(observed, seasons=chosen.seasons or "quarterly")
-    elif chosen.seasons and to_seasons(chosen.seasons) != observed.seasons:
-        raise InputError(
-            f"These statistics are for the seasons {listing(observed.seasons)}. Other seasons "
-            "need the records: estimate the statistics again, with those seasons."
-        )
-    network = replace(observed.network, boundaries=(), unplaced=())
-    domain = Domain(observed.network.domain_radius(), network.places)
-    space = Space(chosen, domain)
-    for target in chosen.targets or ():
-        target.check(observed)
+    observed = statistics_for(observed, FitSettings(**settings).seasons)
+    chosen, space = check_settings(observed, **settings)
     with keep_notes() as warnings:
         if observed.durations[0] > HOUR:
             note(
@@ -105,7 +95,7 @@ def fit(
                 "they do not determine the model's hourly rain. Do not rely on finer steps."
             )
         wet, dry = sort_seasons(observed)
-        total, done = len(wet) * descents(chosen.starts), count(1)
+        total, done = len(wet) * chosen.stages * descents(chosen.starts), count(1)
         seasons = {name: SeasonModel(months=observed.seasons[name], storm_types=()) for name in dry}
         summaries = {}
         for name in wet:
@@ -116,12 +106,32 @@ def fit(
             name: seasons[name] if name in seasons else borrow_season(name, months, seasons)
             for name, months in observed.seasons.items()
         }
-    model = RainfallModel(
-        network, complete, domain.radius, observed.clock, (*observed.notes, *warnings)
-    )
+    network = replace(observed.network, boundaries=(), unplaced=())
+    radius, notes = observed.network.domain_radius(), (*observed.notes, *warnings)
+    model = RainfallModel(network, complete, radius, observed.clock, notes)
     summary = pd.concat(summaries, names=["season"]).droplevel(1)
     summary = summary.set_index(["statistic", "duration", "lag"], append=True)
     return FitResult(model, summary, tuple(warnings))
+
+
+def statistics_for(observed: Statistics | xr.Dataset, seasons: SeasonChoice | None) -> Statistics:
+    """Give statistics for the wanted seasons, estimating them if these are records."""
+    if not isinstance(observed, Statistics):
+        return estimate_statistics(observed, seasons=seasons or "quarterly")
+    if seasons and to_seasons(seasons) != observed.seasons:
+        raise InputError(
+            f"These statistics are for the seasons {listing(observed.seasons)}. Other seasons "
+            "need the records: estimate the statistics again, with those seasons."
+        )
+    return observed
+
+
+def check_settings(observed: Statistics, **settings: Any) -> tuple[FitSettings, Space]:
+    """Refuse settings that do not suit the statistics, before any time is spent on them."""
+    chosen = FitSettings(**settings).with_preset()
+    for target in chosen.targets or ():
+        target.check(observed)
+    return chosen, Space(chosen, Domain(observed.network.domain_radius(), observed.network.places))
 
 
 def _fit_season(
@@ -129,20 +139,24 @@ def _fit_season(
 ) -> tuple[SeasonModel, pd.DataFrame]:
     by_error = settings.weighting == "standard_error"
     evidence = Evidence(observed, name, pooled=space.alike and by_error)
-    objective = Objective(
-        evidence,
-        settings.targets or default_targets(observed),
-        settings.weighting,
-        evidence.resolution if settings.through_bucket else 0.0,
-    )
-    if not objective.observations:
-        raise InputError(f"None of the targets was observed in {name}. Choose others.")
+    targets = settings.targets or default_targets(observed)
 
-    def residuals(vector: Floats) -> Floats:
-        misfit = objective.residuals(space.season(vector))
-        return np.concatenate([misfit, _PULL * by_error * space.oddness(vector)])
+    def solve(aims: Sequence[Target], space: Space) -> tuple[Objective, Floats]:
+        resolution = evidence.resolution if settings.through_bucket else 0.0
+        objective = Objective(evidence, aims, settings.weighting, resolution)
+        if not objective.observations:
+            raise InputError(f"None of the targets was observed in {name}. Choose others.")
 
-    best = search(residuals, space, evidence.mean_rate, settings.starts, tick)
+        def residuals(vector: Floats) -> Floats:
+            misfit = objective.residuals(space.season(vector))
+            return np.concatenate([misfit, _PULL * by_error * space.oddness(vector)])
+
+        return objective, search(residuals, space, evidence.mean_rate, settings.starts, tick)
+
+    if settings.stages == 2:
+        _, first = solve([aim for aim in targets if aim.statistic not in PAIR_STATISTICS], space)
+        space = space.holding(_HELD_AFTER_FIRST_STAGE, first)
+    objective, best = solve(targets, space)
     season = space.season(best, observed.seasons[name])
     summary = objective.summary(season)
     season = SeasonModel(**season.to_document())

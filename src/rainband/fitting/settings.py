@@ -1,6 +1,6 @@
 """The choices that shape a fit. They are the same in Python and under [fit] in catchment.toml."""
 
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -8,6 +8,7 @@ from rainband.core.errors import InputError, unknown
 from rainband.core.schema import Schema
 from rainband.core.seasons import to_seasons
 from rainband.fitting.objective import Weighting
+from rainband.fitting.presets import PRESETS
 from rainband.fitting.targets import Target
 from rainband.models.component import Component, PerSite
 from rainband.models.intensities import Intensity
@@ -20,8 +21,10 @@ class FitSettings(Schema):
     """The settings of a fit, each of which docs/fitting.md explains."""
 
     model: str = "stationary_bands"
+    preset: str | None = None
     motion: str = "cardioid"
     intensity: str = "gamma"
+    fresh_intensities: bool = False
     sectors: Annotated[int, Field(ge=2, le=360)] = 16
     storm_types: Annotated[int, Field(ge=1, le=4)] = 1
     seasons: str | dict[str, tuple[int, ...]] | None = None
@@ -32,7 +35,19 @@ class FitSettings(Schema):
     per_gauge: tuple[str, ...] = ()
     adjust_gauges: bool = True
     through_bucket: bool = True
+    stages: Literal[1, 2] = 1
     starts: Annotated[int, Field(ge=1, le=1000)] = 6
+
+    def with_preset(self) -> Self:
+        """Fill in, from the preset, whatever was not set."""
+        if self.preset is None:
+            return self
+        recipe, own = PRESETS[self.preset](self.model), self.model_dump(exclude_unset=True)
+        freed = {*self.bounds, *self.per_gauge}
+        held = {name: value for name, value in recipe.get("fixed", {}).items() if name not in freed}
+        recipe["per_gauge"] = [name for name in recipe["per_gauge"] if name not in self.fixed]
+        own["fixed"] = held | self.fixed
+        return type(self)(**recipe | own)
 
     def template(self, domain: Domain) -> StormType:
         """Build the chosen kind of storm, with typical values."""
@@ -41,12 +56,15 @@ class FitSettings(Schema):
         parts: dict[str, Any] = {
             role: part.initial(domain) for role, part in (chosen | implied).items()
         }
-        return storms.initial(domain, **parts).unchecked({"sectors": self.sectors})
+        template = storms.initial(domain, fresh_intensities=self.fresh_intensities, **parts)
+        return template.unchecked({"sectors": self.sectors})
 
     @model_validator(mode="after")
     def _check_names(self) -> Self:
         if self.model not in model_kinds():
             raise InputError(unknown("model", self.model, model_kinds()))
+        if self.preset is not None and self.preset not in PRESETS:
+            raise InputError(unknown("preset", self.preset, PRESETS))
         if self.seasons is not None:
             to_seasons(self.seasons)
         Motion.named(self.motion)

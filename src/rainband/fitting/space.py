@@ -1,9 +1,10 @@
 """The free parameters of a season, as a vector that an optimiser can move."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
+from copy import copy
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from typing import Any, TypeVar
+from typing import Any, Self, TypeVar
 
 import numpy as np
 
@@ -74,7 +75,7 @@ class Space:
             storms.check(domain.gauges)
         self.coordinates = list(self._free(settings, domain.gauges))
         by_gauge = any(isinstance(v, dict) for t in self.templates for *_, v in t.parameters())
-        self.alike = template.spatial and not by_gauge and not settings.per_gauge
+        self.alike = not by_gauge and not settings.per_gauge
         self._reference = domain.gauges.take(
             np.argsort(domain.gauges.radius)[[len(domain.gauges) // 2]]
         )
@@ -104,6 +105,13 @@ class Space:
                 moved[index] += np.log(mean_rate / self._count / max(rate, 1e-300))
         return np.asarray(np.clip(moved, self.lower, self.upper))
 
+    def holding(self, names: Collection[str], vector: Floats) -> Self:
+        """Give the same space with some parameters held where a vector has them."""
+        held, narrower = [c.name in names for c in self.coordinates], copy(self)
+        narrower.lower = np.where(held, vector, self.lower)
+        narrower.upper = np.where(held, vector, self.upper)
+        return narrower
+
     def oddness(self, vector: Floats) -> Floats:
         """Give how far each parameter is from typical, in halves of its typical range."""
         counted = [c.spec.scale != "compass" for c in self.coordinates]
@@ -118,7 +126,7 @@ class Space:
                 values[coordinate.name] = value
             else:
                 values.setdefault(coordinate.name, {})[coordinate.gauge] = value
-        storms = self.templates[rank].unchecked(values)
+        storms = self.templates[rank].unchecked(values).feasible()
         factors = storms.seen_from(self._reference)
         seen = {c.name for c in coordinates if c.as_seen} & factors.keys()
         return storms.unchecked({name: values[name] / factors[name] for name in seen})

@@ -1,6 +1,7 @@
 """The immutable parts that models are composed of, and the parameters that they declare."""
 
 import math
+import statistics
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import KW_ONLY, dataclass
 from functools import cache, lru_cache
@@ -123,6 +124,17 @@ class Component(Schema):
                 yield from value.parameters()
             elif name in declared:
                 yield name, declared[name], value
+
+    def shown(self) -> Iterator[tuple[str, Parameter, float]]:
+        """Yield the numbers to show: the median of those by gauge, and each entry of a table."""
+        by_site = self.site_parameters()
+        for name, spec, value in self.parameters():
+            if not isinstance(value, dict):
+                yield name, spec, value
+            elif name in by_site:
+                yield name, spec, statistics.median(value.values())
+            else:
+                yield from ((f"{name}[{key}]", spec, entry) for key, entry in value.items())
 
     def site_parameters(self) -> list[str]:
         """Name the parameters that may have a value for each gauge."""

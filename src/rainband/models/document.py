@@ -61,12 +61,8 @@ class _Document(Schema):
 
 def to_document(model: RainfallModel) -> dict[str, Any]:
     """Describe a model in the plain values that JSON can hold."""
-    units = {
-        name: spec.units or "1"
-        for season in model.seasons.values()
-        for storms in season.storm_types
-        for name, spec, _ in storms.parameters()
-    }
+    specs = {name: spec for storms in model.storm_types for name, spec, _ in storms.parameters()}
+    units = {name: spec.units or "1" for name, spec in specs.items()}
     return {
         "format_version": FORMAT_VERSION,
         "rainband_version": VERSION,

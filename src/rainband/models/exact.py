@@ -92,6 +92,7 @@ def exact_statistics(
             "The statistics and the model have different seasons. Estimate the statistics with "
             "seasons=model.calendar."
         )
+    model.label_simulated_dryness()
     places = model.network.select(like.network.ids).places
     first, second = _sample_pairs(places, max_pairs)
     pairs, sites = places.pairs(first, second), np.arange(len(places))

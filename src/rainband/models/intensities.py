@@ -27,6 +27,12 @@ class Intensity(Component):
     def laplace(self, rate: Floats) -> Floats:
         """Give E[exp(-rate X)]."""
 
+    def felt(self, rates: tuple[float, ...], hours: Floats) -> Floats:
+        """Give 1 - E[exp(-rate X hours)], with rates on a new first axis."""
+        if rates == (np.inf,):
+            return (hours > 0)[None].astype(float)
+        return 1 - self.laplace(np.multiply.outer(rates, hours))
+
     @abstractmethod
     def draw(self, rng: np.random.Generator, count: int) -> Floats:
         """Draw intensities in mm/h."""

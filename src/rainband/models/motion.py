@@ -2,20 +2,21 @@
 
 from abc import abstractmethod
 from functools import cache
-from typing import Annotated, ClassVar
+from typing import Annotated, Any, ClassVar, Self
 
 import numpy as np
 from pydantic import Field
 
 from rainband.core.arrays import Floats, Integers
-from rainband.models.component import Component, Parameter, remembered
-from rainband.models.quadrature import gamma_rule
-from rainband.network.places import Pairs, Places
+from rainband.models.component import Component, Parameter, PerSite, remembered
+from rainband.models.quadrature import gamma_rule, gauss
+from rainband.network.places import Domain, Pairs, Places
 
 Sectors = Annotated[int, Field(ge=2, le=360)]
 
 # Below this ratio to the mean, the spread of speeds is lost in rounding.
 _FIXED_SPEED = 1e-4
+_NODES_IN_A_SECTOR = 16
 
 
 class Motion(Component):
@@ -131,6 +132,93 @@ class Cardioid(Travelling):
         turn, half_sector = self.directions() - self._mean_direction(), np.pi / self.sectors
         bias = 2 * self.concentration / np.pi * np.sin(half_sector) * np.cos(turn)
         return np.asarray(1 / self.sectors + bias)
+
+
+class VonMises(Travelling):
+    """Directions with density in proportion to exp(concentration cos(turn)), in sectors.
+
+    Unlike the cardioid, it can keep nearly all storms close to the heading.
+    """
+
+    kind = "von_mises"
+
+    concentration: Annotated[
+        float,
+        Parameter(
+            "",
+            "preference for the heading (0 is none)",
+            possible=(0, 1000),
+            zero=True,
+            typical=(0.5, 5),
+            search=(0.01, 30),
+        ),
+    ]
+    sectors: Sectors = 16
+
+    def directions(self) -> Floats:
+        return sector_middles(self.sectors)
+
+    @remembered
+    def chances(self) -> Floats:
+        nodes, weights = gauss(_NODES_IN_A_SECTOR)
+        turn = self.directions()[:, None] + (2 * nodes - 1) * np.pi / self.sectors
+        log_density = self.concentration * np.cos(turn - self._mean_direction())
+        masses = np.exp(log_density - log_density.max()) @ weights
+        return np.asarray(masses / masses.sum())
+
+
+class FixedDirection(Travelling):
+    """Every storm moves towards the heading."""
+
+    kind = "fixed_direction"
+
+    def directions(self) -> Floats:
+        return np.array([self._mean_direction()])
+
+
+class NoMotion(Motion):
+    """Cells reach all their sites at once. Bands lie in any direction with equal chance."""
+
+    kind = "none"
+
+    sectors: Sectors = 16
+
+    def directions(self) -> Floats:
+        return sector_middles(self.sectors)
+
+    def slowness_rule(self, count: int) -> tuple[Floats, Floats]:
+        return np.zeros(1), np.ones(1)
+
+
+class Displacements(NoMotion):
+    """Every cell reaches each gauge after that gauge's own delay, whatever their positions."""
+
+    kind = "displacements"
+    spatial = False
+
+    displacement: Annotated[
+        PerSite,
+        Parameter(
+            "h",
+            "delay of every cell at a gauge",
+            possible=(-1000, 1000),
+            typical=(-1, 1),
+            search=(-24, 24),
+            scale="linear",
+        ),
+    ]
+
+    @classmethod
+    def initial(cls, domain: Domain, **given: Any) -> Self:
+        return super().initial(
+            domain, **{"displacement": dict.fromkeys(domain.gauges.ids, 0.0)} | given
+        )
+
+    def slowness_rule(self, count: int) -> tuple[Floats, Floats]:
+        return np.ones(1), np.ones(1)
+
+    def along(self, places: Places) -> Floats:
+        return np.outer(places.values_of(self.displacement), np.ones(self.sectors))
 
 
 @cache

@@ -8,6 +8,8 @@ from numpy.typing import ArrayLike
 
 from rainband.core.arrays import Floats
 
+_LEVELS = np.exp(-12 * np.linspace(1, 0, 36) ** 2)
+
 
 @dataclass(frozen=True)
 class Precision:
@@ -62,6 +64,19 @@ def gamma_rule(shape: float, count: int) -> tuple[Floats, Floats]:
     weights = np.exp(log_density - log_density.max())
     weights /= weights.sum()
     return root**3 / (weights @ root**3), weights
+
+
+def on_few_levels(chances: Floats, weights: Floats) -> tuple[Floats, Floats]:
+    """Move each row's weighted chances onto a short ladder of levels, keeping their mean."""
+    if chances.shape[1] <= len(_LEVELS):
+        return chances, weights
+    levels = np.maximum(chances.max(axis=1, keepdims=True), 1e-300) * _LEVELS
+    rung = np.interp(chances / levels[:, -1:], _LEVELS, np.arange(len(_LEVELS)))
+    below = np.minimum(rung.astype(np.intp), len(_LEVELS) - 2)
+    rows, mass = np.arange(len(chances))[:, None], np.zeros_like(levels)
+    np.add.at(mass, (rows, below), weights * chances * (below + 1 - rung))
+    np.add.at(mass, (rows, below + 1), weights * chances * (rung - below))
+    return levels, mass / levels
 
 
 def exponential_difference(a: ArrayLike, b: ArrayLike, x: Floats) -> Floats:

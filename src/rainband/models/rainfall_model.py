@@ -9,10 +9,11 @@ import pandas as pd
 from rainband.core.clock import Clock
 from rainband.core.durations import HOUR, Duration, to_seconds
 from rainband.core.errors import ModelError, counted, listing, unknown
+from rainband.core.notes import note
 from rainband.core.seasons import Seasons, to_seasons
 from rainband.models.component import Component
 from rainband.models.season_model import SeasonModel
-from rainband.models.storm_type import Windows
+from rainband.models.storm_type import StormType, Windows
 from rainband.network.network import Network
 from rainband.network.places import Domain, Pairs, Places
 
@@ -47,6 +48,8 @@ class RainfallModel:
             object.__setattr__(self, "domain_radius", self.network.domain_radius())
         to_seasons(self.calendar)
         self.check(self.network.places)
+        for storms in self.storm_types:
+            storms.check(self.network.places)
 
     def __repr__(self) -> str:
         return f"<RainfallModel of {counted(len(self.network), 'gauge')}>\n{self.to_frame()}"
@@ -62,10 +65,19 @@ class RainfallModel:
         return Domain(self.domain_radius, self.network.places)
 
     @property
+    def storm_types(self) -> list[StormType]:
+        """The storm types of all the seasons."""
+        return [storms for season in self.seasons.values() for storms in season.storm_types]
+
+    @property
+    def spatial(self) -> bool:
+        """Whether the model defines rain between its gauges."""
+        return all(storms.spatial for storms in self.storm_types)
+
+    @property
     def kinds(self) -> list[str]:
         """The names of the parts that the model is made of."""
-        storm_types = [storms for season in self.seasons.values() for storms in season.storm_types]
-        parts = [part for storms in storm_types for part in (storms, *vars(storms).values())]
+        parts = [part for storms in self.storm_types for part in (storms, *vars(storms).values())]
         return list(
             dict.fromkeys(f"{p.kind} ({p.family})" for p in parts if isinstance(p, Component))
         )
@@ -78,19 +90,25 @@ class RainfallModel:
                 f" Raise its radius from {self.domain_radius:g} km to {places.radius.max() + 1:.0f}"
                 " or more. That needs no new fit, but changes the rain that a seed gives."
             )
-        for season in self.seasons.values():
-            for storms in season.storm_types:
-                storms.check(places)
+        gauges = self.network.places
+        known = set(zip(gauges.ids, gauges.x, gauges.y, strict=True))
+        if not self.spatial and not known.issuperset(
+            zip(places.ids, places.x, places.y, strict=True)
+        ):
+            raise ModelError(
+                "This model gives rain only at its own gauges, not at other points, on grids or "
+                "over areas. For those, fit stationary_bands, with intensities that are not fresh "
+                "and a motion other than displacements."
+            )
 
     def to_frame(self) -> pd.DataFrame:
         """Tabulate the parameters by season. Those given by gauge show their median."""
         rows: dict[tuple[int, str], dict[str, object]] = {}
         for name, season in self.seasons.items():
             for number, storms in enumerate(season.storm_types, start=1):
-                for parameter, spec, value in storms.parameters():
-                    values = list(value.values()) if isinstance(value, dict) else [value]
+                for parameter, spec, value in storms.shown():
                     about: dict[str, object] = {"meaning": spec.meaning, "units": spec.units}
-                    rows.setdefault((number, parameter), about)[name] = np.median(values)
+                    rows.setdefault((number, parameter), about)[name] = value
         index = pd.MultiIndex.from_tuples(list(rows), names=["storm_type", "parameter"])
         return pd.DataFrame(list(rows.values()), index, [*self.seasons, "units", "meaning"])
 
@@ -118,7 +136,13 @@ class RainfallModel:
     ) -> float:
         """Give the chance that two totals are both exactly zero. Arguments are as `covariance`."""
         pair, window = self._pair(first, second), Windows.of(to_seconds(duration) / HOUR, lag)
+        self.label_simulated_dryness()
         return float(self._season(season).joint_dry_probability(pair, window).item())
+
+    def label_simulated_dryness(self) -> None:
+        """Say so if joint dry probabilities come from simulation."""
+        if kinds := {storms.kind for storms in self.storm_types if storms.joint_dry_is_simulated}:
+            note(f"The joint dry probabilities of {listing(kinds)} are simulated, not exact.")
 
     def _pair(self, first: str, second: str) -> Pairs:
         return self.network.places.pairs(self.network.index([first]), self.network.index([second]))

@@ -3,14 +3,15 @@
 from abc import abstractmethod
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Annotated, Self
+from typing import Annotated, ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rainband.core.arrays import Floats
-from rainband.models.catalogue import Cells, Periods
+from rainband.core.arrays import Floats, Integers
+from rainband.models.catalogue import Cells, Coverage, Periods
 from rainband.models.component import Component, Parameter, PerSite
+from rainband.models.fresh_intensities import with_fresh_intensities
 from rainband.models.intensities import Intensity
 from rainband.models.motion import Motion
 from rainband.models.quadrature import Precision
@@ -44,6 +45,7 @@ class StormType(Component):
     """
 
     family = "storm model"
+    joint_dry_is_simulated: ClassVar[bool] = False
 
     storm_rate: Annotated[
         float,
@@ -64,6 +66,7 @@ class StormType(Component):
     intensity_scale: Annotated[
         PerSite, Parameter("", "factor on intensities at a site", zero=True, search=(0.1, 10))
     ] = 1.0
+    fresh_intensities: bool = False
     motion: Motion
 
     @classmethod
@@ -72,18 +75,16 @@ class StormType(Component):
         """List the models that users can name, each with the inner parts that it implies."""
 
     @property
-    @abstractmethod
-    def uniform(self) -> bool:
-        """Whether sites with equal parameters have the same statistics, wherever they are."""
-
-    @property
-    @abstractmethod
     def spatial(self) -> bool:
         """Whether it defines rain between the gauges."""
+        return self.motion.spatial and not self.fresh_intensities
 
-    @abstractmethod
-    def check(self, places: Places) -> None:
-        """Refuse places at which the storms are not defined."""
+    def check(self, gauges: Places) -> None:
+        """Refuse gauges at which the storms are not defined."""
+        by_site = self.site_parameters()
+        for name, _, value in self.parameters():
+            if name in by_site:
+                gauges.values_of(value)
 
     @abstractmethod
     def mean_rate(self, places: Places, precision: Precision) -> Floats:
@@ -112,8 +113,45 @@ class StormType(Component):
         """Give the log of the chance that both totals are exactly zero."""
 
     @abstractmethod
+    def draw_cells(self, rng: np.random.Generator, periods: Periods, domain: Domain) -> Cells:
+        """Do the part of `draw` that depends on how cells cluster."""
+
     def draw(self, rng: np.random.Generator, periods: Periods, domain: Domain) -> Cells:
         """Draw the storms born in some periods that can wet the domain."""
+        cells = self.draw_cells(rng, periods, domain)
+        return (
+            with_fresh_intensities(cells, self.intensity, rng) if self.fresh_intensities else cells
+        )
+
+    def cells_of(
+        self,
+        rng: np.random.Generator,
+        storm: Integers,
+        start: Floats,
+        directions: Integers,
+        coverage: Coverage,
+    ) -> Cells:
+        """Complete cells that have their storm, start and cover, given each storm's direction."""
+        return Cells(
+            start=start,
+            life=rng.standard_exponential(len(storm)),
+            intensity=self.intensity.draw(rng, len(storm)),
+            slowness=self.motion.draw_slowness(rng, len(directions))[storm],
+            direction=directions[storm],
+            coverage=coverage,
+            motion=self.motion,
+            cell_duration=self.cell_duration,
+            intensity_scale=self.intensity_scale,
+        )
+
+    def intensity_product(self, pairs: Pairs) -> Floats:
+        """Give the mean product of one cell's intensities at the two sites of each pair."""
+        shared = pairs.identical | (not self.fresh_intensities)
+        return np.where(shared, self.intensity.moment(2), self.intensity.moment(1) ** 2)
+
+    def feasible(self) -> Self:
+        """Mend what a search may break although it keeps each parameter within its bounds."""
+        return self
 
     def seen_from(self, place: Places) -> dict[str, float]:
         """Give factors that turn parameters into what one place sees, which is easier to fit."""

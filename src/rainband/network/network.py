@@ -94,6 +94,10 @@ class Network:
         """Keep some gauges, in the order given, on the same plane."""
         return replace(self, gauges=tuple(self.gauges[i] for i in self.index(ids)), unplaced=())
 
+    def subnetwork(self, ids: Sequence[str]) -> Self:
+        """Keep some gauges as a network of their own, on a plane centred on them."""
+        return replace(self.of(self.select(ids).gauges), boundaries=self.boundaries)
+
     def outlines(self) -> list[shapely.Geometry]:
         """Give the catchment boundaries in kilometres on the local plane."""
         return [

@@ -71,6 +71,10 @@ class Pairs:
         """Pick pairs by position."""
         return Pairs(self.first.take(index), self.second.take(index))
 
+    def values_of(self, parameter: float | Mapping[str, float]) -> Floats:
+        """Give a parameter's values at the first places, and in a second row at the others."""
+        return np.array([self.first.values_of(parameter), self.second.values_of(parameter)])
+
     @cached_property
     def distance(self) -> Floats:
         """The kilometres between the two places of each pair."""

@@ -25,10 +25,11 @@ def network_map(observed: Statistics, domain_radius: float) -> Figure:
     dots = axes.scatter(
         places.x, places.y, 60, _daily_mean(observed), cmap="YlGnBu", edgecolors="#222222", zorder=4
     )
-    for name, x, y in zip(places.ids, places.x, places.y, strict=True):
+    for gauge, x, y in zip(network.gauges, places.x, places.y, strict=True):
         if len(places) <= _MOST_LABELS:
+            name = gauge.id if gauge.name in ("", gauge.id) else f"{gauge.id}\n{gauge.name}"
             axes.annotate(
-                name, (x, y), (6, 5), textcoords="offset points", fontsize=8, parse_math=False
+                name, (x, y), (6, 5), textcoords="offset points", fontsize=7, parse_math=False
             )
     figure.colorbar(dots, label="Mean rain (mm a day)", shrink=0.8)
     plane = network.plane

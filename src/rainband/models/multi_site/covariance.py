@@ -32,13 +32,7 @@ def shared_rain(
     `fading` is the rate at which a storm's making of cells dies away.
     """
     lead = motion.lead(pairs)
-    sites = np.column_stack(
-        [
-            p.values_of(value)
-            for value in (cell_duration, fading)
-            for p in (pairs.first, pairs.second)
-        ]
-    )
+    sites = np.column_stack([*pairs.values_of(cell_duration), *pairs.values_of(fading)])
     rule = (*motion.slowness_rule(precision.speed), windows.hours, windows.lags)
     farthest = np.abs(lead).max()
     alike = not isinstance(cell_duration, dict) and not isinstance(fading, dict)
@@ -52,14 +46,16 @@ def shared_rain(
     return np.asarray(table.take(below, axis=1) + part * slope.take(below, axis=1))
 
 
-def own_rain(places: Places, windows: Windows, cell_duration: PerSite, fading: float) -> Floats:
+def own_rain(places: Places, windows: Windows, cell_duration: PerSite, fading: PerSite) -> Floats:
     """Give I and J of sites with themselves, which motion leaves alone: by term, site and window.
 
-    Sites with one cell duration share a single row.
+    Sites that are alike share a single row.
     """
-    by_site = isinstance(cell_duration, dict)
-    durations = places.values_of(cell_duration) if by_site else [cell_duration]
-    sites = np.array([(life, life, fading, fading) for life in durations], dtype=float)
+    if isinstance(cell_duration, dict) or isinstance(fading, dict):
+        sites = np.column_stack([places.values_of(cell_duration), places.values_of(fading)])
+    else:
+        sites = np.array([[cell_duration, fading]], dtype=float)
+    sites = sites.repeat(2, axis=1)
     still = np.zeros((len(sites), 1)), sites, np.zeros(1), np.ones(1)
     return _integrate(*still, windows.hours, windows.lags)[:, :, 0]
 

@@ -24,6 +24,8 @@ def wetting_hours(
     holds, by mark, the mean number that hit the first site, the second and both.
     """
     result = np.zeros(len(second_starts))
+    if len(weights) == 0:
+        return result
     shortest = min(durations[0], durations[1], delay)
     oldest = max(durations[0], durations[1], delay) * (OLDEST + math.log1p(cells.max()))
     for case, start in enumerate(second_starts):

@@ -1,6 +1,6 @@
 """Moving Neyman-Scott storms: their exact statistics, and drawing them."""
 
-from typing import Annotated
+from typing import Annotated, Self
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from rainband.models.multi_site.covariance import own_rain, shared_rain
 from rainband.models.multi_site.cover import Cover
 from rainband.models.multi_site.dryness import wetting_hours
 from rainband.models.multi_site.footprints import Footprint
-from rainband.models.quadrature import QUICK, Precision, gauss
+from rainband.models.quadrature import QUICK, Precision, gauss, on_few_levels
 from rainband.models.storm_type import StormType, Windows
 from rainband.network.places import Domain, Pairs, Places
 
@@ -46,17 +46,15 @@ class NeymanScott(StormType):
         return {kind: {"footprint": footprint} for kind, footprint in Footprint.kinds().items()}
 
     @property
-    def uniform(self) -> bool:
-        return self.footprint.uniform
-
-    @property
     def spatial(self) -> bool:
-        return self.footprint.spatial and self.motion.spatial
+        return super().spatial and self.footprint.spatial
 
-    def check(self, places: Places) -> None:
-        self.footprint.check(places)
-        for _, _, value in self.parameters():
-            places.values_of(value)
+    def check(self, gauges: Places) -> None:
+        super().check(gauges)
+        self.footprint.check(gauges)
+
+    def feasible(self) -> Self:
+        return self.model_copy(update={"footprint": self.footprint.feasible()})
 
     def seen_from(self, place: Places) -> dict[str, float]:
         chance, weight = self._site_chances(place, QUICK)
@@ -87,11 +85,11 @@ class NeymanScott(StormType):
         cells, intensity = self.cells_per_storm, self.intensity
         factors = self.motion.chances() * np.array(
             [
-                same_cell * cells * intensity.moment(2),
+                same_cell * cells * self.intensity_product(pairs)[:, None],
                 two_cells * (cells * intensity.moment(1)) ** 2 / (2 * self.cell_delay),
             ]
         )
-        first, second = (p.values_of(self.intensity_scale) for p in (pairs.first, pairs.second))
+        first, second = pairs.values_of(self.intensity_scale)
         per_storm = (factors[:, :, None] @ shared).sum(axis=0)[:, 0]
         return np.asarray(self.storm_rate * (first * second)[:, None] * per_storm)
 
@@ -112,13 +110,10 @@ class NeymanScott(StormType):
         cover = self._cover(places, windows, precision)
         chance, weight = self._site_chances(places, precision)
         scale = places.values_of(self.intensity_scale)[:, None, None, None]
-
-        def felt(hours: Floats) -> Floats:
-            if rates == (np.inf,):
-                return np.ones((1, *hours.shape)) * (scale > 0)
-            return np.asarray(1 - self.intensity.laplace(np.multiply.outer(rates, scale * hours)))
-
-        cells = self.cells_per_storm * cover.mean_of(felt)[..., None] * chance[:, None, None]
+        if precision.tabulate:
+            chance, weight = on_few_levels(chance, weight)
+        felt = cover.mean_of(lambda covered: self.intensity.felt(rates, scale * covered))
+        cells = self.cells_per_storm * felt[..., None] * chance[:, None, None]
         storms = -(np.expm1(-cells) @ weight[:, None, :, None])[..., 0]
         return np.asarray(-self.storm_rate * np.einsum("rpwb,pwb->pwr", storms, cover.births))
 
@@ -127,43 +122,35 @@ class NeymanScott(StormType):
         hits = self.footprint.hit_chances(pairs, self.motion.directions(), precision)
         lead = self.motion.lead(pairs)
         weight, *chances = (np.broadcast_to(part, (*lead.shape, part.shape[-1])) for part in hits)
-        first, second = (p.values_of(self.intensity_scale) > 0 for p in (pairs.first, pairs.second))
+        first, second = pairs.values_of(self.intensity_scale) > 0
         rains = np.array([first, second, first & second])[..., None, None]
         cells = self.cells_per_storm * np.array(chances) * rains
-        lives = [p.values_of(self.cell_duration) for p in (pairs.first, pairs.second)]
-        slowness, speed_weights = self.motion.slowness_rule(precision.speed // 2)
+        lives = pairs.values_of(self.cell_duration).T.tolist()
+        speeds = self.motion.slowness_rule(precision.speed // 2)
         wetting = np.zeros((*lead.shape, len(windows.hours)))
         for pair, direction, window in np.ndindex(wetting.shape):
             hours, lag = float(windows.hours[window]), float(windows.lags[window])
-            wetting[pair, direction, window] = speed_weights @ wetting_hours(
+            slowness, shares = speeds if lead[pair, direction] else (np.zeros(1), np.ones(1))
+            marks = np.flatnonzero(weight[pair, direction])
+            wetting[pair, direction, window] = shares @ wetting_hours(
                 hours,
                 lag * hours + slowness * lead[pair, direction],
-                (float(lives[0][pair]), float(lives[1][pair])),
+                tuple(lives[pair]),
                 self.cell_delay,
-                cells[:, pair, direction].copy(),
-                weight[pair, direction].copy(),
+                cells[:, pair, direction].take(marks, axis=1),
+                weight[pair, direction].take(marks),
                 gauss(precision.time * 5 // 8),
             )
         return np.asarray(-self.storm_rate * (self.motion.chances() @ wetting))
 
-    def draw(self, rng: np.random.Generator, periods: Periods, domain: Domain) -> Cells:
+    def draw_cells(self, rng: np.random.Generator, periods: Periods, domain: Domain) -> Cells:
         births = periods.arrivals(rng, self.storm_rate * self.footprint.storm_measure(domain))
         direction = self.motion.draw_directions(rng, len(births))
-        slowness = self.motion.draw_slowness(rng, len(births))
         storm, coverage = self.footprint.draw(
             rng, self.motion.directions()[direction], self.cells_per_storm, domain
         )
-        return Cells(
-            start=births[storm] + rng.exponential(self.cell_delay, len(storm)),
-            life=rng.standard_exponential(len(storm)),
-            intensity=self.intensity.draw(rng, len(storm)),
-            slowness=slowness[storm],
-            direction=direction[storm],
-            coverage=coverage,
-            motion=self.motion,
-            cell_duration=self.cell_duration,
-            intensity_scale=self.intensity_scale,
-        )
+        start = births[storm] + rng.exponential(self.cell_delay, len(storm))
+        return self.cells_of(rng, storm, start, direction, coverage)
 
     def _directions(self) -> tuple[float, ...]:
         return tuple(self.motion.directions().tolist())

@@ -14,6 +14,9 @@ from rainband.network.places import Domain, Places
 CellWidth = Annotated[
     float, Parameter("km", "mean width of a cell", typical=(6, 150), search=(0.3, 3000))
 ]
+StormWidth = Annotated[
+    float, Parameter("km", "mean width of a storm", typical=(20, 300), search=(0.5, 5000))
+]
 
 
 @dataclass(frozen=True)

@@ -71,7 +71,7 @@ class _TiledCells:
 
 
 def _chances(pairs: Pairs, hit: PerSite, decay: float) -> Floats:
-    first, second = pairs.first.values_of(hit), pairs.second.values_of(hit)
+    first, second = pairs.values_of(hit)
     linked = np.exp(-decay * pairs.distance)
     both = linked * np.minimum(first, second) + (1 - linked) * first * second
     return np.array([first, second, both])[:, :, None]

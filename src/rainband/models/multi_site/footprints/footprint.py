@@ -1,7 +1,7 @@
 """What every footprint provides."""
 
 from abc import abstractmethod
-from typing import ClassVar, NamedTuple
+from typing import ClassVar, NamedTuple, Self
 
 import numpy as np
 
@@ -65,6 +65,10 @@ class Footprint(Component):
 
     def check(self, places: Places) -> None:
         """Refuse places at which the footprint is not defined."""
+
+    def feasible(self) -> Self:
+        """Mend what a search may break although it keeps each parameter within its bounds."""
+        return self
 
     @remembered
     def overlaps(

@@ -1,0 +1,121 @@
+"""Fitting several models to one network, and measuring each on the same statistics."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from rainband.core.durations import DAY, HOUR, spell, to_seconds
+from rainband.core.errors import InputError
+from rainband.core.progress import Progress, silent
+from rainband.core.tables import refuse_repeats
+from rainband.fitting.fit import FitResult, check_settings, fit, statistics_for
+from rainband.models.exact import exact_statistics
+from rainband.statistics.table import PAIR_STATISTICS, Statistics
+
+_RELATIVE = ("mean", "variance", "skewness")
+_MEASURES = [
+    *((name, 0) for name in (*_RELATIVE, "dry_probability")),
+    ("autocorrelation", 1),
+    ("cross_correlation", 0),
+    ("cross_correlation", 1),
+    ("joint_dry_probability", 0),
+]
+
+
+@dataclass(frozen=True, repr=False)
+class Comparison:
+    """How several models do.
+
+    Attributes
+    ----------
+    table
+        A column for each model, of root-mean-square errors over seasons and gauges or pairs. They
+        are relative for the mean, variance and skewness. Rows say whether the statistic was
+        ``"fitted"`` by every model, ``"unfitted"`` by all, or ``"fitted by some"``.
+    fits
+        Each model's fit, by name.
+    """
+
+    table: pd.DataFrame
+    fits: Mapping[str, FitResult]
+
+    def __repr__(self) -> str:
+        return self.table.to_string(float_format="{:.3f}".format)
+
+
+def compare(
+    observed: Statistics | xr.Dataset,
+    models: Sequence[str] | Mapping[str, Mapping[str, Any]],
+    *,
+    progress: Progress = silent,
+    **settings: Any,
+) -> Comparison:
+    """Fit several models, and tabulate their errors on fitted and on unfitted statistics.
+
+    Parameters
+    ----------
+    observed
+        Statistics, or the records themselves.
+    models
+        Names of models; or labels, each with its own settings, as in
+        ``{"moving": {}, "still": {"motion": "none"}}``.
+    progress
+        Called with a task's name, the work done and the work in all.
+    **settings
+        Settings of `fit` that all the models share.
+    """
+    if isinstance(models, str) or not models:
+        raise InputError("Give a list of models to compare, such as ['cell_bands', 'storm_bands'].")
+    if not isinstance(models, Mapping):
+        refuse_repeats(models, "models")
+        models = {name: {"model": name} for name in models}
+    observed = statistics_for(observed, settings.get("seasons"))
+    for own in models.values():
+        check_settings(observed, **settings | dict(own))
+
+    def tell(label: str, _: str, done: int, total: int) -> None:
+        progress(f"Fitting {label}", done, total)
+
+    fits = {
+        label: fit(observed, progress=partial(tell, label), **settings | dict(own))
+        for label, own in models.items()
+    }
+    exact = {label: exact_statistics(result.model, observed) for label, result in fits.items()}
+    aims = [
+        {(name, to_seconds(over), lag) for _, name, over, lag in result.summary.index}
+        for result in fits.values()
+    ]
+    rows = {}
+    for name, seconds, lag in _measures(observed):
+        aimed = [(name, seconds, lag) in own for own in aims]
+        use = "fitted" if all(aimed) else "fitted by some" if any(aimed) else "unfitted"
+        errors = {label: _error(observed, t, name, seconds, lag) for label, t in exact.items()}
+        rows[use, name, spell(seconds), lag] = errors
+    table = pd.DataFrame.from_dict(rows, orient="index").dropna(how="all")
+    table.index.names = ["use", "statistic", "duration", "lag"]
+    return Comparison(table.loc[sorted(table.index.unique("use"))], fits)
+
+
+def _measures(observed: Statistics) -> Iterator[tuple[str, int, int]]:
+    durations = [seconds for seconds in observed.durations if seconds <= DAY] or observed.durations
+    for name, lag in _MEASURES:
+        if name in observed:
+            yield from (
+                (name, seconds, lag) for seconds in durations[: 1 if name == "mean" else None]
+            )
+
+
+def _error(observed: Statistics, exact: Statistics, name: str, seconds: int, lag: int) -> float:
+    where = {"duration": seconds / HOUR} | ({"lag": lag} if "lag" in exact[name].dims else {})
+    seen, errors = observed[name].sel(where), (exact[name] - observed[name]).sel(where)
+    if name in _RELATIVE:
+        errors = errors / seen.where(seen > 0)
+    if name in PAIR_STATISTICS:
+        errors = errors.where(errors["site"] != errors["other_site"])
+    known = errors.values[np.isfinite(errors.values)]
+    return float(np.sqrt(np.mean(known**2))) if known.size else np.nan

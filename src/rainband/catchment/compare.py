@@ -1,0 +1,61 @@
+"""Comparing models on a catchment, from its files to a table and a plot."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from rainband.analysis.comparison import Comparison, compare
+from rainband.catchment.catchment import Catchment
+from rainband.core.errors import RainbandError
+from rainband.core.files import PathLike, check_writable, protect_inputs, written_whole
+from rainband.core.notes import note
+from rainband.core.progress import Progress
+from rainband.fitting.fit import check_settings
+from rainband.fitting.settings import model_kinds
+from rainband.output.model_file import save_model
+from rainband.report.comparison_plot import plot_comparison
+from rainband.statistics.table import Statistics
+
+
+def compare_catchment(
+    catchment: PathLike,
+    out: PathLike,
+    models: Sequence[str] | None,
+    period: str | None,
+    gauges: Sequence[str] | None,
+    overrides: Mapping[str, Any],
+    progress: Progress,
+) -> Comparison:
+    """Write comparison.csv, comparison.png and a file for each model into a folder."""
+    source = Catchment.open(catchment)
+    settings = source.fit_settings(**overrides)
+    table, picture = Path(out) / "comparison.csv", Path(out) / "comparison.png"
+    model_files = {name: Path(out) / f"{name}.json" for name in model_kinds()}
+    protect_inputs([table, picture, *model_files.values()], source.inputs)
+    check_writable(table)
+    observed = source.observe(period, settings.get("seasons"), gauges)
+    comparison = compare(
+        observed, models or _suitable(observed, settings), progress=progress, **settings
+    )
+    with written_whole(table) as table_draft, written_whole(picture) as picture_draft:
+        comparison.table.to_csv(table_draft, float_format="%.4g")
+        plot_comparison(comparison).savefig(picture_draft, format="png", dpi=110)
+        for name, result in comparison.fits.items():
+            save_model(result.model, model_files[name])
+    return comparison
+
+
+def _suitable(observed: Statistics, settings: dict[str, Any]) -> list[str]:
+    """Name the models that can be fitted to this network with these settings."""
+    refusals = {}
+    for name in model_kinds():
+        try:
+            check_settings(observed, **settings | {"model": name})
+        except RainbandError as error:
+            refusals[name] = error
+    suitable = [name for name in model_kinds() if name not in refusals]
+    for name, refusal in refusals.items():
+        if not suitable:
+            raise refusal
+        note(f"Left out {name}. {refusal}")
+    return suitable

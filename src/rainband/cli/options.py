@@ -1,0 +1,67 @@
+"""The options that several commands share."""
+
+import tomllib
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from rainband.core.errors import InputError
+
+CatchmentPath = Annotated[
+    Path,
+    Argument(
+        metavar="CATCHMENT",
+        help="A catchment.toml, or a folder with one or with gauges.* and rain.*.",
+    ),
+]
+Seed = Annotated[int | None, Option(help="Without one, a seed is picked and recorded.")]
+Step = Annotated[str | None, Option(help="Such as 5min or 1d. By default, that of the records.")]
+Period = Annotated[str | None, Option(help="Use only these years or days, as in 2005/2014.")]
+Gauges = Annotated[str | None, Option(help="Use only these gauges: ids with commas between.")]
+Model = Annotated[
+    str | None,
+    Option(
+        help="stationary_bands (the default), cell_bands, storm_bands, nested_bands, "
+        "distance_decay, marked or bartlett_lewis."
+    ),
+]
+Seasons = Annotated[str | None, Option(help="quarterly, monthly or annual.")]
+Preset = Annotated[str | None, Option(help="A recipe for the fit: thesis or thesis_two_stage.")]
+Assignments = Annotated[
+    list[str] | None,
+    Option(
+        "--set",
+        metavar="KEY=VALUE",
+        help="Any other setting of the fit, as in motion=none or fixed.heading=90. Repeat at will.",
+    ),
+]
+
+
+def fit_overrides(assignments: list[str] | None, **named: Any) -> dict[str, Any]:
+    """Gather the settings of a fit that were given on the command line."""
+    settings: dict[str, Any] = {}
+    for assignment in assignments or ():
+        key, equals, text = (part.strip() for part in assignment.partition("="))
+        if not equals:
+            raise InputError(f"--set {assignment} has no value. Write it as in --set motion=none.")
+        table, dot, entry = key.partition(".")
+        earlier = settings.get(table)
+        if dot:
+            settings[table] = (earlier if isinstance(earlier, dict) else {}) | {entry: _value(text)}
+        else:
+            settings[key] = _value(text)
+    return settings | {key: value for key, value in named.items() if value is not None}
+
+
+def gauge_list(text: str | None) -> list[str] | None:
+    """Split the value of --gauges."""
+    return None if text is None else [name.strip() for name in text.split(",")]
+
+
+def _value(text: str) -> Any:
+    """Read a value as TOML would, except that a word needs no quotes."""
+    try:
+        return tomllib.loads(f"value = {text}")["value"]
+    except tomllib.TOMLDecodeError:
+        return text

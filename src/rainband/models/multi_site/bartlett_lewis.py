@@ -1,0 +1,190 @@
+"""Bartlett-Lewis storms at several sites (section 4.10.2 of the thesis)."""
+
+from dataclasses import dataclass
+from typing import Annotated
+
+import numpy as np
+
+from rainband.core.arrays import Floats, Integers
+from rainband.models.catalogue import Cells, Coverage, Periods
+from rainband.models.component import Component, Parameter, PerSite, remembered
+from rainband.models.multi_site.cell_train import CellTrain
+from rainband.models.multi_site.covariance import own_rain, shared_rain
+from rainband.models.multi_site.footprints.storm_bands import StormBands
+from rainband.models.multi_site.footprints.whole_storms import AsTheirStorms, StormFootprint
+from rainband.models.multi_site.wet_together import sample_wet_hours
+from rainband.models.quadrature import Precision
+from rainband.models.storm_type import StormType, Windows
+from rainband.network.places import Domain, Pairs, Places
+
+_STORMS_PER_NODE = 250
+
+
+class BartlettLewis(StormType):
+    """Storms with a cell at their birth, then more at a steady rate until they end.
+
+    A storm ends at each gauge independently, so the model has no rain between gauges. Its joint
+    dry probabilities have no formula, and come from a seeded simulation.
+    """
+
+    kind = "bartlett_lewis"
+    joint_dry_is_simulated = True
+
+    cell_rate: Annotated[
+        float,
+        Parameter(
+            "1/h", "cells made each hour by a live storm", typical=(0.2, 3), search=(0.005, 20)
+        ),
+    ]
+    storm_end_rate: Annotated[
+        PerSite,
+        Parameter(
+            "1/h",
+            "rate at which a storm stops making cells",
+            possible=(1e-3, 1e3),
+            typical=(0.04, 0.5),
+            search=(0.01, 10),
+        ),
+    ]
+    footprint: StormFootprint
+
+    @classmethod
+    def variants(cls) -> dict[str, dict[str, type[Component]]]:
+        return {cls.kind: {"footprint": StormBands}}
+
+    @property
+    def spatial(self) -> bool:
+        return False
+
+    def check(self, gauges: Places) -> None:
+        super().check(gauges)
+        self.footprint.check(gauges)
+
+    def seen_from(self, place: Places) -> dict[str, float]:
+        return {"storm_rate": self._site_rate(place).item() / self.storm_rate}
+
+    @remembered
+    def mean_rate(self, places: Places, precision: Precision) -> Floats:
+        depth = places.values_of(self.cell_duration) * self.intensity.intensity_mean
+        return np.asarray(
+            self._cells_an_hour(places) * depth * places.values_of(self.intensity_scale)
+        )
+
+    @remembered
+    def autocovariance(self, places: Places, windows: Windows, precision: Precision) -> Floats:
+        same_cell, two_cells = own_rain(places, windows, self.cell_duration, self.storm_end_rate)
+        per_cell = self.intensity.moment(2) * same_cell
+        per_cell += self.cell_rate * self.intensity.moment(1) ** 2 * two_cells
+        factor = self._cells_an_hour(places) * places.values_of(self.intensity_scale) ** 2
+        return np.asarray(factor[:, None] * per_cell)
+
+    @remembered
+    def covariance(self, pairs: Pairs, windows: Windows, precision: Precision) -> Floats:
+        same_cell, two_cells = shared_rain(
+            pairs, windows, self.motion, self.cell_duration, self.storm_end_rate, precision
+        )
+        per_cell = self.intensity_product(pairs)[:, None, None] * same_cell
+        per_cell += self.cell_rate * self.intensity.moment(1) ** 2 * two_cells
+        first, second = pairs.values_of(self.storm_end_rate)
+        cells = 1 + self.cell_rate / np.where(pairs.identical, first, first + second)
+        factor = cells * pairs.values_of(self.intensity_scale).prod(axis=0)
+        return np.asarray(np.einsum("p,pd,pdw->pw", factor, self._pair_rates(pairs), per_cell))
+
+    @remembered
+    def third_moment(self, places: Places, windows: Windows, precision: Precision) -> Floats:
+        moments = [self.intensity.moment(order) for order in (1, 2, 3)]
+        factor = self._site_rate(places) * places.values_of(self.intensity_scale) ** 3
+        return factor[:, None] * self._train(places, windows, precision).third_moment(moments)
+
+    @remembered
+    def log_laplace(
+        self, places: Places, windows: Windows, rates: tuple[float, ...], precision: Precision
+    ) -> Floats:
+        scale = places.values_of(self.intensity_scale)[:, None, None]
+        train = self._train(places, windows, precision)
+        hours = train.felt_hours(lambda covered: self.intensity.felt(rates, scale * covered))
+        return np.moveaxis(-self._site_rate(places)[:, None] * hours, 0, -1)
+
+    @remembered
+    def log_joint_dry(self, pairs: Pairs, windows: Windows, precision: Precision) -> Floats:
+        ends = pairs.first, pairs.second
+        logs = np.array([self.log_laplace(p, windows, (np.inf,), precision)[..., 0] for p in ends])
+        alone = -logs / np.array([self._site_rate(places) for places in ends])[..., None]
+        rates, result = self._pair_rates(pairs), logs.sum(axis=0)
+        for pair, window in np.ndindex(result.shape):
+            sampled = self._sample(pairs, pair, windows, window, precision)
+            # Scaling by the site that is wet less often keeps the result within its bounds.
+            rarer = np.argmin(alone[:, pair, window])
+            together = alone[rarer, pair, window] * sampled[2] / sampled[rarer]
+            result[pair, window] += rates[pair].sum() * together
+        return np.asarray(result)
+
+    def draw_cells(self, rng: np.random.Generator, periods: Periods, domain: Domain) -> Cells:
+        births = periods.arrivals(rng, self.storm_rate * self.footprint.storm_measure(domain))
+        direction = self.motion.draw_directions(rng, len(births))
+        storms = self.footprint.draw_storms(rng, self.motion.directions()[direction], domain)
+        rates = domain.gauges.values_of(self.storm_end_rate)
+        ends: dict[str, Floats] = {
+            name: rng.exponential(1 / rate, len(births))
+            for name, rate in sorted(zip(domain.gauges.ids, rates, strict=True))
+        }
+        longest = np.max(list(ends.values()), axis=0)
+        storm = np.repeat(np.arange(len(births)), 1 + rng.poisson(self.cell_rate * longest))
+        is_later = np.diff(storm, prepend=-1) == 0
+        delay = longest[storm] * rng.random(len(storm)) * is_later
+        coverage = _UntilStormsEnd(AsTheirStorms(storm, storms), storm, delay, ends)
+        return self.cells_of(rng, storm, births[storm] + delay, direction, coverage)
+
+    def _sample(
+        self, pairs: Pairs, pair: int, windows: Windows, window: int, precision: Precision
+    ) -> Floats:
+        """Sample the hours of birth that wet the first site, the second, and both."""
+        # Always sample in the order of the ids, so that swapping a pair changes nothing.
+        sign = 1 if pairs.first.ids[pair] <= pairs.second.ids[pair] else -1
+        lead, rates = sign * self.motion.lead(pairs)[pair], self._pair_rates(pairs)[pair] + 1e-300
+        rng, count = np.random.default_rng(0), _STORMS_PER_NODE * precision.time
+        order = np.argsort(lead)
+        leads = rng.choice(lead[order], count, p=rates[order] / rates.sum())
+        hours, lag = float(windows.hours[window]), sign * windows.lags[window]
+        sampled = sample_wet_hours(
+            rng,
+            hours,
+            lag * hours + leads * self.motion.draw_slowness(rng, count),
+            self.cell_rate,
+            pairs.values_of(self.storm_end_rate)[::sign, pair].copy(),
+            pairs.values_of(self.cell_duration)[::sign, pair].copy(),
+            bool(pairs.identical[pair]),
+        )
+        return sampled if sign == 1 else sampled[[1, 0, 2]]
+
+    @remembered
+    def _pair_rates(self, pairs: Pairs) -> Floats:
+        """Give the storms an hour that hit both sites, by pair and direction."""
+        both = self.footprint.storm_chances(pairs, self.motion.directions())[2]
+        return np.asarray(self.storm_rate * both * self.motion.chances())
+
+    def _site_rate(self, places: Places) -> Floats:
+        return np.asarray(self._pair_rates(places.with_themselves).sum(axis=1))
+
+    def _cells_an_hour(self, places: Places) -> Floats:
+        cells = 1 + self.cell_rate / places.values_of(self.storm_end_rate)
+        return np.asarray(self._site_rate(places) * cells)
+
+    def _train(self, places: Places, windows: Windows, precision: Precision) -> CellTrain:
+        durations, ending = (
+            places.values_of(self.cell_duration),
+            places.values_of(self.storm_end_rate),
+        )
+        return CellTrain(windows.hours, durations, self.cell_rate, ending, precision)
+
+
+@dataclass(frozen=True)
+class _UntilStormsEnd:
+    reached: Coverage
+    storm: Integers
+    delay: Floats
+    ends: dict[str, Floats]
+
+    def hits(self, places: Places, cells: Integers) -> Floats:
+        ends = np.array([self.ends[name][self.storm[cells]] for name in places.ids])
+        return np.asarray(self.reached.hits(places, cells) * (self.delay[cells] <= ends))

@@ -1,0 +1,73 @@
+"""The thesis's model for large areas, with cell bands inside a storm band (section 4.10.1)."""
+
+from typing import Annotated
+
+import numpy as np
+
+from rainband.core.arrays import Floats, Integers
+from rainband.models.catalogue import Coverage
+from rainband.models.component import Parameter
+from rainband.models.multi_site.footprints.bands import Bands, CellWidth, DiscFootprint, StormWidth
+from rainband.models.multi_site.footprints.footprint import HitChances, poisson_cells
+from rainband.models.quadrature import Precision, gamma_rule, graded
+from rainband.network.places import Domain, Pairs
+
+
+class NestedBands(DiscFootprint):
+    """Each storm has a gamma width, and its cells' axes fall evenly across that."""
+
+    kind = "nested_bands"
+
+    storm_width: StormWidth
+    storm_width_shape: Annotated[
+        float,
+        Parameter(
+            "",
+            "shape of the law of storm widths",
+            possible=(1, 1e6),
+            typical=(1.5, 8),
+            search=(1, 50),
+        ),
+    ]
+    cell_width: CellWidth
+
+    def hit_chances(self, pairs: Pairs, directions: Floats, precision: Precision) -> HitChances:
+        # The axes of these arrays are pair, direction, storm width, and position of the storm.
+        sizes, size_weights = gamma_rule(self.storm_width_shape, precision.space // 2 + 1)
+        half_width = (sizes * self.storm_width / 2)[:, None]
+        first, second = (p.across(directions)[..., None, None] for p in (pairs.first, pairs.second))
+        # The chances change fastest where a storm's edge passes a site, so split there.
+        passes = [site + side * half_width for site in (first, second) for side in (-1, 1)]
+        rim = np.full_like(passes[0], self.radius)
+        edges = np.sort(np.clip(np.concatenate([-rim, *passes, rim], -1), -rim, rim))
+        steps, weights = graded(np.diff(edges) / 2, self.cell_width / 2, precision.space // 3 + 1)
+        axis = np.concatenate([edges[..., :-1, None] + steps, edges[..., 1:, None] - steps], -1)
+        axis = axis.reshape(*axis.shape[:3], -1)
+        weights = np.concatenate([weights, weights], -1).reshape(axis.shape)
+        spans_gap = np.exp(-np.abs(first - second) / self.cell_width)
+        parts = (
+            weights * size_weights[:, None] / (2 * self.radius),
+            self._chance(axis - first, half_width),
+            self._chance(axis - second, half_width),
+            spans_gap * self._chance(axis - (first + second) / 2, half_width),
+        )
+        return HitChances(*(part.reshape(len(pairs), len(directions), -1) for part in parts))
+
+    def draw(
+        self, rng: np.random.Generator, directions: Floats, cells_per_storm: float, domain: Domain
+    ) -> tuple[Integers, Coverage]:
+        storms, shape = len(directions), self.storm_width_shape
+        storm_axis = rng.uniform(-self.radius, self.radius, storms)
+        half_width = rng.gamma(shape, self.storm_width / (2 * shape), storms)
+        storm = poisson_cells(rng, storms, cells_per_storm)
+        axis = storm_axis[storm] + half_width[storm] * rng.uniform(-1, 1, len(storm))
+        widths = rng.exponential(self.cell_width / 2, len(storm))
+        return storm, Bands(directions[storm], axis, widths)
+
+    def _chance(self, offset: Floats, half_width: Floats) -> Floats:
+        """Give the chance that a cell covers a point this far from its storm's axis."""
+        rate, distance = 2 / self.cell_width, np.abs(offset)
+        beyond_edge = distance - half_width
+        near_side = np.sign(beyond_edge) * np.expm1(-rate * np.abs(beyond_edge))
+        far_side = np.expm1(-rate * (distance + half_width))
+        return np.asarray((near_side - far_side) / (2 * rate * half_width))
