@@ -14,6 +14,7 @@ from rainband.core.errors import InputError
 from rainband.core.progress import Progress, silent
 from rainband.core.tables import refuse_repeats
 from rainband.fitting.fit import FitResult, check_settings, fit, statistics_for
+from rainband.fitting.targets import MONTH
 from rainband.models.exact import exact_statistics
 from rainband.statistics.table import PAIR_STATISTICS, Statistics
 
@@ -87,7 +88,7 @@ def compare(
     }
     exact = {label: exact_statistics(result.model, observed) for label, result in fits.items()}
     aims = [
-        {(name, to_seconds(over), lag) for _, name, over, lag in result.summary.index}
+        {(name, to_seconds(over), lag) for _, name, over, lag in result.summary.index if over != MONTH}
         for result in fits.values()
     ]
     rows = {}

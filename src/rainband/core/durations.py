@@ -11,6 +11,8 @@ MINUTE = 60
 HOUR = 3600
 DAY = 86400
 
+MONTH_HOURS = 730.5
+
 Duration = str | timedelta | np.timedelta64
 """A length of time, such as ``"5min"``, ``"1h"`` or ``"1d"``."""
 

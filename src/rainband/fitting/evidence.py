@@ -4,11 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 import xarray as xr
+from scipy.stats import median_abs_deviation
 
 from rainband.core.arrays import Floats, Integers, ratio
-from rainband.fitting.targets import Target
+from rainband.fitting.targets import MONTH, Target
 from rainband.network.places import Pairs, Places
 from rainband.statistics.table import PAIR_STATISTICS, Statistics
+from rainband.statistics.variability import monthly_variance
 
 DEPTH_POWERS = {"mean": 1, "variance": 2, "third_moment": 3}
 """The power of a gauge's wetness that each statistic grows with."""
@@ -16,7 +18,8 @@ DEPTH_POWERS = {"mean": 1, "variance": 2, "third_moment": 3}
 _MOST_PAIRS = 120
 _DISTANCE_CLASSES = 12
 _BEARING_CLASSES = 6
-_GAUGES_FOR_MEDIAN = 5
+_GAUGES_TO_OUTVOTE_ONE = 5
+_STRAY = 4.0
 
 
 @dataclass(frozen=True)
@@ -47,14 +50,14 @@ class Evidence:
 
     def __init__(self, observed: Statistics, season: str, pooled: bool) -> None:
         self._table, self._pooled = observed.table.sel(season=season), pooled
+        self._monthly_variance = monthly_variance(observed, season)
         places = observed.network.places
         means = self._table["mean"].isel(duration=0)
         self._count = self._counts("count", means)
         self.mean_rate = weighted_mean(means.values, self._count) / float(means["duration"])
         self._wetness = means.values / (self.mean_rate * float(means["duration"]))
         self.resolution = float(np.median(observed.resolution))
-        middling = np.argsort(places.radius)[[len(places) // 2]]
-        self.sites = (places.take(middling) if pooled else places).with_themselves
+        self.sites = (places.middling if pooled else places).with_themselves
         self._first, self._second = _northward_pairs(places)
         self.pairs = places.pairs(self._first, self._second)
         self._classes: Integers = np.arange(len(self.pairs))
@@ -81,8 +84,8 @@ class Evidence:
         share = np.where(np.isfinite(values), self._count, 0)
         error = np.sqrt(weighted_mean(errors**2, share))
         if self._pooled:
-            robust = target.statistic != "mean" and np.count_nonzero(share) >= _GAUGES_FOR_MEDIAN
-            typical = (weighted_median if robust else weighted_mean)(values, share)
+            calm = values if target.statistic == "mean" else _without_strays(values, share, error)
+            typical = weighted_mean(calm, share)
             values, share = np.array([typical]), share.sum(keepdims=True)
         return Observation(target, target.lag, values, share, error)
 
@@ -98,6 +101,8 @@ class Evidence:
         return Observation(target, lag, means, total, np.sqrt(weighted_mean(errors**2, share)))
 
     def _select(self, target: Target) -> tuple[Floats, Floats]:
+        if target.duration == MONTH:
+            return self._monthly_variance
         values = self._table[target.statistic]
         errors = self._table.get(f"{target.statistic}_error", values * np.nan)
         where = {"duration": target.hours} | ({"lag": target.lag} if "lag" in values.dims else {})
@@ -116,11 +121,13 @@ def weighted_mean(values: Floats, weights: Floats) -> float:
     return float(np.average(values[known], weights=weights[known])) if known.any() else np.nan
 
 
-def weighted_median(values: Floats, weights: Floats) -> float:
-    """Give the middle of the values that have weight, which one faulty gauge cannot move far."""
-    order = np.flatnonzero(weights > 0)[np.argsort(values[weights > 0])]
-    middles = np.cumsum(weights[order]) - weights[order] / 2
-    return float(np.interp(weights.sum() / 2, middles, values[order]))
+def _without_strays(values: Floats, share: Floats, error: float) -> Floats:
+    """Pull in values that are too far from the rest, so that one faulty gauge does little harm."""
+    known = values[share > 0]
+    if len(known) < _GAUGES_TO_OUTVOTE_ONE:
+        return values
+    reach = _STRAY * np.fmax(error, median_abs_deviation(known, scale="normal"))
+    return np.asarray(np.clip(values, np.median(known) - reach, np.median(known) + reach))
 
 
 def _northward_pairs(places: Places) -> tuple[Integers, Integers]:

@@ -15,6 +15,7 @@ from rainband.core.errors import InputError, listing
 from rainband.core.notes import keep_notes, note
 from rainband.core.progress import Progress, silent
 from rainband.core.seasons import SeasonChoice, to_seasons
+from rainband.fitting.anomalies import Anomalies
 from rainband.fitting.evidence import Evidence
 from rainband.fitting.gauges import adjust_gauges
 from rainband.fitting.objective import Objective
@@ -28,10 +29,11 @@ from rainband.models.season_model import SeasonModel
 from rainband.network.places import Domain
 from rainband.statistics.estimation import estimate_statistics
 from rainband.statistics.table import PAIR_STATISTICS, Statistics
+from rainband.statistics.variability import yearly_variation
 
 # The pull towards typical values, in standard errors at the ends of a typical range. It decides
 # only what the records leave open.
-_PULL = 0.3
+_PULL = 1.0
 _HELD_AFTER_FIRST_STAGE = ("storm_rate", "cell_delay", "cell_rate", "intensity_mean")
 
 
@@ -131,7 +133,8 @@ def check_settings(observed: Statistics, **settings: Any) -> tuple[FitSettings, 
     chosen = FitSettings(**settings).with_preset()
     for target in chosen.targets or ():
         target.check(observed)
-    return chosen, Space(chosen, Domain(observed.network.domain_radius(), observed.network.places))
+    domain = Domain(observed.network.domain_radius(), observed.network.places)
+    return chosen, Space(chosen, domain, yearly_variation(observed))
 
 
 def _fit_season(
@@ -139,10 +142,10 @@ def _fit_season(
 ) -> tuple[SeasonModel, pd.DataFrame]:
     by_error = settings.weighting == "standard_error"
     evidence = Evidence(observed, name, pooled=space.alike and by_error)
+    resolution = evidence.resolution if settings.through_bucket else 0.0
     targets = settings.targets or default_targets(observed)
 
     def solve(aims: Sequence[Target], space: Space) -> tuple[Objective, Floats]:
-        resolution = evidence.resolution if settings.through_bucket else 0.0
         objective = Objective(evidence, aims, settings.weighting, resolution)
         if not objective.observations:
             raise InputError(f"None of the targets was observed in {name}. Choose others.")
@@ -159,7 +162,9 @@ def _fit_season(
     objective, best = solve(targets, space)
     season = space.season(best, observed.seasons[name])
     summary = objective.summary(season)
-    season = SeasonModel(**season.to_document())
-    if settings.adjust_gauges:
-        season = adjust_gauges(season, observed, name)
-    return season, summary
+    briefest_first = sorted(season.storm_types, key=lambda s: observed.network.places.values_of(s.cell_duration).mean())
+    season = season.model_copy(update={"storm_types": tuple(briefest_first)})
+    if settings.adjust_gauges and not settings.governs("intensity_scale"):
+        anomalies = Anomalies(observed, name, resolution)
+        season = adjust_gauges(season, anomalies, settings.governs("cell_duration"))
+    return SeasonModel(**season.to_document()), summary

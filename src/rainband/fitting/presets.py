@@ -21,6 +21,7 @@ def _thesis(model: str) -> dict[str, Any]:
         "targets": [Target(statistic=name, duration=over, lag=lag) for name, over, lag in aims],
         "weighting": "relative",
         "storm_types": 1,
+        "slow_factor": False,
         "intensity": "exponential",
         "motion": "cardioid",
         "sectors": 8,

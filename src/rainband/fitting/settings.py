@@ -22,11 +22,12 @@ class FitSettings(Schema):
 
     model: str = "stationary_bands"
     preset: str | None = None
-    motion: str = "cardioid"
+    motion: str = "von_mises"
     intensity: str = "gamma"
     fresh_intensities: bool = False
     sectors: Annotated[int, Field(ge=2, le=360)] = 16
-    storm_types: Annotated[int, Field(ge=1, le=4)] = 1
+    storm_types: Annotated[int, Field(ge=1, le=4)] = 2
+    slow_factor: bool = True
     seasons: str | dict[str, tuple[int, ...]] | None = None
     targets: Annotated[tuple[Target, ...], Field(min_length=1)] | None = None
     weighting: Weighting = "standard_error"
@@ -48,6 +49,11 @@ class FitSettings(Schema):
         recipe["per_gauge"] = [name for name in recipe["per_gauge"] if name not in self.fixed]
         own["fixed"] = held | self.fixed
         return type(self)(**recipe | own)
+
+    def governs(self, parameter: str) -> bool:
+        """Tell whether the user fixed a parameter, bounded it, or freed it by gauge."""
+        keys = *self.fixed, *self.bounds, *self.per_gauge
+        return any(key.partition(":")[0] == parameter for key in keys)
 
     def template(self, domain: Domain) -> StormType:
         """Build the chosen kind of storm, with typical values."""

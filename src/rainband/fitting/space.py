@@ -11,9 +11,10 @@ import numpy as np
 from rainband.core.arrays import Floats
 from rainband.core.errors import InputError, ModelError, listing, unknown
 from rainband.fitting.settings import FitSettings
-from rainband.models.component import Parameter
+from rainband.models.component import Component, Parameter
 from rainband.models.quadrature import QUICK
 from rainband.models.season_model import SeasonModel
+from rainband.models.slow_factor import SlowFactor
 from rainband.models.storm_type import StormType
 from rainband.network.places import Domain, Places
 
@@ -25,14 +26,14 @@ _NEARLY_ZERO = 1e-9
 
 @dataclass(frozen=True)
 class Coordinate:
-    """One free number: a parameter of some storm types, perhaps at one gauge.
+    """One free number: a parameter of some storm types or of the slow factor, perhaps at one gauge.
 
     `as_seen` marks one that is searched in terms of what a single site sees.
     """
 
     name: str
     spec: Parameter
-    types: tuple[int, ...]
+    parts: tuple[int, ...]
     gauge: str | None
     as_seen: bool
 
@@ -64,36 +65,38 @@ class Coordinate:
 class Space:
     """Turns vectors into seasons, honouring what the user fixed, bounded or freed by gauge."""
 
-    def __init__(self, settings: FitSettings, domain: Domain) -> None:
-        template = settings.template(domain)
+    def __init__(self, settings: FitSettings, domain: Domain, yearly_variation: float = 0) -> None:
+        template, gauges = settings.template(domain), domain.gauges
+        slow = SlowFactor.initial(domain, yearly_variation=yearly_variation)
         self._count = settings.storm_types
-        _check_names(settings, template)
-        self.templates = [
-            template.replace(**_for_type(settings.fixed, rank)) for rank in range(self._count)
+        parts: list[Component] = [*[template] * self._count, *[slow] * settings.slow_factor]
+        _check_names(settings, template, [name for p in parts for name, *_ in p.parameters()])
+        self._parts = [
+            part.replace(**_for_part(settings.fixed, part, rank)) for rank, part in enumerate(parts)
         ]
-        for storms in self.templates:
-            storms.check(domain.gauges)
-        self.coordinates = list(self._free(settings, domain.gauges))
-        by_gauge = any(isinstance(v, dict) for t in self.templates for *_, v in t.parameters())
+        for storms in self._storm_types(self._parts):
+            storms.check(gauges)
+        self.coordinates = list(self._free(settings, gauges))
+        by_gauge = any(isinstance(v, dict) for part in self._parts for *_, v in part.parameters())
         self.alike = not by_gauge and not settings.per_gauge
-        self._reference = domain.gauges.take(
-            np.argsort(domain.gauges.radius)[[len(domain.gauges) // 2]]
-        )
+        self._reference = gauges.middling
         self._members = [
-            np.flatnonzero([rank in c.types for c in self.coordinates])
-            for rank in range(self._count)
+            np.flatnonzero([rank in c.parts for c in self.coordinates]) for rank in range(len(parts))
         ]
-        self._storms = lru_cache(maxsize=16)(self._build_storms)
+        self._part = lru_cache(maxsize=16)(self._build_part)
         self.lower, self.upper = np.reshape([c.bounds for c in self.coordinates], (-1, 2)).T
         self.low, self.high = np.reshape([c.typical for c in self.coordinates], (-1, 2)).T
 
     def season(self, vector: Floats, months: tuple[int, ...] = ()) -> SeasonModel:
         """Build the season that a vector stands for."""
-        storm_types = tuple(
-            self._storms(rank, tuple(vector[members].tolist()))
+        parts = [
+            self._part(rank, tuple(vector[members].tolist()))
             for rank, members in enumerate(self._members)
+        ]
+        slow = next((part for part in parts if isinstance(part, SlowFactor)), None)
+        return SeasonModel.model_construct(
+            months=months, storm_types=self._storm_types(parts), slow_factor=slow
         )
-        return SeasonModel.model_construct(months=months, storm_types=storm_types)
 
     def with_mean(self, vector: Floats, mean_rate: float) -> Floats:
         """Move a start's intensities so that its storm types share the observed mean equally."""
@@ -101,7 +104,7 @@ class Space:
         storm_types = self.season(vector).storm_types
         for index, coordinate in enumerate(self.coordinates):
             if coordinate.name == "intensity_mean":
-                rate = storm_types[coordinate.types[0]].mean_rate(self._reference, QUICK).item()
+                rate = storm_types[coordinate.parts[0]].mean_rate(self._reference, QUICK).item()
                 moved[index] += np.log(mean_rate / self._count / max(rate, 1e-300))
         return np.asarray(np.clip(moved, self.lower, self.upper))
 
@@ -117,7 +120,7 @@ class Space:
         counted = [c.spec.scale != "compass" for c in self.coordinates]
         return np.asarray(counted * (2 * vector - self.low - self.high) / (self.high - self.low))
 
-    def _build_storms(self, rank: int, positions: tuple[float, ...]) -> StormType:
+    def _build_part(self, rank: int, positions: tuple[float, ...]) -> Component:
         coordinates = [self.coordinates[index] for index in self._members[rank]]
         values: dict[str, Any] = {}
         for coordinate, position in zip(coordinates, positions, strict=True):
@@ -126,36 +129,41 @@ class Space:
                 values[coordinate.name] = value
             else:
                 values.setdefault(coordinate.name, {})[coordinate.gauge] = value
-        storms = self.templates[rank].unchecked(values).feasible()
+        part = self._parts[rank].unchecked(values)
+        if not isinstance(part, StormType):
+            return part
+        storms = part.feasible()
         factors = storms.seen_from(self._reference)
         seen = {c.name for c in coordinates if c.as_seen} & factors.keys()
         return storms.unchecked({name: values[name] / factors[name] for name in seen})
 
     def _free(self, settings: FitSettings, gauges: Places) -> Iterator[Coordinate]:
-        ranks = range(self._count)
-        of_motion = {name for name, *_ in self.templates[0].motion.parameters()}
-        for name, spec, start in self.templates[0].parameters():
-            free = [rank for rank in ranks if name not in _for_type(settings.fixed, rank)]
-            limits = {rank: _for_type(settings.bounds, rank).get(name) for rank in free}
-            # Storm types ride the same winds, unless their bounds set them apart.
-            shared = name in of_motion and len(set(limits.values())) == 1
-            for types in [tuple(free)] if shared else [(rank,) for rank in free]:
-                bounds = limits[types[0]]
-                if not (spec.typical or bounds or name in settings.per_gauge):
+        winds = {name for name, *_ in self._storm_types(self._parts)[0].motion.parameters()}
+        found: dict[tuple[object, ...], Coordinate] = {}
+        for rank, part in enumerate(self._parts):
+            fixed, limits = (_for_part(c, part, rank) for c in (settings.fixed, settings.bounds))
+            for name, spec, start in part.parameters():
+                bounds = limits.get(name)
+                if name in fixed or not (spec.typical or bounds or name in settings.per_gauge):
                     continue
                 own = spec if bounds is None else _bounded(name, spec, bounds)
-                keys: list[str | None] = [None]
-                if name in settings.per_gauge or isinstance(start, dict):
-                    keys = list(start if isinstance(start, dict) else gauges.ids)
-                for key in keys:
-                    yield Coordinate(name, own, types, key, as_seen=bounds is None)
+                by_gauge = gauges.ids if name in settings.per_gauge else [None]
+                for key in start if isinstance(start, dict) else by_gauge:
+                    # Storm types ride the same winds, unless their bounds set them apart.
+                    slot = name, key, own, None if name in winds else rank
+                    parts = (*found[slot].parts, rank) if slot in found else (rank,)
+                    found[slot] = Coordinate(name, own, parts, key, as_seen=bounds is None)
+        yield from found.values()
+
+    @staticmethod
+    def _storm_types(parts: list[Component]) -> tuple[StormType, ...]:
+        return tuple(part for part in parts if isinstance(part, StormType))
 
 
-def _for_type(choices: Mapping[str, Value], rank: int) -> dict[str, Value]:
-    """Pick the choices for one storm type: 'name' is for all, and 'name:2' for the second."""
-    suffix = f":{rank + 1}"
-    general = {name: value for name, value in choices.items() if ":" not in name}
-    return general | {n.removesuffix(suffix): v for n, v in choices.items() if n.endswith(suffix)}
+def _for_part(choices: Mapping[str, Value], part: Component, rank: int) -> dict[str, Value]:
+    """Pick the choices for one part: 'name' is for all, and 'name:2' for the second storm type."""
+    keys = [(name, key) for name, *_ in part.parameters() for key in (name, f"{name}:{rank + 1}")]
+    return {name: choices[key] for name, key in keys if key in choices}
 
 
 def _bounded(name: str, spec: Parameter, bounds: tuple[float, float]) -> Parameter:
@@ -174,12 +182,11 @@ def _bounded(name: str, spec: Parameter, bounds: tuple[float, float]) -> Paramet
     )
 
 
-def _check_names(settings: FitSettings, template: StormType) -> None:
-    names = [name for name, *_ in template.parameters()]
+def _check_names(settings: FitSettings, template: StormType, names: list[str]) -> None:
     for key in (*settings.fixed, *settings.bounds, *settings.per_gauge):
         name, _, rank = key.partition(":")
         if name not in names:
-            raise InputError(unknown(f"parameter of {settings.model}", name, names))
+            raise InputError(unknown(f"parameter of {settings.model}", name, dict.fromkeys(names)))
         if rank and rank not in [str(n + 1) for n in range(settings.storm_types)]:
             raise InputError(
                 f"{key} names storm type {rank}, but there are {settings.storm_types}."

@@ -4,10 +4,12 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from rainband.core.durations import DAY, HOUR, spell, to_seconds
+from rainband.core.durations import DAY, HOUR, MONTH_HOURS, spell, to_seconds
 from rainband.core.errors import InputError, listing, unknown
 from rainband.core.schema import Schema
 from rainband.statistics.table import STATISTICS, Statistics
+
+MONTH = "month"
 
 
 class Target(Schema):
@@ -18,7 +20,7 @@ class Target(Schema):
     statistic
         Its name in the table of statistics.
     duration
-        The length of the totals, such as ``"1h"``.
+        The length of the totals, such as ``"1h"``. A variance may also be of ``"month"``.
     lag
         For correlations, the lag in such intervals.
     weight
@@ -33,17 +35,17 @@ class Target(Schema):
     @property
     def hours(self) -> float:
         """The duration in hours."""
-        return to_seconds(self.duration) / HOUR
+        return MONTH_HOURS if self.duration == MONTH else to_seconds(self.duration) / HOUR
 
     @property
     def label(self) -> str:
         """The target in words."""
         lag = f" at lag {self.lag}" if self.lag else ""
-        return f"{spell(to_seconds(self.duration))} {self.statistic.replace('_', ' ')}{lag}"
+        return f"{self.duration} {self.statistic.replace('_', ' ')}{lag}"
 
     def check(self, observed: Statistics) -> None:
         """Refuse a target that the observed table has no place for."""
-        if to_seconds(self.duration) not in observed.durations:
+        if self.duration != MONTH and to_seconds(self.duration) not in observed.durations:
             raise InputError(
                 f"The {self.label} cannot be fitted: the statistics are for totals over "
                 f"{listing(map(spell, observed.durations))}. Choose from those."
@@ -58,7 +60,8 @@ class Target(Schema):
     def _check_sense(self) -> Self:
         if self.statistic not in STATISTICS:
             raise InputError(unknown("statistic", self.statistic, STATISTICS))
-        to_seconds(self.duration)
+        if (self.statistic, self.duration) != ("variance", MONTH):
+            to_seconds(self.duration)
         if self.lag and "lag" not in STATISTICS[self.statistic][0]:
             raise InputError(f"Only correlations have a lag, so remove it from {self.statistic}.")
         if self.statistic == "autocorrelation" and not self.lag:
@@ -82,7 +85,7 @@ def default_targets(observed: Statistics) -> list[Target]:
         ("cross_correlation", 1, {finest, hour}, 16.0),
         ("cross_correlation", 2, {hour}, 4.0),
     ]
-    return [
+    targets = [
         Target(
             statistic=statistic,
             duration=spell(seconds),
@@ -93,3 +96,4 @@ def default_targets(observed: Statistics) -> list[Target]:
         for seconds in durations
         if seconds in chosen and lag in observed["lag"].values
     ]
+    return [*targets, Target(statistic="variance", duration=MONTH, weight=4.0)]

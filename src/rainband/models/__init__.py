@@ -1,7 +1,7 @@
 """The parts that rainfall models are composed of, and what a new footprint builds on."""
 
 from rainband.models.component import Parameter
-from rainband.models.intensities import Exponential, Gamma
+from rainband.models.intensities import Exponential, Gamma, GeneralisedPareto, Weibull
 from rainband.models.motion import Cardioid, Displacements, FixedDirection, NoMotion, VonMises
 from rainband.models.multi_site.bartlett_lewis import BartlettLewis
 from rainband.models.multi_site.footprints.bands import Bands, DiscFootprint
@@ -15,6 +15,7 @@ from rainband.models.multi_site.footprints.storm_bands import StormBands
 from rainband.models.multi_site.neyman_scott import NeymanScott
 from rainband.models.rainfall_model import RainfallModel
 from rainband.models.season_model import SeasonModel
+from rainband.models.slow_factor import SlowFactor
 
 __all__ = [
     "Bands",
@@ -28,6 +29,9 @@ __all__ = [
     "FixedDirection",
     "Footprint",
     "Gamma",
+    "GeneralisedPareto",
+    "Weibull",
+    "SlowFactor",
     "HitChances",
     "Marked",
     "NestedBands",

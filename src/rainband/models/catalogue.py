@@ -13,14 +13,19 @@ from rainband.network.places import Places
 
 @dataclass(frozen=True)
 class Periods:
-    """The stretches of a block in which one season's storms are born, in hours."""
+    """The stretches of a block in which one season's storms are born.
+
+    Each has a start and a length in hours, and a factor on the rate of storms.
+    """
 
     start: Floats
     length: Floats
+    factor: Floats
 
     def arrivals(self, rng: np.random.Generator, rate: float) -> Floats:
         """Draw the sorted times of a Poisson process with `rate` events an hour."""
-        period = np.repeat(np.arange(len(self.start)), rng.poisson(rate * self.length))
+        counts = rng.poisson(rate * self.factor * self.length)
+        period = np.repeat(np.arange(len(counts)), counts)
         return np.sort(self.start[period] + self.length[period] * rng.random(len(period)))
 
 

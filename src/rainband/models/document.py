@@ -61,7 +61,8 @@ class _Document(Schema):
 
 def to_document(model: RainfallModel) -> dict[str, Any]:
     """Describe a model in the plain values that JSON can hold."""
-    specs = {name: spec for storms in model.storm_types for name, spec, _ in storms.parameters()}
+    parts = [part for season in model.seasons.values() for part in season.parts().values()]
+    specs = {name: spec for part in parts for name, spec, _ in part.parameters()}
     units = {name: spec.units or "1" for name, spec in specs.items()}
     return {
         "format_version": FORMAT_VERSION,

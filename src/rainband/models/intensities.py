@@ -5,9 +5,13 @@ from abc import abstractmethod
 from typing import Annotated
 
 import numpy as np
+from scipy.special import exprel
 
 from rainband.core.arrays import Floats
-from rainband.models.component import Component, Parameter
+from rainband.models.component import Component, Parameter, remembered
+
+_LOG_RATES = np.linspace(-9, 14, 231)
+_EXPONENTIALS = np.exp(np.linspace(-15, 3.6, 94))
 
 
 class Intensity(Component):
@@ -71,3 +75,74 @@ class Gamma(Intensity):
 
     def draw(self, rng: np.random.Generator, count: int) -> Floats:
         return rng.gamma(self.intensity_shape, self.intensity_mean / self.intensity_shape, count)
+
+
+class _FromExponential(Intensity):
+    """A law that is a rising function of an exponential variable, and has no simple transform."""
+
+    @abstractmethod
+    def _relative(self, exponential: Floats) -> Floats:
+        """Turn values of a unit exponential into intensities over their mean."""
+
+    def laplace(self, rate: Floats) -> Floats:
+        logs = np.log(np.maximum(rate * self.intensity_mean, 1e-300))
+        table = self.unchecked({"intensity_mean": 1.0})._log_complements()
+        # Below the table, 1 minus the transform is in proportion to the rate.
+        return -np.expm1(np.interp(logs, _LOG_RATES, table) + np.minimum(logs - _LOG_RATES[0], 0))
+
+    def draw(self, rng: np.random.Generator, count: int) -> Floats:
+        return self.intensity_mean * self._relative(rng.standard_exponential(count))
+
+    @remembered
+    def _log_complements(self) -> Floats:
+        weights = _EXPONENTIALS * np.exp(-_EXPONENTIALS)
+        felt = -np.expm1(-np.outer(np.exp(_LOG_RATES), self._relative(_EXPONENTIALS)))
+        return np.log(felt @ weights / weights.sum())
+
+
+class Weibull(_FromExponential):
+    """Exponential at a shape of 1. Smaller shapes give a heavier tail than the gamma law's."""
+
+    kind = "weibull"
+
+    intensity_shape: Annotated[
+        float,
+        Parameter(
+            "", "shape of the Weibull law", possible=(0.2, 5), typical=(0.6, 1.4), search=(0.35, 3)
+        ),
+    ]
+
+    def moment(self, order: int) -> float:
+        scale = self.intensity_mean / math.gamma(1 + 1 / self.intensity_shape)
+        return scale**order * math.gamma(1 + order / self.intensity_shape)
+
+    def _relative(self, exponential: Floats) -> Floats:
+        power = 1 / self.intensity_shape
+        return exponential**power / math.gamma(1 + power)
+
+
+class GeneralisedPareto(_FromExponential):
+    """A power-law tail. Its shape must stay below 1/3, or the third moment would be infinite."""
+
+    kind = "generalised_pareto"
+
+    intensity_shape: Annotated[
+        float,
+        Parameter(
+            "",
+            "shape of the generalised Pareto law (0 is exponential)",
+            possible=(0, 0.33),
+            zero=True,
+            typical=(0, 0.15),
+            search=(0, 0.3),
+            scale="linear",
+        ),
+    ]
+
+    def moment(self, order: int) -> float:
+        shape, scale = self.intensity_shape, self.intensity_mean * (1 - self.intensity_shape)
+        return math.prod(scale * r / (1 - r * shape) for r in range(1, order + 1))
+
+    def _relative(self, exponential: Floats) -> Floats:
+        shape = self.intensity_shape
+        return np.asarray((1 - shape) * exponential * exprel(shape * exponential))

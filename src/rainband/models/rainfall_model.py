@@ -103,12 +103,13 @@ class RainfallModel:
 
     def to_frame(self) -> pd.DataFrame:
         """Tabulate the parameters by season. Those given by gauge show their median."""
-        rows: dict[tuple[int, str], dict[str, object]] = {}
+        rows: dict[tuple[int | str, str], dict[str, object]] = {}
         for name, season in self.seasons.items():
-            for number, storms in enumerate(season.storm_types, start=1):
-                for parameter, spec, value in storms.shown():
+            for number, part in season.parts().items():
+                for parameter, spec, value in part.shown():
                     about: dict[str, object] = {"meaning": spec.meaning, "units": spec.units}
-                    rows.setdefault((number, parameter), about)[name] = value
+                    rows.setdefault((number or "all", parameter), about)[name] = value
+        rows = dict(sorted(rows.items(), key=lambda row: str(row[0][0])))
         index = pd.MultiIndex.from_tuples(list(rows), names=["storm_type", "parameter"])
         return pd.DataFrame(list(rows.values()), index, [*self.seasons, "units", "meaning"])
 

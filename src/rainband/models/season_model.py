@@ -10,6 +10,8 @@ from rainband.core.arrays import Floats
 from rainband.core.errors import ModelError
 from rainband.core.schema import Schema
 from rainband.models.bucket import silence_rule
+from rainband.models.component import Component
+from rainband.models.slow_factor import SlowFactor, mean_of_power
 from rainband.models.quadrature import EXACT, Precision
 from rainband.models.storm_type import StormType, Windows
 from rainband.network.places import Pairs, Places
@@ -25,6 +27,7 @@ class SeasonModel(Schema):
 
     months: tuple[int, ...]
     storm_types: tuple[StormType, ...]
+    slow_factor: SlowFactor | None = None
 
     @field_validator("storm_types", mode="before")
     @classmethod
@@ -33,52 +36,72 @@ class SeasonModel(Schema):
             raise ModelError("Expected a list of storm types.")
         return tuple(StormType.from_document(document) for document in documents)
 
+    @field_validator("slow_factor", mode="before")
+    @classmethod
+    def _build_slow_factor(cls, document: Any) -> Any:
+        return None if document is None else SlowFactor.from_document(document)
+
     def to_document(self) -> dict[str, Any]:
         """Describe the season in the plain values that JSON can hold."""
-        storm_types = [storms.to_document() for storms in self.storm_types]
-        return {"months": list(self.months), "storm_types": storm_types}
+        return {
+            "months": list(self.months),
+            "storm_types": [storms.to_document() for storms in self.storm_types],
+            "slow_factor": self.slow_factor.to_document() if self.slow_factor else None,
+        }
+
+    def parts(self) -> dict[int, Component]:
+        """Number the storm types from 1. The slow factor, which acts on them all, is 0."""
+        numbered: dict[int, Component] = dict(enumerate(self.storm_types, start=1))
+        return numbered | ({0: self.slow_factor} if self.slow_factor else {})
 
     def mean(self, places: Places, windows: Windows, precision: Precision = EXACT) -> Floats:
         """Give the mean of totals."""
         rate = self._sum(lambda storms: storms.mean_rate(places, precision), len(places))
-        return np.outer(rate, windows.hours)
+        return rate[:, None] * windows.hours
 
     def autocovariance(
         self, places: Places, windows: Windows, precision: Precision = EXACT
     ) -> Floats:
         """Give the covariance of each place's totals with its own: at lag 0, the variance."""
-        shape = len(places), len(windows.hours)
-        return self._sum(lambda storms: storms.autocovariance(places, windows, precision), *shape)
+        slow = self._slow(windows) * self.mean(places, windows, precision) ** 2
+        return self._sum(lambda s: s.autocovariance(places, windows, precision), *slow.shape) + slow
 
     def covariance(self, pairs: Pairs, windows: Windows, precision: Precision = EXACT) -> Floats:
         """Give the covariance of totals."""
-        shape = len(pairs), len(windows.hours)
-        return self._sum(lambda storms: storms.covariance(pairs, windows, precision), *shape)
+        first, second = (self.mean(p, windows, precision) for p in (pairs.first, pairs.second))
+        slow = self._slow(windows) * first * second
+        return self._sum(lambda s: s.covariance(pairs, windows, precision), *slow.shape) + slow
 
     def third_moment(
         self, places: Places, windows: Windows, precision: Precision = EXACT
     ) -> Floats:
         """Give the third central moment of totals."""
-        shape = len(places), len(windows.hours)
-        return self._sum(lambda storms: storms.third_moment(places, windows, precision), *shape)
+        totals, mean = windows.unlagged, self.mean(places, windows, precision)
+        third = self._sum(lambda s: s.third_moment(places, totals, precision), *mean.shape)
+        variance = self._sum(lambda s: s.autocovariance(places, totals, precision), *mean.shape)
+        slow = self._slow(totals)
+        return np.asarray(third + 3 * slow * mean * variance + slow**2 * (slow + 3) * mean**3)
 
     def dry_probability(
         self, places: Places, windows: Windows, precision: Precision = EXACT, resolution: float = 0
     ) -> Floats:
         """Give the chance that a gauge with `resolution` mm per tip records nothing."""
         rates, weights = silence_rule(resolution)
-        logs = self._sum(
-            lambda storms: storms.log_laplace(places, windows, rates, precision),
-            *(len(places), len(windows.hours), len(rates)),
-        )
-        return np.asarray(np.clip(np.exp(logs) @ weights, 0, 1))
+        shape = len(places), len(windows.hours), len(rates)
+        logs = self._sum(lambda s: s.log_laplace(places, windows, rates, precision), *shape)
+        transforms = mean_of_power(logs, self._slow(windows.unlagged)[:, None])
+        return np.asarray(np.clip(transforms @ weights, 0, 1))
 
     def joint_dry_probability(
         self, pairs: Pairs, windows: Windows, precision: Precision = EXACT
     ) -> Floats:
         """Give the chance that both totals are exactly zero."""
         shape = len(pairs), len(windows.hours)
-        return np.exp(self._sum(lambda s: s.log_joint_dry(pairs, windows, precision), *shape))
+        logs = self._sum(lambda storms: storms.log_joint_dry(pairs, windows, precision), *shape)
+        return mean_of_power(logs, (self._slow(windows) + self._slow(windows.unlagged)) / 2)
+
+    def _slow(self, windows: Windows) -> Floats:
+        return self.slow_factor.covariance(windows) if self.slow_factor else 0 * windows.hours
 
     def _sum(self, statistic: Callable[[StormType], Floats], *shape: int) -> Floats:
         return sum(map(statistic, self.storm_types), start=np.zeros(shape))

@@ -34,7 +34,7 @@ class Windows:
     @cached_property
     def unlagged(self) -> "Windows":
         """The same durations, at no lag."""
-        return Windows(self.hours, np.zeros_like(self.lags))
+        return Windows(self.hours, np.zeros_like(self.lags)) if self.lags.any() else self
 
 
 class StormType(Component):

@@ -38,6 +38,10 @@ class Places:
         except KeyError as error:
             raise ModelError(f"A parameter given by gauge has no value for {error}.") from None
 
+    def by_id(self, values: Floats) -> dict[str, float]:
+        """Turn each place's value into a parameter given by gauge."""
+        return dict(zip(self.ids, values.tolist(), strict=True))
+
     def along(self, direction: Floats) -> Floats:
         """Give km along tracks at angles anticlockwise from east, by place and track."""
         return np.outer(self.x, np.cos(direction)) + np.outer(self.y, np.sin(direction))
@@ -50,6 +54,11 @@ class Places:
     def radius(self) -> Floats:
         """Each place's distance from the origin."""
         return np.asarray(np.hypot(self.x, self.y))
+
+    @cached_property
+    def middling(self) -> "Places":
+        """The one place whose distance from the origin is the median."""
+        return self.take(np.argsort(self.radius)[[len(self) // 2]])
 
     @cached_property
     def with_themselves(self) -> "Pairs":

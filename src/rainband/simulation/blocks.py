@@ -42,12 +42,20 @@ def draw_block(model: RainfallModel, seed: int, realization: int, number: int) -
     start = block_start(number)
     months = start.astype("datetime64[M]") + np.arange(12 * BLOCK_YEARS + 1)
     edges = (months - start) / _HOUR
+
+    def stream(*purpose: int) -> np.random.Generator:
+        key = (realization, number, *purpose)
+        return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=key))
+
+    climate = stream(0, 0)
+    yearly = climate.standard_normal(BLOCK_YEARS).repeat(12)
+    monthly = climate.standard_normal(len(yearly))
     catalogues = []
     for season in model.seasons.values():
         own = np.isin(month_of(months[:-1]), season.months)
-        periods = Periods(edges[:-1][own], np.diff(edges)[own])
+        slow = season.slow_factor
+        factors = slow.values(monthly, yearly) if slow else np.ones(len(own))
+        periods = Periods(edges[:-1][own], np.diff(edges)[own], factors[own])
         for rank, storms in enumerate(season.storm_types):
-            key = (realization, number, min(season.months), rank)
-            rng = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=key))
-            catalogues.append(storms.draw(rng, periods, model.domain))
+            catalogues.append(storms.draw(stream(min(season.months), rank), periods, model.domain))
     return Block(start, catalogues)
