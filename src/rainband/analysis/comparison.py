@@ -88,7 +88,11 @@ def compare(
     }
     exact = {label: exact_statistics(result.model, observed) for label, result in fits.items()}
     aims = [
-        {(name, to_seconds(over), lag) for _, name, over, lag in result.summary.index if over != MONTH}
+        {
+            (name, to_seconds(over), lag)
+            for _, name, over, lag in result.summary.index
+            if over != MONTH
+        }
         for result in fits.values()
     ]
     rows = {}

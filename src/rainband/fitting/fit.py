@@ -162,7 +162,9 @@ def _fit_season(
     objective, best = solve(targets, space)
     season = space.season(best, observed.seasons[name])
     summary = objective.summary(season)
-    briefest_first = sorted(season.storm_types, key=lambda s: observed.network.places.values_of(s.cell_duration).mean())
+    briefest_first = sorted(
+        season.storm_types, key=lambda s: observed.network.places.values_of(s.cell_duration).mean()
+    )
     season = season.model_copy(update={"storm_types": tuple(briefest_first)})
     if settings.adjust_gauges and not settings.governs("intensity_scale"):
         anomalies = Anomalies(observed, name, resolution)

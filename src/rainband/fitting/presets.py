@@ -17,7 +17,7 @@ def _thesis(model: str) -> dict[str, Any]:
         ("cross_correlation", "1h", 0),
         ("cross_correlation", "1h", 1),
     ]
-    settings = {
+    settings: dict[str, Any] = {
         "targets": [Target(statistic=name, duration=over, lag=lag) for name, over, lag in aims],
         "weighting": "relative",
         "storm_types": 1,
@@ -25,13 +25,14 @@ def _thesis(model: str) -> dict[str, Any]:
         "intensity": "exponential",
         "motion": "cardioid",
         "sectors": 8,
+        "fixed": {"strength_variation": 0.0},
         "per_gauge": ["cell_duration"],
         "adjust_gauges": False,
         "through_bucket": False,
     }
     if model == "distance_decay":
         # In the thesis every storm covers the whole catchment.
-        settings["fixed"] = {"storm_hit": 1.0, "storm_decay": 0.0}
+        settings["fixed"] |= {"storm_hit": 1.0, "storm_decay": 0.0}
         settings["per_gauge"] = ["cell_duration", "cell_hit"]
     return settings
 

@@ -81,7 +81,8 @@ class Space:
         self.alike = not by_gauge and not settings.per_gauge
         self._reference = gauges.middling
         self._members = [
-            np.flatnonzero([rank in c.parts for c in self.coordinates]) for rank in range(len(parts))
+            np.flatnonzero([rank in c.parts for c in self.coordinates])
+            for rank in range(len(parts))
         ]
         self._part = lru_cache(maxsize=16)(self._build_part)
         self.lower, self.upper = np.reshape([c.bounds for c in self.coordinates], (-1, 2)).T

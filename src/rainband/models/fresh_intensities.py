@@ -1,19 +1,20 @@
 """Cells whose intensity is drawn anew at each gauge that they hit."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from rainband.core.arrays import Floats, Integers
-from rainband.models.catalogue import Cells, Coverage
+from rainband.models.catalogue import Coverage
 from rainband.models.intensities import Intensity
 from rainband.network.places import Places
 
 
-def with_fresh_intensities(cells: Cells, law: Intensity, rng: np.random.Generator) -> Cells:
-    """Replace each cell's one intensity with one for each gauge, keyed by the gauge's id."""
-    fresh = _Fresh(cells.coverage, law, len(cells.start), int(rng.integers(2**63)))
-    return replace(cells, intensity=np.ones(len(cells.start)), coverage=fresh)
+def fresh_intensities(
+    coverage: Coverage, law: Intensity, count: int, rng: np.random.Generator
+) -> Coverage:
+    """Give each of `count` cells an intensity at each gauge, keyed by the gauge's id."""
+    return _Fresh(coverage, law, count, int(rng.integers(2**63)))
 
 
 @dataclass(frozen=True)

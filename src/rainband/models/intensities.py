@@ -31,9 +31,9 @@ class Intensity(Component):
     def laplace(self, rate: Floats) -> Floats:
         """Give E[exp(-rate X)]."""
 
-    def felt(self, rates: tuple[float, ...], hours: Floats) -> Floats:
+    def felt(self, rates: Floats, hours: Floats) -> Floats:
         """Give 1 - E[exp(-rate X hours)], with rates on a new first axis."""
-        if rates == (np.inf,):
+        if np.isinf(rates).all():
             return (hours > 0)[None].astype(float)
         return 1 - self.laplace(np.multiply.outer(rates, hours))
 

@@ -11,8 +11,8 @@ from rainband.core.errors import ModelError
 from rainband.core.schema import Schema
 from rainband.models.bucket import silence_rule
 from rainband.models.component import Component
-from rainband.models.slow_factor import SlowFactor, mean_of_power
 from rainband.models.quadrature import EXACT, Precision
+from rainband.models.slow_factor import SlowFactor, mean_of_power
 from rainband.models.storm_type import StormType, Windows
 from rainband.network.places import Pairs, Places
 

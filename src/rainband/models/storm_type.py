@@ -1,6 +1,8 @@
 """What the fitter and the simulator need of any kind of storm."""
 
+import math
 from abc import abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Annotated, ClassVar, Self
@@ -11,11 +13,13 @@ from numpy.typing import ArrayLike
 from rainband.core.arrays import Floats, Integers
 from rainband.models.catalogue import Cells, Coverage, Periods
 from rainband.models.component import Component, Parameter, PerSite
-from rainband.models.fresh_intensities import with_fresh_intensities
+from rainband.models.fresh_intensities import fresh_intensities
 from rainband.models.intensities import Intensity
 from rainband.models.motion import Motion
-from rainband.models.quadrature import Precision
+from rainband.models.quadrature import Precision, gamma_rule
 from rainband.network.places import Domain, Pairs, Places
+
+_EQUAL_STRENGTHS = 1e-4
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,6 +70,18 @@ class StormType(Component):
     intensity_scale: Annotated[
         PerSite, Parameter("", "factor on intensities at a site", zero=True, search=(0.1, 10))
     ] = 1.0
+    strength_variation: Annotated[
+        float,
+        Parameter(
+            "",
+            "s.d. of each storm's factor on all its intensities",
+            possible=(0, 1.2),
+            zero=True,
+            typical=(0.1, 0.9),
+            search=(0, 1.2),
+            scale="linear",
+        ),
+    ] = 0.0
     fresh_intensities: bool = False
     motion: Motion
 
@@ -113,15 +129,8 @@ class StormType(Component):
         """Give the log of the chance that both totals are exactly zero."""
 
     @abstractmethod
-    def draw_cells(self, rng: np.random.Generator, periods: Periods, domain: Domain) -> Cells:
-        """Do the part of `draw` that depends on how cells cluster."""
-
     def draw(self, rng: np.random.Generator, periods: Periods, domain: Domain) -> Cells:
         """Draw the storms born in some periods that can wet the domain."""
-        cells = self.draw_cells(rng, periods, domain)
-        return (
-            with_fresh_intensities(cells, self.intensity, rng) if self.fresh_intensities else cells
-        )
 
     def cells_of(
         self,
@@ -132,10 +141,17 @@ class StormType(Component):
         coverage: Coverage,
     ) -> Cells:
         """Complete cells that have their storm, start and cover, given each storm's direction."""
+        spread = max(self.strength_variation, _EQUAL_STRENGTHS**2) ** 2
+        strength = rng.gamma(1 / spread, spread, len(directions))
+        intensity = strength[storm]
+        if self.fresh_intensities:
+            coverage = fresh_intensities(coverage, self.intensity, len(storm), rng)
+        else:
+            intensity *= self.intensity.draw(rng, len(storm))
         return Cells(
             start=start,
             life=rng.standard_exponential(len(storm)),
-            intensity=self.intensity.draw(rng, len(storm)),
+            intensity=intensity,
             slowness=self.motion.draw_slowness(rng, len(directions))[storm],
             direction=directions[storm],
             coverage=coverage,
@@ -143,6 +159,20 @@ class StormType(Component):
             cell_duration=self.cell_duration,
             intensity_scale=self.intensity_scale,
         )
+
+    def strength_moment(self, order: int) -> float:
+        """Give a moment of a storm's strength, which has a gamma law of mean 1."""
+        return math.prod(1 + r * self.strength_variation**2 for r in range(order))
+
+    def over_strengths(
+        self, transform: Callable[[Floats], Floats], rates: tuple[float, ...], precision: Precision
+    ) -> Floats:
+        """Average over storms' strengths a function of rates, which it keeps on its first axis."""
+        if self.strength_variation < _EQUAL_STRENGTHS or rates == (np.inf,):
+            return transform(np.array(rates))
+        strengths, weights = gamma_rule(self.strength_variation**-2, precision.speed // 2)
+        values = transform(np.outer(strengths, rates).ravel())
+        return np.tensordot(weights, values.reshape(len(weights), len(rates), *values.shape[1:]), 1)
 
     def intensity_product(self, pairs: Pairs) -> Floats:
         """Give the mean product of one cell's intensities at the two sites of each pair."""

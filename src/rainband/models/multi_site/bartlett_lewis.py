@@ -76,7 +76,7 @@ class BartlettLewis(StormType):
         per_cell = self.intensity.moment(2) * same_cell
         per_cell += self.cell_rate * self.intensity.moment(1) ** 2 * two_cells
         factor = self._cells_an_hour(places) * places.values_of(self.intensity_scale) ** 2
-        return np.asarray(factor[:, None] * per_cell)
+        return np.asarray(self.strength_moment(2) * factor[:, None] * per_cell)
 
     @remembered
     def covariance(self, pairs: Pairs, windows: Windows, precision: Precision) -> Floats:
@@ -87,13 +87,16 @@ class BartlettLewis(StormType):
         per_cell += self.cell_rate * self.intensity.moment(1) ** 2 * two_cells
         first, second = pairs.values_of(self.storm_end_rate)
         cells = 1 + self.cell_rate / np.where(pairs.identical, first, first + second)
-        factor = cells * pairs.values_of(self.intensity_scale).prod(axis=0)
+        factor = (
+            cells * self.strength_moment(2) * pairs.values_of(self.intensity_scale).prod(axis=0)
+        )
         return np.asarray(np.einsum("p,pd,pdw->pw", factor, self._pair_rates(pairs), per_cell))
 
     @remembered
     def third_moment(self, places: Places, windows: Windows, precision: Precision) -> Floats:
         moments = [self.intensity.moment(order) for order in (1, 2, 3)]
         factor = self._site_rate(places) * places.values_of(self.intensity_scale) ** 3
+        factor *= self.strength_moment(3)
         return factor[:, None] * self._train(places, windows, precision).third_moment(moments)
 
     @remembered
@@ -102,7 +105,11 @@ class BartlettLewis(StormType):
     ) -> Floats:
         scale = places.values_of(self.intensity_scale)[:, None, None]
         train = self._train(places, windows, precision)
-        hours = train.felt_hours(lambda covered: self.intensity.felt(rates, scale * covered))
+
+        def felt_hours(rates: Floats) -> Floats:
+            return train.felt_hours(lambda covered: self.intensity.felt(rates, scale * covered))
+
+        hours = self.over_strengths(felt_hours, rates, precision)
         return np.moveaxis(-self._site_rate(places)[:, None] * hours, 0, -1)
 
     @remembered
@@ -119,7 +126,7 @@ class BartlettLewis(StormType):
             result[pair, window] += rates[pair].sum() * together
         return np.asarray(result)
 
-    def draw_cells(self, rng: np.random.Generator, periods: Periods, domain: Domain) -> Cells:
+    def draw(self, rng: np.random.Generator, periods: Periods, domain: Domain) -> Cells:
         births = periods.arrivals(rng, self.storm_rate * self.footprint.storm_measure(domain))
         direction = self.motion.draw_directions(rng, len(births))
         storms = self.footprint.draw_storms(rng, self.motion.directions()[direction], domain)

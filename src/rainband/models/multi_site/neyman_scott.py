@@ -74,7 +74,7 @@ class NeymanScott(StormType):
         per_storm = cells * self.intensity.moment(2) * same_cell
         per_storm += cell_pairs * self.intensity.moment(1) ** 2 / (2 * self.cell_delay) * two_cells
         scale = places.values_of(self.intensity_scale)[:, None]
-        return np.asarray(self.storm_rate * scale**2 * per_storm)
+        return np.asarray(self.storm_rate * self.strength_moment(2) * scale**2 * per_storm)
 
     @remembered
     def covariance(self, pairs: Pairs, windows: Windows, precision: Precision) -> Floats:
@@ -91,7 +91,9 @@ class NeymanScott(StormType):
         )
         first, second = pairs.values_of(self.intensity_scale)
         per_storm = (factors[:, :, None] @ shared).sum(axis=0)[:, 0]
-        return np.asarray(self.storm_rate * (first * second)[:, None] * per_storm)
+        return np.asarray(
+            self.storm_rate * self.strength_moment(2) * (first * second)[:, None] * per_storm
+        )
 
     @remembered
     def third_moment(self, places: Places, windows: Windows, precision: Precision) -> Floats:
@@ -101,7 +103,7 @@ class NeymanScott(StormType):
         n1, n2, n3 = self._cell_moments(places, precision)[..., None, None]
         per_storm = (cover.births * (n1 * m3 + 3 * n2 * m1 * m2 + n3 * m1**3)).sum(axis=-1)
         scale = places.values_of(self.intensity_scale)[:, None]
-        return np.asarray(self.storm_rate * scale**3 * per_storm)
+        return np.asarray(self.storm_rate * self.strength_moment(3) * scale**3 * per_storm)
 
     @remembered
     def log_laplace(
@@ -112,10 +114,15 @@ class NeymanScott(StormType):
         scale = places.values_of(self.intensity_scale)[:, None, None, None]
         if precision.tabulate:
             chance, weight = on_few_levels(chance, weight)
-        felt = cover.mean_of(lambda covered: self.intensity.felt(rates, scale * covered))
-        cells = self.cells_per_storm * felt[..., None] * chance[:, None, None]
-        storms = -(np.expm1(-cells) @ weight[:, None, :, None])[..., 0]
-        return np.asarray(-self.storm_rate * np.einsum("rpwb,pwb->pwr", storms, cover.births))
+
+        def felt_hours(rates: Floats) -> Floats:
+            felt = cover.mean_of(lambda covered: self.intensity.felt(rates, scale * covered))
+            cells = self.cells_per_storm * felt[..., None] * chance[:, None, None]
+            storms = -(np.expm1(-cells) @ weight[:, None, :, None])[..., 0]
+            return np.asarray(np.vecdot(storms, cover.births))
+
+        hours = self.over_strengths(felt_hours, rates, precision)
+        return np.moveaxis(-self.storm_rate * hours, 0, -1)
 
     @remembered
     def log_joint_dry(self, pairs: Pairs, windows: Windows, precision: Precision) -> Floats:
@@ -143,7 +150,7 @@ class NeymanScott(StormType):
             )
         return np.asarray(-self.storm_rate * (self.motion.chances() @ wetting))
 
-    def draw_cells(self, rng: np.random.Generator, periods: Periods, domain: Domain) -> Cells:
+    def draw(self, rng: np.random.Generator, periods: Periods, domain: Domain) -> Cells:
         births = periods.arrivals(rng, self.storm_rate * self.footprint.storm_measure(domain))
         direction = self.motion.draw_directions(rng, len(births))
         storm, coverage = self.footprint.draw(
