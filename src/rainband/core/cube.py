@@ -69,11 +69,12 @@ def make_cube(header: xr.Dataset, start: np.datetime64, depths: Floats) -> xr.Da
     first = start.astype("datetime64[s]")
     edges = np.arange(first, first + (depths.shape[-1] + 1) * step, step)
     encoding = {**time_encoding(first), "dtype": "float64", "_FillValue": None}
+    # A view of the edges, which fastpath keeps xarray from copying.
     bounds = np.lib.stride_tricks.sliding_window_view(edges, 2)
     return header.assign_coords(
         time=xr.Variable("time", edges[:-1], TIME_ATTRIBUTES, encoding)
     ).assign(
-        time_bounds=xr.Variable(("time", "bound"), bounds, encoding=encoding),
+        time_bounds=xr.Variable(("time", "bound"), bounds, encoding=encoding, fastpath=True),
         precipitation=xr.Variable(
             DIMENSIONS[-depths.ndim :],
             depths.astype(np.float32, copy=False),

@@ -13,7 +13,7 @@ _NORMAL, _NORMAL_WEIGHTS = np.polynomial.hermite_e.hermegauss(12)
 
 
 class SlowFactor(Component):
-    """A lognormal factor of mean 1 on every storm rate: a draw for the month times one for the year.
+    """A lognormal factor of mean 1 on every storm rate: the month's draw times the year's.
 
     The statistics treat it as constant over one storm's life, which is short beside a month.
     """

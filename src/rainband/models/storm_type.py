@@ -140,10 +140,15 @@ class StormType(Component):
         directions: Integers,
         coverage: Coverage,
     ) -> Cells:
-        """Complete cells that have their storm, start and cover, given each storm's direction."""
+        """Complete cells that have their storm, start and cover, given each storm's direction.
+
+        The cells of one storm must come together.
+        """
+        # Most of the storms that were drawn miss the domain, and need nothing more.
+        begins = np.diff(storm, prepend=-1) != 0
+        count, own = int(begins.sum()), np.cumsum(begins) - 1
         spread = max(self.strength_variation, _EQUAL_STRENGTHS**2) ** 2
-        strength = rng.gamma(1 / spread, spread, len(directions))
-        intensity = strength[storm]
+        intensity = rng.gamma(1 / spread, spread, count)[own]
         if self.fresh_intensities:
             coverage = fresh_intensities(coverage, self.intensity, len(storm), rng)
         else:
@@ -152,7 +157,7 @@ class StormType(Component):
             start=start,
             life=rng.standard_exponential(len(storm)),
             intensity=intensity,
-            slowness=self.motion.draw_slowness(rng, len(directions))[storm],
+            slowness=self.motion.draw_slowness(rng, count)[own],
             direction=directions[storm],
             coverage=coverage,
             motion=self.motion,

@@ -17,10 +17,9 @@ def paint(depths: Floats, cells: Cells, places: Places, begin: float, step: floa
     """
     along = cells.motion.along(places)
     duration, scale = places.values_of(cells.cell_duration), places.values_of(cells.intensity_scale)
-    travel = cells.slowness * np.abs(along).max()
-    near = np.flatnonzero(
-        (cells.start - travel < begin + depths.shape[1] * step)
-        & (cells.start + travel + cells.life * duration.max() > begin)
+    window = begin, begin + depths.shape[1] * step
+    near = _near(
+        cells.start, cells.life, cells.slowness, np.abs(along).max(), duration.max(), *window
     )
     batch = max(_HITS_AT_ONCE // len(places), 1)
     for first in range(0, len(near), batch):
@@ -40,6 +39,22 @@ def paint(depths: Floats, cells: Cells, places: Places, begin: float, step: floa
 
 
 @compiled
+def _near(
+    start: Floats,
+    life: Floats,
+    slowness: Floats,
+    farthest: float,
+    longest: float,
+    begin: float,
+    end: float,
+) -> Integers:
+    """Find the cells that might rain on some place between two times."""
+    return np.flatnonzero(
+        (start - slowness * farthest < end) & (start + slowness * farthest + life * longest > begin)
+    )
+
+
+@compiled
 def _add_cells(
     depths: Floats,
     hits: Flags | Floats,
@@ -53,20 +68,18 @@ def _add_cells(
     scale: Floats,
 ) -> None:
     """Do the work of `paint`, with time counted in steps."""
-    steps = depths.shape[1]
+    steps, hitting = depths.shape[1], np.empty(hits.shape[1], np.intp)
     for site in range(depths.shape[0]):
-        row = depths[site]
-        for cell in np.flatnonzero(hits[site]):
+        # Hits are too random to predict, so list them without branching.
+        count = 0
+        for cell in range(hits.shape[1]):
+            hitting[count] = cell
+            count += hits[site, cell] != 0
+        for cell in hitting[:count]:
             arrival = start[cell] + slowness[cell] * along[site, direction[cell]]
             begin, end = max(arrival, 0.0), min(arrival + life[cell] * duration[site], steps)
-            if begin >= end:
-                continue
-            rate = intensity[cell] * scale[site] * hits[site, cell]
-            first, last = int(begin), min(int(end), steps - 1)
-            if first == last:
-                row[first] += rate * (end - begin)
-                continue
-            row[first] += rate * (first + 1 - begin)
-            for step in range(first + 1, last):
-                row[step] += rate
-            row[last] += rate * (end - last)
+            rate, step = intensity[cell] * scale[site] * hits[site, cell], int(begin)
+            while begin < end:
+                edge = min(step + 1.0, end)
+                depths[site, step] += rate * (edge - begin)
+                begin, step = edge, step + 1

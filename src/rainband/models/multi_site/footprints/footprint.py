@@ -56,7 +56,7 @@ class Footprint(Component):
     ) -> tuple[Integers, Coverage]:
         """Draw the cells of storms that have these directions: each one's storm, and its cover.
 
-        Cells that cannot touch the domain may be left out.
+        Cells come in the order of their storms. Any that cannot touch the domain may be left out.
         """
 
     def storm_measure(self, domain: Domain) -> float:

@@ -4,13 +4,13 @@ from abc import abstractmethod
 from typing import Annotated
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from rainband.core.arrays import Floats, Integers
 from rainband.models.catalogue import Coverage
 from rainband.models.component import Parameter
 from rainband.models.multi_site.footprints.bands import Bands, CellWidth
 from rainband.models.multi_site.footprints.footprint import Footprint, HitChances
+from rainband.models.multi_site.footprints.touching_cells import touching_cells
 from rainband.models.quadrature import Precision, exponential_difference, graded
 from rainband.network.places import Domain, Pairs
 
@@ -60,53 +60,16 @@ class ScatteredBands(Footprint):
     def draw(
         self, rng: np.random.Generator, directions: Floats, cells_per_storm: float, domain: Domain
     ) -> tuple[Integers, Coverage]:
-        # A wide storm may have thousands of cells that miss the domain, so draw only the others.
         limit = min(self.axis_law()[0], domain.radius + FARTHEST * self.reach)
-        storm_axis = rng.uniform(-limit, limit, len(directions))
-        peak, heading, length, rate = self._touching_axes(np.abs(storm_axis), domain.radius)
-        gap = np.maximum(np.abs(peak) - domain.radius, 0)
-        fall = np.abs(peak - np.abs(storm_axis)[:, None]) / self.cell_offset
-        height = np.exp(-fall - 2 * gap / self.cell_width) / (2 * self.cell_offset)
-        share = -np.expm1(-rate * length)
-        counts = rng.poisson(cells_per_storm * height * share / rate)
-        piece = np.repeat(np.arange(counts.size), counts.ravel())
-        storm = piece // counts.shape[1]
-        step = -np.log1p(-share.ravel()[piece] * rng.random(len(piece))) / rate.ravel()[piece]
-        axis = peak.ravel()[piece] + heading.ravel()[piece] * step
-        # Exponential half-widths have no memory of the gap that they had to span.
-        half_width = np.maximum(np.abs(axis) - domain.radius, 0)
-        half_width += rng.exponential(self.cell_width / 2, len(piece))
-        return storm, Bands(directions[storm], np.sign(storm_axis)[storm] * axis, half_width)
+        storm_axes = rng.uniform(-limit, limit, len(directions))
+        rates = 1 / self.cell_offset, 2 / self.cell_width
+        storm, axis, half_width = touching_cells(
+            rng, storm_axes, float(cells_per_storm), float(domain.radius), *rates
+        )
+        return storm, Bands(directions[storm], axis, half_width)
 
     def _chance(self, offset: Floats) -> Floats:
         """Give the chance that a cell covers a point this far from its storm's axis."""
         narrowing, scatter, distance = 2 / self.cell_width, 1 / self.cell_offset, np.abs(offset)
         spread = narrowing * exponential_difference(narrowing, scatter, distance)
         return np.asarray((np.exp(-narrowing * distance) + spread) / (1 + narrowing / scatter))
-
-    def _touching_axes(self, axis: Floats, radius: float) -> tuple[Floats, Floats, Floats, Floats]:
-        """Split the density of cells that touch the domain into four exponential pieces.
-
-        For storm axes >= 0, each piece has a peak, a side on which it falls, a length and a rate.
-        """
-        narrowing, scatter = 2 / self.cell_width, 1 / self.cell_offset
-        inner, outer = np.minimum(axis, radius), np.maximum(axis, radius)
-        beyond = axis > radius
-        falls_inwards = beyond & (scatter > narrowing)
-        between = np.where(beyond, max(abs(scatter - narrowing), 1e-12), scatter)
-        pieces: list[tuple[ArrayLike, ...]] = [
-            (-radius, -1.0, np.inf, scatter + narrowing),
-            (inner, -1.0, inner + radius, scatter),
-            (
-                np.where(falls_inwards, outer, inner),
-                1.0 - 2 * falls_inwards,
-                outer - inner,
-                between,
-            ),
-            (outer, 1.0, np.inf, scatter + narrowing),
-        ]
-        peak, side, length, rate = (
-            np.column_stack([np.broadcast_to(piece[part], axis.shape) for piece in pieces])
-            for part in range(4)
-        )
-        return peak, side, length, rate
