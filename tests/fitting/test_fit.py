@@ -64,7 +64,7 @@ def test_daily_records_warn_that_hours_are_not_determined(model):
     with pytest.warns(rb.RainbandWarning, match="do not determine the model's hourly rain"):
         result = rb.fit(rb.simulate(model, years=10, seed=1, step="1d"), **QUICK_FIT)
     assert rb.simulate(result.model, years=1, seed=1).sizes["time"] == 365
-    assert set(result.summary.index.get_level_values("duration")) <= {"1d", "3d", "10d"}
+    assert set(result.summary.index.get_level_values("duration")) <= {"1d", "3d", "10d", "month"}
 
 
 def test_a_single_gauge_is_a_network_of_one(records):

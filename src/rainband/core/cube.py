@@ -65,9 +65,9 @@ def make_cube(header: xr.Dataset, start: np.datetime64, depths: Floats) -> xr.Da
     """Join depths in mm, by site and step or by realization first, to their header."""
     if depths.ndim == len(DIMENSIONS):
         header = with_realizations(header, len(depths))
-    step = np.timedelta64(to_step(header.attrs["step"]), "s")
-    first = start.astype("datetime64[s]")
-    edges = np.arange(first, first + (depths.shape[-1] + 1) * step, step)
+    step, first = to_step(header.attrs["step"]), start.astype("datetime64[s]")
+    second = int(first.astype(np.int64))
+    edges = np.arange(second, second + (depths.shape[-1] + 1) * step, step).view(first.dtype)
     encoding = {**time_encoding(first), "dtype": "float64", "_FillValue": None}
     # A view of the edges, which fastpath keeps xarray from copying.
     bounds = np.lib.stride_tricks.sliding_window_view(edges, 2)

@@ -74,7 +74,10 @@ class Gamma(Intensity):
         return np.exp(-shape * np.log1p(rate * self.intensity_mean / shape))
 
     def draw(self, rng: np.random.Generator, count: int) -> Floats:
-        return rng.gamma(self.intensity_shape, self.intensity_mean / self.intensity_shape, count)
+        # Stuart's (1962) identity: numpy draws shapes above 1 twice as fast as those below.
+        shape = self.intensity_shape
+        shrinking = np.exp(rng.standard_exponential(count) / -shape)
+        return rng.gamma(shape + 1, self.intensity_mean / shape, count) * shrinking
 
 
 class _FromExponential(Intensity):

@@ -145,10 +145,9 @@ class StormType(Component):
         The cells of one storm must come together.
         """
         # Most of the storms that were drawn miss the domain, and need nothing more.
-        begins = np.diff(storm, prepend=-1) != 0
-        count, own = int(begins.sum()), np.cumsum(begins) - 1
-        spread = max(self.strength_variation, _EQUAL_STRENGTHS**2) ** 2
-        intensity = rng.gamma(1 / spread, spread, count)[own]
+        sizes = np.bincount(storm)
+        sizes, spread = sizes[sizes > 0], max(self.strength_variation, _EQUAL_STRENGTHS**2) ** 2
+        intensity = rng.gamma(1 / spread, spread, len(sizes)).repeat(sizes)
         if self.fresh_intensities:
             coverage = fresh_intensities(coverage, self.intensity, len(storm), rng)
         else:
@@ -157,7 +156,7 @@ class StormType(Component):
             start=start,
             life=rng.standard_exponential(len(storm)),
             intensity=intensity,
-            slowness=self.motion.draw_slowness(rng, count)[own],
+            slowness=self.motion.draw_slowness(rng, len(sizes)).repeat(sizes),
             direction=directions[storm],
             coverage=coverage,
             motion=self.motion,

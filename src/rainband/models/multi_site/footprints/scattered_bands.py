@@ -64,7 +64,7 @@ class ScatteredBands(Footprint):
         storm_axes = rng.uniform(-limit, limit, len(directions))
         rates = 1 / self.cell_offset, 2 / self.cell_width
         storm, axis, half_width = touching_cells(
-            rng, storm_axes, float(cells_per_storm), float(domain.radius), *rates
+            rng, storm_axes, cells_per_storm, domain.radius, *rates
         )
         return storm, Bands(directions[storm], axis, half_width)
 
