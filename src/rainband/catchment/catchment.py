@@ -130,7 +130,7 @@ class Catchment:
         )
         return estimate_statistics(
             records if period is None else select_period(records, period),
-            seasons=seasons or "quarterly",
+            seasons=seasons,
             durations=wanted.durations,
             max_lag=wanted.max_lag,
             resolution=how.resolution,

@@ -82,6 +82,7 @@ def run(
             title=source.name,
             credit=source.settings.credit,
             notes=(*result.model.notes, *notes),
+            intervals=result.intervals,
             simulation=simulation,
             observed=observed,
             fitted=fitted,

@@ -9,6 +9,7 @@ from typer import Argument, Option
 import rainband as rb
 from rainband.cli.options import (
     Assignments,
+    Bootstrap,
     CatchmentPath,
     Gauges,
     Model,
@@ -54,13 +55,16 @@ def run(
     model: Model = None,
     seasons: Seasons = None,
     preset: Preset = None,
+    bootstrap: Bootstrap = None,
     assignments: Assignments = None,
 ) -> None:
     """Fit a catchment, simulate it, and write a report."""
     from rainband.fitting.settings import FitSettings
 
     with job() as progress:
-        settings = fit_overrides(assignments, model=model, seasons=seasons, preset=preset)
+        settings = fit_overrides(
+            assignments, model=model, seasons=seasons, preset=preset, bootstrap=bootstrap
+        )
         FitSettings(**settings)
         result = rb.run(
             catchment, out, years=years, seed=seed, step=step, progress=progress, **settings
@@ -88,6 +92,7 @@ def fit(
     model: Model = None,
     seasons: Seasons = None,
     preset: Preset = None,
+    bootstrap: Bootstrap = None,
     assignments: Assignments = None,
 ) -> None:
     """Fit a model to a catchment."""
@@ -96,7 +101,9 @@ def fit(
     with job() as progress:
         source = Catchment.open(catchment)
         settings = source.fit_settings(
-            **fit_overrides(assignments, model=model, seasons=seasons, preset=preset)
+            **fit_overrides(
+                assignments, model=model, seasons=seasons, preset=preset, bootstrap=bootstrap
+            )
         )
         protect_inputs([out], source.inputs)
         check_writable(out)
@@ -142,6 +149,9 @@ def simulate(
     start: Annotated[str, Option(help="The first date.")] = "2001-01-01",
     step: Step = None,
     realizations: Annotated[int | None, Option(help="The size of an ensemble.")] = None,
+    vary_parameters: Annotated[
+        bool, Option("--vary-parameters", help="Give each realization a bootstrap's parameters.")
+    ] = False,
 ) -> None:
     """Simulate rain at a model's gauges."""
     with job() as progress:
@@ -154,6 +164,7 @@ def simulate(
             start=start,
             step=step,
             realizations=realizations,
+            vary_parameters=vary_parameters,
             progress=progress,
         )
     say(f"Wrote {out} with seed {used}")

@@ -28,6 +28,9 @@ Model = Annotated[
 ]
 Seasons = Annotated[str | None, Option(help="quarterly, monthly or annual.")]
 Preset = Annotated[str | None, Option(help="A recipe for the fit: thesis or thesis_two_stage.")]
+Bootstrap = Annotated[
+    int | None, Option(help="Fit this many resamplings of the years, for 90% intervals. Try 50.")
+]
 Assignments = Annotated[
     list[str] | None,
     Option(

@@ -59,6 +59,8 @@ def say(message: str) -> None:
 def show_fit(result: "FitResult") -> None:
     """Print the parameters, and each main target as fitted beside its observed value."""
     show_table("Parameters", result.model.to_frame().drop(columns="meaning"))
+    if result.model.replicates:
+        show_table("90% intervals", result.intervals)
     show_table("Fitted / observed, averaged over gauges or pairs", result.overview())
 
 

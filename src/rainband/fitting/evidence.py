@@ -19,6 +19,8 @@ _MOST_PAIRS = 120
 _DISTANCE_CLASSES = 12
 _BEARING_CLASSES = 6
 _GAUGES_TO_OUTVOTE_ONE = 5
+# With fewer, neither a statistic nor its standard error means much.
+_FEWEST_TOTALS = 12
 _STRAY = 3.0
 
 
@@ -68,13 +70,18 @@ class Evidence:
 
     def observations(self, target: Target) -> list[Observation]:
         """Give what is known of a target: nothing, one observation, or one for each direction."""
-        if target.statistic not in self._table:
+        if target.statistic not in self._table or self._totals(target) < _FEWEST_TOTALS:
             return []
         if target.statistic in PAIR_STATISTICS:
             found = [self._of_pairs(target, lag) for lag in sorted({target.lag, -target.lag})]
         else:
             found = [self._of_sites(target)]
         return [observation for observation in found if observation.share.any()]
+
+    def _totals(self, target: Target) -> float:
+        if "count" not in self._table or target.duration == MONTH:
+            return np.inf
+        return float(self._table["count"].sel(duration=target.hours).max())
 
     def _of_sites(self, target: Target) -> Observation:
         values, errors = self._select(target)

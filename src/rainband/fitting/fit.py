@@ -1,6 +1,6 @@
 """Fitting a whole network, season by season."""
 
-from collections.abc import Callable, Sequence
+import warnings
 from dataclasses import dataclass, replace
 from itertools import count
 from typing import Any
@@ -10,31 +10,24 @@ import pandas as pd
 import xarray as xr
 
 from rainband.core.arrays import Floats
-from rainband.core.durations import HOUR, spell
-from rainband.core.errors import InputError, listing
-from rainband.core.notes import keep_notes, note
+from rainband.core.errors import InputError, RainbandWarning, listing
+from rainband.core.notes import keep_notes
 from rainband.core.progress import Progress, silent
 from rainband.core.seasons import SeasonChoice, to_seasons
-from rainband.fitting.anomalies import Anomalies
-from rainband.fitting.evidence import Evidence
-from rainband.fitting.gauges import adjust_gauges
-from rainband.fitting.objective import Objective
-from rainband.fitting.search import descents, search
+from rainband.fitting.doubts import doubt_agreement, doubt_parameters, doubt_records
+from rainband.fitting.resampling import YearResampler
+from rainband.fitting.search import descents
+from rainband.fitting.season_fit import SeasonFit
 from rainband.fitting.settings import FitSettings
 from rainband.fitting.space import Space
-from rainband.fitting.targets import Target, default_targets
 from rainband.fitting.thin_seasons import borrow_season, sort_seasons
+from rainband.models.intervals import parameter_intervals
 from rainband.models.rainfall_model import RainfallModel
 from rainband.models.season_model import SeasonModel
 from rainband.network.places import Domain
 from rainband.statistics.estimation import estimate_statistics
-from rainband.statistics.table import PAIR_STATISTICS, Statistics
+from rainband.statistics.table import Statistics
 from rainband.statistics.variability import yearly_variation
-
-# The pull towards typical values, in standard errors at the ends of a typical range. It decides
-# only what the records leave open.
-_PULL = 1.0
-_HELD_AFTER_FIRST_STAGE = ("storm_rate", "cell_delay", "cell_rate", "intensity_mean")
 
 
 @dataclass(frozen=True, repr=False)
@@ -55,6 +48,11 @@ class FitResult:
     model: RainfallModel
     summary: pd.DataFrame
     warnings: tuple[str, ...]
+
+    @property
+    def intervals(self) -> pd.DataFrame:
+        """The parameters' 90% intervals. It is empty unless a `bootstrap` was asked for."""
+        return parameter_intervals(self.model)
 
     def overview(self) -> pd.DataFrame:
         """Tabulate the targets as "fitted / observed", with a column for each season."""
@@ -90,36 +88,40 @@ def fit(
     """
     observed = statistics_for(observed, FitSettings(**settings).seasons)
     chosen, space = check_settings(observed, **settings)
-    with keep_notes() as warnings:
-        if observed.durations[0] > HOUR:
-            note(
-                f"The finest statistics are for totals over {spell(observed.durations[0])}, so "
-                "they do not determine the model's hourly rain. Do not rely on finer steps."
-            )
+    resampler = YearResampler(observed) if chosen.bootstrap else None
+    with keep_notes() as notes:
         wet, dry = sort_seasons(observed)
+        doubt_records(observed, wet)
+        fits = [SeasonFit(observed, name, chosen, space) for name in wet]
         total, done = len(wet) * chosen.stages * descents(chosen.starts), count(1)
-        seasons = {name: SeasonModel(months=observed.seasons[name], storm_types=()) for name in dry}
-        summaries = {}
-        for name in wet:
-            seasons[name], summaries[name] = _fit_season(
-                observed, name, chosen, space, lambda: progress("Fitting", next(done), total)
-            )
-        complete = {
-            name: seasons[name] if name in seasons else borrow_season(name, months, seasons)
-            for name, months in observed.seasons.items()
-        }
-    network = replace(observed.network, boundaries=(), unplaced=())
-    radius, notes = observed.network.domain_radius(), (*observed.notes, *warnings)
-    model = RainfallModel(network, complete, radius, observed.clock, notes)
-    summary = pd.concat(summaries, names=["season"]).droplevel(1)
-    summary = summary.set_index(["statistic", "duration", "lag"], append=True)
-    return FitResult(model, summary, tuple(warnings))
+        best = {f.name: f.search(lambda: progress("Fitting", next(done), total)) for f in fits}
+        fitted = {f.name: f.season(best[f.name]) for f in fits}
+        seasons = _assemble(observed, fitted, dry)
+        summary = pd.concat({f.name: f.summary(best[f.name]) for f in fits}, names=["season"])
+        doubt_parameters({f: best[f.name] for f in fits})
+        doubt_agreement(summary)
+    replicates: list[dict[str, SeasonModel]] = []
+    rng = np.random.default_rng(0)
+    while resampler and len(replicates) < chosen.bootstrap:
+        again = _replicate(resampler.draw(rng), chosen, best, fitted, rng)
+        with warnings.catch_warnings(action="ignore", category=RainbandWarning):  # Said above.
+            replicates.append(_assemble(observed, again, dry))
+        progress("Bootstrapping", len(replicates), chosen.bootstrap)
+    model = RainfallModel(
+        network=replace(observed.network, boundaries=(), unplaced=()),
+        seasons=seasons,
+        domain_radius=observed.network.domain_radius(),
+        clock=observed.clock,
+        notes=(*observed.notes, *notes),
+        replicates=tuple(replicates),
+    )
+    return FitResult(model, summary, tuple(notes))
 
 
 def statistics_for(observed: Statistics | xr.Dataset, seasons: SeasonChoice | None) -> Statistics:
     """Give statistics for the wanted seasons, estimating them if these are records."""
     if not isinstance(observed, Statistics):
-        return estimate_statistics(observed, seasons=seasons or "quarterly")
+        return estimate_statistics(observed, seasons=seasons)
     if seasons and to_seasons(seasons) != observed.seasons:
         raise InputError(
             f"These statistics are for the seasons {listing(observed.seasons)}. Other seasons "
@@ -133,40 +135,39 @@ def check_settings(observed: Statistics, **settings: Any) -> tuple[FitSettings, 
     chosen = FitSettings(**settings).with_preset()
     for target in chosen.targets or ():
         target.check(observed)
+    return chosen, _space(observed, chosen)
+
+
+def _assemble(
+    observed: Statistics, fitted: dict[str, SeasonModel], dry: list[str]
+) -> dict[str, SeasonModel]:
+    """Complete the year with the seasons that were dry, and those that had no data."""
+    known = fitted | {
+        name: SeasonModel(months=observed.seasons[name], storm_types=()) for name in dry
+    }
+    return {
+        name: known[name] if name in known else borrow_season(name, months, known)
+        for name, months in observed.seasons.items()
+    }
+
+
+def _replicate(
+    resampled: Statistics,
+    settings: FitSettings,
+    best: dict[str, Floats],
+    fitted: dict[str, SeasonModel],
+    rng: np.random.Generator,
+) -> dict[str, SeasonModel]:
+    """Fit resampled statistics, starting from the best parameters of the real ones."""
+    space, seasons = _space(resampled, settings), dict(fitted)
+    for name, start in best.items():
+        # A season with one wet year may have drawn none, and then keeps its own fit.
+        if (resampled["mean"].sel(season=name) > 0).any():
+            again = SeasonFit(resampled, name, settings, space)
+            seasons[name] = again.season(again.refit(start, rng))
+    return seasons
+
+
+def _space(observed: Statistics, settings: FitSettings) -> Space:
     domain = Domain(observed.network.domain_radius(), observed.network.places)
-    return chosen, Space(chosen, domain, yearly_variation(observed))
-
-
-def _fit_season(
-    observed: Statistics, name: str, settings: FitSettings, space: Space, tick: Callable[[], None]
-) -> tuple[SeasonModel, pd.DataFrame]:
-    by_error = settings.weighting == "standard_error"
-    evidence = Evidence(observed, name, pooled=space.alike and by_error)
-    resolution = evidence.resolution if settings.through_bucket else 0.0
-    targets = settings.targets or default_targets(observed)
-
-    def solve(aims: Sequence[Target], space: Space) -> tuple[Objective, Floats]:
-        objective = Objective(evidence, aims, settings.weighting, resolution)
-        if not objective.observations:
-            raise InputError(f"None of the targets was observed in {name}. Choose others.")
-
-        def residuals(vector: Floats) -> Floats:
-            misfit = objective.residuals(space.season(vector))
-            return np.concatenate([misfit, _PULL * by_error * space.oddness(vector)])
-
-        return objective, search(residuals, space, evidence.mean_rate, settings.starts, tick)
-
-    if settings.stages == 2:
-        _, first = solve([aim for aim in targets if aim.statistic not in PAIR_STATISTICS], space)
-        space = space.holding(_HELD_AFTER_FIRST_STAGE, first)
-    objective, best = solve(targets, space)
-    season = space.season(best, observed.seasons[name])
-    summary = objective.summary(season)
-    briefest_first = sorted(
-        season.storm_types, key=lambda s: observed.network.places.values_of(s.cell_duration).mean()
-    )
-    season = season.model_copy(update={"storm_types": tuple(briefest_first)})
-    if settings.adjust_gauges and not settings.governs("intensity_scale"):
-        anomalies = Anomalies(observed, name, resolution)
-        season = adjust_gauges(season, anomalies, settings.governs("cell_duration"))
-    return SeasonModel(**season.to_document()), summary
+    return Space(settings, domain, yearly_variation(observed))

@@ -37,8 +37,10 @@ def adjust_gauges(season: SeasonModel, anomalies: Anomalies, keep_durations: boo
         before = errors()
         effects = (before - errors(_NUDGE * np.eye(3)[:, [trait]])) / _NUDGE
         # What the fit missed at every gauge is not the gauges' to mend.
-        common = np.ma.median(np.ma.masked_where(weights == 0, before), axis=0)
-        pull = np.vecdot(weights * effects, before - np.ma.filled(common, 0))
+        common = [
+            np.median(b[w > 0]) if w.any() else 0 for b, w in zip(before.T, weights.T, strict=True)
+        ]
+        pull = np.vecdot(weights * effects, before - common)
         traits[trait] = _shrunk(pull, np.vecdot(weights * effects, effects))
         traits[_LENGTH] /= max(traits[_LENGTH].std() / _WIDEST_SPREAD_OF_LENGTH, 1)
     traits[_WETNESS] = _shrunk(weights[:, 0] * traits[_WETNESS], weights[:, 0])

@@ -82,7 +82,7 @@ class Objective:
                     "standard_error": weighted_mean(errors, share),
                 }
             )
-        return pd.DataFrame(rows)
+        return pd.DataFrame(rows).set_index(["statistic", "duration", "lag"])
 
     def _predict(self, season: SeasonModel) -> list[Floats]:
         formulae, evidence = Formulae(season, QUICK, self._resolution), self.evidence

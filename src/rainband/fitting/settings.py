@@ -37,6 +37,7 @@ class FitSettings(Schema):
     adjust_gauges: bool = True
     through_bucket: bool = True
     stages: Literal[1, 2] = 1
+    bootstrap: Annotated[int, Field(ge=0, le=10_000)] = 0
     starts: Annotated[int, Field(ge=1, le=1000)] = 6
 
     def with_preset(self) -> Self:

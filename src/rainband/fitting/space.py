@@ -116,10 +116,13 @@ class Space:
         narrower.upper = np.where(held, vector, self.upper)
         return narrower
 
-    def oddness(self, vector: Floats) -> Floats:
-        """Give how far each parameter is from typical, in halves of its typical range."""
-        counted = [c.spec.scale != "compass" for c in self.coordinates]
-        return np.asarray(counted * (2 * vector - self.low - self.high) / (self.high - self.low))
+    def oddness(self, vector: Floats, aim: Floats | float = 0) -> Floats:
+        """Give how far each parameter is from typical, in halves of that range, less `aim`."""
+        # No heading is typical, and intensity follows from the climate's mean rain.
+        counted = [c.name not in ("heading", "intensity_mean") for c in self.coordinates]
+        return np.asarray(
+            counted * ((2 * vector - self.low - self.high) / (self.high - self.low) - aim)
+        )
 
     def _build_part(self, rank: int, positions: tuple[float, ...]) -> Component:
         coordinates = [self.coordinates[index] for index in self._members[rank]]
@@ -142,7 +145,8 @@ class Space:
         winds = {name for name, *_ in self._storm_types(self._parts)[0].motion.parameters()}
         found: dict[tuple[object, ...], Coordinate] = {}
         for rank, part in enumerate(self._parts):
-            fixed, limits = (_for_part(c, part, rank) for c in (settings.fixed, settings.bounds))
+            fixed = _for_part(settings.fixed, part, rank)
+            limits = _for_part(settings.bounds, part, rank)
             for name, spec, start in part.parameters():
                 bounds = limits.get(name)
                 if name in fixed or not (spec.typical or bounds or name in settings.per_gauge):

@@ -55,4 +55,7 @@ def borrow_season(
         for lender in lenders
         for storms in known[lender].storm_types
     ]
-    return SeasonModel(months=months, storm_types=tuple(storm_types))
+    slow = next(
+        (known[lender].slow_factor for lender in lenders if known[lender].slow_factor), None
+    )
+    return SeasonModel(months=months, storm_types=tuple(storm_types), slow_factor=slow)

@@ -1,5 +1,6 @@
 """A model as the plain values of model.json, and back again."""
 
+from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Annotated, Any, Literal
 
@@ -57,6 +58,7 @@ class _Document(Schema):
     network: _Network
     domain: _Domain
     seasons: dict[str, SeasonModel]
+    replicates: tuple[dict[str, SeasonModel], ...] = ()
 
 
 def to_document(model: RainfallModel) -> dict[str, Any]:
@@ -75,8 +77,9 @@ def to_document(model: RainfallModel) -> dict[str, Any]:
             "origin": asdict(model.network.plane),
             "radius": model.domain_radius,
         },
-        "seasons": {name: season.to_document() for name, season in model.seasons.items()},
+        "seasons": _seasons(model.seasons),
         "network": {"crs": "EPSG:4326", "gauges": [asdict(g) for g in model.network.gauges]},
+        "replicates": [_seasons(replicate) for replicate in model.replicates],
     }
 
 
@@ -93,4 +96,9 @@ def from_document(document: object) -> RainfallModel:
         checked.domain.radius,
         Clock.from_attributes(dict(checked.records)),
         checked.notes,
+        checked.replicates,
     )
+
+
+def _seasons(seasons: Mapping[str, SeasonModel]) -> dict[str, Any]:
+    return {name: season.to_document() for name, season in seasons.items()}

@@ -91,7 +91,8 @@ class _FromExponential(Intensity):
         logs = np.log(np.maximum(rate * self.intensity_mean, 1e-300))
         table = self.unchecked({"intensity_mean": 1.0})._log_complements()
         # Below the table, 1 minus the transform is in proportion to the rate.
-        return -np.expm1(np.interp(logs, _LOG_RATES, table) + np.minimum(logs - _LOG_RATES[0], 0))
+        below = np.minimum(logs - _LOG_RATES[0], 0)
+        return np.asarray(-np.expm1(np.interp(logs, _LOG_RATES, table) + below))
 
     def draw(self, rng: np.random.Generator, count: int) -> Floats:
         return self.intensity_mean * self._relative(rng.standard_exponential(count))
@@ -100,7 +101,7 @@ class _FromExponential(Intensity):
     def _log_complements(self) -> Floats:
         weights = _EXPONENTIALS * np.exp(-_EXPONENTIALS)
         felt = -np.expm1(-np.outer(np.exp(_LOG_RATES), self._relative(_EXPONENTIALS)))
-        return np.log(felt @ weights / weights.sum())
+        return np.asarray(np.log(felt @ weights / weights.sum()))
 
 
 class Weibull(_FromExponential):

@@ -1,7 +1,8 @@
 """A whole model: a season's storms for every month, over a network."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -35,6 +36,8 @@ class RainfallModel:
         The timing of the records that the model was fitted to.
     notes
         What its user should know. These go into every cube that it makes.
+    replicates
+        The seasons as fitted to each bootstrap sample, if there was a bootstrap.
     """
 
     network: Network
@@ -42,6 +45,7 @@ class RainfallModel:
     domain_radius: float = 0.0
     clock: Clock = field(default=Clock(HOUR))
     notes: tuple[str, ...] = ()
+    replicates: tuple[Mapping[str, SeasonModel], ...] = ()
 
     def __post_init__(self) -> None:
         if self.domain_radius == 0:
@@ -50,6 +54,9 @@ class RainfallModel:
         self.check(self.network.places)
         for storms in self.storm_types:
             storms.check(self.network.places)
+        for number in range(len(self.replicates)):
+            if self.replicate(number).calendar != self.calendar:
+                raise ModelError(f"Replicate {number} has other seasons than the model. Remove it.")
 
     def __repr__(self) -> str:
         return f"<RainfallModel of {counted(len(self.network), 'gauge')}>\n{self.to_frame()}"
@@ -81,6 +88,15 @@ class RainfallModel:
         return list(
             dict.fromkeys(f"{p.kind} ({p.family})" for p in parts if isinstance(p, Component))
         )
+
+    def replicate(self, number: int) -> Self:
+        """Give the model that one bootstrap sample made. Past the last, they come round again."""
+        if not self.replicates:
+            raise ModelError(
+                "The model has no replicates of its parameters. Fit it with a bootstrap, as in "
+                "rainband fit --bootstrap 50."
+            )
+        return replace(self, seasons=self.replicates[number % len(self.replicates)], replicates=())
 
     def check(self, places: Places) -> None:
         """Refuse places at which the model gives no rain."""

@@ -7,6 +7,7 @@ from typing import Any
 
 import jinja2
 import numpy as np
+import pandas as pd
 
 from rainband.core.durations import HOUR, spell
 from rainband.core.errors import counted
@@ -33,6 +34,7 @@ class Report:
     title: str
     credit: str | None
     notes: tuple[str, ...]
+    intervals: pd.DataFrame
     simulation: Simulation
     observed: Statistics
     fitted: Statistics

@@ -31,7 +31,10 @@ _SECOND = np.timedelta64(1, "s")
 
 @dataclass(frozen=True)
 class Simulation:
-    """What to simulate: `steps` steps of `step` seconds from `start`, at some gauges."""
+    """What to simulate: `steps` steps of `step` seconds from `start`, at some gauges.
+
+    If the model has replicates, each realization takes its parameters from the next.
+    """
 
     model: RainfallModel
     network: Network
@@ -53,11 +56,16 @@ class Simulation:
         step: Duration | None = None,
         sites: Sequence[str] | None = None,
         realizations: int | None = None,
+        vary_parameters: bool = False,
     ) -> Self:
         """Check a request. The arguments are those of `simulate`."""
         if not isinstance(model, RainfallModel):
             raise InputError("Expected a model: the .model of a fit, or one from load_model.")
         check_request(years, seed, realizations)
+        if vary_parameters:
+            model.replicate(0)
+        else:
+            model = replace(model, replicates=())
         seconds = model.clock.step if step is None else to_step(step)
         if seconds < model.clock.step:
             note(
@@ -114,11 +122,12 @@ class Simulation:
         begin, end = self.time_at(first), self.time_at(first + depths.shape[1]) - _SECOND
         # Cells lag their storms and motion can bring them early, so the neighbours reach in.
         keys = [(realization, n) for n in range(block_of(begin) - 1, block_of(end) + 2)]
+        model = self.model.replicate(realization) if self.model.replicates else self.model
         for stale in self._blocks.keys() - keys:
             del self._blocks[stale]
         for key in keys:
             if key not in self._blocks:
-                self._blocks[key] = draw_block(self.model, self.seed, *key)
+                self._blocks[key] = draw_block(model, self.seed, *key)
             block = self._blocks[key]
             hours = float((begin - block.start) / _SECOND) / HOUR
             for cells in block.catalogues:
@@ -134,6 +143,7 @@ def simulate(
     step: Duration | None = None,
     sites: Sequence[str] | None = None,
     realizations: int | None = None,
+    vary_parameters: bool = False,
 ) -> xr.Dataset:
     """Simulate rain in memory. For runs too large for that, see `simulate_to_netcdf`.
 
@@ -155,6 +165,9 @@ def simulate(
         The ids of the gauges wanted. By default, all.
     realizations
         The size of an ensemble, which gets a leading `realization` dimension.
+    vary_parameters
+        Whether each realization takes its parameters from another of the model's bootstrap
+        replicates, so that the ensemble also shows the uncertainty of the fit.
 
     Returns
     -------
@@ -169,6 +182,7 @@ def simulate(
         step=step,
         sites=sites,
         realizations=realizations,
+        vary_parameters=vary_parameters,
     )
     shape = len(run.members), len(run.network), run.steps
     try:

@@ -1,5 +1,6 @@
 """Estimating the table of statistics from records or simulations."""
 
+import json
 from collections.abc import Mapping, Sequence
 from functools import reduce
 from operator import add
@@ -9,7 +10,7 @@ import xarray as xr
 
 from rainband.core.arrays import Floats, Integers, ratio
 from rainband.core.cube import clock_of, times_of
-from rainband.core.durations import Duration
+from rainband.core.durations import DAY, Duration
 from rainband.core.errors import InputError
 from rainband.core.seasons import SeasonChoice, to_seasons
 from rainband.network.coordinates import network_of
@@ -20,12 +21,13 @@ from rainband.statistics.table import Statistics, make_table
 from rainband.statistics.totals import Series, choose_durations
 
 _JACKKNIFE_FOLDS = 16
+_YEARS_FOR_MONTHS = 30
 
 
 def estimate_statistics(
     records: xr.Dataset,
     *,
-    seasons: SeasonChoice = "quarterly",
+    seasons: SeasonChoice | None = None,
     durations: Sequence[Duration] | None = None,
     max_lag: int = 2,
     resolution: float | None = None,
@@ -41,7 +43,8 @@ def estimate_statistics(
         A cube from `read_records` or `simulate`.
     seasons
         ``"quarterly"``, ``"monthly"``, ``"annual"``, or each season's months by name, as in
-        ``{"wet": [11, 12, 1, 2, 3], "dry": [4, 5, 6, 7, 8, 9, 10]}``.
+        ``{"wet": [11, 12, 1, 2, 3], "dry": [4, 5, 6, 7, 8, 9, 10]}``. By default, months for
+        30 years or more of records, quarters for fewer, and a simulation's own seasons.
     durations
         The lengths of the totals, such as ``["1h", "1d"]``. By default, from the step to 10 days.
     max_lag
@@ -49,14 +52,16 @@ def estimate_statistics(
     resolution
         The gauges' mm per tip, or 0 for none. By default each gauge's is found from its depths.
     """
-    clock, network, calendar = clock_of(records), network_of(records), to_seasons(seasons)
+    clock, network = clock_of(records), network_of(records)
     if max_lag < 1:
         raise InputError(f"max_lag is {max_lag}, but must be 1 or more.")
     if resolution is not None and not resolution >= 0:
         raise InputError(f"The resolution is {resolution} mm, but must be 0 or more.")
     depths = records["precipitation"].transpose("site", "time").values
     series = Series(depths, times_of(records)[0], clock.step)
-    check_depths(depths, network.ids, series.start, clock.step)
+    if "model" not in records.attrs:
+        check_depths(depths, network.ids, series.start, clock.step)
+    calendar = to_seasons(_usual_seasons(records, series) if seasons is None else seasons)
     lengths, lags = choose_durations(durations, clock), range(max_lag + 1)
 
     cells = []
@@ -68,7 +73,7 @@ def estimate_statistics(
     table["resolution"] = ("site", np.array(tips, dtype=float), {"units": "mm"})
     table = table.merge(long_term_summaries(series, lengths))
     notes = tuple(records.attrs.get("notes", "").splitlines())
-    return Statistics(table, network, calendar, clock, notes)
+    return Statistics(table, network, calendar, clock, notes, records)
 
 
 class RunningStatistics:
@@ -102,6 +107,14 @@ class RunningStatistics:
         arrays = _stack(cells) if cells else {}
         table = make_table(arrays, like.seasons, self._durations, self._lags, like.network.ids)
         return Statistics(table, like.network, like.seasons, like.clock)
+
+
+def _usual_seasons(records: xr.Dataset, series: Series) -> SeasonChoice:
+    if "model" in records.attrs:
+        seasons = json.loads(records.attrs["model"])["seasons"]
+        return {name: season["months"] for name, season in seasons.items()}
+    years = np.median(np.isfinite(series.depths).sum(axis=1)) * series.seconds / (365 * DAY)
+    return "monthly" if years >= _YEARS_FOR_MONTHS else "quarterly"
 
 
 def _stack(cells: Sequence[Sequence[Mapping[str, Floats]]]) -> dict[str, Floats]:

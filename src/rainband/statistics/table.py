@@ -49,6 +49,8 @@ class Statistics:
         Where, and on what calendar, the statistics were taken.
     notes
         What was assumed or dropped on the way.
+    records
+        The cube that they were estimated from, which a bootstrap needs. It is not saved.
     """
 
     table: xr.Dataset
@@ -56,6 +58,7 @@ class Statistics:
     seasons: Seasons
     clock: Clock
     notes: tuple[str, ...] = ()
+    records: xr.Dataset | None = None
 
     def __getitem__(self, name: str) -> xr.DataArray:
         return self.table[name]

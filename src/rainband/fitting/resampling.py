@@ -1,0 +1,60 @@
+"""The statistics of records whose years are drawn again, with replacement."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from rainband.core.cube import make_cube, times_of
+from rainband.core.durations import spell
+from rainband.core.errors import InputError
+from rainband.statistics.estimation import estimate_statistics
+from rainband.statistics.table import Statistics
+
+_FEWEST_YEARS = 4
+
+
+class YearResampler:
+    """Draws calendar years of a whole network together, which keeps its storms intact."""
+
+    def __init__(self, observed: Statistics) -> None:
+        if observed.records is None:
+            raise InputError("A bootstrap needs the records, but only their statistics are here.")
+        ids = observed.records["site_id"].values.tolist()
+        records = observed.records.isel(site=[ids.index(name) for name in observed.network.ids])
+        self._observed, self._header = observed, records.drop_dims("time")
+        self._depths = records["precipitation"].transpose("site", "time").values
+        times, step = times_of(records), np.timedelta64(observed.clock.step, "s")
+        first, last = times[[0, -1]].astype("datetime64[Y]")
+        # The step at which each year begins, which is negative if the records start late.
+        self._edges = -((times[0] - np.arange(first, last + 2)) // step)
+        self._start = times[0] + self._edges[0] * step
+        self._years = [
+            year
+            for year, (begin, end) in enumerate(zip(self._edges, self._edges[1:], strict=False))
+            if np.isfinite(self._depths[:, max(begin, 0) : end]).any()
+        ]
+        if len(self._years) < _FEWEST_YEARS:
+            raise InputError(
+                f"A bootstrap over years needs at least {_FEWEST_YEARS} of them, but the records "
+                f"have {len(self._years)}."
+            )
+
+    def draw(self, rng: np.random.Generator) -> Statistics:
+        """Give the statistics of one resampled record."""
+        # Drawing one year fewer makes up for the bootstrap's narrow spread in small samples.
+        years, edges = rng.choice(self._years, len(self._years) - 1), self._edges
+        slots = edges[: len(years) + 1] - edges[0]
+        depths = np.full((len(self._depths), slots[-1]), np.nan, dtype=np.float32)
+        for year, begin, end in zip(years, slots, slots[1:], strict=False):
+            source = edges[year] + np.arange(min(end - begin, edges[year + 1] - edges[year]))
+            source = source[(source >= 0) & (source < self._depths.shape[1])]
+            depths[:, begin + source - edges[year]] = self._depths[:, source]
+        like = self._observed
+        found = estimate_statistics(
+            make_cube(self._header.assign_attrs(step=spell(like.clock.step)), self._start, depths),
+            seasons=like.seasons,
+            durations=[spell(seconds) for seconds in like.durations],
+            max_lag=int(like["lag"].max()),
+            resolution=0,
+        )
+        return replace(like, table=found.table.assign(resolution=like["resolution"]), records=None)

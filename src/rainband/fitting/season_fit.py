@@ -1,0 +1,102 @@
+"""Fitting one season."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+
+import numpy as np
+import pandas as pd
+from scipy.optimize import approx_fprime
+
+from rainband.core.arrays import Floats
+from rainband.core.errors import InputError
+from rainband.fitting.anomalies import Anomalies
+from rainband.fitting.evidence import Evidence
+from rainband.fitting.gauges import adjust_gauges
+from rainband.fitting.objective import Objective
+from rainband.fitting.search import descend, search
+from rainband.fitting.settings import FitSettings
+from rainband.fitting.space import Space
+from rainband.fitting.targets import Target, default_targets
+from rainband.models.season_model import SeasonModel
+from rainband.statistics.table import PAIR_STATISTICS, Statistics
+
+_HELD_AFTER_FIRST_STAGE = ("storm_rate", "cell_delay", "cell_rate", "intensity_mean")
+
+
+class SeasonFit:
+    """One season's evidence and objective. Its parameters are passed as vectors of a `Space`."""
+
+    def __init__(
+        self, observed: Statistics, name: str, settings: FitSettings, space: Space
+    ) -> None:
+        self.name, self.space = name, space
+        self._observed, self._settings = observed, settings
+        self.by_error = settings.weighting == "standard_error"
+        self._evidence = Evidence(observed, name, pooled=space.alike and self.by_error)
+        self._resolution = self._evidence.resolution if settings.through_bucket else 0.0
+        self._targets = settings.targets or default_targets(observed)
+        self._objective = self._aiming_at(self._targets)
+
+    def search(self, tick: Callable[[], None]) -> Floats:
+        """Find the best parameters, from several starts."""
+        space, rate, starts = self.space, self._evidence.mean_rate, self._settings.starts
+        if self._settings.stages == 2:
+            alone = [aim for aim in self._targets if aim.statistic not in PAIR_STATISTICS]
+            first = search(
+                partial(self._residuals, self._aiming_at(alone)), space, rate, starts, tick
+            )
+            space = space.holding(_HELD_AFTER_FIRST_STAGE, first)
+        return search(partial(self._residuals, self._objective), space, rate, starts, tick)
+
+    def refit(self, start: Floats, rng: np.random.Generator) -> Floats:
+        """Descend from another fit's parameters, pulled towards values drawn at random.
+
+        A parameter that the records leave open then varies as widely as its typical range.
+        """
+        residuals = partial(self._residuals, self._objective, aim=rng.standard_normal(len(start)))
+        return descend(residuals, start, self.space.lower, self.space.upper)
+
+    def summary(self, vector: Floats) -> pd.DataFrame:
+        """Tabulate the targets."""
+        return self._objective.summary(self.space.season(vector))
+
+    def spreads(self, vector: Floats) -> Floats:
+        """Give how far each coordinate can move, with the others, before the fit is worse by 1."""
+        inside = np.minimum(vector, self.space.upper - 1e-5)
+        slopes = approx_fprime(inside, partial(self._residuals, self._objective), 1e-6)
+        information = np.atleast_2d(slopes).T @ np.atleast_2d(slopes)
+        return np.asarray(
+            np.sqrt(np.linalg.inv(information + 1e-9 * np.eye(len(vector))).diagonal())
+        )
+
+    def order(self, vector: Floats) -> list[int]:
+        """List the storm types with the briefest cells first, unless the user numbered them."""
+        storm_types, places = self.space.season(vector).storm_types, self._observed.network.places
+        if any(":" in key for key in (*self._settings.fixed, *self._settings.bounds)):
+            return list(range(len(storm_types)))
+        durations = [places.values_of(storms.cell_duration).mean() for storms in storm_types]
+        return [int(rank) for rank in np.argsort(durations, kind="stable")]
+
+    def season(self, vector: Floats) -> SeasonModel:
+        """Build and check the season, with each gauge's adjustments."""
+        season, settings = (
+            self.space.season(vector, self._observed.seasons[self.name]),
+            self._settings,
+        )
+        ordered = tuple(season.storm_types[rank] for rank in self.order(vector))
+        season = season.model_copy(update={"storm_types": ordered})
+        if settings.adjust_gauges and not settings.governs("intensity_scale"):
+            anomalies = Anomalies(self._observed, self.name, self._resolution)
+            season = adjust_gauges(season, anomalies, settings.governs("cell_duration"))
+        return SeasonModel(**season.to_document())
+
+    def _aiming_at(self, targets: Sequence[Target]) -> Objective:
+        objective = Objective(self._evidence, targets, self._settings.weighting, self._resolution)
+        if not objective.observations:
+            raise InputError(f"None of the targets was observed in {self.name}. Choose others.")
+        return objective
+
+    def _residuals(self, objective: Objective, vector: Floats, aim: Floats | float = 0) -> Floats:
+        misfit = objective.residuals(self.space.season(vector))
+        # A pull towards typical values settles what the records leave open.
+        return np.concatenate([misfit, self.by_error * self.space.oddness(vector, aim)])
