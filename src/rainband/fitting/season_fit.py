@@ -5,7 +5,6 @@ from functools import partial
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import approx_fprime
 
 from rainband.core.arrays import Floats
 from rainband.core.errors import InputError
@@ -20,6 +19,7 @@ from rainband.fitting.targets import Target, default_targets
 from rainband.models.season_model import SeasonModel
 from rainband.statistics.table import PAIR_STATISTICS, Statistics
 
+_STEP = 1e-6
 _HELD_AFTER_FIRST_STAGE = ("storm_rate", "cell_delay", "cell_rate", "intensity_mean")
 
 
@@ -62,12 +62,12 @@ class SeasonFit:
 
     def spreads(self, vector: Floats) -> Floats:
         """Give how far each coordinate can move, with the others, before the fit is worse by 1."""
-        inside = np.minimum(vector, self.space.upper - 1e-5)
-        slopes = approx_fprime(inside, partial(self._residuals, self._objective), 1e-6)
-        information = np.atleast_2d(slopes).T @ np.atleast_2d(slopes)
-        return np.asarray(
-            np.sqrt(np.linalg.inv(information + 1e-9 * np.eye(len(vector))).diagonal())
-        )
+        steps = np.where(vector + _STEP < self.space.upper, _STEP, -_STEP)
+        here = self._residuals(self._objective, vector)
+        moved = np.array([self._residuals(self._objective, vector + s) for s in np.diag(steps)])
+        slopes = (moved - here) / steps[:, None]
+        covariance = np.linalg.inv(slopes @ slopes.T + 1e-9 * np.eye(len(vector)))
+        return np.asarray(np.sqrt(np.abs(covariance.diagonal())))
 
     def order(self, vector: Floats) -> list[int]:
         """List the storm types with the briefest cells first, unless the user numbered them."""

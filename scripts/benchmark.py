@@ -1,0 +1,45 @@
+"""Time simulation in memory: python scripts/benchmark.py [MODEL.json ...].
+
+Without a model file, it fits catchments/franconia with the default settings first.
+"""
+
+import sys
+import time
+import warnings
+from pathlib import Path
+
+import numpy as np
+
+import rainband as rb
+
+YEARS, REPEATS = 300, 5
+
+
+def cpu_seconds(job) -> float:
+    """Give the median CPU time of a job, once compiling and first use of memory are past."""
+    times = []
+    for _ in range(REPEATS + 1):
+        began = time.process_time()
+        job()
+        times.append(time.process_time() - began)
+    return float(np.median(times[1:]))
+
+
+def report(name: str, model) -> None:
+    """Print the rate of simulation, beside the time that merely filling its array takes."""
+    sites = len(model.network)
+    seconds = cpu_seconds(lambda: rb.simulate(model, years=YEARS, seed=1, step="1h"))
+    fill = cpu_seconds(lambda: np.full((sites, YEARS * 8766), 1, dtype=np.float32))
+    print(
+        f"{name}: {sites * YEARS / seconds:,.0f} hourly site-years per CPU second at {sites} sites "
+        f"({seconds / fill:.0f} times as long as filling the array)"
+    )
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore", rb.RainbandWarning)
+    for file in sys.argv[1:]:
+        report(file, rb.load_model(file))
+    if not sys.argv[1:]:
+        statistics = Path(__file__).parents[1] / "catchments/franconia/statistics.nc"
+        report("Franconia", rb.fit(rb.load_statistics(statistics)).model)
