@@ -80,15 +80,29 @@ def in_sample(name: str) -> None:
 
 
 def singapore() -> None:
-    """Compare simulated and observed cross-correlations at 5 minutes and an hour."""
-    observed = Catchment.open(DATA / "singapore").observe()
-    cube = rb.simulate(rb.fit(observed).model, years=30, seed=1)
+    """Score the cross-correlations of the whole record, beside the best that a surface can do."""
+    source = Catchment.open(DATA / "singapore")
+    cube = rb.simulate(rb.fit(source.observe()).model, years=30, seed=1)
     cube["precipitation"].values[:] = [card.tip(row, 0.2) for row in cube["precipitation"].values]
-    simulated = rb.estimate_statistics(cube, durations=["5min", "1h"], max_lag=1)
-    errors = (simulated["cross_correlation"] - observed["cross_correlation"]).sel(lag=0)
-    errors = errors.where(errors["site"] != errors["other_site"])
-    by_season = ((errors**2).mean(["site", "other_site"]) ** 0.5).to_pandas().dropna()
-    print(by_season.round(3), by_season.mean().round(3), sep="\n")
+    seasons = {"recorded": [12, 1, 2, 3, 4, 5, 6], "others": [7, 8, 9, 10, 11]}
+    observed = source.observe(seasons=seasons)
+    simulated = rb.estimate_statistics(cube, seasons=seasons, durations=["5min", "1h"], max_lag=1)
+    ends = np.triu_indices(len(observed.network), k=1)
+    pairs = observed.network.pairs()
+    distance, bearing = np.log(pairs["distance"]), np.radians(pairs["bearing"])
+    waves = [wave(turns * bearing) for wave in (np.sin, np.cos) for turns in (2, 4)]
+    terms = [distance**p for p in range(5)] + [w * distance**p for w in waves for p in range(3)]
+    for hours in simulated["duration"].values:
+        where = {"season": "recorded", "duration": hours, "lag": 0}
+        seen, made = (t["cross_correlation"].sel(where).values[ends] for t in (observed, simulated))
+        errors = {
+            "model": made - seen,
+            "free surface": np.linalg.lstsq(np.transpose(terms), seen)[0] @ terms - seen,
+            "sampling error": observed["cross_correlation_error"].sel(where).values[ends],
+        }
+        print(
+            f"{60 * hours:.0f} min", {k: f"{np.sqrt(np.mean(e**2)):.3f}" for k, e in errors.items()}
+        )
 
 
 def held_out_years() -> None:

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import rainband as rb
-from rainband.models import CellBands, RainfallModel, SeasonModel, StationaryBands
+from rainband.models import CellBands, Marked, RainfallModel, SeasonModel, StationaryBands
 from rainband.models.exact import Formulae
 from rainband.models.multi_site.footprints import Footprint
 from rainband.models.quadrature import EXACT, QUICK
@@ -102,6 +102,20 @@ def test_the_exact_table_lines_up_with_an_estimated_one(model):
 def test_an_impossible_parameter_is_named(change, message):
     with pytest.raises(rb.ModelError, match=message):
         STORMS.replace(**change)
+
+
+def test_hit_chances_that_no_distribution_can_have_are_refused():
+    with pytest.raises(rb.ModelError, match=r"add up to 1\.3.*lower them"):
+        Marked(storm_sets={"west": 0.6, "west & east": 0.7}, cell_sets={"west & east": 1})
+    with pytest.raises(rb.ModelError, match="Did you mean 'east'"):
+        model_of(STORMS.replace(footprint=Marked(storm_sets={"west & eats": 1}, cell_sets={})))
+
+
+def test_a_sites_only_model_refuses_other_places_and_names_one_that_will_do(model):
+    grid = Places(("0", "1"), np.array([0.0, 1.0]), np.zeros(2))
+    model.check(grid)
+    with pytest.raises(rb.ModelError, match=r"only at its own gauges.*fit stationary_bands"):
+        model_of(STORMS.replace(fresh_intensities=True)).check(grid)
 
 
 def test_a_site_outside_the_disc_is_refused_with_the_way_out():

@@ -13,7 +13,7 @@ from support.synthetic import NETWORK
 # Slow, brief cells make the order of arrival at the gauges matter.
 _FIXED = {"speed_mean": 20, "speed_sd": 8, "heading": 70}
 
-PLAIN = {"storm_types": 1, "motion": "cardioid", "intensity": "gamma"}
+PLAIN = {"storm_types": 1, "motion": "cardioid", "intensity": "gamma", "slow_factor": False}
 EVERY_CHOICE = {
     **{name: {"model": name} for name in model_kinds()},
     **{f"{name} motion": {"motion": name} for name in Motion.kinds()},

@@ -1,7 +1,7 @@
 """Fitting several models to one network, and measuring each on the same statistics."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -86,6 +86,8 @@ def compare(
         label: fit(observed, progress=partial(tell, label), **settings | dict(own))
         for label, own in models.items()
     }
+    durations = [seconds for seconds in observed.durations if seconds <= DAY] or observed.durations
+    observed = replace(observed, table=observed.table.isel(duration=slice(len(durations))))
     exact = {label: exact_statistics(result.model, observed) for label, result in fits.items()}
     aims = [
         {
@@ -107,7 +109,7 @@ def compare(
 
 
 def _measures(observed: Statistics) -> Iterator[tuple[str, int, int]]:
-    durations = [seconds for seconds in observed.durations if seconds <= DAY] or observed.durations
+    durations = observed.durations
     for name, lag in _MEASURES:
         if name in observed:
             yield from (

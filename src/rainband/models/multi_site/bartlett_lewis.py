@@ -17,7 +17,7 @@ from rainband.models.quadrature import Precision
 from rainband.models.storm_type import StormType, Windows
 from rainband.network.places import Domain, Pairs, Places
 
-_STORMS_PER_NODE = 250
+_STORMS_PER_SQUARED_NODE = 4
 
 
 class BartlettLewis(StormType):
@@ -149,7 +149,7 @@ class BartlettLewis(StormType):
         # Always sample in the order of the ids, so that swapping a pair changes nothing.
         sign = 1 if pairs.first.ids[pair] <= pairs.second.ids[pair] else -1
         lead, rates = sign * self.motion.lead(pairs)[pair], self._pair_rates(pairs)[pair] + 1e-300
-        rng, count = np.random.default_rng(0), _STORMS_PER_NODE * precision.time
+        rng, count = np.random.default_rng(0), _STORMS_PER_SQUARED_NODE * precision.time**2
         order = np.argsort(lead)
         leads = rng.choice(lead[order], count, p=rates[order] / rates.sum())
         hours, lag = float(windows.hours[window]), sign * windows.lags[window]
