@@ -44,3 +44,10 @@ def test_the_marginal_rows_are_reproduced(month, relative, absolute, site):
         np.testing.assert_allclose(
             shares, [row[k] for k in ("dry", "lag1", "lag2", "lag3")], atol=absolute
         )
+
+
+def test_the_published_joint_dry_chances_are_impossible():
+    """Shared storms can only make two sites dry together more often than independence would."""
+    tables = PUBLISHED["december_1994"]
+    first, second = (tables["marginal"][site]["distance_decay"][-1]["dry"] for site in ("5", "42"))
+    assert tables["pairs"]["5-42"]["distance_decay"][-1]["both_dry"] < first * second - 0.05

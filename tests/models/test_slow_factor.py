@@ -19,12 +19,13 @@ PLACE, PAIR = NETWORK.places.take([0]), NETWORK.places.pairs([0], [1])
 
 @pytest.fixture(scope="module")
 def daily():
-    return rb.simulate(MODEL, years=1000, seed=1, step="1d", sites=["west", "east"])
+    # Products of a lognormal factor are so skewed that shorter runs understate their own error.
+    return rb.simulate(MODEL, years=4000, seed=1, step="1d", sites=["west", "east"])
 
 
 @pytest.mark.parametrize("days", [1, 5])
 def test_the_factor_keeps_the_mean_and_enters_the_other_statistics(daily, days):
-    rain = daily["precipitation"].values[:, :365_000].astype(float)
+    rain = daily["precipitation"].values[:, :1_460_000].astype(float)
     west, east = rain.reshape(2, -1, days).sum(axis=2)
     window, later = Windows.of(24 * days), Windows.of(24 * days, 2)
     plain = SEASON.model_copy(update={"slow_factor": None})
@@ -56,7 +57,7 @@ def test_monthly_and_yearly_variation_are_estimated(daily):
     totals = daily["precipitation"].groupby("time.year").sum().mean("site").values
     squares = (totals / totals.mean() - 1) ** 2
     assert yearly_variation(observed) ** 2 == pytest.approx(
-        0.25**2, abs=4 * squares.std() / np.sqrt(1000)
+        0.25**2, abs=4 * squares.std() / np.sqrt(4000)
     )
 
 

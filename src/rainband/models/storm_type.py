@@ -55,7 +55,7 @@ class StormType(Component):
         float,
         Parameter(
             "1/h",
-            "storms born each hour (and each km, for stationary bands)",
+            "rate at which storms are born",
             typical=(0.003, 0.03),
             search=(2e-5, 0.5),
         ),

@@ -1,12 +1,14 @@
 """Moving Neyman-Scott storms: their exact statistics, and drawing them."""
 
+from collections.abc import Iterator
+from dataclasses import replace
 from typing import Annotated, Self
 
 import numpy as np
 
 from rainband.core.arrays import Floats
 from rainband.models.catalogue import Cells, Periods
-from rainband.models.component import Component, Parameter, remembered
+from rainband.models.component import Component, Parameter, PerSite, remembered
 from rainband.models.multi_site.covariance import own_rain, shared_rain
 from rainband.models.multi_site.cover import Cover
 from rainband.models.multi_site.dryness import wetting_hours
@@ -52,6 +54,11 @@ class NeymanScott(StormType):
     def check(self, gauges: Places) -> None:
         super().check(gauges)
         self.footprint.check(gauges)
+
+    def parameters(self) -> Iterator[tuple[str, Parameter, PerSite]]:
+        for name, spec, value in super().parameters():
+            is_rate = name == "storm_rate"
+            yield name, replace(spec, units=self.footprint.rate_units) if is_rate else spec, value
 
     def feasible(self) -> Self:
         return self.model_copy(update={"footprint": self.footprint.feasible()})

@@ -7,9 +7,10 @@ import numpy as np
 
 from rainband.core.arrays import Flags, Floats, Integers, compiled
 from rainband.core.errors import ModelError, listing
-from rainband.models.component import Parameter
+from rainband.models.component import Parameter, remembered
 from rainband.models.multi_site.footprints.footprint import Footprint
-from rainband.network.places import Domain, Places
+from rainband.models.quadrature import Precision
+from rainband.network.places import Domain, Pairs, Places
 
 CellWidth = Annotated[
     float, Parameter("km", "mean width of a cell", typical=(6, 150), search=(0.3, 3000))
@@ -40,6 +41,15 @@ class DiscFootprint(Footprint):
     @classmethod
     def initial(cls, domain: Domain, **given: Any) -> Self:
         return super().initial(domain, **{"radius": domain.radius} | given)
+
+    @remembered
+    def overlaps(
+        self, pairs: Pairs, directions: tuple[float, ...], precision: Precision
+    ) -> tuple[Floats, Floats]:
+        # A band is the same whichever way it is travelled, which halves the work.
+        lines, index = np.unique(np.mod(directions, np.pi).round(12), return_inverse=True)
+        same_cell, two_cells = super().overlaps(pairs, tuple(lines.tolist()), precision)
+        return same_cell[:, index], two_cells[:, index]
 
     def check(self, places: Places) -> None:
         if (outside := np.flatnonzero(places.radius > self.radius)).size:

@@ -40,11 +40,14 @@ class Footprint(Component):
         Whether one site alone has the same chances, wherever it is and however storms move.
     spatial
         Whether the footprint is defined between the gauges.
+    rate_units
+        The units of the storm rate, which `storm_measure` turns into storms an hour.
     """
 
     family = "footprint"
     uniform: ClassVar[bool] = False
     spatial: ClassVar[bool] = True
+    rate_units: ClassVar[str] = "1/h"
 
     @abstractmethod
     def hit_chances(self, pairs: Pairs, directions: Floats, precision: Precision) -> HitChances:

@@ -17,6 +17,7 @@ class StationaryBands(ScatteredBands):
 
     kind = "stationary_bands"
     uniform = True
+    rate_units = "1/(h km)"
 
     def axis_law(self) -> tuple[float, float]:
         return np.inf, 1.0

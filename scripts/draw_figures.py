@@ -1,0 +1,127 @@
+"""Draw the pictures of the README and of docs/models: python scripts/draw_figures.py."""
+
+import warnings
+from pathlib import Path
+
+import numpy as np
+from matplotlib.colors import PowerNorm
+from matplotlib.figure import Figure
+from matplotlib.patches import Circle
+
+import rainband as rb
+from rainband.models import CellBands, DistanceDecay, NestedBands, StationaryBands, StormBands
+from rainband.network.places import Domain, Places
+from rainband.report.style import COLOURS
+
+ROOT = Path(__file__).parents[1]
+RADIUS, DIRECTION = 20.0, np.radians(22.5)
+BLUE = COLOURS["fitted"]
+FOOTPRINTS = [
+    StationaryBands(cell_width=6, cell_offset=10),
+    CellBands(radius=RADIUS, cell_width=8, cell_offset=4),
+    StormBands(radius=RADIUS, storm_width=18),
+    NestedBands(radius=RADIUS, storm_width=22, storm_width_shape=6, cell_width=3),
+    DistanceDecay(storm_hit=0.8, storm_decay=0.03, cell_hit=0.4, cell_decay=0.06),
+]
+
+
+def save(figure: Figure, name: str) -> None:
+    """Write a picture into docs/images."""
+    figure.savefig(ROOT / f"docs/images/{name}.png", dpi=90)
+
+
+def sketch_footprint(footprint) -> None:
+    """Map how many cells hit each point, for three storms that bring some rain."""
+    x, y = np.meshgrid(*[np.linspace(-RADIUS, RADIUS, 240)] * 2)
+    points = Places(tuple(map(str, range(x.size))), x.ravel(), y.ravel())
+    storm, coverage = footprint.draw(
+        np.random.default_rng(3), np.full(60, DIRECTION), 8, Domain(RADIUS, points)
+    )
+    counts = [coverage.hits(points, np.flatnonzero(storm == n)).sum(axis=1) for n in range(60)]
+    wet = [count for count in counts if np.mean(count[points.radius < RADIUS] > 0) > 0.25]
+    figure = Figure(figsize=(8, 2.7), layout="constrained")
+    for axes, count in zip(figure.subplots(1, 3), wet, strict=False):
+        inside = np.where(points.radius < RADIUS, count, np.nan).reshape(x.shape)
+        image = axes.imshow(inside, "Blues", vmin=0, vmax=8, origin="lower", extent=[-1, 1] * 2)
+        axes.add_patch(Circle((0, 0), 0.995, fill=False, color="#777777"))
+        tip = 0.5 * np.array([np.cos(DIRECTION), np.sin(DIRECTION)])
+        axes.annotate("", tip, -tip, arrowprops={"arrowstyle": "->", "color": "#D55E00", "lw": 2})
+        axes.set_axis_off()
+    figure.colorbar(image, ax=figure.axes, label="Cells that hit a point", shrink=0.8)
+    save(figure, footprint.kind)
+
+
+def sketch_marked() -> None:
+    """Draw an example of a table of sets."""
+    corners = {"A": (0, 0), "B": (1, 0), "C": (0.5, 0.85)}
+    figure = Figure(figsize=(8, 2), layout="constrained")
+    table = {"A & B & C": 0.6, "A & B": 0.2, "B & C": 0.1, "C": 0.05}
+    for axes, (members, chance) in zip(figure.subplots(1, 4), table.items(), strict=True):
+        for name, spot in corners.items():
+            fill, ink = (BLUE, "white") if name in members else ("white", "black")
+            axes.scatter(*spot, 500, fill, edgecolors=BLUE)
+            axes.text(*spot, name, ha="center", va="center", color=ink)
+        axes.set(title=f'"{members}": {chance}', xlim=(-0.5, 1.5), ylim=(-0.3, 1.15))
+        axes.set_axis_off()
+    save(figure, "marked")
+
+
+def sketch_bartlett_lewis() -> None:
+    """Draw one storm's cells at two gauges, where it ends at different times."""
+    cells = [(0, 0.9, 0.5), (1.3, 0.5, 0.8), (2.4, 1.1, 0.3), (4.3, 0.6, 0.7), (5.6, 0.8, 0.4)]
+    figure = Figure(figsize=(8, 2.6), layout="constrained")
+    gauges = [("Upwind", 0, 3.8), ("Downwind", 0.7, 6.9)]
+    for axes, (name, delay, end) in zip(figure.subplots(2, sharex=True), gauges, strict=True):
+        for start, life, intensity in cells:
+            if start < end:
+                axes.bar(start + delay, intensity, life, align="edge", color=BLUE, alpha=0.8)
+        axes.axvline(end + delay, color="#D55E00", linestyle="--")
+        axes.text(end + delay + 0.1, 0.6, "storm ends here", color="#D55E00")
+        axes.set(ylabel=name, yticks=[], xlim=(-0.3, 9.5), ylim=(0, 0.9))
+        axes.spines[["top", "right"]].set_visible(False)
+    axes.set_xlabel("Hours")
+    save(figure, "bartlett_lewis")
+
+
+def front_page() -> None:
+    """Show ten days of simulated rain, and how well the gauges' correlations are matched."""
+    observed = rb.load_statistics(ROOT / "catchments/franconia/statistics.nc")
+    cube = rb.simulate(rb.fit(observed).model, years=100, seed=1)
+    simulated = rb.estimate_statistics(cube)
+    figure = Figure(figsize=(11, 3.6), layout="constrained")
+    left, right = figure.subplots(1, 2, width_ratios=[2, 1])
+    rain = cube["precipitation"].sortby("x").sel(time="2001").values
+    first = np.convolve(rain.sum(axis=0), np.ones(240), "valid").argmax()
+    days = np.ma.masked_equal(rain[:, first : first + 240], 0)
+    extent = (0, 10, 0.5, len(rain) + 0.5)
+    image = left.imshow(
+        days,
+        "YlGnBu",
+        PowerNorm(0.4, 0),
+        aspect="auto",
+        origin="lower",
+        extent=extent,
+        interpolation="nearest",
+    )
+    left.set(title="Synthetic hourly rain at Franconia's gauges", xlabel="Days", yticks=[1, 15])
+    left.set_yticklabels(["west", "east"])
+    figure.colorbar(image, label="mm")
+    distance, ends = observed.network.pairs()["distance"], np.triu_indices(len(rain), k=1)
+    for name, table in (("observed", observed), ("simulated", simulated)):
+        values = table["cross_correlation"].sel(season="JJA", lag=0, duration=[1, 24]).values
+        points = np.tile(distance, 2), values[:, *ends].ravel()
+        right.plot(*points, ".", markersize=4, color=COLOURS[name], label=name)
+    right.text(62, 0.68, "daily")
+    right.text(62, 0.28, "hourly")
+    right.set(title="Summer correlation between gauges", xlabel="Distance (km)", ylim=(0, 1))
+    right.legend(frameon=False, loc="upper right")
+    save(figure, "franconia")
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore", rb.RainbandWarning)
+    for example in FOOTPRINTS:
+        sketch_footprint(example)
+    sketch_marked()
+    sketch_bartlett_lewis()
+    front_page()

@@ -1,0 +1,73 @@
+"""Files that earlier releases wrote must open whole. Never regenerate the samples; add others."""
+
+import json
+import tomllib
+from pathlib import Path
+
+import pytest
+import xarray as xr
+
+import rainband as rb
+from rainband.catchment import settings
+from rainband.core import cube
+from rainband.models import document
+from rainband.output import statistics_file
+
+FORMATS = Path(__file__).parents[1] / "data/formats"
+
+
+def assert_holds(new, old):
+    """Everything in an old document is in the new one, which may have more keys."""
+    if isinstance(old, dict):
+        for key in old.keys() - {"rainband_version"}:
+            assert_holds(new[key], old[key])
+    elif isinstance(old, list):
+        for new_item, old_item in zip(new, old, strict=True):
+            assert_holds(new_item, old_item)
+    else:
+        assert new == old
+
+
+@pytest.mark.parametrize(
+    ("module", "name"),
+    [
+        (document, "model.json"),
+        (statistics_file, "statistics.nc"),
+        (settings, "catchment.toml"),
+        (cube, "rain.nc"),
+    ],
+)
+def test_every_version_of_every_format_has_a_sample(module, name):
+    assert all((FORMATS / str(n + 1) / name).is_file() for n in range(module.FORMAT_VERSION))
+
+
+@pytest.mark.parametrize(
+    ("name", "duration", "covariance"),
+    [("model.json", "6h", 0.8754814), ("every-part.json", "1h", 1.057419)],
+)
+def test_models_of_version_1(name, duration, covariance):
+    model = rb.load_model(FORMATS / "1" / name)
+    assert_holds(document.to_document(model), json.loads((FORMATS / "1" / name).read_text()))
+    assert model.covariance("west", "east", duration, 1) == pytest.approx(covariance, rel=1e-5)
+
+
+def test_statistics_of_version_1():
+    statistics = rb.load_statistics(FORMATS / "1/statistics.nc")
+    assert statistics["variance"].sum().item() == pytest.approx(48.7751387)
+    assert (statistics.network.ids, statistics.durations) == (("west", "east"), [21600, 86400])
+    assert rb.fit(statistics, starts=1, storm_types=1).model.notes[0] == statistics.notes[0]
+
+
+def test_settings_of_version_1():
+    file = FORMATS / "1/catchment.toml"
+    written = json.loads(json.dumps(tomllib.loads(file.read_text()), default=str))
+    assert_holds(settings.read_settings(file).model_dump(mode="json"), written)
+
+
+def test_cubes_of_version_1():
+    rain = xr.load_dataset(FORMATS / "1/rain.nc")
+    assert rain["precipitation"].sum().item() == pytest.approx(1986.1865)
+    assert (
+        rb.estimate_statistics(rain).network
+        == document.from_document(json.loads(rain.attrs["model"])).network
+    )
