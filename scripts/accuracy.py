@@ -101,7 +101,8 @@ def singapore() -> None:
             "sampling error": observed["cross_correlation_error"].sel(where).values[ends],
         }
         print(
-            f"{60 * hours:.0f} min", {k: f"{np.sqrt(np.mean(e**2)):.3f}" for k, e in errors.items()}
+            f"{60 * hours:.0f} min",
+            {k: f"{np.sqrt(np.nanmean(e**2)):.3f}" for k, e in errors.items()},
         )
 
 

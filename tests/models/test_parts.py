@@ -5,6 +5,7 @@ import pytest
 import scipy.stats
 
 from rainband.models import Cardioid, Exponential, Gamma, GeneralisedPareto, VonMises, Weibull
+from rainband.models.quadrature import beta_rule
 
 LAWS = [
     (Exponential(intensity_mean=2), scipy.stats.expon(scale=2)),
@@ -45,3 +46,9 @@ def test_speeds_have_the_mean_and_spread_that_were_given():
     motion = Cardioid(heading=0, concentration=0, speed_mean=20, speed_sd=5)
     slowness, weights = motion.slowness_rule(64)
     assert (weights @ slowness**-1, weights @ slowness**-2) == pytest.approx((20, 425), rel=1e-5)
+
+
+def test_the_rule_for_storm_strengths_has_the_moments_of_the_beta_law():
+    nodes, weights = beta_rule(1.7, 4)
+    expected = [scipy.stats.beta(1.7, 1.7, scale=2).moment(order) for order in range(8)]
+    np.testing.assert_allclose([weights @ nodes**order for order in range(8)], expected)

@@ -21,7 +21,7 @@ _BEARING_CLASSES = 6
 _GAUGES_TO_OUTVOTE_ONE = 5
 # With fewer, neither a statistic nor its standard error means much.
 _FEWEST_TOTALS = 12
-_STRAY = 3.0
+_STRAY = 2.0
 
 
 @dataclass(frozen=True)

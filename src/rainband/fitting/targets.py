@@ -70,30 +70,29 @@ class Target(Schema):
 
 
 def default_targets(observed: Statistics) -> list[Target]:
-    """Choose targets from the finest totals to several days, leaning on hours and days."""
-    durations = observed.durations
-    main = set(observed.main_durations)
-    finest, hour = durations[0], min(main)
-    plan = [
-        ("mean", 0, {finest}, 25.0),
-        ("variance", 0, set(durations), 4.0),
-        ("skewness", 0, main | {finest, 6 * HOUR}, 4.0),
-        ("dry_probability", 0, main | {finest, 6 * HOUR, 3 * DAY, 10 * DAY}, 4.0),
-        ("autocorrelation", 1, main | {finest, 6 * HOUR}, 4.0),
-        ("autocorrelation", 2, {hour}, 1.0),
-        ("cross_correlation", 0, main | {finest, 6 * HOUR}, 16.0),
-        ("cross_correlation", 1, {finest, hour}, 16.0),
-        ("cross_correlation", 2, {hour}, 4.0),
-    ]
+    """Choose targets from the finest totals to a month, leaning on hours and days."""
+    finest, hour, day = (
+        observed.durations[0],
+        min(observed.main_durations),
+        max(observed.main_durations),
+    )
+    some = dict.fromkeys([finest, 6 * HOUR], 0.5)
+    weights: dict[tuple[str, int], dict[int, float]] = {
+        ("mean", 0): {finest: 25},
+        ("variance", 0): dict.fromkeys(observed.durations, 0.5) | {day: 4, hour: 16},
+        ("skewness", 0): some | {day: 4, hour: 4},
+        ("dry_probability", 0): some | {3 * DAY: 0.5, 10 * DAY: 0.5, day: 4, hour: 4},
+        ("autocorrelation", 1): some | {day: 8, hour: 4},
+        ("autocorrelation", 2): {hour: 1},
+        # These stand for many pairs each.
+        ("cross_correlation", 0): {finest: 2, 6 * HOUR: 8, day: 64, hour: 16},
+        ("cross_correlation", 1): {finest: 2, hour: 16},
+        ("cross_correlation", 2): {hour: 4},
+    }
     targets = [
-        Target(
-            statistic=statistic,
-            duration=spell(seconds),
-            lag=lag,
-            weight=weight if seconds in main or statistic == "mean" else weight / 8,
-        )
-        for statistic, lag, chosen, weight in plan
-        for seconds in durations
-        if seconds in chosen and lag in observed["lag"].values
+        Target(statistic=statistic, duration=spell(seconds), lag=lag, weight=by_duration[seconds])
+        for (statistic, lag), by_duration in weights.items()
+        for seconds in observed.durations
+        if seconds in by_duration and lag in observed["lag"].values
     ]
-    return [*targets, Target(statistic="variance", duration=MONTH, weight=4.0)]
+    return [*targets, Target(statistic="variance", duration=MONTH, weight=4)]

@@ -66,6 +66,16 @@ def gamma_rule(shape: float, count: int) -> tuple[Floats, Floats]:
     return root**3 / (weights @ root**3), weights
 
 
+@lru_cache(maxsize=16)
+def beta_rule(shape: float, count: int) -> tuple[Floats, Floats]:
+    """Give Gauss nodes and weights for a symmetric beta variable on 0 to 2."""
+    # Golub and Welsch's method, since scipy's Gegenbauer rule overflows at large shapes.
+    n, a = np.arange(2, count), 2 * shape
+    links = np.append(1 / (a + 1), n * (n + a - 2) / ((2 * n + a - 1) * (2 * n + a - 3)))
+    nodes, vectors = np.linalg.eigh(np.diag(np.sqrt(links), k=-1))
+    return 1 + nodes, vectors[0] ** 2
+
+
 def on_few_levels(chances: Floats, weights: Floats) -> tuple[Floats, Floats]:
     """Move each row's weighted chances onto a short ladder of levels, keeping their mean."""
     if chances.shape[1] <= len(_LEVELS):

@@ -16,7 +16,7 @@ from rainband.models.component import Component, Parameter, PerSite
 from rainband.models.fresh_intensities import fresh_intensities
 from rainband.models.intensities import Intensity
 from rainband.models.motion import Motion
-from rainband.models.quadrature import Precision, gamma_rule
+from rainband.models.quadrature import Precision, beta_rule
 from rainband.network.places import Domain, Pairs, Places
 
 _EQUAL_STRENGTHS = 1e-4
@@ -75,10 +75,10 @@ class StormType(Component):
         Parameter(
             "",
             "s.d. of each storm's factor on all its intensities",
-            possible=(0, 1.2),
+            possible=(0, 0.95),
             zero=True,
-            typical=(0.1, 0.9),
-            search=(0, 1.2),
+            typical=(0.2, 0.8),
+            search=(0, 0.9),
             scale="linear",
         ),
     ] = 0.0
@@ -146,8 +146,8 @@ class StormType(Component):
         """
         # Most of the storms that were drawn miss the domain, and need nothing more.
         sizes = np.bincount(storm)
-        sizes, spread = sizes[sizes > 0], max(self.strength_variation, _EQUAL_STRENGTHS**2) ** 2
-        intensity = rng.gamma(1 / spread, spread, len(sizes)).repeat(sizes)
+        sizes, shape = sizes[sizes > 0], self._strength_shape
+        intensity = 2 * rng.beta(shape, shape, len(sizes)).repeat(sizes)
         if self.fresh_intensities:
             coverage = fresh_intensities(coverage, self.intensity, len(storm), rng)
         else:
@@ -164,9 +164,14 @@ class StormType(Component):
             intensity_scale=self.intensity_scale,
         )
 
+    @property
+    def _strength_shape(self) -> float:
+        """Strengths follow the symmetric beta law on 0 to 2 that has this shape."""
+        return (max(self.strength_variation, _EQUAL_STRENGTHS**2) ** -2 - 1) / 2
+
     def strength_moment(self, order: int) -> float:
-        """Give a moment of a storm's strength, which has a gamma law of mean 1."""
-        return math.prod(1 + r * self.strength_variation**2 for r in range(order))
+        """Give the second or third moment of a storm's strength."""
+        return 1 + math.comb(order, 2) * self.strength_variation**2
 
     def over_strengths(
         self, transform: Callable[[Floats], Floats], rates: tuple[float, ...], precision: Precision
@@ -174,7 +179,7 @@ class StormType(Component):
         """Average over storms' strengths a function of rates, which it keeps on its first axis."""
         if self.strength_variation < _EQUAL_STRENGTHS or rates == (np.inf,):
             return transform(np.array(rates))
-        strengths, weights = gamma_rule(self.strength_variation**-2, precision.speed // 2)
+        strengths, weights = beta_rule(self._strength_shape, precision.speed // 3)
         values = transform(np.outer(strengths, rates).ravel())
         return np.tensordot(weights, values.reshape(len(weights), len(rates), *values.shape[1:]), 1)
 
