@@ -32,6 +32,12 @@ def test_fixed_and_bounded_parameters_are_honoured(observed):
     assert (storms.motion.heading - 300) % 360 <= 80 + 1e-9
 
 
+def test_gauges_adjustments_do_not_undo_a_fixed_intensity(observed):
+    fixed = {"intensity_mean": 15, "storm_rate": 2e-4, "cells_per_storm": 25, "cell_width": 25}
+    (storms,) = fitted(observed, fixed=fixed | {"cell_duration": 0.6}).model.storm_types
+    np.testing.assert_allclose(list(storms.intensity_scale.values()), 1, atol=0.05)
+
+
 def test_one_storm_type_can_be_addressed_by_number(observed):
     first, second = fitted(observed, storm_types=2, fixed={"cell_delay:2": 30}).model.storm_types
     assert (first.cell_delay != 30, second.cell_delay) == (True, 30)

@@ -40,6 +40,14 @@ def test_a_short_record_and_loose_parameters_are_doubted(records):
     assert any("poorly determined" in text and "speed_sd" in text for text in warnings)
 
 
+def test_a_gauge_that_alone_saw_no_rain_is_doubted(records):
+    stuck = records.assign(
+        precipitation=records["precipitation"].where(records["site_id"] != "east", 0)
+    )
+    with pytest.warns(rb.RainbandWarning, match=r"no rain when others did: east \(year\)"):
+        rb.fit(stuck, **QUICK_FIT)
+
+
 def test_only_a_poor_fit_is_called_poor(records):
     good, bad = (
         rb.fit(records, fixed=f, **QUICK_FIT).warnings for f in ({}, {"cell_duration": 12})

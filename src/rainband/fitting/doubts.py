@@ -18,6 +18,7 @@ _AT_BOUND = 2e-3
 # The records should at least halve the range that a parameter might have had before them.
 _LOOSE = 0.5
 _LOOSE_HEADING = np.radians(30)
+_CLOSE = 0.01
 _POOR_IN_ERRORS = 3.0
 _POOR_WITHOUT_ERRORS = 0.25
 
@@ -36,6 +37,16 @@ def doubt_records(observed: Statistics, seasons: list[str]) -> None:
         note(
             f"The record is short, with under {_SHORT_YEARS} years of {listing(short)}. The model "
             "copies those years, and its extremes and its wet and dry years are uncertain."
+        )
+    means = observed["mean"].isel(duration=0)
+    idle = {
+        gauge: [season for season in seasons if means.sel(season=season, site=gauge) == 0]
+        for gauge in observed.network.ids
+    }
+    if idle := {gauge: found for gauge, found in idle.items() if found}:
+        note(
+            f"These gauges recorded no rain when others did: {_by_season(idle)}. That is weak "
+            "evidence, so they get some. If they were stuck, mark those steps as missing."
         )
     if len(observed.network) == 1:
         note("One gauge cannot show the size or motion of storms, so those have typical values.")
@@ -73,6 +84,7 @@ def doubt_agreement(summary: pd.DataFrame) -> None:
     limit = (_POOR_IN_ERRORS * error).where(
         error.notna(), _POOR_WITHOUT_ERRORS * summary["observed"].abs()
     )
+    limit = limit.where(limit == 0, np.maximum(limit, _CLOSE * summary["observed"].abs()))
     missed: dict[str, list[str]] = {}
     for season, statistic, duration, lag in summary.index[(gap > limit) & (limit > 0)]:
         label = f"{duration} {statistic.replace('_', ' ')}" + (f" at lag {lag}" if lag else "")

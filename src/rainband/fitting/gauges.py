@@ -11,6 +11,7 @@ from scipy.optimize import minimize_scalar
 
 from rainband.core.arrays import Floats
 from rainband.fitting.anomalies import Anomalies
+from rainband.fitting.settings import FitSettings
 from rainband.models.quadrature import QUICK
 from rainband.models.season_model import SeasonModel
 from rainband.network.places import Places
@@ -23,8 +24,12 @@ _WIDEST_SPREAD_OF_LENGTH = 0.12
 _NUDGE = 0.1
 
 
-def adjust_gauges(season: SeasonModel, anomalies: Anomalies, keep_durations: bool) -> SeasonModel:
-    """Give each gauge its own intensity scales and, unless they must be kept, cell durations."""
+def adjust_gauges(season: SeasonModel, anomalies: Anomalies, settings: FitSettings) -> SeasonModel:
+    """Give each gauge its own intensity scales and cell durations, as far as the settings allow."""
+    if not settings.adjust_gauges or settings.governs("intensity_scale"):
+        return season
+    others = [_LENGTH] * (not settings.governs("cell_duration"))
+    others += [_MIX] * (len(season.storm_types) > 1)
     places, weights = anomalies.places, anomalies.weights
     traits = np.zeros((3, len(places)))
 
@@ -33,7 +38,7 @@ def adjust_gauges(season: SeasonModel, anomalies: Anomalies, keep_durations: boo
 
     # The other traits are judged with all of a gauge's wetness taken out.
     traits[_WETNESS] = errors()[:, 0]
-    for trait in [_LENGTH] * (not keep_durations) + [_MIX] * (len(season.storm_types) > 1):
+    for trait in others:
         before = errors()
         effects = (before - errors(_NUDGE * np.eye(3)[:, [trait]])) / _NUDGE
         # What the fit missed at every gauge is not the gauges' to mend.
@@ -43,6 +48,8 @@ def adjust_gauges(season: SeasonModel, anomalies: Anomalies, keep_durations: boo
         pull = np.vecdot(weights * effects, before - common)
         traits[trait] = _shrunk(pull, np.vecdot(weights * effects, effects))
         traits[_LENGTH] /= max(traits[_LENGTH].std() / _WIDEST_SPREAD_OF_LENGTH, 1)
+    if settings.governs("intensity_mean"):
+        traits[_WETNESS] -= traits[_WETNESS].mean()
     traits[_WETNESS] = _shrunk(weights[:, 0] * traits[_WETNESS], weights[:, 0])
     return _adjusted(season, places, traits)
 

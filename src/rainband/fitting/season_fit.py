@@ -79,16 +79,11 @@ class SeasonFit:
 
     def season(self, vector: Floats) -> SeasonModel:
         """Build and check the season, with each gauge's adjustments."""
-        season, settings = (
-            self.space.season(vector, self._observed.seasons[self.name]),
-            self._settings,
-        )
+        season = self.space.season(vector, self._observed.seasons[self.name])
         ordered = tuple(season.storm_types[rank] for rank in self.order(vector))
         season = season.model_copy(update={"storm_types": ordered})
-        if settings.adjust_gauges and not settings.governs("intensity_scale"):
-            anomalies = Anomalies(self._observed, self.name, self._resolution)
-            season = adjust_gauges(season, anomalies, settings.governs("cell_duration"))
-        return SeasonModel(**season.to_document())
+        anomalies = Anomalies(self._observed, self.name, self._resolution)
+        return SeasonModel(**adjust_gauges(season, anomalies, self._settings).to_document())
 
     def _aiming_at(self, targets: Sequence[Target]) -> Objective:
         objective = Objective(self._evidence, targets, self._settings.weighting, self._resolution)
