@@ -34,10 +34,19 @@ def test_real_differences_are_kept():
     np.testing.assert_allclose(fitted, recorded, atol=0.02)
 
 
-def test_a_short_record_and_loose_parameters_are_doubted(records):
-    warnings = rb.fit(records.isel(time=slice(8760)), **QUICK_FIT).warnings
-    assert any("The record is short" in text for text in warnings)
-    assert any("poorly determined" in text and "speed_sd" in text for text in warnings)
+def test_a_short_record_is_doubted(records):
+    with pytest.warns(rb.RainbandWarning, match=r"The record is short.*year \(1\.0\)"):
+        rb.fit(records.isel(time=slice(8760)), **QUICK_FIT)
+
+
+def test_parameters_that_the_gauges_cannot_see_are_called_poorly_determined(records):
+    one, four = (
+        " ".join(rb.fit(r, **QUICK_FIT).warnings) for r in (records.isel(site=[0]), records)
+    )
+    assert "poorly determined" in one
+    for name in ("heading", "speed_mean"):
+        assert name in one
+        assert name not in four
 
 
 def test_a_gauge_that_alone_saw_no_rain_is_doubted(records):

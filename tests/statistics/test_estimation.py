@@ -17,9 +17,9 @@ def test_statistics_match_pandas_on_records_with_gaps(records):
     gappy = records["precipitation"].where(
         np.random.default_rng(1).random((4, records.sizes["time"])) > 0.02
     )
-    table = rb.estimate_statistics(records.assign(precipitation=gappy)).table.sel(
-        season="JJA", duration=6
-    )
+    table = rb.estimate_statistics(
+        records.assign(precipitation=gappy), seasons="quarterly"
+    ).table.sel(season="JJA", duration=6)
     totals = gappy.to_pandas().T.astype(float).resample("6h").sum(min_count=6)
     summer = totals.index.month.isin([6, 7, 8])
     west, east, later = totals[0][summer], totals[1][summer], totals.shift(-1)[summer]
