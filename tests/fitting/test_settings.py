@@ -32,6 +32,14 @@ def test_fixed_and_bounded_parameters_are_honoured(observed):
     assert (storms.motion.heading - 300) % 360 <= 80 + 1e-9
 
 
+@pytest.mark.parametrize("bounds", [{"storm_rate": (1e-5, 3.1e-3)}, {"cell_duration": (0, 5)}])
+def test_bounds_that_hold_the_truth_do_not_bias_the_fit(observed, bounds):
+    free, bounded = (
+        fitted(observed, bounds=b).model.to_frame()["year"].loc[1] for b in ({}, bounds)
+    )
+    assert bounded[list(bounds)].item() == pytest.approx(free[list(bounds)].item(), rel=0.1)
+
+
 def test_gauges_adjustments_do_not_undo_a_fixed_intensity(observed):
     fixed = {"intensity_mean": 15, "storm_rate": 2e-4, "cells_per_storm": 25, "cell_width": 25}
     (storms,) = fitted(observed, fixed=fixed | {"cell_duration": 0.6}).model.storm_types
@@ -103,6 +111,7 @@ def test_the_second_stage_holds_what_the_first_found(brue):
         ({"fixed": {"speed_mean": -30}}, "-30 is impossible"),
         ({"fixed": {"cell_delay:3": 1}}, "names storm type 3"),
         ({"fixed": {"cell_delay": 1}, "bounds": {"cell_delay": (1, 2)}}, "both fixed and fitted"),
+        ({"fixed": {"monthly_variation:1": 0}}, "belongs to all the storm types"),
         ({"bounds": {"cell_delay": (2, 1)}}, "must rise"),
         ({"per_gauge": ["cell_delay"]}, "cannot differ by gauge"),
         ({"model": "cell_bands", "fixed": {"radius": 2}}, "outside the 2 km disc"),

@@ -21,7 +21,7 @@ from rainband.network.places import Domain, Places
 Value = TypeVar("Value")
 
 # Stands in for a bound of 0 on a log scale, as a share of the upper bound.
-_NEARLY_ZERO = 1e-9
+_NEARLY_ZERO = 1e-5
 
 
 @dataclass(frozen=True)
@@ -58,8 +58,7 @@ class Coordinate:
     @property
     def typical(self) -> Floats:
         """The range that starts are spread over."""
-        usual = np.clip(self.to_axis(self.spec.typical or self.spec.search), *self.bounds)
-        return usual if usual[0] < usual[1] else self.bounds
+        return self.to_axis(self.spec.typical or self.spec.search)
 
 
 class Space:
@@ -138,11 +137,13 @@ class Space:
             return part
         storms = part.feasible()
         factors = storms.seen_from(self._reference)
-        seen = {c.name for c in coordinates if c.as_seen} & factors.keys()
+        seen = [c.name for c in coordinates if c.as_seen]
         return storms.unchecked({name: values[name] / factors[name] for name in seen})
 
     def _free(self, settings: FitSettings, gauges: Places) -> Iterator[Coordinate]:
-        winds = {name for name, *_ in self._storm_types(self._parts)[0].motion.parameters()}
+        storms = self._storm_types(self._parts)[0]
+        winds = {name for name, *_ in storms.motion.parameters()}
+        seen = storms.seen_from(gauges.middling)
         found: dict[tuple[object, ...], Coordinate] = {}
         for rank, part in enumerate(self._parts):
             fixed = _for_part(settings.fixed, part, rank)
@@ -151,13 +152,13 @@ class Space:
                 bounds = limits.get(name)
                 if name in fixed or not (spec.typical or bounds or name in settings.per_gauge):
                     continue
-                own = spec if bounds is None else _bounded(name, spec, bounds)
+                own = spec if bounds is None else _bounded(name, spec, bounds, name in seen)
                 by_gauge = gauges.ids if name in settings.per_gauge else [None]
                 for key in start if isinstance(start, dict) else by_gauge:
                     # Storm types ride the same winds, unless their bounds set them apart.
                     slot = name, key, own, None if name in winds else rank
                     parts = (*found[slot].parts, rank) if slot in found else (rank,)
-                    found[slot] = Coordinate(name, own, parts, key, as_seen=bounds is None)
+                    found[slot] = Coordinate(name, own, parts, key, name in seen and bounds is None)
         yield from found.values()
 
     @staticmethod
@@ -171,20 +172,24 @@ def _for_part(choices: Mapping[str, Value], part: Component, rank: int) -> dict[
     return {name: choices[key] for name, key in keys if key in choices}
 
 
-def _bounded(name: str, spec: Parameter, bounds: tuple[float, float]) -> Parameter:
+def _bounded(name: str, spec: Parameter, bounds: tuple[float, float], as_seen: bool) -> Parameter:
+    """Search within a user's bounds. They become the typical range unless they hold the usual one.
+
+    A usual range that is `as_seen` by one site says nothing about the parameter itself.
+    """
     low, high = bounds
     if spec.scale == "compass":
         # Bounds run clockwise, so they may pass north.
-        arc = (low, low + ((high - low) % 360 or 360))
-        return replace(spec, search=arc, typical=arc)
-    if not spec.possible[0] <= low < high <= spec.possible[1]:
+        high = low + ((high - low) % 360 or 360)
+    elif not spec.possible[0] <= low < high <= spec.possible[1]:
         raise ModelError(
             f"The bounds of {name}, {low:g} and {high:g}, are impossible. They must rise, and lie "
             f"between {spec.possible[0]:g} and {spec.possible[1]:g}."
         )
-    return replace(
-        spec, search=(max(low, high * _NEARLY_ZERO) if spec.scale == "log" else low, high)
-    )
+    elif spec.scale == "log" and low == 0:
+        low = high * _NEARLY_ZERO
+    holds = spec.typical and not as_seen and low <= spec.typical[0] and spec.typical[1] <= high
+    return replace(spec, search=(low, high), typical=spec.typical if holds else (low, high))
 
 
 def _check_names(settings: FitSettings, template: StormType, names: list[str]) -> None:
@@ -192,6 +197,8 @@ def _check_names(settings: FitSettings, template: StormType, names: list[str]) -
         name, _, rank = key.partition(":")
         if name not in names:
             raise InputError(unknown(f"parameter of {settings.model}", name, dict.fromkeys(names)))
+        if rank and name in SlowFactor.model_fields:
+            raise InputError(f"{name} belongs to all the storm types, so remove the ':{rank}'.")
         if rank and rank not in [str(n + 1) for n in range(settings.storm_types)]:
             raise InputError(
                 f"{key} names storm type {rank}, but there are {settings.storm_types}."
