@@ -1,6 +1,7 @@
 """A model's statistics, by the names and in the layout of observed ones."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -52,23 +53,19 @@ class Formulae:
         return ratio(covariance, self.variance(pairs, windows))
 
     def cross_correlation(self, pairs: Pairs, windows: Windows) -> Floats:
-        first, second = (
-            self.variance(places.with_themselves, windows) for places in (pairs.first, pairs.second)
-        )
-        covariance = self.season.covariance(pairs, windows, self.precision)
-        return ratio(covariance, np.sqrt(first * second))
+        variances = pairs.product_of(lambda places: self.variance(places.with_themselves, windows))
+        return ratio(self.season.covariance(pairs, windows, self.precision), np.sqrt(variances))
 
     def joint_dry_probability(self, pairs: Pairs, windows: Windows) -> Floats:
         exact = self.season.joint_dry_probability(pairs, windows, self.precision)
         if self.resolution == 0:
             return exact
+        dry = partial(self.season.dry_probability, windows=windows, precision=self.precision)
         # An approximation: buckets thin a pair's wet intervals as they do each gauge's.
         seen, true = (
-            self.season.dry_probability(pairs.first, windows, self.precision, tip)
-            * self.season.dry_probability(pairs.second, windows, self.precision, tip)
+            -np.log(np.maximum(pairs.product_of(partial(dry, resolution=tip)), 1e-300))
             for tip in (self.resolution, 0)
         )
-        seen, true = (-np.log(np.maximum(chance, 1e-300)) for chance in (seen, true))
         return np.asarray(exact ** np.nan_to_num(ratio(seen, true), nan=1))
 
 

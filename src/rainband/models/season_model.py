@@ -68,8 +68,7 @@ class SeasonModel(Schema):
 
     def covariance(self, pairs: Pairs, windows: Windows, precision: Precision = EXACT) -> Floats:
         """Give the covariance of totals."""
-        first, second = (self.mean(p, windows, precision) for p in (pairs.first, pairs.second))
-        slow = self._slow(windows) * first * second
+        slow = self._slow(windows) * pairs.product_of(lambda p: self.mean(p, windows, precision))
         return self._sum(lambda s: s.covariance(pairs, windows, precision), *slow.shape) + slow
 
     def third_moment(

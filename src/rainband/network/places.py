@@ -1,6 +1,6 @@
 """Named points on the local plane, alone and in pairs. This is all that models see of a network."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -83,6 +83,19 @@ class Pairs:
     def values_of(self, parameter: float | Mapping[str, float]) -> Floats:
         """Give a parameter's values at the first places, and in a second row at the others."""
         return np.array([self.first.values_of(parameter), self.second.values_of(parameter)])
+
+    def product_of(self, statistic: Callable[[Places], Floats]) -> Floats:
+        """Multiply a statistic at the two ends of each pair, working it out once for each place."""
+        places, index = self._ends
+        return np.asarray(statistic(places)[index].prod(axis=0))
+
+    @cached_property
+    def _ends(self) -> tuple[Places, Integers]:
+        spots = [list(zip(p.ids, p.x, p.y, strict=True)) for p in (self.first, self.second)]
+        number = {spot: n for n, spot in enumerate(dict.fromkeys(spots[0] + spots[1]))}
+        ids, x, y = zip(*number, strict=True)
+        index = np.array([[number[spot] for spot in end] for end in spots])
+        return Places(ids, np.array(x), np.array(y)), index
 
     @cached_property
     def distance(self) -> Floats:
