@@ -10,6 +10,7 @@ from rainband.core.arrays import Floats
 from rainband.statistics.table import Statistics
 
 _MOST_LABELS = 30
+_MOST_NAMES = 8
 
 
 def network_map(observed: Statistics, domain_radius: float) -> Figure:
@@ -27,7 +28,8 @@ def network_map(observed: Statistics, domain_radius: float) -> Figure:
     )
     for gauge, x, y in zip(network.gauges, places.x, places.y, strict=True):
         if len(places) <= _MOST_LABELS:
-            name = gauge.id if gauge.name in ("", gauge.id) else f"{gauge.id}\n{gauge.name}"
+            named = len(places) <= _MOST_NAMES and gauge.name not in ("", gauge.id)
+            name = f"{gauge.id}\n{gauge.name}" if named else gauge.id
             axes.annotate(
                 name, (x, y), (6, 5), textcoords="offset points", fontsize=7, parse_math=False
             )
