@@ -109,12 +109,10 @@ def compare(
 
 
 def _measures(observed: Statistics) -> Iterator[tuple[str, int, int]]:
-    durations = observed.durations
     for name, lag in _MEASURES:
         if name in observed:
-            yield from (
-                (name, seconds, lag) for seconds in durations[: 1 if name == "mean" else None]
-            )
+            for seconds in observed.durations[: 1 if name == "mean" else None]:
+                yield name, seconds, lag
 
 
 def _error(observed: Statistics, exact: Statistics, name: str, seconds: int, lag: int) -> float:

@@ -65,6 +65,7 @@ def run(
         settings = fit_overrides(
             assignments, model=model, seasons=seasons, preset=preset, bootstrap=bootstrap
         )
+        # Checked here, or a --set of years or seed would collide with the arguments below.
         FitSettings(**settings)
         result = rb.run(
             catchment, out, years=years, seed=seed, step=step, progress=progress, **settings

@@ -10,6 +10,7 @@ from rainband.core.durations import HOUR, spell
 from rainband.core.errors import listing
 from rainband.core.notes import note
 from rainband.fitting.season_fit import SeasonFit
+from rainband.fitting.targets import Target
 from rainband.fitting.thin_seasons import recorded_days
 from rainband.statistics.table import Statistics
 
@@ -87,7 +88,7 @@ def doubt_agreement(summary: pd.DataFrame) -> None:
     limit = limit.where(limit == 0, np.maximum(limit, _CLOSE * summary["observed"].abs()))
     missed: dict[str, list[str]] = {}
     for season, statistic, duration, lag in summary.index[(gap > limit) & (limit > 0)]:
-        label = f"{duration} {statistic.replace('_', ' ')}" + (f" at lag {lag}" if lag else "")
+        label = Target(statistic=statistic, duration=duration, lag=lag).label
         missed.setdefault(label, []).append(season)
     if missed:
         note(f"The fit is poor for: {_by_season(missed)}. Try more storm types or another model.")

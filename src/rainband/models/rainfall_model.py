@@ -106,11 +106,7 @@ class RainfallModel:
                 f" Raise its radius from {self.domain_radius:g} km to {places.radius.max() + 1:.0f}"
                 " or more. That needs no new fit, but changes the rain that a seed gives."
             )
-        gauges = self.network.places
-        known = set(zip(gauges.ids, gauges.x, gauges.y, strict=True))
-        if not self.spatial and not known.issuperset(
-            zip(places.ids, places.x, places.y, strict=True)
-        ):
+        if not self.spatial and not set(places.spots) <= set(self.network.places.spots):
             raise ModelError(
                 "This model gives rain only at its own gauges, not at other points, on grids or "
                 "over areas. For those, fit stationary_bands, with intensities that are not fresh "

@@ -56,6 +56,11 @@ class Places:
         return np.asarray(np.hypot(self.x, self.y))
 
     @cached_property
+    def spots(self) -> list[tuple[str, float, float]]:
+        """Each place's id and position, which together tell it from any other."""
+        return list(zip(self.ids, self.x.tolist(), self.y.tolist(), strict=True))
+
+    @cached_property
     def middling(self) -> "Places":
         """The one place whose distance from the origin is the median."""
         return self.take(np.argsort(self.radius)[[len(self) // 2]])
@@ -91,7 +96,7 @@ class Pairs:
 
     @cached_property
     def _ends(self) -> tuple[Places, Integers]:
-        spots = [list(zip(p.ids, p.x, p.y, strict=True)) for p in (self.first, self.second)]
+        spots = self.first.spots, self.second.spots
         number = {spot: n for n, spot in enumerate(dict.fromkeys(spots[0] + spots[1]))}
         ids, x, y = zip(*number, strict=True)
         index = np.array([[number[spot] for spot in end] for end in spots])

@@ -122,11 +122,11 @@ class Simulation:
         begin, end = self.time_at(first), self.time_at(first + depths.shape[1]) - _SECOND
         # Cells lag their storms and motion can bring them early, so the neighbours reach in.
         keys = [(realization, n) for n in range(block_of(begin) - 1, block_of(end) + 2)]
-        model = self.model.replicate(realization) if self.model.replicates else self.model
         for stale in self._blocks.keys() - keys:
             del self._blocks[stale]
         for key in keys:
             if key not in self._blocks:
+                model = self.model.replicate(realization) if self.model.replicates else self.model
                 self._blocks[key] = draw_block(model, self.seed, *key)
             block = self._blocks[key]
             hours = float((begin - block.start) / _SECOND) / HOUR
