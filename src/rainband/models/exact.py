@@ -72,7 +72,7 @@ class Formulae:
 def exact_statistics(
     model: RainfallModel, like: Statistics, *, max_pairs: int | None = 120
 ) -> Statistics:
-    """Work out a model's statistics on the axes of an observed table, to about 0.2%.
+    """Work out a model's statistics on the axes of an observed table, to within 0.5%.
 
     Parameters
     ----------
