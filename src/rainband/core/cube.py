@@ -10,6 +10,7 @@ from rainband.core.arrays import Floats, Times
 from rainband.core.clock import Clock
 from rainband.core.durations import spell, to_step
 from rainband.core.errors import InputError
+from rainband.core.files import PathLike, blaming, check_format_version, existing_file
 from rainband.core.version import VERSION
 
 FORMAT_VERSION = 1
@@ -81,6 +82,28 @@ def make_cube(header: xr.Dataset, start: np.datetime64, depths: Floats) -> xr.Da
             PRECIPITATION_ATTRIBUTES,
         ),
     )
+
+
+def open_cube(path: PathLike) -> xr.Dataset:
+    """Open a file of rain without loading it, with dates that work in any year.
+
+    `xarray.open_dataset` reads the same files, but past 2262 it falls back on slower dates.
+    """
+    file = existing_file(path, "rain")
+    dates = xr.coders.CFDatetimeCoder(time_unit="s")
+    with blaming(file):
+        try:
+            cube = xr.open_dataset(file, engine="netcdf4", decode_times=dates, cache=False)
+        except (OSError, ValueError) as error:
+            raise InputError(f"It cannot be read as NetCDF: {error}") from error
+        try:
+            if "precipitation" not in cube or "time" not in cube["precipitation"].dims:
+                raise InputError("It holds no precipitation. Give a file that simulate wrote.")
+            check_format_version(cube.attrs.get("format_version", 1), FORMAT_VERSION)
+        except InputError:
+            cube.close()
+            raise
+    return cube
 
 
 def times_of(cube: xr.Dataset) -> Times:

@@ -1,6 +1,7 @@
 """Writing files whole or not at all, and checking those that are read."""
 
 import os
+import shutil
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -50,6 +51,17 @@ def check_writable(path: PathLike) -> None:
         raise InputError(
             f"Cannot write to {path}: {folder} is not a folder that can be written to. "
             "Choose another place."
+        )
+
+
+def check_room(path: PathLike, size: float) -> None:
+    """Refuse an output of about `size` bytes that its disk could not hold."""
+    final = Path(path).absolute()
+    free = shutil.disk_usage(next(part for part in (final, *final.parents) if part.exists())).free
+    if size > free:
+        raise InputError(
+            f"{path} would take about {size / 1e9:,.1f} GB, but its disk has {free / 1e9:,.1f} GB "
+            "free. Ask for fewer years or places or a longer step, or write to another disk."
         )
 
 
