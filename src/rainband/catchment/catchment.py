@@ -5,6 +5,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Self
 
+import xarray as xr
+
 from rainband.catchment.settings import CatchmentSettings, read_settings
 from rainband.core.durations import spell
 from rainband.core.errors import InputError, listing
@@ -13,7 +15,8 @@ from rainband.core.notes import keep_notes, note
 from rainband.core.seasons import SeasonChoice
 from rainband.fitting.settings import FitSettings
 from rainband.network.network import Network
-from rainband.network.reading import GIS_SUFFIXES, read_network
+from rainband.network.layers import GIS_SUFFIXES
+from rainband.network.reading import read_network
 from rainband.output.statistics_file import load_statistics
 from rainband.records.period import select_period
 from rainband.records.reading import read_records
@@ -95,14 +98,28 @@ class Catchment:
             if self.records is None:
                 observed = self._stored(period)
             else:
-                observed = self._estimated(
-                    self.records, period, seasons or self.settings.fit.seasons
-                )
+                observed = self._estimated(period, seasons or self.settings.fit.seasons)
             if self.settings_file is None:
                 note(self._assumptions(observed))
         if wanted := gauges or self.settings.gauges.only:
             observed = observed.at(observed.network.subnetwork(wanted))
         return replace(observed, notes=tuple(dict.fromkeys([*notes, *observed.notes])))
+
+    def read_records(self) -> xr.Dataset:
+        """Read the records, as the settings say to."""
+        if self.records is None:
+            raise InputError(
+                f"{self.name} has statistics but no records. Name a file of rain under [records] "
+                "in its catchment.toml, or simulate some."
+            )
+        how = self.settings.records
+        return read_records(
+            self.records,
+            self._network(),
+            stamps=how.stamps,
+            missing=how.missing,
+            day_start=how.day_start,
+        )
 
     def _network(self) -> Network:
         crs = self.settings.gauges.crs
@@ -121,19 +138,14 @@ class Catchment:
             note(f"Dropped the gauges that have no statistics: {listing(absent)}.")
         return observed.at(network.select([name for name in network.ids if name not in absent]))
 
-    def _estimated(
-        self, file: Path, period: str | None, seasons: SeasonChoice | None
-    ) -> Statistics:
-        how, wanted = self.settings.records, self.settings.statistics
-        records = read_records(
-            file, self._network(), stamps=how.stamps, missing=how.missing, day_start=how.day_start
-        )
+    def _estimated(self, period: str | None, seasons: SeasonChoice | None) -> Statistics:
+        records, wanted = self.read_records(), self.settings.statistics
         return estimate_statistics(
             records if period is None else select_period(records, period),
             seasons=seasons,
             durations=wanted.durations,
             max_lag=wanted.max_lag,
-            resolution=how.resolution,
+            resolution=self.settings.records.resolution,
         )
 
     def _assumptions(self, observed: Statistics) -> str:

@@ -7,6 +7,7 @@ import typer
 from typer import Argument, Option
 
 import rainband as rb
+from rainband.cli.export import export
 from rainband.cli.options import (
     Assignments,
     Bootstrap,
@@ -169,6 +170,9 @@ def simulate(
             progress=progress,
         )
     say(f"Wrote {out} with seed {used}")
+
+
+app.command()(export)
 
 
 def main() -> None:

@@ -1,0 +1,64 @@
+"""The export command."""
+
+from contextlib import ExitStack
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+import rainband as rb
+from rainband.cli.options import Gauges, Period, gauge_list
+from rainband.cli.terminal import job, say
+from rainband.core.errors import InputError, listing, unknown
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+
+def export(
+    rain: Annotated[
+        Path,
+        Argument(help="A NetCDF file from simulate, or a catchment for its observed records."),
+    ],
+    to: Annotated[str, Option(help="swmm, raven, wflow, lisflood, mhm, shetran, hec-hms or csv.")],
+    out: Annotated[Path, Option(help="The folder to write into, or the main file's name.")],
+    merge: Annotated[
+        Path | None, Option(help="For wflow: add the rain to a copy of this forcing file.")
+    ] = None,
+    period: Period = None,
+    gauges: Gauges = None,
+) -> None:
+    """Write rain in a hydrological model's own files, and show the settings that read them."""
+    from rainband.catchment.catchment import Catchment
+    from rainband.core.cube import open_cube
+    from rainband.records.period import select_period
+
+    with job() as progress, ExitStack() as stack:
+        inputs, wanted = [rain], gauge_list(gauges)
+        if rain.is_dir() or rain.suffix.lower() == ".toml":
+            source = Catchment.open(rain)
+            cube, inputs = source.read_records(), source.inputs
+            wanted = wanted or source.settings.gauges.only
+        else:
+            cube = stack.enter_context(open_cube(rain))
+        if period is not None:
+            cube = select_period(cube, period)
+        if wanted:
+            cube = _select_sites(cube, list(wanted))
+        result = rb.export(cube, to, out, merge=merge, protect=inputs, progress=progress)
+    say(f"Wrote {listing(result.files, 4)}")
+    if cube.sizes.get("realization", 1) > 1:
+        say("These lines are for the first realization. For the others, change the folder.")
+    if offset := cube.attrs.get("utc_offset_hours"):
+        say(f"Times are at UTC{offset:+g}, as in the records.")
+    say(f"\n{result.instructions}")
+
+
+def _select_sites(cube: "xr.Dataset", wanted: list[str]) -> "xr.Dataset":
+    if "site_id" not in cube.variables:
+        raise InputError("This rain is on a grid, which has no gauges. Leave out --gauges.")
+    ids = [str(name) for name in cube["site_id"].values]
+    for name in wanted:
+        if name not in ids:
+            raise InputError(unknown("gauge", name, ids))
+    return cube.isel(site=[ids.index(name) for name in dict.fromkeys(wanted)])

@@ -1,0 +1,1 @@
+"""Writing rain in the files that hydrological models read."""

@@ -1,0 +1,144 @@
+"""Exporting rain: check everything, then write every file or none."""
+
+from collections.abc import Iterable
+from contextlib import ExitStack
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import xarray as xr
+
+from rainband.core.cube import open_cube
+from rainband.core.errors import InputError, unknown
+from rainband.core.files import PathLike, check_room, check_writable, protect_inputs, written_whole
+from rainband.core.progress import Progress, silent
+from rainband.output.export.merging import Merger
+from rainband.output.export.rain import Rain, realizations_of
+from rainband.output.export.survey import survey
+from rainband.output.export.target import Target
+from rainband.output.export.targets.csv import Csv
+from rainband.output.export.targets.hec_hms import HecHms
+from rainband.output.export.targets.lisflood import Lisflood
+from rainband.output.export.targets.mhm import Mhm
+from rainband.output.export.targets.raven import Raven
+from rainband.output.export.targets.shetran import Shetran
+from rainband.output.export.targets.swmm import Swmm
+from rainband.output.export.targets.wflow import MergedWflow, Wflow
+
+TARGETS: dict[str, type[Target]] = {
+    "swmm": Swmm,
+    "raven": Raven,
+    "wflow": Wflow,
+    "lisflood": Lisflood,
+    "mhm": Mhm,
+    "shetran": Shetran,
+    "hec-hms": HecHms,
+    "csv": Csv,
+}
+
+
+@dataclass(frozen=True)
+class Export:
+    """What an export wrote.
+
+    Attributes
+    ----------
+    files
+        Every file, realization by realization.
+    instructions
+        The lines to paste into the model's configuration. For an ensemble, they are those of
+        the first realization.
+    """
+
+    files: tuple[Path, ...]
+    instructions: str
+
+
+def export(
+    rain: PathLike | xr.Dataset,
+    to: str,
+    out: PathLike,
+    *,
+    merge: PathLike | None = None,
+    protect: Iterable[PathLike] = (),
+    progress: Progress = silent,
+) -> Export:
+    """Write rain in a hydrological model's own files, units and stamps.
+
+    Parameters
+    ----------
+    rain
+        A simulation or records, as a dataset or a NetCDF file. It is read a block at a time.
+    to
+        swmm, raven, wflow, lisflood, mhm, shetran, hec-hms or csv.
+    out
+        A folder, or the name of the main file. Each realization of an ensemble goes into a
+        folder of its own there.
+    merge
+        For wflow, a forcing file. The rain is added to a copy of it.
+    protect
+        Files that must not be replaced, besides `rain` and `merge`.
+    progress
+        Called with a task's name, the work done and the work in all.
+
+    Raises
+    ------
+    InputError
+        If the model cannot hold this rain. Nothing has then been written.
+    """
+    if not isinstance(rain, xr.Dataset):
+        with open_cube(rain) as cube:
+            return export(cube, to, out, merge=merge, protect=[rain, *protect], progress=progress)
+    if to.lower() not in TARGETS:
+        raise InputError(unknown("target", to, TARGETS))
+    kind = TARGETS[to.lower()]
+    if merge is not None and kind is not Wflow:
+        raise InputError(f"{kind.model} has its rain in a file of its own. Leave out --merge.")
+    main = _main_file(kind, Path(out))
+    targets = [_checked(kind, member, main, merge) for member in realizations_of(rain)]
+    files = [file for target in targets for file in target.files]
+    sources = [rain.encoding.get("source"), rain["precipitation"].encoding.get("source"), merge]
+    protect_inputs(files, [*filter(None, sources), *protect])
+    for file in files:
+        check_writable(file)
+
+    size = 0.0
+    for target in _watched(targets, "Checking", progress):
+        found = survey(target.rain)
+        target.check_depths(found)
+        size += target.size(found)
+    check_room(out, size)
+
+    with ExitStack() as stack:
+        for target in _watched(targets, "Writing", progress):
+            target.write([stack.enter_context(written_whole(file)) for file in target.files])
+        return Export(tuple(files), "\n".join(targets[0].instructions()))
+
+
+def _main_file(kind: type[Target], out: Path) -> Path:
+    ending = Path(kind.file_name).suffix
+    if out.is_dir() or not out.suffix[1:].isalpha():
+        return out / kind.file_name
+    if out.suffix.lower() != ending:
+        raise InputError(f"For {kind.model}, {out} should be a folder or a {ending} file.")
+    return out
+
+
+def _checked(kind: type[Target], rain: Rain, main: Path, merge: PathLike | None) -> Target:
+    if rain.realization is not None:
+        main = main.parent / f"realization_{rain.realization}" / main.name
+    target = kind(rain, main)
+    target.check()
+    if merge is None:
+        return target
+    merger, shared = Merger.lined_up(merge, rain)
+    return MergedWflow(shared, main, merger)
+
+
+def _watched(targets: list[Target], task: str, progress: Progress) -> Iterable[Target]:
+    """Make the reading of each realization count towards one task."""
+    for index, target in enumerate(targets):
+
+        def tell(_: str, done: int, total: int, before: int = index) -> None:
+            progress(task, before * total + done, len(targets) * total)
+
+        yield replace(target, rain=replace(target.rain, progress=tell))

@@ -1,0 +1,54 @@
+"""What models need to know of a grid's geometry."""
+
+import numpy as np
+import pyproj
+
+from rainband.core.errors import InputError
+from rainband.output.export.rain import Rain
+
+NO_DATA = -9999
+
+CELL_TOLERANCE = 0.01
+"""The share of a cell by which its centre may be out of place."""
+
+
+def is_geographic(rain: Rain) -> bool:
+    """Tell whether a grid's x and y are longitude and latitude."""
+    return pyproj.CRS.from_cf(rain.cube["crs"].attrs).is_geographic
+
+
+def square_cell(rain: Rain, model: str) -> float:
+    """Give the side of a grid's cells, refusing cells that are not all one square."""
+    widths, heights = (_sides(rain, axis) for axis in "xy")
+    sides = np.concatenate([widths, heights])
+    if not sides.size:
+        raise InputError("A grid of one cell needs x_bounds and y_bounds to give its size.")
+    side = float(sides.mean())
+    drift = max(np.abs(np.cumsum(along - side)).max(initial=0) for along in (widths, heights))
+    if drift > CELL_TOLERANCE * side:
+        raise InputError(
+            f"{model} takes square cells of one size, but these have sides from {sides.min():g} "
+            f"to {sides.max():g}. Simulate with --grid, giving a raster of the model's own cells."
+        )
+    return side
+
+
+def esri_header(rain: Rain, model: str) -> list[str]:
+    """Describe a grid as the first lines of an ESRI ASCII raster do."""
+    side = square_cell(rain, model)
+    x, y = rain.cube["x"].values, rain.cube["y"].values
+    entries = {
+        "ncols": x.size,
+        "nrows": y.size,
+        "xllcorner": x[0] - side / 2,
+        "yllcorner": y[-1] - side / 2,
+        "cellsize": side,
+        "NODATA_value": NO_DATA,
+    }
+    return [f"{key:<13} {value:.12g}" for key, value in entries.items()]
+
+
+def _sides(rain: Rain, axis: str) -> np.typing.NDArray[np.float64]:
+    if rain.cube.sizes[axis] == 1 and f"{axis}_bounds" in rain.cube:
+        return np.abs(np.diff(rain.cube[f"{axis}_bounds"].values[0].astype(float)))
+    return np.abs(np.diff(rain.cube[axis].values.astype(float)))

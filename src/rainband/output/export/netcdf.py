@@ -1,0 +1,139 @@
+"""Rain streamed into a NetCDF file, in a model's own names, units and stamps."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import netCDF4
+import numpy as np
+
+from rainband.core.cube import PRECIPITATION_ATTRIBUTES
+from rainband.core.durations import DAY, HOUR, MINUTE
+from rainband.core.version import VERSION
+from rainband.output.export.grid import NO_DATA, is_geographic
+from rainband.output.export.rain import Rain
+from rainband.output.export.target import spaced
+
+_CHUNK_STEPS = 2**14
+_TIME_UNITS = {"days": DAY, "hours": HOUR, "minutes": MINUTE}
+_DEPTH = {
+    key: PRECIPITATION_ATTRIBUTES[key]
+    for key in ("standard_name", "long_name", "units", "cell_methods")
+}
+_RATE = {
+    "standard_name": "lwe_precipitation_rate",
+    "long_name": "mean rate of rain in each step",
+    "units": "mm/d",
+    "cell_methods": "time: mean",
+}
+
+
+@dataclass(frozen=True)
+class Forcing:
+    """How a model wants its NetCDF file.
+
+    Attributes
+    ----------
+    name
+        The variable that holds the rain.
+    per_day
+        Whether it holds rates in mm a day, and not depths.
+    stamps_end
+        Whether stamps mark the end of a step.
+    bounded
+        Whether the file gives both ends of each step too.
+    precision, time_precision
+        The NetCDF types of the rain and of the stamps.
+    """
+
+    name: str
+    per_day: bool = False
+    stamps_end: bool = False
+    bounded: bool = False
+    precision: str = "f4"
+    time_precision: str = "f8"
+
+    def write(self, rain: Rain, path: Path) -> None:
+        """Write a new file."""
+        with netCDF4.Dataset(path, "w") as file:
+            file.setncatts({"Conventions": "CF-1.11", "history": f"Made by rainband {VERSION}"})
+            file.setncatts({k: v for k, v in rain.cube.attrs.items() if k in ("title", "seed")})
+            self._add_times(file, rain)
+            axes = _add_grid(file, rain) if rain.is_grid else _add_stations(file, rain)
+            self.add_rain(file, rain, axes)
+
+    def add_rain(
+        self, file: netCDF4.Dataset, rain: Rain, axes: tuple[str, ...], first: int = 0
+    ) -> None:
+        """Add the rain to a file that has its axes, starting at the file's step `first`."""
+        # Models read a grid one step at a time, and stations one series at a time.
+        chunk = (1, *rain.active.shape) if rain.is_grid else (min(rain.steps, _CHUNK_STEPS), 1)
+        variable = file.createVariable(
+            self.name,
+            self.precision,
+            ("time", *axes),
+            compression="zlib",
+            complevel=1,
+            shuffle=False,
+            chunksizes=chunk,
+            fill_value=NO_DATA,
+        )
+        variable.setncatts(_RATE if self.per_day else _DEPTH)
+        if "crs" in file.variables:
+            variable.setncattr("grid_mapping", "crs")
+        factor = DAY // rain.step if self.per_day else 1
+        for steps, depths in rain.blocks():
+            values = np.where(rain.active, depths * factor, NO_DATA)
+            variable[first + steps.start : first + steps.stop] = values
+
+    def _add_times(self, file: netCDF4.Dataset, rain: Rain) -> None:
+        # Some readers drop the origin's hour or minute, so count from a midnight.
+        midnight = rain.start.astype("datetime64[D]")
+        lead = int((rain.start - midnight).astype(int))
+        unit, size = next((u, s) for u, s in _TIME_UNITS.items() if not (rain.step % s or lead % s))
+        edges = (lead + np.arange(rain.steps + 1) * rain.step) // size
+        attributes = {
+            "standard_name": "time",
+            "long_name": f"{'end' if self.stamps_end else 'start'} of the step",
+            "axis": "T",
+            "units": f"{unit} since {spaced(midnight)}",
+            "calendar": "proleptic_gregorian",
+        }
+        stamps = (edges[1:] if self.stamps_end else edges[:-1]).astype(self.time_precision)
+        _add_axis(file, "time", stamps, attributes)
+        if self.bounded:
+            file.createDimension("bound", 2)
+            bounds = file.createVariable("time_bounds", self.time_precision, ("time", "bound"))
+            bounds[:] = np.column_stack([edges[:-1], edges[1:]])
+            file["time"].setncattr("bounds", "time_bounds")
+
+
+def grid_axes(rain: Rain) -> tuple[str, str]:
+    """Name a grid's rows and columns as the models expect."""
+    return ("lat", "lon") if is_geographic(rain) else ("y", "x")
+
+
+def _add_grid(file: netCDF4.Dataset, rain: Rain) -> tuple[str, ...]:
+    axes = grid_axes(rain)
+    for ours, theirs in zip("yx", axes, strict=True):
+        attributes = {k: v for k, v in rain.cube[ours].attrs.items() if k != "bounds"}
+        _add_axis(file, theirs, rain.cube[ours].values.astype(float), attributes)
+    # A stored transform would be wrong for rows that have been turned round.
+    mapping = {k: v for k, v in rain.cube["crs"].attrs.items() if k != "GeoTransform"}
+    file.createVariable("crs", "i4").setncatts(mapping)
+    return axes
+
+
+def _add_stations(file: netCDF4.Dataset, rain: Rain) -> tuple[str, ...]:
+    file.createDimension("stations", len(rain.ids))
+    return ("stations",)
+
+
+def _add_axis(
+    file: netCDF4.Dataset, name: str, values: np.typing.NDArray[Any], attributes: Mapping[str, Any]
+) -> None:
+    file.createDimension(name, len(values))
+    axis = file.createVariable(name, values.dtype, name, compression="zlib", complevel=1)
+    axis.setncatts(attributes)
+    axis[:] = values

@@ -1,0 +1,133 @@
+"""One realization of a cube, read a block of steps at a time."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import xarray as xr
+
+from rainband.core.arrays import Flags, Floats, Times
+from rainband.core.cube import times_of
+from rainband.core.durations import to_step
+from rainband.core.errors import InputError
+from rainband.core.progress import Progress, silent
+
+BLOCK_VALUES = 2**22
+
+
+@dataclass(frozen=True)
+class Rain:
+    """Depths in mm by time and site, or by time, row and column.
+
+    Attributes
+    ----------
+    cube
+        The dataset, which may still be on disk. A grid's rows run from north to south, and its
+        columns from west to east.
+    start
+        When the first step begins.
+    step
+        Seconds in each step.
+    realization
+        Its number in an ensemble, if it belongs to one.
+    progress
+        Told of each block that has been used.
+    """
+
+    cube: xr.Dataset
+    start: np.datetime64
+    step: int
+    realization: int | None = None
+    progress: Progress = silent
+
+    @property
+    def is_grid(self) -> bool:
+        return "site" not in self.cube["precipitation"].dims
+
+    @property
+    def axes(self) -> tuple[str, ...]:
+        """The dimensions other than time."""
+        return ("y", "x") if self.is_grid else ("site",)
+
+    @property
+    def steps(self) -> int:
+        return self.cube.sizes["time"]
+
+    @property
+    def end(self) -> np.datetime64:
+        """When the last step ends."""
+        return self.time_at(self.steps)
+
+    @cached_property
+    def ids(self) -> list[str]:
+        return [str(name) for name in self.cube["site_id"].values]
+
+    @cached_property
+    def active(self) -> Flags:
+        """Which places should have rain: all but a grid's masked cells."""
+        if self.is_grid and "active" in self.cube:
+            return np.asarray(self.cube["active"].transpose("y", "x").values != 0)
+        return np.ones([self.cube.sizes[axis] for axis in self.axes], dtype=bool)
+
+    def time_at(self, index: int) -> np.datetime64:
+        """Tell when a step begins."""
+        return self.start + np.timedelta64(index * self.step, "s")
+
+    def times(self, steps: slice) -> Times:
+        """Tell when each of a run of steps begins."""
+        return self.start + np.arange(steps.start, steps.stop) * np.timedelta64(self.step, "s")
+
+    def blocks(self) -> Iterator[tuple[slice, Floats]]:
+        """Give runs of steps in order, each with its depths, time first."""
+        depths = self.cube["precipitation"].variable
+        length = max(BLOCK_VALUES // self.active.size, 1)
+        # Whole chunks where they fit, so that none is unpacked twice.
+        chunk = depths.encoding.get("preferred_chunks", {}).get("time", 1)
+        length = length // chunk * chunk or length
+        for first in range(0, self.steps, length):
+            steps = slice(first, min(first + length, self.steps))
+            yield steps, depths.isel(time=steps).compute().transpose("time", *self.axes).values
+            self.progress("", steps.stop, self.steps)
+
+
+def realizations_of(cube: xr.Dataset) -> list[Rain]:
+    """Check that a dataset is a cube, and split it into its realizations."""
+    _check_layout(cube)
+    times = times_of(cube)
+    gaps = np.diff(times)
+    if gaps.size == 0 or gaps[0] <= 0 or (gaps != gaps[0]).any():
+        raise InputError(
+            "Models need two or more evenly spaced times, in order. Export one unbroken run of "
+            "steps at a time."
+        )
+    step = to_step(gaps[0])
+    if "site" not in cube["precipitation"].dims:
+        x, y = cube["x"].values, cube["y"].values
+        cube = cube.isel(x=running(x[0] <= x[-1]), y=running(y[0] >= y[-1]))
+    if "realization" not in cube["precipitation"].dims:
+        return [Rain(cube, times[0], step)]
+    return [
+        Rain(cube.isel(realization=index), times[0], step, int(number))
+        for index, number in enumerate(cube["realization"].values)
+    ]
+
+
+def running(forwards: bool) -> slice:
+    """Give the slice that keeps an axis as it is, or turns it round."""
+    return slice(None, None, 1 if forwards else -1)
+
+
+def _check_layout(cube: xr.Dataset) -> None:
+    is_cube = isinstance(cube, xr.Dataset) and "precipitation" in cube
+    dimensions = set(cube["precipitation"].dims) - {"realization"} if is_cube else set()
+    if dimensions not in ({"site", "time"}, {"time", "y", "x"}) or not cube["precipitation"].size:
+        raise InputError(
+            "Expected a dataset with precipitation(site, time) or precipitation(time, y, x), as "
+            "simulate and read_records give. Only an ensemble's realization may come before those."
+        )
+    for name in ("site_id", "lon", "lat") if "site" in dimensions else ("x", "y", "crs"):
+        if name not in cube.variables:
+            raise InputError(f"The dataset has no {name}, so its rain cannot be placed.")
+    if (units := cube["precipitation"].attrs.get("units", "mm")) != "mm":
+        raise InputError(f"The precipitation is in {units}. Convert it to mm in each step.")

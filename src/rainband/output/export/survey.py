@@ -1,0 +1,78 @@
+"""A first reading of the rain, to find what a target cannot hold before anything is written."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from rainband.core.arrays import Flags
+from rainband.core.durations import DAY
+from rainband.core.errors import InputError, counted, listing
+from rainband.output.export.rain import Rain
+
+
+@dataclass(frozen=True)
+class Survey:
+    """What the active places of one realization hold.
+
+    Attributes
+    ----------
+    wet
+        How many depths are above zero.
+    heaviest
+        The greatest depth, in mm.
+    broken_steps, broken_places
+        Which steps, and which active places, have a depth missing.
+    """
+
+    wet: int
+    heaviest: float
+    broken_steps: Flags
+    broken_places: Flags
+
+
+def survey(rain: Rain) -> Survey:
+    """Read all the rain once, refusing depths that cannot be."""
+    wet, heaviest = 0, 0.0
+    broken_steps = np.zeros(rain.steps, dtype=bool)
+    broken_places = np.zeros(rain.active.sum(), dtype=bool)
+    for steps, block in rain.blocks():
+        depths = block[:, rain.active]
+        if (impossible := (depths < 0) | np.isinf(depths)).any():
+            step, place = np.argwhere(impossible)[0]
+            raise InputError(
+                f"The rain at {_places(rain)[place]} is {depths[step, place]:g} mm at "
+                f"{rain.time_at(steps.start + int(step))}. Depths must be finite and not negative."
+            )
+        missing = np.isnan(depths)
+        broken_steps[steps] = missing.any(axis=1)
+        broken_places |= missing.any(axis=0)
+        wet += int(np.count_nonzero(depths > 0))
+        heaviest = float(np.fmax.reduce(depths, axis=None, initial=heaviest))
+    return Survey(wet, heaviest, broken_steps, broken_places)
+
+
+def refuse_missing(rain: Rain, found: Survey, model: str) -> None:
+    """Raise an error if any rain is missing, naming the longest period that has it all."""
+    broken = np.flatnonzero(found.broken_steps)
+    if not broken.size:
+        return
+    edges = np.concatenate([[-1], broken, [rain.steps]])
+    longest = np.diff(edges).argmax()
+    # Periods go by the day on which a step starts, so keep clear of both broken steps' days.
+    first = rain.time_at(int(edges[longest])).astype("datetime64[D]") + 1
+    last = rain.time_at(int(edges[longest + 1])).astype("datetime64[D]") - 1
+    advice = "Fill the gaps, or leave those places out"
+    if (last - first + 1).astype(int) * DAY >= 2 * rain.step:
+        advice += f", or export the longest whole period, {first}/{last}"
+    raise InputError(
+        f"Rain is missing in {counted(broken.size, 'step')}, first at "
+        f"{rain.time_at(int(broken[0]))}, at {listing(_places(rain)[found.broken_places], 5)}. "
+        f"{model} cannot hold a gap, and a gap is not a dry spell. {advice}."
+    )
+
+
+def _places(rain: Rain) -> np.typing.NDArray[np.str_]:
+    if not rain.is_grid:
+        return np.array(rain.ids)
+    x, y = rain.cube["x"].values, rain.cube["y"].values
+    return np.array([f"cell ({x[i]:.10g}, {y[j]:.10g})" for j, i in np.argwhere(rain.active)])

@@ -1,0 +1,1 @@
+"""One file for each model that rain is exported to."""
