@@ -18,11 +18,14 @@ if TYPE_CHECKING:
     from rainband.models.exact import exact_statistics
     from rainband.network.reading import read_network
     from rainband.output.cube_file import simulate_to_netcdf
+    from rainband.output.export.exporting import export
     from rainband.output.model_file import load_model, save_model
     from rainband.output.statistics_file import load_statistics, save_statistics
     from rainband.records.reading import read_records
     from rainband.report.comparison_plot import plot_comparison
-    from rainband.simulation.simulation import simulate
+    from rainband.simulation.events import heaviest_events, simulate_events
+    from rainband.simulation.simulate import simulate
+    from rainband.simulation.storms import storm_catalogue
     from rainband.statistics.estimation import estimate_statistics
 
 __version__ = VERSION
@@ -34,7 +37,9 @@ __all__ = [
     "compare",
     "estimate_statistics",
     "exact_statistics",
+    "export",
     "fit",
+    "heaviest_events",
     "load_model",
     "load_statistics",
     "plot_comparison",
@@ -44,7 +49,9 @@ __all__ = [
     "save_model",
     "save_statistics",
     "simulate",
+    "simulate_events",
     "simulate_to_netcdf",
+    "storm_catalogue",
 ]
 
 # Loaded on first use, so that `rainband --help` does not wait for the scientific libraries.
@@ -52,7 +59,9 @@ _MODULES = {
     "compare": "analysis.comparison",
     "estimate_statistics": "statistics.estimation",
     "exact_statistics": "models.exact",
+    "export": "output.export.exporting",
     "fit": "fitting.fit",
+    "heaviest_events": "simulation.events",
     "load_model": "output.model_file",
     "load_statistics": "output.statistics_file",
     "plot_comparison": "report.comparison_plot",
@@ -61,8 +70,10 @@ _MODULES = {
     "run": "catchment.run",
     "save_model": "output.model_file",
     "save_statistics": "output.statistics_file",
-    "simulate": "simulation.simulation",
+    "simulate": "simulation.simulate",
+    "simulate_events": "simulation.events",
     "simulate_to_netcdf": "output.cube_file",
+    "storm_catalogue": "simulation.storms",
 }
 
 if not TYPE_CHECKING:

@@ -1,32 +1,79 @@
 import json
 
+import geopandas as gpd
 import netCDF4
+import numpy as np
+import pandas as pd
 import pytest
+import rasterio
+import shapely
 import xarray as xr
-from compliance_checker.runner import CheckSuite, ComplianceChecker
 
 import rainband as rb
 from rainband.output.cube_file import write_cube
 from rainband.simulation.simulation import Simulation
+from support.maps import assert_follows_cf, write_raster
 
 SECONDS = xr.coders.CFDatetimeCoder(time_unit="s")
 
 
-@pytest.mark.parametrize("request_", [{}, {"realizations": 2, "start": "2395-03-01", "step": "3h"}])
+AREAS = gpd.GeoDataFrame(geometry=[shapely.box(9.95, 50.0, 10.0, 50.02)], crs=4326)
+
+
+@pytest.mark.parametrize(
+    "request_",
+    [
+        {"years": 12},
+        {"years": 12, "realizations": 2, "start": "2395-03-01", "step": "3h"},
+        {"years": 1, "points": pd.DataFrame({"lon": [10.0], "lat": [50.0]})},
+        {"years": 1, "areas": AREAS},
+        {"years": 1, "grid": "0.1deg"},
+        {"years": 3, "grid": "8km", "realizations": 2, "start": "9998-01-01", "step": "1d"},
+    ],
+)
 def test_the_streamed_cube_is_the_one_in_memory_and_follows_cf(model, tmp_path, request_):
     path = tmp_path / "rain.nc"
-    rb.simulate_to_netcdf(model, path, years=12, seed=1, **request_)
-    expected = rb.simulate(model, years=12, seed=1, **request_)
+    rb.simulate_to_netcdf(model, path, seed=1, **request_)
+    expected = rb.simulate(model, seed=1, **request_)
     xr.testing.assert_identical(xr.load_dataset(path, decode_times=SECONDS), expected)
     with netCDF4.Dataset(path) as file:
         filters = file["precipitation"].filters()
         assert (filters["zlib"], filters["complevel"], filters["shuffle"]) == (True, 1, False)
-    CheckSuite.load_all_available_checkers()
-    report = tmp_path / "compliance.txt"
-    passed, _ = ComplianceChecker.run_checker(
-        str(path), ["cf:1.11"], 0, "normal", output_filename=str(report)
-    )
-    assert passed, report.read_text()
+    assert_follows_cf(path)
+
+
+@pytest.mark.parametrize(
+    "place", [{}, {"crs": "EPSG:4326", "corner": (9.9, 50.05), "cell": 0.025}], ids=["utm", "wgs"]
+)
+@pytest.mark.parametrize("rows", [1, -1], ids=["southwards", "northwards"])
+def test_gdal_lays_a_grid_on_its_template(model, tmp_path, place, rows):
+    values = np.ones((3, 4))
+    values[0, 1] = -9999
+    template = write_raster(tmp_path / "template.tif", values, **place)
+    with xr.open_dataset(template) as original:
+        grid = original.isel(y=slice(None, None, rows))
+        rb.simulate_to_netcdf(model, tmp_path / "rain.nc", years=1, step="1d", grid=grid)
+    with (
+        rasterio.open(template) as wanted,
+        rasterio.open(f"netcdf:{tmp_path / 'rain.nc'}:precipitation") as found,
+    ):
+        assert found.crs == wanted.crs
+        assert found.transform.almost_equals(wanted.transform)
+        np.testing.assert_array_equal(found.read_masks(1), wanted.read_masks(1))
+
+
+def test_a_cube_too_large_for_the_disk_is_refused_before_it_is_begun(model, tmp_path):
+    with pytest.raises(rb.InputError, match="GB free"):
+        rb.simulate_to_netcdf(model, tmp_path / "a.nc", years=10**7, realizations=10**6, grid="5km")
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_template_is_not_overwritten(model, tmp_path):
+    rb.simulate_to_netcdf(model, tmp_path / "grid.nc", years=1, grid="9km")
+    with pytest.raises(rb.InputError, match="is an input"):
+        rb.simulate_to_netcdf(
+            model, tmp_path / "grid.nc", years=1, grid=f"{tmp_path}/grid.nc:active"
+        )
 
 
 def test_an_interrupted_cube_leaves_the_earlier_file_and_nothing_else(model, tmp_path):

@@ -35,6 +35,7 @@ def test_a_cell_is_integrated_exactly_over_each_step(start, life):
         3 * one,
         0 * one,
         np.zeros(1, int),
+        np.zeros(1, int),
         everywhere,
         STORMS.motion,
         1.0,

@@ -14,8 +14,8 @@ from rainband.core.files import PathLike
 from rainband.core.notes import keep_notes, note
 from rainband.core.seasons import SeasonChoice
 from rainband.fitting.settings import FitSettings
-from rainband.network.network import Network
 from rainband.network.layers import GIS_SUFFIXES
+from rainband.network.network import Network
 from rainband.network.reading import read_network
 from rainband.output.statistics_file import load_statistics
 from rainband.records.period import select_period

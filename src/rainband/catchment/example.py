@@ -20,7 +20,7 @@ from rainband.models import (
 from rainband.network.network import Network
 from rainband.network.reading import read_network
 from rainband.simulation.bucket import Buckets
-from rainband.simulation.simulation import simulate
+from rainband.simulation.simulate import simulate
 from rainband.statistics.totals import Series
 
 _YEARS = 10

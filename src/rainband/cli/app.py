@@ -22,6 +22,7 @@ from rainband.cli.options import (
     fit_overrides,
     gauge_list,
 )
+from rainband.cli.simulate import events, simulate
 from rainband.cli.terminal import job, say, show_fit, show_table
 from rainband.core.files import check_writable, protect_inputs
 
@@ -142,37 +143,8 @@ def compare(
     say(f"Wrote comparison.csv, comparison.png and each model to {out}")
 
 
-@app.command()
-def simulate(
-    model: Annotated[Path, Argument(help="A model file from fit or run.")],
-    out: Annotated[Path, Option(help="The NetCDF file to write, such as rain.nc.")],
-    years: Annotated[int, Option(help="The length of the run.")] = 100,
-    seed: Seed = None,
-    start: Annotated[str, Option(help="The first date.")] = "2001-01-01",
-    step: Step = None,
-    realizations: Annotated[int | None, Option(help="The size of an ensemble.")] = None,
-    vary_parameters: Annotated[
-        bool, Option("--vary-parameters", help="Give each realization a bootstrap's parameters.")
-    ] = False,
-) -> None:
-    """Simulate rain at a model's gauges."""
-    with job() as progress:
-        protect_inputs([out], [model])
-        used = rb.simulate_to_netcdf(
-            rb.load_model(model),
-            out,
-            years=years,
-            seed=seed,
-            start=start,
-            step=step,
-            realizations=realizations,
-            vary_parameters=vary_parameters,
-            progress=progress,
-        )
-    say(f"Wrote {out} with seed {used}")
-
-
-app.command()(export)
+for command in (simulate, events, export):
+    app.command()(command)
 
 
 def main() -> None:

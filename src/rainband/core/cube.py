@@ -1,4 +1,4 @@
-"""The layout that records and simulations share: CF-1.11 rain by site and time."""
+"""The layout that records and simulations share: CF-1.11 rain by time and site or cell."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -14,8 +14,6 @@ from rainband.core.files import PathLike, blaming, check_format_version, existin
 from rainband.core.version import VERSION
 
 FORMAT_VERSION = 1
-
-DIMENSIONS = ("realization", "site", "time")
 
 PRECIPITATION_ATTRIBUTES = {
     "standard_name": "lwe_thickness_of_precipitation_amount",
@@ -43,7 +41,7 @@ def cube_header(sites: xr.Dataset, clock: Clock, attributes: Mapping[str, Any]) 
     """Assemble every part of a cube that does not depend on time."""
     return sites.assign_attrs(
         Conventions="CF-1.11",
-        featureType="timeSeries",
+        **({"featureType": "timeSeries"} if "site" in sites.dims else {}),
         history=f"Made by rainband {VERSION}",
         rainband_version=VERSION,
         format_version=FORMAT_VERSION,
@@ -62,13 +60,30 @@ def with_realizations(header: xr.Dataset, count: int) -> xr.Dataset:
     return ensemble
 
 
+def rain_dimensions(header: xr.Dataset) -> tuple[str, ...]:
+    """Name the dimensions of the rain that belongs under a header."""
+    single = ("site", "time") if "site" in header.dims else ("time", "y", "x")
+    return ("realization", *single) if "realization" in header.dims else single
+
+
+def rain_attributes(header: xr.Dataset) -> dict[str, str]:
+    """Describe the rain that belongs under a header."""
+    over_areas = {"cell_methods": "time: sum area: mean"} if "area" in header.coords else {}
+    return PRECIPITATION_ATTRIBUTES | over_areas
+
+
 def make_cube(header: xr.Dataset, start: np.datetime64, depths: Floats) -> xr.Dataset:
-    """Join depths in mm, by site and step or by realization first, to their header."""
-    if depths.ndim == len(DIMENSIONS):
+    """Join depths in mm, by site and step or by step, y and x, to their header.
+
+    One more dimension in front makes an ensemble.
+    """
+    if depths.ndim > len(rain_dimensions(header)):
         header = with_realizations(header, len(depths))
+    dimensions = rain_dimensions(header)
+    steps = depths.shape[dimensions.index("time")]
     step, first = to_step(header.attrs["step"]), start.astype("datetime64[s]")
     second = int(first.astype(np.int64))
-    edges = np.arange(second, second + (depths.shape[-1] + 1) * step, step).view(first.dtype)
+    edges = np.arange(second, second + (steps + 1) * step, step).view(first.dtype)
     encoding = {**time_encoding(first), "dtype": "float64", "_FillValue": None}
     # A view of the edges, which fastpath keeps xarray from copying.
     bounds = np.lib.stride_tricks.sliding_window_view(edges, 2)
@@ -77,9 +92,7 @@ def make_cube(header: xr.Dataset, start: np.datetime64, depths: Floats) -> xr.Da
     ).assign(
         time_bounds=xr.Variable(("time", "bound"), bounds, encoding=encoding, fastpath=True),
         precipitation=xr.Variable(
-            DIMENSIONS[-depths.ndim :],
-            depths.astype(np.float32, copy=False),
-            PRECIPITATION_ATTRIBUTES,
+            dimensions, depths.astype(np.float32, copy=False), rain_attributes(header)
         ),
     )
 

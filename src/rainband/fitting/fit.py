@@ -21,6 +21,7 @@ from rainband.fitting.season_fit import SeasonFit
 from rainband.fitting.settings import FitSettings
 from rainband.fitting.space import Space
 from rainband.fitting.thin_seasons import borrow_season, sort_seasons
+from rainband.fitting.variogram import fit_variogram
 from rainband.models.intervals import parameter_intervals
 from rainband.models.rainfall_model import RainfallModel
 from rainband.models.season_model import SeasonModel
@@ -114,6 +115,8 @@ def fit(
         clock=observed.clock,
         notes=(*observed.notes, *notes),
         replicates=tuple(replicates),
+        extent=observed.network.extent(),
+        variogram=fit_variogram(observed.network, fitted.values()),
     )
     return FitResult(model, summary, tuple(notes))
 

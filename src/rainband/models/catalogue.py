@@ -50,6 +50,8 @@ class Cells:
         Each one's mm/h, before a site's `intensity_scale`.
     slowness, direction
         Its storm's slowness, and position in the motion's list of directions.
+    storm
+        The number of its storm. A storm's cells come together.
     """
 
     start: Floats
@@ -57,6 +59,7 @@ class Cells:
     intensity: Floats
     slowness: Floats
     direction: Integers
+    storm: Integers
     coverage: Coverage
     motion: Motion
     cell_duration: PerSite

@@ -11,14 +11,16 @@ from rainband.core.errors import InputError
 from rainband.core.files import check_format_version
 from rainband.core.schema import Schema
 from rainband.core.version import VERSION
+from rainband.models.kriging import Variogram
 from rainband.models.rainfall_model import RainfallModel
 from rainband.models.season_model import SeasonModel
 from rainband.network.network import Gauge, Network
-from rainband.network.plane import Plane
+from rainband.network.plane import Extent, Plane
 
 FORMAT_VERSION = 1
 
-_LENGTH_UNITS = {"longitude": "degrees", "latitude": "degrees", "elevation": "m", "radius": "km"}
+_LENGTH_UNITS = {"longitude": "degrees", "latitude": "degrees", "elevation": "m"}
+_LENGTH_UNITS |= dict.fromkeys(["radius", "extent", "range"], "km")
 
 
 class _Position(Schema):
@@ -41,6 +43,7 @@ class _Domain(Schema):
     projection: Literal["azimuthal equidistant"]
     origin: _Position
     radius: Annotated[float, Field(gt=0, le=20_000)]
+    extent: Extent | None = None
 
 
 class _Clock(Schema):
@@ -57,6 +60,7 @@ class _Document(Schema):
     records: _Clock
     network: _Network
     domain: _Domain
+    variogram: Variogram = Variogram()
     seasons: dict[str, SeasonModel]
     replicates: tuple[dict[str, SeasonModel], ...] = ()
 
@@ -76,7 +80,9 @@ def to_document(model: RainfallModel) -> dict[str, Any]:
             "projection": "azimuthal equidistant",
             "origin": asdict(model.network.plane),
             "radius": model.domain_radius,
+            "extent": model.extent and Extent(*model.extent)._asdict(),
         },
+        "variogram": dict(model.variogram),
         "seasons": _seasons(model.seasons),
         "network": {"crs": "EPSG:4326", "gauges": [asdict(g) for g in model.network.gauges]},
         "replicates": [_seasons(replicate) for replicate in model.replicates],
@@ -97,6 +103,8 @@ def from_document(document: object) -> RainfallModel:
         Clock.from_attributes(dict(checked.records)),
         checked.notes,
         checked.replicates,
+        checked.domain.extent,
+        checked.variogram,
     )
 
 

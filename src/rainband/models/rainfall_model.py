@@ -13,10 +13,12 @@ from rainband.core.errors import ModelError, counted, listing, unknown
 from rainband.core.notes import note
 from rainband.core.seasons import Seasons, to_seasons
 from rainband.models.component import Component
+from rainband.models.kriging import Variogram
 from rainband.models.season_model import SeasonModel
 from rainband.models.storm_type import StormType, Windows
 from rainband.network.network import Network
 from rainband.network.places import Domain, Pairs, Places
+from rainband.network.plane import Extent
 
 
 @dataclass(frozen=True, repr=False)
@@ -38,6 +40,10 @@ class RainfallModel:
         What its user should know. These go into every cube that it makes.
     replicates
         The seasons as fitted to each bootstrap sample, if there was a bootstrap.
+    extent
+        The rectangle that a grid covers unless it has a template: by default, that of the gauges.
+    variogram
+        How parameters that are given by gauge are kriged to other places.
     """
 
     network: Network
@@ -46,14 +52,14 @@ class RainfallModel:
     clock: Clock = field(default=Clock(HOUR))
     notes: tuple[str, ...] = ()
     replicates: tuple[Mapping[str, SeasonModel], ...] = ()
+    extent: Extent | None = None
+    variogram: Variogram = field(default_factory=Variogram)
 
     def __post_init__(self) -> None:
         if self.domain_radius == 0:
             object.__setattr__(self, "domain_radius", self.network.domain_radius())
         to_seasons(self.calendar)
         self.check(self.network.places)
-        for storms in self.storm_types:
-            storms.check(self.network.places)
         for number in range(len(self.replicates)):
             if self.replicate(number).calendar != self.calendar:
                 raise ModelError(f"Replicate {number} has other seasons than the model. Remove it.")
@@ -100,13 +106,26 @@ class RainfallModel:
 
     def check(self, places: Places) -> None:
         """Refuse places at which the model gives no rain."""
-        if (outside := np.flatnonzero(~(places.radius <= self.domain_radius))).size:
-            raise ModelError(
-                f"These places are outside the model's domain: {listing(places.take(outside).ids)}."
-                f" Raise its radius from {self.domain_radius:g} km to {places.radius.max() + 1:.0f}"
-                " or more. That needs no new fit, but changes the rain that a seed gives."
-            )
+        self.check_domain(places)
         if not self.spatial and not set(places.spots) <= set(self.network.places.spots):
+            self.check_spatial()
+        for storms in self.storm_types:
+            storms.check(places)
+
+    def check_domain(self, places: Places) -> None:
+        """Refuse places outside the disc over which storms are drawn."""
+        if (outside := np.flatnonzero(~(places.radius <= self.domain_radius))).size:
+            names = listing(dict.fromkeys(places.take(outside).ids))
+            raise ModelError(
+                f"These places are outside the model's domain: {names}. If their positions are "
+                f"right, raise domain.radius in the model file from {self.domain_radius:g} km to "
+                f"{places.radius.max() + 1:.0f} or more. That needs no new fit, but changes the "
+                "rain that a seed gives."
+            )
+
+    def check_spatial(self) -> None:
+        """Refuse to go between the gauges, if the model cannot."""
+        if not self.spatial:
             raise ModelError(
                 "This model gives rain only at its own gauges, not at other points, on grids or "
                 "over areas. For those, fit stationary_bands, with intensities that are not fresh "

@@ -158,6 +158,7 @@ class StormType(Component):
             intensity=intensity,
             slowness=self.motion.draw_slowness(rng, len(sizes)).repeat(sizes),
             direction=directions[storm],
+            storm=storm,
             coverage=coverage,
             motion=self.motion,
             cell_duration=self.cell_duration,

@@ -11,9 +11,9 @@ from rainband.core.errors import InputError
 from rainband.network.network import Gauge, Network
 from rainband.network.plane import Plane
 
-_ATTRIBUTES = {
-    "site_id": {"long_name": "gauge identifier", "cf_role": "timeseries_id"},
-    "site_name": {"long_name": "gauge name"},
+ATTRIBUTES = {
+    "site_id": {"long_name": "site identifier", "cf_role": "timeseries_id"},
+    "site_name": {"long_name": "site name"},
     "lon": {"standard_name": "longitude", "units": "degrees_east"},
     "lat": {"standard_name": "latitude", "units": "degrees_north"},
     "x": {"standard_name": "projection_x_coordinate", "units": "m"},
@@ -36,7 +36,7 @@ def site_coordinates(network: Network) -> xr.Dataset:
     }
     sites = xr.Dataset(
         {"crs": ((), np.int32(0), network.plane.crs.to_cf())},
-        coords={name: ("site", column, _ATTRIBUTES[name]) for name, column in values.items()},
+        coords={name: ("site", column, ATTRIBUTES[name]) for name, column in values.items()},
     )
     if network.boundaries:
         polygons = [shapely.to_wkt(polygon, rounding_precision=7) for polygon in network.boundaries]

@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from rainband.core.arrays import Integers
+from rainband.core.arrays import Floats, Integers
 from rainband.core.errors import InputError, unknown
 from rainband.core.tables import refuse_repeats
 from rainband.network.places import Places
-from rainband.network.plane import Plane, compass_bearing
+from rainband.network.plane import Extent, Plane, compass_bearing
 
 COLOCATED_KM = 0.01
 DOMAIN_MARGIN = 1.25
@@ -82,6 +82,11 @@ class Network:
         longitude, latitude = np.array([(g.longitude, g.latitude) for g in self.gauges], float).T
         return Places(self.ids, *self.plane.project(longitude, latitude))
 
+    @cached_property
+    def elevations(self) -> Floats:
+        """The gauges' heights in metres, with NaN for those unknown."""
+        return np.array([gauge.elevation for gauge in self.gauges], dtype=float)
+
     def index(self, ids: Sequence[str]) -> Integers:
         """Find the position of each id."""
         position = {name: number for number, name in enumerate(self.ids)}
@@ -100,10 +105,12 @@ class Network:
 
     def outlines(self) -> list[shapely.Geometry]:
         """Give the catchment boundaries in kilometres on the local plane."""
-        return [
-            shapely.transform(polygon, lambda xy: np.column_stack(self.plane.project(*xy.T)))
-            for polygon in self.boundaries
-        ]
+        return [self.plane.project_shape(polygon) for polygon in self.boundaries]
+
+    def extent(self) -> Extent:
+        """Give the smallest rectangle that holds the gauges and boundaries."""
+        gauges = shapely.multipoints(np.column_stack([self.places.x, self.places.y]))
+        return Extent(*shapely.total_bounds([gauges, *self.outlines()]).round(3).tolist())
 
     def domain_radius(self) -> float:
         """Give the km about the origin that hold the gauges and boundaries, with a margin."""

@@ -2,12 +2,22 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 import pyproj
+import shapely
 
 from rainband.core.arrays import Floats
+
+
+class Extent(NamedTuple):
+    """The sides of a rectangle, in km from the plane's origin."""
+
+    west: float
+    south: float
+    east: float
+    north: float
 
 
 @dataclass(frozen=True)
@@ -39,6 +49,10 @@ class Plane:
         )
         kilometres, angle = np.asarray(metres) / 1000, np.radians(bearing)
         return kilometres * np.sin(angle), kilometres * np.cos(angle)
+
+    def project_shape(self, shape: shapely.Geometry) -> shapely.Geometry:
+        """Bring a shape from degrees to the plane."""
+        return shapely.transform(shape, lambda xy: np.column_stack(self.project(*xy.T)))
 
 
 def compass_bearing(east: Floats, north: Floats) -> Floats:

@@ -10,6 +10,9 @@ from rainband.core.notes import note
 from rainband.network.network import Network
 
 WGS84 = pyproj.CRS.from_epsg(4326)
+HOW_TO_NAME_CRS = (
+    "name the system, as in crs = 'EPSG:32632' (under [gauges] in catchment.toml, or with --crs)"
+)
 
 # About a centimetre: enough to make the same gauges equal whichever system they came in.
 _DECIMALS = 7

@@ -1,27 +1,27 @@
 """rain.nc: a simulation streamed into a CF NetCDF cube."""
 
 from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import netCDF4
 import numpy as np
 
-from rainband.core.cube import (
-    DIMENSIONS,
-    PRECIPITATION_ATTRIBUTES,
-    TIME_ATTRIBUTES,
-    time_encoding,
-    with_realizations,
-)
-from rainband.core.durations import MINUTE
-from rainband.core.files import PathLike, written_whole
+from rainband.core.cube import TIME_ATTRIBUTES, rain_attributes, time_encoding
+from rainband.core.durations import DAY, MINUTE
+from rainband.core.files import PathLike, check_room, protect_inputs, written_whole
 from rainband.core.progress import Progress, silent
 from rainband.models.rainfall_model import RainfallModel
+from rainband.network.layout import Points
+from rainband.network.raster import raster_file
 from rainband.simulation.simulation import Simulation
 from rainband.statistics.totals import Series
 
 _CHUNK_STEPS = 2**14
 _CHUNK_SITES = 16
+# What a value takes once packed.
+_DRY_BYTES, _WET_BYTES = 0.02, 3.8
 
 
 def simulate_to_netcdf(
@@ -31,6 +31,8 @@ def simulate_to_netcdf(
 
     `years`, `seed` and the other keywords are those of `simulate`.
     """
+    given = [request.get(name) for name in ("points", "grid", "areas", "elevation")]
+    protect_inputs([path], [raster_file(file)[0] for file in given if isinstance(file, str | Path)])
     run = Simulation.of(model, **request)
     write_cube(run, path, progress)
     return run.seed
@@ -43,19 +45,15 @@ def write_cube(
     watch: Callable[[Series], None] = lambda piece: None,
 ) -> None:
     """Write a simulation, showing each piece of its first realization to `watch`."""
-    header = run.header()
-    if run.realizations:
-        header = with_realizations(header, run.realizations)
+    _check_disk(run, path)
     with written_whole(path) as draft:
-        header.to_netcdf(draft, engine="netcdf4")
+        run.header.to_netcdf(draft, engine="netcdf4")
         with netCDF4.Dataset(draft, "a") as file:
             _add_time_variables(file, run)
             for member in run.members:
                 for piece in run.pieces():
-                    depths = np.zeros((len(run.network), piece.stop - piece.start), np.float32)
-                    run.fill(depths, piece.start, member)
-                    place = (member, slice(None), piece)
-                    file["precipitation"][place if run.realizations else place[1:]] = depths
+                    depths = run.rain(piece, member)
+                    file["precipitation"][run.index(piece, member)] = depths
                     if member == 0:
                         edges = np.arange(piece.start, piece.stop + 1) * (run.step / MINUTE)
                         file["time"][piece] = edges[:-1]
@@ -65,24 +63,39 @@ def write_cube(
                     progress("Simulating", done, len(run.members) * run.steps)
 
 
+def _check_disk(run: Simulation, path: PathLike) -> None:
+    """Judge the size of the packed file by how often the gauges are wet in its first year."""
+    gauges = replace(run, layout=Points.of(run.model.network))
+    year = slice(0, min(run.steps, 365 * DAY // run.step))
+    wet = np.mean(gauges.rain(year) > 0)
+    series = len(run.layout.places) if "x" in run.sizes else run.sizes["site"]
+    check_room(path, len(run.members) * series * run.steps * (_DRY_BYTES + wet * _WET_BYTES))
+
+
 def _add_time_variables(file: netCDF4.Dataset, run: Simulation) -> None:
     file.createDimension("time", run.steps)
-    file.createDimension("bound", 2)
-    steps, sites = min(run.steps, _CHUNK_STEPS), min(len(run.network), _CHUNK_SITES)
-    axes = slice(0 if run.realizations else 1, None)
+    if "bound" not in file.dimensions:
+        file.createDimension("bound", 2)
+    steps = min(run.steps, _CHUNK_STEPS)
     packed: dict[str, Any] = {"compression": "zlib", "complevel": 1, "fill_value": False}
     time = file.createVariable("time", "f8", "time", chunksizes=[steps], **packed)
     time.setncatts(TIME_ATTRIBUTES | time_encoding(run.start))
     file.createVariable("time_bounds", "f8", ("time", "bound"), chunksizes=[steps, 2], **packed)
+    if "x" in run.sizes:
+        packed["fill_value"] = np.float32("nan")  # Marks masked cells for GIS programs.
     # Mostly zeros, rain packs better without the shuffle that helps the times.
     rain = file.createVariable(
-        "precipitation",
-        "f4",
-        DIMENSIONS[axes],
-        chunksizes=[1, sites, steps][axes],
-        shuffle=False,
-        **packed,
+        "precipitation", "f4", list(run.sizes), chunksizes=_chunks(run), shuffle=False, **packed
     )
+    auxiliary = [str(name) for name in run.header.coords if name not in run.header.dims]
+    rain.setncatts(rain_attributes(run.header) | {"coordinates": " ".join(auxiliary)})
     # Until there is a variable to attach them to, xarray lists the coordinates globally.
-    rain.setncatts(PRECIPITATION_ATTRIBUTES | {"coordinates": file.getncattr("coordinates")})
     file.delncattr("coordinates")
+
+
+def _chunks(run: Simulation) -> list[int]:
+    """Keep long series of a few sites together, or a few whole maps."""
+    cells = run.sizes.get("y", _CHUNK_SITES) * run.sizes.get("x", 1)
+    steps = np.clip(_CHUNK_SITES * _CHUNK_STEPS // cells, 1, _CHUNK_STEPS)
+    most = {"realization": 1, "site": _CHUNK_SITES, "time": steps}
+    return [min(size, most.get(name, size)) for name, size in run.sizes.items()]

@@ -46,11 +46,11 @@ class Report:
         groups = [
             seasons[i : i + _SEASONS_ABREAST] for i in range(0, len(seasons), _SEASONS_ABREAST)
         ]
-        has_pairs = len(run.network) > 1
+        has_pairs = len(run.model.network) > 1
         return render(
             "report.html",
             report=self,
-            gauges=counted(len(run.network), "gauge"),
+            gauges=counted(len(run.model.network), "gauge"),
             step=spell(run.step),
             period=[np.datetime_as_string(run.time_at(i), unit="D") for i in (0, run.steps - 1)],
             seasons=seasons,

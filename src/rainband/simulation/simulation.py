@@ -1,26 +1,28 @@
 """A request for rain, checked, and the making of it a piece at a time."""
 
 import json
+import math
 import secrets
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from numbers import Integral
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 import xarray as xr
 
 from rainband.core.arrays import Floats
-from rainband.core.cube import cube_header, make_cube
+from rainband.core.cube import cube_header, make_cube, rain_dimensions, with_realizations
 from rainband.core.durations import DAY, HOUR, Duration, spell, to_step
 from rainband.core.errors import InputError
 from rainband.core.notes import note
 from rainband.models.document import to_document
 from rainband.models.rainfall_model import RainfallModel
-from rainband.network.coordinates import site_coordinates
-from rainband.network.network import Network
+from rainband.network.layout import Layout, Points
 from rainband.simulation.blocks import Block, block_of, block_start, draw_block
 from rainband.simulation.painting import paint
+from rainband.simulation.placing import lay_out
 
 DEFAULT_START = "2001-01-01"
 
@@ -31,13 +33,13 @@ _SECOND = np.timedelta64(1, "s")
 
 @dataclass(frozen=True)
 class Simulation:
-    """What to simulate: `steps` steps of `step` seconds from `start`, at some gauges.
+    """What to simulate: `steps` steps of `step` seconds from `start`, over a layout.
 
     If the model has replicates, each realization takes its parameters from the next.
     """
 
     model: RainfallModel
-    network: Network
+    layout: Layout
     seed: int
     start: np.datetime64
     step: int
@@ -54,9 +56,9 @@ class Simulation:
         seed: int | None = None,
         start: str | np.datetime64 = DEFAULT_START,
         step: Duration | None = None,
-        sites: Sequence[str] | None = None,
         realizations: int | None = None,
         vary_parameters: bool = False,
+        **where: Any,
     ) -> Self:
         """Check a request. The arguments are those of `simulate`."""
         if not isinstance(model, RainfallModel):
@@ -75,21 +77,18 @@ class Simulation:
         first = to_start(start, model.clock.day_start if seconds == DAY else 0)
         month = first.astype("datetime64[M]")
         span = (month + 12 * years).astype(first.dtype) - month
-        if isinstance(sites, str):
-            sites = [sites]
-        network = model.network if sites is None else model.network.select(sites)
+        steps = int(span / _SECOND) // seconds
         seed = secrets.randbelow(2**31) if seed is None else int(seed)
-        return cls(
-            model, network, seed, first, seconds, int(span / _SECOND) // seconds, realizations
-        )
+        return cls(model, lay_out(model, **where), seed, first, seconds, steps, realizations)
 
     @property
     def members(self) -> range:
         """The numbers of the realizations. A single run is the first of its ensemble."""
         return range(self.realizations or 1)
 
+    @cached_property
     def header(self) -> xr.Dataset:
-        """Describe everything but the times and depths: enough to make the cube again."""
+        """Everything but the times and depths: enough to make the cube again."""
         attributes = {
             "title": "Synthetic rain",
             "source": "Stochastic simulation by rainband. These are not measurements.",
@@ -99,16 +98,24 @@ class Simulation:
         if self.model.notes:
             attributes["comment"] = "\n".join(self.model.notes)
         clock = replace(self.model.clock, step=self.step)
-        return cube_header(site_coordinates(self.network), clock, attributes)
+        header = cube_header(self.layout.coordinates(), clock, attributes)
+        return with_realizations(header, self.realizations) if self.realizations else header
+
+    @cached_property
+    def sizes(self) -> dict[str, int]:
+        """The dimensions of the rain, in order."""
+        sizes = {**self.header.sizes, "time": self.steps}
+        return {name: sizes[name] for name in rain_dimensions(self.header)}
 
     def time_at(self, position: int) -> np.datetime64:
         """Give the start of a step."""
         return self.start + position * self.step * _SECOND
 
     def pieces(self, values: int = _VALUES_AT_ONCE) -> Iterator[slice]:
-        """Divide the steps into runs of whole days that each hold about so many values."""
-        per_day = DAY // self.step
-        size = max(values // (len(self.network) * per_day), 1) * per_day
+        """Divide the steps into runs of about so many values, in whole days if those fit."""
+        per_day, size = DAY // self.step, max(values // len(self.layout.places), 1)
+        if size > per_day or isinstance(self.layout, Points):
+            size = max(size // per_day, 1) * per_day
         first = 0
         while first < self.steps:
             block_end = block_start(block_of(self.time_at(first)) + 1)
@@ -117,8 +124,37 @@ class Simulation:
             yield slice(first, last)
             first = last
 
-    def fill(self, depths: Floats, first: int, realization: int = 0) -> None:
-        """Add the rain from step `first` on to an array of zeros, by site and step."""
+    def index(self, piece: slice, realization: int = 0) -> tuple[int | slice, ...]:
+        """Say where some steps of a realization belong in the whole array of rain."""
+        chosen: dict[str, int | slice] = {"realization": realization, "time": piece}
+        return tuple(chosen.get(name, slice(None)) for name in self.sizes)
+
+    def rain(self, piece: slice, realization: int = 0) -> Floats:
+        """Simulate some steps of a realization."""
+        sizes = self.sizes | {"time": piece.stop - piece.start}
+        depths = np.zeros([sizes[name] for name in sizes if name != "realization"], np.float32)
+        self.fill(depths, piece.start, realization)
+        return depths
+
+    def to_cube(self) -> xr.Dataset:
+        """Simulate everything, in memory."""
+        try:
+            depths = np.zeros(list(self.sizes.values()), dtype=np.float32)
+        except (MemoryError, ValueError):
+            raise InputError(
+                f"That run needs {4e-9 * math.prod(self.sizes.values()):,.0f} GB of memory. Write "
+                "it piece by piece with simulate_to_netcdf instead."
+            ) from None
+        for member in self.members:
+            for piece in self.pieces():
+                self.fill(depths[self.index(piece, member)], piece.start, member)
+        return make_cube(self.header, self.start, depths)
+
+    def fill(self, rain: Floats, first: int, realization: int = 0) -> None:
+        """Put the rain from step `first` on into zeros that are shaped as part of the cube."""
+        self.layout.fill(rain, lambda depths: self._paint(depths, first, realization))
+
+    def _paint(self, depths: Floats, first: int, realization: int) -> None:
         begin, end = self.time_at(first), self.time_at(first + depths.shape[1]) - _SECOND
         # Cells lag their storms and motion can bring them early, so the neighbours reach in.
         keys = [(realization, n) for n in range(block_of(begin) - 1, block_of(end) + 2)]
@@ -131,87 +167,22 @@ class Simulation:
             block = self._blocks[key]
             hours = float((begin - block.start) / _SECOND) / HOUR
             for cells in block.catalogues:
-                paint(depths, cells, self.network.places, hours, self.step / HOUR)
-
-
-def simulate(
-    model: RainfallModel,
-    *,
-    years: int,
-    seed: int | None = None,
-    start: str | np.datetime64 = DEFAULT_START,
-    step: Duration | None = None,
-    sites: Sequence[str] | None = None,
-    realizations: int | None = None,
-    vary_parameters: bool = False,
-) -> xr.Dataset:
-    """Simulate rain in memory. For runs too large for that, see `simulate_to_netcdf`.
-
-    One seed gives the same rain at a place and time, whatever the other arguments.
-
-    Parameters
-    ----------
-    model
-        From `fit` or `load_model`.
-    years
-        The length of the run.
-    seed
-        A whole number from 0. Without one, a seed is picked and kept in ``attrs["seed"]``.
-    start
-        The first date, such as ``"2050-10-01"``.
-    step
-        Any number of minutes that divides a day. By default, the step of the records.
-    sites
-        The ids of the gauges wanted. By default, all.
-    realizations
-        The size of an ensemble, which gets a leading `realization` dimension.
-    vary_parameters
-        Whether each realization takes its parameters from another of the model's bootstrap
-        replicates, so that the ensemble also shows the uncertainty of the fit.
-
-    Returns
-    -------
-    xarray.Dataset
-        ``precipitation(site, time)`` in mm per step. Each stamp marks the start of its step.
-    """
-    run = Simulation.of(
-        model,
-        years=years,
-        seed=seed,
-        start=start,
-        step=step,
-        sites=sites,
-        realizations=realizations,
-        vary_parameters=vary_parameters,
-    )
-    shape = len(run.members), len(run.network), run.steps
-    try:
-        depths = np.zeros(shape, dtype=np.float32)
-    except MemoryError:
-        raise InputError(
-            f"That run needs {4e-9 * np.prod(shape, dtype=float):,.0f} GB of memory. Write it "
-            "piece by piece with simulate_to_netcdf instead."
-        ) from None
-    for member in run.members:
-        for piece in run.pieces():
-            run.fill(depths[member, :, piece], piece.start, member)
-    return make_cube(run.header(), run.start, depths if realizations else depths[0])
+                paint(depths, cells, self.layout.places, hours, self.step / HOUR)
 
 
 def check_request(years: int, seed: int | None, realizations: int | None = None) -> None:
     """Refuse a length, seed or ensemble size that makes no sense."""
-    limits = {
-        "years": (years, 1, 10**7),
-        "seed": (0 if seed is None else seed, 0, _LARGEST_SEED),
-        "realizations": (1 if realizations is None else realizations, 1, 10**6),
-    }
-    for name, (value, least, most) in limits.items():
-        if (
-            isinstance(value, bool)
-            or not isinstance(value, Integral)
-            or not least <= int(value) <= most
-        ):
-            raise InputError(f"{name} is {value!r}. Give a whole number from {least} to {most:,}.")
+    check_whole_number("years", years, 1, 10**7)
+    if seed is not None:
+        check_whole_number("seed", seed, 0, _LARGEST_SEED)
+    if realizations is not None:
+        check_whole_number("realizations", realizations, 1, 10**6)
+
+
+def check_whole_number(name: str, value: object, least: int, most: int) -> None:
+    """Refuse an argument that is not a whole number within its limits."""
+    if isinstance(value, bool) or not (isinstance(value, Integral) and least <= int(value) <= most):
+        raise InputError(f"{name} is {value!r}. Give a whole number from {least} to {most:,}.")
 
 
 def to_start(start: str | np.datetime64, day_start: float = 0) -> np.datetime64:

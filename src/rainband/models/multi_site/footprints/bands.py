@@ -55,7 +55,7 @@ class DiscFootprint(Footprint):
         if (outside := np.flatnonzero(places.radius > self.radius)).size:
             raise ModelError(
                 f"These sites are outside the {self.radius:g} km disc of {self.kind}: "
-                f"{listing(places.take(outside).ids)}. Fit again with a radius of "
+                f"{listing(dict.fromkeys(places.take(outside).ids))}. Fit again with a radius of "
                 f"{np.ceil(places.radius.max()):g} km or more, or use stationary_bands, which "
                 "has no disc."
             )

@@ -1,0 +1,116 @@
+"""The commands that make rain from a model."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+import rainband as rb
+from rainband.cli.options import Seed, Step
+from rainband.cli.terminal import job, say, show_table
+from rainband.core.files import protect_inputs
+
+ModelFile = Annotated[Path, Argument(help="A model file from fit or run.")]
+Years = Annotated[int, Option(help="The length of the run.")]
+Start = Annotated[str, Option(help="The first date.")]
+Points = Annotated[Path | None, Option(help="A table or GIS file of points, as for gauges.")]
+Grid = Annotated[
+    str | None, Option(help="A spacing such as 1km, or a raster or NetCDF file to copy.")
+]
+Areas = Annotated[Path | None, Option(help="A GIS file of polygons, for their mean rain.")]
+Elevation = Annotated[
+    str | None, Option(help="A raster of heights in metres, for rain that follows the terrain.")
+]
+Crs = Annotated[
+    str | None, Option(help="Such as EPSG:32632: for a new grid, and for files that name none.")
+]
+
+
+def simulate(
+    model: ModelFile,
+    out: Annotated[Path, Option(help="The NetCDF file to write, such as rain.nc.")],
+    years: Years = 100,
+    seed: Seed = None,
+    start: Start = "2001-01-01",
+    step: Step = None,
+    points: Points = None,
+    grid: Grid = None,
+    areas: Areas = None,
+    elevation: Elevation = None,
+    crs: Crs = None,
+    realizations: Annotated[int | None, Option(help="The size of an ensemble.")] = None,
+    vary_parameters: Annotated[
+        bool, Option("--vary-parameters", help="Give each realization a bootstrap's parameters.")
+    ] = False,
+) -> None:
+    """Simulate rain at a model's gauges, or at points, on a grid or over areas."""
+    with job() as progress:
+        protect_inputs([out], [model])
+        used = rb.simulate_to_netcdf(
+            rb.load_model(model),
+            out,
+            years=years,
+            seed=seed,
+            start=start,
+            step=step,
+            points=points,
+            grid=grid,
+            areas=areas,
+            elevation=elevation,
+            crs=crs,
+            realizations=realizations,
+            vary_parameters=vary_parameters,
+            progress=progress,
+        )
+    say(f"Wrote {out} with seed {used}")
+
+
+def events(
+    model: ModelFile,
+    out: Annotated[Path, Option(help="The folder for events.csv and a cube for each event.")],
+    years: Years = 100,
+    seed: Seed = None,
+    start: Start = "2001-01-01",
+    count: Annotated[int, Option(help="The number of events for each duration and area.")] = 10,
+    durations: Annotated[
+        list[str] | None, Option("--duration", help="Such as 6h. Repeat at will. By default, 1d.")
+    ] = None,
+    over: Annotated[
+        Path | None, Option(help="Polygons to rank rain over. By default, the mean of the gauges.")
+    ] = None,
+    margin: Annotated[str, Option(help="The time to add before and after each event.")] = "3h",
+    step: Step = None,
+    points: Points = None,
+    grid: Grid = None,
+    areas: Areas = None,
+    elevation: Elevation = None,
+    crs: Crs = None,
+) -> None:
+    """Find the heaviest events of a long run, and simulate just those in fine detail."""
+    from rainband.output.event_files import write_events
+    from rainband.simulation.events import margin_seconds
+    from rainband.simulation.simulation import Simulation
+
+    with job() as progress:
+        fitted, terrain = rb.load_model(model), {"elevation": elevation, "crs": crs}
+        where: dict[str, Any] = {"points": points, "grid": grid, "areas": areas}
+        if any(where.values()) or not over:
+            where |= terrain
+        # The details are checked before the long search.
+        detail = Simulation.of(fitted, years=1, step=step, **where)
+        margin_seconds(margin)
+        protect_inputs([out / "events.csv"], [points] if points else [])
+        search: dict[str, Any] = {"areas": over, **terrain} if over else {}
+        found = rb.heaviest_events(
+            fitted,
+            years=years,
+            seed=seed,
+            start=start,
+            count=count,
+            durations=durations or "1d",
+            progress=progress,
+            **search,
+        )
+        table = write_events(detail, found, margin, out, progress)
+    show_table("Heaviest events (depths in mm)", table.set_index("file"))
+    say(f"Wrote events.csv and {len(table)} cubes to {out}")

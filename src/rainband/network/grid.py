@@ -1,0 +1,148 @@
+"""Regular grids, made to a spacing or copied from a template."""
+
+import re
+from dataclasses import dataclass
+from typing import NamedTuple, Self
+
+import numpy as np
+import pyproj
+import xarray as xr
+
+from rainband.core.arrays import Flags, Floats
+from rainband.core.errors import InputError
+from rainband.network import positions
+from rainband.network.coordinates import ATTRIBUTES
+from rainband.network.layout import Layout, Painter
+from rainband.network.places import Places
+from rainband.network.plane import Extent, Plane
+from rainband.network.raster import Raster
+
+MOST_CELLS = 5_000_000
+
+_SPACING = re.compile(r"\s*(-?\d*\.?\d+)\s*([a-z°]*)\s*", re.IGNORECASE)
+_METRES = {"m": 1, "km": 1000}
+_ACTIVE = {
+    "long_name": "whether the cell was simulated",
+    "flag_values": np.int8([0, 1]),
+    "flag_meanings": "masked simulated",
+    "grid_mapping": "crs",
+}
+
+
+class Axis(NamedTuple):
+    """Cell centres, and the signed distance from each to the next."""
+
+    centres: Floats
+    spacing: float
+
+
+@dataclass(frozen=True, eq=False)
+class Grid(Layout):
+    """Rows and columns in any coordinate system. The places are the `active` cells' centres."""
+
+    x: Axis
+    y: Axis
+    crs: pyproj.CRS
+    active: Flags
+
+    @classmethod
+    def like(cls, template: Raster, plane: Plane) -> Self:
+        """Copy a map's cells, but for those with no data or, in a map of ones and zeros, zero."""
+        _check_size(*template.values.shape)
+        values = template.values.values.astype(float)
+        active = np.isfinite(values)
+        if np.array_equal(np.unique(values[active]), [0, 1]):
+            active = values == 1
+        if not active.any():
+            raise InputError("None of its cells has data, so all would be masked.")
+        x, y = (Axis(template.values[axis].values, template.spacing(axis)) for axis in "xy")
+        return cls._of(x, y, template.crs, active, plane)
+
+    @classmethod
+    def covering(
+        cls, extent: Extent, spacing: str, plane: Plane, crs: pyproj.CRS | None, radius: float
+    ) -> Self:
+        """Cover an extent from north to south, masking cells over `radius` km from the origin."""
+        size, system = _read_spacing(spacing, crs, plane)
+        transformer = pyproj.Transformer.from_crs(plane.crs, system, always_xy=True)
+        bounds = np.array(transformer.transform_bounds(*(1000 * np.array(extent))))
+        if system.is_geographic and bounds[2] < bounds[0]:  # It spans the antimeridian.
+            bounds[2] += 360
+        west, south, east, north = np.floor(bounds / size) + np.array([0, 0, 1, 1])
+        _check_size(north - south, east - west)
+        x = Axis((np.arange(west, east) + 0.5) * size, size)
+        y = Axis((np.arange(north, south, -1) - 0.5) * size, -size)
+        active = np.hypot(*plane.project(*_degrees(x, y, system))) <= radius
+        if not active.any():
+            raise InputError(f"No cell of {spacing} has its centre in the domain. Try finer ones.")
+        return cls._of(x, y, system, active.reshape(len(y.centres), -1), plane)
+
+    @classmethod
+    def _of(cls, x: Axis, y: Axis, crs: pyproj.CRS, active: Flags, plane: Plane) -> Self:
+        east, north = plane.project(*(part[active.ravel()] for part in _degrees(x, y, crs)))
+        places = Places(("cells of the grid",) * len(east), east, north)
+        return cls(places, np.full(len(east), np.nan), x, y, crs, active)
+
+    def coordinates(self) -> xr.Dataset:
+        grid = xr.Dataset({"crs": ((), np.int32(0), self.crs.to_cf())})
+        for name, axis in (("y", self.y), ("x", self.x)):
+            grid.coords[name] = name, axis.centres, _axis_attributes(name, self.crs)
+            edges = axis.centres[:, None] + np.array([-0.5, 0.5]) * axis.spacing
+            grid[f"{name}_bounds"] = (name, "bound"), edges
+            for variable in (name, f"{name}_bounds"):
+                grid[variable].encoding["_FillValue"] = None
+        if self.crs.is_projected or self.crs.is_derived:
+            for name, part in zip(("lon", "lat"), _degrees(self.x, self.y, self.crs), strict=True):
+                grid.coords[name] = ("y", "x"), part.reshape(self.active.shape), ATTRIBUTES[name]
+        if np.isfinite(self.elevation).any():
+            heights = np.full(self.active.shape, np.nan)
+            heights[self.active] = self.elevation
+            grid.coords["elevation"] = ("y", "x"), heights, ATTRIBUTES["elevation"]
+        return grid.assign_coords(active=(("y", "x"), self.active.astype(np.int8), _ACTIVE))
+
+    def fill(self, rain: Floats, paint: Painter) -> None:
+        depths = np.zeros((len(self.places), len(rain)), np.float32)
+        paint(depths)
+        rain[:, self.active] = depths.T
+        rain[:, ~self.active] = np.nan
+
+
+def is_spacing(grid: object) -> bool:
+    """Tell a spacing such as 1km from the name of a file."""
+    return isinstance(grid, str) and _SPACING.fullmatch(grid) is not None
+
+
+def _read_spacing(text: str, crs: pyproj.CRS | None, plane: Plane) -> tuple[float, pyproj.CRS]:
+    """Give the size of a cell in the units of the grid's coordinate system, and that system."""
+    number, unit = _SPACING.findall(text.lower())[0]
+    if float(number) <= 0 or unit not in (*_METRES, "deg"):
+        raise InputError(f"The spacing {text!r} is not understood. Write 1km, 250m or 0.05deg.")
+    system = crs or (plane.crs if unit in _METRES else positions.WGS84)
+    if system.is_projected != (unit in _METRES):
+        raise InputError(f"The spacing {text!r} is not in the kind of unit that {system.name} has.")
+    scale = _METRES[unit] / system.axis_info[0].unit_conversion_factor if unit in _METRES else 1
+    return float(number) * scale, system
+
+
+def _check_size(rows: float, columns: float) -> None:
+    if rows * columns > MOST_CELLS:
+        raise InputError(
+            f"A grid of {rows:,.0f} by {columns:,.0f} cells is too large: the limit is "
+            f"{MOST_CELLS:,} cells. Make it coarser, or cut it into parts, which will join exactly."
+        )
+
+
+def _degrees(x: Axis, y: Axis, crs: pyproj.CRS) -> tuple[Floats, Floats]:
+    east, north = np.meshgrid(x.centres, y.centres)
+    return positions.to_degrees(east.ravel(), north.ravel(), crs)
+
+
+def _axis_attributes(name: str, crs: pyproj.CRS) -> dict[str, str]:
+    if crs.is_projected:
+        metres = crs.axis_info[0].unit_conversion_factor
+        about = ATTRIBUTES[name] | {"units": "m" if metres == 1 else f"{metres!r} m"}
+    else:
+        about = ATTRIBUTES["lon" if name == "x" else "lat"]
+        if crs.is_derived:  # Its pole is rotated.
+            about = {"standard_name": f"grid_{about['standard_name']}", "units": "degrees"}
+    return about | {"axis": name.upper(), "bounds": f"{name}_bounds"}

@@ -1,0 +1,31 @@
+"""A folder of events: a cube for each, and a table of them all."""
+
+from contextlib import ExitStack
+from pathlib import Path
+
+import pandas as pd
+
+from rainband.core.durations import Duration
+from rainband.core.files import written_whole
+from rainband.core.progress import Progress
+from rainband.output.cube_file import write_cube
+from rainband.output.export.names import as_text
+from rainband.simulation.events import event_runs
+from rainband.simulation.simulation import Simulation
+
+
+def write_events(
+    detail: Simulation, events: pd.DataFrame, margin: Duration, folder: Path, progress: Progress
+) -> pd.DataFrame:
+    """Write the files, which appear together at the end, and give the table with their names."""
+    digits = len(str(len(events)))
+    table = events.assign(file=[f"event-{row + 1:0{digits}}.nc" for row in range(len(events))])
+    with ExitStack() as stack:
+        listed = stack.enter_context(written_whole(folder / "events.csv"))
+        table.assign(area=table["area"].map(as_text)).round({"depth": 3}).to_csv(
+            listed, index=False
+        )
+        for row, run in enumerate(event_runs(detail, events, margin)):
+            write_cube(run, stack.enter_context(written_whole(folder / table["file"].iloc[row])))
+            progress("Simulating", row + 1, len(table))
+    return table

@@ -1,0 +1,90 @@
+"""Simulating rain in memory."""
+
+from collections.abc import Sequence
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from rainband.core.durations import Duration
+from rainband.core.files import PathLike
+from rainband.models.rainfall_model import RainfallModel
+from rainband.network.network import Network
+from rainband.network.raster import RasterSource
+from rainband.simulation.simulation import DEFAULT_START, Simulation
+
+
+def simulate(
+    model: RainfallModel,
+    *,
+    years: int,
+    seed: int | None = None,
+    start: str | np.datetime64 = DEFAULT_START,
+    step: Duration | None = None,
+    sites: Sequence[str] | None = None,
+    points: PathLike | pd.DataFrame | Network | None = None,
+    grid: RasterSource | None = None,
+    areas: PathLike | gpd.GeoDataFrame | None = None,
+    elevation: RasterSource | None = None,
+    crs: str | int | None = None,
+    realizations: int | None = None,
+    vary_parameters: bool = False,
+) -> xr.Dataset:
+    """Simulate rain in memory. For runs too large for that, see `simulate_to_netcdf`.
+
+    One seed gives the same rain at a place and time, whatever the other arguments.
+
+    Parameters
+    ----------
+    model
+        From `fit` or `load_model`.
+    years
+        The length of the run.
+    seed
+        A whole number from 0. Without one, a seed is picked and kept in ``attrs["seed"]``.
+    start
+        The first date, such as ``"2050-10-01"``.
+    step
+        Any number of minutes that divides a day. By default, the step of the records.
+    sites
+        The ids of the gauges wanted. By default, all.
+    points
+        Other points instead: a file or table laid out as for `read_network`.
+    grid
+        A grid instead: a spacing such as ``"1km"``, or a raster, NetCDF file or xarray object
+        whose cells and mask to copy.
+    areas
+        Means over polygons instead: a GIS file or a GeoDataFrame.
+    elevation
+        A map of heights in metres, so that rain between the gauges follows the terrain.
+    crs
+        The coordinate system of a grid made to a spacing, and of any input that names none.
+    realizations
+        The size of an ensemble, which gets a leading `realization` dimension.
+    vary_parameters
+        Whether each realization takes its parameters from another of the model's bootstrap
+        replicates, so that the ensemble also shows the uncertainty of the fit.
+
+    Returns
+    -------
+    xarray.Dataset
+        ``precipitation(site, time)`` in mm per step, or ``(time, y, x)`` on a grid. Each stamp
+        marks the start of its step.
+    """
+    run = Simulation.of(
+        model,
+        years=years,
+        seed=seed,
+        start=start,
+        step=step,
+        sites=sites,
+        points=points,
+        grid=grid,
+        areas=areas,
+        elevation=elevation,
+        crs=crs,
+        realizations=realizations,
+        vary_parameters=vary_parameters,
+    )
+    return run.to_cube()
