@@ -38,13 +38,13 @@ def export(
         if rain.is_dir() or rain.suffix.lower() == ".toml":
             source = Catchment.open(rain)
             cube, inputs = source.read_records(), source.inputs
-            wanted = wanted or source.settings.gauges.only
+            wanted = wanted or list(source.settings.gauges.only or ())
         else:
             cube = stack.enter_context(open_cube(rain))
         if period is not None:
             cube = select_period(cube, period)
         if wanted:
-            cube = _select_sites(cube, list(wanted))
+            cube = _select_sites(cube, wanted)
         result = rb.export(cube, to, out, merge=merge, protect=inputs, progress=progress)
     say(f"Wrote {listing(result.files, 4)}")
     if cube.sizes.get("realization", 1) > 1:

@@ -1,15 +1,17 @@
 """Exporting rain: check everything, then write every file or none."""
 
-from collections.abc import Iterable
-from contextlib import ExitStack
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 import xarray as xr
 
 from rainband.core.cube import open_cube
-from rainband.core.errors import InputError, unknown
+from rainband.core.errors import InputError, RainbandWarning, unknown
 from rainband.core.files import PathLike, check_room, check_writable, protect_inputs, written_whole
+from rainband.core.notes import keep_notes, note
 from rainband.core.progress import Progress, silent
 from rainband.output.export.merging import Merger
 from rainband.output.export.rain import Rain, realizations_of
@@ -94,24 +96,18 @@ def export(
     if merge is not None and kind is not Wflow:
         raise InputError(f"{kind.model} has its rain in a file of its own. Leave out --merge.")
     main = _main_file(kind, Path(out))
-    targets = [_checked(kind, member, main, merge) for member in realizations_of(rain)]
-    files = [file for target in targets for file in target.files]
-    sources = [rain.encoding.get("source"), rain["precipitation"].encoding.get("source"), merge]
-    protect_inputs(files, [*filter(None, sources), *protect])
-    for file in files:
-        check_writable(file)
-
-    size = 0.0
-    for target in _watched(targets, "Checking", progress):
-        found = survey(target.rain)
-        target.check_depths(found)
-        size += target.size(found)
-    check_room(out, size)
-
-    with ExitStack() as stack:
-        for target in _watched(targets, "Writing", progress):
-            target.write([stack.enter_context(written_whole(file)) for file in target.files])
-        return Export(tuple(files), "\n".join(targets[0].instructions()))
+    sources = [merge, *protect, *(part.encoding.get("source") for part in (rain, *rain.values()))]
+    with _each_note_once():
+        targets = [_checked(kind, member, main, merge) for member in realizations_of(rain)]
+        files = tuple(file for target in targets for file in target.files)
+        protect_inputs(files, filter(None, sources))
+        for file in files:
+            check_writable(file)
+        check_room(out, sum(map(_surveyed_size, _watched(targets, "Checking", progress))))
+        with ExitStack() as stack:
+            for target in _watched(targets, "Writing", progress):
+                target.write([stack.enter_context(written_whole(file)) for file in target.files])
+        return Export(files, "\n".join(targets[0].instructions()))
 
 
 def _main_file(kind: type[Target], out: Path) -> Path:
@@ -134,7 +130,22 @@ def _checked(kind: type[Target], rain: Rain, main: Path, merge: PathLike | None)
     return MergedWflow(shared, main, merger)
 
 
-def _watched(targets: list[Target], task: str, progress: Progress) -> Iterable[Target]:
+def _surveyed_size(target: Target) -> float:
+    found = survey(target.rain)
+    target.check_depths(found)
+    return target.size(found)
+
+
+@contextmanager
+def _each_note_once() -> Iterator[None]:
+    """Hold notes back until the end, since every realization would repeat them."""
+    with keep_notes() as notes, warnings.catch_warnings(action="ignore", category=RainbandWarning):
+        yield
+    for message in notes:
+        note(message)
+
+
+def _watched(targets: list[Target], task: str, progress: Progress) -> Iterator[Target]:
     """Make the reading of each realization count towards one task."""
     for index, target in enumerate(targets):
 

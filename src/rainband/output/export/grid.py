@@ -3,6 +3,7 @@
 import numpy as np
 import pyproj
 
+from rainband.core.arrays import Floats
 from rainband.core.errors import InputError
 from rainband.output.export.rain import Rain
 
@@ -48,7 +49,8 @@ def esri_header(rain: Rain, model: str) -> list[str]:
     return [f"{key:<13} {value:.12g}" for key, value in entries.items()]
 
 
-def _sides(rain: Rain, axis: str) -> np.typing.NDArray[np.float64]:
-    if rain.cube.sizes[axis] == 1 and f"{axis}_bounds" in rain.cube:
-        return np.abs(np.diff(rain.cube[f"{axis}_bounds"].values[0].astype(float)))
-    return np.abs(np.diff(rain.cube[axis].values.astype(float)))
+def _sides(rain: Rain, axis: str) -> Floats:
+    marks = rain.cube[axis].values
+    if marks.size == 1 and f"{axis}_bounds" in rain.cube:
+        marks = rain.cube[f"{axis}_bounds"].values[0]
+    return np.abs(np.diff(marks.astype(float)))

@@ -43,9 +43,7 @@ class Raven(Target):
         if self.rain.is_grid:
             write_lines(drafts[0], self._grid())
         elif self._has_areas:
-            with netCDF4.Dataset(drafts[1], "a") as file:
-                ids = file.createVariable("station_id", str, "stations")
-                ids[:] = np.array(self._subbasins(), dtype=object)
+            _add_station_ids(drafts[1], self._subbasins())
             write_lines(drafts[0], self._areas())
         else:
             write_lines(drafts[0], self._gauges())
@@ -81,10 +79,10 @@ class Raven(Target):
 
     def _subbasins(self) -> list[str]:
         ids = self.rain.ids
-        if all(re.fullmatch("0|[1-9][0-9]*", name) for name in ids):
+        if all(re.fullmatch("[1-9][0-9]*", name) for name in ids):
             return ids
         note(
-            f"Raven's subbasins have numbers for ids, so the areas are 1 ({ids[0]}) to "
+            f"Raven's subbasins have numbers from 1 for ids, so the areas are 1 ({ids[0]}) to "
             f"{len(ids)} ({ids[-1]}), in order. To choose the numbers, make them the areas' ids."
         )
         return [str(number + 1) for number in range(len(ids))]
@@ -97,16 +95,16 @@ class Raven(Target):
         ]
 
     def _gauges(self) -> Iterator[str]:
-        cube = self.rain.cube
-        heights = cube["elevation"].values if "elevation" in cube else np.full(1, np.nan)
+        cube, names = self.rain.cube, as_words(self.rain.ids)
+        heights = cube["elevation"].values if "elevation" in cube else np.full(len(names), np.nan)
         if np.isnan(heights).any():
-            note("Some sites have no elevation, so keep Raven's :OroPrecipCorrect at its default.")
-        for index, name in enumerate(as_words(self.rain.ids)):
+            note("Some sites have no elevation, so Raven cannot correct their rain for height.")
+        for index, name in enumerate(names):
             yield f":Gauge {name}"
             yield f"  :Latitude {cube['lat'].values[index]:.6f}"
             yield f"  :Longitude {cube['lon'].values[index]:.6f}"
-            if np.isfinite(height := np.resize(heights, len(self.rain.ids))[index]):
-                yield f"  :Elevation {height:g}"
+            if np.isfinite(heights[index]):
+                yield f"  :Elevation {heights[index]:g}"
             yield "  :Data PRECIP mm/d"
             yield "    :ReadFromNetCDF"
             yield from (f"    {line}" for line in self._source("stations"))
@@ -130,3 +128,11 @@ class Raven(Target):
             f"  :RedirectToFile {self._weights}",
             ":EndGriddedForcing",
         ]
+
+
+def _add_station_ids(path: Path, ids: list[str]) -> None:
+    """Label the stations in the one way that :MapStationsTo can read."""
+    letters = np.array(ids, dtype="S").view("S1").reshape(len(ids), -1)
+    with netCDF4.Dataset(path, "a") as file:
+        file.createDimension("char_leng_id", letters.shape[1])
+        file.createVariable("station_id", "S1", ("stations", "char_leng_id"))[:] = letters
