@@ -57,6 +57,18 @@ def test_grids_have_the_models_units_and_stamps(grid_of, tmp_path, to, name, sta
     np.testing.assert_array_equal(rain.sum("time", skipna=False), 1.5 * factor * NORTH_FIRST)
 
 
+def test_a_simulated_grid_keeps_its_rain_and_its_place(model, tmp_path):
+    rb.simulate_to_netcdf(model, tmp_path / "rain.nc", years=1, seed=2, step="1d", grid="10km")
+    simulated = xr.load_dataset(tmp_path / "rain.nc")
+    file = rb.export(tmp_path / "rain.nc", "mhm", tmp_path).files[0]
+    written = xr.load_dataset(file)["pre"].reindex_like(simulated)
+    assert written.sum() > 0
+    np.testing.assert_array_equal(written, simulated["precipitation"])
+    header = header_of(tmp_path / "header.txt")
+    assert header["cellsize"] == 10_000
+    assert header["yllcorner"] == simulated["y_bounds"].min()
+
+
 def test_wflow_starts_a_step_before_the_first_stamp(grid_of, tmp_path):
     result = rb.export(grid_of(step=900, **DEGREES), "wflow", tmp_path)
     settings = tomllib.loads(result.instructions)

@@ -8,7 +8,7 @@ from typing import Any
 import netCDF4
 import numpy as np
 
-from rainband.core.cube import PRECIPITATION_ATTRIBUTES
+from rainband.core.cube import PRECIPITATION_ATTRIBUTES, TIME_ATTRIBUTES
 from rainband.core.durations import DAY, HOUR, MINUTE
 from rainband.core.version import VERSION
 from rainband.output.export.grid import NO_DATA, is_geographic
@@ -99,6 +99,7 @@ class Forcing:
             "axis": "T",
             "units": f"{unit} since {spaced(midnight)}",
             "calendar": "proleptic_gregorian",
+            "units_metadata": TIME_ATTRIBUTES["units_metadata"],
         }
         stamps = (edges[1:] if self.stamps_end else edges[:-1]).astype(self.time_precision)
         _add_axis(file, "time", stamps, attributes)

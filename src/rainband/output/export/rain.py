@@ -1,5 +1,6 @@
 """One realization of a cube, read a block of steps at a time."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,7 +14,8 @@ from rainband.core.durations import to_step
 from rainband.core.errors import InputError
 from rainband.core.progress import Progress, silent
 
-BLOCK_VALUES = 2**22
+BLOCK_VALUES = 2**20
+_MOST_BLOCKS_READ = 32
 
 
 @dataclass(frozen=True)
@@ -82,13 +84,17 @@ class Rain:
         """Give runs of steps in order, each with its depths, time first."""
         depths = self.cube["precipitation"].variable
         length = max(BLOCK_VALUES // self.active.size, 1)
-        # Whole chunks where they fit, so that none is unpacked twice.
+        # Read whole chunks if memory allows, so that none is unpacked for each of its blocks.
         chunk = depths.encoding.get("preferred_chunks", {}).get("time", 1)
-        length = length // chunk * chunk or length
-        for first in range(0, self.steps, length):
-            steps = slice(first, min(first + length, self.steps))
-            yield steps, depths.isel(time=steps).compute().transpose("time", *self.axes).values
-            self.progress("", steps.stop, self.steps)
+        span = min(math.ceil(length / chunk) * chunk, _MOST_BLOCKS_READ * length)
+        for first in range(0, self.steps, span):
+            part = depths.isel(time=slice(first, first + span)).compute()
+            values = part.transpose("time", *self.axes).values
+            for offset in range(0, len(values), length):
+                block = values[offset : offset + length]
+                steps = slice(first + offset, first + offset + len(block))
+                yield steps, block
+                self.progress("", steps.stop, self.steps)
 
 
 def realizations_of(cube: xr.Dataset) -> list[Rain]:
