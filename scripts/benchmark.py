@@ -1,14 +1,17 @@
-"""Time simulation in memory: python scripts/benchmark.py [MODEL.json ...].
+"""Time simulation in memory, and writing a grid: python scripts/benchmark.py [MODEL.json ...].
 
 Without a model file, it fits catchments/franconia with the default settings first.
 """
 
+import resource
 import sys
+import tempfile
 import time
 import warnings
 from pathlib import Path
 
 import numpy as np
+import xarray as xr
 
 import rainband as rb
 
@@ -25,8 +28,25 @@ def cpu_seconds(job) -> float:
     return float(np.median(times[1:]))
 
 
+def report_grid(name: str, model) -> None:
+    """Print what it takes to write 10 hourly years on a grid of 100 by 100 cells."""
+    centres = np.linspace(-700, 700, 100) * model.domain_radius
+    grid = xr.Dataset(coords={"y": -centres, "x": centres})
+    with tempfile.TemporaryDirectory() as folder:
+        file, began = Path(folder) / "rain.nc", time.process_time()
+        request = {"years": 10, "seed": 1, "step": "1h", "crs": model.network.plane.crs}
+        rb.simulate_to_netcdf(model, file, grid=grid, **request)
+        seconds, size = time.process_time() - began, file.stat().st_size
+    memory = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024
+    print(
+        f"{name}: a grid of {size / 1e9:.2f} GB in {seconds:.0f} CPU seconds, "
+        f"with at most {memory / 1e9:.2f} GB of memory so far"
+    )
+
+
 def report(name: str, model) -> None:
     """Print the rate of simulation, beside the time that merely filling its array takes."""
+    report_grid(name, model)
     sites = len(model.network)
     seconds = cpu_seconds(lambda: rb.simulate(model, years=YEARS, seed=1, step="1h"))
     fill = cpu_seconds(lambda: np.full((sites, YEARS * 8766), 1, dtype=np.float32))

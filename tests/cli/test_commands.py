@@ -1,8 +1,11 @@
 import subprocess
 import sys
 
+import geopandas as gpd
 import numpy as np
+import pandas as pd
 import pytest
+import shapely
 import xarray as xr
 from typer.testing import CliRunner
 
@@ -113,3 +116,16 @@ def test_an_input_is_never_overwritten(catchment, model):
 def test_help_does_not_load_the_scientific_libraries():
     check = "import sys, rainband.cli.app; sys.exit('numpy' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", check], check=False).returncode == 0
+
+
+def test_events_are_ranked_over_polygons_and_written_on_a_grid(model, tmp_path):
+    rb.save_model(model, file := tmp_path / "model.json")
+    basin = gpd.GeoDataFrame({"id": ["=1+1"]}, geometry=[shapely.box(9.9, 50, 10, 50.1)], crs=4326)
+    basin.to_file(over := tmp_path / "basin.gpkg")
+    options = ["--years", 2, "--count", 2, "--duration", "2h", "--grid", "4km", "--step", "30min"]
+    assert rainband("events", file, "--over", over, *options, "--out", tmp_path).exit_code == 0
+    table = pd.read_csv(tmp_path / "events.csv")
+    assert table["area"].tolist() == ["'=1+1"] * 2
+    written = xr.load_dataset(tmp_path / table["file"][1])["precipitation"]
+    expected = rb.simulate_events(model, table, grid="4km", step="30min")[1]["precipitation"]
+    np.testing.assert_array_equal(written, expected)

@@ -71,3 +71,11 @@ def test_cubes_of_version_1():
         rb.estimate_statistics(rain).network
         == document.from_document(json.loads(rain.attrs["model"])).network
     )
+
+
+def test_grids_of_version_1():
+    rain = cube.open_cube(FORMATS / "1/grid.nc").load()
+    assert rain["precipitation"].sum().item() == pytest.approx(3982.211)
+    written = json.loads(rain.attrs["model"])
+    assert written["domain"]["extent"]
+    assert_holds(document.to_document(document.from_document(written)), written)

@@ -1,5 +1,6 @@
 """The main job, as a user runs it, on real records."""
 
+import runpy
 import subprocess
 import sys
 
@@ -27,6 +28,12 @@ def run(name, out, years):
     )
 
 
+def typical_error_between_gauges(out):
+    left_out_errors = runpy.run_path(str(ROOT / "scripts/between_gauges.py"))["left_out_errors"]
+    fitted = rb.load_model(out / "model.json"), rb.load_statistics(out / "statistics.nc")
+    return left_out_errors(*fitted, with_height=True).abs().stack().median()
+
+
 def test_the_stored_franconia_statistics_are_those_of_the_records():
     stored, fresh = (
         Catchment.open(f).observe()
@@ -50,12 +57,14 @@ def test_franconia_passes_the_scorecard(tmp_path):
         "first",
     )
     assert "at 15 gauges" in score.stdout
+    assert typical_error_between_gauges(tmp_path) < 0.10
 
 
 @pytest.mark.slow
 def test_north_rhine_westphalia_runs_as_it_is(tmp_path):
     run("north-rhine-westphalia", tmp_path, 5)
     assert len(rb.load_model(tmp_path / "model.json").network) == 86
+    assert typical_error_between_gauges(tmp_path) < 0.05
 
 
 @pytest.mark.slow

@@ -23,7 +23,7 @@ _SPACING = re.compile(r"\s*(-?\d*\.?\d+)\s*([a-z°]*)\s*", re.IGNORECASE)
 _METRES = {"m": 1, "km": 1000}
 _ACTIVE = {
     "long_name": "whether the cell was simulated",
-    "flag_values": np.int8([0, 1]),
+    "flag_values": np.array([0, 1], np.int8),
     "flag_meanings": "masked simulated",
     "grid_mapping": "crs",
 }

@@ -110,7 +110,8 @@ class Network:
     def extent(self) -> Extent:
         """Give the smallest rectangle that holds the gauges and boundaries."""
         gauges = shapely.multipoints(np.column_stack([self.places.x, self.places.y]))
-        return Extent(*shapely.total_bounds([gauges, *self.outlines()]).round(3).tolist())
+        shapes = np.array([gauges, *self.outlines()])
+        return Extent(*shapely.total_bounds(shapes).round(3).tolist())
 
     def domain_radius(self) -> float:
         """Give the km about the origin that hold the gauges and boundaries, with a margin."""
