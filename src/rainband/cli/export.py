@@ -39,6 +39,10 @@ def export(
             source = Catchment.open(rain)
             cube, inputs = source.read_records(), source.inputs
             wanted = wanted or list(source.settings.gauges.only or ())
+        elif ".csv" in rain.suffixes and rain.suffix != ".nc":
+            raise InputError(
+                f"{rain} is a table. To export records, give their catchment's folder."
+            )
         else:
             cube = stack.enter_context(open_cube(rain))
         if period is not None:

@@ -52,6 +52,10 @@ def test_a_catchments_own_records_are_not_replaced(gappy):
     assert "is an input" in export(gappy, "--to", "csv", "--out", gappy / "rain.csv").stderr
 
 
+def test_a_table_of_records_leads_to_its_catchment(gappy, tmp_path):
+    assert "catchment's folder" in export(gappy / "rain.csv", "--to=csv", "--out", tmp_path).stderr
+
+
 def test_a_catchment_without_records_says_so(records, tmp_path):
     rb.save_statistics(rb.estimate_statistics(records), tmp_path / "statistics.nc")
     assert "no records" in export(tmp_path, "--to", "csv", "--out", tmp_path / "out").stderr

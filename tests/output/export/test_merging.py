@@ -23,6 +23,7 @@ def test_rain_joins_a_copy_in_the_files_own_order(grid_of, tmp_path, kind, rows)
     grid, original = grid_of(), tmp_path / "inmaps.nc"
     forcing = forcing_for(grid).isel(y=rows)
     forcing = forcing.assign(precip=forcing["temp"] + 1).rename(x="longitude", y="latitude")
+    forcing["spatial_ref"] = grid["crs"]
     days = {"units": "days since 1900-01-01", "dtype": "f8", "calendar": "standard"}
     forcing.to_netcdf(original, format=kind, encoding={"time": days})
     before = original.read_bytes()
@@ -33,6 +34,7 @@ def test_rain_joins_a_copy_in_the_files_own_order(grid_of, tmp_path, kind, rows)
     np.testing.assert_array_equal(merged["temp"], forcing["temp"])
     np.testing.assert_array_equal(merged["precip_original"], forcing["precip"])
     np.testing.assert_array_equal(merged["precip"][1:], grid["precipitation"].isel(y=rows))
+    assert merged["precip"].attrs["grid_mapping"] == "spatial_ref"
     assert merged["precip"][0].isnull().all()
     assert tomllib.loads(result.instructions)["time"]["calendar"] == "standard"
 

@@ -80,8 +80,8 @@ class Forcing:
             fill_value=NO_DATA,
         )
         variable.setncatts(_RATE if self.per_day else _DEPTH)
-        if "crs" in file.variables:
-            variable.setncattr("grid_mapping", "crs")
+        for mapping in file.get_variables_by_attributes(crs_wkt=bool)[:1]:
+            variable.setncattr("grid_mapping", mapping.name)
         factor = DAY // rain.step if self.per_day else 1
         for steps, depths in rain.blocks():
             values = np.where(rain.active, depths * factor, NO_DATA)
