@@ -14,6 +14,7 @@ from rainband.models.storm_type import Windows
 from rainband.network.network import Gauge, Network
 from rainband.network.places import Places
 from support.every_model import EVERY_CHOICE, PLAIN, example
+from support.sampling import standard_scores
 from support.synthetic import NETWORK, model_of
 
 pytestmark = pytest.mark.parametrize("choice", EVERY_CHOICE)
@@ -26,12 +27,6 @@ few = settings(max_examples=4)
 
 def season_of(storm_types):
     return SeasonModel(months=(1,), storm_types=storm_types)
-
-
-def standard_scores(samples, expected):
-    """How many standard errors a series' mean is from its expectation, by batch means."""
-    batches = samples[: len(samples) // 200 * 200].reshape(200, -1).mean(axis=1, dtype=float)
-    return (batches.mean() - expected) / (batches.std(ddof=1) / np.sqrt(200))
 
 
 def test_simulation_agrees_with_the_formulae(choice):

@@ -3,7 +3,7 @@
 import even_bands  # noqa: F401 (importing the worked example registers it)
 import numpy as np
 
-from rainband.fitting.settings import FitSettings, model_kinds
+from rainband.fitting.settings import FitSettings, is_single_site, model_kinds
 from rainband.fitting.space import Space
 from rainband.models.intensities import Intensity
 from rainband.models.motion import Motion
@@ -15,7 +15,7 @@ _FIXED = {"speed_mean": 20, "speed_sd": 8, "heading": 70}
 
 PLAIN = {"storm_types": 1, "motion": "cardioid", "intensity": "gamma", "slow_factor": False}
 EVERY_CHOICE = {
-    **{name: {"model": name} for name in model_kinds()},
+    **{name: {"model": name} for name in model_kinds() if not is_single_site(name)},
     **{f"{name} motion": {"motion": name} for name in Motion.kinds()},
     **{f"{name} intensity": {"intensity": name} for name in Intensity.kinds()},
     "fixed speed": {"fixed": {"speed_sd": 0}},

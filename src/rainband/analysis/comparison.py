@@ -14,6 +14,7 @@ from rainband.core.errors import InputError
 from rainband.core.progress import Progress, silent
 from rainband.core.tables import refuse_repeats
 from rainband.fitting.fit import FitResult, check_settings, fit, statistics_for
+from rainband.fitting.settings import FitSettings
 from rainband.fitting.targets import MONTH
 from rainband.models.exact import exact_statistics
 from rainband.statistics.table import PAIR_STATISTICS, Statistics
@@ -75,9 +76,11 @@ def compare(
     if not isinstance(models, Mapping):
         refuse_repeats(models, "models")
         models = {name: {"model": name} for name in models}
-    observed = statistics_for(observed, settings.get("seasons"))
     for own in models.values():
+        observed = statistics_for(observed, FitSettings(**settings | dict(own)))
         check_settings(observed, **settings | dict(own))
+
+    assert isinstance(observed, Statistics)
 
     def tell(label: str, _: str, done: int, total: int) -> None:
         progress(f"Fitting {label}", done, total)

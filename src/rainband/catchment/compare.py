@@ -10,8 +10,8 @@ from rainband.core.errors import RainbandError
 from rainband.core.files import PathLike, check_writable, protect_inputs, written_whole
 from rainband.core.notes import note
 from rainband.core.progress import Progress
-from rainband.fitting.fit import check_settings
-from rainband.fitting.settings import model_kinds
+from rainband.fitting.fit import check_settings, statistics_for
+from rainband.fitting.settings import FitSettings, is_single_site, model_kinds
 from rainband.output.model_file import save_model
 from rainband.report.comparison_plot import plot_comparison
 from rainband.statistics.table import Statistics
@@ -48,12 +48,14 @@ def compare_catchment(
 def _suitable(observed: Statistics, settings: dict[str, Any]) -> list[str]:
     """Name the models that can be fitted to this network with these settings."""
     refusals = {}
-    for name in model_kinds():
+    names = [name for name in model_kinds() if is_single_site(name) == (len(observed.network) == 1)]
+    for name in names:
         try:
-            check_settings(observed, **settings | {"model": name})
+            own: dict[str, Any] = settings | {"model": name}
+            check_settings(statistics_for(observed, FitSettings(**own)), **own)
         except RainbandError as error:
             refusals[name] = error
-    suitable = [name for name in model_kinds() if name not in refusals]
+    suitable = [name for name in names if name not in refusals]
     for name, refusal in refusals.items():
         if not suitable:
             raise refusal

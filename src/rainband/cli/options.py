@@ -23,11 +23,17 @@ Model = Annotated[
     str | None,
     Option(
         help="stationary_bands (the default), cell_bands, storm_bands, nested_bands, "
-        "distance_decay, marked or bartlett_lewis."
+        "distance_decay, marked or bartlett_lewis; or for one gauge a single-site model, such as "
+        "neyman_scott, bartlett_lewis_random or bartlett_lewis_pulses."
     ),
 ]
 Seasons = Annotated[str | None, Option(help="quarterly, monthly or annual.")]
-Preset = Annotated[str | None, Option(help="A recipe for the fit: thesis or thesis_two_stage.")]
+Preset = Annotated[
+    str | None,
+    Option(
+        help="A paper's recipe, such as thesis, rodriguez_iturbe, kakou, cowpertwait or ramesh."
+    ),
+]
 Bootstrap = Annotated[
     int | None, Option(help="Fit this many resamplings of the years, for 90% intervals. Try 50.")
 ]

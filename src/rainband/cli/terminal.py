@@ -61,6 +61,8 @@ def show_fit(result: "FitResult") -> None:
     show_table("Parameters", result.model.to_frame().drop(columns="meaning"))
     if result.model.replicates:
         show_table("90% intervals", result.intervals)
+    if len(result.aic):
+        say("AIC: " + ", ".join(f"{season} {aic:.1f}" for season, aic in result.aic.items()))
     show_table("Fitted / observed, averaged over gauges or pairs", result.overview())
 
 

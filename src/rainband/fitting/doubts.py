@@ -10,8 +10,10 @@ from rainband.core.durations import HOUR, spell
 from rainband.core.errors import listing
 from rainband.core.notes import note
 from rainband.fitting.season_fit import SeasonFit
+from rainband.fitting.settings import FitSettings, is_single_site
 from rainband.fitting.targets import Target
 from rainband.fitting.thin_seasons import recorded_days
+from rainband.models.season_model import SeasonModel
 from rainband.statistics.table import Statistics
 
 _SHORT_YEARS = 5
@@ -49,8 +51,17 @@ def doubt_records(observed: Statistics, seasons: list[str]) -> None:
             f"These gauges recorded no rain when others did: {_by_season(idle)}. That is weak "
             "evidence, so they get some. If they were stuck, mark those steps as missing."
         )
-    if len(observed.network) == 1:
+
+
+def doubt_model(observed: Statistics, settings: FitSettings, season: SeasonModel) -> None:
+    """Warn of what the model, of which `season` is an example, cannot take from the records."""
+    if len(observed.network) == 1 and not is_single_site(settings.model):
         note("One gauge cannot show the size or motion of storms, so those have typical values.")
+    if settings.through_bucket and observed.resolution.any() and not season.has_transform:
+        note(
+            f"{settings.model} has no formula for a tipping bucket, so its chance of no rain at "
+            "all stands for the gauge's chance of no tip."
+        )
 
 
 def doubt_parameters(fits: Mapping[SeasonFit, Floats]) -> None:

@@ -9,10 +9,10 @@ from scipy.stats import median_abs_deviation
 from rainband.core.arrays import Floats, Integers, ratio
 from rainband.fitting.targets import MONTH, Target
 from rainband.network.places import Pairs, Places
-from rainband.statistics.table import PAIR_STATISTICS, Statistics
+from rainband.statistics.table import PAIR_STATISTICS, Statistics, with_derived
 from rainband.statistics.variability import monthly_variance
 
-DEPTH_POWERS = {"mean": 1, "variance": 2, "third_moment": 3}
+DEPTH_POWERS = {"mean": 1, "standard_deviation": 1, "variance": 2, "third_moment": 3}
 """The power of a gauge's wetness that each statistic grows with."""
 
 _MOST_PAIRS = 120
@@ -51,7 +51,7 @@ class Evidence:
     """
 
     def __init__(self, observed: Statistics, season: str, pooled: bool) -> None:
-        self._table, self._pooled = observed.table.sel(season=season), pooled
+        self._table, self._pooled = with_derived(observed.table.sel(season=season)), pooled
         self._monthly_variance = monthly_variance(observed, season)
         places = observed.network.places
         means = self._table["mean"].isel(duration=0)

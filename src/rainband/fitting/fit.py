@@ -10,23 +10,26 @@ import pandas as pd
 import xarray as xr
 
 from rainband.core.arrays import Floats
-from rainband.core.errors import InputError, RainbandWarning, listing
-from rainband.core.notes import keep_notes
+from rainband.core.durations import spell, to_seconds
+from rainband.core.errors import InputError, RainbandWarning, counted, listing
+from rainband.core.notes import keep_notes, note
 from rainband.core.progress import Progress, silent
-from rainband.core.seasons import SeasonChoice, to_seasons
-from rainband.fitting.doubts import doubt_agreement, doubt_parameters, doubt_records
+from rainband.core.seasons import to_seasons
+from rainband.fitting.doubts import doubt_agreement, doubt_model, doubt_parameters, doubt_records
 from rainband.fitting.resampling import YearResampler
 from rainband.fitting.search import descents
 from rainband.fitting.season_fit import SeasonFit
 from rainband.fitting.settings import FitSettings
 from rainband.fitting.space import Space
+from rainband.fitting.targets import MONTH
 from rainband.fitting.thin_seasons import borrow_season, sort_seasons
 from rainband.fitting.variogram import fit_variogram
+from rainband.fitting.whittle import check_records
 from rainband.models.intervals import parameter_intervals
 from rainband.models.rainfall_model import RainfallModel
 from rainband.models.season_model import SeasonModel
 from rainband.network.places import Domain
-from rainband.statistics.estimation import estimate_statistics
+from rainband.statistics.estimation import estimate_statistics, with_durations
 from rainband.statistics.table import Statistics
 from rainband.statistics.variability import yearly_variation
 
@@ -44,11 +47,14 @@ class FitResult:
         their root-mean-square difference, and the sampling error of one gauge or pair.
     warnings
         What was assumed or doubted.
+    aic
+        Akaike's criterion by season, for a Whittle fit. Of fits to one record, the lowest is best.
     """
 
     model: RainfallModel
     summary: pd.DataFrame
     warnings: tuple[str, ...]
+    aic: "pd.Series[float]"
 
     @property
     def intervals(self) -> pd.DataFrame:
@@ -67,6 +73,7 @@ class FitResult:
             [
                 parameters.to_string(float_format="{:.3g}".format, na_rep="-"),
                 f"Fitted / observed:\n{self.overview().to_string()}",
+                *([f"AIC:\n{self.aic.round(1).to_string()}"] if len(self.aic) else []),
                 *(f"Warning: {text}" for text in self.warnings),
             ]
         )
@@ -87,11 +94,19 @@ def fit(
         Any of the keys that docs/fitting.md lists, such as ``model="cell_bands"``,
         ``fixed={"heading": 90}`` or ``bounds={"speed_mean": (20, 60)}``.
     """
-    observed = statistics_for(observed, FitSettings(**settings).seasons)
+    asked = FitSettings(**settings)
+    observed = statistics_for(observed, asked)
     chosen, space = check_settings(observed, **settings)
     resampler = YearResampler(observed) if chosen.bootstrap else None
     with keep_notes() as notes:
+        if asked.picks_model(observed):
+            note(
+                f"For one gauge with a step of {spell(observed.durations[0])}, the model is "
+                f"{chosen.model}, with {counted(chosen.storm_types, 'storm type')} and "
+                f"{chosen.intensity} intensities. Name a model to have another."
+            )
         wet, dry = sort_seasons(observed)
+        doubt_model(observed, chosen, space.season(space.low))
         doubt_records(observed, wet)
         fits = [SeasonFit(observed, name, chosen, space) for name in wet]
         total, done = len(wet) * chosen.stages * descents(chosen.starts), count(1)
@@ -100,7 +115,8 @@ def fit(
         seasons = _assemble(observed, fitted, dry)
         summary = pd.concat({f.name: f.summary(best[f.name]) for f in fits}, names=["season"])
         doubt_parameters({f: best[f.name] for f in fits})
-        doubt_agreement(summary)
+        if chosen.method == "moments":
+            doubt_agreement(summary)
     replicates: list[dict[str, SeasonModel]] = []
     rng = np.random.default_rng(0)
     while resampler and len(replicates) < chosen.bootstrap:
@@ -118,24 +134,30 @@ def fit(
         extent=observed.network.extent(),
         variogram=fit_variogram(observed.network, fitted.values()),
     )
-    return FitResult(model, summary, tuple(notes))
+    aic = pd.Series({f.name: f.aic(best[f.name]) for f in fits}, name="AIC").dropna()
+    return FitResult(model, summary, tuple(notes), aic)
 
 
-def statistics_for(observed: Statistics | xr.Dataset, seasons: SeasonChoice | None) -> Statistics:
-    """Give statistics for the wanted seasons, estimating them if these are records."""
+def statistics_for(observed: Statistics | xr.Dataset, settings: FitSettings) -> Statistics:
+    """Give statistics for the wanted seasons and targets, estimating them where that is needed."""
     if not isinstance(observed, Statistics):
-        return estimate_statistics(observed, seasons=seasons)
-    if seasons and to_seasons(seasons) != observed.seasons:
+        observed = estimate_statistics(observed, seasons=settings.seasons)
+    elif settings.seasons and to_seasons(settings.seasons) != observed.seasons:
         raise InputError(
             f"These statistics are for the seasons {listing(observed.seasons)}. Other seasons "
             "need the records: estimate the statistics again, with those seasons."
         )
-    return observed
+    targets = settings.completed(observed).targets or ()
+    return with_durations(
+        observed, {to_seconds(t.duration) for t in targets if t.duration != MONTH}
+    )
 
 
 def check_settings(observed: Statistics, **settings: Any) -> tuple[FitSettings, Space]:
     """Refuse settings that do not suit the statistics, before any time is spent on them."""
-    chosen = FitSettings(**settings).with_preset()
+    chosen = FitSettings(**settings).completed(observed)
+    if chosen.method == "whittle":
+        check_records(observed)
     for target in chosen.targets or ():
         target.check(observed)
     return chosen, _space(observed, chosen)

@@ -76,6 +76,8 @@ def _adjusted(season: SeasonModel, places: Places, traits: Floats) -> SeasonMode
     for storms, scale in zip(season.storm_types, scales, strict=True):
         changes = {"intensity_scale": places.by_id(scale)}
         if traits[_LENGTH].any():
-            changes["cell_duration"] = places.by_id(length * places.values_of(storms.cell_duration))
+            changes["cell_duration"] = places.by_id(
+                length * places.values_of(storms.value_of("cell_duration"))
+            )
         storm_types.append(storms.unchecked(changes))
     return season.model_copy(update={"storm_types": tuple(storm_types)})

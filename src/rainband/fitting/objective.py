@@ -15,9 +15,9 @@ from rainband.models.season_model import SeasonModel
 from rainband.models.storm_type import Windows
 from rainband.statistics.table import PAIR_STATISTICS
 
-Weighting = Literal["standard_error", "relative"]
+Weighting = Literal["standard_error", "relative", "symmetric"]
 
-_POSITIVE = {*DEPTH_POWERS, "skewness"}
+_POSITIVE = {*DEPTH_POWERS, "skewness", "coefficient_of_variation"}
 # Standard errors, as a share of positive statistics and absolutely for the others: the least
 # that is believed, and what is assumed when the table has none.
 _LEAST_ERROR = {True: 0.01, False: 0.002}
@@ -29,6 +29,7 @@ class Objective:
 
     With ``"standard_error"`` weighting, each target counts once, in units of its sampling error.
     With ``"relative"``, each site and pair adds its own model/observed - 1, as in the thesis.
+    ``"symmetric"`` adds observed/model - 1 to that.
     """
 
     def __init__(
@@ -58,7 +59,10 @@ class Objective:
         errors = fitted - self._observed
         logged = self._logged
         errors[logged] = np.log(np.maximum(fitted[logged], 1e-300) / self._observed[logged])
-        return np.asarray(np.nan_to_num(errors, nan=10.0) * self._weight)
+        weighted = np.nan_to_num(errors, nan=10.0) * self._weight
+        if self._weighting == "symmetric":
+            return np.append(weighted, weighted * self._observed / np.fmax(fitted, 1e-12))
+        return np.asarray(weighted)
 
     def summary(self, season: SeasonModel) -> pd.DataFrame:
         """Tabulate each target's observed and fitted value, averaged over sites or pairs."""
@@ -99,7 +103,7 @@ class Objective:
 
     def _weights(self, seen: Observation) -> Floats:
         known, weight = seen.share > 0, np.sqrt(seen.target.weight)
-        if self._weighting == "relative":
+        if self._weighting != "standard_error":
             return np.nan_to_num(ratio(known * weight, np.abs(seen.values)))
         logged = self._in_logs(seen)
         share = np.where(seen.values > 0, seen.share, 0) if logged else seen.share

@@ -50,11 +50,14 @@ class YearResampler:
             source = source[(source >= 0) & (source < self._depths.shape[1])]
             depths[:, begin + source - edges[year]] = self._depths[:, source]
         like = self._observed
+        cube = make_cube(
+            self._header.assign_attrs(step=spell(like.clock.step)), self._start, depths
+        )
         found = estimate_statistics(
-            make_cube(self._header.assign_attrs(step=spell(like.clock.step)), self._start, depths),
+            cube,
             seasons=like.seasons,
             durations=[spell(seconds) for seconds in like.durations],
             max_lag=int(like["lag"].max()),
             resolution=0,
         )
-        return replace(like, table=found.table.assign(resolution=like["resolution"]), records=None)
+        return replace(like, table=found.table.assign(resolution=like["resolution"]), records=cube)

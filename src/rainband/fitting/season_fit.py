@@ -13,9 +13,10 @@ from rainband.fitting.evidence import Evidence
 from rainband.fitting.gauges import adjust_gauges
 from rainband.fitting.objective import Objective
 from rainband.fitting.search import descend, search
-from rainband.fitting.settings import FitSettings
+from rainband.fitting.settings import FitSettings, is_single_site
 from rainband.fitting.space import Space
 from rainband.fitting.targets import Target, default_targets
+from rainband.fitting.whittle import Whittle
 from rainband.models.season_model import SeasonModel
 from rainband.statistics.table import PAIR_STATISTICS, Statistics
 
@@ -31,11 +32,15 @@ class SeasonFit:
     ) -> None:
         self.name, self.space = name, space
         self._observed, self._settings = observed, settings
-        self.by_error = settings.weighting == "standard_error"
+        self.by_error = settings.weighting == "standard_error" and settings.method == "moments"
         self._evidence = Evidence(observed, name, pooled=space.alike and self.by_error)
         self._resolution = self._evidence.resolution if settings.through_bucket else 0.0
-        self._targets = settings.targets or default_targets(observed)
-        self._objective = self._aiming_at(self._targets)
+        self._targets = settings.targets or default_targets(
+            observed, third_order=space.season(space.low).has_third_moment
+        )
+        self._moments = self._aiming_at(self._targets)
+        self._whittle = Whittle(observed, name) if settings.method == "whittle" else None
+        self._objective = self._whittle or self._moments
 
     def search(self, tick: Callable[[], None]) -> Floats:
         """Find the best parameters, from several starts."""
@@ -58,7 +63,13 @@ class SeasonFit:
 
     def summary(self, vector: Floats) -> pd.DataFrame:
         """Tabulate the targets."""
-        return self._objective.summary(self.space.season(vector))
+        return self._moments.summary(self.space.season(vector))
+
+    def aic(self, vector: Floats) -> float:
+        """Give Akaike's criterion, or NaN if the fit has no likelihood."""
+        if self._whittle is None:
+            return np.nan
+        return 2 * (len(vector) - self._whittle.log_likelihood(self.space.season(vector)))
 
     def spreads(self, vector: Floats) -> Floats:
         """Give how far each coordinate can move, with the others, before the fit is worse by 1."""
@@ -74,7 +85,7 @@ class SeasonFit:
         storm_types, places = self.space.season(vector).storm_types, self._observed.network.places
         if any(":" in key for key in (*self._settings.fixed, *self._settings.bounds)):
             return list(range(len(storm_types)))
-        durations = [places.values_of(storms.cell_duration).mean() for storms in storm_types]
+        durations = [places.values_of(s.value_of("cell_duration")).mean() for s in storm_types]
         return [int(rank) for rank in np.argsort(durations, kind="stable")]
 
     def season(self, vector: Floats) -> SeasonModel:
@@ -82,8 +93,10 @@ class SeasonFit:
         season = self.space.season(vector, self._observed.seasons[self.name])
         ordered = tuple(season.storm_types[rank] for rank in self.order(vector))
         season = season.model_copy(update={"storm_types": ordered})
-        anomalies = Anomalies(self._observed, self.name, self._resolution)
-        return SeasonModel(**adjust_gauges(season, anomalies, self._settings).to_document())
+        if not is_single_site(self._settings.model):
+            anomalies = Anomalies(self._observed, self.name, self._resolution)
+            season = adjust_gauges(season, anomalies, self._settings)
+        return SeasonModel(**season.to_document())
 
     def _aiming_at(self, targets: Sequence[Target]) -> Objective:
         objective = Objective(self._evidence, targets, self._settings.weighting, self._resolution)
@@ -91,7 +104,9 @@ class SeasonFit:
             raise InputError(f"None of the targets was observed in {self.name}. Choose others.")
         return objective
 
-    def _residuals(self, objective: Objective, vector: Floats, aim: Floats | float = 0) -> Floats:
+    def _residuals(
+        self, objective: Objective | Whittle, vector: Floats, aim: Floats | float = 0
+    ) -> Floats:
         misfit = objective.residuals(self.space.season(vector))
         # A pull towards typical values settles what the records leave open.
         return np.concatenate([misfit, self.by_error * self.space.oddness(vector, aim)])

@@ -4,17 +4,22 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from rainband.core.errors import InputError, unknown
+from rainband.core.errors import InputError, listing, unknown
 from rainband.core.schema import Schema
 from rainband.core.seasons import to_seasons
 from rainband.fitting.objective import Weighting
-from rainband.fitting.presets import PRESETS
+from rainband.fitting.presets import AS_PUBLISHED, PRESETS, best_for_one_gauge
 from rainband.fitting.targets import Target
 from rainband.models.component import Component, PerSite
 from rainband.models.intensities import Intensity
 from rainband.models.motion import Motion
+from rainband.models.single_site.single_site import SingleSite
 from rainband.models.storm_type import StormType
 from rainband.network.places import Domain
+from rainband.statistics.table import Statistics
+
+_FOR_NETWORKS = ("motion", "sectors", "fresh_intensities", "per_gauge")
+_STARTS_AT_ONE_SITE = 4
 
 
 class FitSettings(Schema):
@@ -22,6 +27,7 @@ class FitSettings(Schema):
 
     model: str = "stationary_bands"
     preset: str | None = None
+    method: Literal["moments", "whittle"] = "moments"
     motion: str = "von_mises"
     intensity: str = "gamma"
     fresh_intensities: bool = False
@@ -33,6 +39,7 @@ class FitSettings(Schema):
     weighting: Weighting = "standard_error"
     fixed: dict[str, PerSite] = Field(default_factory=dict)
     bounds: dict[str, tuple[float, float]] = Field(default_factory=dict)
+    shared: tuple[str, ...] = ()
     per_gauge: tuple[str, ...] = ()
     adjust_gauges: bool = True
     through_bucket: bool = True
@@ -40,16 +47,30 @@ class FitSettings(Schema):
     bootstrap: Annotated[int, Field(ge=0, le=10_000)] = 0
     starts: Annotated[int, Field(ge=1, le=1000)] = 6
 
-    def with_preset(self) -> Self:
-        """Fill in, from the preset, whatever was not set."""
-        if self.preset is None:
-            return self
-        recipe, own = PRESETS[self.preset](self.model), self.model_dump(exclude_unset=True)
+    def completed(self, observed: Statistics) -> Self:
+        """Fill in whatever was not set: from the preset, or as suits the model and the records."""
+        own = self.model_dump(exclude_unset=True)
+        recipe = PRESETS[self.preset](own.get("model")) if self.preset else {}
+        if self.picks_model(observed) and self.method == "moments":
+            recipe = best_for_one_gauge(observed.durations[0])
+        elif self.picks_model(observed):
+            recipe = {"model": "bartlett_lewis_original"}
+        if is_single_site((recipe | own).get("model", self.model)):
+            if misplaced := [key for key in _FOR_NETWORKS if own.get(key) or recipe.get(key)]:
+                raise InputError(
+                    f"A single-site model has no use for {listing(misplaced)}. Leave out that "
+                    "setting or its preset, or name a model of networks such as stationary_bands."
+                )
+            recipe = AS_PUBLISHED | {"starts": _STARTS_AT_ONE_SITE} | recipe
         freed = {*self.bounds, *self.per_gauge}
         held = {name: value for name, value in recipe.get("fixed", {}).items() if name not in freed}
-        recipe["per_gauge"] = [name for name in recipe["per_gauge"] if name not in self.fixed]
+        recipe["per_gauge"] = [n for n in recipe.get("per_gauge", ()) if n not in self.fixed]
         own["fixed"] = held | self.fixed
         return type(self)(**recipe | own)
+
+    def picks_model(self, observed: Statistics) -> bool:
+        """Tell whether the choice of a model for one gauge is left to rainband."""
+        return len(observed.network) == 1 and not {"model", "preset"} & self.model_fields_set
 
     def governs(self, parameter: str) -> bool:
         """Tell whether the user fixed a parameter, bounded it, or freed it by gauge."""
@@ -61,10 +82,12 @@ class FitSettings(Schema):
         storms, implied = model_kinds()[self.model]
         chosen = {"motion": Motion.named(self.motion), "intensity": Intensity.named(self.intensity)}
         parts: dict[str, Any] = {
-            role: part.initial(domain) for role, part in (chosen | implied).items()
+            role: part.initial(domain)
+            for role, part in (chosen | implied).items()
+            if role in storms.model_fields
         }
-        template = storms.initial(domain, fresh_intensities=self.fresh_intensities, **parts)
-        return template.unchecked({"sectors": self.sectors})
+        options = {"sectors": self.sectors, "fresh_intensities": self.fresh_intensities}
+        return storms.initial(domain, **parts).unchecked(options)
 
     @model_validator(mode="after")
     def _check_names(self) -> Self:
@@ -81,8 +104,9 @@ class FitSettings(Schema):
 
 def model_kinds() -> dict[str, tuple[type[StormType], dict[str, type[Component]]]]:
     """List every model that can be fitted by name, with its class and the parts that it implies."""
-    return {
-        name: (storms, parts)
-        for storms in StormType.kinds().values()
-        for name, parts in storms.variants().items()
-    }
+    return StormType.models()
+
+
+def is_single_site(model: str) -> bool:
+    """Tell whether a named model describes one gauge."""
+    return model in SingleSite.models()

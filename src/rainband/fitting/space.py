@@ -75,6 +75,8 @@ class Space:
         ]
         for storms in self._storm_types(self._parts):
             storms.check(gauges)
+        if settings.slow_factor:
+            SeasonModel(months=(), storm_types=(template,), slow_factor=slow)
         self.coordinates = list(self._free(settings, gauges))
         by_gauge = any(isinstance(v, dict) for part in self._parts for *_, v in part.parameters())
         self.alike = not by_gauge and not settings.per_gauge
@@ -142,7 +144,7 @@ class Space:
 
     def _free(self, settings: FitSettings, gauges: Places) -> Iterator[Coordinate]:
         storms = self._storm_types(self._parts)[0]
-        winds = {name for name, *_ in storms.motion.parameters()}
+        shared = {*storms.shared_parameters(), *settings.shared}
         seen = storms.seen_from(gauges.middling)
         found: dict[tuple[object, ...], Coordinate] = {}
         for rank, part in enumerate(self._parts):
@@ -155,8 +157,8 @@ class Space:
                 own = spec if bounds is None else _bounded(name, spec, bounds, name in seen)
                 by_gauge = gauges.ids if name in settings.per_gauge else [None]
                 for key in start if isinstance(start, dict) else by_gauge:
-                    # Storm types ride the same winds, unless their bounds set them apart.
-                    slot = name, key, own, None if name in winds else rank
+                    # Storm types share some parameters, unless their bounds set them apart.
+                    slot = name, key, own, None if name in shared else rank
                     parts = (*found[slot].parts, rank) if slot in found else (rank,)
                     found[slot] = Coordinate(name, own, parts, key, name in seen and bounds is None)
         yield from found.values()
@@ -193,7 +195,7 @@ def _bounded(name: str, spec: Parameter, bounds: tuple[float, float], as_seen: b
 
 
 def _check_names(settings: FitSettings, template: StormType, names: list[str]) -> None:
-    for key in (*settings.fixed, *settings.bounds, *settings.per_gauge):
+    for key in (*settings.fixed, *settings.bounds, *settings.per_gauge, *settings.shared):
         name, _, rank = key.partition(":")
         if name not in names:
             raise InputError(unknown(f"parameter of {settings.model}", name, dict.fromkeys(names)))

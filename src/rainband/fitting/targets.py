@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 from rainband.core.durations import DAY, HOUR, MONTH_HOURS, spell, to_seconds
 from rainband.core.errors import InputError, listing, unknown
 from rainband.core.schema import Schema
-from rainband.statistics.table import STATISTICS, Statistics
+from rainband.statistics.table import DERIVED, STATISTICS, THIRD_ORDER, Statistics
 
 MONTH = "month"
 
@@ -58,18 +58,18 @@ class Target(Schema):
 
     @model_validator(mode="after")
     def _check_sense(self) -> Self:
-        if self.statistic not in STATISTICS:
-            raise InputError(unknown("statistic", self.statistic, STATISTICS))
+        if self.statistic not in (*STATISTICS, *DERIVED):
+            raise InputError(unknown("statistic", self.statistic, [*STATISTICS, *DERIVED]))
         if (self.statistic, self.duration) != ("variance", MONTH):
             to_seconds(self.duration)
-        if self.lag and "lag" not in STATISTICS[self.statistic][0]:
+        if self.lag and not self.statistic.endswith("correlation"):
             raise InputError(f"Only correlations have a lag, so remove it from {self.statistic}.")
         if self.statistic == "autocorrelation" and not self.lag:
             raise InputError("An autocorrelation needs a lag of 1 or more.")
         return self
 
 
-def default_targets(observed: Statistics) -> list[Target]:
+def default_targets(observed: Statistics, third_order: bool = True) -> list[Target]:
     """Choose targets from the finest totals to a month, leaning on hours and days."""
     finest, hour, day = (
         observed.durations[0],
@@ -94,5 +94,6 @@ def default_targets(observed: Statistics) -> list[Target]:
         for (statistic, lag), by_duration in weights.items()
         for seconds in observed.durations
         if seconds in by_duration and lag in observed["lag"].values
+        if third_order or statistic not in THIRD_ORDER
     ]
     return [*targets, Target(statistic="variance", duration=MONTH, weight=4)]

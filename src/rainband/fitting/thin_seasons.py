@@ -51,7 +51,7 @@ def borrow_season(
         f"{' and '.join(lenders)}. Its rain is a guess."
     )
     storm_types = [
-        storms.replace(storm_rate=storms.storm_rate / len(lenders))
+        storms.thinned(1 / len(lenders))
         for lender in lenders
         for storms in known[lender].storm_types
     ]

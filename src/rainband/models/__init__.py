@@ -15,33 +15,77 @@ from rainband.models.multi_site.footprints.storm_bands import StormBands
 from rainband.models.multi_site.neyman_scott import NeymanScott
 from rainband.models.rainfall_model import RainfallModel
 from rainband.models.season_model import SeasonModel
+from rainband.models.single_site.arrivals import PoissonArrivals
+from rainband.models.single_site.bartlett_lewis import BartlettLewisArrivals
+from rainband.models.single_site.cell_process import CellProcess
+from rainband.models.single_site.cells import (
+    DecayingCells,
+    FallingCells,
+    ParetoCells,
+    PeakedCells,
+    RectangularCells,
+)
+from rainband.models.single_site.doubly_stochastic import DoublyStochasticArrivals
+from rainband.models.single_site.jitter import CellJitter, TotalJitter
+from rainband.models.single_site.neyman_scott import (
+    GeometricNeymanScottArrivals,
+    NeymanScottArrivals,
+    ShiftedNeymanScottArrivals,
+)
+from rainband.models.single_site.published import published_names
+from rainband.models.single_site.pulses import BartlettLewisPulses, CommonDepthPulses
+from rainband.models.single_site.random_bartlett_lewis import (
+    RandomBartlettLewis,
+    ScaledBartlettLewis,
+)
+from rainband.models.single_site.symbols import from_symbols
 from rainband.models.slow_factor import SlowFactor
 
 __all__ = [
     "Bands",
     "BartlettLewis",
+    "BartlettLewisArrivals",
+    "BartlettLewisPulses",
     "Cardioid",
     "CellBands",
+    "CellJitter",
+    "CellProcess",
+    "CommonDepthPulses",
+    "DecayingCells",
     "DiscFootprint",
     "Displacements",
     "DistanceDecay",
+    "DoublyStochasticArrivals",
     "Exponential",
+    "FallingCells",
     "FixedDirection",
     "Footprint",
     "Gamma",
     "GeneralisedPareto",
+    "GeometricNeymanScottArrivals",
     "HitChances",
     "Marked",
     "NestedBands",
     "NeymanScott",
+    "NeymanScottArrivals",
     "NoMotion",
     "Parameter",
+    "ParetoCells",
+    "PeakedCells",
+    "PoissonArrivals",
     "RainfallModel",
+    "RandomBartlettLewis",
+    "RectangularCells",
+    "ScaledBartlettLewis",
     "SeasonModel",
+    "ShiftedNeymanScottArrivals",
     "SlowFactor",
     "StationaryBands",
     "StormBands",
+    "TotalJitter",
     "VonMises",
     "Weibull",
+    "from_symbols",
     "poisson_cells",
+    "published_names",
 ]

@@ -125,6 +125,10 @@ class Component(Schema):
             elif name in declared:
                 yield name, declared[name], value
 
+    def value_of(self, name: str) -> PerSite:
+        """Give a parameter's value, wherever in the part it is."""
+        return next(value for found, _, value in self.parameters() if found == name)
+
     def shown(self) -> Iterator[tuple[str, Parameter, float]]:
         """Yield the numbers to show: the median of those by gauge, and each entry of a table."""
         by_site = self.site_parameters()

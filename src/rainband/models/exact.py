@@ -13,7 +13,13 @@ from rainband.models.rainfall_model import RainfallModel
 from rainband.models.season_model import SeasonModel
 from rainband.models.storm_type import Windows
 from rainband.network.places import Pairs, Places
-from rainband.statistics.table import PAIR_STATISTICS, STATISTICS, Statistics, make_table
+from rainband.statistics.table import (
+    PAIR_STATISTICS,
+    STATISTICS,
+    THIRD_ORDER,
+    Statistics,
+    make_table,
+)
 
 
 @dataclass(frozen=True)
@@ -38,6 +44,12 @@ class Formulae:
 
     def variance(self, pairs: Pairs, windows: Windows) -> Floats:
         return self.season.autocovariance(pairs.first, windows.unlagged, self.precision)
+
+    def standard_deviation(self, pairs: Pairs, windows: Windows) -> Floats:
+        return np.sqrt(self.variance(pairs, windows))
+
+    def coefficient_of_variation(self, pairs: Pairs, windows: Windows) -> Floats:
+        return ratio(self.standard_deviation(pairs, windows), self.mean(pairs, windows))
 
     def third_moment(self, pairs: Pairs, windows: Windows) -> Floats:
         return self.season.third_moment(pairs.first, windows, self.precision)
@@ -83,6 +95,11 @@ def exact_statistics(
     max_pairs
         A network with more pairs than this has a sample of them worked out, spread over all
         distances, and NaN for the others. None asks for every pair.
+
+    Returns
+    -------
+    Statistics
+        With NaN for any statistic that the model has no formula for.
     """
     if like.seasons != model.calendar:
         raise InputError(
@@ -105,7 +122,8 @@ def exact_statistics(
         for resolution in np.unique(like.resolution):
             chosen = sites[like.resolution == resolution]
             formulae, alone = Formulae(season, QUICK, resolution), places.take(chosen)
-            for statistic in STATISTICS.keys() - PAIR_STATISTICS:
+            lacking = set() if season.has_third_moment else THIRD_ORDER
+            for statistic in STATISTICS.keys() - PAIR_STATISTICS - lacking:
                 windows = lagged if statistic == "autocorrelation" else totals
                 values = formulae.named(statistic, alone.with_themselves, windows)
                 out[statistic][..., chosen] = values.T.reshape(*out[statistic].shape[:-1], -1)

@@ -15,6 +15,8 @@ from rainband.core.seasons import Seasons, to_seasons
 from rainband.models.component import Component
 from rainband.models.kriging import Variogram
 from rainband.models.season_model import SeasonModel
+from rainband.models.single_site.point_rain import PointRain
+from rainband.models.single_site.single_site import SingleSite
 from rainband.models.storm_type import StormType, Windows
 from rainband.network.network import Network
 from rainband.network.places import Domain, Pairs, Places
@@ -88,6 +90,11 @@ class RainfallModel:
         return all(storms.spatial for storms in self.storm_types)
 
     @property
+    def single_site(self) -> bool:
+        """Whether the model describes one gauge, and has no geometry."""
+        return any(isinstance(storms, SingleSite) for storms in self.storm_types)
+
+    @property
     def kinds(self) -> list[str]:
         """The names of the parts that the model is made of."""
         parts = [part for storms in self.storm_types for part in (storms, *vars(storms).values())]
@@ -125,6 +132,11 @@ class RainfallModel:
 
     def check_spatial(self) -> None:
         """Refuse to go between the gauges, if the model cannot."""
+        if self.single_site:
+            raise ModelError(
+                "This is a single-site model, which gives rain only at its own gauge. For other "
+                "points, grids, areas or the shapes of storms, fit stationary_bands to a network."
+            )
         if not self.spatial:
             raise ModelError(
                 "This model gives rain only at its own gauges, not at other points, on grids or "
@@ -143,6 +155,16 @@ class RainfallModel:
         rows = dict(sorted(rows.items(), key=lambda row: str(row[0][0])))
         index = pd.MultiIndex.from_tuples(list(rows), names=["storm_type", "parameter"])
         return pd.DataFrame(list(rows.values()), index, [*self.seasons, "units", "meaning"])
+
+    def at(self, gauge: str | None = None, season: str | None = None) -> PointRain:
+        """Give the exact properties of the rain at a gauge: moments, spells, spectra and more.
+
+        The gauge's id and the season's name may each be left out if there is only one.
+        """
+        if gauge is None and len(self.network) > 1:
+            raise ModelError(f"Name a gauge: {listing(self.network.ids)}.")
+        place = self.network if gauge is None else self.network.select([gauge])
+        return PointRain(self._season(season), place.places)
 
     def covariance(
         self, first: str, second: str, duration: Duration, lag: int = 0, season: str | None = None

@@ -1,10 +1,10 @@
 """One season's rain: independent types of storm, superposed."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
-from pydantic import field_validator
+from pydantic import field_validator, model_validator
 
 from rainband.core.arrays import Floats
 from rainband.core.errors import ModelError
@@ -40,6 +40,25 @@ class SeasonModel(Schema):
     @classmethod
     def _build_slow_factor(cls, document: Any) -> Any:
         return None if document is None else SlowFactor.from_document(document)
+
+    @model_validator(mode="after")
+    def _check_slow_factor(self) -> Self:
+        if self.slow_factor and not all(s.follows_slow_factor for s in self.storm_types):
+            raise ModelError(
+                "Doubly stochastic arrivals and total jitter have no formulae under a slow "
+                "factor. Leave it out."
+            )
+        return self
+
+    @property
+    def has_third_moment(self) -> bool:
+        """Whether there is a formula for that."""
+        return all(storms.has_third_moment for storms in self.storm_types)
+
+    @property
+    def has_transform(self) -> bool:
+        """Whether there is a formula for what a tipping bucket records."""
+        return all(storms.has_transform for storms in self.storm_types)
 
     def to_document(self) -> dict[str, Any]:
         """Describe the season in the plain values that JSON can hold."""
@@ -84,8 +103,11 @@ class SeasonModel(Schema):
     def dry_probability(
         self, places: Places, windows: Windows, precision: Precision = EXACT, resolution: float = 0
     ) -> Floats:
-        """Give the chance that a gauge with `resolution` mm per tip records nothing."""
-        rates, weights = silence_rule(resolution)
+        """Give the chance that a gauge with `resolution` mm per tip records nothing.
+
+        Without `has_transform`, it is the chance of no rain at all.
+        """
+        rates, weights = silence_rule(resolution if self.has_transform else 0)
         shape = len(places), len(windows.hours), len(rates)
         logs = self._sum(lambda s: s.log_laplace(places, windows, rates, precision), *shape)
         transforms = mean_of_power(logs, self._slow(windows.unlagged)[:, None])

@@ -1,25 +1,20 @@
 """What the fitter and the simulator need of any kind of storm."""
 
-import math
 from abc import abstractmethod
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Annotated, ClassVar, Self
+from typing import ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rainband.core.arrays import Floats, Integers
-from rainband.models.catalogue import Cells, Coverage, Periods
-from rainband.models.component import Component, Parameter, PerSite
-from rainband.models.fresh_intensities import fresh_intensities
-from rainband.models.intensities import Intensity
-from rainband.models.motion import Motion
-from rainband.models.quadrature import Precision, beta_rule
+from rainband.core.arrays import Floats
+from rainband.models.catalogue import Catalogue, Periods
+from rainband.models.component import Component
+from rainband.models.quadrature import Precision
 from rainband.network.places import Domain, Pairs, Places
 
-_EQUAL_STRENGTHS = 1e-4
+_RATES_OF_ARRIVAL = ("storm_rate", "quiet_cell_rate", "stormy_cell_rate")
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,58 +37,44 @@ class Windows:
 
 
 class StormType(Component):
-    """Storms that arrive as a Poisson process, and bring moving cells of constant intensity.
+    """One source of rain. Every statistic here adds over independent types.
 
-    Every statistic here is proportional to the storm rate, so those of independent types add.
     Arrays come back by place or pair, and then by window.
     """
 
     family = "storm model"
     joint_dry_is_simulated: ClassVar[bool] = False
 
-    storm_rate: Annotated[
-        float,
-        Parameter(
-            "1/h",
-            "rate at which storms are born",
-            typical=(0.003, 0.03),
-            search=(2e-5, 0.5),
-        ),
-    ]
-    cell_duration: Annotated[
-        PerSite,
-        Parameter(
-            "h", "mean life of a cell", possible=(0, 1000), typical=(0.15, 2), search=(0.02, 24)
-        ),
-    ]
-    intensity: Intensity
-    intensity_scale: Annotated[
-        PerSite, Parameter("", "factor on intensities at a site", zero=True, search=(0.1, 10))
-    ] = 1.0
-    strength_variation: Annotated[
-        float,
-        Parameter(
-            "",
-            "s.d. of each storm's factor on all its intensities",
-            possible=(0, 0.95),
-            zero=True,
-            typical=(0.2, 0.8),
-            search=(0, 0.9),
-            scale="linear",
-        ),
-    ] = 0.0
-    fresh_intensities: bool = False
-    motion: Motion
-
     @classmethod
-    @abstractmethod
     def variants(cls) -> dict[str, dict[str, type[Component]]]:
         """List the models that users can name, each with the inner parts that it implies."""
+        return {cls.kind: {}}
+
+    @classmethod
+    def models(cls) -> dict[str, tuple[type[Self], dict[str, type[Component]]]]:
+        """List the named models of all the members, each with its class and implied parts."""
+        members = cls.kinds().values()
+        return {name: (m, parts) for m in members for name, parts in m.variants().items()}
 
     @property
+    @abstractmethod
     def spatial(self) -> bool:
         """Whether it defines rain between the gauges."""
-        return self.motion.spatial and not self.fresh_intensities
+
+    @property
+    def has_third_moment(self) -> bool:
+        """Whether it has a formula for that."""
+        return True
+
+    @property
+    def has_transform(self) -> bool:
+        """Whether `log_laplace` takes finite rates, as seeing rain through a bucket needs."""
+        return True
+
+    @property
+    def follows_slow_factor(self) -> bool:
+        """Whether its statistics are in proportion to a rate of storms."""
+        return True
 
     def check(self, gauges: Places) -> None:
         """Refuse gauges at which the storms are not defined."""
@@ -129,65 +110,21 @@ class StormType(Component):
         """Give the log of the chance that both totals are exactly zero."""
 
     @abstractmethod
-    def draw(self, rng: np.random.Generator, periods: Periods, domain: Domain) -> Cells:
+    def draw(self, rng: np.random.Generator, periods: Periods, domain: Domain) -> Catalogue:
         """Draw the storms born in some periods that can wet the domain."""
 
-    def cells_of(
-        self,
-        rng: np.random.Generator,
-        storm: Integers,
-        start: Floats,
-        directions: Integers,
-        coverage: Coverage,
-    ) -> Cells:
-        """Complete cells that have their storm, start and cover, given each storm's direction.
+    def share_after(self, hours: float) -> float:
+        """Give the share of a storm's rain that falls later than this, when that is years."""
+        return 0.0
 
-        The cells of one storm must come together.
-        """
-        # Most of the storms that were drawn miss the domain, and need nothing more.
-        sizes = np.bincount(storm)
-        sizes, shape = sizes[sizes > 0], self._strength_shape
-        intensity = 2 * rng.beta(shape, shape, len(sizes)).repeat(sizes)
-        if self.fresh_intensities:
-            coverage = fresh_intensities(coverage, self.intensity, len(storm), rng)
-        else:
-            intensity *= self.intensity.draw(rng, len(storm))
-        return Cells(
-            start=start,
-            life=rng.standard_exponential(len(storm)),
-            intensity=intensity,
-            slowness=self.motion.draw_slowness(rng, len(sizes)).repeat(sizes),
-            direction=directions[storm],
-            storm=storm,
-            coverage=coverage,
-            motion=self.motion,
-            cell_duration=self.cell_duration,
-            intensity_scale=self.intensity_scale,
-        )
+    def thinned(self, share: float) -> Self:
+        """Keep a share of the storms."""
+        rates = {name: v for name, _, v in self.parameters() if name in _RATES_OF_ARRIVAL}
+        return self.replace(**{name: share * np.asarray(v).item() for name, v in rates.items()})
 
-    @property
-    def _strength_shape(self) -> float:
-        """Strengths follow the symmetric beta law on 0 to 2 that has this shape."""
-        return (max(self.strength_variation, _EQUAL_STRENGTHS**2) ** -2 - 1) / 2
-
-    def strength_moment(self, order: int) -> float:
-        """Give the second or third moment of a storm's strength."""
-        return 1 + math.comb(order, 2) * self.strength_variation**2
-
-    def over_strengths(
-        self, transform: Callable[[Floats], Floats], rates: tuple[float, ...], precision: Precision
-    ) -> Floats:
-        """Average over storms' strengths a function of rates, which it keeps on its first axis."""
-        if self.strength_variation < _EQUAL_STRENGTHS or rates == (np.inf,):
-            return transform(np.array(rates))
-        strengths, weights = beta_rule(self._strength_shape, precision.speed // 3)
-        values = transform(np.outer(strengths, rates).ravel())
-        return np.tensordot(weights, values.reshape(len(weights), len(rates), *values.shape[1:]), 1)
-
-    def intensity_product(self, pairs: Pairs) -> Floats:
-        """Give the mean product of one cell's intensities at the two sites of each pair."""
-        shared = pairs.identical | (not self.fresh_intensities)
-        return np.where(shared, self.intensity.moment(2), self.intensity.moment(1) ** 2)
+    def shared_parameters(self) -> set[str]:
+        """Name the parameters that a fit gives the same value in all storm types."""
+        return set()
 
     def feasible(self) -> Self:
         """Mend what a search may break although it keeps each parameter within its bounds."""

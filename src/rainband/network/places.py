@@ -119,3 +119,8 @@ class Domain:
 
     radius: float
     gauges: Places
+
+    @classmethod
+    def nowhere(cls) -> "Domain":
+        """Give a domain of one gauge, for models that have no geometry."""
+        return cls(1.0, Places(("",), np.zeros(1), np.zeros(1)))

@@ -1,6 +1,7 @@
 """model.json: a model as readable, editable text."""
 
 import json
+from pathlib import Path
 from typing import Any
 
 from rainband.core.errors import InputError
@@ -8,6 +9,7 @@ from rainband.core.files import PathLike, blaming, existing_file, written_whole
 from rainband.core.tables import refuse_repeats
 from rainband.models.document import from_document, to_document
 from rainband.models.rainfall_model import RainfallModel
+from rainband.models.single_site.published import published_model
 
 
 def save_model(model: RainfallModel, path: PathLike) -> None:
@@ -20,7 +22,13 @@ def save_model(model: RainfallModel, path: PathLike) -> None:
 
 
 def load_model(path: PathLike) -> RainfallModel:
-    """Read and check a model that `save_model` wrote, or that was edited since."""
+    """Read and check a model that `save_model` wrote, or that was edited since.
+
+    If there is no such file, `path` may name a published model, such as ``"kelburn"``.
+    """
+    name = str(path)
+    if name.isidentifier() and not Path(name).exists():
+        return published_model(name)
     file = existing_file(path, "a model")
     with blaming(file):
         try:

@@ -20,7 +20,7 @@ from rainband.core.notes import note
 from rainband.models.document import to_document
 from rainband.models.rainfall_model import RainfallModel
 from rainband.network.layout import Layout, Points
-from rainband.simulation.blocks import Block, block_of, block_start, draw_block
+from rainband.simulation.blocks import LEAST_REACH, Storms, block_of, block_start, draw_block
 from rainband.simulation.painting import paint
 from rainband.simulation.placing import lay_out
 
@@ -28,6 +28,7 @@ DEFAULT_START = "2001-01-01"
 
 _VALUES_AT_ONCE = 2**23
 _LARGEST_SEED = 2**63 - 1
+_NOTABLE_LOSS = 1e-3
 _SECOND = np.timedelta64(1, "s")
 
 
@@ -45,7 +46,7 @@ class Simulation:
     step: int
     steps: int
     realizations: int | None
-    _blocks: dict[tuple[int, int], Block] = field(default_factory=dict, repr=False, compare=False)
+    _blocks: dict[tuple[int, int], Storms] = field(default_factory=dict, repr=False, compare=False)
 
     @classmethod
     def of(
@@ -73,6 +74,12 @@ class Simulation:
             note(
                 f"The model was fitted to records with a step of {spell(model.clock.step)}. "
                 f"Nothing measured supports its detail at {spell(seconds)}."
+            )
+        lost = max((storms.share_after(LEAST_REACH) for storms in model.storm_types), default=0)
+        if lost > _NOTABLE_LOSS:
+            note(
+                f"Storms are followed for 10 to 20 years. This model's last so long that up to "
+                f"{lost:.1%} of their rain is left out. Raise its duration_shape."
             )
         first = to_start(start, model.clock.day_start if seconds == DAY else 0)
         month = first.astype("datetime64[M]")
@@ -166,8 +173,9 @@ class Simulation:
                 self._blocks[key] = draw_block(model, self.seed, *key)
             block = self._blocks[key]
             hours = float((begin - block.start) / _SECOND) / HOUR
+            horizon = float((block_start(key[1] + 2) - block.start) / _SECOND) / HOUR
             for cells in block.catalogues:
-                paint(depths, cells, self.layout.places, hours, self.step / HOUR)
+                paint(depths, cells, self.layout.places, hours, self.step / HOUR, horizon)
 
 
 def check_request(years: int, seed: int | None, realizations: int | None = None) -> None:

@@ -53,6 +53,8 @@ def storm_catalogue(
         of the gauges), and the strip of the domain that it crosses. Models without bands have
         the whole domain as their shape.
     """
+    if model.single_site:
+        model.check_spatial()
     run = Simulation.of(model, years=years, seed=seed, start=start, realizations=realization + 1)
     end, tables, storms = run.time_at(run.steps), [], 0
     labels: list[dict[str, Any]] = [
@@ -63,6 +65,7 @@ def storm_catalogue(
     for number in range(block_of(run.start) - 1, block_of(end) + 2):
         block = draw_block(model, run.seed, realization, number)
         for label, drawn in zip(labels, block.catalogues, strict=True):
+            assert isinstance(drawn, Cells)
             table = _tabulate(drawn, block.start, model.network.places).assign(**label)
             began = table.groupby("storm")["start"].transform("min")
             table = table[(began >= run.start) & (began < end)]

@@ -1,7 +1,8 @@
 """Estimating the table of statistics from records or simulations."""
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
 from functools import reduce
 from operator import add
 
@@ -10,7 +11,7 @@ import xarray as xr
 
 from rainband.core.arrays import Floats, Integers, ratio
 from rainband.core.cube import clock_of, times_of
-from rainband.core.durations import DAY, Duration
+from rainband.core.durations import DAY, Duration, spell
 from rainband.core.errors import InputError
 from rainband.core.seasons import SeasonChoice, to_seasons
 from rainband.network.coordinates import network_of
@@ -74,6 +75,22 @@ def estimate_statistics(
     table = table.merge(long_term_summaries(series, lengths))
     notes = tuple(records.attrs.get("notes", "").splitlines())
     return Statistics(table, network, calendar, clock, notes, records)
+
+
+def with_durations(statistics: Statistics, seconds: Collection[int]) -> Statistics:
+    """Add whichever of some durations a table lacks, and its records can give."""
+    fresh = {s for s in seconds if s % statistics.clock.step == 0} - set(statistics.durations)
+    if statistics.records is None or not fresh:
+        return statistics
+    wider = estimate_statistics(
+        statistics.records,
+        seasons=statistics.seasons,
+        durations=[spell(length) for length in {*statistics.durations, *fresh}],
+        max_lag=int(statistics["lag"].max()),
+        resolution=0,
+    )
+    table = wider.at(statistics.network).table.assign(resolution=statistics["resolution"])
+    return replace(statistics, table=table)
 
 
 class RunningStatistics:

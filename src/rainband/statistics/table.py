@@ -30,6 +30,9 @@ STATISTICS = {
 """Each statistic's dimensions and units. Its standard error, `<name>_error`, has the same."""
 
 PAIR_STATISTICS = frozenset({"cross_correlation", "joint_dry_probability"})
+THIRD_ORDER = frozenset({"third_moment", "skewness"})
+DERIVED = ("standard_deviation", "coefficient_of_variation")
+"""Statistics that follow from the others, and so are not stored."""
 COUNTS = {"count": (_SITE, "1"), "pair_count": (_PAIR, "1")}
 
 
@@ -95,6 +98,20 @@ class Statistics:
         index = self.network.index(network.ids)
         table = self.table.isel(site=index, other_site=index)
         return replace(self, table=table, network=network)
+
+
+def with_derived(table: xr.Dataset) -> xr.Dataset:
+    """Add the `DERIVED` statistics, with rough errors."""
+    if "variance" not in table:
+        return table
+    spread, mean = table["variance"] ** 0.5, table["mean"].where(table["mean"] > 0)
+    error = table.get("variance_error", np.nan) / (2 * spread.where(spread > 0))
+    return table.assign(
+        standard_deviation=spread,
+        standard_deviation_error=error,
+        coefficient_of_variation=spread / mean,
+        coefficient_of_variation_error=error / mean,
+    )
 
 
 def make_table(

@@ -12,15 +12,16 @@ from rainband.models.multi_site.cell_train import CellTrain
 from rainband.models.multi_site.covariance import own_rain, shared_rain
 from rainband.models.multi_site.footprints.storm_bands import StormBands
 from rainband.models.multi_site.footprints.whole_storms import AsTheirStorms, StormFootprint
+from rainband.models.multi_site.moving_storms import MovingStorms
 from rainband.models.multi_site.wet_together import sample_wet_hours
 from rainband.models.quadrature import Precision
-from rainband.models.storm_type import StormType, Windows
+from rainband.models.storm_type import Windows
 from rainband.network.places import Domain, Pairs, Places
 
 _STORMS_PER_SQUARED_NODE = 4
 
 
-class BartlettLewis(StormType):
+class BartlettLewis(MovingStorms):
     """Storms with a cell at their birth, then more at a steady rate until they end.
 
     A storm ends at each gauge independently, so the model has no rain between gauges. Its joint

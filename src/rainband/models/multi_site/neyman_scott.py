@@ -13,12 +13,13 @@ from rainband.models.multi_site.covariance import own_rain, shared_rain
 from rainband.models.multi_site.cover import Cover
 from rainband.models.multi_site.dryness import wetting_hours
 from rainband.models.multi_site.footprints import Footprint
+from rainband.models.multi_site.moving_storms import MovingStorms
 from rainband.models.quadrature import QUICK, Precision, gauss, on_few_levels
-from rainband.models.storm_type import StormType, Windows
+from rainband.models.storm_type import Windows
 from rainband.network.places import Domain, Pairs, Places
 
 
-class NeymanScott(StormType):
+class NeymanScott(MovingStorms):
     """Storms with a Poisson number of cells, each starting an exponential delay after the storm.
 
     A cell lasts an exponential time at a constant intensity. Its storm's motion says when it

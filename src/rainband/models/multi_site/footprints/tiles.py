@@ -7,6 +7,7 @@ from typing import Self
 import numpy as np
 
 from rainband.core.arrays import Floats, Integers, compiled
+from rainband.core.hashing import scramble, uniform
 from rainband.network.places import Places
 
 
@@ -41,29 +42,15 @@ def _tile_values(x: Floats, y: Floats, keys: Integers, lines: Integers) -> Float
         tile[:] = key
         state = key
         for _ in range(lines[row]):
-            turn = _scramble(state)
-            shift = _scramble(turn)
-            state = _scramble(shift)
-            angle, offset = math.pi * _uniform(turn), 2 * _uniform(shift) - 1
+            turn = scramble(state)
+            shift = scramble(turn)
+            state = scramble(shift)
+            angle, offset = math.pi * uniform(turn), 2 * uniform(shift) - 1
             cosine, sine = math.cos(angle), math.sin(angle)
             # A tile is named by the lines that it lies beyond.
             for site in range(len(x)):
                 if x[site] * cosine + y[site] * sine > offset:
                     tile[site] ^= state
         for site in range(len(x)):
-            values[row, site] = _uniform(_scramble(~tile[site]))
+            values[row, site] = uniform(scramble(~tile[site]))
     return values
-
-
-@compiled
-def _scramble(state: np.uint64) -> np.uint64:
-    """Take one step of SplitMix64 (Steele, Lea and Flood, 2014)."""
-    state += np.uint64(0x9E3779B97F4A7C15)
-    state = (state ^ (state >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    state = (state ^ (state >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return state ^ (state >> np.uint64(31))
-
-
-@compiled
-def _uniform(state: np.uint64) -> float:
-    return float(state >> np.uint64(11)) / 2.0**53

@@ -1,0 +1,95 @@
+"""How the cells of a single-site model arrive."""
+
+from abc import abstractmethod
+from collections.abc import Callable
+from typing import Annotated, ClassVar, NamedTuple
+
+import numpy as np
+
+from rainband.core.arrays import Floats
+from rainband.models.catalogue import Periods
+from rainband.models.component import Component, Parameter
+from rainband.models.multi_site.cell_train import CellTrain
+from rainband.models.quadrature import Precision
+from rainband.models.single_site.contours import Numbers
+
+StormRate = Annotated[
+    float,
+    Parameter("1/h", "rate at which storms are born", typical=(0.003, 0.04), search=(2e-5, 0.5)),
+]
+Moments = tuple[float, float, float]
+Felt = Callable[[Floats], Floats]
+"""Turns the hours that a cell covers into its chance of being felt, with rates on a new axis."""
+
+
+class Clustering(NamedTuple):
+    """Arrivals with the covariance density `rate` δ(u) + `pairing` exp(-`fading` |u|)."""
+
+    rate: float
+    pairing: float
+    fading: float
+
+
+class Arrivals(Component):
+    """A stationary point process. The formulae here are for cells that last an exponential time.
+
+    Attributes
+    ----------
+    in_storms
+        Whether cells come in independent storms. Those have third moments and transforms, and
+        can follow a slow factor.
+    """
+
+    family = "law of arrivals"
+    in_storms: ClassVar[bool] = True
+
+    @abstractmethod
+    def clustering(self) -> Clustering:
+        """Describe the arrivals to second order."""
+
+    @abstractmethod
+    def log_dry(self, hours: Floats, duration: float, precision: Precision) -> Floats:
+        """Give the log of the chance that no cell is alive in an interval."""
+
+    @abstractmethod
+    def draw(self, rng: np.random.Generator, periods: Periods) -> Floats:
+        """Draw the starts of the cells that belong to some periods."""
+
+    def cumulant_transform(self, s: Numbers, duration: float, moments: Moments) -> Numbers:
+        """Give the transform of the third cumulant that `third_moment_of_totals` takes."""
+        raise NotImplementedError
+
+    def log_transform(
+        self, hours: Floats, duration: float, felt: Felt, precision: Precision
+    ) -> Floats:
+        """Give the log of the chance that no cell is felt, by rate and interval."""
+        raise NotImplementedError
+
+
+class PoissonArrivals(Arrivals):
+    """Each storm is one cell."""
+
+    kind = "poisson"
+
+    storm_rate: Annotated[
+        float,
+        Parameter("1/h", "rate at which cells are born", typical=(0.01, 0.2), search=(2e-5, 20)),
+    ]
+
+    def clustering(self) -> Clustering:
+        return Clustering(self.storm_rate, 0, 1)
+
+    def log_dry(self, hours: Floats, duration: float, precision: Precision) -> Floats:
+        return -self.storm_rate * (hours + duration)
+
+    def draw(self, rng: np.random.Generator, periods: Periods) -> Floats:
+        return periods.arrivals(rng, self.storm_rate)
+
+    def cumulant_transform(self, s: Numbers, duration: float, moments: Moments) -> Numbers:
+        return np.asarray(self.storm_rate * moments[2] * duration / (s + 1 / duration) ** 2)
+
+    def log_transform(
+        self, hours: Floats, duration: float, felt: Felt, precision: Precision
+    ) -> Floats:
+        train = CellTrain(hours, np.array([duration]), 0, np.array([1 / duration]), precision)
+        return -self.storm_rate * train.felt_hours(felt)[:, 0]

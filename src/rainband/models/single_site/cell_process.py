@@ -1,0 +1,128 @@
+"""Single-site models made of a law of arrivals and a shape of cell."""
+
+import math
+from typing import Self
+
+import numpy as np
+from pydantic import model_validator
+
+from rainband.core.arrays import Floats
+from rainband.core.errors import ModelError
+from rainband.models.catalogue import Periods, SiteCells
+from rainband.models.component import Component, remembered
+from rainband.models.quadrature import Precision
+from rainband.models.single_site import cells as shapes
+from rainband.models.single_site import neyman_scott
+from rainband.models.single_site.arrivals import Arrivals, PoissonArrivals
+from rainband.models.single_site.bartlett_lewis import BartlettLewisArrivals
+from rainband.models.single_site.contours import third_moment_of_totals
+from rainband.models.single_site.decays import Decays
+from rainband.models.single_site.doubly_stochastic import DoublyStochasticArrivals
+from rainband.models.single_site.jitter import CellJitter, Jitter, NoJitter, TotalJitter
+from rainband.models.single_site.single_site import SingleSite
+from rainband.network.places import Domain
+
+_VARIANTS: dict[str, tuple[type[Component], ...]] = {
+    "poisson": (PoissonArrivals, shapes.RectangularCells),
+    "poisson_pareto": (PoissonArrivals, shapes.ParetoCells),
+    "neyman_scott": (neyman_scott.NeymanScottArrivals, shapes.RectangularCells),
+    "neyman_scott_shifted": (neyman_scott.ShiftedNeymanScottArrivals, shapes.RectangularCells),
+    "neyman_scott_geometric": (neyman_scott.GeometricNeymanScottArrivals, shapes.RectangularCells),
+    "neyman_scott_falling": (neyman_scott.NeymanScottArrivals, shapes.FallingCells),
+    "neyman_scott_peaked": (neyman_scott.NeymanScottArrivals, shapes.PeakedCells),
+    "bartlett_lewis_original": (BartlettLewisArrivals, shapes.RectangularCells),
+    "bartlett_lewis_falling": (BartlettLewisArrivals, shapes.FallingCells),
+    "bartlett_lewis_peaked": (BartlettLewisArrivals, shapes.PeakedCells),
+    "bartlett_lewis_total_jitter": (BartlettLewisArrivals, shapes.RectangularCells, TotalJitter),
+    "bartlett_lewis_cell_jitter": (BartlettLewisArrivals, shapes.RectangularCells, CellJitter),
+    "doubly_stochastic_rectangular": (DoublyStochasticArrivals, shapes.RectangularCells),
+    "doubly_stochastic_decaying": (DoublyStochasticArrivals, shapes.DecayingCells),
+}
+
+
+class CellProcess(SingleSite):
+    """Independent cells of one shape, which start as their arrivals say, and whose rain adds."""
+
+    kind = "cell_process"
+
+    arrivals: Arrivals
+    cells: shapes.CellShape
+    jitter: Jitter = NoJitter()
+
+    @classmethod
+    def variants(cls) -> dict[str, dict[str, type[Component]]]:
+        roles = "arrivals", "cells", "jitter"
+        return {name: dict(zip(roles, parts, strict=False)) for name, parts in _VARIANTS.items()}
+
+    @property
+    def has_third_moment(self) -> bool:
+        plain = type(self.cells) is shapes.RectangularCells and type(self.jitter) is NoJitter
+        return plain and self.arrivals.in_storms
+
+    @property
+    def has_transform(self) -> bool:
+        return self.has_third_moment
+
+    @property
+    def follows_slow_factor(self) -> bool:
+        return self.arrivals.in_storms and not isinstance(self.jitter, TotalJitter)
+
+    def mean_intensity(self) -> float:
+        return self.arrivals.clustering().rate * self.intensity.intensity_mean * self.cells.area()
+
+    @remembered
+    def decays(self, precision: Precision) -> Decays:
+        rate, pairing, fading = self.arrivals.clustering()
+        same_cell, others = self.cells.with_itself(precision), []
+        if pairing:
+            two_cells = self.cells.with_another(precision).smoothed(fading)
+            others.append(two_cells.scaled(pairing * self.intensity.intensity_mean**2))
+        same_cell = same_cell.scaled(rate * self.intensity.moment(2))
+        return self.cells.finish(self.jitter.covariance(same_cell, others, self.mean_intensity()))
+
+    def covariance_integral(self) -> float:
+        if not isinstance(self.cells, shapes.ParetoCells):
+            return super().covariance_integral()
+        # A mixture of decays follows a power law far, but not for ever.
+        shape, scale = self.cells.duration_shape, self.cells.scale
+        size = self.arrivals.clustering().rate * self.intensity.moment(2) * self.cells.area()
+        return 2 * size * scale / (shape - 2) if shape > 2 else math.inf
+
+    def log_dry(self, hours: Floats, precision: Precision) -> Floats:
+        if isinstance(self.cells, shapes.DecayingCells):
+            return self.arrivals.log_dry(hours + self.cells.cell_duration, 0.0, precision)
+        return self.arrivals.log_dry(hours, self.cells.cell_duration, precision)
+
+    def third_cumulant(self, hours: Floats, precision: Precision) -> Floats:
+        duration, moments = self.cells.cell_duration, self.intensity_moments()
+        return third_moment_of_totals(
+            lambda s: self.arrivals.cumulant_transform(s, duration, moments), hours
+        )
+
+    def log_transform(self, hours: Floats, rates: Floats, precision: Precision) -> Floats:
+        def felt(covered: Floats) -> Floats:
+            return self.intensity.felt(rates, covered)
+
+        return self.arrivals.log_transform(hours, self.cells.cell_duration, felt, precision)
+
+    def share_after(self, hours: float) -> float:
+        if isinstance(self.cells, shapes.ParetoCells):
+            return float((1 + hours / self.cells.scale) ** (1 - self.cells.duration_shape))
+        return 0.0
+
+    def draw(self, rng: np.random.Generator, periods: Periods, domain: Domain) -> SiteCells:
+        start = self.arrivals.draw(rng, periods)
+        cells = self.cells.draw(rng, start, self.intensity.draw(rng, len(start)))
+        return self.jitter.apply(rng, cells, periods.block)
+
+    @model_validator(mode="after")
+    def _check_parts(self) -> Self:
+        chain = DoublyStochasticArrivals if isinstance(self.cells, shapes.DecayingCells) else ()
+        if not (self.cells.exponential or isinstance(self.arrivals, (PoissonArrivals, chain))):
+            raise ModelError(
+                f"{self.cells.kind} cells have no formulae with {self.arrivals.kind} arrivals. "
+                "Use poisson arrivals, or rectangular cells."
+            )
+        if not (self.cells.exponential or isinstance(self.jitter, NoJitter)):
+            raise ModelError(f"{self.cells.kind} cells cannot have jitter. Use rectangular ones.")
+        return self

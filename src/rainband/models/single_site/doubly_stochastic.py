@@ -1,0 +1,102 @@
+"""Arrivals whose rate follows a two-state Markov chain (Ramesh, Garthwaite and Onof, 2018)."""
+
+import math
+from typing import Annotated
+
+import numpy as np
+
+from rainband.core.arrays import Flags, Floats, compiled
+from rainband.models.catalogue import Periods
+from rainband.models.component import Parameter
+from rainband.models.quadrature import Precision
+from rainband.models.single_site.arrivals import Arrivals, Clustering
+
+
+def _spell(meaning: str, typical: tuple[float, float], search: tuple[float, float]) -> Parameter:
+    return Parameter("h", meaning, possible=(0.01, 1e4), typical=typical, search=search)
+
+
+def _rate(meaning: str, typical: tuple[float, float]) -> Parameter:
+    return Parameter(
+        "1/h", meaning, possible=(0, 1e3), zero=True, typical=typical, search=(1e-4, 200)
+    )
+
+
+class DoublyStochasticArrivals(Arrivals):
+    """Quiet and stormy spells of exponential lengths alternate, each with its rate of cells."""
+
+    kind = "doubly_stochastic"
+    in_storms = False
+
+    quiet_spell: Annotated[float, _spell("mean length of a quiet spell", (30, 400), (1, 5000))]
+    stormy_spell: Annotated[float, _spell("mean length of a stormy spell", (0.7, 10), (0.05, 100))]
+    quiet_cell_rate: Annotated[float, _rate("cells born each hour when quiet", (0.002, 0.3))]
+    stormy_cell_rate: Annotated[float, _rate("cells born each hour when stormy", (1, 40))]
+
+    @property
+    def _stormy_share(self) -> float:
+        return self.stormy_spell / (self.quiet_spell + self.stormy_spell)
+
+    def clustering(self) -> Clustering:
+        share, gap = self._stormy_share, self.stormy_cell_rate - self.quiet_cell_rate
+        fading = 1 / self.quiet_spell + 1 / self.stormy_spell
+        return Clustering(self.quiet_cell_rate + share * gap, share * (1 - share) * gap**2, fading)
+
+    def log_dry(self, hours: Floats, duration: float, precision: Precision) -> Floats:
+        rates = np.array([self.quiet_cell_rate, self.stormy_cell_rate])
+        onset, calming = 1 / self.quiet_spell, 1 / self.stormy_spell
+        log_idle, stormy = _when_idle(onset, calming, rates[0], rates[1], duration)
+        # With no arrival, the chain has two decay rates, of which the slower is taken out.
+        leaving = rates + np.array([onset, calming])
+        gap = math.sqrt((leaving[0] - leaving[1]) ** 2 + 4 * onset * calming)
+        slow = (rates.prod() + rates[0] * calming + rates[1] * onset) / ((leaving.sum() + gap) / 2)
+        excess = rates @ [1 - stormy, stormy] - slow
+        return np.asarray(log_idle - slow * hours + np.log1p(excess * np.expm1(-gap * hours) / gap))
+
+    def draw(self, rng: np.random.Generator, periods: Periods) -> Floats:
+        switches, stormy = self._draw_spells(rng, periods)
+        bounds = np.column_stack([periods.start, periods.start + periods.length]).ravel()
+        edges = np.sort(np.concatenate([switches, bounds]))
+        inside = np.searchsorted(bounds, edges[:-1], "right") % 2
+        state = stormy[np.searchsorted(switches, edges[:-1], "right") - 1]
+        rates = np.where(inside, np.where(state, self.stormy_cell_rate, self.quiet_cell_rate), 0.0)
+        return Periods(edges[:-1], np.diff(edges), rates).arrivals(rng, 1)
+
+    def _draw_spells(self, rng: np.random.Generator, periods: Periods) -> tuple[Floats, Flags]:
+        """Give the start and state of each spell in a block.
+
+        The chain behaves as if its state were drawn afresh at random times. The last such draw
+        in a block is one that the next block can repeat, so the chain runs on unbroken.
+        """
+        first, last = (number < self._stormy_share for number in periods.block.at_its_ends())
+        settled = max(periods.block.hours - rng.exponential(1 / self.clustering().fading), 0)
+        means = np.array([self.quiet_spell, self.stormy_spell])[:: -1 if first else 1]
+        starts = np.zeros(1)
+        while starts[-1] < settled:
+            spells = means * rng.standard_exponential((int(settled / means.sum()) + 16, 2))
+            starts = np.append(starts, starts[-1] + spells.cumsum())
+        starts = starts[starts < settled]
+        return np.append(starts, settled), np.append(np.arange(len(starts)) % 2 != first, last)
+
+
+@compiled
+def _when_idle(
+    onset: float, calming: float, quiet_rate: float, stormy_rate: float, duration: float
+) -> tuple[float, float]:
+    """Give the log of the chance that no cell is alive, and the chance of a stormy spell then."""
+    most = max(quiet_rate, stormy_rate)
+    quiet, stormy = calming / (onset + calming), onset / (onset + calming)
+    log_total, share, weight = -most * duration, stormy, 1.0
+    # Each term of the series is kept as a share of the sum so far, which could overflow.
+    n = 0
+    while weight > 1e-17 or n < most * duration:
+        n += 1
+        a, b = quiet * (most - quiet_rate) * duration, stormy * (most - stormy_rate) * duration
+        leaving = n + (onset + calming) * duration
+        quiet = (a * n + (a + b) * calming * duration) / (n * leaving)
+        stormy = (b * n + (a + b) * onset * duration) / (n * leaving)
+        weight = quiet + stormy
+        log_total += math.log1p(weight)
+        share = (share + stormy) / (1 + weight)
+        quiet, stormy = quiet / (1 + weight), stormy / (1 + weight)
+    return log_total, share

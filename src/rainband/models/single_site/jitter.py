@@ -1,0 +1,140 @@
+"""A lognormal flicker on the intensity (section 5 of Rodriguez-Iturbe, Cox and Isham, 1987)."""
+
+import math
+from typing import Annotated, ClassVar
+
+import numpy as np
+from scipy.special import gammaln, xlogy
+
+from rainband.core.arrays import Floats, Integers, compiled
+from rainband.core.hashing import normal_at, scramble
+from rainband.models.catalogue import Block, SiteCells
+from rainband.models.component import Component, Parameter
+from rainband.models.single_site.decays import Decays
+
+# The flicker is drawn in steps of this share of its time scale, or five minutes if that is less.
+_STEP, _LONGEST_STEP = 0.1, 1 / 12
+# After this many of its time scales, the flicker has forgotten all but 1e-7 of its past.
+_MEMORY = 16
+
+
+class Jitter(Component):
+    """A factor of mean 1 on the intensity, which leaves the mean and the dry spells alone."""
+
+    family = "jitter"
+
+    def covariance(self, same_cell: Decays, others: list[Decays], mean: float) -> Decays:
+        """Join the parts of an autocovariance that come from one cell, and from two."""
+        return Decays.sum([same_cell, *others])
+
+    def apply(self, rng: np.random.Generator, cells: SiteCells, block: Block) -> SiteCells:
+        """Give the cells as they rain."""
+        return cells
+
+
+class NoJitter(Jitter):
+    """Cells keep their shape."""
+
+    kind = "none"
+
+
+class _Lognormal(Jitter):
+    """The exponential of a Gaussian process, whose autocovariance is itself exponential."""
+
+    shared: ClassVar[bool]
+
+    jitter_variance: Annotated[
+        float,
+        Parameter(
+            "",
+            "variance of the logarithm of the jitter",
+            possible=(0, 5),
+            zero=True,
+            typical=(0.2, 1.2),
+            search=(0.01, 2.5),
+        ),
+    ]
+    jitter_duration: Annotated[
+        float,
+        Parameter(
+            "h",
+            "time over which the jitter forgets",
+            possible=(0.01, 1000),
+            typical=(0.05, 1),
+            search=(0.02, 24),
+        ),
+    ]
+
+    def _excess(self) -> Decays:
+        """Give the autocovariance of the factor, as a power series."""
+        powers = np.arange(1.0, 14 + 5 * self.jitter_variance)
+        weights = np.exp(xlogy(powers, self.jitter_variance) - gammaln(powers + 1))
+        return Decays(weights, powers / self.jitter_duration)
+
+    def apply(self, rng: np.random.Generator, cells: SiteCells, block: Block) -> SiteCells:
+        step, order = min(_STEP * self.jitter_duration, _LONGEST_STEP), np.argsort(cells.start)
+        # The steps are counted from one origin in all blocks, so that they share a flicker.
+        skipped, offset = divmod(block.origin, step)
+        begin = (cells.start[order] + offset) / step
+        end = begin + cells.duration[order] / step
+        first = np.floor(begin).astype(np.int64)
+        counts = np.floor(end).astype(np.int64) - first + 1
+        key = block.key if self.shared else rng.integers(2**64, dtype=np.uint64)
+        pace = step / self.jitter_duration
+        logs = _flicker(np.uint64(key), first + int(skipped), counts, pace, self.shared)
+        steps = np.arange(counts.sum()) + (first - counts.cumsum() + counts).repeat(counts)
+        start = np.maximum(steps, begin.repeat(counts))
+        factors = np.exp(math.sqrt(self.jitter_variance) * logs - self.jitter_variance / 2)
+        return SiteCells(
+            start * step - offset,
+            (np.minimum(steps + 1, end.repeat(counts)) - start) * step,
+            cells.intensity[order].repeat(counts) * factors,
+        )
+
+
+class TotalJitter(_Lognormal):
+    """One flicker multiplies all the cells."""
+
+    kind = "total"
+    shared = True
+
+    def covariance(self, same_cell: Decays, others: list[Decays], mean: float) -> Decays:
+        steady, excess = Decays.sum([same_cell, *others]), self._excess()
+        return Decays.sum([steady, steady.times(excess), excess.scaled(mean**2)])
+
+
+class CellJitter(_Lognormal):
+    """Each cell has a flicker of its own."""
+
+    kind = "cell"
+    shared = False
+
+    def covariance(self, same_cell: Decays, others: list[Decays], mean: float) -> Decays:
+        return Decays.sum([same_cell, same_cell.times(self._excess()), *others])
+
+
+@compiled
+def _flicker(
+    key: np.uint64, first: Integers, counts: Integers, pace: float, shared: bool
+) -> Floats:
+    """Give a unit autoregression over each cell's steps. Cells come in order of their starts."""
+    kept, fresh = math.exp(-pace), math.sqrt(-math.expm1(-2 * pace))
+    values, filled = np.empty(counts.sum()), 0
+    value, at = 0.0, -(2**62)
+    for cell in range(len(first)):
+        if shared:
+            warm_up = first[cell] - int(_MEMORY / pace)
+            if at < warm_up:
+                value, at = 0.0, warm_up
+            while at < first[cell]:
+                at += 1
+                value = kept * value + fresh * normal_at(key, at)
+        else:
+            key = scramble(key)
+            value = normal_at(key, first[cell])
+        onwards = value
+        for step in range(counts[cell]):
+            values[filled] = onwards
+            filled += 1
+            onwards = kept * onwards + fresh * normal_at(key, first[cell] + step + 1)
+    return values
