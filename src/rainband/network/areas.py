@@ -84,17 +84,27 @@ class Areas(Layout):
 
 def _labels(table: pd.DataFrame) -> tuple[list[str], list[str]]:
     """Give each polygon's id and name."""
-    table = table.convert_dtypes().select_dtypes(["string", "integer"]).astype("string")
+    table = table.astype(object).infer_objects().convert_dtypes()
+    fractions = [key for key in table if table[key].dtype.kind == "f" and str(key).lower() != "id"]
+    table = table.drop(columns=fractions).select_dtypes(["string", "number"]).astype("string")
     columns = {str(name).lower(): table[name].fillna("").str.strip() for name in table}
     full = {name: column for name, column in columns.items() if (column != "").all()}
     names = columns["name"].tolist() if "name" in columns else [""] * len(table)
+    if "id" in columns and "id" not in full and (columns["id"] != "").any():
+        raise InputError(
+            f"Area number {np.argmax(columns['id'] == '') + 1} has no id. Give it one."
+        )
+    # Names may well repeat, and ArcGIS gives each new shapefile an Id that is 0 throughout.
+    for name, column in list(full.items()):
+        if not column.is_unique and (name == "name" or (column == "0").all()):
+            del full[name]
     if key := next((name for name in _ID_COLUMNS if name in full), None):
         refuse_repeats(full[key], f"values of the column {key}")
         return full[key].tolist(), names
     key = next((name for name, column in full.items() if column.is_unique), None)
     if len(table) > 1:
         how = f"named by the column {key}" if key else "numbered in order"
-        note(f"The areas have no column called id, so they are {how}.")
+        note(f"The areas have no ids in a column called id, so they are {how}.")
     return full[key].tolist() if key else [str(n + 1) for n in range(len(table))], names
 
 

@@ -18,6 +18,7 @@ from rainband.network.plane import Extent, Plane
 from rainband.network.raster import Raster
 
 MOST_CELLS = 5_000_000
+MASK_NAMES = ("subcatch", "active", "mask", "landmask", "basin", "catchment")
 
 _SPACING = re.compile(r"\s*(-?\d*\.?\d+)\s*([a-z°]*)\s*", re.IGNORECASE)
 _METRES = {"m": 1, "km": 1000}
@@ -47,12 +48,14 @@ class Grid(Layout):
 
     @classmethod
     def like(cls, template: Raster, plane: Plane) -> Self:
-        """Copy a map's cells, but for those with no data or, in a map of ones and zeros, zero."""
+        """Copy a map's cells, but for those with no data or, in a mask, zero."""
         _check_size(*template.values.shape)
-        values = template.values.values.astype(float)
+        values = template.read()
         active = np.isfinite(values)
-        if np.array_equal(np.unique(values[active]), [0, 1]):
-            active = values == 1
+        codes, name = np.unique(values[active]), str(template.values.name).lower()
+        is_numbered_mask = any(hint in name for hint in MASK_NAMES) and not (codes % 1).any()
+        if is_numbered_mask or codes[:3].tolist() in ([0, 1], [0, 255]):
+            active &= values != 0
         if not active.any():
             raise InputError("None of its cells has data, so all would be masked.")
         x, y = (Axis(template.values[axis].values, template.spacing(axis)) for axis in "xy")

@@ -1,5 +1,6 @@
 """Reading layers of points, lines and polygons from GIS files."""
 
+import zipfile
 from pathlib import Path
 
 import geopandas as gpd
@@ -8,18 +9,40 @@ import pyogrio.errors
 import pyproj
 import shapely
 
-from rainband.core.errors import InputError
+from rainband.core.errors import InputError, unknown
+from rainband.core.files import PathLike
 from rainband.core.notes import note
 from rainband.network import positions
 
-GIS_SUFFIXES = (".gpkg", ".geojson", ".json", ".shp")
+GIS_SUFFIXES = (".gpkg", ".geojson", ".json", ".shp", ".fgb", ".gml", ".kml")
+
+
+def file_and_part(source: PathLike) -> tuple[Path, str | None]:
+    """Split a name such as static.nc:mask into the file and its variable or layer."""
+    file, colon, part = str(source).rpartition(":")
+    if colon and not Path(source).exists() and Path(file).is_file():
+        return Path(file), part
+    return Path(source), None
+
+
+def is_gis_file(source: Path) -> bool:
+    """Tell a GIS file, or a zipped shapefile, from a table."""
+    file = file_and_part(source)[0]
+    if file.suffix.lower() == ".zip" and zipfile.is_zipfile(file):
+        with zipfile.ZipFile(file) as archive:
+            return any(name.lower().endswith(".shp") for name in archive.namelist())
+    return file.suffix.lower() in GIS_SUFFIXES
 
 
 def read_layer(
     source: Path | gpd.GeoDataFrame, crs: pyproj.CRS | None, shape: str
 ) -> tuple[gpd.GeoDataFrame, pyproj.CRS]:
-    """Read the first layer that holds the wanted shape, and find its coordinate system."""
+    """Read the layer named, or the first with the wanted shape, and find its coordinate system."""
     layer = _read_file(source, shape) if isinstance(source, Path) else source
+    if (key := layer.index.name) is not None and key not in layer:
+        layer = layer.reset_index()
+        if key == "fid":  # It only counts rows, so any other column names them better.
+            layer[key] = layer.pop(key)
     if (system := layer.crs or crs) is None:
         raise InputError(
             "Its coordinate system is unknown. Keep a shapefile's .prj beside it, or "
@@ -38,15 +61,26 @@ def in_degrees(shapes: gpd.GeoSeries, crs: pyproj.CRS) -> tuple[shapely.Geometry
     )
 
 
-def _read_file(file: Path, shape: str) -> gpd.GeoDataFrame:
+def _read_file(source: Path, shape: str) -> gpd.GeoDataFrame:
+    file, wanted = file_and_part(source)
     try:
         layers = gpd.list_layers(file)
         names = layers["name"][layers["geometry_type"].str.contains(shape, na=False)].tolist()
-        layer = gpd.read_file(file, layer=names[0] if names else 0)
+        if wanted is not None:
+            if wanted not in layers["name"].tolist():
+                raise InputError(unknown("layer", wanted, layers["name"].tolist()))
+            names = [wanted]
+        chosen = names[0] if names else 0
+        # A GeoPackage's key is not among its columns, even when it is called id.
+        key = pyogrio.read_info(file, layer=chosen)["fid_column"] or None
+        layer = gpd.read_file(file, layer=chosen, fid_as_index=True).rename_axis(key)
     except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
         raise InputError(f"It cannot be read as a GIS file: {error}") from error
     if not isinstance(layer, gpd.GeoDataFrame):
         raise InputError("It holds no geometry. Check that it is the right file.")
     if len(names) > 1:
-        note(f"{file.name} has several {shape.lower()} layers. The first, {names[0]}, was read.")
+        note(
+            f"{file.name} has several {shape.lower()} layers. The first, {names[0]}, was read. "
+            f"For another, write {file.name}:{names[1]}."
+        )
     return layer

@@ -97,8 +97,8 @@ def _check_degrees(longitude: Floats, latitude: Floats) -> None:
         )
     if highest > 90 or widest > 360:
         raise InputError(
-            f"The positions reach {max(widest, highest):,.0f}, so they are not degrees. Call the "
-            "columns x and y, and name their coordinate system, as in crs = 'EPSG:32632'."
+            f"The positions reach {max(widest, highest):,.0f}, so they are not degrees. Name "
+            "their coordinate system, as in crs = 'EPSG:32632', and in a table call them x and y."
         )
 
 

@@ -1,5 +1,6 @@
 """Reading maps from GeoTIFF, NetCDF and the other formats that GDAL knows."""
 
+import re
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -13,23 +14,58 @@ import xarray as xr
 from rainband.core.arrays import Floats
 from rainband.core.errors import InputError, listing, unknown
 from rainband.core.files import PathLike, blaming, existing_file
+from rainband.core.notes import note
 from rainband.network import positions
+from rainband.network.layers import file_and_part
 
 RasterSource = PathLike | xr.Dataset | xr.DataArray
 
 _AXIS_NAMES = {
-    "x": ("x", "lon", "longitude", "easting", "rlon", "projection_x_coordinate"),
-    "y": ("y", "lat", "latitude", "northing", "rlat", "projection_y_coordinate"),
+    "x": ("x", "xc", "lon", "longitude", "easting", "rlon", "projection_x_coordinate"),
+    "y": ("y", "yc", "lat", "latitude", "northing", "rlat", "projection_y_coordinate"),
 }
 _UNEVENNESS = 0.02
+# Maps often hold -9999 or the like without saying that it means no data.
+_NO_DATA_BELOW, _NO_DATA_ABOVE = -9998, 1e19
+# The models' static files have many masks and heights that are not those of the land.
+_FEATURES = re.compile("river|riv_|lake|reservoir|glacier|chan|gauge|water|canopy")
+_POSITIONS = re.compile("(nav_|x)?(lon(g|gitude)?|lat(itude)?)(_.*)?")
+_METRES_IN = {
+    r"|m|met(er|re)s?|m ?a\.?s\.?l\.?|gpm": 1,
+    ".*(ft|feet|foot).*": 0.3048,
+    "cm|centimet.*": 0.01,
+    "dm|decimet.*": 0.1,
+    "km|kilomet.*": 1000,
+    r"m\W*2\W*s\W*2": 1 / 9.80665,  # Reanalyses give the ground's geopotential.
+}
 
 
 @dataclass(frozen=True)
 class Raster:
-    """A map by `y` and `x`, which are evenly spaced cell centres. NaN marks no data."""
+    """A map by `y` and `x`, which are evenly spaced cell centres."""
 
     values: xr.DataArray
     crs: pyproj.CRS
+
+    def read(self, rows: slice = slice(None), columns: slice = slice(None)) -> Floats:
+        """Load some cells, with NaN for no data."""
+        try:
+            values = self.values[rows, columns].values.astype(float)
+        except (OSError, RuntimeError) as error:
+            raise InputError("Its cells cannot be read. Copy or download it again.") from error
+        blank = values == self.values.attrs.get("_FillValue", np.nan)
+        values[blank | (values < _NO_DATA_BELOW) | (values > _NO_DATA_ABOVE)] = np.nan
+        return values
+
+    def metres_per_unit(self) -> float:
+        """Give the size of the unit of a map of heights. One that names none is in metres."""
+        upward = [axis.unit_name for axis in self.crs.axis_info if axis.direction == "up"]
+        unit = str(self.values.attrs.get("units") or "".join(upward)).strip().lower()
+        for pattern, metres in _METRES_IN.items():
+            if re.fullmatch(pattern, unit):
+                return metres
+        note(f"The heights' unit, {unit!r}, is not known, so they are taken as metres.")
+        return 1
 
     def spacing(self, axis: str) -> float:
         """Give the signed distance from one cell to the next along an axis."""
@@ -40,8 +76,9 @@ class Raster:
         """Give the value of the cell under each point, or NaN off the map."""
         transformer = pyproj.Transformer.from_crs(crs, self.crs, always_xy=True)
         east, north = np.array(transformer.transform(x.tolist(), y.tolist()))
-        if self.crs.is_geographic and self.values["x"].max() > 180:
-            east %= 360
+        if self.crs.is_geographic:
+            west = self.values["x"].values.min() - abs(self.spacing("x")) / 2
+            east = west + (east - west) % 360
         cell = np.rint(
             [
                 (along - self.values[axis].values[0]) / self.spacing(axis)
@@ -54,30 +91,24 @@ class Raster:
             # Only the part under the points is read, as the map may be of a whole continent.
             cell = cell[inside].astype(int)
             first, last = cell.min(axis=0), cell.max(axis=0) + 1
-            window = self.values[first[0] : last[0], first[1] : last[1]].values
+            window = self.read(*map(slice, first, last))
             found[inside] = window[tuple((cell - first).T)]
         return found
-
-
-def raster_file(source: PathLike) -> tuple[Path, str | None]:
-    """Split a name such as static.nc:mask into the file and its variable."""
-    file, colon, variable = str(source).rpartition(":")
-    if colon and not Path(source).exists() and Path(file).is_file():
-        return Path(file), variable
-    return Path(source), None
 
 
 @contextmanager
 def open_raster(
     source: RasterSource, crs: pyproj.CRS | None, likely: tuple[str, ...]
 ) -> Iterator[Raster]:
-    """Open a map without loading it. Of several variables, one of the `likely` names is taken."""
+    """Open a map without loading it. Of several variables, the likeliest by name is taken."""
     if isinstance(source, xr.DataArray):
-        source = source.to_dataset(name="map")
+        name = "map" if source.name in (None, *source.coords) else str(source.name)
+        yield _raster_of(source.to_dataset(name=name), name, likely, crs)
+        return
     if isinstance(source, xr.Dataset):
         yield _raster_of(source, None, likely, crs)
         return
-    path, variable = raster_file(source)
+    path, variable = file_and_part(source)
     file = existing_file(path, "a map")
     with blaming(file), _open(file) as dataset:
         yield _raster_of(dataset, variable, likely, crs)
@@ -96,22 +127,40 @@ def _open(file: Path) -> xr.Dataset:
 def _raster_of(
     dataset: xr.Dataset, name: str | None, likely: tuple[str, ...], crs: pyproj.CRS | None
 ) -> Raster:
-    x, y = (_axis(dataset, axis) for axis in "xy")
-    maps = [str(key) for key, data in dataset.data_vars.items() if {x, y} <= set(data.dims)]
+    # A file may hold maps at several resolutions, each with axes of its own.
+    holder = dataset[[name]] if name in dataset.variables and dataset[name].ndim > 1 else dataset
+    x, y = (_axis(holder, axis) for axis in "xy")
+    maps = [str(key) for key, data in dataset.variables.items() if {x, y} <= set(data.dims)]
     if name is not None and name not in maps:
         raise InputError(unknown("map", name, maps))
-    name = name or next((key for hint in likely for key in maps if hint in key.lower()), None)
-    name = name or next(iter(maps), None)
-    values = dataset[name] if name else xr.ones_like(dataset[y] + dataset[x])
-    system = _crs_of(dataset, values, dataset[x]) or crs
+    maps = [key for key in maps if dataset[key].size and not _POSITIONS.fullmatch(key.lower())]
+    name = name or _likeliest(maps, likely)
+    values = dataset[name] if name and dataset[name].size else xr.ones_like(dataset[y] + dataset[x])
+    system = _crs_of(dataset, values, dataset[x])
+    if system is None or system.is_engineering:
+        system = crs
     if system is None:
-        raise InputError(
-            f"It has no coordinate system. Give it one, or {positions.HOW_TO_NAME_CRS}."
-        )
+        raise InputError("It has no coordinate system. Name it, as in --crs EPSG:32632.")
     values = values.isel(dict.fromkeys(set(values.dims) - {x, y}, 0)).reset_coords(drop=True)
     centres = {axis: _centres(dataset[axis], system) for axis in (y, x)}
     values = values.transpose(y, x).assign_coords(centres).rename({x: "x", y: "y"})
     return Raster(values, positions.to_crs(system))
+
+
+def _likeliest(maps: list[str], likely: tuple[str, ...]) -> str | None:
+    """Choose a map by the first hint that fits, and of those that fit it, the plainest name."""
+    land = sorted((name for name in maps if not _FEATURES.search(name.lower())), key=len)
+    for hint in likely:
+        for name in land:
+            if re.search(f"(?<![a-z]){hint}", name.lower()):
+                return name
+    chosen = next((name for name in maps if name in land), next(iter(maps), None))
+    if len(maps) > 1:
+        note(
+            f"None of the maps ({listing(maps)}) is called like {likely[0]}, so {chosen} was read. "
+            "To choose another, write FILE:variable."
+        )
+    return chosen
 
 
 def _axis(dataset: xr.Dataset, axis: str) -> str:
@@ -132,8 +181,8 @@ def _crs_of(dataset: xr.Dataset, values: xr.DataArray, x: xr.DataArray) -> pypro
     for name in [named, *scalars] if named in dataset.variables else scalars:
         with suppress(pyproj.exceptions.CRSError, KeyError):
             return pyproj.CRS.from_cf(dict(dataset[name].attrs))
-    for about in (values.attrs, dataset.attrs):
-        for key in ("esri_pe_string", "crs"):
+    for about in (values.attrs, dataset.attrs, *(dataset[name].attrs for name in scalars)):
+        for key in ("esri_pe_string", "crs", "proj4_params", "proj4", "epsg_code"):
             with suppress(pyproj.exceptions.CRSError, KeyError):
                 return pyproj.CRS.from_user_input(about[key])
     in_degrees = str(x.name).lower().startswith("lon") or x.attrs.get("units") == "degrees_east"
@@ -146,6 +195,9 @@ def _centres(axis: xr.DataArray, crs: pyproj.CRS) -> Floats:
     if crs.is_projected and str(axis.attrs.get("units", "")).startswith(("km", "kilomet")):
         centres = centres * 1000 / crs.axis_info[0].unit_conversion_factor
     gaps = np.diff(centres)
-    if not (gaps.size and np.ptp(gaps) < _UNEVENNESS * abs(gaps.mean())):
-        raise InputError(f"Its {axis.name} axis needs two or more evenly spaced cells.")
-    return centres
+    if gaps.size and np.ptp(gaps) < _UNEVENNESS * abs(gaps.mean()):
+        return centres
+    # Fine cells are uneven in single precision.
+    if gaps.size and np.ptp(gaps) <= 2 * np.spacing(np.abs(axis.values).max()) < abs(gaps.mean()):
+        return np.linspace(centres[0], centres[-1], len(centres))
+    raise InputError(f"Its {axis.name} axis needs two or more evenly spaced cells.")

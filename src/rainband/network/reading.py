@@ -15,7 +15,7 @@ from rainband.core.files import PathLike, blaming, existing_file
 from rainband.core.notes import note
 from rainband.core.tables import read_table
 from rainband.network import positions
-from rainband.network.layers import GIS_SUFFIXES, in_degrees, read_layer
+from rainband.network.layers import in_degrees, is_gis_file, read_layer
 from rainband.network.network import Gauge, Network
 
 _COLUMN_NAMES = {
@@ -70,6 +70,9 @@ def read_points(source: Path | pd.DataFrame, crs: pyproj.CRS | None) -> Network:
     """Read points laid out as gauges are, and number them if they have no ids."""
     table, coordinates, system = _read(source, crs)
     if "id" not in table:
+        known = {name for names in _COLUMN_NAMES.values() for name in names} | {"fid"}
+        if others := [c for c in table.attrs["written"] if str(c).strip().lower() not in known]:
+            note(f"The points are numbered in order, as none of {listing(others)} is called id.")
         table = table.assign(id=[str(row + 1) for row in range(len(table))])
     return _assemble(table, coordinates, system, "point")
 
@@ -79,7 +82,7 @@ def _read(source: Path | pd.DataFrame, crs: pyproj.CRS | None) -> _Located:
         return _locate_layer(source, crs)
     if isinstance(source, pd.DataFrame):
         return _locate_rows(source.reset_index(drop=source.index.name is None), crs)
-    if source.suffix.lower() in GIS_SUFFIXES:
+    if is_gis_file(source):
         return _locate_layer(source, crs)
     return _locate_rows(read_table(source, dtype=str, keep_default_na=False, index_col=False), crs)
 

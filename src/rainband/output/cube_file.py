@@ -13,8 +13,8 @@ from rainband.core.durations import DAY, MINUTE
 from rainband.core.files import PathLike, check_room, protect_inputs, written_whole
 from rainband.core.progress import Progress, silent
 from rainband.models.rainfall_model import RainfallModel
+from rainband.network.layers import file_and_part
 from rainband.network.layout import Points
-from rainband.network.raster import raster_file
 from rainband.simulation.simulation import Simulation
 from rainband.statistics.totals import Series
 
@@ -32,7 +32,9 @@ def simulate_to_netcdf(
     `years`, `seed` and the other keywords are those of `simulate`.
     """
     given = [request.get(name) for name in ("points", "grid", "areas", "elevation")]
-    protect_inputs([path], [raster_file(file)[0] for file in given if isinstance(file, str | Path)])
+    protect_inputs(
+        [path], [file_and_part(name)[0] for name in given if isinstance(name, str | Path)]
+    )
     run = Simulation.of(model, **request)
     write_cube(run, path, progress)
     return run.seed

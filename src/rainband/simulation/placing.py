@@ -18,7 +18,8 @@ from rainband.core.notes import note
 from rainband.models.kriging import Ungauged
 from rainband.models.rainfall_model import RainfallModel
 from rainband.network.areas import Areas
-from rainband.network.grid import Grid, is_spacing
+from rainband.network.grid import MASK_NAMES, Grid, is_spacing
+from rainband.network.layers import file_and_part
 from rainband.network.layout import Layout, Points
 from rainband.network.network import Network
 from rainband.network.positions import to_crs
@@ -27,8 +28,7 @@ from rainband.network.reading import read_points
 
 Table = TypeVar("Table", bound=pd.DataFrame)
 
-_MASK_NAMES = ("active", "mask", "subcatch", "basin", "catchment")
-_ELEVATION_NAMES = ("elev", "dem", "altitude", "orog", "height")
+_ELEVATION_NAMES = ("elev", "dem(?!and)", "dtm", "altitude", "orog", "topo", "elv", "height", "z$")
 # Metres. Beyond these, a value is a code for no data.
 _LOWEST, _HIGHEST = -500, 9000
 
@@ -82,9 +82,8 @@ def _opened(source: PathLike | Table, kind: type[Table], what: str) -> Iterator[
     elif not isinstance(source, str | Path):
         raise InputError(f"Give the {what} as a file or a {kind.__name__}.")
     else:
-        file = existing_file(source, what)
-        with blaming(file):
-            yield file
+        with blaming(existing_file(file_and_part(source)[0], what)):
+            yield Path(source)
 
 
 def _points(
@@ -93,7 +92,16 @@ def _points(
     if not isinstance(points, Network):
         with _opened(points, pd.DataFrame, "points") as source:
             points = read_points(source, crs)
+    if wrong := [p.id for p in points.gauges if not _is_on_land(p.elevation or 0)]:
+        raise InputError(
+            f"These points have an elevation that no land has: {listing(wrong)}. Give metres, or "
+            "leave it empty."
+        )
     return Points.of(Network(points.gauges, gauges.plane))
+
+
+def _is_on_land(elevation: float) -> bool:
+    return not (elevation < _LOWEST or elevation > _HIGHEST)
 
 
 def _grid(grid: RasterSource, model: RainfallModel, crs: pyproj.CRS | None) -> Grid:
@@ -103,15 +111,16 @@ def _grid(grid: RasterSource, model: RainfallModel, crs: pyproj.CRS | None) -> G
     if is_spacing(grid):
         extent = model.extent or model.network.extent()
         return Grid.covering(extent, str(grid), plane, crs, model.domain_radius)
-    with open_raster(grid, crs, _MASK_NAMES) as template:
+    with open_raster(grid, crs, MASK_NAMES) as template:
         return Grid.like(template, plane)
 
 
 def _on_terrain(terrain: Raster, layout: Layout, network: Network) -> tuple[Layout, Network]:
     """Give a height from the map to each place and gauge that has none."""
+    metres = terrain.metres_per_unit()
 
     def completed(own: Floats, x: Floats, y: Floats) -> Floats:
-        mapped = terrain.sample(1000 * x, 1000 * y, network.plane.crs)
+        mapped = terrain.sample(1000 * x, 1000 * y, network.plane.crs) * metres
         mapped[(mapped < _LOWEST) | (mapped > _HIGHEST)] = np.nan
         return np.where(np.isnan(own), mapped, own)
 
