@@ -70,6 +70,7 @@ def test_a_year_past_the_calendar_is_refused(refused, grid_of, to):
         ("shetran", {"start": "2001-01-01T06"}, "from midnight"),
         ("shetran", {"start": "1949-01-01"}, "years 1950"),
         ("shetran", {"crs": 4326, "cell": (0.01, 0.01)}, "in degrees"),
+        ("shetran", {"crs": 2263}, "or feet"),
     ],
 )
 def test_grids_that_a_target_does_not_take_are_refused(refused, grid_of, to, options, complaint):

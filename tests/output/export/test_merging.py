@@ -75,3 +75,12 @@ def test_the_original_is_not_replaced_and_only_wflow_merges(grid_of, tmp_path):
         rb.export(grid_of(), "wflow", tmp_path, merge=original)
     with pytest.raises(rb.InputError, match="Leave out --merge"):
         rb.export(grid_of(), "lisflood", tmp_path, merge=original)
+
+
+def test_fine_cells_match_axes_kept_in_single_precision(grid_of, tmp_path):
+    grid = grid_of(crs=4326, cell=(3e-5, 3e-5))
+    forcing = forcing_for(grid).assign_coords(x=grid.x.astype("f4"), y=grid.y.astype("f4"))
+    forcing.to_netcdf(tmp_path / "inmaps.nc")
+    result = rb.export(grid, "wflow", tmp_path, merge=tmp_path / "inmaps.nc")
+    rain = xr.load_dataset(result.files[0])["precip"]
+    np.testing.assert_array_equal(rain[1:], grid["precipitation"])

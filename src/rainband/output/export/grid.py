@@ -18,6 +18,12 @@ def is_geographic(rain: Rain) -> bool:
     return pyproj.CRS.from_cf(rain.cube["crs"].attrs).is_geographic
 
 
+def is_in_metres(rain: Rain) -> bool:
+    """Tell whether a grid's x and y are metres."""
+    crs = pyproj.CRS.from_cf(rain.cube["crs"].attrs)
+    return crs.is_projected and crs.axis_info[0].unit_conversion_factor == 1
+
+
 def square_cell(rain: Rain, model: str) -> float:
     """Give the side of a grid's cells, refusing cells that are not all one square."""
     widths, heights = (_sides(rain, axis) for axis in "xy")

@@ -95,6 +95,7 @@ def _direction(ours: xr.DataArray, theirs: xr.DataArray) -> slice:
     """Find which way round our axis matches theirs."""
     a, b = ours.values, theirs.values
     tolerance = CELL_TOLERANCE * abs(a[1] - a[0]) if a.size > 1 else 1e-6 * abs(a[0])
+    tolerance += 2 * np.spacing(np.abs(b).max())  # Its axes may be in single precision.
     for order in (running(True), running(False)):
         if a.size == b.size and np.abs(a[order] - b).max() <= tolerance:
             return order

@@ -7,7 +7,7 @@ import numpy as np
 
 from rainband.core.durations import HOUR
 from rainband.core.errors import InputError
-from rainband.output.export.grid import NO_DATA, esri_header, is_geographic, square_cell
+from rainband.output.export.grid import NO_DATA, esri_header, is_in_metres, square_cell
 from rainband.output.export.names import as_words
 from rainband.output.export.target import Target, date_of
 from rainband.output.export.text import write_columns, write_lines
@@ -35,10 +35,10 @@ class Shetran(Target):
         super().check()
         self.check_whole_days()
         if self.rain.is_grid:
-            if is_geographic(self.rain):
+            if not is_in_metres(self.rain):
                 raise InputError(
-                    "SHETRAN takes a grid in metres, but this is in degrees. Simulate with "
-                    "--grid, giving the model's mask."
+                    "SHETRAN takes a grid in metres, but this is in degrees or feet. Simulate "
+                    "with --grid, giving the model's mask."
                 )
             square_cell(self.rain, self.model)
 
