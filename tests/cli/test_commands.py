@@ -118,6 +118,18 @@ def test_help_does_not_load_the_scientific_libraries():
     assert subprocess.run([sys.executable, "-c", check], check=False).returncode == 0
 
 
+def test_events_may_be_shorter_than_the_records_step_and_old_ones_are_named(model, tmp_path):
+    rb.save_model(model, file := tmp_path / "model.json")
+    (tmp_path / "event-2.nc").touch()
+    options = ["--years", 1, "--count", 1, "--duration", "30min", "--step", "15min", "--margin", 0]
+    result = rainband("events", file, *options, "--out", tmp_path)
+    assert "earlier run: event-2.nc" in " ".join(result.output.split())
+    rain = xr.load_dataset(tmp_path / "event-1.nc")["precipitation"]
+    assert rain.sizes["time"] == 2
+    depth = pd.read_csv(tmp_path / "events.csv")["depth"][0]
+    assert rain.mean("site").sum() == pytest.approx(depth, abs=1e-3)
+
+
 def test_events_are_ranked_over_polygons_and_written_on_a_grid(model, tmp_path):
     rb.save_model(model, file := tmp_path / "model.json")
     basin = gpd.GeoDataFrame({"id": ["=1+1"]}, geometry=[shapely.box(9.9, 50, 10, 50.1)], crs=4326)

@@ -87,6 +87,7 @@ def events(
     crs: Crs = None,
 ) -> None:
     """Find the heaviest events of a long run, and simulate just those in fine detail."""
+    from rainband.core.durations import to_seconds
     from rainband.output.event_files import write_events
     from rainband.simulation.events import margin_seconds
     from rainband.simulation.simulation import Simulation
@@ -101,6 +102,9 @@ def events(
         margin_seconds(margin)
         protect_inputs([out / "events.csv"], [points] if points else [])
         search: dict[str, Any] = {"areas": over, **terrain} if over else {}
+        # The records' step is quicker to search at, but cannot measure every duration.
+        if any(to_seconds(duration) % fitted.clock.step for duration in durations or ()):
+            search["step"] = step
         found = rb.heaviest_events(
             fitted,
             years=years,

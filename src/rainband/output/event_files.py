@@ -6,7 +6,9 @@ from pathlib import Path
 import pandas as pd
 
 from rainband.core.durations import Duration
+from rainband.core.errors import listing
 from rainband.core.files import written_whole
+from rainband.core.notes import note
 from rainband.core.progress import Progress
 from rainband.output.cube_file import write_cube
 from rainband.output.export.names import as_text
@@ -28,4 +30,6 @@ def write_events(
         for row, run in enumerate(event_runs(detail, events, margin)):
             write_cube(run, stack.enter_context(written_whole(folder / table["file"].iloc[row])))
             progress("Simulating", row + 1, len(table))
+    if stale := {file.name for file in folder.glob("event-*.nc")} - set(table["file"]):
+        note(f"{folder} still holds events of an earlier run: {listing(sorted(stale))}.")
     return table

@@ -129,7 +129,7 @@ def _width(duration: Duration, run: Simulation) -> int:
     if rest or width > run.steps:
         raise InputError(
             f"The duration {duration} must be a whole number of steps of {spell(run.step)}, and "
-            "no longer than the run."
+            "no longer than the run. Change it, or the step."
         )
     return width
 
