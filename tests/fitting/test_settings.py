@@ -115,7 +115,7 @@ def test_the_second_stage_holds_what_the_first_found(brue):
         ({"bounds": {"cell_delay": (2, 1)}}, "must rise"),
         ({"per_gauge": ["cell_delay"]}, "cannot differ by gauge"),
         ({"model": "cell_bands", "fixed": {"radius": 2}}, "outside the 2 km disc"),
-        ({"targets": [{"statistic": "variance", "duration": "2h"}]}, "Choose from those"),
+        ({"targets": [{"statistic": "variance", "duration": "90min"}]}, "Choose from those"),
         ({"targets": [{"statistic": "mean", "duration": "1h", "lag": 1}]}, "Only correlations"),
         ({"seasons": "monthly"}, "Other seasons need the records"),
     ],

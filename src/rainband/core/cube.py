@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from rainband.core.arrays import Floats, Times
@@ -87,9 +88,8 @@ def make_cube(header: xr.Dataset, start: np.datetime64, depths: Floats) -> xr.Da
     encoding = {**time_encoding(first), "dtype": "float64", "_FillValue": None}
     # A view of the edges, which fastpath keeps xarray from copying.
     bounds = np.lib.stride_tricks.sliding_window_view(edges, 2)
-    return header.assign_coords(
-        time=xr.Variable("time", edges[:-1], TIME_ATTRIBUTES, encoding)
-    ).assign(
+    stamps = pd.DatetimeIndex(edges[:-1], copy=False)
+    return header.assign_coords(time=xr.Variable("time", stamps, TIME_ATTRIBUTES, encoding)).assign(
         time_bounds=xr.Variable(("time", "bound"), bounds, encoding=encoding, fastpath=True),
         precipitation=xr.Variable(
             dimensions, depths.astype(np.float32, copy=False), rain_attributes(header)

@@ -35,3 +35,14 @@ def keep_notes() -> Iterator[list[str]]:
         yield notebook
     finally:
         _notebooks.reset(token)
+
+
+@contextmanager
+def quietly() -> Iterator[None]:
+    """Drop the notes made inside the block, for work whose doubts are said elsewhere."""
+    token = _notebooks.set(())
+    try:
+        with warnings.catch_warnings(action="ignore", category=RainbandWarning):
+            yield
+    finally:
+        _notebooks.reset(token)

@@ -1,6 +1,5 @@
 """Fitting a whole network, season by season."""
 
-import warnings
 from dataclasses import dataclass, replace
 from itertools import count
 from typing import Any
@@ -11,11 +10,12 @@ import xarray as xr
 
 from rainband.core.arrays import Floats
 from rainband.core.durations import spell, to_seconds
-from rainband.core.errors import InputError, RainbandWarning, counted, listing
-from rainband.core.notes import keep_notes, note
+from rainband.core.errors import InputError, counted, listing
+from rainband.core.notes import keep_notes, note, quietly
 from rainband.core.progress import Progress, silent
 from rainband.core.seasons import to_seasons
 from rainband.fitting.doubts import doubt_agreement, doubt_model, doubt_parameters, doubt_records
+from rainband.fitting.maxima import skewness_factors, with_skewness_factors
 from rainband.fitting.resampling import YearResampler
 from rainband.fitting.search import descents
 from rainband.fitting.season_fit import SeasonFit
@@ -111,6 +111,15 @@ def fit(
         fits = [SeasonFit(observed, name, chosen, space) for name in wet]
         total, done = len(wet) * chosen.stages * descents(chosen.starts), count(1)
         best = {f.name: f.search(lambda: progress("Fitting", next(done), total)) for f in fits}
+        factors = None
+        if chosen.match_maxima:
+            with quietly():
+                first = _assemble(observed, {f.name: f.season(best[f.name]) for f in fits}, dry)
+                draft = RainfallModel(observed.network, first, clock=observed.clock)
+                factors = skewness_factors(draft, observed)
+        if factors is not None:
+            aims = with_skewness_factors(observed, factors)
+            best = {name: SeasonFit(aims, name, chosen, space).refit(best[name]) for name in best}
         fitted = {f.name: f.season(best[f.name]) for f in fits}
         seasons = _assemble(observed, fitted, dry)
         summary = pd.concat({f.name: f.summary(best[f.name]) for f in fits}, names=["season"])
@@ -120,8 +129,9 @@ def fit(
     replicates: list[dict[str, SeasonModel]] = []
     rng = np.random.default_rng(0)
     while resampler and len(replicates) < chosen.bootstrap:
-        again = _replicate(resampler.draw(rng), chosen, best, fitted, rng)
-        with warnings.catch_warnings(action="ignore", category=RainbandWarning):  # Said above.
+        resampled = with_skewness_factors(resampler.draw(rng), factors)
+        again = _replicate(resampled, chosen, best, fitted, rng)
+        with quietly():  # Said above.
             replicates.append(_assemble(observed, again, dry))
         progress("Bootstrapping", len(replicates), chosen.bootstrap)
     model = RainfallModel(

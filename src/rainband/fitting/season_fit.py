@@ -53,12 +53,13 @@ class SeasonFit:
             space = space.holding(_HELD_AFTER_FIRST_STAGE, first)
         return search(partial(self._residuals, self._objective), space, rate, starts, tick)
 
-    def refit(self, start: Floats, rng: np.random.Generator) -> Floats:
-        """Descend from another fit's parameters, pulled towards values drawn at random.
+    def refit(self, start: Floats, rng: np.random.Generator | None = None) -> Floats:
+        """Descend from another fit's parameters, with any `rng` drawing the values that pull.
 
         A parameter that the records leave open then varies as widely as its typical range.
         """
-        residuals = partial(self._residuals, self._objective, aim=rng.standard_normal(len(start)))
+        aim = rng.standard_normal(len(start)) if rng else 0
+        residuals = partial(self._residuals, self._objective, aim=aim)
         return descend(residuals, start, self.space.lower, self.space.upper)
 
     def summary(self, vector: Floats) -> pd.DataFrame:

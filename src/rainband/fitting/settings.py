@@ -43,6 +43,7 @@ class FitSettings(Schema):
     per_gauge: tuple[str, ...] = ()
     adjust_gauges: bool = True
     through_bucket: bool = True
+    match_maxima: bool = False
     stages: Literal[1, 2] = 1
     bootstrap: Annotated[int, Field(ge=0, le=10_000)] = 0
     starts: Annotated[int, Field(ge=1, le=1000)] = 6

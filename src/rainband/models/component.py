@@ -73,6 +73,8 @@ class Component(Schema):
     sets `kind`, and can be chosen by that name as soon as its class is defined.
     """
 
+    __slots__ = ("_hash",)
+
     error_type = ModelError
     family: ClassVar[str] = "part"
     kind: ClassVar[str] = ""
@@ -171,8 +173,13 @@ class Component(Schema):
                 yield from value._field_names()
 
     def __hash__(self) -> int:
-        values = vars(self).values()
-        return hash(tuple([frozenset(v.values()) if type(v) is dict else v for v in values]))
+        # Kept, since a fit looks each part up in many caches.
+        try:
+            return cast(int, object.__getattribute__(self, "_hash"))
+        except AttributeError:
+            values = [frozenset(v.values()) if type(v) is dict else v for v in vars(self).values()]
+            object.__setattr__(self, "_hash", hash(tuple(values)))
+            return hash(self)
 
     @field_validator("*", mode="before")
     @classmethod

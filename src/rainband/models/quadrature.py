@@ -76,6 +76,14 @@ def beta_rule(shape: float, count: int) -> tuple[Floats, Floats]:
     return 1 + nodes, vectors[0] ** 2
 
 
+def gauss_gamma(shape: float, count: int) -> tuple[Floats, Floats]:
+    """Give Gauss nodes and weights for a gamma variable of mean 1."""
+    n = np.arange(count)
+    links = np.sqrt(n * (n + shape - 1))[1:]
+    nodes, vectors = np.linalg.eigh(np.diag(2 * n + shape) + np.diag(links, k=-1))
+    return nodes / shape, vectors[0] ** 2
+
+
 def on_few_levels(chances: Floats, weights: Floats) -> tuple[Floats, Floats]:
     """Move each row's weighted chances onto a short ladder of levels, keeping their mean."""
     if chances.shape[1] <= len(_LEVELS):

@@ -124,8 +124,10 @@ class RainfallModel:
         if (outside := np.flatnonzero(~(places.radius <= self.domain_radius))).size:
             names = listing(dict.fromkeys(places.take(outside).ids))
             raise ModelError(
-                f"These places are outside the model's domain: {names}. If their positions are "
-                f"right, raise domain.radius in the model file from {self.domain_radius:g} km to "
+                f"These places are outside the model's domain: {names}. They lie up to "
+                f"{places.radius.max():,.0f} km from its middle, so check their coordinate system, "
+                "and that longitude and latitude are not swapped. If they are right, raise "
+                f"domain.radius in the model file from {self.domain_radius:g} km to "
                 f"{places.radius.max() + 1:.0f} or more. That needs no new fit, but changes the "
                 "rain that a seed gives."
             )

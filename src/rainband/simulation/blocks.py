@@ -1,11 +1,12 @@
-"""Drawing storms by calendar decade, each from its own random stream.
+"""Drawing storms by blocks of calendar years, each from its own random stream.
 
-A decade's storms depend only on the model, the seed, the realization and the decade, so any
+A block's storms depend only on the model, the seed, the realization and the block, so any
 stretch of time can be simulated without those before it.
 """
 
 from dataclasses import dataclass
 from functools import cache, lru_cache
+from typing import Self
 
 import numpy as np
 
@@ -13,61 +14,78 @@ from rainband.core.arrays import Integers
 from rainband.models.catalogue import Block, Catalogue, Periods
 from rainband.models.rainfall_model import RainfallModel
 
-BLOCK_YEARS = 10
-LEAST_REACH = 87_648
-"""The hours after its birth for which a storm is surely followed: the shortest block."""
-
 _HOUR = np.timedelta64(1, "h")
-# Block 0 lies before year 1, since a stream's key cannot be negative.
-_FIRST_YEAR = np.datetime64("-0019", "Y")
 
 
 @dataclass(frozen=True)
 class Storms:
-    """The cells of the storms born in one decade, timed from its start."""
+    """The cells of the storms born in one block, timed from its start.
+
+    They are followed for `horizon` hours, to the end of the next block.
+    """
 
     start: np.datetime64
+    horizon: float
     catalogues: list[Catalogue]
 
 
-def block_of(time: np.datetime64) -> int:
-    """Give the number of the block that holds a time."""
-    return int((time.astype("datetime64[Y]") - _FIRST_YEAR).astype(int)) // BLOCK_YEARS
+@dataclass(frozen=True)
+class Blocks:
+    """How time is divided for a model, and whether motion can bring its rain `early`."""
 
+    years: int
+    early: bool
 
-def block_start(number: int) -> np.datetime64:
-    """Give the time at which a block begins."""
-    return np.datetime64(f"{_FIRST_YEAR + number * BLOCK_YEARS}-01-01T00:00:00")
+    @classmethod
+    def of(cls, model: RainfallModel) -> Self:
+        """Choose long blocks for one site, whose few cells would not repay short ones."""
+        return cls(50, early=False) if model.single_site else cls(10, early=True)
 
+    def number(self, time: np.datetime64) -> int:
+        """Give the number of the block that holds a time."""
+        return int((time.astype("datetime64[Y]") - self._first_year).astype(int)) // self.years
 
-def draw_block(model: RainfallModel, seed: int, realization: int, number: int) -> Storms:
-    """Draw the storms of every season and type."""
-    start = block_start(number)
-    edges = (start.astype("datetime64[M]") + np.arange(12 * BLOCK_YEARS + 1) - start) / _HOUR
-    origin, lengths = float((start - block_start(0)) / _HOUR), np.diff(edges)
+    def start(self, number: int) -> np.datetime64:
+        """Give the time at which a block begins."""
+        return np.datetime64(self._first_year + number * self.years, "s")
 
-    def stream(*purpose: int) -> np.random.Generator:
-        key = (realization, number, *purpose)
-        return np.random.Generator(np.random.PCG64(np.random.SeedSequence(seed, spawn_key=key)))
+    def reaching(self, begin: np.datetime64, end: np.datetime64) -> range:
+        """Number the blocks whose storms can rain between two times."""
+        return range(self.number(begin) - 1, self.number(end) + 1 + self.early)
 
-    climate = stream(0, 0)
-    yearly = climate.standard_normal(BLOCK_YEARS).repeat(12)
-    monthly = climate.standard_normal(len(yearly))
-    catalogues = []
-    for season in model.seasons.values():
-        own, slow = _months_in_block(season.months), season.slow_factor
-        factors = slow.values(monthly[own], yearly[own]) if slow else np.ones(len(own))
-        for rank, storms in enumerate(season.storm_types):
-            purpose = min(season.months), rank
-            block = Block(origin, edges[-1], _lasting_key(seed, realization, *purpose))
-            periods = Periods(edges[own], lengths[own], factors, block)
-            catalogues.append(storms.draw(stream(*purpose), periods, model.domain))
-    return Storms(start, catalogues)
+    def draw(self, model: RainfallModel, seed: int, realization: int, number: int) -> Storms:
+        """Draw the storms of every season and type."""
+        start = self.start(number)
+        edges = (start.astype("datetime64[M]") + np.arange(12 * self.years + 1) - start) / _HOUR
+        origin, lengths = float((start - self.start(0)) / _HOUR), np.diff(edges)
+
+        def stream(*purpose: int) -> np.random.Generator:
+            key = (realization, number, *purpose)
+            return np.random.Generator(np.random.PCG64(np.random.SeedSequence(seed, spawn_key=key)))
+
+        climate = stream(0, 0)
+        yearly = climate.standard_normal(self.years).repeat(12)
+        monthly = climate.standard_normal(len(yearly))
+        catalogues = []
+        for season in model.seasons.values():
+            own, slow = _months_in_block(season.months, self.years), season.slow_factor
+            factors = slow.values(monthly[own], yearly[own]) if slow else np.ones(len(own))
+            for rank, storms in enumerate(season.storm_types):
+                purpose = min(season.months), rank
+                block = Block(origin, edges[-1], _lasting_key(seed, realization, *purpose))
+                periods = Periods(edges[own], lengths[own], factors, block)
+                catalogues.append(storms.draw(stream(*purpose), periods, model.domain))
+        return Storms(start, float((self.start(number + 2) - start) / _HOUR), catalogues)
+
+    @property
+    def _first_year(self) -> np.datetime64:
+        # Block 0 lies before year 1, since a stream's key cannot be negative.
+        return np.datetime64(1 - 1970 - 2 * self.years, "Y")
 
 
 @cache
-def _months_in_block(months: tuple[int, ...]) -> Integers:
-    return np.flatnonzero(np.isin(np.arange(12 * BLOCK_YEARS) % 12 + 1, months))
+def _months_in_block(months: tuple[int, ...], years: int) -> Integers:
+    return np.flatnonzero(np.isin(np.arange(12 * years) % 12 + 1, months))
 
 
 @lru_cache(maxsize=64)

@@ -116,7 +116,7 @@ def event_runs(detail: Simulation, events: pd.DataFrame, margin: Duration) -> It
         # Whole steps on either side keep the event's own start on the edge of one.
         first = start + -extra // step * step
         steps = int(-((first - end - extra) // step))
-        yield replace(detail, seed=seed, start=first, steps=steps, _blocks={})
+        yield replace(detail, seed=seed, start=first, steps=steps, _drawn={})
 
 
 def margin_seconds(margin: Duration) -> int:

@@ -126,9 +126,10 @@ def _add_site_cells(
     hours: float,
     horizon: float,
 ) -> None:
+    per_hour = 1 / hours
     for cell in range(len(start)):
-        birth = (start[cell] - begin) / hours
-        death = (min(start[cell] + duration[cell], horizon) - begin) / hours
+        birth = (start[cell] - begin) * per_hour
+        death = (min(start[cell] + duration[cell], horizon) - begin) * per_hour
         if death <= 0 or birth >= len(depths):
             continue
         if decay == 0:

@@ -6,6 +6,7 @@ import secrets
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import pairwise
 from numbers import Integral
 from typing import Any, Self
 
@@ -20,7 +21,7 @@ from rainband.core.notes import note
 from rainband.models.document import to_document
 from rainband.models.rainfall_model import RainfallModel
 from rainband.network.layout import Layout, Points
-from rainband.simulation.blocks import LEAST_REACH, Storms, block_of, block_start, draw_block
+from rainband.simulation.blocks import Blocks, Storms
 from rainband.simulation.painting import paint
 from rainband.simulation.placing import lay_out
 
@@ -46,7 +47,7 @@ class Simulation:
     step: int
     steps: int
     realizations: int | None
-    _blocks: dict[tuple[int, int], Storms] = field(default_factory=dict, repr=False, compare=False)
+    _drawn: dict[tuple[int, int], Storms] = field(default_factory=dict, repr=False, compare=False)
 
     @classmethod
     def of(
@@ -75,12 +76,7 @@ class Simulation:
                 f"The model was fitted to records with a step of {spell(model.clock.step)}. "
                 f"Nothing measured supports its detail at {spell(seconds)}."
             )
-        lost = max((storms.share_after(LEAST_REACH) for storms in model.storm_types), default=0)
-        if lost > _NOTABLE_LOSS:
-            note(
-                f"Storms are followed for 10 to 20 years. This model's last so long that up to "
-                f"{lost:.1%} of their rain is left out. Raise its duration_shape."
-            )
+        _doubt_tails(model)
         first = to_start(start, model.clock.day_start if seconds == DAY else 0)
         month = first.astype("datetime64[M]")
         span = (month + 12 * years).astype(first.dtype) - month
@@ -92,6 +88,11 @@ class Simulation:
     def members(self) -> range:
         """The numbers of the realizations. A single run is the first of its ensemble."""
         return range(self.realizations or 1)
+
+    @cached_property
+    def blocks(self) -> Blocks:
+        """How time is divided for drawing storms."""
+        return Blocks.of(self.model)
 
     @cached_property
     def header(self) -> xr.Dataset:
@@ -125,11 +126,18 @@ class Simulation:
             size = max(size // per_day, 1) * per_day
         first = 0
         while first < self.steps:
-            block_end = block_start(block_of(self.time_at(first)) + 1)
+            block_end = self.blocks.start(self.blocks.number(self.time_at(first)) + 1)
             days_left = -((self.start - block_end) // (DAY * _SECOND))
             last = min(first + size, int(days_left) * per_day, self.steps)
             yield slice(first, last)
             first = last
+
+    def years(self) -> Iterator[slice]:
+        """Divide the steps at each anniversary of the start."""
+        month = self.start.astype("datetime64[M]")
+        anniversaries = month + 12 * np.arange(1 + self.steps * self.step // (365 * DAY) + 1)
+        edges = (anniversaries.astype(self.start.dtype) - month) // (self.step * _SECOND)
+        return (slice(a, b) for a, b in pairwise(edges.tolist()) if b <= self.steps)
 
     def index(self, piece: slice, realization: int = 0) -> tuple[int | slice, ...]:
         """Say where some steps of a realization belong in the whole array of rain."""
@@ -163,19 +171,27 @@ class Simulation:
 
     def _paint(self, depths: Floats, first: int, realization: int) -> None:
         begin, end = self.time_at(first), self.time_at(first + depths.shape[1]) - _SECOND
-        # Cells lag their storms and motion can bring them early, so the neighbours reach in.
-        keys = [(realization, n) for n in range(block_of(begin) - 1, block_of(end) + 2)]
-        for stale in self._blocks.keys() - keys:
-            del self._blocks[stale]
+        keys = [(realization, number) for number in self.blocks.reaching(begin, end)]
+        for stale in self._drawn.keys() - keys:
+            del self._drawn[stale]
         for key in keys:
-            if key not in self._blocks:
+            if key not in self._drawn:
                 model = self.model.replicate(realization) if self.model.replicates else self.model
-                self._blocks[key] = draw_block(model, self.seed, *key)
-            block = self._blocks[key]
+                self._drawn[key] = self.blocks.draw(model, self.seed, *key)
+            block = self._drawn[key]
             hours = float((begin - block.start) / _SECOND) / HOUR
-            horizon = float((block_start(key[1] + 2) - block.start) / _SECOND) / HOUR
             for cells in block.catalogues:
-                paint(depths, cells, self.layout.places, hours, self.step / HOUR, horizon)
+                paint(depths, cells, self.layout.places, hours, self.step / HOUR, block.horizon)
+
+
+def _doubt_tails(model: RainfallModel) -> None:
+    years = Blocks.of(model).years
+    lost = max((storms.share_after(years * 8766) for storms in model.storm_types), default=0)
+    if lost > _NOTABLE_LOSS:
+        note(
+            f"Storms are followed for {years} to {2 * years} years. This model's last so long that "
+            f"up to {lost:.1%} of their rain is left out. Raise its duration_shape."
+        )
 
 
 def check_request(years: int, seed: int | None, realizations: int | None = None) -> None:

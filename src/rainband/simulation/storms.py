@@ -15,7 +15,6 @@ from rainband.models.multi_site.footprints.whole_storms import AsTheirStorms
 from rainband.models.rainfall_model import RainfallModel
 from rainband.network.places import Places
 from rainband.network.plane import compass_bearing
-from rainband.simulation.blocks import block_of, draw_block
 from rainband.simulation.simulation import DEFAULT_START, Simulation
 
 _ARC_SEGMENTS = 8
@@ -62,8 +61,8 @@ def storm_catalogue(
         for name, season in model.seasons.items()
         for rank in range(len(season.storm_types))
     ]
-    for number in range(block_of(run.start) - 1, block_of(end) + 2):
-        block = draw_block(model, run.seed, realization, number)
+    for number in run.blocks.reaching(run.start, end):
+        block = run.blocks.draw(model, run.seed, realization, number)
         for label, drawn in zip(labels, block.catalogues, strict=True):
             assert isinstance(drawn, Cells)
             table = _tabulate(drawn, block.start, model.network.places).assign(**label)

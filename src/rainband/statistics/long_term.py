@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import xarray as xr
 
-from rainband.core.arrays import Floats, Integers
+from rainband.core.arrays import Floats, Integers, compiled
 from rainband.core.durations import HOUR
 from rainband.statistics.totals import Series
 
@@ -45,16 +45,24 @@ def _calendar_parts(series: Series, unit: str) -> Iterator[tuple[np.datetime64, 
         yield part, depths, np.isfinite(depths).sum(axis=1) >= _LEAST_COVERAGE * steps
 
 
+def annual_maxima(year: Series, durations: Sequence[int]) -> Floats:
+    """Find the largest total among windows with no gap, by duration and site."""
+    return _running_maxima(year.depths, np.array(durations) // year.seconds)
+
+
+@compiled
 def _running_maxima(depths: Floats, sizes: Integers) -> Floats:
-    """Find the largest total over each number of steps, among windows with no gap."""
-    padded = np.pad(depths, ((0, 0), (1, 0)))
-    total, gaps = np.nancumsum(padded, axis=1, dtype=float), np.isnan(padded).cumsum(axis=1)
-    maxima = np.array(
-        [
-            (total[:, size:] - total[:, :-size]).max(
-                axis=1, where=gaps[:, size:] == gaps[:, :-size], initial=-1.0
-            )
-            for size in sizes
-        ]
-    )
+    maxima = np.full((len(sizes), len(depths)), -1.0)
+    fallen = np.zeros(depths.shape[1] + 1)
+    for site in range(len(depths)):
+        unbroken = 0
+        for step, depth in enumerate(depths[site]):
+            known = not np.isnan(depth)
+            fallen[step + 1] = fallen[step] + (depth if known else 0.0)
+            unbroken = unbroken + 1 if known else 0
+            # A dry step makes no window larger, unless it is the first to be whole.
+            for row, size in enumerate(sizes):
+                if unbroken >= size and (depth > 0 or unbroken == size):
+                    total = fallen[step + 1] - fallen[step + 1 - size]
+                    maxima[row, site] = max(maxima[row, site], total)
     return np.where(maxima < 0, np.nan, maxima)

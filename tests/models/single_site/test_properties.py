@@ -21,7 +21,7 @@ from rainband.models import (
 )
 from rainband.models.catalogue import Block, SiteCells
 from rainband.models.storm_type import Windows
-from rainband.simulation.blocks import draw_block
+from rainband.simulation.blocks import Blocks
 from rainband.simulation.bucket import Buckets
 from rainband.statistics.totals import Series
 from support.one_gauge import ONE_GAUGE, at_one_gauge, example
@@ -93,7 +93,7 @@ def test_storms_that_make_no_more_cells_are_poisson():
 
 def test_poisson_spells_and_levels_agree_with_a_simulation():
     model = at_one_gauge(from_symbols("poisson", POISSON))
-    (cells,), rain = draw_block(model, 1, 0, 200).catalogues, model.at()
+    (cells,), rain = Blocks.of(model).draw(model, 1, 0, 40).catalogues, model.at()
     times = np.concatenate([cells.start, cells.start + cells.duration])
     order = np.argsort(times)
     times, alive = times[order], np.repeat([1, -1], len(cells.start))[order].cumsum()
@@ -137,7 +137,14 @@ def test_scales_of_fluctuation():
         assert rain.scale_of_fluctuation() == pytest.approx(long / short, rel=2e-3)
 
 
-@pytest.mark.parametrize("name", ["poisson", "neyman_scott_geometric", "bartlett_lewis_original"])
+@pytest.mark.parametrize(
+    "name",
+    [
+        "poisson",
+        "neyman_scott_geometric",
+        *(f"bartlett_lewis_{kind}" for kind in ("original", "random", "scaled")),
+    ],
+)
 def test_a_bucket_is_silent_as_often_as_the_formula_says(name):
     model = at_one_gauge(example(name))
     rain = rb.simulate(model, years=40, seed=1)["precipitation"].values
@@ -164,8 +171,8 @@ def test_a_bucket_is_silent_as_often_as_the_formula_says(name):
 )
 def test_rain_is_steady_and_remembers_across_the_ends_of_blocks(name, symbols):
     model = at_one_gauge(from_symbols(name, symbols))
-    days = rb.simulate(model, years=4001, seed=1, step="1d")["precipitation"]
-    after = np.flatnonzero((days["time"].dt.dayofyear == 1) & (days["time"].dt.year % 10 == 1))[1:]
+    days = rb.simulate(model, years=10_001, seed=1, step="1d")["precipitation"]
+    after = np.flatnonzero((days["time"].dt.dayofyear == 1) & (days["time"].dt.year % 50 == 1))[1:]
     anomaly, rain = days.values[0] - model.at().mean("1d"), model.at()
     assert abs(standard_scores(anomaly[after], 0)) < 4
     assert abs(standard_scores(anomaly[after - 1] * anomaly[after], rain.autocovariance("1d"))) < 4
@@ -183,7 +190,7 @@ def test_blocks_share_one_total_jitter():
 
 def test_a_tail_too_long_to_simulate_is_said():
     model = at_one_gauge(from_symbols("poisson_pareto", POISSON | {"omega": 1.2}))
-    with pytest.warns(rb.RainbandWarning, match="10.3% of their rain is left out"):
+    with pytest.warns(rb.RainbandWarning, match="7.4% of their rain is left out"):
         rb.simulate(model, years=1)
 
 

@@ -83,6 +83,8 @@ class Decays:
 
     def of_totals(self, hours: Floats, lags: Floats) -> Floats:
         """Give the covariance of totals over `hours` that are `lags` such intervals apart."""
+        if not self.echo:
+            return _of_totals(self.weights, self.rates, self.spike, hours, np.abs(lags) * hours)
         total = np.zeros(len(hours))
         for shift, factor in zip(*self._echoes(), strict=True):
             apart = np.abs(lags * hours + shift)

@@ -1,6 +1,7 @@
 """Bartlett-Lewis storms that each run at a pace of their own."""
 
 import math
+from dataclasses import replace
 from typing import Annotated, ClassVar
 
 import numpy as np
@@ -9,7 +10,7 @@ from scipy.special import poch
 from rainband.core.arrays import Floats
 from rainband.models.catalogue import Periods, SiteCells
 from rainband.models.component import Parameter, remembered
-from rainband.models.quadrature import Precision
+from rainband.models.quadrature import Precision, gauss_gamma
 from rainband.models.single_site.arrivals import StormRate
 from rainband.models.single_site.bartlett_lewis import BartlettLewisArrivals
 from rainband.models.single_site.cell_process import CellProcess
@@ -57,10 +58,6 @@ class RandomBartlettLewis(SingleSite):
     cell_duration: CellDuration
     duration_shape: DurationShape
 
-    @property
-    def has_transform(self) -> bool:
-        return False
-
     def mean_intensity(self) -> float:
         # The mean of 1/pace is 1, and so is that of the pace to the power 0.
         return self._steady().mean_intensity()
@@ -86,6 +83,19 @@ class RandomBartlettLewis(SingleSite):
         paces, weights = self._paces(3 * self.intensity_power - 1, precision)
         cumulants = self._steady().third_cumulant(np.outer(paces, hours), precision)
         return np.asarray(weights / paces**3 @ cumulants)
+
+    def log_transform(self, hours: Floats, rates: Floats, precision: Precision) -> Floats:
+        # The mean of f/pace is that of f under a gamma law of one shape less.
+        paces, chances = gauss_gamma(self.duration_shape - 1, precision.speed // 3)
+        depths = paces.repeat(len(hours))[:, None] ** (self.intensity_power - 1.0)
+
+        def felt(covered: Floats) -> Floats:
+            return self.intensity.felt(rates, covered * depths)
+
+        coarse = replace(precision, time=precision.time // 3)
+        spans = np.outer(paces, hours).ravel()
+        logs = self._arrivals().log_transform(spans, self.cell_duration, felt, coarse)
+        return np.asarray(chances @ logs.reshape(len(rates), len(paces), -1))
 
     def share_after(self, hours: float) -> float:
         life = self.cell_duration * (1 + 1 / self.relative_end_rate) * (self.duration_shape - 1)

@@ -55,6 +55,7 @@ class SingleSite(StormType):
                 f"as in --gauges {gauges.ids[0]}, or a model of networks such as stationary_bands."
             )
 
+    @remembered
     def mean_rate(self, places: Places, precision: Precision) -> Floats:
         return np.array([self.mean_intensity()])
 
