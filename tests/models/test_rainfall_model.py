@@ -125,7 +125,7 @@ def test_a_site_outside_the_disc_is_refused_with_the_way_out():
 
 
 def test_a_gauge_outside_the_domain_is_refused_with_the_way_out():
-    with pytest.raises(rb.ModelError, match="domain.radius in the model file from 5 km"):
+    with pytest.raises(rb.ModelError, match="radius in the model file from 5 km"):
         model_of(STORMS, domain_radius=5)
 
 

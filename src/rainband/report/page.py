@@ -3,16 +3,14 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
 
-import jinja2
 import numpy as np
 import pandas as pd
 
 from rainband.core.durations import HOUR, spell
 from rainband.core.errors import counted
-from rainband.core.version import VERSION
 from rainband.report.map import network_map
+from rainband.report.rendering import render
 from rainband.report.statistics_plots import (
     GAUGE_STATISTICS,
     Tables,
@@ -79,22 +77,3 @@ class Report:
                     else:
                         values.append(shown.sel(duration=seconds / HOUR).values.tolist())
                 yield label, spell(seconds), values
-
-
-def render(template: str, **values: Any) -> str:
-    """Fill in a page. Every value is escaped, so users' text stays text."""
-    environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("rainband.report"),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-    )
-    environment.filters["figure"] = three_figures
-    return environment.get_template(template).render(version=VERSION, **values)
-
-
-def three_figures(value: float) -> str:
-    """Write a number for a table, or a dash if it is unknown."""
-    if math.isnan(value):
-        return "-"
-    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.3g}"

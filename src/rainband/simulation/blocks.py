@@ -47,7 +47,7 @@ class Blocks:
 
     def start(self, number: int) -> np.datetime64:
         """Give the time at which a block begins."""
-        return np.datetime64(self._first_year + number * self.years, "s")
+        return np.datetime64(f"{self._first_year + number * self.years}-01-01T00:00:00")
 
     def reaching(self, begin: np.datetime64, end: np.datetime64) -> range:
         """Number the blocks whose storms can rain between two times."""

@@ -1,0 +1,16 @@
+"""Tables as CSV files, in which users' text stays text."""
+
+import pandas as pd
+
+from rainband.core.files import PathLike, written_whole
+from rainband.output.export.names import as_text
+
+
+def save_table(table: pd.DataFrame, path: PathLike) -> None:
+    """Write a table, with its index if that is named. No cell can act as a formula."""
+    flat = table.reset_index(drop=not any(table.index.names))
+    safe = flat.map(lambda cell: as_text(cell) if isinstance(cell, str) else cell)
+    with written_whole(path) as draft:
+        safe.rename(columns=lambda name: as_text(str(name))).to_csv(
+            draft, index=False, float_format="%.6g"
+        )
