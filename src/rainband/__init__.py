@@ -13,6 +13,9 @@ from rainband.core.version import VERSION
 
 if TYPE_CHECKING:
     from rainband.analysis.comparison import compare
+    from rainband.analysis.exploration import explore
+    from rainband.analysis.transects import transects
+    from rainband.analysis.validation import validate
     from rainband.catchment.run import run
     from rainband.fitting.fit import fit
     from rainband.models.exact import exact_statistics
@@ -21,8 +24,8 @@ if TYPE_CHECKING:
     from rainband.output.export.exporting import export
     from rainband.output.model_file import load_model, save_model
     from rainband.output.statistics_file import load_statistics, save_statistics
+    from rainband.output.table_file import save_table
     from rainband.records.reading import read_records
-    from rainband.report.comparison_plot import plot_comparison
     from rainband.simulation.events import heaviest_events, simulate_events
     from rainband.simulation.simulate import simulate
     from rainband.simulation.storms import storm_catalogue
@@ -37,21 +40,24 @@ __all__ = [
     "compare",
     "estimate_statistics",
     "exact_statistics",
+    "explore",
     "export",
     "fit",
     "heaviest_events",
     "load_model",
     "load_statistics",
-    "plot_comparison",
     "read_network",
     "read_records",
     "run",
     "save_model",
     "save_statistics",
+    "save_table",
     "simulate",
     "simulate_events",
     "simulate_to_netcdf",
     "storm_catalogue",
+    "transects",
+    "validate",
 ]
 
 # Loaded on first use, so that `rainband --help` does not wait for the scientific libraries.
@@ -59,32 +65,36 @@ _MODULES = {
     "compare": "analysis.comparison",
     "estimate_statistics": "statistics.estimation",
     "exact_statistics": "models.exact",
+    "explore": "analysis.exploration",
     "export": "output.export.exporting",
     "fit": "fitting.fit",
     "heaviest_events": "simulation.events",
     "load_model": "output.model_file",
     "load_statistics": "output.statistics_file",
-    "plot_comparison": "report.comparison_plot",
     "read_network": "network.reading",
     "read_records": "records.reading",
     "run": "catchment.run",
     "save_model": "output.model_file",
     "save_statistics": "output.statistics_file",
+    "save_table": "output.table_file",
     "simulate": "simulation.simulate",
     "simulate_events": "simulation.events",
     "simulate_to_netcdf": "output.cube_file",
     "storm_catalogue": "simulation.storms",
+    "transects": "analysis.transects",
+    "validate": "analysis.validation",
 }
+_NAMESPACES = {"models": "models", "plots": "report.plots"}
 
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> Any:
-        if name == "models":
-            return import_module("rainband.models")
+        if name in _NAMESPACES:
+            return import_module(f"rainband.{_NAMESPACES[name]}")
         if name not in _MODULES:
             raise AttributeError(f"module 'rainband' has no attribute {name!r}")
         return getattr(import_module(f"rainband.{_MODULES[name]}"), name)
 
 
 def __dir__() -> list[str]:
-    return [*__all__, "models"]
+    return [*__all__, *_NAMESPACES]

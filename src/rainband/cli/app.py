@@ -7,6 +7,7 @@ import typer
 from typer import Argument, Option
 
 import rainband as rb
+from rainband.cli.explore import explore
 from rainband.cli.export import export
 from rainband.cli.options import (
     Assignments,
@@ -24,6 +25,7 @@ from rainband.cli.options import (
 )
 from rainband.cli.simulate import events, simulate
 from rainband.cli.terminal import job, say, show_fit, show_table
+from rainband.cli.validate import validate
 from rainband.core.files import check_writable, protect_inputs
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
@@ -73,6 +75,7 @@ def run(
             catchment, out, years=years, seed=seed, step=step, progress=progress, **settings
         )
     show_fit(result)
+    say(result.verdict)
     say(f"Wrote model.json, statistics.nc and rain.nc to {out}. Open {out / 'report.html'}")
 
 
@@ -143,7 +146,7 @@ def compare(
     say(f"Wrote comparison.csv, comparison.png and each model to {out}")
 
 
-for command in (simulate, events, export):
+for command in (explore, simulate, events, validate, export):
     app.command()(command)
 
 

@@ -1,0 +1,78 @@
+"""Exploring a catchment or a simulation, from its files to a page and tables."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from rainband.analysis.exploration import TABLE_NAMES, Exploration, explore
+from rainband.analysis.transects import check_choices
+from rainband.catchment.catchment import Catchment
+from rainband.core.cube import open_cube
+from rainband.core.errors import InputError
+from rainband.core.files import check_writable, protect_inputs, written_whole
+from rainband.core.notes import note
+from rainband.core.progress import Progress
+from rainband.network.coordinates import network_of
+from rainband.output.table_file import save_table
+from rainband.records.period import select_period
+from rainband.report.exploration_page import exploration_page
+from rainband.statistics.estimation import estimate_statistics
+from rainband.statistics.table import Statistics
+
+
+def explore_catchment(
+    source: Path,
+    out: Path,
+    *,
+    period: str | None,
+    gauges: Sequence[str] | None,
+    seasons: str | None,
+    bearing: float | None,
+    width: float | None,
+    lines: Path | None,
+    progress: Progress,
+) -> Exploration:
+    """Write explore.html and a CSV file for each table into a folder."""
+    check_choices(bearing, width)
+    catchment = None if source.suffix.lower() == ".nc" else Catchment.open(source)
+    page, files = out / "explore.html", {name: out / f"explore_{name}.csv" for name in TABLE_NAMES}
+    protect_inputs([page, *files.values()], catchment.inputs if catchment else [source])
+    check_writable(page)
+
+    progress("Exploring", 0, 3)
+    if catchment:
+        observed = catchment.observe(period, seasons, gauges)
+        title, credit = catchment.name, catchment.settings.credit
+    else:
+        observed, title, credit = _simulated(source, period, seasons, gauges), source.name, None
+    progress("Exploring", 1, 3)
+    exploration = explore(observed, seasons=seasons, bearing=bearing, width=width, lines=lines)
+    progress("Exploring", 2, 3)
+    with written_whole(page) as draft:
+        draft.write_text(exploration_page(exploration, title, credit), encoding="utf-8")
+        for name, file in files.items():
+            if name in exploration.tables:
+                save_table(exploration.tables[name], file)
+            else:  # One from an earlier run would pass for part of this.
+                file.unlink(missing_ok=True)
+    progress("Exploring", 3, 3)
+    return exploration
+
+
+def _simulated(
+    file: Path, period: str | None, seasons: str | None, gauges: Sequence[str] | None
+) -> Statistics:
+    with open_cube(file) as cube:
+        if "site" not in cube.dims:
+            raise InputError(f"{file} holds a grid. Simulate at gauges or points to explore them.")
+        rain = cube.isel(realization=0, missing_dims="ignore")
+        if period is not None:
+            rain = select_period(rain, period)
+        network = network_of(rain)
+        if gauges:
+            rain, network = rain.isel(site=network.index(gauges)), network.subnetwork(gauges)
+        statistics = estimate_statistics(rain.load(), seasons=seasons).at(network)
+    if cube.sizes.get("realization", 1) == 1:
+        return statistics
+    note(said := f"{file.name} holds an ensemble. Only its first realization was explored.")
+    return replace(statistics, notes=(*statistics.notes, said))

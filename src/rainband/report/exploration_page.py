@@ -1,0 +1,73 @@
+"""explore.html: one page, with its pictures inside it, that shows how a network's rain behaves."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+from matplotlib.figure import Figure
+
+from rainband.analysis.exploration import Exploration
+from rainband.analysis.regressions import PREDICTORS
+from rainband.analysis.transects import ALIGNED_DEGREES
+from rainband.core.durations import spell
+from rainband.core.errors import counted
+from rainband.report import exploration_plots, transect_plots
+from rainband.report.rendering import render
+from rainband.report.season_panels import NothingToDrawError
+from rainband.report.style import data_address
+
+
+@dataclass(frozen=True)
+class Picture:
+    """A figure's data address, or else why it could not be drawn."""
+
+    address: str = ""
+    excuse: str = ""
+
+
+def figures_of(exploration: Exploration) -> dict[str, Callable[[], Figure]]:
+    """Name each figure of the page, with a function that draws it."""
+    plots = exploration_plots
+    plain: list[Callable[[Exploration], Figure]] = [
+        *(plots.gauge_map, plots.availability, plots.autocorrelation),
+        *(plots.pairs_by_direction, plots.lagged_correlation, plots.storm_delays),
+    ]
+    figures = {plot.__name__: partial(plot, exploration) for plot in plain}
+    figures |= {key: partial(plots.regressions, exploration, against=key) for key in PREDICTORS}
+    if (strips := exploration.transects) is not None:
+        figures["transect_map"] = partial(transect_plots.transect_map, strips)
+        figures["along_and_across"] = partial(transect_plots.along_and_across, strips)
+        figures["passing_storm"] = partial(transect_plots.passing_storm, strips)
+        for family in transect_plots.families(strips):
+            for draw in (transect_plots.transect_profiles, transect_plots.transect_pairs):
+                figures[f"{draw.__name__}_{family}"] = partial(draw, strips, family=family)
+    return dict(figures)
+
+
+def exploration_page(exploration: Exploration, title: str, credit: str | None) -> str:
+    """Render the page."""
+    statistics, strips = exploration.statistics, exploration.transects
+    lines = exploration.regressions
+    return render(
+        "explore.html",
+        title=title,
+        credit=credit,
+        exploration=exploration,
+        gauges=counted(len(statistics.network), "gauge"),
+        step=spell(statistics.clock.step),
+        pictures={name: _picture(draw) for name, draw in figures_of(exploration).items()},
+        motion=exploration.motion.reset_index().to_dict("records"),
+        predictors=PREDICTORS,
+        lines=lines[lines["response"].isin(["mean_mm", "wet_probability"])].to_dict("records"),
+        transects=strips,
+        families=transect_plots.families(strips) if strips else {},
+        members=strips.gauges.groupby("transect")["gauge"].agg(list).to_dict() if strips else {},
+        aligned=ALIGNED_DEGREES,
+    )
+
+
+def _picture(draw: Callable[[], Figure]) -> Picture:
+    try:
+        return Picture(address=data_address(draw()))
+    except NothingToDrawError as reason:
+        return Picture(excuse=str(reason))
