@@ -47,18 +47,25 @@ def simulated_maxima(model, seconds):
     return np.hstack([annual_maxima(year, seconds) for year in years])
 
 
+def worst_season(errors):
+    """Give each duration's largest error, with its sign."""
+    return errors.isel(season=abs(errors).argmax("season")).values.ravel()
+
+
 def errors(observed, settings) -> pd.Series:
     """Fit a model, and give its errors in % by measure and duration."""
     names = [name for name in DURATIONS if to_seconds(name) >= observed.clock.step]
+    names += ["3d", "10d"] if len(names) == 1 else []
     seconds = np.array([to_seconds(name) for name in names])
     began, chosen = time.process_time(), {"duration": seconds / HOUR}
     model = rb.fit(observed, **settings).model
     rows = {("fit", "CPU s"): time.process_time() - began}
-    spread = np.sqrt(rb.exact_statistics(model, observed)["variance"] / observed["variance"]) - 1
-    spread = spread.sel(chosen).values[..., 0]
+    exact = rb.exact_statistics(model, observed)
+    spread = np.sqrt(exact["variance"] / observed["variance"]) - 1
+    wet = (1 - exact["dry_probability"]) / (1 - observed["dry_probability"]) - 1
+    found = {"s.d.": worst_season(spread.sel(chosen)), "wet": worst_season(wet.sel(chosen))}
     seen = observed["annual_maximum"].sel(chosen).dropna("year").values[..., 0].T
     made = simulated_maxima(model, seconds)
-    found = {"s.d.": np.take_along_axis(spread, np.abs(spread).argmax(axis=0)[None], 0)[0]}
     found["2-year"], found["10-year"] = gumbel(made) / gumbel(seen) - 1
     raw = np.quantile(made, CHANCES, axis=1) / np.quantile(seen, CHANCES, axis=1) - 1
     found["2-year, raw"], found["10-year, raw"] = raw
@@ -78,7 +85,7 @@ def compare(records, step: str, candidates) -> pd.DataFrame:
     """Tabulate the errors of models fitted to the records' totals over a step, best first."""
     observed = rb.estimate_statistics(totalled(records, step))
     table = pd.DataFrame({label: errors(observed, own) for label, own in candidates.items()}).T
-    table["RMS", "all"] = np.sqrt((table[["s.d.", "2-year", "10-year"]] ** 2).mean(axis=1))
+    table["RMS", "all"] = np.sqrt((table[["s.d.", "wet", "2-year", "10-year"]] ** 2).mean(axis=1))
     return table.sort_values(("RMS", "all"))
 
 

@@ -22,6 +22,6 @@ def records(model):
 def catchment(tmp_path, records):
     folder = write_catchment(tmp_path / "catchment", records.sel(time=slice("2001", "2002")))
     (folder / "catchment.toml").write_text(
-        '[fit]\nseasons = "annual"\nstarts = 1\nstorm_types = 1\n'
+        '[fit]\nseasons = "annual"\nstarts = 1\nstorm_types = 1\n[validation]\nreplicates = 19\n'
     )
     return folder

@@ -15,7 +15,7 @@ def test_a_comparison_shows_what_motion_adds_on_fitted_and_unfitted_statistics(r
     ):
         errors = comparison.table.loc[row]
         assert errors["moving"] < errors["still"] / 1.5
-    figure = rb.plot_comparison(comparison)
+    figure = rb.plots.comparison(comparison)
     assert [axes.get_title("left") for axes in figure.axes] == ["Fitted", "Unfitted"]
 
 

@@ -77,12 +77,12 @@ def test_a_template_is_not_overwritten(model, tmp_path):
 
 
 def test_an_interrupted_cube_leaves_the_earlier_file_and_nothing_else(model, tmp_path):
-    def interrupt(piece):
+    def interrupt(*progress):
         raise KeyboardInterrupt
 
     (tmp_path / "rain.nc").write_text("earlier")
     with pytest.raises(KeyboardInterrupt):
-        write_cube(Simulation.of(model, years=1), tmp_path / "rain.nc", watch=interrupt)
+        write_cube(Simulation.of(model, years=1), tmp_path / "rain.nc", interrupt)
     assert [file.read_text() for file in tmp_path.iterdir()] == ["earlier"]
 
 

@@ -4,7 +4,7 @@ import pytest
 import scipy.stats
 
 import rainband as rb
-from rainband.statistics.estimation import RunningStatistics
+from rainband.statistics.estimation import estimate_like
 from rainband.statistics.totals import Series
 from support.synthetic import cube_of
 
@@ -73,13 +73,11 @@ def test_standard_errors_match_the_spread_between_independent_records(model):
     assert means.std(ddof=1) / errors.mean() == pytest.approx(1, abs=4 / np.sqrt(2 * 59))
 
 
-def test_a_streamed_series_has_the_statistics_of_the_whole(records):
-    whole = rb.estimate_statistics(records, durations=["1h", "1d"])
-    running, depths = RunningStatistics(whole, 3600), records["precipitation"].values
-    for part in (slice(0, 24_000), slice(24_000, None)):
-        running.add(Series(depths[:, part], records["time"].values[part][0], 3600))
-    for name in ("mean", "skewness", "joint_dry_probability"):
-        np.testing.assert_allclose(running.result()[name], whole[name], rtol=1e-9)
+def test_a_quick_table_has_the_statistics_of_the_full_one(records):
+    whole = rb.estimate_statistics(records, durations=["1h", "1d"], seasons="quarterly")
+    series = Series(records["precipitation"].values, records["time"].values[0], 3600)
+    for name in ("mean", "skewness", "joint_dry_probability", "annual_maximum"):
+        np.testing.assert_allclose(estimate_like(series, whole)[name], whole[name], rtol=1e-9)
 
 
 def test_daily_records_give_no_hourly_statistics():

@@ -1,23 +1,22 @@
 """The main job: from a catchment's files to a model, rain and a report."""
 
 from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from rainband.analysis.validation import validate
 from rainband.catchment.catchment import Catchment
 from rainband.core.durations import Duration, to_step
 from rainband.core.files import PathLike, check_writable, protect_inputs, written_whole
 from rainband.core.notes import keep_notes
 from rainband.core.progress import Progress, silent
 from rainband.fitting.fit import FitResult, fit
-from rainband.models.exact import exact_statistics
 from rainband.output.cube_file import write_cube
 from rainband.output.model_file import save_model
 from rainband.output.statistics_file import save_statistics
-from rainband.report.page import Report
-from rainband.simulation.bucket import Buckets
+from rainband.report.page import validation_page
 from rainband.simulation.simulation import Simulation, check_request, to_start
-from rainband.statistics.estimation import RunningStatistics
 
 OUTPUTS = ("model.json", "statistics.nc", "rain.nc", "report.html")
 
@@ -65,29 +64,19 @@ def run(
     observed = source.observe(seasons=settings.get("seasons"))
     result = fit(observed, progress=progress, **settings)
     with keep_notes() as notes:
-        fitted = exact_statistics(result.model, observed)
         simulation = Simulation.of(
             result.model, years=years, seed=seed, start=wanted.start, step=step
         )
-    buckets, simulated = Buckets(observed.resolution), RunningStatistics(observed, simulation.step)
     with ExitStack() as stack:
         model_file, statistics_file, cube_file, report_file = (
             stack.enter_context(written_whole(file)) for file in files
         )
         save_model(result.model, model_file)
         save_statistics(observed, statistics_file)
-        write_cube(simulation, cube_file, progress, lambda p: simulated.add(buckets.record(p)))
-        progress("Reporting", 0, 1)
-        report = Report(
-            title=source.name,
-            credit=source.settings.credit,
-            notes=(*result.model.notes, *notes),
-            intervals=result.intervals,
-            simulation=simulation,
-            observed=observed,
-            fitted=fitted,
-            simulated=simulated.result(),
+        write_cube(simulation, cube_file, progress)
+        found = validate(
+            result.model, observed, progress=progress, **dict(source.settings.validation)
         )
-        report_file.write_text(report.to_html(), encoding="utf-8")
-        progress("Reporting", 1, 1)
-    return result
+        page = validation_page(found, source.name, source.settings.credit, notes, simulation)
+        report_file.write_text(page, encoding="utf-8")
+    return replace(result, verdict=found.headline)

@@ -2,8 +2,11 @@
 
 import tomllib
 from pathlib import Path
-from typing import Literal
+from typing import Annotated, Literal
 
+from pydantic import Field
+
+from rainband.analysis.validation import RETURN_PERIODS
 from rainband.core.errors import InputError
 from rainband.core.files import blaming, check_format_version
 from rainband.core.schema import Schema
@@ -49,6 +52,13 @@ class SimulationSettings(Schema):
     step: str | None = None
 
 
+class ValidationSettings(Schema):
+    """The [validation] table: the arguments of `validate`."""
+
+    replicates: Annotated[int, Field(ge=19, le=10_000)] | None = None
+    return_periods: tuple[Annotated[float, Field(gt=1)], ...] = RETURN_PERIODS
+
+
 class CatchmentSettings(Schema):
     """A whole catchment.toml. Every key may be left out."""
 
@@ -61,6 +71,7 @@ class CatchmentSettings(Schema):
     statistics: StatisticsSettings = StatisticsSettings()
     fit: FitSettings = FitSettings()
     simulation: SimulationSettings = SimulationSettings()
+    validation: ValidationSettings = ValidationSettings()
 
 
 def read_settings(file: Path) -> CatchmentSettings:

@@ -21,11 +21,12 @@ from rainband.fitting.search import descents
 from rainband.fitting.season_fit import SeasonFit
 from rainband.fitting.settings import FitSettings
 from rainband.fitting.space import Space
-from rainband.fitting.targets import MONTH
+from rainband.fitting.targets import MONTH, Target
 from rainband.fitting.thin_seasons import borrow_season, sort_seasons
 from rainband.fitting.variogram import fit_variogram
 from rainband.fitting.whittle import check_records
 from rainband.models.intervals import parameter_intervals
+from rainband.models.origin import Origin
 from rainband.models.rainfall_model import RainfallModel
 from rainband.models.season_model import SeasonModel
 from rainband.network.places import Domain
@@ -49,12 +50,15 @@ class FitResult:
         What was assumed or doubted.
     aic
         Akaike's criterion by season, for a Whittle fit. Of fits to one record, the lowest is best.
+    verdict
+        From `run`, the headline of its report.
     """
 
     model: RainfallModel
     summary: pd.DataFrame
     warnings: tuple[str, ...]
     aic: "pd.Series[float]"
+    verdict: str = ""
 
     @property
     def intervals(self) -> pd.DataFrame:
@@ -143,6 +147,7 @@ def fit(
         replicates=tuple(replicates),
         extent=observed.network.extent(),
         variogram=fit_variogram(observed.network, fitted.values()),
+        origin=Origin(period=observed.period, targets=_labels(summary, chosen)),
     )
     aic = pd.Series({f.name: f.aic(best[f.name]) for f in fits}, name="AIC").dropna()
     return FitResult(model, summary, tuple(notes), aic)
@@ -171,6 +176,16 @@ def check_settings(observed: Statistics, **settings: Any) -> tuple[FitSettings, 
     for target in chosen.targets or ():
         target.check(observed)
     return chosen, _space(observed, chosen)
+
+
+def _labels(summary: pd.DataFrame, settings: FitSettings) -> tuple[str, ...]:
+    """Name what a fit aimed at. A spectrum holds the mean and all the second moments."""
+    aims = [
+        Target(statistic=name, duration=over if over == MONTH else spell(to_seconds(over)), lag=lag)
+        for _, name, over, lag in summary.index
+        if settings.method == "moments" or name in ("mean", "variance", "autocorrelation")
+    ]
+    return tuple(dict.fromkeys(aim.label for aim in aims))
 
 
 def _assemble(

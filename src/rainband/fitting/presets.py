@@ -14,7 +14,7 @@ AS_PUBLISHED: Recipe = {"storm_types": 1, "slow_factor": False, "intensity": "ex
 _EXACT_DRYNESS = AS_PUBLISHED | {"weighting": "relative", "through_bucket": False}
 _BEST_BY_STEP = {
     HOUR // 2: ("bartlett_lewis_scaled", 3),
-    6 * HOUR: ("bartlett_lewis_scaled", 2),
+    6 * HOUR: ("neyman_scott", 2),
     DAY: ("neyman_scott", 2),
 }
 

@@ -53,8 +53,11 @@ class Periods:
     def arrivals(self, rng: np.random.Generator, rate: float) -> Floats:
         """Draw the sorted times of a Poisson process with `rate` events an hour."""
         counts = rng.poisson(rate * self.factor * self.length)
-        period = np.repeat(np.arange(len(counts)), counts)
-        return np.sort(self.start[period] + self.length[period] * rng.random(len(period)))
+        times = self.length.repeat(counts)
+        times *= rng.random(len(times))
+        times += self.start.repeat(counts)
+        times.sort()
+        return times
 
 
 class Coverage(Protocol):

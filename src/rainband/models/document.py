@@ -12,6 +12,7 @@ from rainband.core.files import check_format_version
 from rainband.core.schema import Schema
 from rainband.core.version import VERSION
 from rainband.models.kriging import Variogram
+from rainband.models.origin import Origin
 from rainband.models.rainfall_model import RainfallModel
 from rainband.models.season_model import SeasonModel
 from rainband.network.network import Gauge, Network
@@ -57,6 +58,7 @@ class _Document(Schema):
     rainband_version: str = ""
     notes: tuple[str, ...] = ()
     units: dict[str, str] = Field(default_factory=dict)
+    origin: Origin = Origin()
     records: _Clock
     network: _Network
     domain: _Domain
@@ -75,6 +77,7 @@ def to_document(model: RainfallModel) -> dict[str, Any]:
         "rainband_version": VERSION,
         "notes": list(model.notes),
         "units": _LENGTH_UNITS | units,
+        "origin": model.origin.model_dump(mode="json"),
         "records": model.clock.to_attributes(),
         "domain": {
             "projection": "azimuthal equidistant",
@@ -105,6 +108,7 @@ def from_document(document: object) -> RainfallModel:
         checked.replicates,
         checked.domain.extent,
         checked.variogram,
+        checked.origin,
     )
 
 

@@ -1,12 +1,13 @@
 """A model's statistics, by the names and in the layout of observed ones."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
 from rainband.core.arrays import Floats, Integers, ratio
-from rainband.core.durations import HOUR
+from rainband.core.durations import HOUR, Duration, to_seconds
 from rainband.core.errors import InputError
 from rainband.models.quadrature import QUICK, Precision
 from rainband.models.rainfall_model import RainfallModel
@@ -82,7 +83,11 @@ class Formulae:
 
 
 def exact_statistics(
-    model: RainfallModel, like: Statistics, *, max_pairs: int | None = 120
+    model: RainfallModel,
+    like: Statistics,
+    *,
+    max_pairs: int | None = 120,
+    joint_dry_over: Collection[Duration] | None = None,
 ) -> Statistics:
     """Work out a model's statistics on the axes of an observed table, to within 0.5%.
 
@@ -95,6 +100,9 @@ def exact_statistics(
     max_pairs
         A network with more pairs than this has a sample of them worked out, spread over all
         distances, and NaN for the others. None asks for every pair.
+    joint_dry_over
+        The durations at which to work out pairs' joint dry probabilities, which are slow. By
+        default, all.
 
     Returns
     -------
@@ -117,6 +125,8 @@ def exact_statistics(
         for name, (axes, _) in STATISTICS.items()
     }
     totals, lagged = Windows.of(hours), _every_window(hours, lags)
+    over = like.durations if joint_dry_over is None else [*map(to_seconds, joint_dry_over)]
+    joint = np.flatnonzero(np.isin(like.durations, over))
     for index, name in enumerate(like.seasons):
         season, out = model.seasons[name], {key: array[index] for key, array in arrays.items()}
         for resolution in np.unique(like.resolution):
@@ -136,8 +146,8 @@ def exact_statistics(
         for sign, rows, columns in ((1, first, second), (-1, second, first)):
             values = formulae.cross_correlation(pairs, _every_window(hours, sign * lags))
             correlation[..., rows, columns] = values.T.reshape(len(hours), len(lags), -1)
-        values = formulae.joint_dry_probability(pairs, totals).T
-        both_dry[:, first, second] = both_dry[:, second, first] = values
+        values = formulae.joint_dry_probability(pairs, Windows.of(hours[joint])).T
+        both_dry[joint[:, None], first, second] = both_dry[joint[:, None], second, first] = values
     table = make_table(arrays, like.seasons, like.durations, lags.tolist(), like.network.ids)
     return Statistics(table, like.network, like.seasons, like.clock)
 

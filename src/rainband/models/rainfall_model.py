@@ -14,6 +14,7 @@ from rainband.core.notes import note
 from rainband.core.seasons import Seasons, to_seasons
 from rainband.models.component import Component
 from rainband.models.kriging import Variogram
+from rainband.models.origin import Origin
 from rainband.models.season_model import SeasonModel
 from rainband.models.single_site.point_rain import PointRain
 from rainband.models.single_site.single_site import SingleSite
@@ -46,6 +47,8 @@ class RainfallModel:
         The rectangle that a grid covers unless it has a template: by default, that of the gauges.
     variogram
         How parameters that are given by gauge are kriged to other places.
+    origin
+        What it was fitted to.
     """
 
     network: Network
@@ -56,6 +59,7 @@ class RainfallModel:
     replicates: tuple[Mapping[str, SeasonModel], ...] = ()
     extent: Extent | None = None
     variogram: Variogram = field(default_factory=Variogram)
+    origin: Origin = field(default_factory=Origin)
 
     def __post_init__(self) -> None:
         if self.domain_radius == 0:

@@ -1,6 +1,5 @@
 """rain.nc: a simulation streamed into a CF NetCDF cube."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -16,7 +15,6 @@ from rainband.models.rainfall_model import RainfallModel
 from rainband.network.layers import file_and_part
 from rainband.network.layout import Points
 from rainband.simulation.simulation import Simulation
-from rainband.statistics.totals import Series
 
 _CHUNK_STEPS = 2**14
 _CHUNK_SITES = 16
@@ -40,13 +38,8 @@ def simulate_to_netcdf(
     return run.seed
 
 
-def write_cube(
-    run: Simulation,
-    path: PathLike,
-    progress: Progress = silent,
-    watch: Callable[[Series], None] = lambda piece: None,
-) -> None:
-    """Write a simulation, showing each piece of its first realization to `watch`."""
+def write_cube(run: Simulation, path: PathLike, progress: Progress = silent) -> None:
+    """Write a simulation, a piece at a time."""
     _check_disk(run, path)
     with written_whole(path) as draft:
         run.header.to_netcdf(draft, engine="netcdf4")
@@ -60,7 +53,6 @@ def write_cube(
                         edges = np.arange(piece.start, piece.stop + 1) * (run.step / MINUTE)
                         file["time"][piece] = edges[:-1]
                         file["time_bounds"][piece] = np.column_stack([edges[:-1], edges[1:]])
-                        watch(Series(depths, run.time_at(piece.start), run.step))
                     done = member * run.steps + piece.stop
                     progress("Simulating", done, len(run.members) * run.steps)
 

@@ -13,13 +13,13 @@ _MOST_LABELS = 30
 _MOST_NAMES = 8
 
 
-def network_map(observed: Statistics, domain_radius: float) -> Figure:
+def network_map(observed: Statistics, domain_radius: float | None = None) -> Figure:
     """Draw the gauges on the local plane, coloured by their mean rain."""
     network, places = observed.network, observed.network.places
     figure = Figure(figsize=(7, 5.8), layout="constrained")
     axes = figure.subplots()
-    edge = Circle((0, 0), domain_radius, fill=False, color="#999999", linestyle="--")
-    axes.add_patch(edge)
+    if domain_radius:
+        axes.add_patch(Circle((0, 0), domain_radius, fill=False, color="#999999", linestyle="--"))
     for ring in shapely.get_rings(shapely.get_parts(network.outlines())):
         axes.plot(*shapely.get_coordinates(ring).T, color="#7a9a7a", linewidth=0.8)
     axes.scatter(places.x, places.y, 60, "white", edgecolors="#222222", zorder=3)

@@ -1,79 +1,74 @@
-"""report.html: one page, with its pictures inside it, that shows what a run did."""
+"""The page of a validation, with its pictures inside it. It is also the report of a run."""
 
-import math
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from functools import partial
 
 import numpy as np
-import pandas as pd
+from matplotlib.figure import Figure
 
-from rainband.core.durations import HOUR, spell
-from rainband.core.errors import counted
+from rainband.analysis.validation import Validation
+from rainband.core.durations import spell
+from rainband.core.errors import RainbandError, counted
+from rainband.models.intervals import parameter_intervals
+from rainband.report import extremes_plots, validation_plots
 from rainband.report.map import network_map
+from rainband.report.parameter_plots import storm_rose
 from rainband.report.rendering import render
-from rainband.report.statistics_plots import (
-    GAUGE_STATISTICS,
-    Tables,
-    by_distance,
-    by_duration,
-    median_gauge,
-)
 from rainband.report.style import data_address
 from rainband.simulation.simulation import Simulation
-from rainband.statistics.table import Statistics
 
 _SEASONS_ABREAST = 4
 
 
-@dataclass(frozen=True)
-class Report:
-    """What the page shows. `simulated` is the run as the gauges' buckets would have seen it."""
+def validation_page(
+    validation: Validation,
+    title: str,
+    credit: str | None = None,
+    notes: Sequence[str] = (),
+    run: Simulation | None = None,
+) -> str:
+    """Render the page, with any `notes` beyond those of the model, records and validation."""
+    model, observed, table = validation.model, validation.observed, validation.table
+    seasons = table["season"][table["measure"] == "mean"].tolist()
+    groups = [seasons[i : i + _SEASONS_ABREAST] for i in range(0, len(seasons), _SEASONS_ABREAST)]
+    figures: dict[str, list[Callable[[], Figure]]] = {
+        "map": [partial(network_map, observed, None if model.single_site else model.domain_radius)],
+        "rose": [partial(storm_rose, model)],
+        "durations": [partial(validation_plots.by_duration, validation, part) for part in groups],
+        "distances": [partial(validation_plots.by_distance, validation, part) for part in groups],
+        "seasons": [partial(validation_plots.by_season, validation)],
+        "gauges": [partial(validation_plots.by_gauge, validation)],
+        "spells": [partial(validation_plots.spells, validation)],
+        "maxima": [partial(extremes_plots.annual_maxima, validation)],
+        "design": [partial(extremes_plots.depth_duration_frequency, validation)],
+        "areal": [partial(extremes_plots.areal_rain, validation)],
+    }
+    return render(
+        "report.html",
+        title=title,
+        credit=credit,
+        validation=validation,
+        model=model,
+        run=run and _describe(run),
+        gauges=counted(len(observed.network), "gauge"),
+        step=spell(observed.clock.step),
+        period=observed.period,
+        unseen=model.origin.is_apart_from(observed.period),
+        notes=dict.fromkeys([*model.notes, *observed.notes, *validation.warnings, *notes]),
+        parameters=model.to_frame().reset_index().to_numpy().tolist(),
+        intervals=parameter_intervals(model),
+        images={name: _drawn(drawings) for name, drawings in figures.items()},
+    )
 
-    title: str
-    credit: str | None
-    notes: tuple[str, ...]
-    intervals: pd.DataFrame
-    simulation: Simulation
-    observed: Statistics
-    fitted: Statistics
-    simulated: Statistics
 
-    def to_html(self) -> str:
-        """Render the page."""
-        run, seasons = self.simulation, list(self.observed.seasons)
-        groups = [
-            seasons[i : i + _SEASONS_ABREAST] for i in range(0, len(seasons), _SEASONS_ABREAST)
-        ]
-        has_pairs = len(run.model.network) > 1
-        return render(
-            "report.html",
-            report=self,
-            gauges=counted(len(run.model.network), "gauge"),
-            step=spell(run.step),
-            period=[np.datetime_as_string(run.time_at(i), unit="D") for i in (0, run.steps - 1)],
-            seasons=seasons,
-            kinds=run.model.kinds,
-            parameters=run.model.to_frame().reset_index().to_numpy().tolist(),
-            rows=list(self._rows()),
-            map=data_address(network_map(self.observed, run.model.domain_radius)),
-            durations=[data_address(by_duration(self._tables, group)) for group in groups],
-            distances=[data_address(by_distance(self._tables, g)) for g in groups if has_pairs],
-        )
+def _describe(run: Simulation) -> str:
+    first, last = (np.datetime_as_string(run.time_at(i), unit="D") for i in (0, run.steps - 1))
+    return f"steps of {spell(run.step)} from {first} to {last}, with seed {run.seed}"
 
-    @property
-    def _tables(self) -> Tables:
-        return {"observed": self.observed, "fitted": self.fitted, "simulated": self.simulated}
 
-    def _rows(self) -> Iterator[tuple[str, str, list[list[float]]]]:
-        """Yield a statistic, a duration, and the median gauge's values by source and season."""
-        for name, label in GAUGE_STATISTICS.items():
-            durations = self.observed.main_durations
-            for seconds in durations[-1:] if name == "mean" else durations:
-                values = []
-                for table in self._tables.values():
-                    shown = median_gauge(table, name) if seconds in table.durations else None
-                    if shown is None:
-                        values.append([math.nan] * len(table.seasons))
-                    else:
-                        values.append(shown.sel(duration=seconds / HOUR).values.tolist())
-                yield label, spell(seconds), values
+def _drawn(drawings: Sequence[Callable[[], Figure]]) -> list[str]:
+    """Draw what can be. The page says why the rest is absent."""
+    with suppress(RainbandError):
+        return [data_address(draw()) for draw in drawings]
+    return []

@@ -2,6 +2,7 @@
 
 import base64
 import io
+from typing import Literal
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -11,12 +12,15 @@ COLOURS = {"observed": "#222222", "fitted": "#0072B2", "simulated": "#E69F00"}
 PALETTE = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#999999", "#000000")
 
 
-def panels(rows: int, columns: int, height: float = 2.0) -> tuple[Figure, list[list[Axes]]]:
-    """Make a grid of plain panels in which each row shares its scales."""
+def panels(
+    rows: int, columns: int, height: float = 2.0, shared: bool = True
+) -> tuple[Figure, list[list[Axes]]]:
+    """Make a grid of plain panels in which each row may share its scales."""
     figure = Figure(
         figsize=(1.2 + 2.3 * max(columns, 2), 0.6 + height * rows), layout="constrained"
     )
-    grid = figure.subplots(rows, columns, sharex="row", sharey="row", squeeze=False)
+    share: Literal["row", "none"] = "row" if shared else "none"
+    grid = figure.subplots(rows, columns, sharex=share, sharey=share, squeeze=False)
     for axes in grid.flat:
         axes.spines[["top", "right"]].set_visible(False)
         axes.grid(color="#e8e8e8", linewidth=0.6)
@@ -36,7 +40,8 @@ def add_legend(figure: Figure) -> None:
         marks.values(),
         marks,
         loc="outside upper center",
-        ncols=min(len(marks), 4) or 1,
+        ncols=min(len(marks), int(figure.get_figwidth() // 2)) or 1,
+        fontsize=9,
         frameon=False,
     )
 

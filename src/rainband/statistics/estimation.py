@@ -93,37 +93,16 @@ def with_durations(statistics: Statistics, seconds: Collection[int]) -> Statisti
     return replace(statistics, table=table)
 
 
-class RunningStatistics:
-    """Statistics of a series too long to hold, on the same axes as an existing table.
-
-    Totals and lags that straddle two blocks are left out.
-    """
-
-    def __init__(self, like: Statistics, step: int) -> None:
-        self._like = like
-        self._durations = [seconds for seconds in like.durations if seconds % step == 0]
-        self._lags = like["lag"].values.tolist()
-        self._sums: dict[tuple[int, str], Sums] = {}
-
-    def add(self, block: Series) -> None:
-        """Take in the next block."""
-        for seconds in self._durations:
-            totals = block.totals(seconds, self._like.clock.day_start)
-            for season, months in self._like.seasons.items():
-                sums = Sums.of(totals.depths, totals.within(months), self._lags)
-                earlier = self._sums.get((seconds, season))
-                self._sums[seconds, season] = earlier + sums if earlier else sums
-
-    def result(self) -> Statistics:
-        """Give the statistics of all the blocks so far."""
-        like = self._like
-        cells = [
-            [self._sums[seconds, season].statistics() for season in like.seasons]
-            for seconds in self._durations
-        ]
-        arrays = _stack(cells) if cells else {}
-        table = make_table(arrays, like.seasons, self._durations, self._lags, like.network.ids)
-        return Statistics(table, like.network, like.seasons, like.clock)
+def estimate_like(series: Series, like: Statistics) -> Statistics:
+    """Estimate a table like another, but quickly: to lag 1, and with no standard errors."""
+    lags, cells = [0, 1], []
+    for seconds in like.durations:
+        totals = series.totals(seconds, like.clock.day_start)
+        sums = (Sums.of(totals.depths, totals.within(m), lags) for m in like.seasons.values())
+        cells.append([part.statistics() for part in sums])
+    table = make_table(_stack(cells), like.seasons, like.durations, lags, like.network.ids)
+    table = table.merge(long_term_summaries(series, like.durations))
+    return Statistics(table, like.network, like.seasons, like.clock)
 
 
 def _usual_seasons(records: xr.Dataset, series: Series) -> SeasonChoice:

@@ -19,15 +19,11 @@ def long_term_summaries(series: Series, durations: Sequence[int]) -> xr.Dataset:
         months.append(month)
         recorded = np.maximum(np.isfinite(depths).sum(axis=1), 1) * series.seconds / HOUR
         rates.append(np.where(complete, np.nansum(depths, axis=1, dtype=float) / recorded, np.nan))
-    years, maxima = [], []
-    sizes = np.array(durations) // series.seconds
-    for year, depths, complete in _calendar_parts(series, "Y"):
-        years.append(year.astype(int) + 1970)
-        maxima.append(np.where(complete, _running_maxima(depths, sizes), np.nan))
+    years, maxima = maxima_by_year(series, durations)
     return xr.Dataset(
         {
             "monthly_rate": (("month", "site"), np.array(rates), {"units": "mm h-1"}),
-            "annual_maximum": (("year", "duration", "site"), np.array(maxima), {"units": "mm"}),
+            "annual_maximum": (("year", "duration", "site"), maxima, {"units": "mm"}),
         },
         coords={"month": np.array(months, dtype="datetime64[s]"), "year": years},
     )
@@ -35,14 +31,24 @@ def long_term_summaries(series: Series, durations: Sequence[int]) -> xr.Dataset:
 
 def _calendar_parts(series: Series, unit: str) -> Iterator[tuple[np.datetime64, Floats, Floats]]:
     """Yield each month or year, its depths, and whether each site recorded enough of it."""
-    times = series.times
-    first, last = times[[0, -1]].astype(f"datetime64[{unit}]")
-    for part in np.arange(first, last + 1):
-        edges = np.array([part, part + 1]).astype(times.dtype)
-        begin, end = np.searchsorted(times, edges)
+    ends = series.start + np.array([0, series.steps - 1]) * np.timedelta64(series.seconds, "s")
+    first, last = ends.astype(f"datetime64[{unit}]")
+    parts = np.arange(first, last + 2)
+    edges, seconds = series.steps_before(parts), np.diff(parts.astype(ends.dtype)).astype(int)
+    for part, begin, end, length in zip(parts, edges, edges[1:], seconds, strict=False):
         depths = series.depths[:, begin:end]
-        steps = (edges[1] - edges[0]).astype(int) / series.seconds
-        yield part, depths, np.isfinite(depths).sum(axis=1) >= _LEAST_COVERAGE * steps
+        recorded = np.count_nonzero(np.isfinite(depths), axis=1) * series.seconds
+        yield part, depths, recorded >= _LEAST_COVERAGE * length
+
+
+def maxima_by_year(series: Series, durations: Sequence[int]) -> tuple[list[int], Floats]:
+    """Give the calendar years, and their maxima by year, duration and site."""
+    years, maxima = [], []
+    for year, depths, complete in _calendar_parts(series, "Y"):
+        years.append(int(year.astype(int)) + 1970)
+        found = annual_maxima(Series(depths, year, series.seconds), durations)
+        maxima.append(np.where(complete, found, np.nan))
+    return years, np.array(maxima)
 
 
 def annual_maxima(year: Series, durations: Sequence[int]) -> Floats:

@@ -1,7 +1,6 @@
 """Running sums from which every statistic follows.
 
-Sums of separate stretches add, so a long simulation can be measured as it streams past. They
-also subtract, which makes the jackknife cheap.
+Sums of separate stretches add and subtract, which makes the jackknife cheap.
 """
 
 from collections.abc import Sequence

@@ -88,6 +88,13 @@ class Statistics:
         return sorted({min(self.durations, key=lambda d: abs(d - aim)) for aim in (HOUR, DAY)})
 
     @property
+    def period(self) -> str | None:
+        """The first and last month of the records, as in 2005-01/2021-12, if they are known."""
+        if "month" not in self.table.coords:
+            return None
+        return "/".join(np.datetime_as_string(self.table["month"].values[[0, -1]], unit="M"))
+
+    @property
     def resolution(self) -> Floats:
         """Each gauge's mm per tip, or 0 where rain is seen exactly."""
         known = "resolution" in self.table

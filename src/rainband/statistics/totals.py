@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -23,9 +24,14 @@ class Series:
     seconds: int
 
     @property
+    def steps(self) -> int:
+        """The number of intervals."""
+        return int(self.depths.shape[1])
+
+    @property
     def times(self) -> Times:
         """The start of each interval."""
-        return self.start + np.arange(self.depths.shape[1]) * np.timedelta64(self.seconds, "s")
+        return np.asarray(self.start + self._span(np.arange(self.steps)))
 
     def totals(self, seconds: int, day_start: float) -> "Series":
         """Add up whole intervals. A total with a missing part is missing."""
@@ -42,8 +48,17 @@ class Series:
 
     def within(self, months: Sequence[int]) -> Integers:
         """Find the intervals whose middle falls in some months."""
-        middles = self.times + np.timedelta64(self.seconds // 2, "s")
-        return np.flatnonzero(np.isin(month_of(middles), months))
+        first, last = (self.start + self._span(np.array([0, self.steps]))).astype("datetime64[M]")
+        calendar: Times = np.arange(first, last + 2)
+        edges = self.steps_before(np.asarray(calendar + np.timedelta64(-(self.seconds // 2), "s")))
+        return np.flatnonzero(np.isin(month_of(calendar[:-1]), months).repeat(np.diff(edges)))
+
+    def steps_before(self, times: Times) -> Integers:
+        """Count the intervals that start before each time."""
+        return np.asarray(np.clip(-((self.start - times) // self._span(1)), 0, self.steps))
+
+    def _span(self, steps: int | Integers) -> Any:
+        return steps * np.timedelta64(self.seconds, "s")
 
 
 def choose_durations(wanted: Sequence[Duration] | None, clock: Clock) -> list[int]:

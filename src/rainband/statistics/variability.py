@@ -20,6 +20,15 @@ def monthly_variance(statistics: Statistics, season: str) -> tuple[Floats, Float
     return variance, np.sqrt(ratio(spread, count * (count - 1)))
 
 
+def annual_spread(statistics: Statistics) -> Floats:
+    """Give each gauge's standard deviation of annual totals, from its nearly whole years."""
+    anomalies = _anomalies(statistics)
+    months = np.isfinite(anomalies).sum(axis=1)
+    squares = (12 * MONTH_HOURS * ratio(np.nansum(anomalies, axis=1), months * (months >= 10))) ** 2
+    years = np.isfinite(squares).sum(axis=0)
+    return np.sqrt(ratio(np.nansum(squares, axis=0), years * (years >= _FEWEST_YEARS)))
+
+
 def yearly_variation(statistics: Statistics) -> float:
     """Estimate the s.d. of a factor that a year's months share, shrunk towards 0 by its error."""
     anomalies = _anomalies(statistics)

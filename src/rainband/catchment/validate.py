@@ -1,0 +1,40 @@
+"""Validating a model against a catchment, from its files to a page and tables."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from rainband.analysis.validation import Validation, validate
+from rainband.catchment.catchment import Catchment
+from rainband.core.files import check_writable, protect_inputs, written_whole
+from rainband.core.progress import Progress
+from rainband.output.model_file import load_model
+from rainband.output.table_file import save_table
+from rainband.report.page import validation_page
+
+OUTPUTS = ("validation.html", "verdicts.csv", "measures.csv", "curves.csv", "parameters.csv")
+
+
+def validate_catchment(
+    model_file: Path,
+    catchment: Path,
+    out: Path,
+    period: str | None,
+    gauges: Sequence[str] | None,
+    options: dict[str, Any],
+    progress: Progress,
+) -> Validation:
+    """Write `OUTPUTS` into a folder. `options` override the catchment's [validation] table."""
+    model, source = load_model(model_file), Catchment.open(catchment)
+    page, *tables = (out / name for name in OUTPUTS)
+    protect_inputs([page, *tables], [model_file, *source.inputs])
+    check_writable(page)
+    observed = source.observe(period, model.calendar, gauges)
+    settings = dict(source.settings.validation) | options
+    found = validate(model, observed, progress=progress, **settings)
+    with written_whole(page) as draft:
+        draft.write_text(validation_page(found, source.name, source.settings.credit), "utf-8")
+        frames = found.verdicts, found.table, found.curves, model.to_frame()
+        for frame, file in zip(frames, tables, strict=True):
+            save_table(frame, file)
+    return found
