@@ -85,7 +85,7 @@ def compare(records, step: str, candidates) -> pd.DataFrame:
     """Tabulate the errors of models fitted to the records' totals over a step, best first."""
     observed = rb.estimate_statistics(totalled(records, step))
     table = pd.DataFrame({label: errors(observed, own) for label, own in candidates.items()}).T
-    table["RMS", "all"] = np.sqrt((table[["s.d.", "wet", "2-year", "10-year"]] ** 2).mean(axis=1))
+    table["RMS", "all"] = np.sqrt((table[["s.d.", "2-year", "10-year"]] ** 2).mean(axis=1))
     return table.sort_values(("RMS", "all"))
 
 

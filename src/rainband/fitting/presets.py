@@ -12,20 +12,16 @@ AS_PUBLISHED: Recipe = {"storm_types": 1, "slow_factor": False, "intensity": "ex
 """The form in which the papers give their models."""
 
 _EXACT_DRYNESS = AS_PUBLISHED | {"weighting": "relative", "through_bucket": False}
-_BEST_BY_STEP = {
-    HOUR // 2: ("bartlett_lewis_scaled", 3),
-    6 * HOUR: ("neyman_scott", 2),
-    DAY: ("neyman_scott", 2),
-}
+_SUPERPOSED: Recipe = {"intensity": "gamma", "slow_factor": True, "match_maxima": True, "starts": 2}
 
 
 def best_for_one_gauge(step: int) -> Recipe:
     """Give the model that did best on records with this step: see docs/models/single-site.md."""
-    model, storm_types = next(
-        best for longest, best in _BEST_BY_STEP.items() if min(step, DAY) <= longest
-    )
-    richer = {"intensity": "gamma", "slow_factor": True, "match_maxima": True, "starts": 2}
-    return richer | {"model": model, "storm_types": storm_types}
+    if step < HOUR:
+        return _SUPERPOSED | {"model": "bartlett_lewis_scaled", "storm_types": 3}
+    if step < DAY:
+        return _SUPERPOSED | {"model": "neyman_scott", "storm_types": 2}
+    return {"model": "bartlett_lewis_original"}
 
 
 def _aims(statistics: str, *durations: str) -> Iterable[Target]:
