@@ -52,7 +52,7 @@ if __name__ == "__main__":
     warnings.simplefilter("ignore", rb.RainbandWarning)
     records = int(sys.argv[1]) if sys.argv[1:] else 100
     for name, motion in MOTIONS.items():
-        for gauges in (4, 12):
+        for gauges in (3, 4, 12):
             trials = np.array([trial(motion, gauges, seed) for seed in range(records)])
             miss, error, speed = trials[np.isfinite(trials[:, 0])].T
             print(f"{name}, {gauges} gauges: claimed in {len(miss)} of {records}", end="")

@@ -37,6 +37,9 @@ _FEWEST_WET_INTERVALS = 10 * _FOLDS
 _LEAST_CORRELATION = 0.1
 _LEAST_BREADTH = 0.1
 _GAUGES_TO_SPARE_ONE = 6
+# With fewer, the layout's own pull on the heading cannot be measured. This is about its standard
+# deviation in degrees, on synthetic storms of scattered directions.
+_LAYOUT_ERROR = 3
 _WIDEST_ERROR = 45
 
 _HEADINGS = ("heading_degrees", "heading_error_degrees")
@@ -186,6 +189,8 @@ def _motion(pairs: pd.DataFrame, replicates: Floats, false_alarms: float) -> dic
     axes = np.array([slowness, [-slowness[1], slowness[0]]]) / size
     factor = stats.t.ppf((1 + CONFIDENCE) / 2, _FOLDS - 1)
     ahead, aside = factor * np.sqrt(np.maximum(np.diag(axes @ covariance @ axes.T), 0))
+    if len(gauges) < _GAUGES_TO_SPARE_ONE:
+        aside = np.hypot(aside, factor * size * np.radians(_LAYOUT_ERROR))
     if (error := np.degrees(np.arcsin(min(aside / size, 1)))) > _WIDEST_ERROR:
         raise _UnresolvedError("The rain moves, but these gauges cannot resolve which way.")
     speeds = 1 / (size + np.array([0, ahead, -ahead]))
