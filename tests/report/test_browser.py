@@ -5,6 +5,7 @@ import pytest
 from support.browser import page_text
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("fault", "complaint"),
     [

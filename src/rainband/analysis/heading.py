@@ -126,7 +126,7 @@ def _delays(series: Series, places: Places, months: tuple[int, ...]) -> tuple[pd
     timed = np.isfinite(hours).all(axis=0)
     if timed.sum() < 2:
         raise _UnresolvedError("Too few gauges share enough rain to time storms between them.")
-    return pd.DataFrame(dict(zip(_DELAYS, columns, strict=True)))[timed], hours[1:, timed]
+    return pd.DataFrame(dict(zip(_DELAYS, columns, strict=True))).loc[timed, :], hours[1:, timed]
 
 
 def _correlations(totals: Series, months: tuple[int, ...]) -> Floats:

@@ -193,5 +193,5 @@ def _heaviest_storm(
         return pd.DataFrame()
     peak = int(wetness.argmax()) - _STORM_STEPS // 2
     window = slice(max(peak - _STEPS_EITHER_SIDE, 0), peak + _STEPS_EITHER_SIDE + 1)
-    table = chosen.merge(pd.DataFrame({"time": series.times[window]}), how="cross")
+    table: pd.DataFrame = chosen.merge(pd.DataFrame({"time": series.times[window]}), how="cross")
     return table.assign(depth_mm=depths[:, window].ravel())

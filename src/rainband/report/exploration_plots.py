@@ -54,7 +54,9 @@ def availability(exploration: Exploration) -> Figure:
     axes.set_yticks(range(count), list(table.columns), fontsize=7.5, parse_math=False)
     axes.set(xlabel="Date", ylabel="Gauge", ylim=(count - 0.5, -0.5))
     axes.xaxis.set_major_formatter(ConciseDateFormatter(AutoDateLocator()))  # type: ignore[no-untyped-call]
-    figure.colorbar(mesh, label="Steps recorded (%)", location="top", shrink=0.4, pad=0.01)
+    figure.colorbar(
+        mesh, label="Steps recorded (%)", location="top", shrink=0.4, pad=0.3 / (count + 3)
+    )
     return figure
 
 
@@ -105,7 +107,7 @@ def lagged_correlation(exploration: Exploration, seasons: Sequence[str] | None =
         # Each pair appears twice, once from either end.
         x, y, gain = (np.concatenate([table[key], -table[key]]) for key in ("x", "y", "gain"))
         cells = axes.hexbin(
-            x, y, gain, _CELLS_ACROSS, extent=(-reach, reach, -reach, reach), cmap="PuOr_r"
+            x, y, gain, gridsize=_CELLS_ACROSS, extent=(-reach, reach, -reach, reach), cmap="PuOr_r"
         )
         cells.set(clim=(-limit, limit), edgecolor="#999999", linewidth=0.2)
         axes.set(aspect="equal")

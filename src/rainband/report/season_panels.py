@@ -17,7 +17,7 @@ MARKERS = "os^Dv<>P"
 
 _PAIR_STATISTICS = {
     "cross_correlation": "Cross-correlation",
-    "joint_dry_probability": "Chance both are dry",
+    "joint_dry_probability": "Joint dry probability",
 }
 
 
