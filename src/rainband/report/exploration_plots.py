@@ -31,6 +31,7 @@ def gauge_map(exploration: Exploration) -> Figure:
     """Map the gauges and boundaries, with each gauge coloured by its mean rain."""
     network = exploration.statistics.network
     figure = network_map(exploration.statistics, 0)
+    figure.set_figwidth(8)
     # Leave room for labels, and for a lone gauge or a line of them.
     west, south, east, north = network.extent()
     size = max(east - west, north - south, 10)
