@@ -123,10 +123,10 @@ def _delays(series: Series, places: Places, months: tuple[int, ...]) -> tuple[pd
     hours = delay * totals.seconds / HOUR
     offsets = pairs.second.x - pairs.first.x, pairs.second.y - pairs.first.y
     columns = pairs.first.ids, pairs.second.ids, *offsets, hours[0], weight
-    timed = np.isfinite(hours).all(axis=0)
-    if timed.sum() < 2:
+    timed = np.flatnonzero(np.isfinite(hours).all(axis=0))
+    if len(timed) < 2:
         raise _UnresolvedError("Too few gauges share enough rain to time storms between them.")
-    return pd.DataFrame(dict(zip(_DELAYS, columns, strict=True))).loc[timed, :], hours[1:, timed]
+    return pd.DataFrame(dict(zip(_DELAYS, columns, strict=True))).iloc[timed], hours[1:, timed]
 
 
 def _correlations(totals: Series, months: tuple[int, ...]) -> Floats:
