@@ -74,6 +74,8 @@ def autocorrelation(exploration: Exploration, seasons: Sequence[str] | None = No
                 curve.index, curve["min"], curve["max"], color=style["color"], alpha=0.2, lw=0
             )
         axes.set_xscale("log")
+    # Setting a scale resets the ticks of every panel that shares it, so these come last.
+    for axes in grid.figure.axes:
         ticks = statistics.durations[:: 1 + len(statistics.durations) // 7]
         axes.set_xticks(np.divide(ticks, HOUR), [spell(seconds) for seconds in ticks])
         axes.xaxis.set_minor_locator(NullLocator())
