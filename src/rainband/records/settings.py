@@ -1,0 +1,43 @@
+"""What a user can say about a file of records. docs/records.md explains each setting."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import Field, field_validator
+
+from rainband.core.durations import to_step
+from rainband.core.schema import Schema
+
+
+class ReadSettings(Schema):
+    """How to read a file. Whatever is left out is found from the file, or has its usual value."""
+
+    kind: Literal["totals", "intensities", "wet_steps", "cumulative", "tips"] | None = None
+    units: Literal["mm", "tenths", "inches", "tips"] | None = None
+    tip: Annotated[float, Field(gt=0, le=10)] | None = None
+    missing: tuple[float | str, ...] = ()
+    step: str | None = None
+    stamps: Literal["start", "end"] | None = None
+    day_start: Annotated[float, Field(ge=0, lt=24)] | None = None
+    date_order: Literal["day_first", "month_first", "year_first"] | None = None
+    time_zone: str | None = None
+    conflicts: Literal["refuse", "missing", "first", "last"] = "refuse"
+    gauge: str | None = None
+    column: str | None = None
+    ignore: tuple[str, ...] = ()
+    sheet: str | None = None
+    encoding: str | None = None
+
+    @property
+    def seconds(self) -> int | None:
+        """The `step` in seconds."""
+        return None if self.step is None else to_step(self.step)
+
+    @field_validator("kind", "units", "stamps", "date_order", "conflicts", mode="before")
+    @classmethod
+    def _in_any_case(cls, word: Any) -> Any:
+        return "_".join(word.lower().replace("-", " ").split()) if isinstance(word, str) else word
+
+    @field_validator("missing", "ignore", mode="before")
+    @classmethod
+    def _one_or_several(cls, value: Any) -> Any:
+        return (value,) if isinstance(value, str | int | float) else value
