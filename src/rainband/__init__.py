@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from rainband.output.model_file import load_model, save_model
     from rainband.output.statistics_file import load_statistics, save_statistics
     from rainband.output.table_file import save_table
+    from rainband.records.quality.checking import check
     from rainband.records.reading import read_records
     from rainband.simulation.events import heaviest_events, simulate_events
     from rainband.simulation.simulate import simulate
@@ -37,6 +38,7 @@ __all__ = [
     "ModelError",
     "RainbandError",
     "RainbandWarning",
+    "check",
     "compare",
     "estimate_statistics",
     "exact_statistics",
@@ -62,6 +64,7 @@ __all__ = [
 
 # Loaded on first use, so that `rainband --help` does not wait for the scientific libraries.
 _MODULES = {
+    "check": "records.quality.checking",
     "compare": "analysis.comparison",
     "estimate_statistics": "statistics.estimation",
     "exact_statistics": "models.exact",

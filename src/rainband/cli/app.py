@@ -7,6 +7,7 @@ import typer
 from typer import Argument, Option
 
 import rainband as rb
+from rainband.cli.check import check
 from rainband.cli.explore import explore
 from rainband.cli.export import export
 from rainband.cli.options import (
@@ -146,7 +147,7 @@ def compare(
     say(f"Wrote comparison.csv, comparison.png and each model to {out}")
 
 
-for command in (explore, simulate, events, validate, export):
+for command in (check, explore, simulate, events, validate, export):
     app.command()(command)
 
 

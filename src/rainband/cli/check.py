@@ -1,0 +1,67 @@
+"""The command that reports on the quality of records."""
+
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+import rainband as rb
+from rainband.cli.options import CatchmentPath, Period
+from rainband.cli.terminal import job, say, show_table
+from rainband.core.files import check_writable, protect_inputs
+
+if TYPE_CHECKING:
+    from rainband.records.quality.quality import Quality
+
+_SHOWN_OF_EACH_KIND = 5
+
+
+def check(
+    catchment: CatchmentPath,
+    out: Annotated[
+        Path | None, Option(help="Write the records with their flags, such as records.nc.")
+    ] = None,
+    period: Period = None,
+) -> None:
+    """Look for faults in a catchment's records. The records are never changed."""
+    from rainband.catchment.catchment import Catchment
+    from rainband.output.records_file import save_records
+    from rainband.records.period import select_period
+
+    with job():
+        source = Catchment.open(catchment)
+        if out:
+            protect_inputs([out], source.inputs)
+            check_writable(out)
+        records = source.read_records(screened=False)
+        quality = rb.check(records if period is None else select_period(records, period))
+        if out:
+            save_records(quality, out)
+    _show_gauges(quality)
+    _show_findings(quality)
+    if out:
+        say(f"Wrote {out}")
+
+
+def _show_gauges(quality: "Quality") -> None:
+    table = quality.table
+    dates = {end: table[end].dt.strftime("%Y-%m-%d").fillna("-") for end in ("start", "end")}
+    shares = {share: table[share].map("{:.1%}".format) for share in ("coverage", "flagged")}
+    show_table("Gauges (resolution in mm)", table.assign(**dates, **shares))
+
+
+def _show_findings(quality: "Quality") -> None:
+    findings = quality.findings
+    say(f"Found: {quality.summary}.")
+    if findings.empty:
+        return
+    longest = findings.loc[(findings["start"] - findings["end"]).sort_values(kind="stable").index]
+    for kind, rows in longest.groupby("kind", sort=False):
+        say(f"\n{kind}{', the longest' if len(rows) > _SHOWN_OF_EACH_KIND else ''}:")
+        for row in rows.head(_SHOWN_OF_EACH_KIND).to_dict("records"):
+            say("  {gauge}, {start:%Y-%m-%d %H:%M} to {end:%Y-%m-%d %H:%M}: {reason}".format(**row))
+    say(
+        "\nThese are doubts, and the records are unchanged. To fit without them, list the kinds "
+        f"under [records] in catchment.toml:\n  exclude = {json.dumps(list(longest['kind'].unique()))}"
+    )

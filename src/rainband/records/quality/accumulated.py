@@ -1,0 +1,42 @@
+"""The rain of several days, booked to the one step at which the gauge was next read."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from rainband.core.durations import DAY, HOUR
+from rainband.records.quality.neighbours import typical
+from rainband.records.quality.series import Series, Stretch
+
+_LEAST_MM = 5
+_LONGEST_DAYS = 31
+# A shower may reach the neighbours this much sooner or later.
+_PASSAGE = 3 * HOUR
+
+
+def find_accumulated(series: Series, neighbours: Sequence[Series]) -> Iterator[Stretch]:
+    """Find lone depths that end a silent spell, and match what the neighbours had during it."""
+    if not neighbours:
+        return
+    depths, day, margin = series.depths, series.steps_in(DAY), _PASSAGE // series.step
+    wet = np.flatnonzero(depths > 0)
+    starts = np.maximum(np.r_[0, wet[:-1] + 1], wet - _LONGEST_DAYS * day)
+    suspect = (depths[wet] >= _LEAST_MM) & (wet - starts >= day)
+    rows = np.array([other.on_steps_of(series) for other in neighbours])
+    for start, step in zip(starts[suspect], wet[suspect], strict=True):
+        depth, before = depths[step], rows[:, start : step - margin]
+        present = np.isnan(before).mean(axis=1) < 0.5
+        # A true downpour has a tail.
+        if not present.any() or np.nansum(depths[step + 1 : step + 1 + margin]) > depth:
+            continue
+        earlier = np.nansum(before[present], axis=1)
+        meanwhile = np.nansum(rows[present, step - margin : step + 1], axis=1)
+        missed, whole = float(typical(earlier)), float(typical(earlier + meanwhile))
+        widespread = np.quantile(earlier, 0.25, method="lower") >= max(depth / 5, 2)
+        if widespread and missed >= whole / 3 and whole / 2.5 <= depth <= whole * 3:
+            days = (step - start) * series.step / DAY
+            reason = (
+                f"{depth:g} mm at once after {days:.0f} days of nothing, "
+                f"in which its neighbours had {missed:.0f} mm"
+            )
+            yield Stretch(start, step + 1, reason)

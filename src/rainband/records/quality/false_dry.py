@@ -1,0 +1,52 @@
+"""Zeros that stand where rain fell, as from a blocked funnel or a gap filled with zeros."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from rainband.core.arrays import Floats
+from rainband.core.durations import DAY
+from rainband.records.quality.neighbours import daily_totals, typical
+from rainband.records.quality.runs import runs
+from rainband.records.quality.series import Series, Stretch
+
+_CHANCE = 1e-4
+_LEAST_DAILY_CHANCE = 0.01
+_CLASSES_MM = (0.25, 0.5, 1, 2, 4, 8)
+_LONGEST_DAYS = 365
+
+
+def find_false_dry(series: Series, neighbours: Sequence[Series]) -> Iterator[Stretch]:
+    """Find dry spells that the neighbours' rain makes too unlikely.
+
+    With no neighbour to ask, only a whole dry year or a record without any rain is doubted.
+    """
+    held, day = np.flatnonzero(~np.isnan(series.depths)), series.steps_in(DAY)
+    dry = series.depths[held] == 0
+    around, surprise = _evidence(series, neighbours)
+    for first, last in zip(*runs(dry), strict=True):
+        if not dry[first] or last - first < day:
+            continue
+        start, stop = held[first], held[last - 1] + 1
+        whole, days = slice(-(-start // day), stop // day), (last - first) * series.step / DAY
+        if surprise[whole].sum() > -np.log(_CHANCE):
+            rain = np.nansum(around[whole])
+            reason = f"dry for {days:,.0f} days while its neighbours had {rain:,.0f} mm"
+            yield Stretch(start, stop, reason)
+        elif np.isnan(around[whole]).all() and (days > _LONGEST_DAYS or dry.all()):
+            yield Stretch(start, stop, f"no rain at all in {days:,.0f} days of records")
+
+
+def _evidence(series: Series, neighbours: Sequence[Series]) -> tuple[Floats, Floats]:
+    """Give the neighbours' rain each day, and minus the log of the chance of staying dry in it."""
+    if not neighbours:
+        return np.empty(0), np.empty(0)
+    own, rows = daily_totals(series, neighbours)
+    around = np.where(np.isnan(own), np.nan, typical(rows))
+    known = ~np.isnan(around)
+    size, surprise = np.digitize(around[known], _CLASSES_MM), np.zeros(len(own))
+    # The gauge shows how often showers miss it, unless it has never worked.
+    missed = np.bincount(size, own[known] == 0) if (own > 0).any() else np.bincount(size) / 2
+    chance = np.maximum((missed + 1) / (np.bincount(size) + 2), _LEAST_DAILY_CHANCE)
+    surprise[known] = np.where(size > 0, -np.log(chance[size]), 0)
+    return around, surprise
