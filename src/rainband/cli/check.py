@@ -59,9 +59,11 @@ def _show_findings(quality: "Quality") -> None:
     longest = findings.loc[(findings["start"] - findings["end"]).sort_values(kind="stable").index]
     for kind, rows in longest.groupby("kind", sort=False):
         say(f"\n{kind}{', the longest' if len(rows) > _SHOWN_OF_EACH_KIND else ''}:")
-        for row in rows.head(_SHOWN_OF_EACH_KIND).to_dict("records"):
-            say("  {gauge}, {start:%Y-%m-%d %H:%M} to {end:%Y-%m-%d %H:%M}: {reason}".format(**row))
+        for row in rows.head(_SHOWN_OF_EACH_KIND).itertuples():
+            period = f"{row.start:%Y-%m-%d %H:%M} to {row.end:%Y-%m-%d %H:%M}"
+            say(f"  {row.gauge}, {period}: {row.reason}")
+    kinds = json.dumps(list(longest["kind"].unique()))
     say(
         "\nThese are doubts, and the records are unchanged. To fit without them, list the kinds "
-        f"under [records] in catchment.toml:\n  exclude = {json.dumps(list(longest['kind'].unique()))}"
+        f"under [records] in catchment.toml:\n  exclude = {kinds}"
     )

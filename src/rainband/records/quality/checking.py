@@ -114,9 +114,8 @@ def _describe(series: Series, flags: Integers, times: Times) -> dict[str, Any]:
     """Give a gauge's row of the table."""
     held = np.flatnonzero(~np.isnan(series.depths))
     coverage = min(1, len(held) * series.stride / len(times))
-    start = end = np.datetime64("NaT", "s")
-    if held.size:
-        start, end = _period(series.in_cube(held[0], held[-1] + 1), times)
+    never = (np.datetime64("NaT", "s"),) * 2
+    start, end = _period(series.in_cube(held[0], held[-1] + 1), times) if held.size else never
     seen = np.bitwise_or.reduce(flags)
     found = [kind for kind in KINDS if seen & MASKS[kind]]
     if coverage < _LEAST_COVERAGE and len(held) * series.step < _AMPLE_DAYS * DAY:

@@ -40,7 +40,7 @@ def find_wrong_clock(
         slack = nearest / _SLOW_STORM_KM_PER_HOUR * HOUR / tick
     else:
         for row, other in zip(rows, neighbours, strict=True):
-            row[:] = delayed(row, (series.place - other.place) @ slowness * HOUR / tick)
+            row[:] = delayed(row, float((series.place - other.place) @ slowness) * HOUR / tick)
     lags = np.array(sorted(range(-day - 1, day + 2), key=abs))
     present = (~np.isnan(rows)).sum(axis=0)
     around = np.nansum(rows, axis=0) / np.maximum(present, 1)

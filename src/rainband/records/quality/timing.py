@@ -43,8 +43,12 @@ def storm_slowness(network: Sequence[tuple[Series, Sequence[Series]]]) -> Floats
     if len(gauges) < _LEAST_GAUGES:
         return None
     apart, late = np.array(separations), np.array(delays)
+
+    def errors(slowness: Floats) -> Floats:
+        return np.asarray(apart @ slowness - late)
+
     # A robust loss, since some of these clocks may be wrong.
-    fit = least_squares(lambda slow: apart @ slow - late, [0, 0], loss="cauchy", f_scale=0.1)
+    fit = least_squares(errors, np.zeros(2), loss="cauchy", f_scale=0.1)
     return np.asarray(fit.x)
 
 

@@ -37,6 +37,7 @@ def find_wrong_units(series: Series, neighbours: Sequence[Series]) -> Iterator[S
 
 
 def _reason(factor: float) -> str:
-    slips = (unit for size, unit in _SLIPS.items() if 2 / 3 < factor / size < 3 / 2)
-    guess = next((f": perhaps {unit}" for unit in slips), "")
+    causes = [unit for size, unit in _SLIPS.items() if 2 / 3 < factor / size < 3 / 2]
+    causes += ["a blocked funnel"] if factor < 1 else []
+    guess = f": perhaps {' or '.join(causes)}" if causes else ""
     return f"{float(f'{factor:.2g}'):g} times its neighbours' rain{guess}"
