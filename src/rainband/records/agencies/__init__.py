@@ -1,17 +1,32 @@
 """Files as weather services and loggers deliver them, with a module for each format.
 
 A module has `recognises(source)`, and `read(source, settings)`, which yields `Readings`.
+docs/agencies.md describes the formats.
 """
 
 from collections.abc import Callable, Iterable
 
 from rainband.core.sources import Source
+from rainband.records.agencies import (
+    campbell,
+    dwd,
+    gsdr,
+    hobo,
+    knmi,
+    midas,
+    noaa_3240,
+    noaa_online,
+    opensense,
+    swmm,
+)
 from rainband.records.readings import Readings
 from rainband.records.settings import ReadSettings
 
 Reader = Callable[[Source, ReadSettings], Iterable[Readings]]
 
+_FORMATS = (campbell, dwd, gsdr, hobo, knmi, midas, noaa_3240, noaa_online, opensense, swmm)
+
 
 def reader_for(source: Source) -> Reader | None:
     """Find the reader of a file that is in a known format."""
-    return None
+    return next((module.read for module in _FORMATS if module.recognises(source)), None)
