@@ -144,6 +144,12 @@ def test_a_gauge_without_a_position_is_checked_alone(rain):
     assert list(rb.check(records).findings["reason"]) == ["no rain at all in 730 days of records"]
 
 
+@pytest.mark.parametrize("step", [60, 2700, 3 * 3600, 86400])
+@pytest.mark.parametrize("depths", [[0, 6], [np.nan, np.nan], [0, 0, 1, np.nan, 7]])
+def test_the_briefest_records(step, depths):
+    assert rb.check(cube_of([depths] * 3, step=step)).findings.empty
+
+
 def test_a_lone_gauge_is_told_what_needs_neighbours(rain):
     with keep_notes() as notes:
         rb.check(cube_of(rain[0]))
