@@ -10,7 +10,7 @@ from support.real_data import ROOT
 
 def test_a_bare_folder_says_what_was_assumed(catchment):
     (catchment / "catchment.toml").unlink()
-    with pytest.warns(rb.RainbandWarning, match="Assumed: depths in mm over 1h.*0.1 mm per tip"):
+    with pytest.warns(rb.RainbandWarning, match="Assumed.*: depths in mm over 1h.*0.1 mm per tip"):
         observed = Catchment.open(catchment).observe()
     assert "no catchment.toml" in observed.notes[0]
 
@@ -72,6 +72,21 @@ def test_two_candidate_files_are_not_guessed_between(catchment):
 
 def test_the_franconia_catchment_holds_statistics_and_their_credit():
     catchment = Catchment.open(ROOT / "catchments/franconia")
-    assert catchment.records is None
+    assert not catchment.records
     assert "Deutscher Wetterdienst" in catchment.settings.credit
     assert len(catchment.observe().network) == 15
+
+
+def test_settings_as_people_type_them(catchment):
+    (catchment / "rain.csv").rename(catchment / "raw.csv")
+    lines = [
+        "Name = “Höhe”",
+        "[Records]",
+        'FILE = ".\\raw.csv"',
+        "Stamps = 'END'",
+        "resolution = 0,2",
+    ]
+    (catchment / "catchment.toml").write_bytes("\r".join(lines).encode("utf-16"))
+    opened = Catchment.open(catchment)
+    assert (opened.name, opened.settings.records.resolution) == ("Höhe", 0.2)
+    assert str(opened.read_records()["time"].values[0]) == "2000-12-31T23:00:00"

@@ -102,3 +102,18 @@ def test_swapped_degrees_are_told_from_the_same_tables_x_and_y(read):
     x, y = pyproj.Transformer.from_crs(4326, 32632, always_xy=True).transform(lon, lat)
     with pytest.raises(rb.InputError, match="one pair is swapped"):
         read(pd.DataFrame({"id": list("ABCD"), "lon": lat, "lat": lon, "x": x, "y": y}).to_csv())
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+def test_a_table_as_a_spreadsheet_saves_it(tmp_path, encoding):
+    rows = ["Our gauges;;;;", ";;;;", " Lat ;Station ID;NAME;Lon (°);Elevation [ft]"]
+    rows += ["50,125; 007 ;Görlitz;10,5;1.000", "", "50,25;B;;10,75;-9999", ";;;;"]
+    (tmp_path / "gauges.csv").write_bytes("\r".join(rows).encode(encoding))
+    first, second = rb.read_network(tmp_path / "gauges.csv").gauges
+    assert (first.id, first.name, first.latitude, first.elevation) == (
+        "007",
+        "Görlitz",
+        50.125,
+        304.8,
+    )
+    assert (second.longitude, second.elevation) == (10.75, None)

@@ -105,13 +105,13 @@ def explore(
         except TooFewGaugesError as error:
             strips = None
             note(f"Left out the transects. {error}")
-        network, series = statistics.network, observations.series_of(statistics)
+        network, series = statistics.network, statistics.series
         if series is None:
             note(
                 "There are statistics but no records, so these are left out: which gauge has data "
                 "when, the storms' heading and speed, and the picture of a storm passing."
             )
-        motion = storm_motion(series, network.places, statistics.seasons)
+        motion = storm_motion(series and series.fine, network.places, statistics.seasons)
         gauges, pairs = observations.gauge_table(statistics), observations.pair_table(statistics)
         fitted = regressions(gauges)
     sectors = (pairs["bearing_degrees"] / 45).round().mod(4).map(dict(enumerate(SECTORS)))

@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
-from typing import NamedTuple, SupportsFloat
+from typing import Any, NamedTuple, SupportsFloat
 
 import numpy as np
 
@@ -58,10 +58,16 @@ class Measurer:
         """Measure whatever a table holds, and with its `series` also spells and areal rain."""
         parts = [self._of_gauges(table), self._of_pairs(table), self._of_years(table)]
         if series is not None:
-            parts += [self._of_spells(series), self._of_areas(table, series)]
+            parts += [self._of_spells(series.fine), self._of_areas(table, series)]
         # Gauges with no data are expected, and give NaN.
         with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
             return {key: float(value) for part in parts for key, value in part}
+
+    def _known(self, table: Statistics, name: str, **where: Any) -> Floats:
+        """Give a statistic at just the gauges or pairs that observed it."""
+        where = {"lag": 1} if name == "autocorrelation" else where
+        values, seen = (part[name].sel(where).values for part in (table, self._like))
+        return np.where(np.isnan(seen), np.nan, values)
 
     def _by_season(
         self, measure: str, values: Floats, hours: Iterable[float], at: float = 0
@@ -84,9 +90,7 @@ class Measurer:
             ("autocorrelation", "autocorrelation"),
         ):
             if name in table:
-                values = (
-                    table[name].sel(lag=1) if name == "autocorrelation" else table[name]
-                ).values
+                values = self._known(table, name)
                 values = {"variance": values**0.5, "dry_probability": 1 - values}.get(name, values)
                 yield from self._by_season(measure, np.nanmean(values, axis=-1), self._hours)
 
@@ -98,7 +102,7 @@ class Measurer:
         ):
             if name in table and self._classes:
                 where = {"duration": hours} | ({} if lag is None else {"lag": lag})
-                values = table[name].sel(where).values
+                values = self._known(table, name, **where)
                 for km, (first, second) in self._classes.items():
                     both_ways = values[..., first, second] + values[..., second, first]
                     yield from self._by_season(measure, np.nanmean(both_ways, -1) / 2, hours, km)
@@ -139,8 +143,9 @@ class Measurer:
 
     def _of_areas(self, table: Statistics, series: Series) -> Found:
         at_points = table["annual_maximum"].sel(duration=self._storms).values
+        fine = series.fine.depths
         for area, gauges in self._groups.items():
-            mean = Series(areal_mean(series.depths[gauges])[None], series.start, series.seconds)
+            mean = Series(areal_mean(fine[gauges])[None], series.start, series.seconds)
             maxima = maxima_by_year(mean, [round(h * HOUR) for h in self._storms])[1][..., 0]
             points = np.nanmean(at_points[..., gauges], axis=-1)
             both = np.isfinite(maxima + points)

@@ -5,7 +5,6 @@ import pandas as pd
 import xarray as xr
 
 from rainband.core.arrays import ratio
-from rainband.core.cube import times_of
 from rainband.core.durations import DAY, HOUR
 from rainband.core.errors import InputError
 from rainband.core.seasons import SeasonChoice, to_seasons
@@ -23,15 +22,6 @@ def statistics_of(source: xr.Dataset | Statistics, seasons: SeasonChoice | None)
             "These statistics have their seasons already. Leave out the seasons, or give records."
         )
     return source
-
-
-def series_of(statistics: Statistics) -> Series | None:
-    """Give the records of a table's gauges in their order, if it has records."""
-    if (records := statistics.records) is None:
-        return None
-    rows = pd.Index(records["site_id"].values).get_indexer(pd.Index(statistics.network.ids))
-    depths = records["precipitation"].transpose("site", "time").values[rows]
-    return Series(depths, times_of(records)[0], statistics.clock.step)
 
 
 def availability(series: Series, ids: tuple[str, ...]) -> pd.DataFrame:

@@ -12,7 +12,6 @@ from rainband.analysis.observations import (
     by_distance,
     gauge_table,
     pair_table,
-    series_of,
     statistics_of,
 )
 from rainband.core.durations import HOUR
@@ -101,7 +100,8 @@ def transects(
     statistics = statistics_of(
         _formulae(source) if isinstance(source, RainfallModel) else source, seasons
     )
-    network, series = statistics.network, series_of(statistics)
+    network, series = statistics.network, statistics.series
+    series = series and series.fine
     follows_storms = False
     if bearing is None:
         motion = storm_motion(series, network.places, to_seasons("annual"))

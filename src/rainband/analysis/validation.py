@@ -11,7 +11,6 @@ from rainband.analysis.extremes import FEWEST_YEARS
 from rainband.analysis.measures import Key, Measurer
 from rainband.analysis.verdict import MEASURES, describe, headline, judge
 from rainband.core.arrays import Flags, Floats
-from rainband.core.cube import times_of
 from rainband.core.durations import DAY, HOUR, spell
 from rainband.core.errors import InputError, listing
 from rainband.core.notes import keep_notes, note
@@ -109,7 +108,8 @@ def validate(
         exact = exact_statistics(
             model, observed, joint_dry_over=[spell(observed.main_durations[-1])]
         )
-        series = _series(observed)
+        if (series := observed.series) is None:
+            note("Spells and areal rain are not checked: they need records, not statistics.")
         start, gaps = (series.start, np.isnan(series.depths)) if series else _guess_gaps(observed)
         if replicates is None:
             replicates = _REPLICATES_IF_LARGE if gaps.size > _LARGE else _REPLICATES
@@ -119,6 +119,7 @@ def validate(
         seen = {k: v for k, v in measurer.measure(observed, series).items() if np.isfinite(v)}
         samples = []
         for made in _imitations(model, observed, start, gaps, seed, replicates):
+            made = made.coarsened(series.coarse) if series else made
             found = measurer.measure(estimate_like(made, observed), made if series else None)
             samples.append([found.get(key, np.nan) for key in seen])
             progress("Validating", len(samples), replicates)
@@ -153,17 +154,6 @@ def _at_shared_gauges(model: RainfallModel, observed: Statistics) -> Statistics:
     if extra := [name for name in observed.network.ids if name not in shared]:
         note(f"The model does not have these gauges, so they are left out: {listing(extra)}.")
     return observed.at(replace(ours, boundaries=observed.network.boundaries))
-
-
-def _series(observed: Statistics) -> Series | None:
-    if (records := observed.records) is None:
-        note("Spells and areal rain are not checked: they need records, and these are statistics.")
-        return None
-    ids = records["site_id"].values.tolist()
-    depths = records["precipitation"].transpose("site", "time").values
-    if ids != list(observed.network.ids):
-        depths = depths[[ids.index(name) for name in observed.network.ids]]
-    return Series(depths, times_of(records)[0], observed.clock.step)
 
 
 def _guess_gaps(observed: Statistics) -> tuple[np.datetime64, Flags]:

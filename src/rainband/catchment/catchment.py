@@ -7,7 +7,7 @@ from typing import Any, Self
 
 import xarray as xr
 
-from rainband.catchment.settings import CatchmentSettings, read_settings
+from rainband.catchment.settings import CatchmentSettings, RecordSettings, read_settings
 from rainband.core.durations import spell
 from rainband.core.errors import InputError, listing
 from rainband.core.files import PathLike
@@ -18,13 +18,15 @@ from rainband.network.layers import GIS_SUFFIXES
 from rainband.network.network import Network
 from rainband.network.reading import read_network
 from rainband.output.statistics_file import load_statistics
+from rainband.records.files import find_files
 from rainband.records.period import select_period
 from rainband.records.reading import read_records
 from rainband.statistics.estimation import estimate_statistics
 from rainband.statistics.table import Statistics
 
-_TABLES = (".csv", ".tsv", ".txt")
-_PACKED_TABLES = tuple(f"{t}{packing}" for t in _TABLES for packing in ("", ".gz", ".zip", ".xz"))
+_TABLES = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xls", ".ods", ".parquet")
+_PACKINGS = ("", ".gz", ".zip", ".xz", ".bz2")
+_RAIN = (*(table + packing for table in (*_TABLES, ".nc", "") for packing in _PACKINGS),)
 
 
 @dataclass(frozen=True)
@@ -36,7 +38,7 @@ class Catchment:
     settings_file: Path | None
     gauges: Path | None
     boundaries: Path | None
-    records: Path | None
+    records: tuple[tuple[Path, dict[str, Any]], ...]
     statistics: Path | None
 
     @classmethod
@@ -53,28 +55,35 @@ class Catchment:
         settings = read_settings(file) if file.exists() else CatchmentSettings()
         if settings.records.file and settings.statistics.file:
             raise InputError(f"{file} names both records and statistics. Keep one of the two.")
-        records = statistics = None
+        records, statistics = [], None
         if not settings.statistics.file:
-            records = _find(folder, settings.records.file, "rain", _PACKED_TABLES)
-        if records is None:
+            records = _record_files(folder, settings.records)
+        if not records:
             statistics = _find(folder, settings.statistics.file, "statistics", (".nc",))
         gauges = _find(folder, settings.gauges.file, "gauges", _TABLES + GIS_SUFFIXES)
-        if statistics is None and not (records and gauges):
+        if not (statistics or records):
             raise InputError(
-                f"{folder} has no {'gauges.csv' if records else 'rain.csv'}. Add it, or name the "
-                f"file under [{'gauges' if records else 'records'}] in a catchment.toml."
+                f"{folder} has no rain.csv. Add it, or name the files of rain under [records] in a "
+                "catchment.toml."
             )
         boundaries = _find(folder, settings.gauges.boundaries, "catchments", GIS_SUFFIXES)
         name = settings.name or folder.resolve().name
         return cls(
-            name, settings, file if file.exists() else None, gauges, boundaries, records, statistics
+            name,
+            settings,
+            file if file.exists() else None,
+            gauges,
+            boundaries,
+            tuple(records),
+            statistics,
         )
 
     @property
     def inputs(self) -> list[Path]:
         """The files that must not be written over."""
-        files = self.settings_file, self.gauges, self.boundaries, self.records, self.statistics
-        return [file for file in files if file is not None]
+        files = self.settings_file, self.gauges, self.boundaries, self.statistics
+        rain = (file for pattern, _ in self.records for file in find_files(pattern))
+        return [*(file for file in files if file is not None), *rain]
 
     def fit_settings(self, **overrides: Any) -> dict[str, Any]:
         """Give the [fit] table with some overrides, once checked."""
@@ -95,7 +104,7 @@ class Catchment:
         with keep_notes() as notes:
             for text in self.settings.notes:
                 note(text)
-            if self.records is None:
+            if not self.records:
                 observed = self._stored(period)
             else:
                 observed = self._estimated(period, seasons or self.settings.fit.seasons)
@@ -105,20 +114,21 @@ class Catchment:
             observed = observed.at(observed.network.subnetwork(wanted))
         return replace(observed, notes=tuple(dict.fromkeys([*notes, *observed.notes])))
 
-    def read_records(self) -> xr.Dataset:
-        """Read the records, as the settings say to."""
-        if self.records is None:
+    def read_records(self, screened: bool = True) -> xr.Dataset:
+        """Read the records as the settings say to, or unless `screened`, with all their faults."""
+        if not self.records:
             raise InputError(
                 f"{self.name} has statistics but no records. Name a file of rain under [records] "
                 "in its catchment.toml, or simulate some."
             )
-        how = self.settings.records
+        wanted, network = self.settings.records, self._network() if self.gauges else None
+        # The clock and the step are those of the whole cube. Each file has its other settings.
+        whole = {
+            key: wanted.how[key] for key in ("step", "day_start", "conflicts") if key in wanted.how
+        }
+        exclude = wanted.exclude if screened else ()
         return read_records(
-            self.records,
-            self._network(),
-            stamps=how.stamps,
-            missing=how.missing,
-            day_start=how.day_start,
+            list(self.records), network, exclude=exclude, screened=screened, **whole
         )
 
     def _network(self) -> Network:
@@ -150,13 +160,26 @@ class Catchment:
 
     def _assumptions(self, observed: Statistics) -> str:
         said = f"There is no catchment.toml, so {listing(f.name for f in self.inputs)} were read"
-        if self.records is None:
+        if not self.records:
             return f"{said}."
         tips = listing(f"{size:g}" for size in sorted(set(observed.resolution)))
         return (
-            f"{said}. Assumed: depths in mm over {spell(observed.clock.step)}, stamps at the start "
-            f"of each step, days from {observed.clock.day_start:g} h, and {tips} mm per tip."
+            f"{said}. Assumed, unless they say otherwise: depths in mm over "
+            f"{spell(observed.clock.step)}, stamps at the start of each step, days from "
+            f"{observed.clock.day_start:g} h, and {tips} mm per tip."
         )
+
+
+def _record_files(folder: Path, settings: RecordSettings) -> list[tuple[Path, dict[str, Any]]]:
+    """List each file or pattern, with the settings that it is read by."""
+    found = []
+    for entry in (settings, *settings.also):
+        names = [entry.file] if isinstance(entry.file, str) else entry.file or ()
+        usual = _find(folder, None, "rain", _RAIN) if entry is settings and not names else None
+        if entry is not settings and not names:
+            raise InputError("Each [[records.also]] table needs a file.")
+        found += [(path, entry.how) for path in ([usual] if usual else [folder / n for n in names])]
+    return found
 
 
 def _find(folder: Path, named: str | None, stem: str, suffixes: tuple[str, ...]) -> Path | None:

@@ -1,8 +1,9 @@
 """The keys of catchment.toml."""
 
+import re
 import tomllib
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any
 
 from pydantic import Field
 
@@ -10,10 +11,16 @@ from rainband.analysis.validation import RETURN_PERIODS
 from rainband.core.errors import InputError
 from rainband.core.files import blaming, check_format_version
 from rainband.core.schema import Schema
+from rainband.core.sources import decode
 from rainband.fitting.settings import FitSettings
+from rainband.records.settings import ReadSettings
 from rainband.simulation.simulation import DEFAULT_START
 
 FORMAT_VERSION = 1
+
+_PATH = re.compile(r"(?im)^\s*(file|boundaries)\s*=.*$")
+_PLAIN_MARKS = str.maketrans("\u201c\u201d\u201e\u2018\u2019\u00a0\u2212", '"""\'\' -')
+_CHOICES = ("model", "preset", "method", "motion", "intensity", "weighting", "seasons", "exclude")
 
 
 class GaugeSettings(Schema):
@@ -25,13 +32,22 @@ class GaugeSettings(Schema):
     only: tuple[str, ...] | None = None
 
 
-class RecordSettings(Schema):
-    """The [records] table: the arguments of `read_records`, and the gauges' mm per tip."""
+class RecordFile(ReadSettings):
+    """Some files of rain, and how to read them."""
 
-    file: str | None = None
-    stamps: Literal["start", "end"] = "start"
-    missing: tuple[float, ...] = ()
-    day_start: float | None = None
+    file: str | tuple[str, ...] | None = None
+
+    @property
+    def how(self) -> dict[str, Any]:
+        """The settings for `read_records`."""
+        return self.model_dump(exclude_unset=True, include=set(ReadSettings.model_fields))
+
+
+class RecordSettings(RecordFile):
+    """The [records] table: its files, others that are read otherwise, and what applies to all."""
+
+    also: tuple[RecordFile, ...] = ()
+    exclude: str | tuple[str, ...] = ()
     resolution: float | None = None
 
 
@@ -77,13 +93,47 @@ class CatchmentSettings(Schema):
 def read_settings(file: Path) -> CatchmentSettings:
     """Read and check a catchment.toml."""
     with blaming(file):
-        try:
-            document = tomllib.loads(file.read_text(encoding="utf-8-sig"))
-        except (tomllib.TOMLDecodeError, UnicodeError) as error:
-            raise InputError(f"It is not valid TOML in UTF-8: {error}.") from error
+        document = _parse(decode(file.read_bytes()))
         check_format_version(document.get("format_version", FORMAT_VERSION), FORMAT_VERSION)
         simulation = document.get("simulation")
         if isinstance(simulation, dict) and "start" in simulation:
             # TOML has dates of its own, which need no quotes.
             simulation["start"] = str(simulation["start"])
         return CatchmentSettings(**document)
+
+
+def _parse(text: str) -> dict[str, Any]:
+    """Read TOML as editors save it, and as people type it where only one thing can be meant."""
+    text = re.sub(r"\r\n?", "\n", text)
+    # In a Windows path, a backslash is not an escape.
+    text = _PATH.sub(lambda match: re.sub(r"\\+", "/", match[0]), text)
+    try:
+        document = tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        text = text.translate(_PLAIN_MARKS)
+        text = re.sub(r"(?m)(=\s*-?\d+),(\d+\s*(#.*)?)$", r"\1.\2", text)
+        text = re.sub(r"(?i)(?<==)\s*(true|false)\b", lambda match: match[0].lower(), text)
+        try:
+            document = tomllib.loads(text)
+        except tomllib.TOMLDecodeError:
+            raise InputError(
+                f"It is not valid TOML: {error}. Text needs quotation marks, as in file = 'a.csv'."
+            ) from error
+    return _tidy(document)
+
+
+def _tidy(table: dict[str, Any]) -> dict[str, Any]:
+    """Put keys in lower case, and strip text. Names that users chose are left as they are."""
+    tidy: dict[str, Any] = {}
+    for written, value in table.items():
+        key = written.strip().lower().replace("-", "_")
+        if key in tidy:
+            raise InputError(f"It sets {key} twice. Remove one.")
+        if isinstance(value, list):
+            value = [_tidy(item) if isinstance(item, dict) else item for item in value]
+        elif isinstance(value, dict) and key not in ("seasons", "fixed", "bounds"):
+            value = _tidy(value)
+        elif isinstance(value, str):
+            value = value.strip().lower() if key in _CHOICES else value.strip()
+        tidy[key] = value
+    return tidy

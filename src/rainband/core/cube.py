@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from rainband.core.arrays import Floats, Times
+from rainband.core.arrays import Floats, Integers, Times
 from rainband.core.clock import Clock
-from rainband.core.durations import spell, to_step
+from rainband.core.durations import HOUR, spell, to_step
 from rainband.core.errors import InputError
 from rainband.core.files import PathLike, blaming, check_format_version, existing_file
 from rainband.core.version import VERSION
@@ -97,6 +97,45 @@ def make_cube(header: xr.Dataset, start: np.datetime64, depths: Floats) -> xr.Da
     )
 
 
+def with_coarse_totals(cube: xr.Dataset, coarse: Mapping[int, tuple[int, Floats]]) -> xr.Dataset:
+    """Add, by their positions, the seconds and totals of gauges with longer steps than the cube's.
+
+    Each total stands at the first step of its interval. Such a gauge's `precipitation` stays
+    missing, so that nothing can take it for a finer record than it is.
+    """
+    if not coarse:
+        return cube
+    totals, hours = np.full_like(cube["precipitation"].values, np.nan), np.zeros(cube.sizes["site"])
+    for site, (seconds, row) in coarse.items():
+        totals[site], hours[site] = row, seconds / HOUR
+    about = {"long_name": "depth of rain over coarse_step, from this step on", "units": "mm"}
+    return cube.assign(
+        coarse_precipitation=(("site", "time"), totals, about),
+        coarse_step=("site", hours, {"long_name": "step of a coarser gauge, or 0", "units": "h"}),
+    )
+
+
+def coarse_totals(cube: xr.Dataset) -> dict[int, tuple[int, Floats]]:
+    """Undo `with_coarse_totals`."""
+    if "coarse_step" not in cube:
+        return {}
+    totals, hours = (
+        cube["coarse_precipitation"].transpose("site", "time"),
+        cube["coarse_step"].values,
+    )
+    return {int(n): (round(hours[n] * HOUR), totals.values[n]) for n in np.flatnonzero(hours)}
+
+
+def every_total(cube: xr.Dataset) -> tuple[Floats, Integers]:
+    """Give all the gauges' totals by site and step, and the seconds that each gauge's cover."""
+    depths, coarse = cube["precipitation"].transpose("site", "time").values, coarse_totals(cube)
+    steps = np.full(len(depths), to_step(np.diff(times_of(cube.isel(time=slice(2))))[0]))
+    depths = depths.copy() if coarse else depths
+    for site, (seconds, totals) in coarse.items():
+        depths[site], steps[site] = totals, seconds
+    return depths, steps
+
+
 def open_cube(path: PathLike) -> xr.Dataset:
     """Open a file of rain without loading it, with dates that work in any year.
 
@@ -121,7 +160,7 @@ def open_cube(path: PathLike) -> xr.Dataset:
 
 def times_of(cube: xr.Dataset) -> Times:
     """Give a cube's stamps to the second, however xarray decoded them."""
-    return np.asarray(cube["time"].values).astype("datetime64[s]")
+    return np.asarray(cube["time"].values).astype("datetime64[s]", copy=False)
 
 
 def clock_of(cube: xr.Dataset) -> Clock:

@@ -89,7 +89,7 @@ def open_sources(file: Path, encoding: str | None = None) -> list[Source]:
     """Read a file, or each member of a zip archive. Packing is known by contents, not names."""
     _check_size(file.stat().st_size, LARGEST_FILE, "It is")
     try:
-        name, data = _unpacked(file.name, file.read_bytes())
+        name, data = _unpacked(file.name, file.read_bytes(), LARGEST_UNPACKED)
         if not data.startswith(b"PK\x03\x04"):
             return [Source(name, data, encoding=encoding)]
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
@@ -145,7 +145,7 @@ def _is_wanted(entry: zipfile.ZipInfo) -> bool:
     return not (entry.is_dir() or any(part.startswith((".", "__MACOSX")) for part in parts))
 
 
-def _unpacked(name: str, data: bytes, room: float = LARGEST_UNPACKED) -> tuple[str, bytes]:
+def _unpacked(name: str, data: bytes, room: float) -> tuple[str, bytes]:
     opener = next((way for mark, way in _PACKINGS.items() if data.startswith(mark)), None)
     if opener is None:
         return name, data

@@ -1,36 +1,68 @@
-"""Reading delimited text, with every failure turned into advice."""
+"""Small tables with a row of headings, such as that of the gauges."""
 
-import csv
-import zipfile
-import zlib
-from collections.abc import Iterable
+import io
+import re
+from collections.abc import Collection, Iterable
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
 from rainband.core.errors import InputError, listing
+from rainband.core.sheets import Sheet
+from rainband.core.sources import Source, open_sources
+
+_BRACKETS = re.compile(r"\s*[(\[].*[)\]]\s*$")
 
 
-def read_table(path: Path, **options: Any) -> pd.DataFrame:
-    """Read a possibly compressed CSV file. `options` go to `pandas.read_csv`."""
+def read_table(path: Path, known: Collection[str]) -> pd.DataFrame:
+    """Read a table as text, from below the row with the most `known` keys as its headings."""
+    source, *others = open_sources(path)
+    if others:
+        raise InputError("It holds several files. Unpack it, and name the one to read.")
+    if source.format == "parquet":
+        return read_parquet(source)
+    sheet = Sheet.of(source)
+
+    def likeness(number: int) -> tuple[int, int]:
+        row = sheet.rows[number]
+        return sum(key_of(cell.lstrip("#")) in known for cell in row), len(row)
+
+    header = max(range(len(sheet.rows)), key=likeness)
+    headings = [cell.lstrip("# ") for cell in sheet.rows[header]]
+    body = sheet.body(header + 1).fillna("").map(str.strip)
+    is_remark = body[0].str.startswith("#") & (body.iloc[:, 1:] == "").all(axis=1)
+    is_header = (body.iloc[:, : len(headings)] == headings).all(axis=1)
+    body = body[(body != "").any(axis=1) & ~is_remark & ~is_header]
+    check_width(body.iloc[:, len(headings) :] != "", len(headings))
+    return body.iloc[:, : len(headings)].set_axis(headings, axis=1).reset_index(drop=True)
+
+
+def read_parquet(source: Source) -> pd.DataFrame:
+    """Read a Parquet file."""
     try:
-        table: pd.DataFrame = pd.read_csv(
-            path, sep=_separator(path), encoding="utf-8-sig", skipinitialspace=True, **options
+        return pd.read_parquet(io.BytesIO(source.data))
+    except (OSError, ValueError) as error:
+        raise InputError(f"It cannot be read as Parquet: {error}") from error
+
+
+def check_width(beyond: pd.DataFrame, headings: int) -> None:
+    """Refuse a table with any filled cells `beyond` its headings."""
+    if (rows := beyond.any(axis=1)).any():
+        raise InputError(
+            f"Row {rows.to_numpy().argmax() + 1} of its data has more cells than its {headings} "
+            "headings. Give each column a heading. If decimals have commas, divide the cells "
+            "with semicolons or put them in quotation marks."
         )
-    except UnicodeError as error:
-        raise InputError("It is not UTF-8 text. Save it as 'CSV UTF-8'.") from error
-    except pd.errors.EmptyDataError as error:
-        raise InputError("It holds no rows. Check that it is the right file.") from error
-    except (ValueError, OSError, EOFError, csv.Error, zlib.error, zipfile.BadZipFile) as error:
-        raise InputError(f"It cannot be read as a CSV table: {str(error).strip()}") from error
-    return table
 
 
-def read_header(path: Path) -> list[str]:
-    """Read the column names exactly as written, repeats included."""
-    row = read_table(path, header=None, nrows=1, dtype=str, keep_default_na=False)
-    return [name.strip() for name in row.iloc[0]]
+def without_brackets(heading: str) -> str:
+    """Drop a closing remark such as (mm) from a heading."""
+    return _BRACKETS.sub("", heading).strip()
+
+
+def key_of(heading: object) -> str:
+    """Reduce a heading to its lower-case letters and digits, without any closing remark."""
+    return re.sub(r"[\W_]+", "", without_brackets(str(heading)).casefold())
 
 
 def refuse_repeats(names: Iterable[str], what: str) -> None:
@@ -41,10 +73,3 @@ def refuse_repeats(names: Iterable[str], what: str) -> None:
             f"These {what} appear more than once: {listing(index[index.duplicated()].unique())}. "
             "Remove or rename the repeats."
         )
-
-
-def _separator(path: Path) -> str:
-    first_row = pd.read_csv(
-        path, sep="\x1f", header=None, nrows=1, dtype=str, quoting=csv.QUOTE_NONE, na_filter=False
-    )
-    return max(",;\t", key=str(first_row.iloc[0, 0]).count)

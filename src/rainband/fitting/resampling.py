@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from rainband.core.cube import make_cube, times_of
+from rainband.core.cube import every_total, make_cube, times_of, with_coarse_totals
 from rainband.core.durations import spell
 from rainband.core.errors import InputError
 from rainband.statistics.estimation import estimate_statistics
@@ -21,8 +21,11 @@ class YearResampler:
             raise InputError("A bootstrap needs the records, but only their statistics are here.")
         ids = observed.records["site_id"].values.tolist()
         records = observed.records.isel(site=[ids.index(name) for name in observed.network.ids])
-        self._observed, self._header = observed, records.drop_dims("time")
-        self._depths = records["precipitation"].transpose("site", "time").values
+        self._observed, self._header = (
+            observed,
+            records.drop_dims("time").drop_vars("coarse_step", errors="ignore"),
+        )
+        self._depths, self._steps = every_total(records)
         times, step = times_of(records), np.timedelta64(observed.clock.step, "s")
         first, last = times[[0, -1]].astype("datetime64[Y]")
         # The step at which each year begins, which is negative if the records start late.
@@ -50,9 +53,13 @@ class YearResampler:
             source = source[(source >= 0) & (source < self._depths.shape[1])]
             depths[:, begin + source - edges[year]] = self._depths[:, source]
         like = self._observed
+        longer = np.flatnonzero(self._steps > like.clock.step)
+        coarse = {int(site): (int(self._steps[site]), depths[site].copy()) for site in longer}
+        depths[longer] = np.nan
         cube = make_cube(
             self._header.assign_attrs(step=spell(like.clock.step)), self._start, depths
         )
+        cube = with_coarse_totals(cube, coarse)
         found = estimate_statistics(
             cube,
             seasons=like.seasons,

@@ -3,7 +3,6 @@
 import numpy as np
 
 from rainband.core.arrays import Floats
-from rainband.core.cube import times_of
 from rainband.core.durations import DAY, HOUR
 from rainband.core.errors import InputError
 from rainband.core.seasons import month_of
@@ -67,10 +66,9 @@ def check_records(observed: Statistics) -> None:
 
 def _segments(observed: Statistics, season: str) -> Floats:
     """Cut the season's months out of the records, and keep those that are mostly there."""
-    records, step = observed.records, observed.clock.step
-    assert records is not None
-    site = records["site_id"].values.tolist().index(observed.network.ids[0])
-    depths, times = records["precipitation"].isel(site=site).values, times_of(records)
+    series, step = observed.series, observed.clock.step
+    assert series is not None
+    depths, times = series.fine.depths[0], series.times
     first, last = times[[0, -1]].astype("datetime64[M]")
     months = np.arange(first, last + 1)
     starts = months[np.isin(month_of(months), observed.seasons[season])].astype(times.dtype)

@@ -1,5 +1,6 @@
 """Reading gauges and catchment boundaries from tables and GIS files."""
 
+import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -8,26 +9,45 @@ import numpy as np
 import pandas as pd
 import pyproj
 import shapely
+from scipy.spatial import KDTree
 
 from rainband.core.arrays import Flags, Floats
 from rainband.core.errors import InputError, counted, listing
 from rainband.core.files import PathLike, blaming, existing_file
 from rainband.core.notes import note
-from rainband.core.tables import read_table
+from rainband.core.numbers import decimal_mark, to_numbers
+from rainband.core.tables import key_of, read_table
 from rainband.network import positions
 from rainband.network.layers import in_degrees, is_gis_file, read_layer
-from rainband.network.network import Gauge, Network
+from rainband.network.network import COLOCATED_KM, Gauge, Network
 
-_COLUMN_NAMES = {
-    "id": ("id", "gauge_id", "station_id", "site_id", "gauge", "station", "site", "code", "name"),
-    "name": ("name", "gauge_name", "station_name", "site_name"),
-    "elevation": ("elevation", "elev", "altitude", "height", "z"),
+MOST_GAUGES = 5000
+
+COLUMN_NAMES = {
+    "id": (
+        "id",
+        "gaugeid",
+        "stationid",
+        "siteid",
+        "gauge",
+        "gage",
+        "station",
+        "site",
+        "code",
+        "name",
+    ),
+    "name": ("name", "gaugename", "stationname", "sitename"),
+    "elevation": ("elevation", "elevationm", "elev", "altitude", "alt", "height", "z"),
     "longitude": ("lon", "longitude", "long", "lng"),
     "latitude": ("lat", "latitude"),
     "x": ("x", "easting"),
     "y": ("y", "northing"),
 }
-_BLANKS = ("", "na", "nan", "n/a", "null", "none")
+"""The headings that each column may have, as `key_of` reduces them."""
+
+_KEYS = {name for names in COLUMN_NAMES.values() for name in names}
+_NO_DATA = (-999, -999.9, -9999, -99999, 9999, 99999)
+_METRES_PER_FOOT = 0.3048
 
 _Located = tuple[pd.DataFrame, Floats, pyproj.CRS]
 """A table with standard columns, its rows' coordinates, and the system that those are in."""
@@ -41,8 +61,8 @@ def read_network(
     Parameters
     ----------
     path
-        A CSV table with `id`, and either `lon` and `lat` or `x` and `y`; or points with an `id`
-        in a GeoPackage, GeoJSON file or shapefile. `name` and `elevation` (m) are optional.
+        A table in text, Excel or Parquet with `id`, and either `lon` and `lat` or `x` and `y`; or
+        points with an `id` in a GIS file. `name` and `elevation` (m) are optional.
     crs
         The coordinate system of `x` and `y`, or of a GIS file that names none, such as
         ``"EPSG:32632"``.
@@ -59,9 +79,11 @@ def read_network(
     polygons = () if boundaries is None else _read_boundaries(boundaries, system)
     with blaming(file):
         network = replace(_assemble(*_read(file, system), "gauge"), boundaries=polygons)
+        check_count(len(network))
         positions.check_layout(network)
-    if len(twins := network.pairs().query("colocated")):
-        names = listing(twins["first"] + " and " + twins["second"])
+    spots, ids = np.column_stack([network.places.x, network.places.y]), network.ids
+    if twins := sorted(KDTree(spots).query_pairs(COLOCATED_KM)):
+        names = listing(f"{ids[first]} and {ids[second]}" for first, second in twins)
         note(f"These gauges share a position, so the same storms will hit them: {names}.")
     return network
 
@@ -70,8 +92,7 @@ def read_points(source: Path | pd.DataFrame, crs: pyproj.CRS | None) -> Network:
     """Read points laid out as gauges are, and number them if they have no ids."""
     table, coordinates, system = _read(source, crs)
     if "id" not in table:
-        known = {name for names in _COLUMN_NAMES.values() for name in names} | {"fid"}
-        if others := [c for c in table.attrs["written"] if str(c).strip().lower() not in known]:
+        if others := [c for c in table.attrs["written"] if key_of(c) not in {*_KEYS, "fid"}]:
             note(f"The points are numbered in order, as none of {listing(others)} is called id.")
         table = table.assign(id=[str(row + 1) for row in range(len(table))])
     return _assemble(table, coordinates, system, "point")
@@ -84,7 +105,7 @@ def _read(source: Path | pd.DataFrame, crs: pyproj.CRS | None) -> _Located:
         return _locate_rows(source.reset_index(drop=source.index.name is None), crs)
     if is_gis_file(source):
         return _locate_layer(source, crs)
-    return _locate_rows(read_table(source, dtype=str, keep_default_na=False, index_col=False), crs)
+    return _locate_rows(read_table(source, _KEYS), crs)
 
 
 def _locate_rows(rows: pd.DataFrame, crs: pyproj.CRS | None) -> _Located:
@@ -135,28 +156,40 @@ def _read_boundaries(path: PathLike, crs: pyproj.CRS | None) -> tuple[shapely.Ge
 def _recognise_columns(table: pd.DataFrame) -> pd.DataFrame:
     """Give the columns that matter their standard names. Those absent, but id, come back blank."""
     text = table.convert_dtypes().astype("string").fillna("")
-    present = {str(name).strip().lower(): name for name in table.columns}
+    keys = [key_of(name) for name in table.columns]
     known = pd.DataFrame(index=table.index)
-    for role, names in _COLUMN_NAMES.items():
-        if column := next((present[name] for name in names if name in present), None):
-            known[role] = text[column].str.strip()
+    for role, names in COLUMN_NAMES.items():
+        if key := next((name for name in names if name in keys), None):
+            if keys.count(key) > 1:
+                raise InputError(f"It has two columns for the {role}. Remove or rename one.")
+            known[role] = text.iloc[:, keys.index(key)].str.strip()
         elif role != "id":
             known[role] = ""
+    heights = [name for name in table.columns if key_of(name) in COLUMN_NAMES["elevation"]]
+    known.attrs["in_feet"] = bool(heights and re.search(r"\b(ft|feet)\b", str(heights[0]).lower()))
     known.attrs["written"] = list(table.columns)
     return known
 
 
 def _numbers(table: pd.DataFrame, column: str) -> Floats:
-    numbers = pd.to_numeric(table[column], errors="coerce").to_numpy(float, na_value=np.nan)
-    wrong = ~np.isfinite(numbers) & ~table[column].str.lower().isin(_BLANKS).to_numpy()
+    cells = table[["longitude", "latitude", "x", "y", "elevation"]].to_numpy().ravel()
+    numbers, wrong = to_numbers(table[column], decimal_mark(cells))
     if wrong.any():
         row = table[wrong].iloc[0]
         name = f"Gauge {row['id']}" if "id" in row else f"Row {np.argmax(wrong) + 1}"
         raise InputError(
-            f"{name} has {row[column]!r} as its {column}. Write a plain number with a decimal "
-            "point, or leave it empty."
+            f"{name} has {row[column]!r} as its {column}. Write a plain number, or leave it empty."
         )
-    return numbers
+    if column in ("x", "y"):
+        return numbers
+    scale = _METRES_PER_FOOT if column == "elevation" and table.attrs["in_feet"] else 1
+    return np.where(np.isin(numbers, _NO_DATA), np.nan, scale * numbers)
+
+
+def check_count(gauges: int) -> None:
+    """Refuse a network whose pairs would fill the memory."""
+    if gauges > MOST_GAUGES:
+        raise InputError(f"It has {gauges:,} gauges, but the limit is {MOST_GAUGES:,}. Keep fewer.")
 
 
 def _assemble(table: pd.DataFrame, coordinates: Floats, crs: pyproj.CRS, noun: str) -> Network:

@@ -1,123 +1,186 @@
-"""Reading a wide table of rain: a column of times, then a column for each gauge."""
+"""Reading the rain that a network's gauges recorded, from any number of files."""
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import nullcontext
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Literal
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from rainband.core.arrays import Floats
-from rainband.core.clock import Clock
-from rainband.core.cube import cube_header, make_cube
-from rainband.core.durations import DAY, HOUR
-from rainband.core.errors import InputError, counted, listing, unknown
-from rainband.core.files import PathLike, blaming, existing_file
+from rainband.core.cube import clock_of, every_total, times_of
+from rainband.core.durations import HOUR
+from rainband.core.errors import InputError, counted, listing
+from rainband.core.files import PathLike, blaming
 from rainband.core.notes import keep_notes, note
-from rainband.core.tables import read_header, read_table, refuse_repeats
-from rainband.network.coordinates import site_coordinates
-from rainband.network.network import Network
+from rainband.network.network import Gauge, Network
+from rainband.network.reading import check_count
+from rainband.records.assembly import assemble, check_size
+from rainband.records.datasets import read_dataset
+from rainband.records.files import find_files, read_file
+from rainband.records.names import GaugeNames
+from rainband.records.readings import Readings
 from rainband.records.screening import check_depths, usable_gauges
-from rainband.records.stamps import regular_axis
+from rainband.records.settings import ReadSettings
+from rainband.records.stretches import Regulariser, Stretch
+from rainband.records.tables import read_frame
+
+Rain = PathLike | pd.DataFrame | pd.Series | xr.Dataset | xr.DataArray
 
 
 def read_records(
-    path: PathLike,
-    network: Network,
+    source: Rain | Sequence[Rain | tuple[Rain, Mapping[str, Any]]],
+    network: Network | None = None,
     *,
-    stamps: Literal["start", "end"] = "start",
-    missing: Sequence[float] = (),
-    day_start: float | None = None,
+    exclude: str | Sequence[str] = (),
+    screened: bool = True,
+    **settings: Any,
 ) -> xr.Dataset:
     """Read the rain that a network's gauges recorded.
 
     Parameters
     ----------
-    path
-        A CSV table, which may be compressed. Its first column holds ISO 8601 times on a regular
-        step; each other holds one gauge's depths in mm, under its id. Empty cells and absent
-        rows are missing.
+    source
+        A file, a folder, a pattern such as ``"rain/{id}.csv"``, or a pandas or xarray object; or
+        a list of those, in which ``(file, {"stamps": "end"})`` gives one its own settings.
     network
-        The gauges, from `read_network`.
-    stamps
-        Whether each time marks the start or the end of its step.
-    missing
-        Numbers that stand for missing data, such as -999.
-    day_start
-        The hour at which daily totals begin: by default midnight, or the hour of daily stamps.
+        The gauges, from `read_network`. It may be left out if the files give positions.
+    exclude
+        The kinds of fault, as `check` finds them, to count as missing; or ``"all"``.
+    screened
+        Whether to refuse impossible depths, and drop gauges that are unplaced, nearly empty or
+        never wet.
+    **settings
+        Any that docs/records.md lists, such as ``units="inches"`` or ``time_zone="Europe/Berlin"``.
+        A file that needs one says so.
 
     Returns
     -------
     xarray.Dataset
-        ``precipitation(site, time)`` in the network's order, NaN where missing. Gauges that
-        are stuck at zero or nearly empty are dropped with a warning.
+        ``precipitation(site, time)`` in mm, in the network's order, NaN where missing. Each stamp
+        marks the start of its step.
     """
-    if stamps not in ("start", "end"):
-        raise InputError(unknown("stamp convention", stamps, ("start", "end")))
-    file = existing_file(path, "records")
-    with blaming(file), keep_notes() as notes:
-        table = _read_wide_table(file)
-        ids = _match_gauges(list(table.columns[1:]), network)
-        axis = regular_axis(table.iloc[:, 0].fillna("").str.strip())
-        start = axis.start - np.timedelta64(axis.step if stamps == "end" else 0, "s")
-        depths = np.full((len(ids), axis.length), np.nan, dtype=np.float32)
-        for row, name in zip(depths, ids, strict=True):
-            row[axis.positions] = _depths(table, name, missing)
-        check_depths(depths, ids, start, axis.step)
-        usable = usable_gauges(depths, ids, axis.step)
-    if day_start is None:
-        day_start = int(start.astype(np.int64)) % DAY / HOUR if axis.step == DAY else 0.0
-    header = cube_header(
-        site_coordinates(network.select([ids[i] for i in np.flatnonzero(usable)])),
-        Clock(axis.step, axis.utc_offset, day_start),
-        {"title": "Rain gauge records", "source": file.name, "notes": "\n".join(notes)},
-    )
-    return make_cube(header, start, depths[usable])
+    if network is not None and not isinstance(network, Network):
+        raise InputError("Expected the records, then a network from read_network.")
+    if network and not screened:
+        nowhere = [Gauge(name, np.nan, np.nan) for name in network.unplaced]
+        network = replace(network, gauges=(*network.gauges, *nowhere), unplaced=())
+    shared, found = ReadSettings(**settings), _Found(network)
+    with keep_notes() as notes:
+        for item in source if isinstance(source, list | tuple) else [source]:
+            rain, own = item if isinstance(item, tuple) else (item, {})
+            found.add(rain, ReadSettings(**settings | dict(own)))
+        with blaming(found.files[0]) if len(found.files) == 1 else nullcontext():
+            records = found.to_cube(shared)
+            if exclude:
+                from rainband.records.quality.checking import check
+
+                records = check(records).excluding(exclude)
+            if screened:
+                records = _screened(records)
+    names = listing(file.name for file in found.files) or "memory"
+    return records.assign_attrs(source=names, notes="\n".join(notes))
 
 
-def _read_wide_table(file: Path) -> pd.DataFrame:
-    header = read_header(file)
-    refuse_repeats(filter(None, header[1:]), "gauges")
-    table = read_table(file, header=None, skiprows=1, dtype={0: str}, low_memory=False)
-    if table.shape[1] != len(header):
-        raise InputError(
-            f"Its header has {len(header)} columns but its first row has {table.shape[1]}. "
-            "Make them agree, and write decimals with a point."
-        )
-    table.columns = pd.Index(["", *header[1:]])
-    # Spreadsheets leave blank rows, and blank unnamed columns, at the edges.
-    wanted = (table.columns != "") | table.notna().any().to_numpy()
-    return table.loc[table.notna().any(axis=1), wanted]
+@dataclass
+class _Found:
+    """The stretches that have been read so far, each with its gauge's name as written."""
 
+    network: Network | None
+    files: list[Path] = field(default_factory=list)
+    parts: list[tuple[str, Stretch, float | None]] = field(default_factory=list)
+    positions: dict[str, Gauge] = field(default_factory=dict)
+    values: int = 0
 
-def _match_gauges(columns: list[str], network: Network) -> tuple[str, ...]:
-    """Give the gauges that have both a position and a column, in the network's order."""
-    strangers = [repr(name) for name in columns if name not in network.ids + network.unplaced]
-    if strangers:
-        raise InputError(
-            f"These columns are not gauges of the network: {listing(strangers)}. Add them to the "
-            f"gauge table, or remove them. Its ids are {listing(network.ids, limit=8)}."
-        )
-    ids = tuple(name for name in network.ids if name in columns)
-    if not ids:
-        raise InputError("It has no column for any gauge that has a position.")
-    if absent := [name for name in network.ids if name not in columns]:
-        note(f"Dropped {counted(len(absent), 'gauge')} with no records: {listing(absent)}.")
-    return ids
+    def __post_init__(self) -> None:
+        self.names = GaugeNames(self.network)
 
+    def add(self, rain: object, settings: ReadSettings) -> None:
+        """Read one source."""
+        if isinstance(rain, xr.Dataset | xr.DataArray):
+            dataset = rain if isinstance(rain, xr.Dataset) else rain.to_dataset(name="rain")
+            self._take(read_dataset(dataset, settings), settings)
+        elif isinstance(rain, pd.DataFrame | pd.Series):
+            frame = rain if isinstance(rain, pd.DataFrame) else rain.to_frame(rain.name or "rain")
+            self._take(read_frame(frame, self.names.is_gauge, settings), settings)
+        elif isinstance(rain, str | Path):
+            for file, gauge in find_files(rain).items():
+                own = settings.model_copy(update={"gauge": gauge}) if gauge else settings
+                self.files.append(file)
+                with blaming(file):
+                    self._take(read_file(file, self.names, own), own)
+        else:
+            raise InputError("Give the records as files, or as pandas or xarray objects.")
 
-def _depths(table: pd.DataFrame, gauge: str, missing: Sequence[float]) -> Floats:
-    column = table[gauge]
-    if column.dtype.kind not in "fi":
-        text = column.astype("string").str.strip()
-        text = text.where(text != "")
-        column = pd.to_numeric(text, errors="coerce")
-        if (wrong := column.isna() & text.notna()).any():
-            row = int(np.argmax(wrong))
+    def to_cube(self, settings: ReadSettings) -> xr.Dataset:
+        """Match the names to gauges, and put all on one clock."""
+        if not self.parts:
+            raise InputError("It holds no rows of rain.")
+        network, ids = self._match()
+        offsets = Counter(offset for *_, offset in self.parts)
+        clock = next((offset for offset, _ in offsets.most_common() if offset is not None), None)
+        if clock is not None and None in offsets:
+            note(f"Files that name no time zone are taken to keep UTC{clock:+g}, as others do.")
+        stretches: dict[str, list[Stretch]] = {}
+        for name, stretch, offset in self.parts:
+            shift = 0 if offset is None or clock is None else round((clock - offset) * HOUR)
+            if name in ids:
+                stretches.setdefault(ids[name], []).append(
+                    replace(stretch, start=stretch.start + shift)
+                )
+        if absent := [name for name in network.ids if name not in stretches]:
+            note(f"Dropped {counted(len(absent), 'gauge')} with no records: {listing(absent)}.")
+        recorded = network.select([name for name in network.ids if name in stretches])
+        return assemble(stretches, recorded, clock, settings)
+
+    def _take(self, found: Iterator[Readings], settings: ReadSettings) -> None:
+        regulariser = Regulariser(settings.seconds, settings.conflicts, bool(settings.time_zone))
+        for readings in found:
+            if not len(readings.times) or readings.gauge in settings.ignore:
+                continue
+            name, stretch = readings.gauge or "rain", regulariser.stretch(readings)
+            self.parts.append((name, stretch, readings.utc_offset))
+            self.values += len(stretch.depths)
+            check_size(self.values)
+            if readings.position:
+                self.positions[name] = replace(readings.position, id=name)
+
+    def _match(self) -> tuple[Network, dict[str, str]]:
+        """Give the network, and the id of each written name that is one of its placed gauges."""
+        written = list(dict.fromkeys(name for name, *_ in self.parts))
+        if (network := self.network) is None:
+            if unplaced := [name for name in written if name not in self.positions]:
+                raise InputError(
+                    f"It does not say where these gauges are: {listing(unplaced)}. Add a table of "
+                    "gauges, with the columns id, lon and lat."
+                )
+            check_count(len(written))
+            return Network.of(list(self.positions.values())), {name: name for name in written}
+        ids = {name: self.names.find(name) for name in written}
+        if len(network) == 1 and len(written) == 1 and ids[written[0]] is None:
+            note(f"The one series of rain, {written[0]}, is taken to be gauge {network.ids[0]}'s.")
+            return network, {written[0]: network.ids[0]}
+        placed = {name: found for name, found in ids.items() if found and found in network.ids}
+        strangers = [repr(name) for name, found in ids.items() if found is None]
+        # A stranger beside a gauge with no records is likely to be that gauge, misspelt.
+        if strangers and len(set(placed.values())) < len(network):
             raise InputError(
-                f"Gauge {gauge} has {text.iloc[row]!r} at {table.iloc[row, 0]!s}. Write depths as "
-                "plain numbers with a decimal point, and leave missing ones empty."
+                f"These are not gauges of the network: {listing(strangers)}. Its ids are "
+                f"{listing(network.ids, limit=8)}. Mend them, or list the strangers under ignore. "
+                "In a file of one gauge, set gauge to its id, and column to its rain."
             )
-    depths = column.to_numpy(float, na_value=np.nan)
-    return np.where(np.isin(depths, missing), np.nan, depths)
+        if strangers:
+            note(f"Left out what is not in the table of gauges: {listing(strangers)}.")
+        if not placed:
+            raise InputError("It has no rain for any gauge that has a position.")
+        return network, placed
+
+
+def _screened(records: xr.Dataset) -> xr.Dataset:
+    ids, (totals, steps) = tuple(records["site_id"].values), every_total(records)
+    check_depths(totals, ids, times_of(records)[0], clock_of(records).step, steps)
+    usable = usable_gauges(totals, ids, steps)
+    return records if usable.all() else records.isel(site=np.flatnonzero(usable))

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from rainband.core.arrays import Flags, Floats
-from rainband.core.durations import DAY, HOUR, spell
+from rainband.core.arrays import Flags, Floats, Integers
+from rainband.core.durations import DAY, HOUR
 from rainband.core.errors import InputError, counted, listing
 from rainband.core.notes import note
 
@@ -12,13 +12,27 @@ _AMPLE_DAYS = 365
 _RESOLUTIONS_MM = (1.0, 0.5, 0.254, 0.25, 0.2, 0.1, 0.05, 0.02, 0.01)
 
 
-def check_depths(depths: Floats, ids: tuple[str, ...], start: np.datetime64, step: int) -> None:
-    """Refuse depths, by gauge and step, that are negative or beyond any rain ever measured."""
+def world_record(step: float | Integers) -> Floats:
+    """Give the mm in so many seconds that no rain has reached."""
     # Jennings's (1950) envelope of world-record rainfalls, with room to spare.
-    ceiling = 1.2 * 422 * (step / HOUR) ** 0.475
+    return np.asarray(1.2 * 422 * (step / HOUR) ** 0.475)
+
+
+def check_depths(
+    depths: Floats,
+    ids: tuple[str, ...],
+    start: np.datetime64,
+    step: int,
+    steps: Integers | None = None,
+) -> None:
+    """Refuse depths, by gauge and step, that are negative or beyond any rain ever measured.
+
+    `steps` gives the seconds that each gauge's totals cover, if those differ from the step.
+    """
+    ceiling = world_record(np.full(len(ids), step) if steps is None else steps).astype(np.float32)
     faults = {
         "rain cannot be negative": depths < 0,
-        f"that is beyond the world record for {spell(step)}": depths > ceiling,
+        "that is beyond the world record for its step": depths > ceiling[:, None],
     }
     for reason, wrong in faults.items():
         if wrong.any():
@@ -26,15 +40,15 @@ def check_depths(depths: Floats, ids: tuple[str, ...], start: np.datetime64, ste
             value, time = depths[gauge, position], start + np.timedelta64(int(position) * step, "s")
             raise InputError(
                 f"Gauge {ids[gauge]} has {value:g} mm at {time}, but {reason} "
-                f"({counted(int(wrong.sum()), 'such value')} in all). Mend it or, if it is a code "
-                f"for missing data, set missing = [{value:g}] (under [records] in catchment.toml)."
+                f"({counted(int(wrong.sum()), 'such value')} in all). Mend it; or if it is a code "
+                f"for missing data, set missing = [{value:g}]; or set exclude = ['impossible']."
             )
 
 
-def usable_gauges(depths: Floats, ids: tuple[str, ...], step: int) -> Flags:
+def usable_gauges(depths: Floats, ids: tuple[str, ...], steps: Integers) -> Flags:
     """Tell which gauges to keep, and warn about the others."""
-    recorded = np.isfinite(depths).sum(axis=1)
-    enough = min(_LEAST_COVERAGE * recorded.max(), _AMPLE_DAYS * DAY / step)
+    recorded = np.count_nonzero(np.isfinite(depths), axis=1) * steps
+    enough = min(_LEAST_COVERAGE * recorded.max(), _AMPLE_DAYS * DAY)
     empty = recorded < max(enough, 1)
     stuck = ~empty & ~(depths > 0).any(axis=1)
     if (empty | stuck).all():

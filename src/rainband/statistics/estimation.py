@@ -1,7 +1,7 @@
 """Estimating the table of statistics from records or simulations."""
 
 import json
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
 from functools import reduce
 from operator import add
@@ -10,11 +10,13 @@ import numpy as np
 import xarray as xr
 
 from rainband.core.arrays import Floats, Integers, ratio
-from rainband.core.cube import clock_of, times_of
+from rainband.core.clock import Clock
+from rainband.core.cube import clock_of, every_total
 from rainband.core.durations import DAY, Duration, spell
 from rainband.core.errors import InputError
-from rainband.core.seasons import SeasonChoice, to_seasons
+from rainband.core.seasons import SeasonChoice, Seasons, to_seasons
 from rainband.network.coordinates import network_of
+from rainband.network.network import Network
 from rainband.records.screening import check_depths, detect_resolution
 from rainband.statistics.long_term import long_term_summaries
 from rainband.statistics.sums import Sums
@@ -58,21 +60,15 @@ def estimate_statistics(
         raise InputError(f"max_lag is {max_lag}, but must be 1 or more.")
     if resolution is not None and not resolution >= 0:
         raise InputError(f"The resolution is {resolution} mm, but must be 0 or more.")
-    depths = records["precipitation"].transpose("site", "time").values
-    series = Series(depths, times_of(records)[0], clock.step)
+    series, (depths, steps) = Series.of(records), every_total(records)
     if "model" not in records.attrs:
-        check_depths(depths, network.ids, series.start, clock.step)
+        check_depths(depths, network.ids, series.start, clock.step, steps)
     calendar = to_seasons(_usual_seasons(records, series) if seasons is None else seasons)
     lengths, lags = choose_durations(durations, clock), range(max_lag + 1)
 
-    cells = []
-    for seconds in lengths:
-        totals = series.totals(seconds, clock.day_start)
-        cells.append([_estimate(totals, totals.within(m), lags) for m in calendar.values()])
-    table = make_table(_stack(cells), calendar, lengths, lags, network.ids)
+    table = _table(series, network, calendar, lengths, clock, lags, _estimate)
     tips = [detect_resolution(row) if resolution is None else resolution for row in depths]
     table["resolution"] = ("site", np.array(tips, dtype=float), {"units": "mm"})
-    table = table.merge(long_term_summaries(series, lengths))
     notes = tuple(records.attrs.get("notes", "").splitlines())
     return Statistics(table, network, calendar, clock, notes, records)
 
@@ -95,14 +91,53 @@ def with_durations(statistics: Statistics, seconds: Collection[int]) -> Statisti
 
 def estimate_like(series: Series, like: Statistics) -> Statistics:
     """Estimate a table like another, but quickly: to lag 1, and with no standard errors."""
-    lags, cells = [0, 1], []
-    for seconds in like.durations:
-        totals = series.totals(seconds, like.clock.day_start)
-        sums = (Sums.of(totals.depths, totals.within(m), lags) for m in like.seasons.values())
-        cells.append([part.statistics() for part in sums])
-    table = make_table(_stack(cells), like.seasons, like.durations, lags, like.network.ids)
-    table = table.merge(long_term_summaries(series, like.durations))
+
+    def quickly(totals: Series, intervals: Integers, lags: Sequence[int]) -> dict[str, Floats]:
+        sums = Sums.of(totals.depths, intervals, lags)
+        return sums.statistics() | sums.counts()
+
+    table = _table(series, like.network, like.seasons, like.durations, like.clock, [0, 1], quickly)
     return Statistics(table, like.network, like.seasons, like.clock)
+
+
+def _table(
+    series: Series,
+    network: Network,
+    seasons: Seasons,
+    durations: Sequence[int],
+    clock: Clock,
+    lags: Sequence[int],
+    estimate: Callable[[Series, Integers, Sequence[int]], dict[str, Floats]],
+) -> xr.Dataset:
+    cells = []
+    for seconds in durations:
+        views = list(series.views(seconds, clock.day_start))
+        by_season = ([estimate(v, v.within(m), lags) for v in views] for m in seasons.values())
+        cells.append([reduce(_filled_from, found) for found in by_season])
+    arrays = _stack(cells)
+    if series.coarse:
+        _extend_means(arrays, durations)
+    table = make_table(arrays, seasons, durations, lags, network.ids)
+    return table.merge(long_term_summaries(series, durations))
+
+
+def _filled_from(first: dict[str, Floats], other: dict[str, Floats]) -> dict[str, Floats]:
+    return {
+        name: np.where(values == 0 if "count" in name else np.isnan(values), other[name], values)
+        for name, values in first.items()
+    }
+
+
+def _extend_means(arrays: dict[str, Floats], durations: Sequence[int]) -> None:
+    """Give a coarse gauge its mean over shorter durations, and the time that it was recording."""
+    for short in reversed(range(len(durations) - 1)):
+        share = durations[short] / durations[short + 1]
+        for name in arrays.keys() & {"mean", "mean_error", "count", "pair_count"}:
+            own, longer = arrays[name][:, short], arrays[name][:, short + 1]
+            if "count" in name:
+                own[own == 0] = longer[own == 0] / share
+            else:
+                own[np.isnan(own)] = longer[np.isnan(own)] * share
 
 
 def _usual_seasons(records: xr.Dataset, series: Series) -> SeasonChoice:

@@ -48,7 +48,10 @@ def maxima_by_year(series: Series, durations: Sequence[int]) -> tuple[list[int],
         years.append(int(year.astype(int)) + 1970)
         found = annual_maxima(Series(depths, year, series.seconds), durations)
         maxima.append(np.where(complete, found, np.nan))
-    return years, np.array(maxima)
+    by_year = np.array(maxima)
+    for site, (step, _) in series.coarse.items():
+        by_year[:, np.mod(durations, step) > 0, site] = np.nan
+    return years, by_year
 
 
 def annual_maxima(year: Series, durations: Sequence[int]) -> Floats:

@@ -13,6 +13,7 @@ from rainband.core.durations import DAY, HOUR, spell
 from rainband.core.errors import counted
 from rainband.core.seasons import Seasons
 from rainband.network.network import Network
+from rainband.statistics.totals import Series
 
 _SITE = ("season", "duration", "site")
 _PAIR = (*_SITE, "other_site")
@@ -86,6 +87,11 @@ class Statistics:
     def main_durations(self) -> list[int]:
         """The durations nearest to an hour and to a day, which matter most to a catchment."""
         return sorted({min(self.durations, key=lambda d: abs(d - aim)) for aim in (HOUR, DAY)})
+
+    @property
+    def series(self) -> Series | None:
+        """The records of its gauges in their order, if it has records."""
+        return None if self.records is None else Series.of(self.records, self.network.ids)
 
     @property
     def period(self) -> str | None:

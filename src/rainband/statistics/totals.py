@@ -1,13 +1,15 @@
 """Totals of rain over longer durations, lined up with the rain day."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+import xarray as xr
 
 from rainband.core.arrays import Floats, Integers, Times
 from rainband.core.clock import Clock
+from rainband.core.cube import clock_of, every_total, times_of
 from rainband.core.durations import DAY, HOUR, MINUTE, Duration, spell, to_seconds
 from rainband.core.errors import InputError
 from rainband.core.seasons import month_of
@@ -17,11 +19,38 @@ _USUAL_DURATIONS = (15 * MINUTE, HOUR, 3 * HOUR, 6 * HOUR, DAY, 3 * DAY, 10 * DA
 
 @dataclass(frozen=True)
 class Series:
-    """Depths by site and interval, the first interval's start, and the seconds in each."""
+    """Depths by site and interval, the first interval's start, and the seconds in each.
+
+    Attributes
+    ----------
+    coarse
+        For sites with longer steps of their own: those seconds, and the second of the day at
+        which one begins. Their totals are spread evenly, so only sums over whole steps are true.
+    """
 
     depths: Floats
     start: np.datetime64
     seconds: int
+    coarse: Mapping[int, tuple[int, int]] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, cube: xr.Dataset, ids: Sequence[str] | None = None) -> "Series":
+        """Take the rain of a cube, or of some of its sites."""
+        if ids is not None and list(ids) != (own := cube["site_id"].values.tolist()):
+            cube = cube.isel(site=[own.index(name) for name in ids])
+        (depths, steps), start, step = every_total(cube), times_of(cube)[0], clock_of(cube).step
+        coarse = {}
+        for site in np.flatnonzero(steps > step).tolist():
+            size, first = steps[site] // step, int(np.isfinite(depths[site]).argmax())
+            spread = np.repeat(depths[site, first::size] / size, size)
+            depths[site, first:] = spread[: depths.shape[1] - first]
+            coarse[site] = int(steps[site]), (int(start.astype(np.int64)) + first * step) % DAY
+        return cls(depths, start, step, coarse)
+
+    @property
+    def fine(self) -> "Series":
+        """The same, with nothing known at the sites whose steps are longer."""
+        return self._without(self.coarse)
 
     @property
     def steps(self) -> int:
@@ -46,6 +75,25 @@ class Series:
         start = self.start + np.timedelta64(skipped * self.seconds, "s")
         return Series(parts @ np.ones(size, dtype=parts.dtype), start, seconds)
 
+    def views(self, seconds: int, day_start: float) -> Iterator["Series"]:
+        """Yield the true totals: by the usual rain day, then by each other that a site keeps."""
+        usual = round(day_start * HOUR)
+        able = {site: own for site, own in self.coarse.items() if seconds % own[0] == 0}
+        others = [phase for step, phase in able.values() if (phase - usual) % step]
+        for start in dict.fromkeys([usual, *others]):
+            keeping = {site for site, (step, phase) in able.items() if (phase - start) % step == 0}
+            yield self.totals(seconds, start / HOUR)._without(self.coarse.keys() - keeping)
+
+    def coarsened(self, coarse: Mapping[int, tuple[int, int]]) -> "Series":
+        """Give what would be known, had some sites these longer steps."""
+        depths = self.depths.copy() if coarse else self.depths
+        for site, (step, phase) in coarse.items():
+            totals = Series(depths[[site]], self.start, self.seconds).totals(step, phase / HOUR)
+            size, first = step // self.seconds, int(self.steps_before(np.array(totals.start)))
+            depths[site] = np.nan
+            depths[site, first : first + size * totals.steps] = totals.depths[0].repeat(size) / size
+        return Series(depths, self.start, self.seconds, coarse)
+
     def within(self, months: Sequence[int]) -> Integers:
         """Find the intervals whose middle falls in some months."""
         first, last = (self.start + self._span(np.array([0, self.steps]))).astype("datetime64[M]")
@@ -56,6 +104,12 @@ class Series:
     def steps_before(self, times: Times) -> Integers:
         """Count the intervals that start before each time."""
         return np.asarray(np.clip(-((self.start - times) // self._span(1)), 0, self.steps))
+
+    def _without(self, sites: Collection[int]) -> "Series":
+        depths = self.depths.copy() if sites else self.depths
+        if sites:
+            depths[list(sites)] = np.nan
+        return Series(depths, self.start, self.seconds)
 
     def _span(self, steps: int | Integers) -> Any:
         return steps * np.timedelta64(self.seconds, "s")

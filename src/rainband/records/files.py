@@ -1,0 +1,80 @@
+"""Finding files of rain, and choosing the reader for each."""
+
+import glob
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+from rainband.core.errors import InputError
+from rainband.core.files import PathLike, existing_file
+from rainband.core.sheets import Sheet
+from rainband.core.sources import Source, open_sources
+from rainband.core.tables import read_parquet
+from rainband.records.agencies import reader_for
+from rainband.records.datasets import open_netcdf, read_dataset
+from rainband.records.names import GaugeNames
+from rainband.records.readings import Readings
+from rainband.records.settings import ReadSettings
+from rainband.records.tables import read_frame, read_sheet
+
+_ID = "{id}"
+_ABOUT_THE_DATA = re.compile(
+    r"readme|licen[cs]e|metadata|^gauges\.|\.(pdf|html?|md|toml|docx?)$|^[.~]", re.I
+)
+
+
+def find_files(pattern: PathLike) -> dict[Path, str | None]:
+    """List a file, a folder's files or those that match, each with what stood for any {id}."""
+    path, text = Path(pattern), str(pattern)
+    if path.is_dir():
+        files = [f for f in path.iterdir() if f.is_file() and not _ABOUT_THE_DATA.search(f.name)]
+    elif path.exists() or not re.search(r"[*?]|\{id\}", text):
+        return {existing_file(path, "records"): None}
+    else:
+        # Square brackets are commoner in the names of folders than as patterns.
+        wanted = text.replace("[", "[[]").replace(_ID, "*")
+        files = [f for f in map(Path, glob.glob(wanted, recursive=True)) if f.is_file()]  # noqa: PTH207
+    if not files:
+        raise InputError(f"No file matches {pattern}. Check the path.")
+    shape = (
+        re.escape(str(path))
+        .replace(r"\*", ".*")
+        .replace(r"\?", ".")
+        .replace(re.escape(_ID), "(.+?)", 1)
+    )
+    matches = {
+        file: _ID in text and re.fullmatch(shape.replace(re.escape(_ID), ".+"), str(file))
+        for file in sorted(files)
+    }
+    return {file: match[1] if match else None for file, match in matches.items()}
+
+
+def read_file(file: Path, names: GaugeNames, settings: ReadSettings) -> Iterator[Readings]:
+    """Read a file or an archive. A series with no id of its own takes one from the file's name."""
+    sources = open_sources(file, settings.encoding)
+    readers = [(source, reader_for(source)) for source in sources]
+    if any(reader for _, reader in readers):
+        readers = [(source, reader) for source, reader in readers if reader]
+    elif len(sources) > 1:
+        readers = [pair for pair in readers if not _ABOUT_THE_DATA.search(pair[0].name)]
+    for source, reader in readers:
+        try:
+            found = list(
+                reader(source, settings) if reader else _read_table(source, names, settings)
+            )
+        except InputError as error:
+            raise (InputError(f"{source.name}: {error}") if len(sources) > 1 else error) from None
+        for readings in found:
+            own = readings.gauge
+            if len(found) == 1 and not (own and names.is_gauge(own)):
+                own = settings.gauge or names.in_file_name(source.name) or own
+            yield replace(readings, gauge=own or Path(source.name).stem)
+
+
+def _read_table(source: Source, names: GaugeNames, settings: ReadSettings) -> Iterator[Readings]:
+    if source.format == "netcdf":
+        return read_dataset(open_netcdf(source), settings)
+    if source.format == "parquet":
+        return read_frame(read_parquet(source), names.is_gauge, settings)
+    return read_sheet(Sheet.of(source, settings.sheet), names.is_gauge, settings)

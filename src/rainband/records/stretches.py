@@ -1,0 +1,252 @@
+"""From readings of any kind to depths on a regular step."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from rainband.core.arrays import Flags, Floats, Integers, compiled
+from rainband.core.durations import DAY, MINUTE, spell
+from rainband.core.errors import InputError, counted
+from rainband.core.notes import note
+from rainband.records.axis import Axis, check_span, regular_axis, usual_gap
+from rainband.records.readings import Readings
+from rainband.records.zones import is_when_clocks_go_back
+
+_STEP_FOR_TIPS = 5 * MINUTE
+_AGREEMENT_MM = 1e-4
+_VALUES_TO_SHOW_A_STEP = 10
+# A running total that falls by less than both of these has only wavered.
+_DIP_MM, _DIP_SHARE = 1.0, 0.02
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """One gauge's depths, every `step` seconds from the second `start` of 1970.
+
+    Attributes
+    ----------
+    absent
+        The number of steps that are missing for want of a row.
+    from_tips
+        Whether its first and last steps may hold only part of their rain.
+    """
+
+    start: int
+    step: int
+    depths: Floats
+    absent: int = 0
+    from_tips: bool = False
+
+    @property
+    def end(self) -> int:
+        """The second at which its last step ends."""
+        return self.start + self.step * len(self.depths)
+
+    def totalled(self, step: int, phase: int = 0) -> Self:
+        """Add up to a longer step, whose edges are `phase` seconds after midnight."""
+        if step == self.step:
+            return self
+        if step % self.step:
+            raise InputError(
+                f"Steps of {spell(self.step)} do not add up to {spell(step)}. Set step to a "
+                "multiple of both."
+            )
+        size, lead = step // self.step, (self.start - phase) % step // self.step
+        padding = lead, -(lead + len(self.depths)) % size
+        padded = np.pad(self.depths.astype(float), padding, constant_values=np.nan)
+        totals = padded.reshape(-1, size).sum(axis=1).astype(np.float32)
+        return replace(self, start=self.start - lead * self.step, step=step, depths=totals)
+
+
+class Regulariser:
+    """Puts one file's readings on regular steps. Its gauges often share their stamps."""
+
+    def __init__(self, step: int | None, conflicts: str, has_zone: bool) -> None:
+        self._step, self._conflicts, self._has_zone = step, conflicts, has_zone
+        self._last: tuple[Readings, Axis] | None = None
+
+    def stretch(self, readings: Readings) -> Stretch:
+        """Give the depth in each step."""
+        is_log = readings.kind == "cumulative" and readings.step is None and _is_irregular(readings)
+        if readings.kind == "tips" or is_log:
+            return self._count_tips(_as_tips(readings) if is_log else readings)
+        axis = self._axis(readings)
+        depths = self._placed(readings, axis)
+        found = Stretch(axis.start, axis.step, depths, axis.length - len(readings.times))
+        if readings.kind == "wet_steps":
+            found = replace(found, absent=0)
+        elif readings.step is None:
+            found = _at_own_step(found)
+        if readings.stamps == "end":
+            found = replace(found, start=found.start - found.step)
+        if readings.kind == "cumulative":
+            return replace(
+                found, start=found.start + found.step, depths=_rises(found.depths, readings)[1:]
+            )
+        return _padded(found, readings) if readings.span and readings.kind == "wet_steps" else found
+
+    def _axis(self, readings: Readings) -> Axis:
+        last = self._last and self._last[0]
+        if not (
+            last
+            and last.times is readings.times
+            and (last.step, last.kind) == (readings.step, readings.kind)
+        ):
+            sparse = readings.kind == "wet_steps"
+            axis = regular_axis(readings.times, readings.step, sparse, self._step)
+            if sparse and not (readings.step or self._step):
+                note(
+                    f"The wet steps are taken to last {spell(axis.step)}. If they do not, set step."
+                )
+            self._last = readings, axis
+        return self._last[1]  # type: ignore[index]
+
+    def _placed(self, readings: Readings, axis: Axis) -> Floats:
+        # A running total needs more digits than a depth.
+        kind = float if readings.kind == "cumulative" else np.float32
+        if axis.in_order:
+            return readings.depths.astype(kind)
+        depths = np.full(axis.length, 0 if readings.kind == "wet_steps" else np.nan, dtype=kind)
+        depths[axis.positions] = np.nan
+        known = np.flatnonzero(np.isfinite(readings.depths))
+        known = known[::-1] if self._conflicts == "first" else known
+        positions, values = axis.positions[known], readings.depths[known]
+        depths[positions] = values
+        repeats = readings.times[np.bincount(axis.positions)[axis.positions] > 1]
+        if (
+            repeats.size
+            and not self._has_zone
+            and readings.utc_offset is None
+            and is_when_clocks_go_back(repeats)
+        ):
+            raise InputError(
+                f"The time {repeats[0]} appears more than once, as when summer time ends. Set "
+                "time_zone to a place such as 'Europe/Berlin', or if the clock keeps no summer "
+                "time, to an offset such as '+01:00'."
+            )
+        clash = np.flatnonzero(~agree(depths[positions], values))
+        if clash.size:
+            first = clash[0]
+            settle(
+                self._conflicts,
+                readings.gauge,
+                readings.times[known[first]],
+                values[first],
+                depths[positions[first]],
+                clash.size,
+            )
+            if self._conflicts == "missing":
+                depths[positions[clash]] = np.nan
+        return depths
+
+    def _count_tips(self, readings: Readings) -> Stretch:
+        step, seconds = self._step or _STEP_FOR_TIPS, readings.times.astype(np.int64)
+        if self._step is None:
+            note(f"Tips were counted in steps of {spell(step)}. For others, set step.")
+        if readings.span is None:
+            check_span(np.unique(seconds))
+        ends = np.array(readings.span or (), dtype="datetime64[s]").astype(np.int64)
+        # A span's end is not within it, but a tip's own time is.
+        steps: Integers = np.concatenate([seconds, ends - np.arange(len(ends))]) // step
+        check_span(np.array([steps.min(), steps.max()]) * step, strays=False)
+        first, length = int(steps.min()), int(np.ptp(steps)) + 1
+        depths = np.bincount(seconds // step - first, readings.depths, length).astype(np.float32)
+        return Stretch(first * step, step, depths, from_tips=True)
+
+
+def agree(first: Floats, second: Floats) -> Flags:
+    """Tell where two depths are the same but for rounding."""
+    return np.asarray(np.abs(first - second) <= _AGREEMENT_MM + 1e-6 * np.abs(first))
+
+
+def settle(
+    policy: str, gauge: str | None, time: np.datetime64, one: float, other: float, count: int
+) -> None:
+    """Report depths that conflict: as an error, unless the user said what to do with them."""
+    found = (
+        f"The time {time} appears more than once{f' for gauge {gauge}' if gauge else ''}, with "
+        f"{one:g} and {other:g} mm ({counted(count, 'such conflict')} in all)."
+    )
+    if policy == "refuse":
+        raise InputError(f"{found} Mend that, or set conflicts to 'missing', 'first' or 'last'.")
+    note(
+        f"{found} {'These count as missing' if policy == 'missing' else f'The {policy} was kept'}."
+    )
+
+
+def _at_own_step(stretch: Stretch) -> Stretch:
+    """Find a daily gauge in a table of hours, by its having a value only every so many rows."""
+    known = np.isfinite(stretch.depths)
+    if (known[1:] & known[:-1]).any() or np.count_nonzero(known) < _VALUES_TO_SHOW_A_STEP:
+        return stretch
+    rows = np.flatnonzero(known)
+    size = int(np.gcd.reduce(np.diff(rows)))
+    if size == 1 or DAY % (size * stretch.step):
+        return stretch
+    start = stretch.start + int(rows[0]) * stretch.step
+    return Stretch(start, size * stretch.step, stretch.depths[rows[0] : rows[-1] + 1 : size])
+
+
+def _padded(stretch: Stretch, readings: Readings) -> Stretch:
+    """Add the dry steps between a gauge's start and its first rain, and after its last."""
+    first, last = np.array(readings.span, dtype="datetime64[s]").astype(np.int64)
+    check_span(np.array([first, last]), strays=False)
+    before, after = (
+        max(int(gap // stretch.step), 0) for gap in (stretch.start - first, last - stretch.end)
+    )
+    start = stretch.start - before * stretch.step
+    return replace(stretch, start=start, depths=np.pad(stretch.depths, (before, after)))
+
+
+def _is_irregular(readings: Readings) -> bool:
+    gaps = np.diff(np.unique(readings.times)).astype(np.int64)
+    step = usual_gap(readings.times)
+    on_step = np.minimum(gaps % step, -gaps % step) <= 4
+    return bool(step % MINUTE or on_step.mean() < 0.9 or (np.abs(gaps - step) <= 4).mean() < 0.5)
+
+
+def _as_tips(readings: Readings) -> Readings:
+    """Take each rise of a total that was logged at odd times as falling at that time."""
+    order = np.argsort(readings.times, kind="stable")
+    order = order[np.isfinite(readings.depths[order])]
+    return replace(
+        readings,
+        times=readings.times[order],
+        depths=np.append(0, _rises(readings.depths[order], readings)[1:]),
+    )
+
+
+def _rises(totals: Floats, readings: Readings) -> Floats:
+    depths, resets = _unwind(totals)
+    if resets:
+        whose = f"gauge {readings.gauge}" if readings.gauge else "the gauge"
+        note(f"The running total of {whose} was reset {counted(resets, 'time')}.")
+    return depths
+
+
+@compiled
+def _unwind(totals: Floats) -> tuple[Floats, int]:
+    """Give the rain in each step up to a running total, and count the resets."""
+    depths = np.full(len(totals), np.nan, np.float32)
+    level, last, resets = np.nan, -1, 0
+    for step, total in enumerate(totals):
+        following = totals[step + 1] if step + 1 < len(totals) else np.nan
+        fall = level - total
+        is_dip = fall <= max(_DIP_MM, _DIP_SHARE * level) and total > level / 2
+        # A reading that drops out and comes straight back is no reset.
+        if np.isnan(total) or (
+            fall > 0 and not is_dip and level > 5 * _DIP_MM and 0 <= following - level < level / 10
+        ):
+            continue
+        if fall <= 0 or is_dip:
+            if step == last + 1 or fall >= 0:
+                depths[last + 1 : step + 1] = max(-fall, 0.0)
+            level = max(level, total)
+        else:
+            # After a fall to near nothing, what shows is new rain. Any other fall is a mystery.
+            if step == last + 1 and total <= level / 2:
+                depths[step] = total
+            level, resets = total, resets + (last >= 0)
+        last = step
+    return depths, resets

@@ -1,0 +1,92 @@
+"""Bringing stamps onto one clock, which has no summer time."""
+
+import re
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+
+import numpy as np
+import pandas as pd
+
+from rainband.core.arrays import Floats, Integers, Times
+from rainband.core.durations import DAY, HOUR
+from rainband.core.errors import InputError
+from rainband.core.notes import note
+from rainband.records.stamps import Stamps, read_offset
+
+_IN_ORDER = 0.9
+
+
+def on_standard_time(
+    stamps: Stamps, zone: str | None, gauges: Integers
+) -> tuple[Times, float | None]:
+    """Give times on standard time, and its hours ahead of UTC if the stamps or the `zone` say.
+
+    A time that cannot be placed is NaT. `gauges` numbers the gauge of each row.
+    """
+    times, offsets = stamps
+    if offsets is None and zone is None:
+        return times, None
+    # Daily totals are read at one hour of the local clock, whatever the season.
+    is_daily = not np.ptp(times.astype(np.int64) % DAY)
+    if offsets is None:
+        offsets = _offsets_in(str(zone), times, gauges, is_daily)
+        # The file may hold only a summer.
+        solstices = times[0].astype("datetime64[Y]") + np.array([0, 181], "timedelta64[D]")
+        known = _offsets_in(str(zone), solstices.astype(times.dtype), np.zeros(2, int), True)
+    elif np.isnan(offsets).any():
+        raise InputError(
+            f"The stamp {times[np.isnan(offsets)][0]} has no UTC offset, though others do. "
+            "Give one to every stamp, or to none."
+        )
+    else:
+        known = offsets
+    # Summer time is ahead of standard time. Rows in UTC among others say nothing of either.
+    local = known[known != 0]
+    standard = local.min() if local.size and local.min() > HOUR else known.min()
+    if not is_daily:
+        shift = np.nan_to_num(standard - offsets).astype("timedelta64[s]")
+        times = np.where(np.isnan(offsets), np.datetime64("NaT", "s"), times + shift)
+    return times, float(standard) / HOUR
+
+
+def _offsets_in(zone: str, times: Times, gauges: Integers, is_daily: bool) -> Floats:
+    if fixed := re.fullmatch(r"(?:utc|gmt)?\s*([+-]\d\d?(?::?\d\d)?)?", zone.strip().lower()):
+        return np.full(len(times), float(read_offset(fixed[1] or "+0")))
+    try:
+        place = ZoneInfo(zone)
+    except (ZoneInfoNotFoundError, ValueError, OSError):
+        raise InputError(
+            f"Unknown time_zone {zone!r}. Give a place such as 'Europe/Berlin' for a clock with "
+            "summer time, or an offset such as '+01:00' for one without."
+        ) from None
+    local = pd.DatetimeIndex(
+        times.astype("datetime64[D]") + np.timedelta64(12, "h") if is_daily else times
+    )
+    summer, winter = (
+        (local - local.tz_localize(place, np.full(len(local), first), "NaT").tz_convert(None))
+        .total_seconds()
+        .to_numpy()
+        for first in (True, False)
+    )
+    if np.isnan(summer).any():
+        raise InputError(
+            f"It has the time {times[np.isnan(summer)][0]}, which the clocks of {zone} skipped. "
+            "If the gauge keeps no summer time, give time_zone as an offset such as '+01:00'. If "
+            "its clock was changed part-way, split the file there and give each part its own."
+        )
+    twice, offsets = np.flatnonzero(summer != winter), summer.copy()
+    rows = pd.Series(times).groupby(gauges).diff().dropna()
+    forwards = float((rows >= pd.Timedelta(0)).mean()) if len(rows) else 1.0
+    turn = pd.Series(twice).groupby([gauges[twice], times[twice]]).cumcount().to_numpy() % 2
+    offsets[twice] = np.where(turn == (forwards > 0.5), winter[twice], summer[twice])
+    if twice.size and 1 - _IN_ORDER < forwards < _IN_ORDER:
+        note("The rows are not in order, so the hours that repeat in autumn count as missing.")
+        offsets[twice] = np.nan
+    return offsets
+
+
+def is_when_clocks_go_back(times: Times) -> bool:
+    """Tell whether all these times are in the small hours of a Sunday in autumn or spring."""
+    index = pd.DatetimeIndex(times)
+    return bool(
+        np.all((index.day_of_week == 6) & (index.hour <= 3) & index.month.isin([3, 4, 9, 10, 11]))
+    )
