@@ -233,6 +233,7 @@ def test_swmm_lists_wet_steps_by_their_starts():
     check(first, {"2010-06-01T23:45": 12.7, "2010-06-02T00:15": 38.1})
     assert (first.kind, first.stamps, second.gauge) == ("wet_steps", "start", "B2")
     assert_allclose(read(SWMM, units="mm", kind="intensities", step="15min")[1].depths, [0.5])
+    assert read(SWMM, units="mm", stamps="end")[0].stamps == "end"
 
 
 def test_gsdr_counts_steps_from_its_start():

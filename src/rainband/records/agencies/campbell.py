@@ -42,5 +42,5 @@ def read(source: Source, settings: ReadSettings) -> Iterator[Readings]:
         fields.clock_times(stamps[:10], "%Y-%m-%d", stamps[11:]),
         values * fields.mm_per_unit(units[column], settings),
         kind=kind,
-        stamps="end",
+        stamps=settings.stamps or "end",
     )

@@ -47,7 +47,7 @@ def read(source: Source, settings: ReadSettings) -> Iterator[Readings]:
         fields.times([start], "%Y%m%d%H") + np.arange(len(values)) * np.timedelta64(seconds, "s"),
         fields.numbers(values, "nan", *fields.numbers([missing]))
         * fields.mm_per_unit(units, settings),
-        stamps="end",
+        stamps=settings.stamps or "end",
         step=seconds,
         position=fields.position(
             gauge,

@@ -31,6 +31,7 @@ def read(source: Source, settings: ReadSettings) -> Iterator[Readings]:
             fields.clock_times(year + month + day, "%Y%m%d", hour + minute),
             fields.numbers(part["value"], *settings.missing) * scale,
             kind="wet_steps",
+            stamps=settings.stamps or "start",
             step=settings.seconds,
         )
 
