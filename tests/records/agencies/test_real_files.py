@@ -9,7 +9,9 @@ import netCDF4
 import numpy as np
 import pytest
 
+import rainband as rb
 from rainband.core.sources import open_sources
+from rainband.network.network import Gauge, Network
 from rainband.records.agencies import reader_for
 from rainband.records.settings import ReadSettings
 from support.real_data import SHARED, needs_real_data
@@ -121,3 +123,14 @@ def test_total_and_first_and_last_wet_steps(pattern, count, settings):
     times = np.concatenate([one.times[one.depths > 0] for one in found]).tolist()
     assert sum(np.nansum(one.depths) for one in found) == pytest.approx(sum(d for _, d in wet))
     assert sorted(times) == sorted(time for time, _ in wet)
+
+    network = None if found[0].position else Network.of([Gauge("only", 5, 50)])
+    rain = rb.read_records(file, network, screened=False, **settings)["precipitation"]
+    starts = rain["time"][(rain > 0).any("site")].to_numpy().astype("datetime64[s]").tolist()
+    step = np.diff(rain["time"][:2]).astype("timedelta64[s]").item()
+    assert float(rain.sum()) == pytest.approx(sum(depth for _, depth in wet), rel=1e-5)
+    for start, (stamp, _) in [(starts[0], min(wet)), (starts[-1], max(wet))]:
+        if count is hobo:
+            assert start <= stamp < start + step
+        else:
+            assert start == (stamp if count is swmm else stamp - step)
