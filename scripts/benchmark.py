@@ -3,7 +3,7 @@
 Without a model file, it fits catchments/franconia with the default settings first.
 """
 
-import resource
+import re
 import sys
 import tempfile
 import time
@@ -28,6 +28,11 @@ def cpu_seconds(job) -> float:
     return float(np.median(times[1:]))
 
 
+def peak_memory() -> int:
+    """Give the most bytes that this process has held, on Linux."""
+    return 1024 * int(re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0])
+
+
 def report_grid(name: str, model) -> None:
     """Print what it takes to write 10 hourly years on a grid of 100 by 100 cells."""
     centres = np.linspace(-700, 700, 100) * model.domain_radius
@@ -37,7 +42,7 @@ def report_grid(name: str, model) -> None:
         request = {"years": 10, "seed": 1, "step": "1h", "crs": model.network.plane.crs}
         rb.simulate_to_netcdf(model, file, grid=grid, **request)
         seconds, size = time.process_time() - began, file.stat().st_size
-    memory = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024
+    memory = peak_memory()
     print(
         f"{name}: a grid of {size / 1e9:.2f} GB in {seconds:.0f} CPU seconds, "
         f"with at most {memory / 1e9:.2f} GB of memory so far"

@@ -106,8 +106,14 @@ def test_swapped_degrees_are_told_from_the_same_tables_x_and_y(read):
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
 def test_a_table_as_a_spreadsheet_saves_it(tmp_path, encoding):
-    rows = ["Our gauges;;;;", ";;;;", " Lat ;Station ID;NAME;Lon (°);Elevation [ft]"]
-    rows += ["50,125; 007 ;Görlitz;10,5;1.000", "", "50,25;B;;10,75;-9999", ";;;;"]
+    rows = ["Our gauges;;;;", ";;;;", " Lat ;Station ID;NAME;Lon (°);Elevation", "°;;;;ft"]
+    rows += [
+        "50,125; 007 ;Görlitz;10,5;1.000",
+        "",
+        "50,25;B;;10,75;-9999",
+        "Total;;;21,25;1",
+        ";;;;",
+    ]
     (tmp_path / "gauges.csv").write_bytes("\r".join(rows).encode(encoding))
     first, second = rb.read_network(tmp_path / "gauges.csv").gauges
     assert (first.id, first.name, first.latitude, first.elevation) == (

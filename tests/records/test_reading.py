@@ -121,6 +121,12 @@ def stamped(start, step, values):
     return "".join(f"{time},{value}\n" for time, value in zip(times, values, strict=True))
 
 
+def test_units_remarks_repeated_headings_and_totals_are_not_taken_for_rain(read):
+    rows = ["time,west", ",in", "2020-01-01,1", "# moved", "time,west", "2020-01-02,2", "Total,3"]
+    with pytest.warns(rb.RainbandWarning, match="Skipped 1 row with no time"):
+        np.testing.assert_allclose(west(read("\n".join(rows))), [25.4, 50.8])
+
+
 def test_usual_codes_are_missing_and_that_is_said(read):
     with pytest.warns(rb.RainbandWarning, match="codes for missing data: -999, 999.9, 9999"):
         records = read(hourly(1, 9999, -999, 999.9, "NA", "--", "gap", 99), missing="gap")

@@ -75,6 +75,33 @@ class Sheet:
             ) from error
         return table
 
+    def clean_body(self, first: int, dates: int, numbers: Collection[int]) -> pd.DataFrame | None:
+        """Do as `body` twice as fast, if all rows have ISO 8601 `dates` and plain `numbers`."""
+        import pyarrow as pa
+        from pyarrow import csv as arrow_csv
+
+        start = self._head[1][first]
+        line = self.text[start : self._head[1][first + 1]].decode()
+        names = [str(n) for n in range(len(next(_reader([line], self.separator))))]
+        types = dict.fromkeys(names, pa.string()) | {str(n): pa.float64() for n in numbers}
+        try:
+            table = arrow_csv.read_csv(
+                pa.py_buffer(self.text)[start:],
+                arrow_csv.ReadOptions(column_names=names, use_threads=False),
+                arrow_csv.ParseOptions(delimiter=self.separator),
+                arrow_csv.ConvertOptions(
+                    column_types=types | {str(dates): pa.timestamp("s")},
+                    null_values=[""],
+                    strings_can_be_null=True,
+                ),
+            )
+        except pa.ArrowException:
+            return None
+        if len(names) <= max(numbers, default=0):
+            return None
+        frame: pd.DataFrame = table.to_pandas(split_blocks=True, self_destruct=True)
+        return frame.rename(columns=int)
+
     @cached_property
     def _lines(self) -> list[bytes]:
         return _first_lines(self.text)

@@ -5,6 +5,7 @@ import codecs
 import gzip
 import io
 import lzma
+import unicodedata
 import zipfile
 import zlib
 from collections.abc import Callable
@@ -136,7 +137,7 @@ def decode(data: bytes, encoding: str | None = None) -> str:
         except UnicodeError:
             continue
         if "\0" not in text.rstrip("\0")[:_HEAD]:
-            return text.rstrip("\0").replace("\ufeff", "")
+            return unicodedata.normalize("NFC", text.rstrip("\0").replace("\ufeff", ""))
     raise InputError("It is not text in a known encoding. Check the file, or save it as CSV UTF-8.")
 
 

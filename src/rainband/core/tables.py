@@ -11,6 +11,8 @@ from rainband.core.errors import InputError, listing
 from rainband.core.sheets import Sheet
 from rainband.core.sources import Source, open_sources
 
+_UNITS = {"", "m", "km", "ft", "feet", "deg", "degrees", "n", "e", "mm", "unit", "units"}
+_SUMS = {"total", "totals", "sum", "summe", "mean", "average"}
 _BRACKETS = re.compile(r"\s*[(\[].*[)\]]\s*$")
 
 
@@ -33,6 +35,14 @@ def read_table(path: Path, known: Collection[str]) -> pd.DataFrame:
     is_remark = body[0].str.startswith("#") & (body.iloc[:, 1:] == "").all(axis=1)
     is_header = (body.iloc[:, : len(headings)] == headings).all(axis=1)
     body = body[(body != "").any(axis=1) & ~is_remark & ~is_header]
+    if len(body) and body.iloc[0].map(lambda cell: key_of(cell) in _UNITS).all():
+        units = body.iloc[0, : len(headings)]
+        headings = [
+            f"{name} ({unit})" if unit else name for name, unit in zip(headings, units, strict=True)
+        ]
+        body = body[1:]
+    if len(body) > 1 and key_of(body.iloc[-1, 0]) in _SUMS:
+        body = body[:-1]
     check_width(body.iloc[:, len(headings) :] != "", len(headings))
     return body.iloc[:, : len(headings)].set_axis(headings, axis=1).reset_index(drop=True)
 

@@ -16,7 +16,7 @@ from rainband.network.reading import COLUMN_NAMES
 from rainband.records.depths import Units
 from rainband.records.readings import Readings
 from rainband.records.settings import ReadSettings
-from rainband.records.stamps import Stamps
+from rainband.records.stamps import Stamps, to_the_second
 from rainband.records.tables import to_readings
 from rainband.records.zones import on_standard_time
 
@@ -52,7 +52,7 @@ def read_dataset(dataset: xr.Dataset, settings: ReadSettings) -> Iterator[Readin
     stamps = dataset[time].values if bounds is None else bounds.values.min(axis=1)
     if bounds is not None:
         settings = settings.model_copy(update={"stamps": "start"})
-    stamps = (stamps + np.timedelta64(500, "ms")).astype("datetime64[s]")
+    stamps = to_the_second(stamps)
     times, offset = on_standard_time(
         Stamps(stamps, None), settings.time_zone, np.zeros(len(stamps), int)
     )

@@ -66,7 +66,7 @@ def read_numbers(cells: "pd.Series", name: str, times: Times, settings: ReadSett
     if wrong.any():
         traces = cells.astype("string").str.strip().str.lower().isin(_TRACES).to_numpy()
         if (wrong := wrong & ~traces).any():
-            text = cells.iloc[int(np.argmax(wrong))]
+            text = str(cells.iloc[int(np.argmax(wrong))])
             raise InputError(
                 f"{name} has {text!r} at {times[wrong][0]}, which is not a number. Mend it or, if "
                 f"it means missing data, set missing = [{text!r}]."

@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
 from rainband.core.errors import InputError
 from rainband.core.files import PathLike, existing_file
 from rainband.core.sheets import Sheet
@@ -16,7 +18,9 @@ from rainband.records.datasets import open_netcdf, read_dataset
 from rainband.records.names import GaugeNames
 from rainband.records.readings import Readings
 from rainband.records.settings import ReadSettings
+from rainband.records.stamps import Stamps
 from rainband.records.tables import read_frame, read_sheet
+from rainband.records.zones import on_standard_time
 
 _ID = "{id}"
 _ABOUT_THE_DATA = re.compile(
@@ -66,10 +70,20 @@ def read_file(file: Path, names: GaugeNames, settings: ReadSettings) -> Iterator
         except InputError as error:
             raise (InputError(f"{source.name}: {error}") if len(sources) > 1 else error) from None
         for readings in found:
+            if reader and settings.time_zone and readings.utc_offset is None:
+                readings = _in_zone(readings, settings.time_zone)
             own = readings.gauge
             if len(found) == 1 and not (own and names.is_gauge(own)):
                 own = settings.gauge or names.in_file_name(source.name) or own
             yield replace(readings, gauge=own or Path(source.name).stem)
+
+
+def _in_zone(readings: Readings, zone: str) -> Readings:
+    """Apply the user's time zone to a logger's file that names none."""
+    stamps = Stamps(readings.times, None)
+    times, offset = on_standard_time(stamps, zone, np.zeros(len(stamps.times), np.intp))
+    placed = ~np.isnat(times)
+    return replace(readings, times=times[placed], depths=readings.depths[placed], utc_offset=offset)
 
 
 def _read_table(source: Source, names: GaugeNames, settings: ReadSettings) -> Iterator[Readings]:

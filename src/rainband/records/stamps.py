@@ -89,10 +89,17 @@ def _standard_stamps(dates: "pd.Series") -> Stamps | None:
         if dates.dtype.kind != "M":
             return None
     local = dates.dt.tz_localize(None) if dates.dt.tz else dates
-    times = (local.to_numpy() + np.timedelta64(500, "ms")).astype("datetime64[s]")
+    times = to_the_second(local.to_numpy())
     if not dates.dt.tz:
         return Stamps(times, None)
     return Stamps(times, (local - dates.dt.tz_convert(None)).dt.total_seconds().to_numpy())
+
+
+def to_the_second(times: Times) -> Times:
+    """Round times to whole seconds."""
+    if times.dtype == "datetime64[s]":
+        return times
+    return np.asarray((times + np.timedelta64(500, "ms")).astype("datetime64[s]"))
 
 
 def _as_times(seconds: Floats) -> Times:

@@ -27,7 +27,9 @@ def read_sheet(sheet: Sheet, is_gauge: IsGauge, settings: ReadSettings) -> Itera
     """Read delimited text or a workbook's sheet."""
     headings, first = find_header(sheet.rows, is_gauge)
     columns = find_columns(headings, [row for row in sheet.rows[first:] if row], is_gauge, settings)
-    body = sheet.body(first, as_text=columns.labels)
+    body = None if columns.date is None else sheet.clean_body(first, columns.date, columns.rain)
+    if body is None:
+        body = sheet.body(first, as_text=columns.labels)
     beyond = body.iloc[:, len(headings) :]
     check_width(beyond.notna() & (beyond != " "), len(headings))
     return _read(body, headings, columns, settings)
@@ -157,7 +159,7 @@ def _rows_of_data(
     stamps, position = rows[first], np.flatnonzero(timeless)
     is_blank = (rows == "").all(axis=1)
     is_aside = rows[0].str.startswith("#") | (stamps == headings[first])
-    last = np.flatnonzero(~timeless).max(initial=len(body))
+    last = len(body) if timeless.all() else np.flatnonzero(~timeless)[-1]
     is_footer = ~stamps.str.match(r"\d") & (position > last)
     if (wrong := ~(is_blank | is_aside | is_footer)).any():
         row = rows[wrong].iloc[0]
@@ -175,9 +177,10 @@ def _rows_of_data(
 
 def _doubt_totals(gauge: str | None, times: Times, values: Floats) -> None:
     """Refuse what plainly is not a total for every step, unless the user said that it is."""
-    known, name = values[np.isfinite(values)], f"Gauge {gauge}" if gauge else "It"
-    if len(known) < 12 or np.count_nonzero(known) < 0.7 * len(known):
+    count = np.count_nonzero(np.isfinite(values))
+    if count < 12 or np.count_nonzero(values > 0) < 0.7 * count:
         return
+    known, name = values[np.isfinite(values)], f"Gauge {gauge}" if gauge else "It"
     changes = np.diff(known[np.argsort(times[np.isfinite(values)], kind="stable")])
     if (
         5 * np.count_nonzero(changes < 0) < np.count_nonzero(changes > 0)
