@@ -66,18 +66,21 @@ def find_header(rows: Rows, is_gauge: IsGauge) -> tuple[list[str], int]:
     """Give a table's headings, which are blank if it has none, and its first row of data."""
     filled = [n for n, row in enumerate(rows) if row]
     dated = [_is_dated(rows[n]) for n in filled]
-    starts = [
-        n
-        for i, n in enumerate(filled)
-        if dated[i] and (len(dated) < 4 or any(dated[i + 1 : i + 2]))
-    ]
     if not any(dated):
         raise InputError(
             "No column of dates was found in its first rows. Write them as in 2020-01-31 13:00, "
             "and check that it is a file of rain."
         )
-    first = starts[0] if starts else filled[dated.index(True)]
-    width = Counter(len(rows[n]) for n in filled if n >= first).most_common(1)[0][0]
+    widths = Counter(len(rows[n]) for n, has_date in zip(filled, dated, strict=True) if has_date)
+    width = widths.most_common(1)[0][0]
+
+    def begins_data(index: int) -> bool:
+        """Tell rain from a title with a date in it, by the row below or the headings above."""
+        above, own = (len(rows[filled[max(index + shift, 0)]]) for shift in (-1, 0))
+        under_headings = index > 0 and above == own == width and not dated[index - 1]
+        return dated[index] and (any(dated[index + 1 : index + 2]) or under_headings)
+
+    first = filled[next(filter(begins_data, range(len(filled))), dated.index(True))]
     above = [list(rows[n]) for n in filled if n < first and len(rows[n]) >= min(width, 2)]
     if not above:
         return [""] * max(map(len, rows[first:])), first
