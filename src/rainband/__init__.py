@@ -14,9 +14,11 @@ from rainband.core.version import VERSION
 if TYPE_CHECKING:
     from rainband.analysis.comparison import compare
     from rainband.analysis.exploration import explore
+    from rainband.analysis.perturbation import perturb
     from rainband.analysis.transects import transects
     from rainband.analysis.validation import validate
     from rainband.catchment.run import run
+    from rainband.fitting.climate import change_factors
     from rainband.fitting.fit import fit
     from rainband.models.exact import exact_statistics
     from rainband.network.reading import read_network
@@ -27,6 +29,7 @@ if TYPE_CHECKING:
     from rainband.output.table_file import save_table
     from rainband.records.quality.checking import check
     from rainband.records.reading import read_records
+    from rainband.simulation.disaggregation import disaggregate
     from rainband.simulation.events import heaviest_events, simulate_events
     from rainband.simulation.simulate import simulate
     from rainband.simulation.storms import storm_catalogue
@@ -38,8 +41,10 @@ __all__ = [
     "ModelError",
     "RainbandError",
     "RainbandWarning",
+    "change_factors",
     "check",
     "compare",
+    "disaggregate",
     "estimate_statistics",
     "exact_statistics",
     "explore",
@@ -48,6 +53,7 @@ __all__ = [
     "heaviest_events",
     "load_model",
     "load_statistics",
+    "perturb",
     "read_network",
     "read_records",
     "run",
@@ -64,6 +70,9 @@ __all__ = [
 
 # Loaded on first use, so that `rainband --help` does not wait for the scientific libraries.
 _MODULES = {
+    "disaggregate": "simulation.disaggregation",
+    "change_factors": "fitting.climate",
+    "perturb": "analysis.perturbation",
     "check": "records.quality.checking",
     "compare": "analysis.comparison",
     "estimate_statistics": "statistics.estimation",

@@ -8,6 +8,7 @@ from typer import Argument, Option
 
 import rainband as rb
 from rainband.cli.check import check
+from rainband.cli.derive import disaggregate, perturb
 from rainband.cli.explore import explore
 from rainband.cli.export import export
 from rainband.cli.options import (
@@ -147,7 +148,7 @@ def compare(
     say(f"Wrote comparison.csv, comparison.png and each model to {out}")
 
 
-for command in (check, explore, simulate, events, validate, export):
+for command in (check, explore, simulate, events, validate, export, perturb, disaggregate):
     app.command()(command)
 
 

@@ -49,6 +49,12 @@ Assignments = Annotated[
 
 def fit_overrides(assignments: list[str] | None, **named: Any) -> dict[str, Any]:
     """Gather the settings of a fit that were given on the command line."""
+    given = {key: value for key, value in named.items() if value is not None}
+    return read_assignments(assignments) | given
+
+
+def read_assignments(assignments: list[str] | None) -> dict[str, Any]:
+    """Read the values of --set."""
     settings: dict[str, Any] = {}
     for assignment in assignments or ():
         key, equals, text = (part.strip() for part in assignment.partition("="))
@@ -60,7 +66,7 @@ def fit_overrides(assignments: list[str] | None, **named: Any) -> dict[str, Any]
             settings[table] = (earlier if isinstance(earlier, dict) else {}) | {entry: _value(text)}
         else:
             settings[key] = _value(text)
-    return settings | {key: value for key, value in named.items() if value is not None}
+    return settings
 
 
 def gauge_list(text: str | None) -> list[str] | None:

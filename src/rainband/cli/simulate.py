@@ -12,6 +12,7 @@ from rainband.core.files import protect_inputs
 
 ModelFile = Annotated[Path, Argument(help="A model file from fit or run.")]
 Years = Annotated[int, Option(help="The length of the run.")]
+Realizations = Annotated[int | None, Option(help="The size of an ensemble.")]
 Start = Annotated[str, Option(help="The first date.")]
 Points = Annotated[Path | None, Option(help="A table or GIS file of points, as for gauges.")]
 Grid = Annotated[
@@ -38,7 +39,7 @@ def simulate(
     areas: Areas = None,
     elevation: Elevation = None,
     crs: Crs = None,
-    realizations: Annotated[int | None, Option(help="The size of an ensemble.")] = None,
+    realizations: Realizations = None,
     vary_parameters: Annotated[
         bool, Option("--vary-parameters", help="Give each realization a bootstrap's parameters.")
     ] = False,

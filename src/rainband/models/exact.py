@@ -116,7 +116,7 @@ def exact_statistics(
         )
     model.label_simulated_dryness()
     places = model.network.select(like.network.ids).places
-    first, second = _sample_pairs(places, max_pairs)
+    first, second = sample_pairs(places, max_pairs)
     pairs, sites = places.pairs(first, second), np.arange(len(places))
     hours, lags = np.divide(like.durations, HOUR), like["lag"].values
     sizes = {**like.table.sizes, "other_site": len(places)}
@@ -156,7 +156,8 @@ def _every_window(hours: Floats, lags: Integers) -> Windows:
     return Windows.of(np.repeat(hours, len(lags)), np.tile(lags, len(hours)))
 
 
-def _sample_pairs(places: Places, limit: int | None) -> tuple[Integers, Integers]:
+def sample_pairs(places: Places, limit: int | None) -> tuple[Integers, Integers]:
+    """Give the two ends of every pair, or of so many spread over all distances."""
     first, second = np.triu_indices(len(places), k=1)
     if limit is None or len(first) <= limit:
         return first, second

@@ -14,7 +14,7 @@ from rainband.models.component import Component
 from rainband.models.quadrature import Precision
 from rainband.network.places import Domain, Pairs, Places
 
-_RATES_OF_ARRIVAL = ("storm_rate", "quiet_cell_rate", "stormy_cell_rate")
+RATES_OF_ARRIVAL = ("storm_rate", "quiet_cell_rate", "stormy_cell_rate")
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,7 +119,7 @@ class StormType(Component):
 
     def thinned(self, share: float) -> Self:
         """Keep a share of the storms."""
-        rates = {name: v for name, _, v in self.parameters() if name in _RATES_OF_ARRIVAL}
+        rates = {name: v for name, _, v in self.parameters() if name in RATES_OF_ARRIVAL}
         return self.replace(**{name: share * np.asarray(v).item() for name, v in rates.items()})
 
     def shared_parameters(self) -> set[str]:

@@ -1,6 +1,6 @@
 """rain.nc: a simulation streamed into a CF NetCDF cube."""
 
-from dataclasses import replace
+import math
 from pathlib import Path
 from typing import Any
 
@@ -8,12 +8,12 @@ import netCDF4
 import numpy as np
 
 from rainband.core.cube import TIME_ATTRIBUTES, rain_attributes, time_encoding
-from rainband.core.durations import DAY, MINUTE
+from rainband.core.durations import MINUTE
 from rainband.core.files import PathLike, check_room, protect_inputs, written_whole
 from rainband.core.progress import Progress, silent
 from rainband.models.rainfall_model import RainfallModel
 from rainband.network.layers import file_and_part
-from rainband.network.layout import Points
+from rainband.simulation.run import Run
 from rainband.simulation.simulation import Simulation
 
 _CHUNK_STEPS = 2**14
@@ -38,9 +38,12 @@ def simulate_to_netcdf(
     return run.seed
 
 
-def write_cube(run: Simulation, path: PathLike, progress: Progress = silent) -> None:
-    """Write a simulation, a piece at a time."""
-    _check_disk(run, path)
+def write_cube(run: Run, path: PathLike, progress: Progress = silent) -> None:
+    """Write rain as NetCDF, a piece at a time."""
+    size = _DRY_BYTES * math.prod(run.sizes.values()) + _WET_BYTES * run.wet_values() * len(
+        run.members
+    )
+    check_room(path, size)
     with written_whole(path) as draft:
         run.header.to_netcdf(draft, engine="netcdf4")
         with netCDF4.Dataset(draft, "a") as file:
@@ -57,16 +60,7 @@ def write_cube(run: Simulation, path: PathLike, progress: Progress = silent) -> 
                     progress("Simulating", done, len(run.members) * run.steps)
 
 
-def _check_disk(run: Simulation, path: PathLike) -> None:
-    """Judge the size of the packed file by how often the gauges are wet in its first year."""
-    gauges = replace(run, layout=Points.of(run.model.network))
-    year = slice(0, min(run.steps, 365 * DAY // run.step))
-    wet = np.mean(gauges.rain(year) > 0)
-    series = len(run.layout.places) if "x" in run.sizes else run.sizes["site"]
-    check_room(path, len(run.members) * series * run.steps * (_DRY_BYTES + wet * _WET_BYTES))
-
-
-def _add_time_variables(file: netCDF4.Dataset, run: Simulation) -> None:
+def _add_time_variables(file: netCDF4.Dataset, run: Run) -> None:
     file.createDimension("time", run.steps)
     if "bound" not in file.dimensions:
         file.createDimension("bound", 2)
@@ -87,7 +81,7 @@ def _add_time_variables(file: netCDF4.Dataset, run: Simulation) -> None:
     file.delncattr("coordinates")
 
 
-def _chunks(run: Simulation) -> list[int]:
+def _chunks(run: Run) -> list[int]:
     """Keep long series of a few sites together, or a few whole maps."""
     cells = run.sizes.get("y", _CHUNK_SITES) * run.sizes.get("x", 1)
     steps = np.clip(_CHUNK_SITES * _CHUNK_STEPS // cells, 1, _CHUNK_STEPS)

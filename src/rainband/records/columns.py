@@ -104,6 +104,7 @@ def find_columns(
     headings: Sequence[str], sample: Rows, is_gauge: IsGauge, settings: ReadSettings
 ) -> Columns:
     """Tell the columns apart by their headings, and by a `sample` of their rows."""
+    sample = [row for row in sample[:40] if _is_dated(row)] or sample
     ignored = {key_of(name) for name in settings.ignore}
     keys = {n: key_of(h) for n, h in enumerate(headings) if not h or key_of(h) not in ignored}
     named = [
@@ -112,7 +113,7 @@ def find_columns(
     free = {n: key for n, key in keys.items() if n not in named}
 
     def mostly(column: int, test: Callable[[str], bool]) -> bool:
-        cells = [row[column] for row in sample[:40] if column < len(row) and row[column]]
+        cells = [row[column] for row in sample if column < len(row) and row[column]]
         return bool(cells) and 2 * sum(map(test, cells)) >= len(cells)
 
     def take(names: Sequence[str] | set[str]) -> int | None:

@@ -38,7 +38,7 @@ def open_netcdf(source: Source) -> xr.Dataset:
 
 def read_dataset(dataset: xr.Dataset, settings: ReadSettings) -> Iterator[Readings]:
     """Read rain by time and, if there are several gauges, by one other dimension."""
-    rain = _rain(dataset, settings.column)
+    rain = rain_variable(dataset, settings.column)
     time = next((dim for dim in rain.dims if dataset[dim].dtype.kind == "M"), None)
     rain = rain.squeeze(
         [dim for dim in rain.dims if rain.sizes[dim] == 1 and dim != time and rain.ndim > 2]
@@ -69,7 +69,8 @@ def read_dataset(dataset: xr.Dataset, settings: ReadSettings) -> Iterator[Readin
         yield replace(to_readings(gauge, times, values, units, settings, offset), position=position)
 
 
-def _rain(dataset: xr.Dataset, name: str | None) -> xr.DataArray:
+def rain_variable(dataset: xr.Dataset, name: str | None) -> xr.DataArray:
+    """Find the rain in a dataset, unless it is named."""
     names = [
         str(key)
         for key, data in dataset.data_vars.items()
@@ -89,7 +90,7 @@ def _rain(dataset: xr.Dataset, name: str | None) -> xr.DataArray:
     choices = [name] if name else ["precipitation"] if "precipitation" in names else likely or names
     if len(choices) != 1:
         raise InputError(
-            f"Its rain could be any of: {listing(choices)}. Set column to the right one."
+            f"Its rain could be any of: {listing(choices)}. Name it as column or variable."
         )
     return dataset[choices[0]]
 

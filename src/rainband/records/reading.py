@@ -119,7 +119,7 @@ class _Found:
         """Match the names to gauges, and put all on one clock."""
         if not self.parts:
             raise InputError("It holds no rows of rain.")
-        network, ids = self._match()
+        network, ids = self._match(settings.strict)
         offsets = Counter(offset for *_, offset in self.parts)
         clock = next((offset for offset, _ in offsets.most_common() if offset is not None), None)
         if clock is not None and None in offsets:
@@ -148,7 +148,7 @@ class _Found:
             if readings.position:
                 self.positions[name] = replace(readings.position, id=name)
 
-    def _match(self) -> tuple[Network, dict[str, str]]:
+    def _match(self, strict: bool) -> tuple[Network, dict[str, str]]:
         """Give the network, and the id of each written name that is one of its placed gauges."""
         written = list(dict.fromkeys(name for name, *_ in self.parts))
         if (network := self.network) is None:
@@ -160,13 +160,13 @@ class _Found:
             check_count(len(written))
             return Network.of(list(self.positions.values())), {name: name for name in written}
         ids = {name: self.names.find(name) for name in written}
-        if len(network) == 1 and len(written) == 1 and ids[written[0]] is None:
+        if len(network) == len(written) == 1 and ids[written[0]] is None:
             note(f"The one series of rain, {written[0]}, is taken to be gauge {network.ids[0]}'s.")
             return network, {written[0]: network.ids[0]}
         placed = {name: found for name, found in ids.items() if found and found in network.ids}
         strangers = [repr(name) for name, found in ids.items() if found is None]
         # A stranger beside a gauge with no records is likely to be that gauge, misspelt.
-        if strangers and len(set(placed.values())) < len(network):
+        if strangers and (strict or len(set(placed.values())) < len(network)):
             raise InputError(
                 f"These are not gauges of the network: {listing(strangers)}. Its ids are "
                 f"{listing(network.ids, limit=8)}. Mend them, or list the strangers under ignore. "

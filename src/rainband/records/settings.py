@@ -24,6 +24,7 @@ class ReadSettings(Schema):
     gauge: str | None = None
     column: str | None = None
     ignore: tuple[str, ...] = ()
+    strict: bool = False
     sheet: str | None = None
     encoding: str | None = None
 

@@ -1,7 +1,6 @@
 """A request for rain, checked, and the making of it a piece at a time."""
 
 import json
-import math
 import secrets
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
@@ -14,7 +13,7 @@ import numpy as np
 import xarray as xr
 
 from rainband.core.arrays import Floats
-from rainband.core.cube import cube_header, make_cube, rain_dimensions, with_realizations
+from rainband.core.cube import cube_header, with_realizations
 from rainband.core.durations import DAY, HOUR, Duration, spell, to_step
 from rainband.core.errors import InputError
 from rainband.core.notes import note
@@ -24,17 +23,17 @@ from rainband.network.layout import Layout, Points
 from rainband.simulation.blocks import Blocks, Storms
 from rainband.simulation.painting import paint
 from rainband.simulation.placing import lay_out
+from rainband.simulation.run import SECOND, Run
 
 DEFAULT_START = "2001-01-01"
 
 _VALUES_AT_ONCE = 2**23
 _LARGEST_SEED = 2**63 - 1
 _NOTABLE_LOSS = 1e-3
-_SECOND = np.timedelta64(1, "s")
 
 
 @dataclass(frozen=True)
-class Simulation:
+class Simulation(Run):
     """What to simulate: `steps` steps of `step` seconds from `start`, over a layout.
 
     If the model has replicates, each realization takes its parameters from the next.
@@ -80,14 +79,9 @@ class Simulation:
         first = to_start(start, model.clock.day_start if seconds == DAY else 0)
         month = first.astype("datetime64[M]")
         span = (month + 12 * years).astype(first.dtype) - month
-        steps = int(span / _SECOND) // seconds
+        steps = int(span / SECOND) // seconds
         seed = secrets.randbelow(2**31) if seed is None else int(seed)
         return cls(model, lay_out(model, **where), seed, first, seconds, steps, realizations)
-
-    @property
-    def members(self) -> range:
-        """The numbers of the realizations. A single run is the first of its ensemble."""
-        return range(self.realizations or 1)
 
     @cached_property
     def blocks(self) -> Blocks:
@@ -109,16 +103,6 @@ class Simulation:
         header = cube_header(self.layout.coordinates(), clock, attributes)
         return with_realizations(header, self.realizations) if self.realizations else header
 
-    @cached_property
-    def sizes(self) -> dict[str, int]:
-        """The dimensions of the rain, in order."""
-        sizes = {**self.header.sizes, "time": self.steps}
-        return {name: sizes[name] for name in rain_dimensions(self.header)}
-
-    def time_at(self, position: int) -> np.datetime64:
-        """Give the start of a step."""
-        return self.start + position * self.step * _SECOND
-
     def pieces(self, values: int = _VALUES_AT_ONCE) -> Iterator[slice]:
         """Divide the steps into runs of about so many values, in whole days if those fit."""
         per_day, size = DAY // self.step, max(values // len(self.layout.places), 1)
@@ -127,7 +111,7 @@ class Simulation:
         first = 0
         while first < self.steps:
             block_end = self.blocks.start(self.blocks.number(self.time_at(first)) + 1)
-            days_left = -((self.start - block_end) // (DAY * _SECOND))
+            days_left = -((self.start - block_end) // (DAY * SECOND))
             last = min(first + size, int(days_left) * per_day, self.steps)
             yield slice(first, last)
             first = last
@@ -136,41 +120,19 @@ class Simulation:
         """Divide the steps at each anniversary of the start."""
         month = self.start.astype("datetime64[M]")
         anniversaries = month + 12 * np.arange(1 + self.steps * self.step // (365 * DAY) + 1)
-        edges = (anniversaries.astype(self.start.dtype) - month) // (self.step * _SECOND)
+        edges = (anniversaries.astype(self.start.dtype) - month) // (self.step * SECOND)
         return (slice(a, b) for a, b in pairwise(edges.tolist()) if b <= self.steps)
 
-    def index(self, piece: slice, realization: int = 0) -> tuple[int | slice, ...]:
-        """Say where some steps of a realization belong in the whole array of rain."""
-        chosen: dict[str, int | slice] = {"realization": realization, "time": piece}
-        return tuple(chosen.get(name, slice(None)) for name in self.sizes)
-
-    def rain(self, piece: slice, realization: int = 0) -> Floats:
-        """Simulate some steps of a realization."""
-        sizes = self.sizes | {"time": piece.stop - piece.start}
-        depths = np.zeros([sizes[name] for name in sizes if name != "realization"], np.float32)
-        self.fill(depths, piece.start, realization)
-        return depths
-
-    def to_cube(self) -> xr.Dataset:
-        """Simulate everything, in memory."""
-        try:
-            depths = np.zeros(list(self.sizes.values()), dtype=np.float32)
-        except (MemoryError, ValueError):
-            raise InputError(
-                f"That run needs {4e-9 * math.prod(self.sizes.values()):,.0f} GB of memory. Write "
-                "it piece by piece with simulate_to_netcdf instead."
-            ) from None
-        for member in self.members:
-            for piece in self.pieces():
-                self.fill(depths[self.index(piece, member)], piece.start, member)
-        return make_cube(self.header, self.start, depths)
+    def wet_values(self) -> float:
+        gauges = replace(self, layout=Points.of(self.model.network), _drawn={})
+        share = np.mean(gauges.rain(slice(0, min(self.steps, 365 * DAY // self.step))) > 0)
+        return float(share * self.sizes.get("site", len(self.layout.places)) * self.steps)
 
     def fill(self, rain: Floats, first: int, realization: int = 0) -> None:
-        """Put the rain from step `first` on into zeros that are shaped as part of the cube."""
         self.layout.fill(rain, lambda depths: self._paint(depths, first, realization))
 
     def _paint(self, depths: Floats, first: int, realization: int) -> None:
-        begin, end = self.time_at(first), self.time_at(first + depths.shape[1]) - _SECOND
+        begin, end = self.time_at(first), self.time_at(first + depths.shape[1]) - SECOND
         keys = [(realization, number) for number in self.blocks.reaching(begin, end)]
         for stale in self._drawn.keys() - keys:
             del self._drawn[stale]
@@ -179,7 +141,7 @@ class Simulation:
                 model = self.model.replicate(realization) if self.model.replicates else self.model
                 self._drawn[key] = self.blocks.draw(model, self.seed, *key)
             block = self._drawn[key]
-            hours = float((begin - block.start) / _SECOND) / HOUR
+            hours = float((begin - block.start) / SECOND) / HOUR
             for cells in block.catalogues:
                 paint(depths, cells, self.layout.places, hours, self.step / HOUR, block.horizon)
 
@@ -218,5 +180,5 @@ def to_start(start: str | np.datetime64, day_start: float = 0) -> np.datetime64:
     if not np.datetime64("0001") <= time.astype("datetime64[D]") < np.datetime64("10000"):
         raise InputError(f"The start {start!r} is not a date. Write it as in 2001-01-31.")
     late = day_start * HOUR if np.datetime_data(time.dtype)[0] in "YMD" else 0
-    first: np.datetime64 = time.astype("datetime64[m]") + round(late) * _SECOND
+    first: np.datetime64 = time.astype("datetime64[m]") + round(late) * SECOND
     return first

@@ -1,0 +1,103 @@
+"""The commands that start from a model: a changed climate, and finer rain from daily totals."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+import rainband as rb
+from rainband.cli.options import Seed, read_assignments
+from rainband.cli.simulate import ModelFile, Realizations
+from rainband.cli.terminal import job, say, show_table
+from rainband.core.errors import InputError
+from rainband.core.files import check_writable, protect_inputs
+
+
+def perturb(
+    model: ModelFile,
+    out: Annotated[Path, Option(help="The model file to write, such as future.json.")],
+    factors: Annotated[
+        Path | None,
+        Option(help="A table of month, mean and perhaps variance, skewness, wet_fraction."),
+    ] = None,
+    present: Annotated[Path | None, Option(help="Instead: a climate model's daily NetCDF.")] = None,
+    future: Annotated[Path | None, Option(help="Its future, to compare with --present.")] = None,
+    statistics: Annotated[
+        list[str] | None,
+        Option(
+            "--statistic", help="To take from them. Repeat at will. By default, mean and variance."
+        ),
+    ] = None,
+    variable: Annotated[str | None, Option(help="The name of the rain in them.")] = None,
+    warming: Annotated[
+        float | None, Option(help="Degrees by which to intensify hourly rain.")
+    ] = None,
+    percent_per_degree: Annotated[float, Option(help="The rise in hourly intensity.")] = 7.0,
+) -> None:
+    """Change a model to a future climate."""
+    from rainband.fitting.factors import Factors
+
+    with job() as progress:
+        if (present is None) != (future is None) or (factors and present):
+            raise InputError("Give either --factors, or both --present and --future.")
+        protect_inputs([out], filter(None, [model, factors, present, future]))
+        check_writable(out)
+        fitted = rb.load_model(model)
+        changes: Factors | None = factors
+        if present and future:
+            wanted = statistics or ("mean", "variance")
+            changes = rb.change_factors(
+                present, future, fitted.network, statistics=wanted, variable=variable
+            )
+            changes.attrs["source"] = f"{future.name} over {present.name}"
+        result = rb.perturb(
+            fitted,
+            changes,
+            warming=warming,
+            percent_per_degree=percent_per_degree,
+            progress=progress,
+        )
+        rb.save_model(result.model, out)
+    show_table(
+        "Factors achieved (and asked for); for the correlation, its change", result.overview()
+    )
+    show_table("Depth-duration-frequency in mm, from simulation", result.extremes)
+    say(f"Wrote {out}")
+
+
+def disaggregate(
+    model: ModelFile,
+    daily: Annotated[Path, Argument(help="Daily totals at the model's gauges, in any layout.")],
+    out: Annotated[Path, Option(help="The NetCDF file to write, such as rain.nc.")],
+    seed: Seed = None,
+    step: Annotated[
+        str | None, Option(help="Such as 1h or 10min. By default, the model's.")
+    ] = None,
+    realizations: Realizations = None,
+    day_start: Annotated[
+        float | None, Option(help="The hour at which a dated day begins. By default, the model's.")
+    ] = None,
+    assignments: Annotated[
+        list[str] | None,
+        Option("--set", metavar="KEY=VALUE", help="How to read the file, as in stamps=end."),
+    ] = None,
+) -> None:
+    """Turn daily totals into finer rain that keeps them, with storms that cross the network."""
+    from rainband.output.cube_file import write_cube
+    from rainband.records.files import find_files
+    from rainband.records.settings import ReadSettings
+    from rainband.simulation.disaggregation import Disaggregation
+
+    with job() as progress:
+        protect_inputs([out], [model, *find_files(daily)])
+        check_writable(out)
+        fitted = rb.load_model(model)
+        hour = fitted.clock.day_start if day_start is None else day_start
+        settings: dict[str, Any] = {"strict": True, "day_start": hour} | read_assignments(
+            assignments
+        )
+        how = dict(ReadSettings(**settings))
+        records = rb.read_records(daily, fitted.network, screened=False, **how)
+        run = Disaggregation.of(fitted, records, seed, step, realizations)
+        write_cube(run, out, progress)
+    say(f"{run.header.attrs['scaling']}\nWrote {out} with seed {run.library.seed}")

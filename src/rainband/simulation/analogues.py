@@ -1,0 +1,44 @@
+"""Finding, for each observed day, simulated days on which the network had much the same rain."""
+
+import numpy as np
+
+from rainband.core.arrays import Floats, Integers, compiled, ratio
+
+# What each of the days on either side counts for, against the day itself.
+_SIDE_WEIGHT = 0.15
+_DISTANCES_AT_ONCE = 2**23
+
+
+def features(totals: Floats) -> Floats:
+    """Describe each day by its totals at the gauges, and by the mean of the days on either side.
+
+    Square roots keep the wettest gauges from deciding alone. `totals` go by gauge and day.
+    """
+    known = np.isfinite(totals)
+    mean = np.sqrt(ratio(np.nansum(totals, axis=0), known.sum(axis=0).astype(np.float32)))
+    sides = np.pad(mean, 1, constant_values=np.nan) * np.sqrt(_SIDE_WEIGHT * len(totals))
+    return np.vstack([np.sqrt(totals), sides[:-2], sides[2:]]).T.astype(np.float32)
+
+
+def nearest(days: Floats, library: Floats, count: int) -> Integers:
+    """Give each day's closest rows of a library, closest first. Unknown features are ignored."""
+    terms = np.hstack([library, library**2])
+    known = np.isfinite(days)
+    factors = np.hstack([-2 * np.where(known, days, 0), known]).astype(np.float32)
+    parts = np.array_split(factors, 1 + len(days) * len(library) // _DISTANCES_AT_ONCE)
+    return np.vstack([_smallest(part @ terms.T, min(count, len(library))) for part in parts])
+
+
+@compiled
+def _smallest(distances: Floats, count: int) -> Integers:
+    chosen = np.zeros((len(distances), count), np.intp)
+    for row in range(len(distances)):
+        least = np.full(count, np.inf)
+        for column, distance in enumerate(distances[row]):
+            if distance < least[-1]:
+                rank = count - 1
+                while rank and distance < least[rank - 1]:
+                    least[rank], chosen[row, rank] = least[rank - 1], chosen[row, rank - 1]
+                    rank -= 1
+                least[rank], chosen[row, rank] = distance, column
+    return chosen
