@@ -20,7 +20,7 @@ from rainband.statistics.totals import Series
 
 
 def skill(model, truth) -> dict[str, float]:
-    """Give the errors of hourly statistics, at their worst over the seasons."""
+    """Give the errors of hourly statistics, over the seasons of the table."""
     daily = totalled(truth.records, "1d")
     cube = rb.disaggregate(model, daily, seed=1)
     made = Series.of(cube)
@@ -83,8 +83,10 @@ if __name__ == "__main__":
     fitted = (
         rb.load_model(sys.argv[2]) if sys.argv[2:] else rb.fit(catchment.observe("2005/2013")).model
     )
-    for label, value in skill(fitted, catchment.observe("2014/2021")).items():
-        print(f"{label:36}{value:8.3g}")
+    for seasons in ("annual", "quarterly"):
+        print(f"At worst over {seasons} seasons")
+        for label, value in skill(fitted, catchment.observe("2014/2021", seasons)).items():
+            print(f"{label:36}{value:8.3g}")
     century, began = rb.simulate(fitted, years=100, seed=2, step="1d"), time.process_time()
     rb.disaggregate(fitted, century, seed=1)
     print(f"100 years took {time.process_time() - began:.0f} CPU seconds")

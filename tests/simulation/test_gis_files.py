@@ -162,6 +162,6 @@ def test_lost_ids_and_impossible_heights_do_not_pass_in_silence():
     with pytest.warns(rb.RainbandWarning, match="none of node is called id"):
         ids(points=points)
     with pytest.raises(rb.InputError, match="no land has: a"):
-        ids(points=points.assign(id="a", elevation=-9999))
+        ids(points=points.assign(id="a", elevation=-5000))
     with pytest.raises(rb.InputError, match="number 2 has no id"):
         ids(areas=layer_of(id=[7, None], order=[3, 4]))

@@ -168,7 +168,8 @@ def _refit(
     moves = shifter.shift(asked, intensity) if changing else {}
     before, after = shifter.measure(season), shifter.measure(moved(season, moves))
     for aim, old, new in zip(shifter.aims, before, after, strict=True):
-        shift = float(max(new - old, key=abs))
+        gaps = new - old
+        shift = float(max(gaps, key=abs) if aim.statistic.endswith("correlation") else gaps.mean())
         label = f"{spell(round(aim.hours * HOUR))} {aim.statistic.replace('_', ' ')}"
         wanted = asked.get(aim.statistic, np.nan) if aim.hours == 24 else np.nan
         achieved = shift if aim.statistic.endswith("correlation") else np.exp(shift)

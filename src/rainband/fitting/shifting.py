@@ -8,6 +8,7 @@ import numpy as np
 from rainband.core.arrays import Floats
 from rainband.fitting.search import descend
 from rainband.models.exact import Formulae, sample_pairs
+from rainband.models.quadrature import QUICK
 from rainband.models.season_model import SeasonModel
 from rainband.models.storm_type import RATES_OF_ARRIVAL, Windows
 from rainband.network.places import Places
@@ -31,7 +32,7 @@ _AIMS = (
     *(Aim("autocorrelation", hours, 0.02, lag=1) for hours in (1, 24)),
     *(Aim("cross_correlation", hours, 0.005, lag) for hours, lag in ((1, 0), (1, 1), (24, 0))),
 )
-_ASKED_TOLERANCE = 0.001
+_ASKED_TOLERANCE = 0.002
 _USUAL_MOVE, _LARGEST_MOVE = 0.3, np.log(30)
 _MOST_GAUGES, _MOST_PAIRS = 5, 8
 
@@ -44,9 +45,12 @@ class Shifter:
 
     def __init__(self, season: SeasonModel, gauges: Places) -> None:
         self._season = season
-        by_wetness = np.argsort(season.mean(gauges, Windows.of(1))[:, 0])
-        count = min(len(gauges), _MOST_GAUGES)
-        chosen = by_wetness[((np.arange(count) + 0.5) * len(gauges) / count).astype(int)]
+        # Gauges answer a shift differently if they have different shares of the storm types.
+        rates = np.array([storms.mean_rate(gauges, QUICK) for storms in season.storm_types])
+        by_share = np.argsort(rates[0] / np.maximum(rates.sum(axis=0), 1e-300))
+        chosen = by_share[
+            np.linspace(0, len(gauges) - 1, min(len(gauges), _MOST_GAUGES)).astype(int)
+        ]
         self._sites = gauges.take(chosen).with_themselves
         self._pairs = gauges.pairs(*sample_pairs(gauges, _MOST_PAIRS))
         lacking = {"cross_correlation": len(gauges) == 1, "skewness": not season.has_third_moment}
@@ -59,7 +63,7 @@ class Shifter:
         }
 
     def measure(self, season: SeasonModel) -> list[Floats]:
-        """Give each aim's values at the pairs, or the log of its typical value at the gauges."""
+        """Give each aim's values at the pairs or gauges: as logs, unless they are correlations."""
         formulae, found = Formulae(season), []
         for name, windows in self._windows.items():
             if name == "cross_correlation":
@@ -70,7 +74,7 @@ class Shifter:
             )
             values = 1 - values if name == "wet_fraction" else values
             values = values if name == "autocorrelation" else np.log(np.maximum(values, 1e-300))
-            found += list(values.mean(axis=0)[:, None])
+            found += list(values.T)
         return found
 
     def shift(self, daily: Mapping[str, float], intensity: float | None) -> Moves:
@@ -111,9 +115,8 @@ class Shifter:
 
     def _simple_moves(self, mean: float, intensity: float) -> Moves:
         """Scale the intensities, and let the number of storms make up the mean."""
-        logs: dict[str, float] = {"intensity_mean": np.log(intensity)} | dict.fromkeys(
-            RATES_OF_ARRIVAL, np.log(mean / intensity)
-        )
+        logs = {"intensity_mean": np.log(intensity)}
+        logs |= dict.fromkeys(RATES_OF_ARRIVAL, np.log(mean / intensity))
         return {
             (rank, name): logs.get(name, 0.0)
             for rank, storms in enumerate(self._season.storm_types)

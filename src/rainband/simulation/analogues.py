@@ -4,20 +4,24 @@ import numpy as np
 
 from rainband.core.arrays import Floats, Integers, compiled, ratio
 
-# What each of the days on either side counts for, against the day itself.
-_SIDE_WEIGHT = 0.15
+# What each of the days on either side counts for, against the day's totals at all the gauges.
+_SIDE_WEIGHT = 0.5
+# The nearest days would otherwise be the smoothest, whose rain is long, light and widespread.
+_SUMMARY_WEIGHT = 10
 _DISTANCES_AT_ONCE = 2**23
 
 
 def features(totals: Floats) -> Floats:
-    """Describe each day by its totals at the gauges, and by the mean of the days on either side.
+    """Describe each day by its totals, their mean and spread, and the days on either side.
 
     Square roots keep the wettest gauges from deciding alone. `totals` go by gauge and day.
     """
-    known = np.isfinite(totals)
-    mean = np.sqrt(ratio(np.nansum(totals, axis=0), known.sum(axis=0).astype(np.float32)))
-    sides = np.pad(mean, 1, constant_values=np.nan) * np.sqrt(_SIDE_WEIGHT * len(totals))
-    return np.vstack([np.sqrt(totals), sides[:-2], sides[2:]]).T.astype(np.float32)
+    roots, known = np.sqrt(totals), np.isfinite(totals).sum(axis=0).astype(np.float32)
+    mean, square = (ratio(np.nansum(values, axis=0), known) for values in (roots, totals))
+    spread = np.sqrt(np.maximum(square - mean**2, 0))
+    summary = np.array([mean, spread]) * np.sqrt(_SUMMARY_WEIGHT * len(totals))
+    sides = np.sqrt(np.pad(square, 1, constant_values=np.nan) * _SIDE_WEIGHT * len(totals))
+    return np.vstack([roots, summary, sides[:-2], sides[2:]]).T.astype(np.float32)
 
 
 def nearest(days: Floats, library: Floats, count: int) -> Integers:
