@@ -1,0 +1,55 @@
+"""MkDocs hooks: the pages of the site that come from the README and from the code."""
+
+import re
+from pathlib import Path
+
+import typer
+from mkdocs.structure.files import File
+
+import rainband as rb
+from rainband.cli.app import app
+
+ROOT = Path(__file__).parents[1]
+
+
+def on_files(files, config):
+    """Add the pages that docs/ does not hold."""
+    pages = {
+        "index.md": front_page(),
+        "LICENSE.txt": (ROOT / "LICENSE").read_text(encoding="utf-8"),
+        "reference/commands.md": commands_page(),
+        "reference/functions.md": names_page("Functions and errors", rb),
+        "reference/models.md": names_page("Parts of models", rb.models),
+        "reference/plots.md": names_page("Plots", rb.plots),
+    }
+    for path, text in pages.items():
+        files.append(File.generated(config, path, content=text))
+    return files
+
+
+def front_page():
+    """Give the README, with its links as they are seen from docs/."""
+    readme = (ROOT / "README.md").read_text(encoding="utf-8")
+    return re.sub(r"\]\(docs/", "](", readme).replace("](LICENSE)", "](LICENSE.txt)")
+
+
+def commands_page():
+    """Tabulate every command's help."""
+    lines = ["# Commands"]
+    for name, command in typer.main.get_command(app).commands.items():
+        lines += ["", f"## rainband {name}", "", command.help, "", "| | Meaning |", "|---|---|"]
+        for given in command.params:
+            label = given.opts[0] if given.opts[0].startswith("-") else given.name.upper()
+            usual = f" By default, {given.default}." if given.default else ""
+            needed = " Required." if given.required else usual
+            lines.append(f"| <nobr>`{label}`</nobr> | {given.help}{needed} |")
+    return "\n".join(lines)
+
+
+def names_page(title, namespace):
+    """Ask mkdocstrings for everything that a namespace makes public."""
+    lines = [f"# {title}"]
+    for name in namespace.__all__:
+        value = getattr(namespace, name)
+        lines += [f"## {name}", f"::: {value.__module__}.{value.__name__}"]
+    return "\n\n".join(lines)
