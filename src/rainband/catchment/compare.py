@@ -13,7 +13,7 @@ from rainband.core.progress import Progress
 from rainband.fitting.fit import check_settings, statistics_for
 from rainband.fitting.settings import FitSettings, is_single_site, model_kinds
 from rainband.output.model_file import save_model
-from rainband.report.comparison_plot import plot_comparison
+from rainband.report import comparison_plot
 from rainband.statistics.table import Statistics
 
 
@@ -39,7 +39,7 @@ def compare_catchment(
     )
     with written_whole(table) as table_draft, written_whole(picture) as picture_draft:
         comparison.table.to_csv(table_draft, float_format="%.4g")
-        plot_comparison(comparison).savefig(picture_draft, format="png", dpi=110)
+        comparison_plot.comparison(comparison).savefig(picture_draft, format="png", dpi=110)
         for name, result in comparison.fits.items():
             save_model(result.model, model_files[name])
     return comparison

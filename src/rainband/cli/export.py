@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-import rainband as rb
 from rainband.cli.options import Gauges, Period, gauge_list
 from rainband.cli.terminal import job, say
 from rainband.core.errors import InputError, listing, unknown
@@ -31,6 +30,7 @@ def export(
     """Write rain in a hydrological model's own files, and show the settings that read them."""
     from rainband.catchment.catchment import Catchment
     from rainband.core.cube import open_cube
+    from rainband.output.export.exporting import export_cube
     from rainband.records.period import select_period
 
     with job() as progress, ExitStack() as stack:
@@ -49,7 +49,7 @@ def export(
             cube = select_period(cube, period)
         if wanted:
             cube = _select_sites(cube, wanted)
-        result = rb.export(cube, to, out, merge=merge, protect=inputs, progress=progress)
+        result = export_cube(cube, to, out, merge, inputs, progress)
     say(f"Wrote {listing(result.files, 4)}")
     if cube.sizes.get("realization", 1) > 1:
         say("These lines are for the first realization. For the others, change the folder.")

@@ -11,7 +11,7 @@ from rainband.core.files import written_whole
 from rainband.core.notes import note
 from rainband.core.progress import Progress
 from rainband.output.cube_file import write_cube
-from rainband.output.export.names import as_text
+from rainband.output.table_file import save_table
 from rainband.simulation.events import event_runs
 from rainband.simulation.simulation import Simulation
 
@@ -24,9 +24,7 @@ def write_events(
     table = events.assign(file=[f"event-{row + 1:0{digits}}.nc" for row in range(len(events))])
     with ExitStack() as stack:
         listed = stack.enter_context(written_whole(folder / "events.csv"))
-        table.assign(area=table["area"].map(as_text)).round({"depth": 3}).to_csv(
-            listed, index=False
-        )
+        save_table(table.round({"depth": 3}), listed)
         for row, run in enumerate(event_runs(detail, events, margin)):
             write_cube(run, stack.enter_context(written_whole(folder / table["file"].iloc[row])))
             progress("Simulating", row + 1, len(table))

@@ -1,9 +1,10 @@
 """Tables as CSV files, in which users' text stays text."""
 
+import re
+
 import pandas as pd
 
 from rainband.core.files import PathLike, written_whole
-from rainband.output.export.names import as_text
 
 
 def save_table(table: pd.DataFrame, path: PathLike) -> None:
@@ -14,3 +15,10 @@ def save_table(table: pd.DataFrame, path: PathLike) -> None:
         safe.rename(columns=lambda name: as_text(str(name))).to_csv(
             draft, index=False, float_format="%.6g"
         )
+
+
+def as_text(name: str) -> str:
+    """Keep a name on one line, and keep a spreadsheet from running it as a formula."""
+    line = " ".join(name.split())
+    # Some spreadsheets split at semicolons, which would start a new cell inside the name.
+    return re.sub(r'(^|;)(?=[ "]*[=+@-])', r"\1'", line)

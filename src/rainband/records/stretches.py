@@ -5,19 +5,18 @@ from typing import Self
 
 import numpy as np
 
-from rainband.core.arrays import Flags, Floats, Integers, compiled
+from rainband.core.arrays import Flags, Floats, Integers
 from rainband.core.durations import DAY, MINUTE, spell
 from rainband.core.errors import InputError, counted
 from rainband.core.notes import note
-from rainband.records.axis import Axis, check_span, regular_axis, usual_gap
+from rainband.records.axis import Axis, check_span, regular_axis
 from rainband.records.readings import Readings
+from rainband.records.running_totals import as_tips, is_irregular, rises
 from rainband.records.zones import is_when_clocks_go_back
 
 _STEP_FOR_TIPS = 5 * MINUTE
 _AGREEMENT_MM = 1e-4
 _VALUES_TO_SHOW_A_STEP = 10
-# A running total that falls by less than both of these has only wavered.
-_DIP_MM, _DIP_SHARE = 1.0, 0.02
 
 
 @dataclass(frozen=True)
@@ -68,9 +67,9 @@ class Regulariser:
 
     def stretch(self, readings: Readings) -> Stretch:
         """Give the depth in each step."""
-        is_log = readings.kind == "cumulative" and readings.step is None and _is_irregular(readings)
+        is_log = readings.kind == "cumulative" and readings.step is None and is_irregular(readings)
         if readings.kind == "tips" or is_log:
-            return self._count_tips(_as_tips(readings) if is_log else readings)
+            return self._count_tips(as_tips(readings) if is_log else readings)
         axis = self._axis(readings)
         depths = self._placed(readings, axis)
         found = Stretch(axis.start, axis.step, depths, axis.length - len(readings.times))
@@ -82,7 +81,7 @@ class Regulariser:
             found = replace(found, start=found.start - found.step)
         if readings.kind == "cumulative":
             return replace(
-                found, start=found.start + found.step, depths=_rises(found.depths, readings)[1:]
+                found, start=found.start + found.step, depths=rises(found.depths, readings)[1:]
             )
         return _padded(found, readings) if readings.span and readings.kind == "wet_steps" else found
 
@@ -197,56 +196,3 @@ def _padded(stretch: Stretch, readings: Readings) -> Stretch:
     )
     start = stretch.start - before * stretch.step
     return replace(stretch, start=start, depths=np.pad(stretch.depths, (before, after)))
-
-
-def _is_irregular(readings: Readings) -> bool:
-    gaps = np.diff(np.unique(readings.times)).astype(np.int64)
-    step = usual_gap(readings.times)
-    on_step = np.minimum(gaps % step, -gaps % step) <= 4
-    return bool(step % MINUTE or on_step.mean() < 0.9 or (np.abs(gaps - step) <= 4).mean() < 0.5)
-
-
-def _as_tips(readings: Readings) -> Readings:
-    """Take each rise of a total that was logged at odd times as falling at that time."""
-    order = np.argsort(readings.times, kind="stable")
-    order = order[np.isfinite(readings.depths[order])]
-    return replace(
-        readings,
-        times=readings.times[order],
-        depths=np.append(0, _rises(readings.depths[order], readings)[1:]),
-    )
-
-
-def _rises(totals: Floats, readings: Readings) -> Floats:
-    depths, resets = _unwind(totals)
-    if resets:
-        whose = f"gauge {readings.gauge}" if readings.gauge else "the gauge"
-        note(f"The running total of {whose} was reset {counted(resets, 'time')}.")
-    return depths
-
-
-@compiled
-def _unwind(totals: Floats) -> tuple[Floats, int]:
-    """Give the rain in each step up to a running total, and count the resets."""
-    depths = np.full(len(totals), np.nan, np.float32)
-    level, last, resets = np.nan, -1, 0
-    for step, total in enumerate(totals):
-        following = totals[step + 1] if step + 1 < len(totals) else np.nan
-        fall = level - total
-        is_dip = fall <= max(_DIP_MM, _DIP_SHARE * level) and total > level / 2
-        # A reading that drops out and comes straight back is no reset.
-        if np.isnan(total) or (
-            fall > 0 and not is_dip and level > 5 * _DIP_MM and 0 <= following - level < level / 10
-        ):
-            continue
-        if fall <= 0 or is_dip:
-            if step == last + 1 or fall >= 0:
-                depths[last + 1 : step + 1] = max(-fall, 0.0)
-            level = max(level, total)
-        else:
-            # After a fall to near nothing, what shows is new rain. Any other fall is a mystery.
-            if step == last + 1 and total <= level / 2:
-                depths[step] = total
-            level, resets = total, resets + (last >= 0)
-        last = step
-    return depths, resets

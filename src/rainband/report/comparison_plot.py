@@ -14,7 +14,7 @@ _MARKERS = "osD^vPX*"
 _SMALLEST_SHOWN = 0.002
 
 
-def plot_comparison(comparison: Comparison) -> Figure:
+def comparison(comparison: Comparison) -> Figure:
     """Draw each model's error on each statistic, with fitted and unfitted ones apart."""
     parts = list(comparison.table.groupby("use", sort=False))
     heights = [len(part) + 1 for _, part in parts]

@@ -1,6 +1,6 @@
 """Every figure, as a function that returns a matplotlib figure. This is `rainband.plots`."""
 
-from rainband.report.comparison_plot import plot_comparison as comparison
+from rainband.report.comparison_plot import comparison
 from rainband.report.exploration_plots import (
     autocorrelation,
     availability,

@@ -61,7 +61,6 @@ def export(
     out: PathLike,
     *,
     merge: PathLike | None = None,
-    protect: Iterable[PathLike] = (),
     progress: Progress = silent,
 ) -> Export:
     """Write rain in a hydrological model's own files, units and stamps.
@@ -77,8 +76,6 @@ def export(
         folder of its own there.
     merge
         For wflow, a forcing file. The rain is added to a copy of it.
-    protect
-        Files that must not be replaced, besides `rain` and `merge`.
     progress
         Called with a task's name, the work done and the work in all.
 
@@ -87,16 +84,28 @@ def export(
     InputError
         If the model cannot hold this rain. Nothing has then been written.
     """
-    if not isinstance(rain, xr.Dataset):
-        with open_cube(rain) as cube:
-            return export(cube, to, out, merge=merge, protect=[rain, *protect], progress=progress)
+    if isinstance(rain, xr.Dataset):
+        return export_cube(rain, to, out, merge, (), progress)
+    with open_cube(rain) as cube:
+        return export_cube(cube, to, out, merge, [rain], progress)
+
+
+def export_cube(
+    rain: xr.Dataset,
+    to: str,
+    out: PathLike,
+    merge: PathLike | None,
+    inputs: Iterable[PathLike],
+    progress: Progress,
+) -> Export:
+    """Export an open cube, without replacing any of the `inputs` that it was made from."""
     if to.lower() not in TARGETS:
         raise InputError(unknown("target", to, TARGETS))
     kind = TARGETS[to.lower()]
     if merge is not None and kind is not Wflow:
         raise InputError(f"{kind.model} has its rain in a file of its own. Leave out --merge.")
     main = _main_file(kind, Path(out))
-    sources = [merge, *protect, *(part.encoding.get("source") for part in (rain, *rain.values()))]
+    sources = [merge, *inputs, *(part.encoding.get("source") for part in (rain, *rain.values()))]
     with _each_note_once():
         targets = [_checked(kind, member, main, merge) for member in realizations_of(rain)]
         files = tuple(file for target in targets for file in target.files)

@@ -7,6 +7,7 @@ from itertools import count
 
 from rainband.core.errors import listing
 from rainband.core.notes import note
+from rainband.output.table_file import as_text
 
 _LONGEST_WORD = 40
 
@@ -24,13 +25,6 @@ def as_words(names: Sequence[str]) -> list[str]:
 def as_headings(names: Sequence[str], taken: Iterable[str] = ()) -> list[str]:
     """Make each name a column's heading, unlike the others and those already `taken`."""
     return _apart(names, [as_text(name) for name in names], taken)
-
-
-def as_text(name: str) -> str:
-    """Keep a name on one line, and keep a spreadsheet from running it as a formula."""
-    line = " ".join(name.split())
-    # Some spreadsheets split at semicolons, which would start a new cell inside the name.
-    return re.sub(r'(^|;)(?=[ "]*[=+@-])', r"\1'", line)
 
 
 def _apart(names: Sequence[str], wishes: Sequence[str], taken: Iterable[str]) -> list[str]:

@@ -6,7 +6,7 @@ import numpy as np
 
 from rainband.core.durations import DAY, HOUR
 from rainband.records.quality.neighbours import typical
-from rainband.records.quality.series import Series, Stretch
+from rainband.records.quality.series import Doubt, GaugeSeries
 
 _LEAST_MM = 5
 _LONGEST_DAYS = 31
@@ -14,7 +14,7 @@ _LONGEST_DAYS = 31
 _PASSAGE = 3 * HOUR
 
 
-def find_accumulated(series: Series, neighbours: Sequence[Series]) -> Iterator[Stretch]:
+def find_accumulated(series: GaugeSeries, neighbours: Sequence[GaugeSeries]) -> Iterator[Doubt]:
     """Find lone depths that end a silent spell, and match what the neighbours had during it."""
     if not neighbours:
         return
@@ -39,4 +39,4 @@ def find_accumulated(series: Series, neighbours: Sequence[Series]) -> Iterator[S
                 f"{depth:g} mm at once after {days:.0f} days of nothing, "
                 f"in which its neighbours had {missed:.0f} mm"
             )
-            yield Stretch(start, step + 1, reason)
+            yield Doubt(start, step + 1, reason)

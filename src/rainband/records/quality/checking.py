@@ -18,13 +18,13 @@ from rainband.records.quality.false_dry import find_false_dry
 from rainband.records.quality.impossible import find_impossible
 from rainband.records.quality.neighbours import REACH_KM, neighbours_of
 from rainband.records.quality.quality import DEPTHS, KINDS, MASKS, Quality
-from rainband.records.quality.series import Series, Stretch, series_of
+from rainband.records.quality.series import Doubt, GaugeSeries, series_of
 from rainband.records.quality.stuck import find_stuck
 from rainband.records.quality.timing import storm_slowness
 from rainband.records.quality.units import find_wrong_units
 from rainband.records.screening import detect_resolution
 
-Finding = tuple[int, str, Stretch]
+Finding = tuple[int, str, Doubt]
 
 _LEAST_COVERAGE = 0.05
 _AMPLE_DAYS = 365
@@ -64,11 +64,11 @@ def check(records: xr.Dataset) -> Quality:
     return Quality(records, table.set_index("gauge"), findings, _labelled(flags, records))
 
 
-def _search(network: Sequence[Series]) -> list[Finding]:
+def _search(network: Sequence[GaugeSeries]) -> list[Finding]:
     """Run the checks in turn, each blind to what those before it found."""
     found: list[Finding] = []
 
-    def sweep(kind: str, find: Callable[[int], Iterable[Stretch]]) -> None:
+    def sweep(kind: str, find: Callable[[int], Iterable[Doubt]]) -> None:
         new = [(site, kind, stretch) for site in range(len(network)) for stretch in find(site)]
         for site, _, stretch in new:
             network[site].depths[stretch.start : stretch.stop] = np.nan
@@ -86,7 +86,7 @@ def _search(network: Sequence[Series]) -> list[Finding]:
     return found
 
 
-def _say_what_is_unchecked(pairs: Sequence[tuple[Series, Sequence[Series]]]) -> None:
+def _say_what_is_unchecked(pairs: Sequence[tuple[GaugeSeries, Sequence[GaugeSeries]]]) -> None:
     counts = {one.gauge: len(near) for one, near in pairs if not np.isnan(one.depths).all()}
     if alone := [gauge for gauge, count in counts.items() if count == 0]:
         note(
@@ -110,7 +110,7 @@ def _period(steps: slice, times: Times) -> tuple[np.datetime64, np.datetime64]:
     return times[0] + steps.start * step, times[0] + steps.stop * step
 
 
-def _describe(series: Series, flags: Integers, times: Times) -> dict[str, Any]:
+def _describe(series: GaugeSeries, flags: Integers, times: Times) -> dict[str, Any]:
     """Give a gauge's row of the table."""
     held = np.flatnonzero(~np.isnan(series.depths))
     coverage = min(1, len(held) * series.stride / len(times))

@@ -8,7 +8,7 @@ from rainband.core.arrays import Floats, Integers
 from rainband.core.durations import DAY, HOUR, spell
 from rainband.records.quality.neighbours import distance
 from rainband.records.quality.runs import departures, runs, widened
-from rainband.records.quality.series import Series, Stretch
+from rainband.records.quality.series import Doubt, GaugeSeries
 from rainband.records.quality.timing import delayed, matches, pulse
 
 # Costs are in wet days that match nothing.
@@ -20,8 +20,8 @@ _SLOW_STORM_KM_PER_HOUR = 30
 
 
 def find_wrong_clock(
-    series: Series, neighbours: Sequence[Series], slowness: Floats | None
-) -> Iterator[Stretch]:
+    series: GaugeSeries, neighbours: Sequence[GaugeSeries], slowness: Floats | None
+) -> Iterator[Doubt]:
     """Find stretches whose rain matches the neighbours' better once it is moved in time.
 
     Storms take time to travel, which `slowness` allows for. Without it, lags that travel could
@@ -58,7 +58,7 @@ def find_wrong_clock(
             way = "later" if lag > 0 else "earlier"
             reason = f"its rain comes {spell(abs(lag) * tick)} {way} than its neighbours'"
             length = len(series.depths)
-            yield Stretch(*widened(days, start, stop, day * tick // series.step, length), reason)
+            yield Doubt(*widened(days, start, stop, day * tick // series.step, length), reason)
 
 
 def _most_agree(own: Floats, rows: Floats, steps: Integers, lag: int) -> bool:

@@ -6,11 +6,11 @@ import numpy as np
 
 from rainband.core.durations import spell
 from rainband.records.quality.runs import runs
-from rainband.records.quality.series import Series, Stretch
+from rainband.records.quality.series import Doubt, GaugeSeries
 from rainband.records.screening import world_record
 
 
-def find_impossible(series: Series) -> Iterator[Stretch]:
+def find_impossible(series: GaugeSeries) -> Iterator[Doubt]:
     """Find depths that are negative, or beyond any rain ever measured."""
     faults = {
         "is negative": series.depths < 0,
@@ -21,4 +21,4 @@ def find_impossible(series: Series) -> Iterator[Stretch]:
         for start, stop in zip(*runs(wrong), strict=True):
             if wrong[start]:
                 worst = max(series.depths[start:stop], key=np.abs)
-                yield Stretch(start, stop, f"{worst:g} mm {reason}")
+                yield Doubt(start, stop, f"{worst:g} mm {reason}")

@@ -6,23 +6,23 @@ import numpy as np
 
 from rainband.core.arrays import Floats
 from rainband.core.durations import DAY
-from rainband.records.quality.series import Series, totals
+from rainband.records.quality.series import GaugeSeries, totals
 
 REACH_KM = 100
 _WANTED = 5
 
 
-def distance(one: Series, other: Series) -> float:
+def distance(one: GaugeSeries, other: GaugeSeries) -> float:
     """Give the kilometres between two gauges, or NaN if one has no position."""
     return float(np.hypot(*(one.place - other.place)))
 
 
-def neighbours_of(series: Series, network: Sequence[Series]) -> list[Series]:
+def neighbours_of(series: GaugeSeries, network: Sequence[GaugeSeries]) -> list[GaugeSeries]:
     """Choose the nearest gauges that saw rain, preferring those that share most of the record."""
     near = [one for one in network if one is not series and distance(series, one) <= REACH_KM]
     recorded = ~np.isnan(series.depths)
-    ample: list[Series] = []
-    scant: list[Series] = []
+    ample: list[GaugeSeries] = []
+    scant: list[GaugeSeries] = []
     for other in sorted(near, key=lambda one: distance(series, one)):
         shared = other.on_steps_of(series)[recorded]
         if (shared > 0).any():
@@ -32,7 +32,7 @@ def neighbours_of(series: Series, network: Sequence[Series]) -> list[Series]:
     return (ample + scant)[:_WANTED]
 
 
-def daily_totals(series: Series, neighbours: Sequence[Series]) -> tuple[Floats, Floats]:
+def daily_totals(series: GaugeSeries, neighbours: Sequence[GaugeSeries]) -> tuple[Floats, Floats]:
     """Give a gauge's daily totals, and a row of them for each neighbour."""
     day = series.steps_in(DAY)
     around = [totals(other.on_steps_of(series), day) for other in neighbours]

@@ -7,11 +7,10 @@ import numpy as np
 import xarray as xr
 
 from rainband.core.arrays import Floats
-from rainband.core.cube import clock_of
-from rainband.core.durations import HOUR
+from rainband.core.cube import clock_of, every_total
 
 
-class Stretch(NamedTuple):
+class Doubt(NamedTuple):
     """The steps of a series from `start` to just before `stop`, and why they are doubted."""
 
     start: int
@@ -20,7 +19,7 @@ class Stretch(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Series:
+class GaugeSeries:
     """A working copy of one gauge's depths, in which each check blanks what it finds.
 
     Attributes
@@ -48,7 +47,7 @@ class Series:
         """Give the steps of the cube that some of the series' own steps cover."""
         return slice(self.first + start * self.stride, self.first + stop * self.stride)
 
-    def on_steps_of(self, other: "Series") -> Floats:
+    def on_steps_of(self, other: "GaugeSeries") -> Floats:
         """Give the depths over another gauge's steps, sharing out totals that are coarser."""
         if (self.first, self.stride) == (other.first, other.stride):
             return self.depths
@@ -58,20 +57,17 @@ class Series:
         return totals(fine[wanted], other.stride)
 
 
-def series_of(records: xr.Dataset) -> list[Series]:
+def series_of(records: xr.Dataset) -> list[GaugeSeries]:
     """Take each gauge out of a cube, the coarser gauges of a mixed network included."""
-    step, count = clock_of(records).step, records.sizes["site"]
-    cube = records.transpose("site", "time", ...)
-    hours = cube["coarse_step"].values if "coarse_step" in cube else np.zeros(count)
-    places = np.column_stack([cube["x"].values, cube["y"].values]) / 1000
+    step, (rows, own_steps) = clock_of(records).step, every_total(records)
+    places = np.column_stack([records["x"].values, records["y"].values]) / 1000
     found = []
-    for site, gauge in enumerate(cube["site_id"].values):
-        first, stride = 0, max(1, round(hours[site] * HOUR / step))
-        if hours[site]:
-            first, depths = _gathered(cube["coarse_precipitation"].values[site], stride)
-        else:
-            depths = cube["precipitation"].values[site].astype(np.float32)
-        found.append(Series(str(gauge), depths, step * stride, first, stride, places[site]))
+    for gauge, row, own, place in zip(
+        records["site_id"].values, rows, own_steps.tolist(), places, strict=True
+    ):
+        stride = max(1, round(own / step))
+        first, depths = _gathered(row, stride) if stride > 1 else (0, row.astype(np.float32))
+        found.append(GaugeSeries(str(gauge), depths, step * stride, first, stride, place))
     return found
 
 

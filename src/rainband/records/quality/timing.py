@@ -7,13 +7,13 @@ from scipy.optimize import least_squares
 
 from rainband.core.arrays import Floats, Integers
 from rainband.core.durations import HOUR
-from rainband.records.quality.series import Series, totals
+from rainband.records.quality.series import GaugeSeries, totals
 
 _LEAST_GAUGES = 5
 _LEAST_WET_HOURS = 100
 
 
-def pulse(series: Series, steps_of: Series) -> Floats:
+def pulse(series: GaugeSeries, steps_of: GaugeSeries) -> Floats:
     """Give the root of each hour's rain, or each longer step's, so that no downpour dominates."""
     return np.sqrt(totals(series.on_steps_of(steps_of), steps_of.steps_in(HOUR)))
 
@@ -25,7 +25,7 @@ def matches(own: Floats, other: Floats, wet: Integers, lags: Integers) -> Floats
     return np.asarray(own[wet, None] * padded[wet[:, None] + reach - lags])
 
 
-def storm_slowness(network: Sequence[tuple[Series, Sequence[Series]]]) -> Floats | None:
+def storm_slowness(network: Sequence[tuple[GaugeSeries, Sequence[GaugeSeries]]]) -> Floats | None:
     """Estimate the hours that rain takes to move a km east and north, if enough gauges tell."""
     lags, gauges, separations, delays = np.arange(-3, 4), set(), [], []
     for series, neighbours in network:

@@ -5,10 +5,11 @@ from pathlib import Path
 import pandas as pd
 
 from rainband.core.durations import spell
-from rainband.output.export.names import as_headings, as_text
+from rainband.output.export.names import as_headings
 from rainband.output.export.survey import Survey
 from rainband.output.export.target import Target
 from rainband.output.export.text import write_columns
+from rainband.output.table_file import as_text
 
 
 class Csv(Target):
