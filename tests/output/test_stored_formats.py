@@ -4,6 +4,7 @@ import json
 import tomllib
 from pathlib import Path
 
+import numpy as np
 import pytest
 import xarray as xr
 
@@ -43,12 +44,23 @@ def test_every_version_of_every_format_has_a_sample(module, name):
 
 @pytest.mark.parametrize(
     ("name", "duration", "covariance"),
-    [("model.json", "6h", 0.8754814), ("every-part.json", "1h", 1.057419)],
+    [
+        ("model.json", "6h", 0.8754814),
+        ("every-part.json", "1h", 1.057419),
+        ("perturbed.json", "1h", 0.1652752),
+    ],
 )
 def test_models_of_version_1(name, duration, covariance):
     model = rb.load_model(FORMATS / "1" / name)
     assert_holds(document.to_document(model), json.loads((FORMATS / "1" / name).read_text()))
     assert model.covariance("west", "east", duration, 1) == pytest.approx(covariance, rel=1e-5)
+
+
+def test_a_single_site_model_of_version_1():
+    file = FORMATS / "1/single-site.json"
+    model = rb.load_model(file)
+    assert_holds(document.to_document(model), json.loads(file.read_text()))
+    assert model.at().variance("1h") == pytest.approx(0.5180128, rel=1e-5)
 
 
 def test_statistics_of_version_1():
@@ -58,10 +70,22 @@ def test_statistics_of_version_1():
     assert rb.fit(statistics, starts=1, storm_types=1).model.notes[0] == statistics.notes[0]
 
 
-def test_settings_of_version_1():
-    file = FORMATS / "1/catchment.toml"
+@pytest.mark.parametrize("name", ["catchment.toml", "every-key.toml"])
+def test_settings_of_version_1(name):
+    file = FORMATS / "1" / name
     written = json.loads(json.dumps(tomllib.loads(file.read_text()), default=str))
     assert_holds(settings.read_settings(file).model_dump(mode="json"), written)
+
+
+def test_checked_records_of_version_1():
+    records = cube.open_cube(FORMATS / "1/records.nc").load()
+    depths, steps = cube.every_total(records)
+    assert np.nansum(depths, axis=1) == pytest.approx([152.4, 93.1])
+    assert steps.tolist() == [3600, 86400]
+    stored, found = records["quality_flag"], rb.check(records).flags
+    assert found.attrs["flag_meanings"].startswith(stored.attrs["flag_meanings"])
+    assert stored.any()
+    assert (stored.values == found.values).all()
 
 
 def test_cubes_of_version_1():
