@@ -1,3 +1,9 @@
+import os
+import shutil
+import sys
+from importlib import import_module
+from pathlib import Path
+
 import pytest
 from hypothesis import settings
 
@@ -25,3 +31,24 @@ def catchment(tmp_path, records):
         '[fit]\nseasons = "annual"\nstarts = 1\nstorm_types = 1\n[validation]\nreplicates = 19\n'
     )
     return folder
+
+
+@pytest.fixture(scope="session")
+def swmm():
+    try:
+        return import_module("swmm.toolkit.solver")
+    except ImportError:
+        return _absent("SWMM is not installed: pip install swmm-toolkit")
+
+
+@pytest.fixture(scope="session")
+def raven():
+    beside = Path(sys.prefix) / "engines" / "bin"
+    program = shutil.which("raven", path=beside) or shutil.which("raven")
+    return program or _absent(
+        "Raven is not installed: micromamba create -p .venv/engines -c conda-forge raven-hydro"
+    )
+
+
+def _absent(reason):
+    (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)

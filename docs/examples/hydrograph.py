@@ -1,7 +1,8 @@
 """From gauges to a hydrograph in Raven, on a synthetic river with three subbasins.
 
 rainband example demo
-python docs/examples/hydrograph.py demo out
+rainband fit demo --out model.json
+python docs/examples/hydrograph.py model.json river
 """
 
 import argparse
@@ -148,19 +149,16 @@ def hydrograph(model, folder, raven, years=10):
 
 
 def main():
-    """Fit a catchment's gauges, and take it from there."""
+    """Take a model of the example's gauges to a hydrograph."""
     parser = argparse.ArgumentParser(description="From gauges to a hydrograph in Raven.")
-    parser.add_argument("catchment", type=Path, help="the folder that rainband example wrote")
+    parser.add_argument("model", type=Path, help="a model of the gauges of rainband example")
     parser.add_argument("out", type=Path, help="a folder for Raven's files and the picture")
     parser.add_argument("--raven", default="raven", help="the program, if not on the PATH")
     asked = parser.parse_args()
     raven = shutil.which(asked.raven) or parser.error("Raven was not found. Give --raven.")
 
-    network = rb.read_network(asked.catchment / "gauges.csv")
-    records = rb.read_records(asked.catchment / "rain.csv", network)
-    seasons = {"winter": [10, 11, 12, 1, 2, 3], "summer": [4, 5, 6, 7, 8, 9]}
-    model = rb.fit(records, seasons=seasons).model
-    _, flows = hydrograph(model, asked.out, Path(raven).absolute())
+    _, flows = hydrograph(rb.load_model(asked.model), asked.out, Path(raven).absolute())
+    SUBBASINS.to_file(asked.out / "subbasins.gpkg")
     print(f"The largest flow is {flows['lower'].max():.0f} m³/s. See {asked.out}/hydrograph.png")
 
 

@@ -1,9 +1,3 @@
-import os
-import shutil
-import sys
-from importlib import import_module
-from pathlib import Path
-
 import numpy as np
 import pyproj
 import pytest
@@ -46,24 +40,3 @@ def grid_of():
         )
 
     return build
-
-
-@pytest.fixture(scope="session")
-def swmm():
-    try:
-        return import_module("swmm.toolkit.solver")
-    except ImportError:
-        return _absent("SWMM is not installed: pip install swmm-toolkit")
-
-
-@pytest.fixture(scope="session")
-def raven():
-    beside = Path(sys.prefix) / "engines" / "bin"
-    program = shutil.which("raven", path=beside) or shutil.which("raven")
-    return program or _absent(
-        "Raven is not installed: micromamba create -p .venv/engines -c conda-forge raven-hydro"
-    )
-
-
-def _absent(reason):
-    (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)

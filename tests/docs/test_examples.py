@@ -1,0 +1,66 @@
+"""The examples of the README and the how-tos, run as a reader would type them."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from support.real_data import ROOT
+
+pytestmark = pytest.mark.slow
+
+BLOCK = re.compile(r"(?ms)^```(sh|python)\n(.*?)^```")
+INSTALL = re.compile(r"(?m)^(pip install|micromamba create) .*\n")
+# Every how-to starts with these lines, so they run only once.
+OPENING = "rainband example demo\nrainband fit demo --out model.json\n"
+HOW_TOS = sorted((ROOT / "docs/how-to").glob("*.md"))
+
+
+def as_tested(code):
+    """Leave out the installs, and hasten the fits, since other tests make them in full."""
+    code = re.sub(r"rainband (run|fit) demo", r"\g<0> --set starts=1 --set storm_types=1", code)
+    code = code.replace("rb.fit(observed)", "rb.fit(observed, starts=1, storm_types=1)")
+    return INSTALL.sub("", code)
+
+
+def run(language, code, folder, programs=()):
+    path = [Path(sys.executable).parent, os.environ["PATH"], *programs]
+    shell = {"sh": ["bash", "-euo", "pipefail"], "python": [sys.executable]}[language]
+    done = subprocess.run(
+        [*shell, "-c", as_tested(code)],
+        cwd=folder,
+        env=os.environ | {"PATH": os.pathsep.join(map(str, path))},
+        capture_output=True,
+        text=True,
+    )
+    assert done.returncode == 0, f"{code}\n{done.stdout}\n{done.stderr}"
+
+
+def test_the_readme(tmp_path):
+    readme = (ROOT / "README.md").read_text(encoding="utf-8")
+    section = readme.partition("## Your own gauges")[2].partition("\n## ")[0]
+    for language, code in BLOCK.findall(section):
+        run(language, code, tmp_path)
+    assert (tmp_path / "out/report.html").is_file()
+
+
+@pytest.fixture(scope="module")
+def opened(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("opened")
+    run("sh", OPENING, folder)
+    shutil.copytree(ROOT / "docs/examples", folder / "docs/examples")
+    return folder
+
+
+@pytest.mark.parametrize("page", HOW_TOS, ids=lambda page: page.stem)
+def test_the_how_to(page, opened, tmp_path, request):
+    text = page.read_text(encoding="utf-8")
+    assert OPENING in text
+    programs = [Path(request.getfixturevalue("raven")).parent] if "raven-hydro" in text else []
+    shutil.copytree(opened, tmp_path, dirs_exist_ok=True)
+    for language, code in BLOCK.findall(text):
+        run(language, code.replace(OPENING, ""), tmp_path, programs)
