@@ -10,6 +10,8 @@ import rainband as rb
 from rainband.cli.app import app
 
 ROOT = Path(__file__).parents[1]
+# Users subclass these, so their methods are shown too.
+EXTENDED = ("DiscFootprint", "Footprint")
 
 
 def on_files(files, config):
@@ -51,5 +53,19 @@ def names_page(title, namespace):
     lines = [f"# {title}"]
     for name in namespace.__all__:
         value = getattr(namespace, name)
-        lines += [f"## {name}", f"::: {value.__module__}.{value.__name__}"]
+        entry = f"::: {value.__module__}.{value.__name__}"
+        if name not in EXTENDED:
+            entry += "\n    options: {members: false}"
+        lines += [f"## {name}", entry, parameters_table(value)]
     return "\n\n".join(lines)
+
+
+def parameters_table(part):
+    """Tabulate the parameters that a part of a model declares, if any."""
+    rows = [
+        f"| `{name}` | {declared.units} | {declared.meaning} |"
+        for name, field in getattr(part, "model_fields", {}).items()
+        for declared in field.metadata
+        if isinstance(declared, rb.models.Parameter)
+    ]
+    return "\n".join(["| Parameter | Units | Meaning |", "|---|---|---|", *rows]) if rows else ""
