@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from rainband.fitting.fit import fit
     from rainband.models.exact import exact_statistics
     from rainband.network.reading import read_network
-    from rainband.output.cube_file import simulate_to_netcdf
+    from rainband.output.cube_file import simulate_to_file
     from rainband.output.export.exporting import export
     from rainband.output.model_file import load_model, save_model
     from rainband.output.statistics_file import load_statistics, save_statistics
@@ -62,7 +62,7 @@ __all__ = [
     "save_table",
     "simulate",
     "simulate_events",
-    "simulate_to_netcdf",
+    "simulate_to_file",
     "storm_catalogue",
     "transects",
     "validate",
@@ -91,7 +91,7 @@ _MODULES = {
     "save_table": "output.table_file",
     "simulate": "simulation.simulate",
     "simulate_events": "simulation.events",
-    "simulate_to_netcdf": "output.cube_file",
+    "simulate_to_file": "output.cube_file",
     "storm_catalogue": "simulation.storms",
     "transects": "analysis.transects",
     "validate": "analysis.validation",

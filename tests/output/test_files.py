@@ -33,7 +33,7 @@ AREAS = gpd.GeoDataFrame(geometry=[shapely.box(9.95, 50.0, 10.0, 50.02)], crs=43
 )
 def test_the_streamed_cube_is_the_one_in_memory_and_follows_cf(model, tmp_path, request_):
     path = tmp_path / "rain.nc"
-    rb.simulate_to_netcdf(model, path, seed=1, **request_)
+    rb.simulate_to_file(model, path, seed=1, **request_)
     expected = rb.simulate(model, seed=1, **request_)
     xr.testing.assert_identical(xr.load_dataset(path, decode_times=SECONDS), expected)
     with netCDF4.Dataset(path) as file:
@@ -52,7 +52,7 @@ def test_gdal_lays_a_grid_on_its_template(model, tmp_path, place, rows):
     template = write_raster(tmp_path / "template.tif", values, **place)
     with xr.open_dataset(template) as original:
         grid = original.isel(y=slice(None, None, rows))
-        rb.simulate_to_netcdf(model, tmp_path / "rain.nc", years=1, step="1d", grid=grid)
+        rb.simulate_to_file(model, tmp_path / "rain.nc", years=1, step="1d", grid=grid)
     with (
         rasterio.open(template) as wanted,
         rasterio.open(f"netcdf:{tmp_path / 'rain.nc'}:precipitation") as found,
@@ -64,16 +64,14 @@ def test_gdal_lays_a_grid_on_its_template(model, tmp_path, place, rows):
 
 def test_a_cube_too_large_for_the_disk_is_refused_before_it_is_begun(model, tmp_path):
     with pytest.raises(rb.InputError, match="GB free"):
-        rb.simulate_to_netcdf(model, tmp_path / "a.nc", years=10**7, realizations=10**6, grid="5km")
+        rb.simulate_to_file(model, tmp_path / "a.nc", years=10**7, realizations=10**6, grid="5km")
     assert not list(tmp_path.iterdir())
 
 
 def test_a_template_is_not_overwritten(model, tmp_path):
-    rb.simulate_to_netcdf(model, tmp_path / "grid.nc", years=1, grid="9km")
+    rb.simulate_to_file(model, tmp_path / "grid.nc", years=1, grid="9km")
     with pytest.raises(rb.InputError, match="is an input"):
-        rb.simulate_to_netcdf(
-            model, tmp_path / "grid.nc", years=1, grid=f"{tmp_path}/grid.nc:active"
-        )
+        rb.simulate_to_file(model, tmp_path / "grid.nc", years=1, grid=f"{tmp_path}/grid.nc:active")
 
 
 def test_an_interrupted_cube_leaves_the_earlier_file_and_nothing_else(model, tmp_path):
@@ -96,7 +94,7 @@ def test_saved_statistics_come_back_whole(records, tmp_path):
 
 
 def test_other_files_are_not_taken_for_statistics(model, tmp_path):
-    rb.simulate_to_netcdf(model, tmp_path / "rain.nc", years=1)
+    rb.simulate_to_file(model, tmp_path / "rain.nc", years=1)
     (tmp_path / "text.nc").write_text("text")
     with pytest.raises(rb.InputError, match="not a file of statistics"):
         rb.load_statistics(tmp_path / "rain.nc")

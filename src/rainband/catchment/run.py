@@ -11,6 +11,7 @@ from rainband.core.durations import Duration, to_step
 from rainband.core.files import PathLike, check_writable, protect_inputs, written_whole
 from rainband.core.notes import keep_notes
 from rainband.core.progress import Progress, silent
+from rainband.core.workers import Workers, check_workers
 from rainband.fitting.fit import FitResult, fit
 from rainband.output.cube_file import write_cube
 from rainband.output.model_file import save_model
@@ -28,6 +29,7 @@ def run(
     years: int | None = None,
     seed: int | None = None,
     step: Duration | None = None,
+    workers: Workers = 1,
     progress: Progress = silent,
     **fit_settings: Any,
 ) -> FitResult:
@@ -42,6 +44,9 @@ def run(
         at the end, so a run that fails leaves earlier ones as they were.
     years, seed, step
         These override the [simulation] table.
+    workers
+        A number of local cores, the address of a Dask scheduler, or a `dask.distributed.Client`,
+        to share the fit and the simulation.
     progress
         Called with a task's name, the work done and the work in all.
     **fit_settings
@@ -53,6 +58,7 @@ def run(
     seed = wanted.seed if seed is None else seed
     step = wanted.step if step is None else step
     check_request(years, seed)
+    check_workers(workers)
     to_start(wanted.start)
     if step is not None:
         to_step(step)
@@ -62,7 +68,7 @@ def run(
         check_writable(file)
 
     observed = source.observe(seasons=settings.get("seasons"))
-    result = fit(observed, progress=progress, **settings)
+    result = fit(observed, workers=workers, progress=progress, **settings)
     with keep_notes() as notes:
         simulation = Simulation.of(
             result.model, years=years, seed=seed, start=wanted.start, step=step
@@ -73,7 +79,7 @@ def run(
         )
         save_model(result.model, model_file)
         save_statistics(observed, statistics_file)
-        write_cube(simulation, cube_file, progress)
+        write_cube(simulation, cube_file, progress, workers)
         found = validate(
             result.model, observed, progress=progress, **dict(source.settings.validation)
         )

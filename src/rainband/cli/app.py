@@ -15,13 +15,16 @@ from rainband.cli.options import (
     Assignments,
     Bootstrap,
     CatchmentPath,
+    Cores,
     Gauges,
     Model,
     Period,
     Preset,
+    Scheduler,
     Seasons,
     Seed,
     Step,
+    chosen_workers,
     fit_overrides,
     gauge_list,
 )
@@ -63,18 +66,28 @@ def run(
     preset: Preset = None,
     bootstrap: Bootstrap = None,
     assignments: Assignments = None,
+    cores: Cores = 1,
+    scheduler: Scheduler = None,
 ) -> None:
     """Fit a catchment, simulate it, and write a report."""
     from rainband.fitting.settings import FitSettings
 
     with job() as progress:
+        workers = chosen_workers(cores, scheduler)
         settings = fit_overrides(
             assignments, model=model, seasons=seasons, preset=preset, bootstrap=bootstrap
         )
         # Checked here, or a --set of years or seed would collide with the arguments below.
         FitSettings(**settings)
         result = rb.run(
-            catchment, out, years=years, seed=seed, step=step, progress=progress, **settings
+            catchment,
+            out,
+            years=years,
+            seed=seed,
+            step=step,
+            workers=workers,
+            progress=progress,
+            **settings,
         )
     show_fit(result)
     say(result.verdict)
@@ -102,21 +115,27 @@ def fit(
     preset: Preset = None,
     bootstrap: Bootstrap = None,
     assignments: Assignments = None,
+    cores: Cores = 1,
+    scheduler: Scheduler = None,
 ) -> None:
     """Fit a model to a catchment."""
     from rainband.catchment.catchment import Catchment
+    from rainband.fitting.settings import FitSettings
 
     with job() as progress:
+        workers = chosen_workers(cores, scheduler)
         source = Catchment.open(catchment)
         settings = source.fit_settings(
             **fit_overrides(
                 assignments, model=model, seasons=seasons, preset=preset, bootstrap=bootstrap
             )
         )
+        # Checked here, or a --set of workers would collide with the argument below.
+        FitSettings(**settings)
         protect_inputs([out], source.inputs)
         check_writable(out)
         observed = source.observe(period, settings.get("seasons"), gauge_list(gauges))
-        result = rb.fit(observed, progress=progress, **settings)
+        result = rb.fit(observed, workers=workers, progress=progress, **settings)
         rb.save_model(result.model, out)
     show_fit(result)
     say(f"Wrote {out}")

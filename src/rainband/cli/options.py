@@ -17,6 +17,10 @@ CatchmentPath = Annotated[
 ]
 Seed = Annotated[int | None, Option(help="Without one, a seed is picked and recorded.")]
 Step = Annotated[str | None, Option(help="Such as 5min or 1d. By default, that of the records.")]
+Cores = Annotated[int, Option("--workers", min=1, help="The number of local cores to use.")]
+Scheduler = Annotated[
+    str | None, Option(help="A Dask scheduler to use instead, such as tcp://node1:8786.")
+]
 Period = Annotated[str | None, Option(help="Use only these years or days, as in 2005/2014.")]
 Gauges = Annotated[str | None, Option(help="Use only these gauges: ids with commas between.")]
 Model = Annotated[
@@ -67,6 +71,13 @@ def read_assignments(assignments: list[str] | None) -> dict[str, Any]:
         else:
             settings[key] = _value(text)
     return settings
+
+
+def chosen_workers(cores: int, scheduler: str | None) -> int | str:
+    """Choose between --workers and --scheduler."""
+    if scheduler and cores > 1:
+        raise InputError("A cluster has its own workers. Give --workers or --scheduler, not both.")
+    return scheduler or cores
 
 
 def gauge_list(text: str | None) -> list[str] | None:

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 import rainband as rb
-from rainband.cli.options import Seed, Step
+from rainband.cli.options import Cores, Scheduler, Seed, Step, chosen_workers
 from rainband.cli.terminal import job, say, show_table
 from rainband.core.files import protect_inputs
 
@@ -29,7 +29,7 @@ Crs = Annotated[
 
 def simulate(
     model: ModelFile,
-    out: Annotated[Path, Option(help="The NetCDF file to write, such as rain.nc.")],
+    out: Annotated[Path, Option(help="Such as rain.nc, or rain.zarr for a run that can resume.")],
     years: Years = 100,
     seed: Seed = None,
     start: Start = "2001-01-01",
@@ -43,11 +43,13 @@ def simulate(
     vary_parameters: Annotated[
         bool, Option("--vary-parameters", help="Give each realization a bootstrap's parameters.")
     ] = False,
+    cores: Cores = 1,
+    scheduler: Scheduler = None,
 ) -> None:
     """Simulate rain at a model's gauges, or at points, on a grid or over areas."""
     with job() as progress:
         protect_inputs([out], [model])
-        used = rb.simulate_to_netcdf(
+        used = rb.simulate_to_file(
             rb.load_model(model),
             out,
             years=years,
@@ -61,6 +63,7 @@ def simulate(
             crs=crs,
             realizations=realizations,
             vary_parameters=vary_parameters,
+            workers=chosen_workers(cores, scheduler),
             progress=progress,
         )
     say(f"Wrote {out} with seed {used}")

@@ -1,5 +1,7 @@
 """What the commands show: progress, warnings, tables and errors."""
 
+import signal
+import threading
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -22,16 +24,20 @@ if TYPE_CHECKING:
     from rainband.fitting.fit import FitResult
 
 BAD_INPUT = 2
+_SIGNALLED = 128
 
 
 @contextmanager
 def job() -> Iterator[Progress]:
-    """Run a command: show its progress and warnings, and turn bad input into a plain message."""
+    """Run a command: show its progress and warnings, and end a failure with a plain message."""
     console = Console(stderr=True, soft_wrap=True)
     bars = Bars(console=console, transient=True, disable=not console.is_terminal)
     tasks: dict[str, TaskID] = {}
+    signals: list[int] = []
 
     def progress(task: str, done: int, total: int) -> None:
+        if signals:  # Python drops an interrupt that lands in a finalizer.
+            raise KeyboardInterrupt
         if task not in tasks:
             tasks[task] = bars.add_task(task)
             if bars.disable:
@@ -42,13 +48,38 @@ def job() -> Iterator[Progress]:
         console.print(Text.assemble(("Warning: ", "yellow"), str(message)))
 
     try:
-        with warnings.catch_warnings(), bars:
+        with _interruptible(signals), warnings.catch_warnings(), bars:
             warnings.simplefilter("always", RainbandWarning)
             warnings.showwarning = show_warning
             yield progress
     except (RainbandError, OSError) as error:
-        console.print(Text.assemble(("Error: ", "bold red"), str(error)))
+        console.print(Text.assemble(("Error: ", "bold red"), _with_advice(str(error), error)))
         raise typer.Exit(BAD_INPUT) from None
+    except KeyboardInterrupt as error:
+        console.print(Text(_with_advice("Stopped before the end.", error)))
+        raise typer.Exit(_SIGNALLED + (signals[0] if signals else signal.SIGINT)) from None
+
+
+@contextmanager
+def _interruptible(received: list[int]) -> Iterator[None]:
+    """Treat a request to end as Ctrl-C, so that drafts are tidied, and keep each signal."""
+
+    def interrupt(number: int, frame: object) -> None:
+        received.append(number)
+        raise KeyboardInterrupt
+
+    in_charge = threading.current_thread() is threading.main_thread()
+    wanted = (signal.SIGINT, signal.SIGTERM) if in_charge else ()
+    earlier = {number: signal.signal(number, interrupt) for number in wanted}
+    try:
+        yield
+    finally:
+        for number, handler in earlier.items():
+            signal.signal(number, handler)
+
+
+def _with_advice(message: str, error: BaseException) -> str:
+    return " ".join([message, *getattr(error, "__notes__", ())])
 
 
 def say(message: str) -> None:

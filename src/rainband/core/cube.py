@@ -11,7 +11,8 @@ from rainband.core.arrays import Floats, Integers, Times
 from rainband.core.clock import Clock
 from rainband.core.durations import HOUR, spell, to_step
 from rainband.core.errors import InputError
-from rainband.core.files import PathLike, blaming, check_format_version, existing_file
+from rainband.core.extras import need_scale_extra
+from rainband.core.files import PathLike, blaming, check_format_version, existing_file, is_store
 from rainband.core.version import VERSION
 
 FORMAT_VERSION = 1
@@ -137,17 +138,21 @@ def every_total(cube: xr.Dataset) -> tuple[Floats, Integers]:
 
 
 def open_cube(path: PathLike) -> xr.Dataset:
-    """Open a file of rain without loading it, with dates that work in any year.
+    """Open NetCDF or Zarr rain without loading it, with dates that work in any year.
 
     `xarray.open_dataset` reads the same files, but past 2262 it falls back on slower dates.
     """
-    file = existing_file(path, "rain")
+    if is_store(path):
+        need_scale_extra("zarr", "A Zarr store")
+        file, kind, engine = path, "Zarr", "zarr"
+    else:
+        file, kind, engine = existing_file(path, "rain"), "NetCDF", "netcdf4"
     dates = xr.coders.CFDatetimeCoder(time_unit="s")
     with blaming(file):
         try:
-            cube = xr.open_dataset(file, engine="netcdf4", decode_times=dates, cache=False)
+            cube = xr.open_dataset(file, engine=engine, decode_times=dates, cache=False)
         except (OSError, ValueError) as error:
-            raise InputError(f"It cannot be read as NetCDF: {error}") from error
+            raise InputError(f"It cannot be read as {kind}: {error}") from error
         try:
             if "precipitation" not in cube or "time" not in cube["precipitation"].dims:
                 raise InputError("It holds no precipitation. Give a file that simulate wrote.")

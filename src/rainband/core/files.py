@@ -1,5 +1,6 @@
 """Writing files whole or not at all, and checking those that are read."""
 
+import errno
 import os
 import shutil
 from collections.abc import Iterable, Iterator
@@ -11,6 +12,9 @@ from rainband.core.errors import InputError, RainbandError
 
 PathLike = str | os.PathLike[str]
 
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+_AS_GOOD_AS_FULL = 2**20
+
 
 def existing_file(path: PathLike, what: str) -> Path:
     """Check that a file is there to be read."""
@@ -19,6 +23,11 @@ def existing_file(path: PathLike, what: str) -> Path:
         reason = "it is a folder" if file.is_dir() else "there is no such file"
         raise InputError(f"Cannot read {what} from {file}: {reason}. Check the path.")
     return file
+
+
+def is_store(path: PathLike) -> bool:
+    """Tell a Zarr store from any other folder or file."""
+    return any((Path(path) / name).is_file() for name in (".zgroup", "zarr.json"))
 
 
 @contextmanager
@@ -35,10 +44,26 @@ def written_whole(path: PathLike) -> Iterator[Path]:
             f"Cannot write to {final}: {error.strerror} ({error.filename}). Choose another place."
         ) from error
     try:
-        yield draft
-        draft.replace(final)
+        with minding_the_disk(final):
+            yield draft
+            draft.replace(final)
     finally:
         draft.unlink(missing_ok=True)
+
+
+@contextmanager
+def minding_the_disk(path: PathLike) -> Iterator[None]:
+    """Say plainly if the disk fills while the block writes `path`."""
+    try:
+        yield
+    except (OSError, RuntimeError) as error:
+        # HDF5 may hide the cause, or raise another error as it closes the file.
+        causes = {getattr(cause, "errno", None) for cause in (error, error.__context__)}
+        if causes.isdisjoint(_NO_ROOM) and _free_bytes(path) > _AS_GOOD_AS_FULL:
+            raise
+        raise RainbandError(
+            f"There was no room to finish {path}. Free some space, or write to another disk."
+        ) from error
 
 
 def check_writable(path: PathLike) -> None:
@@ -56,13 +81,17 @@ def check_writable(path: PathLike) -> None:
 
 def check_room(path: PathLike, size: float) -> None:
     """Refuse an output of about `size` bytes that its disk could not hold."""
-    final = Path(path).absolute()
-    free = shutil.disk_usage(next(part for part in (final, *final.parents) if part.exists())).free
+    free = _free_bytes(path)
     if size > free:
         raise InputError(
             f"{path} would take about {size / 1e9:,.1f} GB, but its disk has {free / 1e9:,.1f} GB "
             "free. Ask for fewer years or places or a longer step, or write to another disk."
         )
+
+
+def _free_bytes(path: PathLike) -> int:
+    final = Path(path).absolute()
+    return shutil.disk_usage(next(part for part in (final, *final.parents) if part.exists())).free
 
 
 def protect_inputs(outputs: Iterable[PathLike], inputs: Iterable[PathLike]) -> None:

@@ -1,6 +1,7 @@
 """Fitting a whole network, season by season."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import count
 from typing import Any
 
@@ -14,6 +15,7 @@ from rainband.core.errors import InputError, counted, listing
 from rainband.core.notes import keep_notes, note, quietly
 from rainband.core.progress import Progress, silent
 from rainband.core.seasons import to_seasons
+from rainband.core.workers import Workers, check_workers, spread_over
 from rainband.fitting.doubts import doubt_agreement, doubt_model, doubt_parameters, doubt_records
 from rainband.fitting.maxima import skewness_factors, with_skewness_factors
 from rainband.fitting.resampling import YearResampler
@@ -84,7 +86,11 @@ class FitResult:
 
 
 def fit(
-    observed: Statistics | xr.Dataset, *, progress: Progress = silent, **settings: Any
+    observed: Statistics | xr.Dataset,
+    *,
+    workers: Workers = 1,
+    progress: Progress = silent,
+    **settings: Any,
 ) -> FitResult:
     """Fit a model to a network's statistics. The same input always gives the same model.
 
@@ -92,12 +98,16 @@ def fit(
     ----------
     observed
         From `estimate_statistics`, whose seasons the model takes; or the records themselves.
+    workers
+        A number of local cores, the address of a Dask scheduler, or a `dask.distributed.Client`,
+        to share the seasons and the bootstrap's fits. The model does not depend on it.
     progress
         Called with a task's name, the work done and the work in all.
     **settings
         Any of the keys that docs/fitting.md lists, such as ``model="cell_bands"``,
         ``fixed={"heading": 90}`` or ``bounds={"speed_mean": (20, 60)}``.
     """
+    check_workers(workers)
     asked = FitSettings(**settings)
     observed = statistics_for(observed, asked)
     chosen, space = check_settings(observed, **settings)
@@ -113,8 +123,7 @@ def fit(
         doubt_model(observed, chosen, space.season(space.low))
         doubt_records(observed, wet)
         fits = [SeasonFit(observed, name, chosen, space) for name in wet]
-        total, done = len(wet) * chosen.stages * descents(chosen.starts), count(1)
-        best = {f.name: f.search(lambda: progress("Fitting", next(done), total)) for f in fits}
+        best = _search(observed, chosen, fits, workers, progress)
         factors = None
         if chosen.match_maxima:
             with quietly():
@@ -131,13 +140,12 @@ def fit(
         if chosen.method == "moments":
             doubt_agreement(summary)
     replicates: list[dict[str, SeasonModel]] = []
-    rng = np.random.default_rng(0)
-    while resampler and len(replicates) < chosen.bootstrap:
-        resampled = with_skewness_factors(resampler.draw(rng), factors)
-        again = _replicate(resampled, chosen, best, fitted, rng)
-        with quietly():  # Said above.
-            replicates.append(_assemble(observed, again, dry))
-        progress("Bootstrapping", len(replicates), chosen.bootstrap)
+    if resampler:
+        replicate = partial(_replicate, resampler, factors, chosen, best, fitted)
+        with spread_over(workers) as spread, quietly():  # Said above.
+            for again in spread(replicate, range(chosen.bootstrap)):
+                replicates.append(_assemble(observed, again, dry))
+                progress("Bootstrapping", len(replicates), chosen.bootstrap)
     model = RainfallModel(
         network=replace(observed.network, boundaries=(), unplaced=()),
         seasons=seasons,
@@ -201,14 +209,44 @@ def _assemble(
     }
 
 
+def _search(
+    observed: Statistics,
+    settings: FitSettings,
+    fits: list[SeasonFit],
+    workers: Workers,
+    progress: Progress,
+) -> dict[str, Floats]:
+    """Find each season's best parameters."""
+    if workers == 1:  # Only here can progress be told within a season.
+        total, done = len(fits) * settings.stages * descents(settings.starts), count(1)
+        return {f.name: f.search(lambda: progress("Fitting", next(done), total)) for f in fits}
+    best: dict[str, Floats] = {}
+    names, search = [f.name for f in fits], partial(_search_season, observed, settings)
+    progress("Fitting", 0, len(names))
+    with spread_over(workers) as spread:
+        for name, vector in zip(names, spread(search, names), strict=True):
+            best[name] = vector
+            progress("Fitting", len(best), len(names))
+    return best
+
+
+def _search_season(observed: Statistics, settings: FitSettings, name: str) -> Floats:
+    with quietly():  # The caller has set up the same fit, and said its doubts.
+        return SeasonFit(observed, name, settings, _space(observed, settings)).search(lambda: None)
+
+
 def _replicate(
-    resampled: Statistics,
+    resampler: YearResampler,
+    factors: xr.DataArray | None,
     settings: FitSettings,
     best: dict[str, Floats],
     fitted: dict[str, SeasonModel],
-    rng: np.random.Generator,
+    number: int,
 ) -> dict[str, SeasonModel]:
     """Fit resampled statistics, starting from the best parameters of the real ones."""
+    # A stream for each, so that they can be fitted in any order.
+    rng = np.random.default_rng(number)
+    resampled = with_skewness_factors(resampler.draw(rng), factors)
     space, seasons = _space(resampled, settings), dict(fitted)
     for name, start in best.items():
         # A season with one wet year may have drawn none, and then keeps its own fit.

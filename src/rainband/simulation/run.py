@@ -60,10 +60,18 @@ class Run(ABC):
         chosen: dict[str, int | slice] = {"realization": realization, "time": piece}
         return tuple(chosen.get(name, slice(None)) for name in self.sizes)
 
+    def shape(self, steps: int) -> list[int]:
+        """Give the shape of so many steps of one realization."""
+        sizes = self.sizes | {"time": steps}
+        return [size for name, size in sizes.items() if name != "realization"]
+
+    def zeros(self, steps: int) -> Floats:
+        """Make room for so many steps of one realization."""
+        return np.zeros(self.shape(steps), np.float32)
+
     def rain(self, piece: slice, realization: int = 0) -> Floats:
         """Make some steps of a realization."""
-        sizes = self.sizes | {"time": piece.stop - piece.start}
-        depths = np.zeros([sizes[name] for name in sizes if name != "realization"], np.float32)
+        depths = self.zeros(piece.stop - piece.start)
         self.fill(depths, piece.start, realization)
         return depths
 

@@ -1,4 +1,4 @@
-"""Simulating rain in memory."""
+"""Simulating rain in memory, at once or on demand."""
 
 from collections.abc import Sequence
 
@@ -8,6 +8,7 @@ import pandas as pd
 import xarray as xr
 
 from rainband.core.durations import Duration
+from rainband.core.extras import need_scale_extra
 from rainband.core.files import PathLike
 from rainband.models.rainfall_model import RainfallModel
 from rainband.network.network import Network
@@ -30,8 +31,9 @@ def simulate(
     crs: str | int | None = None,
     realizations: int | None = None,
     vary_parameters: bool = False,
+    lazy: bool = False,
 ) -> xr.Dataset:
-    """Simulate rain in memory. For runs too large for that, see `simulate_to_netcdf`.
+    """Simulate rain in memory. For runs too large for that, see `lazy` and `simulate_to_file`.
 
     One seed gives the same rain at a place and time, whatever the other arguments.
 
@@ -65,6 +67,9 @@ def simulate(
     vary_parameters
         Whether each realization takes its parameters from another of the model's bootstrap
         replicates, so that the ensemble also shows the uncertainty of the fit.
+    lazy
+        Whether to leave the rain to Dask, which makes each chunk when it is needed. Beyond 33
+        million steps, `time` is lazy too and has no index.
 
     Returns
     -------
@@ -87,4 +92,9 @@ def simulate(
         realizations=realizations,
         vary_parameters=vary_parameters,
     )
-    return run.to_cube()
+    if not lazy:
+        return run.to_cube()
+    need_scale_extra("dask", "A lazy cube")
+    from rainband.simulation.lazy import lazy_cube
+
+    return lazy_cube(run)

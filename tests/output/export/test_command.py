@@ -21,7 +21,7 @@ def gappy(tmp_path):
 
 def test_a_simulated_ensemble_exports_and_prints_the_lines_to_paste(model, tmp_path):
     rain = tmp_path / "rain.nc"
-    rb.simulate_to_netcdf(model, rain, years=1, seed=1, start="2400-01-01", realizations=2)
+    rb.simulate_to_file(model, rain, years=1, seed=1, start="2400-01-01", realizations=2)
     result = export(rain, "--to", "swmm", "--out", tmp_path, "--period", "2400-02/2400-02")
     assert result.exit_code == 0
     assert "END_DATE 02/29/2400" in result.stdout

@@ -58,7 +58,7 @@ def test_grids_have_the_models_units_and_stamps(grid_of, tmp_path, to, name, sta
 
 
 def test_a_simulated_grid_keeps_its_rain_and_its_place(model, tmp_path):
-    rb.simulate_to_netcdf(model, tmp_path / "rain.nc", years=1, seed=2, step="1d", grid="10km")
+    rb.simulate_to_file(model, tmp_path / "rain.nc", years=1, seed=2, step="1d", grid="10km")
     simulated = xr.load_dataset(tmp_path / "rain.nc")
     file = rb.export(tmp_path / "rain.nc", "mhm", tmp_path).files[0]
     written = xr.load_dataset(file)["pre"].reindex_like(simulated)

@@ -1,0 +1,154 @@
+"""rain.zarr: workers store their own chunks, in a draft that outlasts an interruption.
+
+A draft is named after its request, so no other request can add to it. It holds only chunks until
+the last is there, so nothing can open it as a cube.
+"""
+
+import hashlib
+import json
+import re
+import shutil
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from uuid import uuid4
+
+import numpy as np
+
+from rainband.core.errors import InputError, listing
+from rainband.core.extras import need_scale_extra
+from rainband.core.files import PathLike, check_room, check_writable, is_store, minding_the_disk
+from rainband.core.notes import note
+from rainband.core.progress import Progress
+from rainband.core.workers import Spread
+from rainband.output.chunks import LEVEL, Variable, deflated, packed_size, tasks, variables
+from rainband.simulation.run import Run
+from rainband.simulation.simulation import Simulation
+from rainband.simulation.stretches import Stretch, unshared
+
+
+def write_zarr(run: Run, path: PathLike, progress: Progress, spread: Spread) -> None:
+    """Write a store, or finish its draft. It appears only when it is whole."""
+    need_scale_extra("zarr", "A Zarr store")
+    final = Path(path).resolve()
+    _check_replaceable(final)
+    size, draft = packed_size(run), _draft_of(run, final)
+    if not draft.exists():
+        check_room(path, size)
+    if others := [other.name for other in _drafts(final) if other != draft]:
+        note(f"Other requests left drafts beside {path}: {listing(others)}. Delete or finish them.")
+    stretches, stored = tasks(run), variables(run)
+    left = [stretch for stretch in stretches if not _is_stored(stored, draft, stretch)]
+    if before := len(stretches) - len(left):
+        check_room(path, size * len(left) / len(stretches))
+        note(f"Resuming {path}, of which {before / len(stretches):.0%} was written before.")
+    try:
+        with minding_the_disk(path):
+            for variable in stored:
+                (draft / variable.name).mkdir(parents=True, exist_ok=True)
+            for done, _ in enumerate(spread(partial(_store, unshared(run), draft), left), 1):
+                progress("Simulating", before + done, len(stretches))
+            if not all(_is_stored(stored, draft, stretch) for stretch in stretches):
+                raise InputError(f"Some chunks are missing from {draft}.")
+            _describe(run, draft)
+            _put_in_place(draft, final)
+    except BaseException as error:
+        error.add_note(
+            f"The work so far is kept in {draft.name}. Ask for the same again to resume."
+        )
+        raise
+
+
+def with_interrupted_seed(run: Simulation, path: PathLike) -> Simulation:
+    """Take the seed of a draft whose request was otherwise the same, if there is one."""
+    final = Path(path).resolve()
+    for draft, seed in _drafts(final).items():
+        if _draft_of(earlier := replace(run, seed=seed, _drawn={}), final) == draft:
+            return earlier
+    return run
+
+
+def _draft_of(run: Run, final: Path) -> Path:
+    request = json.dumps([run.header.to_dict(), variables(run)], default=repr, sort_keys=True)
+    digest = hashlib.sha256(request.encode())
+    # The rain itself tells what the header does not, such as the shapes of areas.
+    digest.update(run.rain(next(run.pieces())).data)
+    seed = run.header.attrs["seed"]
+    return final.with_name(f"{final.name}.{seed}-{digest.hexdigest()[:16]}.partial")
+
+
+def _drafts(final: Path) -> dict[Path, int]:
+    """Find the drafts of a store, and their seeds."""
+    pattern = re.compile(rf"{re.escape(final.name)}\.(\d+)-[0-9a-f]{{16}}\.partial")
+    found = {path: pattern.fullmatch(path.name) for path in sorted(final.parent.glob("*.partial"))}
+    return {path: int(match[1]) for path, match in found.items() if match}
+
+
+def _chunk_file(draft: Path, variable: Variable, corner: tuple[int, ...]) -> Path:
+    numbers = (first // size for first, size in zip(corner, variable.chunks.values(), strict=True))
+    return draft / variable.name / ".".join(map(str, numbers))
+
+
+def _is_stored(stored: tuple[Variable, ...], draft: Path, stretch: Stretch) -> bool:
+    files = (_chunk_file(draft, each, at) for each in stored for at in each.corners(stretch))
+    # A power cut can leave a new file empty.
+    return all(file.is_file() and file.stat().st_size for file in files)
+
+
+def _store(run: Run, draft: Path, stretch: Stretch) -> None:
+    if not draft.is_dir():
+        raise InputError(f"A worker cannot see {draft}. Write to a disk that all of them share.")
+    for variable, corner, octets in deflated(run, stretch):
+        file = _chunk_file(draft, variable, corner)
+        scrap = file.with_name(f"{uuid4().hex}.partial")
+        scrap.write_bytes(octets)
+        scrap.replace(file)
+
+
+def _describe(run: Run, draft: Path) -> None:
+    """Add the header and the metadata, which turn folders of chunks into a store."""
+    import numcodecs
+    import zarr
+
+    for scrap in draft.glob("*/*.partial"):
+        scrap.unlink()
+    header = draft / "header"
+    run.header.to_zarr(header, mode="w", zarr_format=2, consolidated=False)
+    group = zarr.open_group(header)
+    # As in NetCDF, the coordinates belong to the rain.
+    group.attrs.put({key: value for key, value in group.attrs.items() if key != "coordinates"})
+    for variable in variables(run):
+        size = np.dtype(variable.dtype).itemsize
+        group.create_array(
+            variable.name,
+            shape=tuple(variable.sizes.values()),
+            chunks=tuple(variable.chunks.values()),
+            dtype=variable.dtype,
+            filters=[numcodecs.Shuffle(size)] if variable.shuffle else None,
+            compressors=numcodecs.Zlib(LEVEL),
+            fill_value=np.nan if variable.name == "precipitation" else None,
+            attributes={**variable.attributes, "_ARRAY_DIMENSIONS": list(variable.sizes)},
+        )
+    zarr.consolidate_metadata(header)
+    shutil.copytree(header, draft, dirs_exist_ok=True)
+    shutil.rmtree(header)
+
+
+def _check_replaceable(final: Path) -> None:
+    check_writable(final.with_name(f"{final.name}.partial"))
+    if final.exists() and not is_store(final) and (final.is_file() or any(final.iterdir())):
+        raise InputError(f"{final} is not a Zarr store, so it will not be replaced.")
+
+
+def _put_in_place(draft: Path, final: Path) -> None:
+    # No rename replaces a folder, so an earlier store steps aside first.
+    _check_replaceable(final)
+    earlier = final.with_name(f"{final.name}.{uuid4().hex[:8]}.earlier")
+    try:
+        if final.exists():
+            final.rename(earlier)
+        draft.rename(final)
+    finally:
+        if earlier.exists() and not final.exists():
+            earlier.rename(final)
+    shutil.rmtree(earlier, ignore_errors=True)
