@@ -25,10 +25,11 @@ plugins:
             docstring_options: {warn_missing_types: false, warn_unknown_params: false}
             docstring_section_style: list
             filters: ["!^_"]
-            heading_level: 3
+            heading_level: 2
             separate_signature: true
             show_bases: false
-            show_root_toc_entry: false
+            show_root_full_path: false
+            show_root_heading: true
             show_signature_annotations: true
             show_source: false
 
@@ -38,7 +39,7 @@ validation:
   unrecognized_links: warn
 
 nav:
-  - index.md
+  - Home: index.md
   - How to:
       - how-to/hydrograph.md
       - how-to/climate.md
@@ -57,6 +58,8 @@ nav:
       - simulation.md
       - places.md
       - export.md
+      - scaling.md
+      - performance.md
   - Models:
       - models/README.md
       - Networks:

@@ -54,9 +54,11 @@ def names_page(title, namespace):
     for name in namespace.__all__:
         value = getattr(namespace, name)
         entry = f"::: {value.__module__}.{value.__name__}"
-        if name not in EXTENDED:
+        if value is rb.models.RainfallModel:
+            entry = f"## {name}\n\nSee [Results](results.md#{value.__module__}.{name})."
+        elif name not in EXTENDED:
             entry += "\n    options: {members: false}"
-        lines += [f"## {name}", entry, parameters_table(value)]
+        lines += [entry, parameters_table(value)]
     return "\n\n".join(lines)
 
 
