@@ -36,10 +36,12 @@ def assert_holds(new, old):
         (statistics_file, "statistics.nc"),
         (settings, "catchment.toml"),
         (cube, "rain.nc"),
+        (cube, "rain.zarr"),
+        (cube, "records.nc"),
     ],
 )
 def test_every_version_of_every_format_has_a_sample(module, name):
-    assert all((FORMATS / str(n + 1) / name).is_file() for n in range(module.FORMAT_VERSION))
+    assert all((FORMATS / str(n + 1) / name).exists() for n in range(module.FORMAT_VERSION))
 
 
 @pytest.mark.parametrize(
@@ -95,6 +97,14 @@ def test_cubes_of_version_1():
         rb.estimate_statistics(rain).network
         == document.from_document(json.loads(rain.attrs["model"])).network
     )
+
+
+def test_zarr_stores_of_version_1():
+    rain = cube.open_cube(FORMATS / "1/rain.zarr").load()
+    assert rain["precipitation"].sizes == {"realization": 2, "site": 2, "time": 365}
+    assert rain["precipitation"].sum().item() == pytest.approx(4279.381)
+    assert rain["site_id"].values.tolist() == ["west", "east"]
+    assert cube.times_of(rain)[-1] == np.datetime64("2001-12-31")
 
 
 def test_grids_of_version_1():
