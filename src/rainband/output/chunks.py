@@ -13,7 +13,7 @@ from typing import Any, Final
 import numpy as np
 
 from rainband.core.cube import TIME_ATTRIBUTES, rain_attributes, time_encoding
-from rainband.core.durations import MINUTE
+from rainband.core.durations import HOUR, MINUTE
 from rainband.simulation.run import Run
 from rainband.simulation.stretches import Stretch, stretches
 
@@ -37,6 +37,7 @@ class Variable:
     dtype: str
     shuffle: bool
     attributes: dict[str, str]
+    strategy: int = zlib.Z_DEFAULT_STRATEGY
 
     def corners(self, stretch: Stretch) -> Iterator[tuple[int, ...]]:
         """Give the first position of each chunk that begins in a stretch."""
@@ -53,7 +54,8 @@ class Variable:
         octets = np.ascontiguousarray(values, self.dtype).view(np.uint8)
         if self.shuffle:
             octets = octets.reshape(-1, np.dtype(self.dtype).itemsize).T.copy()
-        return zlib.compress(octets.data, LEVEL)
+        packer = zlib.compressobj(LEVEL, strategy=self.strategy)
+        return packer.compress(octets.data) + packer.flush()
 
 
 Chunk = tuple[Variable, tuple[int, ...], bytes]
@@ -65,11 +67,13 @@ def variables(run: Run) -> tuple[Variable, Variable, Variable]:
     whole, part = {"time": run.steps}, {"time": min(run.steps, _CHUNK_STEPS)}
     auxiliary = " ".join(str(name) for name in run.header.coords if name not in run.header.dims)
     about_rain = rain_attributes(run.header) | {"coordinates": auxiliary}
+    # Over long steps hardly any depth but zero repeats, so seeking only runs is quicker.
+    strategy = zlib.Z_RLE if run.step >= HOUR else zlib.Z_DEFAULT_STRATEGY
     return (
         Variable("time", whole, part, "<f8", True, TIME_ATTRIBUTES | time_encoding(run.start)),
         Variable("time_bounds", whole | {"bound": 2}, part | {"bound": 2}, "<f8", True, {}),
         # Mostly zeros, rain packs better without the shuffle that helps the times.
-        Variable("precipitation", run.sizes, _rain_chunks(run), "<f4", False, about_rain),
+        Variable("precipitation", run.sizes, _rain_chunks(run), "<f4", False, about_rain, strategy),
     )
 
 

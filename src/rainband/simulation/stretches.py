@@ -71,4 +71,9 @@ def stretches(run: Run, values: int, multiple: int | None = None) -> list[Stretc
 
 def unshared(run: Run) -> Run:
     """Give a run without the storms that it has drawn, which are not for threads or pickles."""
-    return replace(run, _drawn={}) if isinstance(run, Simulation) else run
+    if not isinstance(run, Simulation):
+        return run
+    fresh = replace(run, _drawn={})
+    # Its header is slow to make again, and is only ever read.
+    vars(fresh)["header"] = run.header
+    return fresh
