@@ -11,7 +11,7 @@ from rainband.models.catalogue import Cells
 from rainband.models.document import from_document
 from rainband.models.multi_site.footprints.bands import Bands
 from rainband.models.storm_type import Windows
-from rainband.simulation.painting import paint
+from rainband.simulation.painting import brush_for
 from rainband.simulation.simulation import Simulation
 from support.synthetic import NETWORK, STORMS, model_of
 
@@ -42,7 +42,8 @@ def test_a_cell_is_integrated_exactly_over_each_step(start, life):
         1.0,
     )
     depths = np.zeros((4, 10), dtype=np.float32)
-    paint(depths, cell, NETWORK.places, begin=0.0, step=0.5)
+    if brush := brush_for(cell, NETWORK.places, begin=0.0, step=0.5, steps=10):
+        brush(depths, NETWORK.places.patches[0])
     fallen = 3 * np.clip(np.arange(11) * 0.5 - start, 0, life)
     np.testing.assert_allclose(depths[0], np.diff(fallen), atol=1e-6)
 
@@ -121,7 +122,7 @@ def test_a_step_finer_than_the_records_is_doubted(model):
         ({"start": "31/01/2001"}, "not a date"),
         ({"sites": ["wets"]}, "Did you mean 'west'"),
         ({"sites": ["west", "west"]}, "more than once"),
-        ({"years": 10**7, "step": "1min"}, "simulate_to_netcdf"),
+        ({"years": 10**7, "step": "1min"}, "simulate_to_file"),
     ],
 )
 def test_a_senseless_request_is_refused(model, request_, message):

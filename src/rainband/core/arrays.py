@@ -23,6 +23,11 @@ def compiled(function: Function) -> Function:
         return cast(Function, numba.njit(nogil=True, error_model="numpy")(function))
 
 
+def inlined(function: Function) -> Function:
+    """Compile a function into each compiled one that calls it."""
+    return cast(Function, numba.njit(inline="always", error_model="numpy")(function))
+
+
 def ratio(top: Floats, bottom: Floats) -> Floats:
     """Divide, giving NaN wherever the divisor is not positive."""
     return np.asarray(top / np.where(bottom > 0, bottom, np.nan))

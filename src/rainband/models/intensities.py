@@ -76,8 +76,12 @@ class Gamma(Intensity):
     def draw(self, rng: np.random.Generator, count: int) -> Floats:
         # Stuart's (1962) identity: numpy draws shapes above 1 twice as fast as those below.
         shape = self.intensity_shape
-        shrinking = np.exp(rng.standard_exponential(count) / -shape)
-        return rng.gamma(shape + 1, self.intensity_mean / shape, count) * shrinking
+        shrinking = rng.standard_exponential(count)
+        shrinking *= -1 / shape
+        intensities = rng.standard_gamma(shape + 1, count)
+        intensities *= np.exp(shrinking, out=shrinking)
+        intensities *= self.intensity_mean / shape
+        return intensities
 
 
 class _FromExponential(Intensity):

@@ -51,6 +51,10 @@ class Motion(Component):
         """Give, by place and direction, what the slowness multiplies to make a delay."""
         return places.along(self.directions())
 
+    def farthest(self, places: Places) -> float:
+        """Give a bound on the size of `along`."""
+        return places.farthest if self.spatial else float(np.abs(self.along(places)).max())
+
     @remembered
     def lead(self, pairs: Pairs) -> Floats:
         """Give how far the first of each pair is downwind of the second, by direction."""

@@ -12,7 +12,7 @@ import shapely
 import xarray as xr
 from scipy.sparse import csr_array
 
-from rainband.core.arrays import Floats
+from rainband.core.arrays import Floats, Integers, compiled
 from rainband.core.errors import InputError, listing
 from rainband.core.notes import note
 from rainband.core.tables import refuse_repeats
@@ -77,9 +77,18 @@ class Areas(Layout):
         )
 
     def fill(self, rain: Floats, paint: Painter) -> None:
-        depths = np.zeros((len(self.places), rain.shape[1]), np.float32)
-        paint(depths)
-        rain[:] = self.weights.astype(np.float32) @ depths
+        owner = np.repeat(np.arange(len(rain)), np.diff(self.weights.indptr))
+        shares = self.weights.data.astype(np.float32)
+        for rows, depths in self.painted(paint, rain.shape[1]):
+            _add_shares(depths, shares[rows], owner[rows], rain)
+
+
+@compiled
+def _add_shares(depths: Floats, shares: Floats, owner: Integers, means: Floats) -> None:
+    for tile in range(len(depths)):
+        mean, own, share = means[owner[tile]], depths[tile], shares[tile]
+        for step in range(len(own)):
+            mean[step] += share * own[step]
 
 
 def _labels(table: pd.DataFrame) -> tuple[list[str], list[str]]:

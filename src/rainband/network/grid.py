@@ -2,13 +2,14 @@
 
 import re
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
 import pyproj
 import xarray as xr
 
-from rainband.core.arrays import Flags, Floats
+from rainband.core.arrays import Flags, Floats, Integers, compiled
 from rainband.core.errors import InputError
 from rainband.network import positions
 from rainband.network.coordinates import ATTRIBUTES
@@ -21,6 +22,7 @@ MOST_CELLS = 5_000_000
 MASK_NAMES = ("subcatch", "active", "mask", "landmask", "basin", "catchment")
 
 _SPACING = re.compile(r"\s*(-?\d*\.?\d+)\s*([a-z°]*)\s*", re.IGNORECASE)
+_PLACES_IN_A_LINE = 128
 _METRES = {"m": 1, "km": 1000}
 _ACTIVE = {
     "long_name": "whether the cell was simulated",
@@ -104,10 +106,24 @@ class Grid(Layout):
         return grid.assign_coords(active=(("y", "x"), self.active.astype(np.int8), _ACTIVE))
 
     def fill(self, rain: Floats, paint: Painter) -> None:
-        depths = np.zeros((len(self.places), len(rain)), np.float32)
-        paint(depths)
-        rain[:, self.active] = depths.T
+        maps = rain.reshape(len(rain), -1, copy=False)
+        for rows, depths in self.painted(paint, len(rain)):
+            _turn_into_maps(depths, self._cells[rows], maps)
         rain[:, ~self.active] = np.nan
+
+    @cached_property
+    def _cells(self) -> Integers:
+        return np.flatnonzero(self.active).astype(np.uint32)
+
+
+@compiled
+def _turn_into_maps(depths: Floats, cells: Integers, maps: Floats) -> None:
+    """Copy depths by place and step to maps by step and cell, a few cache lines at a time."""
+    for first in range(0, len(cells), _PLACES_IN_A_LINE):
+        some, rows = cells[first : first + _PLACES_IN_A_LINE], depths[first:]
+        for step in range(len(maps)):
+            for place in range(len(some)):
+                maps[step, some[place]] = rows[place, step]
 
 
 def is_spacing(grid: object) -> bool:

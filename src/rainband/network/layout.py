@@ -1,19 +1,20 @@
 """Where a simulation is wanted: the places that rain is laid on, and the cube that they make."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Self
 
+import numpy as np
 import xarray as xr
 
 from rainband.core.arrays import Floats
 from rainband.network.coordinates import site_coordinates
 from rainband.network.network import Network
-from rainband.network.places import Places
+from rainband.network.places import PATCH_SIZE, Patch, Places
 
-Painter = Callable[[Floats], None]
-"""Adds rain to an array of zeros, by place and step."""
+Painter = Callable[[Floats, Patch], None]
+"""Adds the rain of a patch of places to an array of zeros, by place and step."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +31,15 @@ class Layout(ABC):
     @abstractmethod
     def fill(self, rain: Floats, paint: Painter) -> None:
         """Put rain into zeros that are shaped as a stretch of the cube."""
+
+    def painted(self, paint: Painter, steps: int) -> Iterator[tuple[slice, Floats]]:
+        """Yield each patch's rows and rain, in one array that is used again and again."""
+        scratch = np.empty((PATCH_SIZE, steps), np.float32)
+        for patch in self.places.patches:
+            depths = scratch[: len(patch)]
+            depths.fill(0)
+            paint(depths, patch)
+            yield patch.rows, depths
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,4 +58,5 @@ class Points(Layout):
         return sites.assign_coords(elevation=sites["elevation"].copy(data=self.elevation))
 
     def fill(self, rain: Floats, paint: Painter) -> None:
-        paint(rain)
+        for patch in self.places.patches:
+            paint(rain[patch.rows], patch)

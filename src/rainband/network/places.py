@@ -1,13 +1,15 @@
 """Named points on the local plane, alone and in pairs. This is all that models see of a network."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
 from rainband.core.arrays import Flags, Floats, Integers
 from rainband.core.errors import ModelError
+
+PATCH_SIZE = 128
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +36,7 @@ class Places:
         if not isinstance(parameter, Mapping):
             return np.full(len(self), float(parameter))
         try:
-            return np.array([parameter[name] for name in self.ids], dtype=float)
+            return np.fromiter(map(parameter.__getitem__, self.ids), float, len(self.ids))
         except KeyError as error:
             raise ModelError(f"A parameter given by gauge has no value for {error}.") from None
 
@@ -56,6 +58,17 @@ class Places:
         return np.asarray(np.hypot(self.x, self.y))
 
     @cached_property
+    def farthest(self) -> float:
+        """The greatest distance of a place from the origin."""
+        return float(self.radius.max())
+
+    @cached_property
+    def patches(self) -> list["Patch"]:
+        """The places in runs whose rain fits in a processor's cache."""
+        runs = (slice(first, first + PATCH_SIZE) for first in range(0, len(self), PATCH_SIZE))
+        return [Patch(self.ids[rows], self.x[rows], self.y[rows], self, rows) for rows in runs]
+
+    @cached_property
     def spots(self) -> list[tuple[str, float, float]]:
         """Each place's id and position, which together tell it from any other."""
         return list(zip(self.ids, self.x.tolist(), self.y.tolist(), strict=True))
@@ -69,6 +82,27 @@ class Places:
     def with_themselves(self) -> "Pairs":
         """Each place paired with itself."""
         return Pairs(self, self)
+
+
+@dataclass(frozen=True, eq=False)
+class Patch(Places):
+    """Some `rows` of a larger set of places."""
+
+    whole: Places
+    rows: slice
+    _tracks: dict[bytes, tuple[Integers, Floats, Floats]] = field(default_factory=dict, repr=False)
+
+    def values_of(self, parameter: float | Mapping[str, float]) -> Floats:
+        return self.whole.values_of(parameter)[self.rows]
+
+    def across_tracks(self, directions: Floats) -> tuple[Integers, Floats, Floats]:
+        """Give, by track, the places' order from right to left, and their km across and along."""
+        if (key := directions.tobytes()) not in self._tracks:
+            across, along = self.across(directions).T, self.along(directions).T
+            order = np.ascontiguousarray(np.argsort(across))
+            across, along = (np.take_along_axis(part, order, 1) for part in (across, along))
+            self._tracks[key] = order.astype(np.uint8), across.copy(), along.copy()
+        return self._tracks[key]
 
 
 @dataclass(frozen=True, eq=False)

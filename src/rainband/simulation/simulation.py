@@ -20,8 +20,9 @@ from rainband.core.notes import note
 from rainband.models.document import to_document
 from rainband.models.rainfall_model import RainfallModel
 from rainband.network.layout import Layout, Points
+from rainband.network.places import Patch
 from rainband.simulation.blocks import Blocks, Storms
-from rainband.simulation.painting import paint
+from rainband.simulation.painting import Brush, brush_for
 from rainband.simulation.placing import lay_out
 from rainband.simulation.run import SECOND, Run
 
@@ -129,10 +130,19 @@ class Simulation(Run):
         return float(share * self.sizes.get("site", len(self.layout.places)) * self.steps)
 
     def fill(self, rain: Floats, first: int, realization: int = 0) -> None:
-        self.layout.fill(rain, lambda depths: self._paint(depths, first, realization))
+        steps = rain.shape[0 if "x" in self.sizes else 1]
+        brushes = [brush for brush in self._brushes(first, steps, realization) if brush]
 
-    def _paint(self, depths: Floats, first: int, realization: int) -> None:
-        begin, end = self.time_at(first), self.time_at(first + depths.shape[1]) - SECOND
+        def paint(depths: Floats, patch: Patch) -> None:
+            if depths.dtype != np.float32 or (depths.strides[1] != 4 and steps > 1):
+                raise ValueError("The kernel needs rows of float32 with no gaps.")
+            for brush in brushes:
+                brush(depths, patch)
+
+        self.layout.fill(rain, paint)
+
+    def _brushes(self, first: int, steps: int, realization: int) -> Iterator[Brush | None]:
+        begin, end = self.time_at(first), self.time_at(first + steps) - SECOND
         keys = [(realization, number) for number in self.blocks.reaching(begin, end)]
         for stale in self._drawn.keys() - keys:
             del self._drawn[stale]
@@ -143,7 +153,9 @@ class Simulation(Run):
             block = self._drawn[key]
             hours = float((begin - block.start) / SECOND) / HOUR
             for cells in block.catalogues:
-                paint(depths, cells, self.layout.places, hours, self.step / HOUR, block.horizon)
+                yield brush_for(
+                    cells, self.layout.places, hours, self.step / HOUR, steps, block.horizon
+                )
 
 
 def _doubt_tails(model: RainfallModel) -> None:

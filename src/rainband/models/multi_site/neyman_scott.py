@@ -164,7 +164,9 @@ class NeymanScott(MovingStorms):
         storm, coverage = self.footprint.draw(
             rng, self.motion.directions()[direction], self.cells_per_storm, domain
         )
-        start = births[storm] + rng.exponential(self.cell_delay, len(storm))
+        start = rng.standard_exponential(len(storm))
+        start *= self.cell_delay
+        start += births.take(storm)
         return self.cells_of(rng, storm, start, direction, coverage)
 
     def _directions(self) -> tuple[float, ...]:

@@ -25,11 +25,33 @@ def touching_cells(
     """
     peak, slope, share, mass = _pieces(storm_axes, float(radius), scatter, narrowing)
     counts = rng.poisson(cells_per_storm * mass)
-    axes = np.log(1 - share.repeat(counts) * rng.random(counts.sum()))
-    axes = peak.repeat(counts) + axes / slope.repeat(counts)
-    # Exponential half-widths have no memory of the gap that they had to span.
-    half_widths = np.maximum(np.abs(axes) - radius, 0) + rng.exponential(1 / narrowing, len(axes))
-    return (np.arange(len(counts)) // 4).repeat(counts), axes, half_widths
+    axes, half_widths = rng.random(counts.sum()), rng.standard_exponential(counts.sum())
+    storm = _place(counts, peak, slope, share, float(radius), narrowing, axes, half_widths)
+    return storm, axes, half_widths
+
+
+@compiled
+def _place(
+    counts: Integers,
+    peak: Floats,
+    slope: Floats,
+    share: Floats,
+    radius: float,
+    narrowing: float,
+    axes: Floats,
+    half_widths: Floats,
+) -> Integers:
+    """Turn uniform draws into axes, and exponential ones into half-widths. Give the storms."""
+    storm, cell = np.empty(len(axes), np.intp), 0
+    for piece in np.flatnonzero(counts):
+        scale = 1 / slope[piece]
+        for _ in range(counts[piece]):
+            axes[cell] = peak[piece] + math.log(1 - share[piece] * axes[cell]) * scale
+            # Exponential half-widths have no memory of the gap that they had to span.
+            half_widths[cell] = max(abs(axes[cell]) - radius, 0.0) + half_widths[cell] / narrowing
+            storm[cell] = piece // 4
+            cell += 1
+    return storm
 
 
 @compiled
