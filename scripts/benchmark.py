@@ -1,70 +1,50 @@
-"""Time simulation in memory, and writing a grid: python scripts/benchmark.py [MODEL.json ...].
+"""Measure speed and memory: python scripts/benchmark.py DATA [NAME ...] [--pybl PYTHON].
 
-Without a model file, it fits catchments/franconia with the default settings first.
+DATA holds the catchments franconia, north-rhine-westphalia and goerlitz. Each figure is printed
+beside its baseline. Every measure runs in a process of its own, on one core unless it says.
 """
 
-import re
-import sys
-import tempfile
-import time
-import warnings
+import argparse
+import os
+from multiprocessing import get_context
 from pathlib import Path
 
-import numpy as np
-import xarray as xr
+os.environ |= dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"], "1")
 
-import rainband as rb
+from benchmarks import fitting, one_site, reading, simulation
+from benchmarks.measuring import Setting
 
-YEARS, REPEATS = 300, 5
-
-
-def cpu_seconds(job) -> float:
-    """Give the median CPU time of a job, once compiling and first use of memory are past."""
-    times = []
-    for _ in range(REPEATS + 1):
-        began = time.process_time()
-        job()
-        times.append(time.process_time() - began)
-    return float(np.median(times[1:]))
-
-
-def peak_memory() -> int:
-    """Give the most bytes that this process has held, on Linux."""
-    return 1024 * int(re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0])
-
-
-def report_grid(name: str, model) -> None:
-    """Print what it takes to write 10 hourly years on a grid of 100 by 100 cells."""
-    centres = np.linspace(-700, 700, 100) * model.domain_radius
-    grid = xr.Dataset(coords={"y": -centres, "x": centres})
-    with tempfile.TemporaryDirectory() as folder:
-        file, began = Path(folder) / "rain.nc", time.process_time()
-        request = {"years": 10, "seed": 1, "step": "1h", "crs": model.network.plane.crs}
-        rb.simulate_to_netcdf(model, file, grid=grid, **request)
-        seconds, size = time.process_time() - began, file.stat().st_size
-    memory = peak_memory()
-    print(
-        f"{name}: a grid of {size / 1e9:.2f} GB in {seconds:.0f} CPU seconds, "
-        f"with at most {memory / 1e9:.2f} GB of memory so far"
+MEASURES = {
+    measure.__name__: measure
+    for measure in (
+        fitting.fit,
+        simulation.memory,
+        simulation.netcdf,
+        simulation.grid,
+        simulation.grid_file,
+        simulation.streaming,
+        simulation.workers,
+        simulation.help_text,
+        one_site.pybl,
+        one_site.single_site,
+        reading.csv,
+        fitting.explore,
+        fitting.large_network,
     )
-
-
-def report(name: str, model) -> None:
-    """Print the rate of simulation, beside the time that merely filling its array takes."""
-    report_grid(name, model)
-    sites = len(model.network)
-    seconds = cpu_seconds(lambda: rb.simulate(model, years=YEARS, seed=1, step="1h"))
-    fill = cpu_seconds(lambda: np.full((sites, YEARS * 8766), 1, dtype=np.float32))
-    print(
-        f"{name}: {sites * YEARS / seconds:,.0f} hourly site-years per CPU second at {sites} sites "
-        f"({seconds / fill:.0f} times as long as filling the array)"
-    )
-
+}
 
 if __name__ == "__main__":
-    warnings.simplefilter("ignore", rb.RainbandWarning)
-    for file in sys.argv[1:]:
-        report(file, rb.load_model(file))
-    if not sys.argv[1:]:
-        statistics = Path(__file__).parents[1] / "catchments/franconia/statistics.nc"
-        report("Franconia", rb.fit(rb.load_statistics(statistics)).model)
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("data", type=Path)
+    parser.add_argument("names", nargs="*", help=f"Any of {', '.join(MEASURES)}. By default, all.")
+    parser.add_argument("--pybl", help="The Python of an environment that has pyblrp.")
+    arguments = parser.parse_args()
+    if strangers := set(arguments.names) - set(MEASURES):
+        parser.error(f"There is no measure called {', '.join(strangers)}.")
+    setting = Setting(arguments.data, arguments.pybl)
+    for name in arguments.names or MEASURES:
+        process = get_context("spawn").Process(target=MEASURES[name], args=(setting,))
+        process.start()
+        process.join()
+        if process.exitcode:
+            raise SystemExit(f"The measure {name} failed.")

@@ -1,0 +1,1 @@
+"""The measures of scripts/benchmark.py."""

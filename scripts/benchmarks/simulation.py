@@ -1,0 +1,109 @@
+"""Simulating networks and grids, in memory and to files."""
+
+import subprocess
+import sys
+import time
+from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import netCDF4
+import numpy as np
+import xarray as xr
+
+import rainband as rb
+from benchmarks.measuring import FRANCONIA, WESTPHALIA, afresh, peak_gb, side_by_side, timed
+
+HOURS = 8766
+
+
+def memory(setting) -> None:
+    """Simulate 1,000 hourly years, beside filling their array."""
+    for name in (WESTPHALIA, FRANCONIA):
+        model = setting.model(name)
+        sites = len(model.network)
+        ours, fill = side_by_side(
+            partial(rb.simulate, model, years=1000, seed=1),
+            partial(np.full, (sites, 1000 * HOURS), 1, np.float32),
+        )
+        rate = f"{1000 * sites / ours:,.0f} site-years a second"
+        print(f"{sites} sites: {ours:.2f} CPU s, {rate}, {ours / fill:.1f} fills of {fill:.3f} s")
+
+
+def netcdf(setting) -> None:
+    """Simulate into a file, beside netCDF4 alone writing the same values in the same way."""
+    model = setting.model(WESTPHALIA)
+    depths = rb.simulate(model, years=1000, seed=1)["precipitation"].values
+    with TemporaryDirectory() as folder:
+        ours = timed(partial(rb.simulate_to_file, model, f"{folder}/a.nc", years=1000, seed=1))
+        with netCDF4.Dataset(f"{folder}/a.nc") as written:
+            how = {"chunksizes": written["precipitation"].chunking(), "shuffle": False}
+
+        def write() -> None:
+            with netCDF4.Dataset(f"{folder}/b.nc", "w") as file:
+                axes = [file.createDimension(n, s) for n, s in zip("st", depths.shape, strict=True)]
+                file.createVariable("rain", "f4", axes, "zlib", complevel=1, **how)[:] = depths
+
+        alone = timed(write)
+    print(f"To NetCDF: {ours:.1f} CPU s, {ours / alone:.2f} times the {alone:.1f} s of netCDF4")
+
+
+def grid(setting) -> None:
+    """Simulate 10 hourly years on 100 by 100 cells, beside filling their array."""
+    model = setting.model(FRANCONIA)
+    ours, fill = side_by_side(
+        partial(rb.simulate, model, **_on_a_grid(model)),
+        partial(np.full, (10 * HOURS, 100, 100), 1, np.float32),
+        repeats=3,
+    )
+    print(f"A grid: {ours:.2f} CPU s, {ours / fill:.1f} fills of {fill:.3f} s")
+
+
+def grid_file(setting) -> None:
+    """Write that grid."""
+    model = setting.model(FRANCONIA)
+    seconds, memory, size = _write(model, _on_a_grid(model))
+    print(
+        f"A grid to NetCDF: {seconds:.0f} CPU s, {memory:.2f} GB of memory, {size:.2f} GB on disk"
+    )
+
+
+def streaming(setting) -> None:
+    """Write a short run and a long one."""
+    for years in (500, 5000):
+        _, memory, size = afresh(_write, setting.model(FRANCONIA), {"years": years, "seed": 1})
+        print(f"Streaming {years:,} years: {memory:.2f} GB of memory, {size:.2f} GB on disk")
+
+
+def workers(setting) -> None:
+    """Write 1,000 years at 86 sites with one worker, and with two."""
+    for name in ("rain.nc", "rain.zarr"):
+        seconds = []
+        for count in (1, 2):
+            with TemporaryDirectory() as folder:
+                file, request = Path(folder, name), {"years": 1000, "seed": 1, "workers": count}
+                job = partial(rb.simulate_to_file, setting.model(WESTPHALIA), file, **request)
+                seconds.append(timed(job, time.perf_counter))
+        one, two = seconds
+        print(f"{name}: two workers take {two:.1f} s and one {one:.1f} s, so {one / two:.2f} times")
+
+
+def help_text(_) -> None:
+    """Print the help, beside starting Python."""
+    commands = [sys.executable, "-m", "rainband", "--help"], [sys.executable, "-c", ""]
+    jobs = (partial(subprocess.run, words, check=True, capture_output=True) for words in commands)
+    ours, bare = side_by_side(*jobs, clock=time.perf_counter)
+    print(f"rainband --help: {ours:.2f} s, of which starting Python is {bare:.2f} s")
+
+
+def _on_a_grid(model) -> dict:
+    centres = np.linspace(-700, 700, 100) * model.domain_radius
+    template = xr.Dataset(coords={"y": -centres, "x": centres})
+    return {"years": 10, "seed": 1, "grid": template, "crs": model.network.plane.crs}
+
+
+def _write(model, request) -> tuple[float, float, float]:
+    with TemporaryDirectory() as folder:
+        file = Path(folder, "rain.nc")
+        seconds = timed(partial(rb.simulate_to_file, model, file, **request))
+        return seconds, peak_gb(), file.stat().st_size / 1e9
