@@ -9,6 +9,8 @@ from numba.extending import intrinsic
 from rainband.core.arrays import Floats, inlined
 
 _LANES = 8
+# The cache lines, in bytes ahead, on which a place's next storm is likely to fall.
+_SOON_WANTED = (128, 192, 256)
 
 
 @inlined
@@ -52,5 +54,16 @@ def _add_lanes(_: Any, address: Any, begin: Any, end: Any, rate: Any) -> Any:
         added = builder.fptrunc(builder.fmul(extreme(">", overlap, doubles(None)), size), floats)
         pointer = builder.inttoptr(arguments[0], floats.as_pointer())
         builder.store(builder.fadd(builder.load(pointer, align=4), added), pointer, align=4)
+        for ahead in _SOON_WANTED:
+            _prefetch(builder, builder.add(arguments[0], arguments[0].type(ahead)))
 
     return numba.void(numba.intp, numba.float64, numba.float64, numba.float64), generate
+
+
+def _prefetch(builder: Any, address: Any) -> None:
+    """Ask for some memory to be cached. It is only a hint, so the address need not be valid."""
+    pointer, number = ir.IntType(8).as_pointer(), ir.IntType(32)
+    signature = ir.FunctionType(ir.VoidType(), [pointer, number, number, number])
+    function = builder.module.declare_intrinsic("llvm.prefetch", [pointer], signature)
+    to_write, kept_nearest, as_data = number(1), number(3), number(1)
+    builder.call(function, [builder.inttoptr(address, pointer), to_write, kept_nearest, as_data])
