@@ -1,7 +1,7 @@
 """Estimating the table of statistics from records or simulations."""
 
 import json
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from functools import reduce
 from operator import add
@@ -109,12 +109,16 @@ def _table(
     lags: Sequence[int],
     estimate: Callable[[Series, Integers, Sequence[int]], dict[str, Floats]],
 ) -> xr.Dataset:
-    cells = []
-    for seconds in durations:
+    # Filled in place, since the pairs of a large network take gigabytes.
+    arrays: dict[str, Floats] = {}
+    for duration, seconds in enumerate(durations):
         views = list(series.views(seconds, clock.day_start))
-        by_season = ([estimate(v, v.within(m), lags) for v in views] for m in seasons.values())
-        cells.append([reduce(_filled_from, found) for found in by_season])
-    arrays = _stack(cells)
+        for season, months in enumerate(seasons.values()):
+            found = (estimate(view, view.within(months), lags) for view in views)
+            for name, values in reduce(_filled_from, found).items():
+                if name not in arrays:
+                    arrays[name] = np.empty((len(seasons), len(durations), *values.shape))
+                arrays[name][season, duration] = values
     if series.coarse:
         _extend_means(arrays, durations)
     table = make_table(arrays, seasons, durations, lags, network.ids)
@@ -148,14 +152,6 @@ def _usual_seasons(records: xr.Dataset, series: Series) -> SeasonChoice:
     return "monthly" if years >= _YEARS_FOR_MONTHS else "quarterly"
 
 
-def _stack(cells: Sequence[Sequence[Mapping[str, Floats]]]) -> dict[str, Floats]:
-    """Join arrays, nested by duration and then season, along leading season and duration axes."""
-    return {
-        name: np.array([[cell[name] for cell in row] for row in cells]).swapaxes(0, 1)
-        for name in cells[0][0]
-    }
-
-
 def _estimate(totals: Series, intervals: Integers, lags: Sequence[int]) -> dict[str, Floats]:
     """Estimate one season and duration, with counts and standard errors."""
     recorded = intervals[np.isfinite(totals.depths[:, intervals]).any(axis=0)]
@@ -163,7 +159,7 @@ def _estimate(totals: Series, intervals: Integers, lags: Sequence[int]) -> dict[
     folds = [Sums.of(totals.depths, stretch, lags) for stretch in stretches]
     whole = reduce(add, folds)
     estimates = whole.statistics()
-    replicates = [(whole - fold).statistics() for fold in folds]
+    replicates = [(whole - folds.pop(0)).statistics() for _ in stretches]
     errors = {
         f"{name}_error": _jackknife_error(np.array([each[name] for each in replicates]))
         for name in estimates
