@@ -34,6 +34,7 @@ def job() -> Iterator[Progress]:
     bars = Bars(console=console, transient=True, disable=not console.is_terminal)
     tasks: dict[str, TaskID] = {}
     signals: list[int] = []
+    warned: set[str] = set()
 
     def progress(task: str, done: int, total: int) -> None:
         if signals:  # Python drops an interrupt that lands in a finalizer.
@@ -45,7 +46,9 @@ def job() -> Iterator[Progress]:
         bars.update(tasks[task], completed=done, total=total)
 
     def show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
-        console.print(Text.assemble(("Warning: ", "yellow"), str(message)))
+        if str(message) not in warned:
+            warned.add(str(message))
+            console.print(Text.assemble(("Warning: ", "yellow"), str(message)))
 
     try:
         with _interruptible(signals), warnings.catch_warnings(), bars:

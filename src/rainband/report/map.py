@@ -16,7 +16,7 @@ _MOST_NAMES = 8
 def network_map(observed: Statistics, domain_radius: float | None = None) -> Figure:
     """Draw the gauges on the local plane, coloured by their mean rain."""
     network, places = observed.network, observed.network.places
-    figure = Figure(figsize=(7, 5.8), layout="constrained")
+    figure = Figure(figsize=(7, 5.8), layout="compressed")
     axes = figure.subplots()
     if domain_radius:
         axes.add_patch(Circle((0, 0), domain_radius, fill=False, color="#999999", linestyle="--"))
