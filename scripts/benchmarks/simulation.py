@@ -76,12 +76,12 @@ def streaming(setting) -> None:
 
 
 def workers(setting) -> None:
-    """Write 1,000 years at 86 sites with one worker, and with two."""
+    """Write 3,000 years at 86 sites with one worker, and with two."""
     for name in ("rain.nc", "rain.zarr"):
         seconds = []
         for count in (1, 2):
             with TemporaryDirectory() as folder:
-                file, request = Path(folder, name), {"years": 1000, "seed": 1, "workers": count}
+                file, request = Path(folder, name), {"years": 3000, "seed": 1, "workers": count}
                 job = partial(rb.simulate_to_file, setting.model(WESTPHALIA), file, **request)
                 seconds.append(timed(job, time.perf_counter))
         one, two = seconds

@@ -53,8 +53,8 @@ def test_still_rain_has_no_heading():
 @pytest.mark.parametrize(
     ("options", "reason"),
     [
-        ({"sites": ["g11", "g22"]}, "three gauges"),
-        ({"sites": ["g10", "g11", "g12"]}, "one line"),
+        ({"gauges": ["g11", "g22"]}, "three gauges"),
+        ({"gauges": ["g10", "g11", "g12"]}, "one line"),
         ({"step": "1d"}, "too long"),
     ],
 )

@@ -42,7 +42,7 @@ def test_the_statistics_change_by_the_factors_and_the_correlation_is_held(mean, 
         assert after.mean("1d") / before.mean("1d") == pytest.approx(mean, rel=0.03)
         assert after.variance("1d") / before.variance("1d") == pytest.approx(variance, rel=0.03)
     assert abs(hourly_correlation(future) - hourly_correlation(UNEVEN)) < 0.03
-    days = rb.simulate(future, years=200, seed=1, step="1d", sites="east")["precipitation"].values[
+    days = rb.simulate(future, years=200, seed=1, step="1d", gauges="east")["precipitation"].values[
         0
     ]
     assert abs(standard_scores(days, mean * before.mean("1d"))) < 4

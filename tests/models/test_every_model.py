@@ -126,7 +126,7 @@ def test_turning_the_network_and_the_storms_together_changes_nothing(choice, see
 def test_one_seed_gives_one_rain_for_any_subset_of_sites(choice):
     model = model_of(*example(choice, by_gauge=True))
     whole = rb.simulate(model, years=2, seed=3)["precipitation"].values
-    part = rb.simulate(model, years=2, seed=3, sites=["north", "east"])["precipitation"].values
+    part = rb.simulate(model, years=2, seed=3, gauges=["north", "east"])["precipitation"].values
     np.testing.assert_array_equal(part, whole[[3, 1]])
 
 

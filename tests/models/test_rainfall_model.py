@@ -63,7 +63,7 @@ def test_the_shared_table_matches_pairs_worked_out_alone(model):
     ("step", "resolution"), [(300, 0.2), (3600, 0.1), (3600, 1.0), (86400, 0.1)]
 )
 def test_the_dry_chance_through_a_bucket_matches_simulation(model, step, resolution):
-    cube = rb.simulate(model, years=100, seed=1, step=f"{step}s", sites=["west"])
+    cube = rb.simulate(model, years=100, seed=1, step=f"{step}s", gauges=["west"])
     seen = Buckets([resolution]).record(Series(cube["precipitation"].values, None, step)).depths[0]
     batches = np.array([np.mean(part == 0) for part in np.array_split(seen, 100)])
     window, place = Windows.of(step / 3600), NETWORK.places.take([0])

@@ -20,7 +20,7 @@ PLACE, PAIR = NETWORK.places.take([0]), NETWORK.places.pairs([0], [1])
 @pytest.fixture(scope="module")
 def daily():
     # Products of a lognormal factor are so skewed that shorter runs understate their own error.
-    return rb.simulate(MODEL, years=4000, seed=1, step="1d", sites=["west", "east"])
+    return rb.simulate(MODEL, years=4000, seed=1, step="1d", gauges=["west", "east"])
 
 
 @pytest.mark.parametrize("days", [1, 5])
@@ -63,7 +63,7 @@ def test_monthly_and_yearly_variation_are_estimated(daily):
 
 def test_one_seed_gives_one_rain_whatever_the_start(daily):
     part = rb.simulate(
-        MODEL, years=2, seed=1, step="1d", start="2500-06-15", sites=["west", "east"]
+        MODEL, years=2, seed=1, step="1d", start="2500-06-15", gauges=["west", "east"]
     )
     np.testing.assert_allclose(
         part["precipitation"], daily["precipitation"].sel(time=part["time"]), rtol=1e-5

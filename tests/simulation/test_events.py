@@ -33,11 +33,11 @@ def test_a_search_in_pieces_finds_what_a_search_of_the_whole_does(depths, width,
 
 
 def test_events_are_the_maxima_of_the_run_and_keep_their_depth_in_detail(model):
-    request = {"years": 12, "seed": 4, "start": "2995-01-01", "areas": AREAS}
-    events = rb.heaviest_events(model, count=2, durations=["3h", "1d"], **request)
+    request = {"years": 12, "seed": 4, "start": "2995-01-01"}
+    events = rb.heaviest_events(model, count=2, durations=["3h", "1d"], over=AREAS, **request)
     assert len(events) == 8
     heaviest = events.query("rank == 1").set_index(["area", "duration"])["depth"]
-    rain = rb.simulate(model, **request)["precipitation"]
+    rain = rb.simulate(model, areas=AREAS, **request)["precipitation"]
     assert heaviest["lower", "3h"] == pytest.approx(
         float(rain[1].rolling(time=3).sum().max()), 1e-4
     )

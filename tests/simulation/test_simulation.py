@@ -78,7 +78,7 @@ def test_seeds_and_realizations_differ_and_the_first_realization_is_the_single_r
 
 def test_a_run_is_in_its_steady_state_from_its_first_step():
     model = model_of(STORMS.replace(cell_delay=200, storm_rate=2e-5))
-    first_days = rain(model, years=1, step="1d", realizations=400, sites="west")[:, 0, 0]
+    first_days = rain(model, years=1, step="1d", realizations=400, gauges="west")[:, 0, 0]
     expected = model.seasons["year"].mean(NETWORK.places, Windows.of(24))[0, 0]
     assert abs(first_days.mean() - expected) < 4 * first_days.std() / 20
 
@@ -120,8 +120,8 @@ def test_a_step_finer_than_the_records_is_doubted(model):
         ({"step": "7min"}, "divides a day"),
         ({"step": "soon"}, "not a length of time"),
         ({"start": "31/01/2001"}, "not a date"),
-        ({"sites": ["wets"]}, "Did you mean 'west'"),
-        ({"sites": ["west", "west"]}, "more than once"),
+        ({"gauges": ["wets"]}, "Did you mean 'west'"),
+        ({"gauges": ["west", "west"]}, "more than once"),
         ({"years": 10**7, "step": "1min"}, "simulate_to_file"),
     ],
 )

@@ -64,7 +64,7 @@ def test_a_season_with_no_data_is_unknown_and_not_dry():
 
 
 def test_standard_errors_match_the_spread_between_independent_records(model):
-    ensemble = rb.simulate(model, years=10, seed=1, step="6h", sites="west", realizations=60)
+    ensemble = rb.simulate(model, years=10, seed=1, step="6h", gauges="west", realizations=60)
     tables = [
         rb.estimate_statistics(ensemble.isel(realization=n), seasons="annual", durations=["1d"])
         for n in range(60)

@@ -198,7 +198,7 @@ def _extremes(present: RainfallModel, future: RainfallModel) -> pd.DataFrame:
     def levels(model: RainfallModel) -> Floats:
         with quietly():
             run = Simulation.of(
-                model, years=_GAUGE_YEARS // len(ids), seed=0, step=spell(step), sites=ids
+                model, years=_GAUGE_YEARS // len(ids), seed=0, step=spell(step), gauges=ids
             )
         years = (Series(run.rain(year), run.start, step) for year in run.years())
         maxima = np.array([annual_maxima(year, durations) for year in years])

@@ -189,7 +189,7 @@ def _imitations(
 ) -> Iterator[Series]:
     """Yield what the gauges would have recorded, if the model were true."""
     step = like.clock.step
-    run = Simulation.of(model, years=1, seed=seed, step=spell(step), sites=like.network.ids)
+    run = Simulation.of(model, years=1, seed=seed, step=spell(step), gauges=like.network.ids)
     run = replace(run, start=start, steps=gaps.shape[1])
     for member in range(count):
         rain = Series(run.rain(slice(0, run.steps), member), start, step)

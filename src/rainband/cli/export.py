@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 def export(
     rain: Annotated[
         Path,
-        Argument(help="A NetCDF file from simulate, or a catchment for its observed records."),
+        Argument(help="A file or store from simulate, or a catchment for its observed records."),
     ],
     to: Annotated[str, Option(help="swmm, raven, wflow, lisflood, mhm, shetran, hec-hms or csv.")],
     out: Annotated[Path, Option(help="The folder to write into, or the main file's name.")],
@@ -30,12 +30,13 @@ def export(
     """Write rain in a hydrological model's own files, and show the settings that read them."""
     from rainband.catchment.catchment import Catchment
     from rainband.core.cube import open_cube
+    from rainband.core.files import is_store
     from rainband.output.export.exporting import export_cube
     from rainband.records.period import select_period
 
     with job() as progress, ExitStack() as stack:
         inputs, wanted = [rain], gauge_list(gauges)
-        if rain.is_dir() or rain.suffix.lower() == ".toml":
+        if (rain.is_dir() and not is_store(rain)) or rain.suffix.lower() == ".toml":
             source = Catchment.open(rain)
             cube, inputs = source.read_records(), source.inputs
             wanted = wanted or list(source.settings.gauges.only or ())

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 import rainband as rb
-from rainband.cli.options import Cores, Scheduler, Seed, Step, chosen_workers
+from rainband.cli.options import Cores, Gauges, Scheduler, Seed, Step, chosen_workers, gauge_list
 from rainband.cli.terminal import job, say, show_table
 from rainband.core.files import protect_inputs
 
@@ -34,6 +34,7 @@ def simulate(
     seed: Seed = None,
     start: Start = "2001-01-01",
     step: Step = None,
+    gauges: Gauges = None,
     points: Points = None,
     grid: Grid = None,
     areas: Areas = None,
@@ -56,6 +57,7 @@ def simulate(
             seed=seed,
             start=start,
             step=step,
+            gauges=gauge_list(gauges),
             points=points,
             grid=grid,
             areas=areas,
@@ -105,7 +107,7 @@ def events(
         detail = Simulation.of(fitted, years=1, step=step, **where)
         margin_seconds(margin)
         protect_inputs([out / "events.csv"], [points] if points else [])
-        search: dict[str, Any] = {"areas": over, **terrain} if over else {}
+        search: dict[str, Any] = {"over": over, **terrain} if over else {}
         # The records' step is quicker to search at, but cannot measure every duration.
         if any(to_seconds(duration) % fitted.clock.step for duration in durations or ()):
             search["step"] = step

@@ -69,7 +69,7 @@ class Disaggregation(Run):
             seed=seed,
             start=to_start(DEFAULT_START, int(days.start.astype(np.int64)) % DAY / HOUR),
             step=step or spell(HOUR if model.clock.step == DAY else model.clock.step),
-            sites=ids,
+            gauges=ids,
         )
         per_day = DAY // library.step
         by_day = replace(library, step=DAY, steps=library.steps // per_day)

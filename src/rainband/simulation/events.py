@@ -32,7 +32,7 @@ def heaviest_events(
     seed: int | None = None,
     count: int = 10,
     durations: Duration | Sequence[Duration] = "1d",
-    areas: PathLike | gpd.GeoDataFrame | None = None,
+    over: PathLike | gpd.GeoDataFrame | None = None,
     elevation: RasterSource | None = None,
     crs: str | int | None = None,
     start: str | np.datetime64 = DEFAULT_START,
@@ -47,7 +47,7 @@ def heaviest_events(
         The number of events wanted for each area and duration.
     durations
         One or several lengths of spell, each a whole number of steps.
-    areas
+    over
         Polygons, each of which is searched by its own mean rain. By default, the mean of the
         gauges is.
     model, years, seed, elevation, crs, start, step
@@ -59,15 +59,15 @@ def heaviest_events(
         `area`, `duration`, `rank`, `depth` in mm, `start`, `end` and `seed`, for `simulate_events`.
     """
     check_whole_number("count", count, 1, 10**5)
-    where: dict[str, Any] = {"areas": areas, "elevation": elevation, "crs": crs}
+    where: dict[str, Any] = {"areas": over, "elevation": elevation, "crs": crs}
     run = Simulation.of(model, years=years, seed=seed, start=start, step=step, **where)
-    names = [ALL_GAUGES] if areas is None else run.header["site_id"].values.tolist()
+    names = [ALL_GAUGES] if over is None else run.header["site_id"].values.tolist()
     wanted = [durations] if isinstance(durations, Duration) else durations
     widths = dict.fromkeys(_width(duration, run) for duration in wanted)
     searches = [(row, _Search(width, count)) for row in range(len(names)) for width in widths]
     for piece in run.pieces():
         rain = run.rain(piece)
-        series = rain.mean(axis=0, keepdims=True) if areas is None else rain
+        series = rain.mean(axis=0, keepdims=True) if over is None else rain
         for row, search in searches:
             search.add(series[row], piece.start)
         progress("Searching", piece.stop, run.steps)

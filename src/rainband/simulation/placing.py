@@ -36,7 +36,7 @@ _LOWEST, _HIGHEST = -500, 9000
 def lay_out(
     model: RainfallModel,
     *,
-    sites: Sequence[str] | None = None,
+    gauges: Sequence[str] | None = None,
     points: PathLike | pd.DataFrame | Network | None = None,
     grid: RasterSource | None = None,
     areas: PathLike | gpd.GeoDataFrame | None = None,
@@ -44,15 +44,15 @@ def lay_out(
     crs: str | int | pyproj.CRS | None = None,
 ) -> Layout:
     """Find the places wanted, and check that the model rains there. Arguments are as `simulate`."""
-    wanted = {"sites": sites, "points": points, "grid": grid, "areas": areas}
+    wanted = {"gauges": gauges, "points": points, "grid": grid, "areas": areas}
     if len(given := [name for name, value in wanted.items() if value is not None]) > 1:
         raise InputError(
             f"Choose only one of {listing(given)}. Separate runs with one seed share their storms."
         )
-    if given in ([], ["sites"]):
+    if given in ([], ["gauges"]):
         if elevation is not None or crs is not None:
             raise InputError("elevation and crs are for points, a grid or areas. Ask for one.")
-        ids = [sites] if isinstance(sites, str) else sites
+        ids = [gauges] if isinstance(gauges, str) else gauges
         return Points.of(model.network if ids is None else model.network.select(ids))
 
     model.check_spatial()

@@ -23,7 +23,7 @@ def simulate(
     seed: int | None = None,
     start: str | np.datetime64 = DEFAULT_START,
     step: Duration | None = None,
-    sites: Sequence[str] | None = None,
+    gauges: Sequence[str] | None = None,
     points: PathLike | pd.DataFrame | Network | None = None,
     grid: RasterSource | None = None,
     areas: PathLike | gpd.GeoDataFrame | None = None,
@@ -49,7 +49,7 @@ def simulate(
         The first date, such as ``"2050-10-01"``.
     step
         Any number of minutes that divides a day. By default, the step of the records.
-    sites
+    gauges
         The ids of the gauges wanted. By default, all.
     points
         Other points instead: a file or table laid out as for `read_network`.
@@ -83,7 +83,7 @@ def simulate(
         seed=seed,
         start=start,
         step=step,
-        sites=sites,
+        gauges=gauges,
         points=points,
         grid=grid,
         areas=areas,

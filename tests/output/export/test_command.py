@@ -29,6 +29,17 @@ def test_a_simulated_ensemble_exports_and_prints_the_lines_to_paste(model, tmp_p
     assert (tmp_path / "realization_1" / "rain.dat").exists()
 
 
+def test_a_zarr_store_of_chosen_gauges_exports(model, tmp_path):
+    rb.save_model(model, tmp_path / "model.json")
+    words = f"simulate {tmp_path}/model.json --years 1 --seed 1 --gauges west,east"
+    CliRunner().invoke(app, [*words.split(), "--out", str(tmp_path / "rain.zarr")])
+    export(tmp_path / "rain.zarr", "--to", "csv", "--out", tmp_path / "table.csv")
+    expected = rb.simulate(model, years=1, seed=1, gauges=["west", "east"])["precipitation"]
+    table = pd.read_csv(tmp_path / "table.csv", index_col="time")
+    assert list(table) == ["west", "east"]
+    np.testing.assert_allclose(table.T, expected, atol=1e-3)
+
+
 def test_records_with_a_gap_are_refused_and_the_advice_works(gappy, tmp_path):
     arguments = gappy, "--to", "swmm", "--out", tmp_path / "rain.dat"
     refusal = export(*arguments)
