@@ -4,6 +4,7 @@ import json
 import subprocess
 from functools import partial
 
+import numpy as np
 from compare_single_site import PLAIN, totalled
 
 import rainband as rb
@@ -43,8 +44,12 @@ def pybl(setting) -> None:
         "iota": storms.cell_duration * storms.intensity.intensity_mean,
     }
     command = [setting.pybl, "-c", _WITH_PYBL, json.dumps(symbols), str(YEARS * 8766)]
-    theirs, mean = map(float, subprocess.check_output(command, text=True).split()[-2:])
-    (ours,) = side_by_side(partial(rb.simulate, model, years=YEARS, seed=1))
+    job = partial(rb.simulate, model, years=YEARS, seed=1)
+    rounds = [
+        [*map(float, subprocess.check_output(command, text=True).split()[-2:]), *side_by_side(job)]
+        for _ in range(5)
+    ]
+    theirs, mean, ours = np.median(rounds, axis=0)
     print(
         f"One site: {YEARS / ours:,.0f} years per CPU s, {theirs / ours:.1f} times pyBL's "
         f"{YEARS / theirs:,.0f}. Their means are {model.at().mean('1h'):.4f} and {mean:.4f} mm/h."

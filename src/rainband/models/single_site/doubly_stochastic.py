@@ -5,7 +5,7 @@ from typing import Annotated
 
 import numpy as np
 
-from rainband.core.arrays import Flags, Floats, compiled
+from rainband.core.arrays import Floats, compiled
 from rainband.models.catalogue import Periods
 from rainband.models.component import Parameter
 from rainband.models.quadrature import Precision
@@ -54,29 +54,44 @@ class DoublyStochasticArrivals(Arrivals):
         return np.asarray(log_idle - slow * hours + np.log1p(excess * np.expm1(-gap * hours) / gap))
 
     def draw(self, rng: np.random.Generator, periods: Periods) -> Floats:
-        switches, stormy = self._draw_spells(rng, periods)
-        bounds = np.column_stack([periods.start, periods.start + periods.length]).ravel()
-        edges = np.sort(np.concatenate([switches, bounds]))
-        inside = np.searchsorted(bounds, edges[:-1], "right") % 2
-        state = stormy[np.searchsorted(switches, edges[:-1], "right") - 1]
-        rates = np.where(inside, np.where(state, self.stormy_cell_rate, self.quiet_cell_rate), 0.0)
-        return Periods(edges[:-1], np.diff(edges), rates).arrivals(rng, 1)
+        first, last = (number < self._stormy_share for number in periods.block.at_its_ends())
+        edges = self._draw_spells(rng, periods.block.hours, first)
+        # A season needs only those spells that reach into its own periods.
+        ends = periods.start + periods.length
+        earliest = np.searchsorted(edges, periods.start, "right") - 1
+        counts = np.searchsorted(edges, ends) - earliest
+        spells = np.arange(counts.sum()) + (earliest + counts - counts.cumsum()).repeat(counts)
+        begin = np.maximum(edges[spells], periods.start.repeat(counts))
+        end = np.minimum(edges[spells + 1], ends.repeat(counts))
+        stormy = np.where(spells == len(edges) - 2, last, spells % 2 != first)
+        rates = np.where(stormy, self.stormy_cell_rate, self.quiet_cell_rate)
+        return Periods(begin, end - begin, rates).arrivals(rng, 1)
 
-    def _draw_spells(self, rng: np.random.Generator, periods: Periods) -> tuple[Floats, Flags]:
-        """Give the start and state of each spell in a block.
+    def _draw_spells(self, rng: np.random.Generator, hours: float, stormy_first: bool) -> Floats:
+        """Give the edges of a block's spells, which alternate in state but for the endless last.
 
         The chain behaves as if its state were drawn afresh at random times. The last such draw
         in a block is one that the next block can repeat, so the chain runs on unbroken.
         """
-        first, last = (number < self._stormy_share for number in periods.block.at_its_ends())
-        settled = max(periods.block.hours - rng.exponential(1 / self.clustering().fading), 0)
-        means = np.array([self.quiet_spell, self.stormy_spell])[:: -1 if first else 1]
-        starts = np.zeros(1)
-        while starts[-1] < settled:
-            spells = means * rng.standard_exponential((int(settled / means.sum()) + 16, 2))
-            starts = np.append(starts, starts[-1] + spells.cumsum())
-        starts = starts[starts < settled]
-        return np.append(starts, settled), np.append(np.arange(len(starts)) % 2 != first, last)
+        settled = max(hours - rng.exponential(1 / self.clustering().fading), 0)
+        means = (self.quiet_spell, self.stormy_spell)[:: -1 if stormy_first else 1]
+        starts: list[Floats] = [np.zeros(1)]
+        while (reached := starts[-1][-1]) < settled:
+            spells = rng.standard_exponential(2 * (int(settled / sum(means)) + 16))
+            starts.append(_alternate(spells, reached, *means))
+        # Each batch ends before the next begins, so only the last can overshoot.
+        starts[-1] = starts[-1][: np.searchsorted(starts[-1], settled)]
+        return np.concatenate([*starts, [settled, np.inf]])
+
+
+@compiled
+def _alternate(spells: Floats, begin: float, one_mean: float, other_mean: float) -> Floats:
+    """Turn unit exponentials into the ends of spells that take each mean in turn."""
+    total = 0.0
+    for spell in range(len(spells)):
+        total += spells[spell] * (other_mean if spell % 2 else one_mean)
+        spells[spell] = begin + total
+    return spells
 
 
 @compiled
