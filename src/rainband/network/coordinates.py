@@ -24,15 +24,14 @@ ATTRIBUTES = {
 
 def site_coordinates(network: Network) -> xr.Dataset:
     """Describe a network along a `site` dimension."""
-    table = network.to_frame()
     values = {
         "site_id": np.array(network.ids, dtype=object),
-        "site_name": table["name"].to_numpy(dtype=object),
-        "lon": table["longitude"].to_numpy(),
-        "lat": table["latitude"].to_numpy(),
+        "site_name": np.array([gauge.name for gauge in network.gauges], dtype=object),
+        "lon": np.array([gauge.longitude for gauge in network.gauges], dtype=float),
+        "lat": np.array([gauge.latitude for gauge in network.gauges], dtype=float),
         "x": network.places.x * 1000,
         "y": network.places.y * 1000,
-        "elevation": table["elevation"].to_numpy(),
+        "elevation": network.elevations.copy(),
     }
     sites = xr.Dataset(
         {"crs": ((), np.int32(0), network.plane.crs.to_cf())},
