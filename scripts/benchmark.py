@@ -24,6 +24,7 @@ MEASURES = {
         simulation.grid_file,
         simulation.streaming,
         simulation.workers,
+        simulation.disaggregation,
         simulation.help_text,
         one_site.pybl,
         one_site.single_site,

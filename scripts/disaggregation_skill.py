@@ -5,7 +5,6 @@ with their true hours.
 """
 
 import sys
-import time
 import warnings
 from dataclasses import replace
 
@@ -87,6 +86,3 @@ if __name__ == "__main__":
         print(f"At worst over {seasons} seasons")
         for label, value in skill(fitted, catchment.observe("2014/2021", seasons)).items():
             print(f"{label:36}{value:8.3g}")
-    century, began = rb.simulate(fitted, years=100, seed=2, step="1d"), time.process_time()
-    rb.disaggregate(fitted, century, seed=1)
-    print(f"100 years took {time.process_time() - began:.0f} CPU seconds")

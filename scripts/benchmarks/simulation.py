@@ -88,6 +88,13 @@ def workers(setting) -> None:
         print(f"{name}: two workers take {two:.1f} s and one {one:.1f} s, so {one / two:.2f} times")
 
 
+def disaggregation(setting) -> None:
+    """Turn 100 years of synthetic daily totals at 15 gauges into hours."""
+    model = setting.model(FRANCONIA)
+    days = rb.simulate(model, years=100, seed=2, step="1d")
+    print(f"Disaggregating: {timed(partial(rb.disaggregate, model, days, seed=1)):.0f} CPU s")
+
+
 def help_text(_) -> None:
     """Print the help, beside starting Python."""
     commands = [sys.executable, "-m", "rainband", "--help"], [sys.executable, "-c", ""]
