@@ -18,10 +18,10 @@ from rainband.statistics.estimation import estimate_like
 from rainband.statistics.totals import Series
 
 
-def skill(model, truth) -> dict[str, float]:
+def skill(model, truth, seed) -> dict[str, float]:
     """Give the errors of hourly statistics, over the seasons of the table."""
     daily = totalled(truth.records, "1d")
-    cube = rb.disaggregate(model, daily, seed=1)
+    cube = rb.disaggregate(model, daily, seed=seed)
     made = Series.of(cube)
     kept = made.totals(86400, 0).depths / daily["precipitation"].where(lambda d: d > 0).values
     made = replace(
@@ -59,7 +59,6 @@ def skill(model, truth) -> dict[str, float]:
             found[f"{name} correlation across midnight"],
             found[f"{name} correlation at other hours"],
         ) = by_hour(series.depths)
-    print(cube.attrs["scaling"])
     return found
 
 
@@ -83,6 +82,8 @@ if __name__ == "__main__":
         rb.load_model(sys.argv[2]) if sys.argv[2:] else rb.fit(catchment.observe("2005/2013")).model
     )
     for seasons in ("annual", "quarterly"):
-        print(f"At worst over {seasons} seasons")
-        for label, value in skill(fitted, catchment.observe("2014/2021", seasons)).items():
-            print(f"{label:36}{value:8.3g}")
+        print(f"At worst over {seasons} seasons, for seeds 1 to 5")
+        later = catchment.observe("2014/2021", seasons)
+        trials = [skill(fitted, later, seed) for seed in range(1, 6)]
+        for label in trials[0]:
+            print(f"{label:36}", *(f"{trial[label]:9.3g}" for trial in trials))

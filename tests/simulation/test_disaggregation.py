@@ -1,3 +1,5 @@
+import warnings
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -7,7 +9,7 @@ from typer.testing import CliRunner
 import rainband as rb
 from rainband.cli.app import app
 from rainband.simulation import disaggregation
-from rainband.simulation.analogues import nearest
+from rainband.simulation.analogues import draw_in_sequence, nearest
 from support.maps import assert_follows_cf
 from support.sampling import standard_scores
 from support.synthetic import NETWORK, cube_of
@@ -29,6 +31,26 @@ def test_the_nearest_days_are_found_by_what_is_known():
     days[::2, 1] = np.nan
     expected = np.nansum((days[:, None] - library) ** 2, axis=-1).argsort()[:, :3]
     np.testing.assert_array_equal(nearest(days, library, 3), expected)
+
+
+def test_a_day_opens_as_the_last_closed_and_keeps_its_chances():
+    rng = np.random.default_rng(0)
+    openings, closings = np.maximum(rng.normal(size=(2, 40_000, 3)), 0)
+    chosen = draw_in_sequence(openings, closings, rng)
+    for rank, chance in enumerate([6 / 11, 3 / 11, 2 / 11]):
+        assert abs(standard_scores((chosen == rank).astype(float), chance)) < 4
+    first, last = (edges[np.arange(len(chosen)), chosen] for edges in (openings, closings))
+    assert standard_scores(last[:-1] * first[1:], last.mean() * first.mean()) > 10
+
+
+@pytest.mark.parametrize(("step", "per_day"), [("10min", 144), ("45min", 32), ("3h", 8)])
+def test_every_step_holds_the_same_rain(model, step, per_day):
+    daily = rb.simulate(model, years=1, seed=5, step="1d")
+    with warnings.catch_warnings(action="ignore", category=rb.RainbandWarning):
+        hourly, other = (rb.disaggregate(model, daily, seed=1, step=s) for s in ("1h", step))
+    np.testing.assert_allclose(
+        by_day(other, per_day // 8).sum(axis=-1), by_day(hourly, 3).sum(axis=-1), atol=1e-4
+    )
 
 
 def test_totals_are_kept_and_storms_still_cross_the_network_in_order(model):

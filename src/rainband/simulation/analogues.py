@@ -33,6 +33,25 @@ def nearest(days: Floats, library: Floats, count: int) -> Integers:
     return np.vstack([_smallest(part @ terms.T, min(count, len(library))) for part in parts])
 
 
+def draw_in_sequence(openings: Floats, closings: Floats, rng: np.random.Generator) -> Integers:
+    """Draw one of each day's candidates, the earlier in its row the likelier.
+
+    The arrays say how wet each candidate's first and last hours are. A day opens at the quantile
+    at which the day before closed, which carries rain over and leaves each day's chances alone.
+    """
+    chances = 1 / np.arange(1, openings.shape[1] + 1)
+    chances /= chances.sum()
+    opening, closing = (np.lexsort((rng.random(e.shape), e)) for e in (openings, closings))
+    bounds = chances[opening].cumsum(axis=1)[:, :-1]
+    quantiles = np.take_along_axis(chances[closing].cumsum(axis=1), closing.argsort(), axis=1)
+    quantiles -= chances * rng.random(quantiles.shape)
+    chosen, quantile = np.empty(len(openings), np.intp), rng.random()
+    for day, order in enumerate(opening):
+        chosen[day] = order[bounds[day].searchsorted(quantile)]
+        quantile = quantiles[day, chosen[day]]
+    return chosen
+
+
 @compiled
 def _smallest(distances: Floats, count: int) -> Integers:
     chosen = np.zeros((len(distances), count), np.intp)

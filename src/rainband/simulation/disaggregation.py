@@ -1,5 +1,6 @@
 """Turning daily totals into finer rain, by scaling days from a long simulation."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -15,26 +16,34 @@ from rainband.core.errors import InputError, counted, listing, unknown
 from rainband.core.notes import note
 from rainband.models.rainfall_model import RainfallModel
 from rainband.records.screening import check_depths
-from rainband.simulation.analogues import features, nearest
+from rainband.simulation.analogues import draw_in_sequence, features, nearest
 from rainband.simulation.run import Run
 from rainband.simulation.simulation import DEFAULT_START, Simulation, check_request, to_start
 from rainband.statistics.totals import Series
 
 _YEARS, _YEARS_IF_LARGE, _LARGE_NETWORK = 1000, 400, 30
-_CANDIDATES = 8
+_CANDIDATES = 32
 # A brief shower that is scaled up any further would be a cloudburst that never fell.
 _MOST_SCALING = 3.0
+# A gauge that outdoes its analogue was likely under a cell's core. With this power of the scaling,
+# a model's own daily totals turn into hours with its variance and maxima.
+_SHARPENING = 0.3
 _NEAREST_KM = 1.0
 _TRACE_MM = 1e-3
 
 
 @dataclass(frozen=True)
 class Disaggregation(Run):
-    """Observed days, and for each wet one the days of a `library` that it may be shaped like."""
+    """Observed days, and for each wet one the days of a `library` that it may be shaped like.
+
+    `simulated` holds the library's daily totals, and `edges` the shares of the network's rain that
+    fall in each day's first and last hours.
+    """
 
     days: Series
     library: Simulation
     simulated: Floats
+    edges: Floats
     candidates: Integers
     utc_offset: float | None
     start: np.datetime64
@@ -71,13 +80,11 @@ class Disaggregation(Run):
             step=step or spell(HOUR if model.clock.step == DAY else model.clock.step),
             gauges=ids,
         )
-        per_day = DAY // library.step
-        by_day = replace(library, step=DAY, steps=library.steps // per_day)
-        simulated = Series(by_day.to_cube()["precipitation"].values, library.start, DAY)
-        candidates = _candidates(model, days, simulated, ids)
-        timing = days.start, library.step, days.steps * per_day
+        simulated, edges = _summarise(library)
+        candidates = _candidates(model, days, Series(simulated, library.start, DAY), ids)
+        timing = days.start, library.step, days.steps * DAY // library.step
         return cls(
-            days, library, simulated.depths, candidates, clock.utc_offset, *timing, realizations
+            days, library, simulated, edges, candidates, clock.utc_offset, *timing, realizations
         )
 
     @cached_property
@@ -100,7 +107,7 @@ class Disaggregation(Run):
         if not wet.any():
             return "No day was wet, so nothing was scaled."
         seen, made = self.days.depths[wet], self.simulated[:, self._analogues(0)][wet]
-        factors = seen / np.maximum(made, _TRACE_MM)
+        factors = _scaling(seen, made)
         low, middle, high = np.quantile(
             factors, [0.05, 0.5, 0.95], weights=seen, method="inverted_cdf"
         )
@@ -118,22 +125,25 @@ class Disaggregation(Run):
         return np.count_nonzero(self.days.depths > 0) * (DAY // self.step) / 2
 
     def fill(self, rain: Floats, first: int, realization: int = 0) -> None:
-        per_day, analogues = DAY // self.step, self._analogues(realization)
-        by_day, wet = rain.reshape(len(rain), -1, per_day), (self.days.depths > 0).any(axis=0)
-        for piece in self.library.pieces():
+        library = _at_step(self.library, math.gcd(self.step, HOUR))
+        per_day, analogues = DAY // library.step, self._analogues(realization)
+        by_day, wet = rain.reshape(*self.days.depths.shape, -1), (self.days.depths > 0).any(axis=0)
+        for piece in library.pieces():
             begin, end = piece.start // per_day, piece.stop // per_day
             wanted = np.flatnonzero(wet & (analogues >= begin) & (analogues < end))
             if wanted.size:
-                shapes = self.library.rain(piece).reshape(len(rain), -1, per_day)
+                shapes = library.rain(piece).reshape(len(rain), -1, per_day)
                 shapes = shapes[:, analogues[wanted] - begin].astype(float)
-                by_day[:, wanted] = self._scaled(shapes, self.days.depths[:, wanted])
+                totals = self.days.depths[:, wanted]
+                scaled = _sharpened(self._scaled(shapes, totals), _scaling(totals, shapes.sum(-1)))
+                by_day[:, wanted] = scaled.reshape(*totals.shape, DAY // self.step, -1).sum(-1)
         by_day[np.isnan(self.days.depths)] = np.nan
 
     def _analogues(self, realization: int) -> Integers:
-        """Draw one of each day's candidates, the nearer the likelier."""
         rng = np.random.default_rng([self.library.seed, realization])
-        chances = 1 / np.arange(1, _CANDIDATES + 1)
-        ranks = rng.choice(_CANDIDATES, self.days.steps, p=chances / chances.sum())
+        ranks = draw_in_sequence(
+            self.edges[0, self.candidates], self.edges[1, self.candidates], rng
+        )
         return self.candidates[np.arange(self.days.steps), ranks]
 
     def _scaled(self, shapes: Floats, totals: Floats) -> Floats:
@@ -183,6 +193,34 @@ def _gauges(model: RainfallModel, daily: Any) -> tuple[str, ...]:
         if name not in model.network.ids:
             raise InputError(unknown("gauge", name, model.network.ids))
     return tuple(name for name in model.network.ids if name in recorded)
+
+
+def _at_step(library: Simulation, step: int) -> Simulation:
+    return replace(library, step=step, steps=library.steps * library.step // step)
+
+
+def _summarise(library: Simulation) -> tuple[Floats, Floats]:
+    """Give daily totals by gauge, and the network's shares in each day's first and last hours."""
+    hourly, totals, edges = _at_step(library, HOUR), [], []
+    for piece in hourly.pieces():
+        rain = hourly.rain(piece).reshape(len(library.layout.places), -1, DAY // HOUR)
+        totals.append(rain.sum(axis=-1))
+        edges.append(ratio(rain[..., [0, -1]].sum(axis=0).T, totals[-1].sum(axis=0)))
+    return np.hstack(totals), np.nan_to_num(np.hstack(edges))
+
+
+def _scaling(seen: Floats, made: Floats) -> Floats:
+    return np.asarray(seen / np.maximum(made, _TRACE_MM))
+
+
+def _sharpened(rain: Floats, scaling: Floats) -> Floats:
+    """Move rain that was scaled up towards its day's wettest hours, and keep the day's total."""
+    by_hour = rain.reshape(*scaling.shape, DAY // HOUR, -1)
+    powers = scaling.clip(1, _MOST_SCALING) ** _SHARPENING - 1
+    peaked = (by_hour * by_hour.sum(-1, keepdims=True) ** powers[..., None, None]).reshape(
+        rain.shape
+    )
+    return np.asarray(peaked * np.nan_to_num(ratio(rain.sum(-1), peaked.sum(-1)))[..., None])
 
 
 def _candidates(
