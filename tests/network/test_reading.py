@@ -123,3 +123,24 @@ def test_a_table_as_a_spreadsheet_saves_it(tmp_path, encoding):
         304.8,
     )
     assert (second.longitude, second.elevation) == (10.75, None)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Station No,Name,Latitude (°S),Longitude (W),elevation_ft\n007,Hill,5.1,2.51,1000",
+        "station_code,station_name,lat_dd,lon_dd,Altitude m a.s.l.\n007,Hill,-5.1,-2.51,304.8",
+        "id;name;lat;lon;Höhe\n007;Hill;5°6'S;-2 30 36;304,8",
+    ],
+)
+def test_hemispheres_minutes_and_feet_are_honoured(tmp_path, text):
+    (tmp_path / "gauges.csv").write_text(text, encoding="utf-8")
+    (gauge,) = rb.read_network(tmp_path / "gauges.csv").gauges
+    assert (gauge.id, gauge.name) == ("007", "Hill")
+    assert [gauge.latitude, gauge.longitude, gauge.elevation] == pytest.approx([-5.1, -2.51, 304.8])
+
+
+def test_eastings_may_be_in_kilometres(tmp_path):
+    (tmp_path / "gauges.csv").write_text("id,Easting (km),Northing (km)\nA,500,0")
+    (gauge,) = rb.read_network(tmp_path / "gauges.csv", crs="EPSG:32632").gauges
+    assert gauge.longitude == pytest.approx(9)

@@ -167,7 +167,10 @@ def _workbook_text(source: Source, name: str | None) -> bytes:
         raise InputError(f"It cannot be read as a workbook: {error}") from error
     sheet = max(sheets, key=lambda each: each.height)
     if others := [each.name for each in sheets if each is not sheet and each.height]:
-        note(f"Of {source.name}, the sheet {sheet.name} was read, and not {listing(others)}.")
+        note(
+            f"Of {source.name}, the sheet {sheet.name} was read, and not {listing(others)}. To "
+            "read several, list the file once for each, with its own setting of sheet."
+        )
     text = io.StringIO()
     writer = csv.writer(text, delimiter="\t", lineterminator="\n")
     writer.writerows(map(_cell_text, row) for row in sheet.to_python())

@@ -17,9 +17,9 @@ from rainband.core.notes import note
 from rainband.fitting.factors import STATISTICS
 from rainband.network.network import Network
 from rainband.records.datasets import rain_variable
-from rainband.records.depths import Units
 from rainband.records.files import find_files
 from rainband.records.settings import ReadSettings
+from rainband.records.units import Units
 
 Climate = PathLike | xr.Dataset | xr.DataArray
 
@@ -97,7 +97,7 @@ def _extract(dataset: xr.Dataset, network: Network, variable: str | None) -> tup
     days = float(np.median(pd.to_timedelta(np.diff(rain[time].values)).total_seconds())) / DAY
     if abs(days - 1) > 0.01:
         raise InputError(f"Its times are {days:g} days apart. Give daily rain.")
-    units = Units.of(written := str(rain.attrs.get("units", "")), ReadSettings())
+    units = Units.of([written := str(rain.attrs.get("units", ""))], ReadSettings())
     depths = np.column_stack(
         [
             cell.transpose(time, ...).values.reshape(rain.sizes[time], -1)

@@ -1,6 +1,5 @@
 """Reading gauges and catchment boundaries from tables and GIS files."""
 
-import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -15,39 +14,13 @@ from rainband.core.arrays import Flags, Floats
 from rainband.core.errors import InputError, counted, listing
 from rainband.core.files import PathLike, blaming, existing_file
 from rainband.core.notes import note
-from rainband.core.numbers import decimal_mark, to_numbers
 from rainband.core.tables import key_of, read_table
 from rainband.network import positions
+from rainband.network.columns import KEYS, numbers_in, recognise_columns
 from rainband.network.layers import in_degrees, is_gis_file, read_layer
 from rainband.network.network import COLOCATED_KM, Gauge, Network
 
 MOST_GAUGES = 5000
-
-COLUMN_NAMES = {
-    "id": (
-        "id",
-        "gaugeid",
-        "stationid",
-        "siteid",
-        "gauge",
-        "gage",
-        "station",
-        "site",
-        "code",
-        "name",
-    ),
-    "name": ("name", "gaugename", "stationname", "sitename"),
-    "elevation": ("elevation", "elevationm", "elev", "altitude", "alt", "height", "z"),
-    "longitude": ("lon", "longitude", "long", "lng"),
-    "latitude": ("lat", "latitude"),
-    "x": ("x", "easting"),
-    "y": ("y", "northing"),
-}
-"""The headings that each column may have, as `key_of` reduces them."""
-
-_KEYS = {name for names in COLUMN_NAMES.values() for name in names}
-_NO_DATA = (-999, -999.9, -9999, -99999, 9999, 99999)
-_METRES_PER_FOOT = 0.3048
 
 _Located = tuple[pd.DataFrame, Floats, pyproj.CRS]
 """A table with standard columns, its rows' coordinates, and the system that those are in."""
@@ -92,7 +65,7 @@ def read_points(source: Path | pd.DataFrame, crs: pyproj.CRS | None) -> Network:
     """Read points laid out as gauges are, and number them if they have no ids."""
     table, coordinates, system = _read(source, crs)
     if "id" not in table:
-        if others := [c for c in table.attrs["written"] if key_of(c) not in {*_KEYS, "fid"}]:
+        if others := [c for c in table.attrs["written"] if key_of(c) not in {*KEYS, "fid"}]:
             note(f"The points are numbered in order, as none of {listing(others)} is called id.")
         table = table.assign(id=[str(row + 1) for row in range(len(table))])
     return _assemble(table, coordinates, system, "point")
@@ -105,14 +78,14 @@ def _read(source: Path | pd.DataFrame, crs: pyproj.CRS | None) -> _Located:
         return _locate_rows(source.reset_index(drop=source.index.name is None), crs)
     if is_gis_file(source):
         return _locate_layer(source, crs)
-    return _locate_rows(read_table(source, _KEYS), crs)
+    return _locate_rows(read_table(source, KEYS), crs)
 
 
 def _locate_rows(rows: pd.DataFrame, crs: pyproj.CRS | None) -> _Located:
-    table = _recognise_columns(rows)
+    table = recognise_columns(rows)
     table = table[(table != "").any(axis=1)]
     degrees, projected = (
-        np.column_stack([_numbers(table, name) for name in axes])
+        np.column_stack([numbers_in(table, name) for name in axes])
         for axes in (("longitude", "latitude"), ("x", "y"))
     )
     if np.isfinite(degrees).any():
@@ -139,7 +112,7 @@ def _locate_layer(source: Path | gpd.GeoDataFrame, crs: pyproj.CRS | None) -> _L
         raise InputError("Each feature must be a single point. Check that it is the right file.")
     points[shapely.is_empty(points)] = None
     centres = shapely.centroid(points)
-    table = _recognise_columns(pd.DataFrame(layer.drop(columns=layer.geometry.name)))
+    table = recognise_columns(pd.DataFrame(layer.drop(columns=layer.geometry.name)))
     return table, np.column_stack([shapely.get_x(centres), shapely.get_y(centres)]), system
 
 
@@ -151,39 +124,6 @@ def _read_boundaries(path: PathLike, crs: pyproj.CRS | None) -> tuple[shapely.Ge
         if polygons.empty:
             raise InputError("It holds no polygons, so it cannot be a catchment boundary.")
         return in_degrees(polygons, source)
-
-
-def _recognise_columns(table: pd.DataFrame) -> pd.DataFrame:
-    """Give the columns that matter their standard names. Those absent, but id, come back blank."""
-    text = table.convert_dtypes().astype("string").fillna("")
-    keys = [key_of(name) for name in table.columns]
-    known = pd.DataFrame(index=table.index)
-    for role, names in COLUMN_NAMES.items():
-        if key := next((name for name in names if name in keys), None):
-            if keys.count(key) > 1:
-                raise InputError(f"It has two columns for the {role}. Remove or rename one.")
-            known[role] = text.iloc[:, keys.index(key)].str.strip()
-        elif role != "id":
-            known[role] = ""
-    heights = [name for name in table.columns if key_of(name) in COLUMN_NAMES["elevation"]]
-    known.attrs["in_feet"] = bool(heights and re.search(r"\b(ft|feet)\b", str(heights[0]).lower()))
-    known.attrs["written"] = list(table.columns)
-    return known
-
-
-def _numbers(table: pd.DataFrame, column: str) -> Floats:
-    cells = table[["longitude", "latitude", "x", "y", "elevation"]].to_numpy().ravel()
-    numbers, wrong = to_numbers(table[column], decimal_mark(cells))
-    if wrong.any():
-        row = table[wrong].iloc[0]
-        name = f"Gauge {row['id']}" if "id" in row else f"Row {np.argmax(wrong) + 1}"
-        raise InputError(
-            f"{name} has {row[column]!r} as its {column}. Write a plain number, or leave it empty."
-        )
-    if column in ("x", "y"):
-        return numbers
-    scale = _METRES_PER_FOOT if column == "elevation" and table.attrs["in_feet"] else 1
-    return np.where(np.isin(numbers, _NO_DATA), np.nan, scale * numbers)
 
 
 def check_count(gauges: int) -> None:
@@ -205,7 +145,7 @@ def _assemble(table: pd.DataFrame, coordinates: Floats, crs: pyproj.CRS, noun: s
         raise InputError(f"No {noun} has a position. Check that it is the right file.")
     longitude, latitude = positions.to_degrees(coordinates[placed, 0], coordinates[placed, 1], crs)
     kept = table[placed]
-    heights = [None if np.isnan(z) else z for z in _numbers(kept, "elevation").tolist()]
+    heights = [None if np.isnan(z) else z for z in numbers_in(kept, "elevation").tolist()]
     rows = zip(
         kept["id"], longitude.tolist(), latitude.tolist(), heights, kept["name"], strict=True
     )

@@ -7,12 +7,14 @@ import numpy as np
 from rainband.core.arrays import Integers, Times
 from rainband.core.durations import DAY, HOUR, MINUTE, spell
 from rainband.core.errors import InputError
+from rainband.core.notes import note
 
 LONGEST_YEARS = 300
 
 _YEAR = 365 * DAY
 _MOST_STRAYS = 3
 _JITTER_SECONDS = 2
+_LATEST_VISIT = 3 * HOUR
 _ROWS_TO_SHOW_A_STEP = 30
 
 
@@ -44,7 +46,7 @@ def regular_axis(times: Times, step: int | None, sparse: bool, longest: int | No
     If they are `sparse`, most steps have no row, and the step is the largest that suits them all
     and divides `longest`.
     """
-    seconds = times.astype(np.int64)
+    seconds: Integers = times.astype(np.int64)
     gaps = np.diff(seconds)
     if (
         gaps.size
@@ -59,6 +61,8 @@ def regular_axis(times: Times, step: int | None, sparse: bool, longest: int | No
     # Loggers and spreadsheets miss the minute by a second or so.
     nearest = (seconds + MINUTE // 2) // MINUTE * MINUTE
     seconds = np.where(np.abs(seconds - nearest) <= _JITTER_SECONDS, nearest, seconds)
+    if step is None and not sparse:
+        seconds = _at_usual_hour(seconds)
     distinct = np.unique(seconds)
     check_span(distinct)
     gaps = np.diff(distinct)
@@ -92,6 +96,22 @@ def check_span(seconds: Integers, strays: bool = True) -> None:
             f"Its times cover {span / _YEAR:,.0f} years, and leap from {before} to {after}. Is a "
             f"year mistyped? Mend or remove that row. The limit is {LONGEST_YEARS} years."
         )
+
+
+def _at_usual_hour(seconds: Integers) -> Integers:
+    """Move the readings of a gauge that is emptied daily, at about the same hour, to that hour."""
+    gaps = np.diff(np.unique(seconds))
+    if not gaps.size or gaps.min() < DAY - 2 * _LATEST_VISIT:
+        return seconds
+    usual = int(np.bincount(seconds % DAY).argmax())
+    late = (seconds - usual + DAY // 2) % DAY - DAY // 2
+    if not 0 < np.abs(late).max() <= _LATEST_VISIT:
+        return seconds
+    note(
+        f"Daily readings were moved to their usual time, {usual // HOUR:02}:"
+        f"{usual % HOUR // MINUTE:02}, by up to {spell(int(np.abs(late).max()))}."
+    )
+    return seconds - late
 
 
 def _usable(step: int) -> int:

@@ -11,13 +11,13 @@ from rainband.core.cube import coarse_totals
 from rainband.core.errors import InputError, listing, unknown
 from rainband.core.sources import LARGEST_UNPACKED, Source
 from rainband.core.tables import key_of
+from rainband.network.columns import COLUMN_NAMES
 from rainband.network.network import Gauge
-from rainband.network.reading import COLUMN_NAMES
-from rainband.records.depths import Units
+from rainband.records.depths import to_readings
 from rainband.records.readings import Readings
 from rainband.records.settings import ReadSettings
 from rainband.records.stamps import Stamps, to_the_second
-from rainband.records.tables import to_readings
+from rainband.records.units import Units
 from rainband.records.zones import on_standard_time
 
 _RAIN_WORDS = ("precip", "rain", "prcp")
@@ -59,7 +59,8 @@ def read_dataset(dataset: xr.Dataset, settings: ReadSettings) -> Iterator[Readin
     offset = dataset.attrs.get("utc_offset_hours", offset)
     site = next((dim for dim in rain.dims if dim != time), None)
     rows = rain.transpose(..., time).values.reshape(-1, len(times))
-    units, coarse = Units.of(str(rain.attrs.get("units", "")), settings), coarse_totals(dataset)
+    units = Units.of([str(rain.attrs.get("units", ""))], settings, rows)
+    coarse = coarse_totals(dataset)
     codes = [code for code in settings.missing if not isinstance(code, str)]
     for number, (gauge, position) in enumerate(_gauges(dataset, site, settings)):
         values = coarse[number][1] if number in coarse else rows[number]

@@ -1,75 +1,41 @@
-"""From the numbers in a file to millimetres: units, rates, and codes for missing data."""
+"""From the numbers in a file to millimetres: codes for missing data, rates and other kinds."""
 
 import re
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from rainband.core.arrays import Floats, Times
-from rainband.core.durations import DAY, HOUR, MINUTE
+from rainband.core.arrays import Flags, Floats, Times
+from rainband.core.durations import HOUR
 from rainband.core.errors import InputError, listing
 from rainband.core.notes import note
 from rainband.core.numbers import BLANKS, to_numbers
-from rainband.records.readings import MM_PER_INCH
+from rainband.records.axis import usual_gap
+from rainband.records.readings import Readings
+from rainband.records.running_totals import keeps_rising, often_falls
 from rainband.records.screening import world_record
 from rainband.records.settings import ReadSettings
+from rainband.records.units import Units
 
-_SIZES = {"mm": 1.0, "tenths": 0.1, "inches": MM_PER_INCH}
-_WRITTEN_SIZES = {
-    r"0[.,]1 ?mm|1/10 ?mm|mm ?/ ?10\b|tenth": 0.1,
-    r"0\.01 ?in|hundredths": MM_PER_INCH / 100,
-    r"\binch|[(\[] ?in\b|\b(rain\w*|precip\w*|depth|prcp) in$|^in\b": MM_PER_INCH,
-    r"[(\[ ]cm\b|^cm\b": 10.0,
-    r"^m( ?s-1|/s)?$": 1000.0,
-}
-_WRITTEN_RATES = {"s|sec": 1, "min": MINUTE, "h|hr|hour": HOUR, "d|day": DAY}
+_FEWEST_WET = 12
 _TRACES = ("t", "tr", "trace")
 _NINES = re.compile(r"-9+(\.9+)?|9{2,}(\.9+)?|-[78]{3,}(\.[78]+)?")
-
-
-class Units(NamedTuple):
-    """The mm in one unit, the seconds that it is a rate over or 0, and whether it accumulates."""
-
-    size: float
-    per: int
-    cumulative: bool
-
-    @classmethod
-    def of(cls, written: str, settings: ReadSettings) -> "Units":
-        """Read what a heading says of its units, unless the settings say."""
-        text = written.lower().replace("_", " ").replace("^", "").replace("**", "")
-        size = next((mm for words, mm in _WRITTEN_SIZES.items() if re.search(words, text)), 1.0)
-        rates = (
-            seconds
-            for unit, seconds in _WRITTEN_RATES.items()
-            if re.search(
-                rf"(mm|in|inches|m|m2)( ?/ ?| per )({unit})\b|\b({unit})-1|mm ({unit})$", text
-            )
-        )
-        per = next(rates, HOUR if "intensity" in text else 0)
-        if settings.units == "tips" and settings.tip is None:
-            raise InputError(
-                "Its depths are counts of tips. Set tip to the mm in one, such as 0.2."
-            )
-        if settings.units is not None:
-            size = _SIZES.get(settings.units) or settings.tip or 1.0
-        if settings.kind is not None:
-            per = (per or HOUR) if settings.kind == "intensities" else 0
-        return cls(size, per, re.search(r"\b(ac)?cum(ul\w*)?\b", text) is not None)
 
 
 def read_numbers(cells: "pd.Series", name: str, times: Times, settings: ReadSettings) -> Floats:
     """Read a column of rain, with NaN for blanks and for the user's codes."""
     codes = [str(code).strip().lower() for code in settings.missing]
     values, wrong = to_numbers(cells, blanks=BLANKS | set(codes))
+    if settings.dry:
+        dry = _marked_dry(cells, times[np.isfinite(values)], times, settings.dry)
+        values, wrong = np.where(dry, 0, values), wrong & ~dry
     if wrong.any():
         traces = cells.astype("string").str.strip().str.lower().isin(_TRACES).to_numpy()
         if (wrong := wrong & ~traces).any():
             text = str(cells.iloc[int(np.argmax(wrong))])
             raise InputError(
                 f"{name} has {text!r} at {times[wrong][0]}, which is not a number. Mend it or, if "
-                f"it means missing data, set missing = [{text!r}]."
+                f"it means missing data, set missing = [{text!r}]. For no rain, set dry likewise."
             )
         note("Traces of rain count as dry.")
         values = np.where(traces, 0, values)
@@ -79,7 +45,76 @@ def read_numbers(cells: "pd.Series", name: str, times: Times, settings: ReadSett
     return values
 
 
-def without_usual_codes(values: Floats, size: float, step: int, is_sum: bool = False) -> Floats:
+def to_readings(
+    gauge: str | None,
+    times: Times,
+    values: Floats,
+    units: Units,
+    settings: ReadSettings,
+    utc_offset: float | None,
+    ends: bool = False,
+) -> Readings:
+    """Turn one gauge's numbers into depths. With `ends`, the file says that stamps end steps."""
+    # A "cumul" may be only the total over each step.
+    is_running = units.cumulative and not often_falls(times, values)
+    kind = settings.kind or ("cumulative" if is_running else None)
+    step = (
+        usual_gap(times[np.isfinite(values)])
+        if units.per or np.fmax.reduce(values, initial=0) >= 99
+        else HOUR
+    )
+    size = units.size * (step / units.per if units.per else 1)
+    values = _without_usual_codes(values, size, step, is_sum=kind == "cumulative")
+    name = f"Gauge {gauge}" if gauge else "It"
+    if kind in (None, "tips") and keeps_rising(times, values, or_repeats=kind is None):
+        raise InputError(
+            f"{name} has depths that keep rising, like a running total. Set kind to 'cumulative' "
+            "if they are one, or else to 'totals'."
+        )
+    if kind in (None, "wet_steps"):
+        _check_dry_steps(name, times, values, kind)
+    return Readings(
+        gauge,
+        times,
+        values if size == 1 else values * size,
+        "totals" if kind in (None, "intensities") else kind,
+        settings.stamps or ("end" if ends or kind == "cumulative" else "start"),
+        utc_offset=utc_offset,
+    )
+
+
+def _marked_dry(cells: "pd.Series", measured: Times, times: Times, marks: tuple[str, ...]) -> Flags:
+    texts = cells.astype("string").fillna("").str.strip().str.lower()
+    # Blanks before a gauge's first number and after its last are from when it did not exist.
+    existed = (times >= measured.min()) & (times <= measured.max()) if measured.size else False
+    is_marked = texts.isin([mark.strip().lower() for mark in marks]).to_numpy(bool)
+    return np.asarray(is_marked & (existed | (texts != "").to_numpy(bool)))
+
+
+def _check_dry_steps(name: str, times: Times, values: Floats, kind: str | None) -> None:
+    """Refuse a record that leaves out its dry steps, which would otherwise all be missing."""
+    # A row of 0 may mark each end.
+    if np.count_nonzero(values == 0) > 2 or (wet := np.count_nonzero(values > 0)) < _FEWEST_WET:
+        return
+    if kind is None and 2 * len(times) * usual_gap(times) < np.ptp(times).astype(int):
+        raise InputError(
+            f"{name} has no dry step, and no row for most steps. Set kind to 'wet_steps' if those "
+            "were dry, to 'tips' if each row is a tip of the bucket, or to 'totals' if they are "
+            "missing."
+        )
+    known = times[np.isfinite(values)]
+    blank = np.isnan(values) & (times > known.min()) & (times < known.max())
+    if wet >= 2 * _FEWEST_WET and 3 * np.count_nonzero(blank) > wet:
+        advice = (
+            "has no dry step, and many blanks. If those were dry, set dry to what marks them, as "
+            "in ['', '-']."
+        )
+        if kind is None:
+            raise InputError(f"{name} {advice} If they are missing, set kind to 'totals'.")
+        note(f"A gauge {advice} Until then they count as missing.")
+
+
+def _without_usual_codes(values: Floats, size: float, step: int, is_sum: bool = False) -> Floats:
     """Take numbers such as -999 and 9999 as missing, where they cannot be rain."""
     odd = values[(values < 0) | (values >= 99)]
     codes = []
@@ -99,11 +134,12 @@ def without_usual_codes(values: Floats, size: float, step: int, is_sum: bool = F
                 or size * value >= 998
                 or size * value > world_record(step)
                 or value > 9000
+                or (count >= 3 and np.nanmax(values[values != value], initial=0) < value / 2)
             )
         if is_code:
             codes.append(value)
-        elif count >= 3 and not is_sum and value == np.nanmax(values):
-            note(f"The largest depth recurs. If it is a code, set missing = [{value:g}].")
+        elif not is_sum and value == np.nanmax(values):
+            note(f"The largest depth looks like a code. If it is one, set missing = [{value:g}].")
     if not codes:
         return values
     note(f"These numbers were taken as codes for missing data: {listing(f'{c:g}' for c in codes)}.")

@@ -3,9 +3,10 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
-from rainband.core.arrays import Floats, compiled
-from rainband.core.durations import MINUTE
+from rainband.core.arrays import Flags, Floats, Times, compiled
+from rainband.core.durations import DAY, MINUTE
 from rainband.core.errors import counted
 from rainband.core.notes import note
 from rainband.records.axis import usual_gap
@@ -13,6 +14,33 @@ from rainband.records.readings import Readings
 
 # A running total that falls by less than both of these has only wavered.
 _DIP_MM, _DIP_SHARE = 1.0, 0.02
+_FEWEST_VALUES, _VALUES_TO_GLANCE_AT = 12, 5000
+
+
+def keeps_rising(times: Times, values: Floats, or_repeats: bool) -> bool:
+    """Tell whether numbers are plainly a running total, perhaps one that starts again each day.
+
+    A count of tips rises at every row. Otherwise it `or_repeats`, whenever it is dry.
+    """
+    wet = np.flatnonzero(values[:-1] > 0)[:_VALUES_TO_GLANCE_AT]
+    if len(wet) < _FEWEST_VALUES or (or_repeats and np.mean(values[wet] == values[wet + 1]) < 0.3):
+        return False
+    changes = _changes(times, values)
+    rising, falling = (changes > 0).sum(), (changes < 0).sum()
+    if not or_repeats:
+        return bool(rising > 0.8 * len(changes))
+    if 5 * falling < rising and len(changes) >= 0.6 * np.isfinite(values).sum():
+        return True
+    shares = _falls_by_time_of_day(changes)
+    # Summer time gives the restart a second hour.
+    at_restarts = (changes[changes.index.isin(shares.nlargest(2).index)] < 0).sum()
+    return bool(shares.max() > 0.4 > 20 * shares.median() and rising > at_restarts > 0.8 * falling)
+
+
+def often_falls(times: Times, values: Floats) -> bool:
+    """Tell whether numbers fall too often to be a running total."""
+    changes = _changes(times, values)
+    return len(changes) >= _FEWEST_VALUES and bool((changes < 0).mean() > 0.35)
 
 
 def is_irregular(readings: Readings) -> bool:
@@ -30,25 +58,48 @@ def as_tips(readings: Readings) -> Readings:
     return replace(
         readings,
         times=readings.times[order],
-        depths=np.append(0, rises(readings.depths[order], readings)[1:]),
+        depths=np.append(0, rises(readings.times[order], readings.depths[order], readings)[1:]),
     )
 
 
-def rises(totals: Floats, readings: Readings) -> Floats:
+def rises(times: Times, totals: Floats, readings: Readings) -> Floats:
     """Give the rain up to each reading of a total, and note any resets."""
-    depths, resets = _unwind(totals)
+    depths, resets = _unwind(totals, _daily_restarts(times, totals))
     if resets:
         whose = f"gauge {readings.gauge}" if readings.gauge else "the gauge"
         note(f"The running total of {whose} was reset {counted(resets, 'time')}.")
     return depths
 
 
+def _changes(times: Times, values: Floats) -> "pd.Series[float]":
+    """Give the change from each number above zero to the next, under the second of its day."""
+    order = np.argsort(times, kind="stable")
+    order = order[np.isfinite(values[order])]
+    changes = pd.Series(np.diff(values[order]), times[order][1:].astype(np.int64) % DAY)
+    return changes[values[order][:-1] > 0]
+
+
+def _falls_by_time_of_day(changes: "pd.Series[float]") -> "pd.Series[float]":
+    falls = (changes < 0).astype(float).groupby(level=0)
+    return falls.mean()[falls.size() >= _FEWEST_VALUES // 2]
+
+
+def _daily_restarts(times: Times, totals: Floats) -> Flags:
+    """Mark each day's first reading, if the total starts again daily. It need not fall then."""
+    shares = _falls_by_time_of_day(_changes(times, totals))
+    if not (shares.max() > 0.7 and (shares > 0.2).sum() == 1):
+        return np.zeros(len(times), dtype=bool)
+    return np.asarray(times.astype(np.int64) % DAY == shares.idxmax())
+
+
 @compiled
-def _unwind(totals: Floats) -> tuple[Floats, int]:
+def _unwind(totals: Floats, restarts: Flags) -> tuple[Floats, int]:
     """Give the rain in each step up to a running total, and count the resets."""
     depths = np.full(len(totals), np.nan, np.float32)
     level, last, resets = np.nan, -1, 0
     for step, total in enumerate(totals):
+        if restarts[step]:
+            level, last = 0.0, step - 1
         following = totals[step + 1] if step + 1 < len(totals) else np.nan
         fall = level - total
         is_dip = fall <= max(_DIP_MM, _DIP_SHARE * level) and total > level / 2

@@ -15,6 +15,7 @@ class ReadSettings(Schema):
     units: Literal["mm", "tenths", "inches", "tips"] | None = None
     tip: Annotated[float, Field(gt=0, le=10)] | None = None
     missing: tuple[float | str, ...] = ()
+    dry: tuple[str, ...] = ()
     step: str | None = None
     stamps: Literal["start", "end"] | None = None
     day_start: Annotated[float, Field(ge=0, lt=24)] | None = None
@@ -38,7 +39,7 @@ class ReadSettings(Schema):
     def _in_any_case(cls, word: Any) -> Any:
         return "_".join(word.lower().replace("-", " ").split()) if isinstance(word, str) else word
 
-    @field_validator("missing", "ignore", mode="before")
+    @field_validator("missing", "dry", "ignore", mode="before")
     @classmethod
     def _one_or_several(cls, value: Any) -> Any:
         return (value,) if isinstance(value, str | int | float) else value

@@ -21,12 +21,18 @@ _NUMERIC = re.compile(r"(\d{1,4})\s*([-/.])\s*(\d{1,2})\s*\2\s*(\d{1,5})\.?")
 _WORDS = re.compile(r"(\d{1,4}|[^\W\d]{3,9})(?:st|nd|rd|th)?[-/., ]*" * 3)
 _COMPACT = re.compile(r"((?:1[89]|2\d)\d\d)(0[1-9]|1[0-2])([0-3]\d)[t_ ]?((?:\d\d){0,3})(z?)")
 _COUNT = re.compile(r"[2-7]\d{4}([.,]\d+)?|\d{9,10}|\d{12,13}")
+# Hours ahead of UTC. CST and IST are left out, since each names several zones.
+_ZONES = {"z": 0, "utc": 0, "gmt": 0, "bst": 1, "cet": 1, "mez": 1, "cest": 2, "mesz": 2, "eet": 2}
+_ZONES |= {"eest": 3, "sgt": 8, "jst": 9, "aest": 10, "aedt": 11, "nzst": 12, "nzdt": 13}
+_ZONES |= {"edt": -4, "est": -5, "mdt": -6, "mst": -7, "pdt": -7, "pst": -8}
 _CLOCK = re.compile(
     r"(?P<hour>\d{1,2})(?:[:.h]?(?P<minute>\d\d))?(?:[:.]?(?P<second>\d\d(?:[.,]\d+)?))?"
-    r"\s*(?:(?P<half>[ap])\.?m\.?)?\s*(?P<zone>z|utc|gmt)?\s*(?P<offset>[+-]\d\d?(?::?\d\d)?)?"
+    rf"\s*(?:(?P<half>[ap])\.?m\.?|uhr)?\s*(?P<zone>{'|'.join(_ZONES)})?"
+    r"\s*(?P<offset>[+-] ?\d\d?(?::?\d\d)?)?"
 )
 _SPLIT = r"^(.*?)[,\s_Tt]+((?:\d{1,2}:\d\d|\d{1,2}\s*[AaPp]\.?[Mm]).*)$"
 _TRAILING_HOUR = re.compile(r"(\d+[-/.]\d+[-/.]\d+)[\st]+(\d{1,2}(?:[.h]?\d\d)?)")
+_MOST_OFFSETS = 3
 _EPOCH, _EXCEL_EPOCH = date(1970, 1, 1), date(1899, 12, 30)
 
 
@@ -46,6 +52,12 @@ def is_date(cell: str, bare_numbers: bool = False) -> bool:
     if _NUMERIC.fullmatch(text) or _named(text):
         return True
     return bare_numbers and bool(_COMPACT.fullmatch(text) or _COUNT.fullmatch(text))
+
+
+def has_time(cell: str) -> bool:
+    """Tell whether a cell holds a time of day other than midnight, after its date."""
+    split = re.match(_SPLIT, cell)
+    return split is not None and _clock(split[2].strip().lower())[0] > 0
 
 
 def is_clock(cell: str) -> bool:
@@ -114,6 +126,8 @@ def _with_clocks(stamps: Stamps, clocks: "pd.Series", required: bool) -> Stamps:
         texts = [text.zfill(4) if text.isdigit() else text for text in texts]
     read = [_clock(text) if text or required else (0, np.nan) for text in texts]
     seconds, offsets = np.array(read, dtype=float).T[:, codes]
+    if len({offset for _, offset in read if offset <= 0}) > _MOST_OFFSETS:
+        offsets[:] = np.nan  # They are the ends of ranges, such as 09:00-10:00.
     times = stamps.times + _as_times(seconds).astype("timedelta64[s]")
     return Stamps(times, offsets if stamps.offsets is None else np.fmax(offsets, stamps.offsets))
 
@@ -128,13 +142,14 @@ def _clock(text: str) -> tuple[float, float]:
         return np.nan, np.nan
     if match["half"]:
         hour = hour % 12 + 12 * (match["half"] == "p")
-    offset = read_offset(match["offset"]) if match["offset"] else 0 if match["zone"] else np.nan
+    named = _ZONES.get(match["zone"], np.nan) * HOUR
+    offset = read_offset(match["offset"]) if match["offset"] else named
     return hour * HOUR + minute * MINUTE + second, offset
 
 
 def read_offset(text: str) -> int:
     """Give the seconds in an offset such as +01:00, -0330 or +8."""
-    digits = text[1:].replace(":", "")
+    digits = text[1:].strip().replace(":", "")
     hours, minutes = divmod(int(digits), 100) if len(digits) > 2 else (int(digits), 0)
     return (hours * HOUR + minutes * MINUTE) * (-1 if text[0] == "-" else 1)
 

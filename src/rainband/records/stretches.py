@@ -5,16 +5,16 @@ from typing import Self
 
 import numpy as np
 
-from rainband.core.arrays import Flags, Floats, Integers
-from rainband.core.durations import DAY, MINUTE, spell
+from rainband.core.arrays import Flags, Floats
+from rainband.core.durations import DAY, spell
 from rainband.core.errors import InputError, counted
 from rainband.core.notes import note
 from rainband.records.axis import Axis, check_span, regular_axis
 from rainband.records.readings import Readings
 from rainband.records.running_totals import as_tips, is_irregular, rises
-from rainband.records.zones import is_when_clocks_go_back
+from rainband.records.tips import count_tips, without_overlaps
+from rainband.records.zones import doubt_skipped_hours, is_when_clocks_go_back
 
-_STEP_FOR_TIPS = 5 * MINUTE
 _AGREEMENT_MM = 1e-4
 _VALUES_TO_SHOW_A_STEP = 10
 
@@ -69,7 +69,8 @@ class Regulariser:
         """Give the depth in each step."""
         is_log = readings.kind == "cumulative" and readings.step is None and is_irregular(readings)
         if readings.kind == "tips" or is_log:
-            return self._count_tips(as_tips(readings) if is_log else readings)
+            tips = as_tips(readings) if is_log else without_overlaps(readings)
+            return Stretch(*count_tips(tips, self._step), from_tips=True)
         axis = self._axis(readings)
         depths = self._placed(readings, axis)
         found = Stretch(axis.start, axis.step, depths, axis.length - len(readings.times))
@@ -80,9 +81,9 @@ class Regulariser:
         if readings.stamps == "end":
             found = replace(found, start=found.start - found.step)
         if readings.kind == "cumulative":
-            return replace(
-                found, start=found.start + found.step, depths=rises(found.depths, readings)[1:]
-            )
+            times = np.arange(found.start, found.end, found.step).astype("datetime64[s]")
+            depths = rises(times, found.depths, readings)[1:]
+            return replace(found, start=found.start + found.step, depths=depths)
         return _padded(found, readings) if readings.span and readings.kind == "wet_steps" else found
 
     def _axis(self, readings: Readings) -> Axis:
@@ -98,6 +99,8 @@ class Regulariser:
                 note(
                     f"The wet steps are taken to last {spell(axis.step)}. If they do not, set step."
                 )
+            if not (sparse or axis.in_order or self._has_zone) and readings.utc_offset is None:
+                doubt_skipped_hours(readings.times, axis.step)
             self._last = readings, axis
         return self._last[1]  # type: ignore[index]
 
@@ -138,20 +141,6 @@ class Regulariser:
             if self._conflicts == "missing":
                 depths[positions[clash]] = np.nan
         return depths
-
-    def _count_tips(self, readings: Readings) -> Stretch:
-        step, seconds = self._step or _STEP_FOR_TIPS, readings.times.astype(np.int64)
-        if self._step is None:
-            note(f"Tips were counted in steps of {spell(step)}. For others, set step.")
-        if readings.span is None:
-            check_span(np.unique(seconds))
-        ends = np.array(readings.span or (), dtype="datetime64[s]").astype(np.int64)
-        # A span's end is not within it, but a tip's own time is.
-        steps: Integers = np.concatenate([seconds, ends - np.arange(len(ends))]) // step
-        check_span(np.array([steps.min(), steps.max()]) * step, strays=False)
-        first, length = int(steps.min()), int(np.ptp(steps)) + 1
-        depths = np.bincount(seconds // step - first, readings.depths, length).astype(np.float32)
-        return Stretch(first * step, step, depths, from_tips=True)
 
 
 def agree(first: Floats, second: Floats) -> Flags:

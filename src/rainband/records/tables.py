@@ -1,38 +1,39 @@
 """Readings from a table: wide, long, or of one gauge."""
 
+import re
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
 
-from rainband.core.arrays import Flags, Floats, Times
+from rainband.core.arrays import Floats, Integers, Times
 from rainband.core.durations import DAY, HOUR
-from rainband.core.errors import InputError, counted, listing
+from rainband.core.errors import InputError, listing
 from rainband.core.notes import note
-from rainband.core.numbers import to_numbers
 from rainband.core.sheets import Sheet
-from rainband.core.tables import check_width, refuse_repeats
-from rainband.records.axis import usual_gap
-from rainband.records.columns import Columns, IsGauge, find_columns, find_header, is_end
-from rainband.records.depths import Units, read_numbers, without_usual_codes
+from rainband.core.tables import check_width, refuse_repeats, without_brackets
+from rainband.records.columns import SAMPLE_ROWS, Columns, find_columns, side_by_side
+from rainband.records.depths import read_numbers, to_readings
+from rainband.records.header import Header, IsGauge, Rows, find_header
 from rainband.records.readings import Readings
 from rainband.records.settings import ReadSettings
-from rainband.records.stamps import Stamps, parse_stamps, stamps_from_parts
-from rainband.records.zones import on_standard_time
-
-_SAMPLE_ROWS = 40
+from rainband.records.table_times import has_hour_24, timed_rows
+from rainband.records.units import Units
+from rainband.records.vocabulary import is_end
+from rainband.records.zones import on_standard_time, zone_in_heading
 
 
 def read_sheet(sheet: Sheet, is_gauge: IsGauge, settings: ReadSettings) -> Iterator[Readings]:
     """Read delimited text or a workbook's sheet."""
-    headings, first = find_header(sheet.rows, is_gauge)
-    columns = find_columns(headings, [row for row in sheet.rows[first:] if row], is_gauge, settings)
-    body = None if columns.date is None else sheet.clean_body(first, columns.date, columns.rain)
-    if body is None:
-        body = sheet.body(first, as_text=columns.labels)
-    beyond = body.iloc[:, len(headings) :]
-    check_width(beyond.notna() & (beyond != " "), len(headings))
-    return _read(body, headings, columns, settings)
+    headings, first, _ = header = find_header(sheet.rows, is_gauge)
+    sample = [row for row in sheet.rows[first:] if row]
+    if settings.dry or len(side_by_side(headings, sample, is_gauge)) > 1:
+        body = _checked(sheet.body(first), len(headings))
+        return _read_each(body, header, sample, is_gauge, settings)
+    columns = find_columns(headings, sample, is_gauge, settings)
+    clean = None if columns.date is None else sheet.clean_body(first, columns.date, columns.rain)
+    body = sheet.body(first, as_text=columns.labels) if clean is None else clean
+    return _read(_checked(body, len(headings)), header, columns, settings)
 
 
 def read_frame(
@@ -44,67 +45,43 @@ def read_frame(
     if isinstance(frame.index, pd.PeriodIndex):
         frame = frame.to_timestamp()
     frame = frame.reset_index(drop=frame.index.dtype.kind == "i" and frame.index.name is None)
-    headings = [str(name).strip() for name in frame.columns]
-    sample = frame.head(_SAMPLE_ROWS).astype("string").fillna("").to_numpy().tolist()
-    columns = find_columns(headings, sample, is_gauge, settings)
-    return _read(frame.set_axis(range(len(headings)), axis=1), headings, columns, settings)
+    header = Header([str(name).strip() for name in frame.columns], 0)
+    sample = frame.head(SAMPLE_ROWS).astype("string").fillna("").to_numpy().tolist()
+    return _read_each(frame, header, sample, is_gauge, settings)
 
 
-def to_readings(
-    gauge: str | None,
-    times: Times,
-    values: Floats,
-    units: Units,
-    settings: ReadSettings,
-    utc_offset: float | None,
-    ends: bool = False,
-) -> Readings:
-    """Turn one gauge's numbers into depths. With `ends`, the file says that stamps end steps."""
-    kind = settings.kind or ("cumulative" if units.cumulative else None)
-    step = (
-        usual_gap(times[np.isfinite(values)])
-        if units.per or np.fmax.reduce(values, initial=0) >= 99
-        else HOUR
-    )
-    size = units.size * (step / units.per if units.per else 1)
-    values = without_usual_codes(values, size, step, is_sum=kind == "cumulative")
-    if kind is None:
-        _doubt_totals(gauge, times, values)
-    return Readings(
-        gauge,
-        times,
-        values if size == 1 else values * size,
-        "totals" if kind in (None, "intensities") else kind,
-        settings.stamps or ("end" if ends or kind == "cumulative" else "start"),
-        utc_offset=utc_offset,
-    )
+def _checked(body: pd.DataFrame, width: int) -> pd.DataFrame:
+    beyond = body.iloc[:, width:]
+    check_width(beyond.notna() & ~beyond.isin(["", " "]), width)
+    return body
+
+
+def _read_each(
+    body: pd.DataFrame, header: Header, sample: Rows, is_gauge: IsGauge, settings: ReadSettings
+) -> Iterator[Readings]:
+    """Read each of the tables that stand side by side."""
+    for table in side_by_side(header.headings, sample, is_gauge):
+        headings = header.headings[table]
+        columns = find_columns(headings, [row[table] for row in sample], is_gauge, settings)
+        own = body.iloc[:, table].set_axis(range(len(headings)), axis=1)
+        yield from _read(own, header._replace(headings=headings), columns, settings)
 
 
 def _read(
-    body: pd.DataFrame, headings: Sequence[str], columns: Columns, settings: ReadSettings
+    body: pd.DataFrame, header: Header, columns: Columns, settings: ReadSettings
 ) -> Iterator[Readings]:
-    stamps = _stamps(body, columns, settings)
-    if np.isnat(stamps.times).any():
-        kept = _rows_of_data(body, headings, columns, np.isnat(stamps.times))
-        body = body[kept]
-        stamps = Stamps(
-            stamps.times[kept], None if stamps.offsets is None else stamps.offsets[kept]
-        )
-    codes, ids = np.zeros(len(body), np.intp), [settings.gauge]
-    if columns.gauge is not None:
-        written, names = pd.factorize(body[columns.gauge], use_na_sentinel=False)
-        if pd.isna(names).any():
-            raise InputError(
-                f"The row for {stamps.times[body[columns.gauge].isna()][0]} has no gauge."
-            )
-        tidy, distinct = pd.factorize(np.array([str(name).strip() for name in names]))
-        codes, ids = tidy[written], distinct.tolist()
-    times, offset = on_standard_time(stamps, settings.time_zone, codes)
+    headings = header.headings
+    body, stamps = timed_rows(body, headings, columns, settings.date_order)
+    codes, ids = _gauges(body, columns, stamps.times, settings)
+    timing = " ".join(headings[n] for n in columns.times)
+    times, offset = on_standard_time(stamps, settings.time_zone or zone_in_heading(timing), codes)
     if (unplaced := np.isnat(times)).any():
         body, times, codes = body[~unplaced], times[~unplaced], codes[~unplaced]
     if settings.day_start and not (times.astype(np.int64) % DAY).any():
         times = times + np.timedelta64(round(settings.day_start * HOUR), "s")
-    ends = any(is_end(headings[n]) for n in (columns.date, columns.clock) if n is not None)
+    ends = is_end(timing)
+    if not (ends or settings.stamps or settings.kind) and has_hour_24(body, columns):
+        note("There is an hour 24, so the stamps may mark the ends of steps. If so, set stamps.")
 
     _check_rain_columns(headings, columns, settings)
     order = np.argsort(codes, kind="stable")
@@ -113,19 +90,58 @@ def _read(
     for column in columns.rain or [None]:
         heading = "" if column is None else headings[column]
         if column is None:
-            values, units = np.ones(len(body)), Units(settings.tip or 0, 0, cumulative=False)
+            values = np.ones(len(body))
         else:
             name = f"Gauge {heading}" if columns.wide else f"The column {heading}".strip()
-            values, units = (
-                read_numbers(body[column], name, times, settings),
-                Units.of(heading, settings),
+            values = read_numbers(body[column], name, times, settings)
+        for gauge, rows in zip(ids, groups, strict=False):
+            # The gauges of a wide table share one array of times, and so its axis.
+            when, own = (times, values) if len(ids) == 1 else (times[rows], values[rows])
+            cells = (
+                [] if columns.units is None else body[columns.units].iloc[rows].dropna().unique()
             )
-        if len(ids) == 1:
-            gauge = heading if columns.wide else ids[0]
-            yield to_readings(gauge, times, values, units, settings, offset, ends)
-            continue
-        for gauge, rows in zip(ids, groups, strict=True):
-            yield to_readings(gauge, times[rows], values[rows], units, settings, offset, ends)
+            said = _remark(heading) if columns.wide else heading
+            units = _units([_one_unit(cells, settings), said, header.units], own, settings)
+            gauge = heading if columns.wide else gauge
+            yield to_readings(gauge, when, own, units, settings, offset, ends)
+
+
+def _gauges(
+    body: pd.DataFrame, columns: Columns, times: Times, settings: ReadSettings
+) -> tuple[Integers, list[str | None]]:
+    """Number each row's gauge, and list the ids."""
+    if columns.gauge is None:
+        return np.zeros(len(body), np.intp), [settings.gauge]
+    written, names = pd.factorize(body[columns.gauge], use_na_sentinel=False)
+    texts = np.array(["" if pd.isna(name) else str(name).strip() for name in names])
+    if (nameless := (texts == "")[written]).any():
+        raise InputError(f"The row for {times[nameless][0]} has no gauge.")
+    tidy, distinct = pd.factorize(texts)
+    return tidy[written], distinct.tolist()
+
+
+def _remark(heading: str) -> str:
+    """Keep what follows a gauge's name, so that one called Inch Abbey is not read in inches."""
+    suffix = re.search(r"(?i)_(mm|in|inches)$| (mm|inches)$", heading)
+    return suffix[0] if suffix else heading.removeprefix(without_brackets(heading))
+
+
+def _one_unit(cells: Sequence[object], settings: ReadSettings) -> str:
+    written = sorted({str(cell).strip() for cell in cells} - {""})
+    if len({Units.of([text], settings) for text in written}) > 1:
+        raise InputError(
+            f"One gauge has rows in {listing(written)}. Keep only its rain, in one unit."
+        )
+    return written[0] if written else ""
+
+
+def _units(said: Sequence[str], values: Floats, settings: ReadSettings) -> Units:
+    units = Units.of(said, settings, values)
+    if (units.size != 1 and not (settings.units or settings.tip)) or (
+        units.per and not settings.kind
+    ):
+        note(f"Rain was read in {units}, as the file says. If that is wrong, set units or kind.")
+    return units
 
 
 def _check_rain_columns(headings: Sequence[str], columns: Columns, settings: ReadSettings) -> None:
@@ -138,61 +154,4 @@ def _check_rain_columns(headings: Sequence[str], columns: Columns, settings: Rea
         raise InputError(
             "It has times but no column of rain. If each is a tip of the bucket, set kind = 'tips' "
             "and tip to the mm in one, such as 0.2."
-        )
-
-
-def _stamps(body: pd.DataFrame, columns: Columns, settings: ReadSettings) -> Stamps:
-    clocks = None if columns.clock is None else body[columns.clock]
-    if columns.date is not None:
-        return parse_stamps(body[columns.date], clocks, settings.date_order)
-    parts = [to_numbers(body[column])[0] for column in columns.parts]
-    days = stamps_from_parts([np.where(np.isinf(part), np.nan, part) for part in parts])
-    return parse_stamps(pd.Series(days.times), clocks, None)
-
-
-def _rows_of_data(
-    body: pd.DataFrame, headings: Sequence[str], columns: Columns, timeless: Flags
-) -> Flags:
-    """Of rows with no time, drop blanks, remarks, repeated headings and a footer. Refuse others."""
-    first = columns.parts[0] if columns.date is None else columns.date
-    rows = body[timeless].astype("string").fillna("").apply(lambda cells: cells.str.strip())
-    stamps, position = rows[first], np.flatnonzero(timeless)
-    is_blank = (rows == "").all(axis=1)
-    is_aside = rows[0].str.startswith("#") | (stamps == headings[first])
-    last = len(body) if timeless.all() else np.flatnonzero(~timeless)[-1]
-    is_footer = ~stamps.str.match(r"\d") & (position > last)
-    if (wrong := ~(is_blank | is_aside | is_footer)).any():
-        row = rows[wrong].iloc[0]
-        written = " ".join(
-            row[n] for n in (columns.date, *columns.parts, columns.clock) if n is not None
-        )
-        raise InputError(
-            f"Row {position[wrong][0] + 1} of its data has {written!r} as its time, which cannot "
-            "be read. Mend it, or if the day and month are the other way round, set date_order."
-        )
-    if (footer := is_footer & ~is_blank & ~is_aside).any():
-        note(f"Skipped {counted(int(footer.sum()), 'row')} with no time at the end of a table.")
-    return ~timeless
-
-
-def _doubt_totals(gauge: str | None, times: Times, values: Floats) -> None:
-    """Refuse what plainly is not a total for every step, unless the user said that it is."""
-    count = np.count_nonzero(np.isfinite(values))
-    if count < 12 or np.count_nonzero(values > 0) < 0.7 * count:
-        return
-    known, name = values[np.isfinite(values)], f"Gauge {gauge}" if gauge else "It"
-    changes = np.diff(known[np.argsort(times[np.isfinite(values)], kind="stable")])
-    if (
-        5 * np.count_nonzero(changes < 0) < np.count_nonzero(changes > 0)
-        and (changes == 0).mean() > 0.3
-    ):
-        raise InputError(
-            f"{name} has depths that keep rising, like a running total. Set kind to 'cumulative' "
-            "if they are one, or else to 'totals'."
-        )
-    if known.all() and 2 * len(times) * usual_gap(times) < np.ptp(times).astype(int):
-        raise InputError(
-            f"{name} has no dry step, and no row for most steps. Set kind to 'wet_steps' if those "
-            "were dry, to 'tips' if each row is a tip of the bucket, or to 'totals' if they are "
-            "missing."
         )

@@ -1,12 +1,13 @@
 """Bringing stamps onto one clock, which has no summer time."""
 
 import re
-from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+from functools import cache
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError, available_timezones
 
 import numpy as np
 import pandas as pd
 
-from rainband.core.arrays import Floats, Integers, Times
+from rainband.core.arrays import Flags, Floats, Integers, Times
 from rainband.core.durations import DAY, HOUR
 from rainband.core.errors import InputError
 from rainband.core.notes import note
@@ -52,7 +53,7 @@ def _offsets_in(zone: str, times: Times, gauges: Integers, is_daily: bool) -> Fl
     if fixed := re.fullmatch(r"(?:utc|gmt)?\s*([+-]\d\d?(?::?\d\d)?)?", zone.strip().lower()):
         return np.full(len(times), float(read_offset(fixed[1] or "+0")))
     try:
-        place = ZoneInfo(zone)
+        place = ZoneInfo(_places().get(zone.strip().lower(), zone))
     except (ZoneInfoNotFoundError, ValueError, OSError):
         raise InputError(
             f"Unknown time_zone {zone!r}. Give a place such as 'Europe/Berlin' for a clock with "
@@ -86,7 +87,33 @@ def _offsets_in(zone: str, times: Times, gauges: Integers, is_daily: bool) -> Fl
 
 def is_when_clocks_go_back(times: Times) -> bool:
     """Tell whether all these times are in the small hours of a Sunday in autumn or spring."""
+    return bool(_when_clocks_change(times).all())
+
+
+def doubt_skipped_hours(times: Times, step: int) -> None:
+    """Say so if an hour is absent each year just when clocks go forward."""
+    distinct = np.unique(times)
+    before = distinct[:-1][np.diff(distinct).astype(int) == HOUR + step]
+    skipped = before[_when_clocks_change(before)]
+    years = np.ptp(distinct).astype(int) // (365 * DAY)
+    if len(skipped) >= max(1, 0.7 * years, len(before) / 10):
+        note(
+            f"The hour after {skipped[0]} is absent, as when summer time begins. If the clock "
+            "keeps it, set time_zone to a place such as 'Europe/Berlin'."
+        )
+
+
+def zone_in_heading(heading: str) -> str | None:
+    """Find an offset in a heading such as "Time (UTC+10)"."""
+    found = re.search(r"(?i)(?<![a-z])(utc|gmt)(\s*[+-]\d\d?(:?\d\d)?)?(?![a-z]|/|\.\d)", heading)
+    return found[0] if found else None
+
+
+@cache
+def _places() -> dict[str, str]:
+    return {name.lower(): name for name in available_timezones()}
+
+
+def _when_clocks_change(times: Times) -> Flags:
     index = pd.DatetimeIndex(times)
-    return bool(
-        np.all((index.day_of_week == 6) & (index.hour <= 3) & index.month.isin([3, 4, 9, 10, 11]))
-    )
+    return (index.day_of_week == 6) & (index.hour <= 3) & index.month.isin([3, 4, 9, 10, 11])
