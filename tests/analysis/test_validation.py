@@ -1,12 +1,14 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 
 import rainband as rb
 from rainband.analysis.extremes import areal_mean, return_levels
 from rainband.analysis.spells import find_spells
+from rainband.analysis.verdict import judge
 from rainband.models import NoMotion
 from rainband.network.network import Gauge, Network
 from rainband.simulation.bucket import Buckets
@@ -119,3 +121,11 @@ def test_spells_and_areal_means_leave_out_what_gaps_hide():
     assert find_spells(depths, 0).T.tolist() == [[0, 1, 2, 1], [0, 3, 3, 0], [0, 9, 1, 1]]
     sites = np.array([[1, np.nan, np.nan], [2, 2, np.nan], [3, 3, 3], [2, 4, 1]])
     np.testing.assert_array_equal(areal_mean(sites), [2, 3, np.nan])
+
+
+def test_a_value_far_below_a_skewed_band_is_no_match():
+    samples = np.random.default_rng(0).lognormal(2, 0.4, (1, 59)) * np.ones((6, 1))
+    samples[:, 0] = 25
+    rows = {"topic": "heavy rain", "measure": "skewness", "description": "skewness", "units": ""}
+    table = pd.DataFrame(rows | {"observed": 0.5, "simulated": 7.4, "inside": False}, range(6))
+    assert judge(table, samples).loc["heavy rain", "verdict"] == "does not match"

@@ -80,3 +80,10 @@ def test_a_daily_column_in_a_table_of_hours_is_found(hourly):
     np.testing.assert_array_equal(
         rb.read_records(records)["coarse_precipitation"], records["coarse_precipitation"]
     )
+
+
+def test_figures_of_transects_show_only_what_was_measured(mixed):
+    found = rb.explore(mixed, bearing=90, width=100)
+    assert set(found.transects.storm["gauge"]) == {"west", "east"}
+    for draw in (rb.plots.transect_pairs, rb.plots.transect_map):
+        assert all(axes.lines for axes in draw(found).axes)

@@ -183,6 +183,10 @@ def _heaviest_storm(
 ) -> pd.DataFrame:
     if series is None:
         return pd.DataFrame()
+    recording = np.array(statistics.network.ids)[np.isfinite(series.depths).any(axis=1)]
+    gauges = gauges[gauges["gauge"].isin(recording)]
+    if (gauges := gauges[gauges.duplicated("transect", keep=False)]).empty:
+        return pd.DataFrame()
     lengthwise = gauges[gauges["family"] != "across"]
     fullest = (gauges if lengthwise.empty else lengthwise)["transect"].mode()[0]
     chosen = gauges.loc[gauges["transect"] == fullest, ["transect", "gauge", "along_km"]]

@@ -90,6 +90,7 @@ MEASURES = {
 
 # How far beyond the oddest simulated record the real one must be, for chance to be ruled out.
 _BEYOND_DOUBT = 1.4
+_LEAST_SPREAD = 1e-3
 _SMALL_SHARE, _SMALL_CORRELATION = 0.05, 0.02
 
 
@@ -106,6 +107,9 @@ def judge(table: pd.DataFrame, samples: Floats) -> pd.DataFrame:
     Instead, the real record must be odder on the topic than every simulated one.
     """
     records = np.column_stack([table["observed"], samples])
+    # Skewness and maxima have long upper tails, beside which a far lower value would seem usual.
+    by_ratio = ~(records <= 0).any(axis=1) & ~table["measure"].map(_is_correlation).to_numpy(bool)
+    records[by_ratio] = np.log(records[by_ratio])
     scores, rows = _scores(records), {}
     for topic, uses in AT_RISK.items():
         chosen = np.flatnonzero(table["topic"] == topic)
@@ -149,8 +153,7 @@ def _scores(records: Floats) -> Floats:
     apart = gaps * ratio(others + 1, others)
     variance = ratio(np.sum(gaps**2, axis=1, keepdims=True) - gaps * apart, others - 1)
     # A measure that hardly varies, such as a wet fraction of 1, should not seem wildly odd.
-    floor = 1e-3 * np.nanmean(np.abs(records), axis=1, keepdims=True)
-    return np.nan_to_num(ratio(np.abs(apart), np.sqrt(np.maximum(variance, floor**2))))
+    return np.nan_to_num(ratio(np.abs(apart), np.sqrt(np.maximum(variance, _LEAST_SPREAD**2))))
 
 
 def _is_correlation(measure: str) -> bool:

@@ -174,7 +174,7 @@ def clock_of(cube: xr.Dataset) -> Clock:
     if not is_cube or set(cube["precipitation"].dims) != {"site", "time"}:
         raise InputError(
             "Expected a dataset with precipitation(site, time), as read_records and simulate give."
-            " From an ensemble, choose one realization."
+            " From an ensemble, choose one realization. In place of a grid, simulate points."
         )
     gaps = np.diff(times_of(cube))
     if gaps.size == 0 or (gaps != gaps[0]).any():

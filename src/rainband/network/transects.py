@@ -93,6 +93,7 @@ def _from_layer(
     found = []
     for name, shape in zip(_names(layer), in_degrees(layer.geometry, crs), strict=True):
         line = shapely.line_merge(network.plane.project_shape(shape), directed=True)
+        line = shapely.line_merge(line)  # Its parts may have been drawn in opposite directions.
         if not isinstance(line, shapely.LineString):
             raise InputError(f"The line {name} is not in one piece. Join its parts, or split it.")
         found.append(Transect(name, "drawn", line, width))

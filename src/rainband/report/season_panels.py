@@ -86,7 +86,10 @@ def distance_curves(
     spread: bool,
 ) -> Figure:
     """Draw pair statistics against distance, with a curve for each name in the column `key`."""
-    rows = [(name, seconds) for name in _PAIR_STATISTICS for seconds in statistics.main_durations]
+    # In a mixed network, the shorter duration may have no pairs.
+    drawn = set(binned.loc[binned[key].isin(names), "duration_h"])
+    durations = [s for s in statistics.main_durations if s / HOUR in drawn or not drawn]
+    rows = [(name, seconds) for name in _PAIR_STATISTICS for seconds in durations]
     labels = [f"{_PAIR_STATISTICS[name]}\nof {spell(seconds)} totals (-)" for name, seconds in rows]
     grid = SeasonPanels(statistics, seasons, "Distance (km)", labels)
     for table, stack in grid.each(binned):

@@ -8,6 +8,7 @@ from matplotlib import colormaps
 from matplotlib.colors import PowerNorm
 from matplotlib.figure import Figure
 
+from rainband.analysis.exploration import Exploration
 from rainband.analysis.transects import Transects
 from rainband.core.durations import HOUR, spell
 from rainband.core.errors import InputError, unknown
@@ -30,8 +31,9 @@ def families(transects: Transects) -> dict[str, str]:
     return {strip.family: titles[strip.family] for strip in transects.strips}
 
 
-def transect_map(transects: Transects) -> Figure:
+def transect_map(transects: Transects | Exploration) -> Figure:
     """Map the transects over the gauges. Each is named at the end that distances start from."""
+    transects = _transects_of(transects)
     network, titles = transects.statistics.network, families(transects)
     figure = Figure(figsize=(1 + 4.7 * len(titles), 5.2), layout="constrained")
     row = figure.subplots(1, len(titles), sharex=True, sharey=True, squeeze=False)[0]
@@ -52,9 +54,12 @@ def transect_map(transects: Transects) -> Figure:
 
 
 def transect_profiles(
-    transects: Transects, seasons: Sequence[str] | None = None, family: str | None = None
+    transects: Transects | Exploration,
+    seasons: Sequence[str] | None = None,
+    family: str | None = None,
 ) -> Figure:
     """Draw mean rain, wet probability and elevation along each transect."""
+    transects = _transects_of(transects)
     step, names = spell(transects.statistics.main_durations[0]), _names(transects, family)
     rows = {"mean_mm": f"Mean (mm in {step})", "wet_probability": f"Chance of a wet {step} (-)"}
     if transects.profiles["elevation_m"].notna().any():
@@ -69,17 +74,23 @@ def transect_profiles(
 
 
 def transect_pairs(
-    transects: Transects, seasons: Sequence[str] | None = None, family: str | None = None
+    transects: Transects | Exploration,
+    seasons: Sequence[str] | None = None,
+    family: str | None = None,
 ) -> Figure:
     """Draw each transect's pair statistics against distance, with bars of one deviation."""
+    transects = _transects_of(transects)
     names = _names(transects, family)
     if not transects.pairs["transect"].isin(names).any():
         raise NothingToDrawError("No two gauges of these transects share any rain.")
     return distance_curves(transects.statistics, seasons, transects.pairs, "transect", names, True)
 
 
-def along_and_across(transects: Transects, seasons: Sequence[str] | None = None) -> Figure:
+def along_and_across(
+    transects: Transects | Exploration, seasons: Sequence[str] | None = None
+) -> Figure:
     """Compare the pairs that lie along the bearing with those that lie across it."""
+    transects = _transects_of(transects)
     table = transects.comparison
     if table["direction"].nunique() < 2:
         raise NothingToDrawError(
@@ -89,11 +100,15 @@ def along_and_across(transects: Transects, seasons: Sequence[str] | None = None)
     return distance_curves(transects.statistics, seasons, table, "direction", sides, True)
 
 
-def passing_storm(transects: Transects) -> Figure:
+def passing_storm(transects: Transects | Exploration) -> Figure:
     """Draw the heaviest storm by distance and time. Moving rain makes slanting streaks."""
+    transects = _transects_of(transects)
     storm, step = transects.storm, transects.statistics.clock.step
     if storm.empty:
-        raise NothingToDrawError("The picture of a storm passing needs records with rain in them.")
+        raise NothingToDrawError(
+            "The picture of a storm passing needs records with rain in them, from two gauges of a "
+            "transect that both have the finest step."
+        )
     along = storm.groupby("gauge", sort=False)["along_km"].first()
     spots, depths = along.to_numpy(), storm["depth_mm"].to_numpy().reshape(len(along), -1)
     rim = max(np.ptp(spots) / len(spots) / 2, 0.05)
@@ -115,6 +130,13 @@ def passing_storm(transects: Transects) -> Figure:
     names.set_ticks(spots[named], list(along.index[named]), fontsize=7, parse_math=False)
     figure.colorbar(mesh, label=f"Rain (mm in {spell(step)}); grey is missing")
     return figure
+
+
+def _transects_of(found: Transects | Exploration) -> Transects:
+    transects = found.transects if isinstance(found, Exploration) else found
+    if transects is None:
+        raise NothingToDrawError("No transect holds two gauges or more.")
+    return transects
 
 
 def _names(transects: Transects, family: str | None) -> list[str]:
