@@ -100,6 +100,7 @@ def test_the_command_splits_seasons_and_records_the_change(tmp_path):
         ({"mean": "4%"}, "looks like a percentage"),
         ({"mean": [1, 2, 3] * 4}, "looks like a percentage"),
         ({"mean": 0.1}, "changes, not ratios"),
+        ({"mean": 1.1, "variance": 0.2}, "variance factors look like changes"),
         ({"mean": 1, "varience": 1}, "Did you mean 'variance'"),
         ({"variance": 1.1}, "one called mean"),
         (pd.DataFrame({"month": ["Jan", "Feb"], "mean": 1}), "no row for month 3, 4"),

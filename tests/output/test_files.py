@@ -10,6 +10,7 @@ import shapely
 import xarray as xr
 
 import rainband as rb
+from rainband.core.files import written_whole
 from rainband.output.cube_file import write_cube
 from rainband.simulation.simulation import Simulation
 from support.maps import assert_follows_cf, write_raster
@@ -143,3 +144,26 @@ def test_a_model_file_gives_units_and_can_be_edited(model, tmp_path):
         rb.simulate(m, years=1, seed=1)["precipitation"] for m in (model, rb.load_model(path))
     )
     xr.testing.assert_allclose(after, 2 * before)
+
+
+def test_a_cube_is_not_written_under_a_tables_name(model, tmp_path):
+    (tmp_path / "rain.csv").write_text("records")
+    with pytest.raises(rb.InputError, match=r"should end in \.nc or \.zarr"):
+        rb.simulate_to_file(model, tmp_path / "rain.csv", years=1)
+    assert (tmp_path / "rain.csv").read_text() == "records"
+
+
+def test_a_failed_write_leaves_no_folder_and_says_what_to_look_for(tmp_path):
+    with (
+        pytest.raises(rb.RainbandError, match="Look for a quota"),
+        written_whole(tmp_path / "a/b/c"),
+    ):
+        raise RuntimeError("NetCDF: HDF error")
+    assert not list(tmp_path.iterdir())
+
+
+def test_members_left_from_a_larger_export_are_named(model, tmp_path):
+    ensemble = rb.simulate(model, years=1, seed=1, step="1d", realizations=3)
+    rb.export(ensemble, "csv", tmp_path)
+    with pytest.warns(rb.RainbandWarning, match="still holds realization_2 from an earlier"):
+        rb.export(ensemble.isel(realization=[0, 1]), "csv", tmp_path)

@@ -87,6 +87,7 @@ def test_stuck_and_nearly_empty_gauges_are_dropped_aloud(read):
         ("time\n2020-01-01 00:00:07\n2020-01-01 00:03:11", "set kind = 'tips'"),
         ("time,id,temp,wind\n2020-01-01,west,1,2\n2020-01-02,west,1,2", "Set column"),
         ("west,east\n1,2\n3,4", "No column of dates"),
+        ("time,west\n2020-01-01,1\n2020-02-01,1\n2020-03-01,1", "apart. Give daily totals"),
         (hourly(0, 0), "No gauge recorded any rain"),
         (hourly(1), "fewer than two rows"),
     ],

@@ -100,3 +100,10 @@ def test_records_that_do_not_suit_are_refused(model, records):
     stranger = cube_of([1, 2], step=86400).assign_coords(site_id=("site", ["wets"]))
     with pytest.raises(rb.InputError, match=f"Did you mean '{NETWORK.ids[0]}'"):
         rb.disaggregate(model, stranger)
+
+
+def test_days_at_noon_follow_day_start_and_other_days_than_the_models_are_pointed_out(model):
+    days = pd.DataFrame({"west": [1.0, 0, 2]}, pd.date_range("2020-01-01 12:00", periods=3))
+    daily = rb.read_records(days, model.network, day_start=9)
+    with pytest.warns(rb.RainbandWarning, match="days begin at 9 h, and the model's at 0 h"):
+        assert rb.disaggregate(model, daily, seed=1)["time"][0] == np.datetime64("2020-01-01T09")

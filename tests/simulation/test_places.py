@@ -168,3 +168,9 @@ def test_models_refuse_places_that_they_do_not_define():
     disc = STORMS.replace(footprint=CellBands(cell_width=20, cell_offset=20, radius=15))
     with pytest.raises(rb.ModelError, match="outside the 15 km disc"):
         simulate(model_of(disc, domain_radius=40), grid="5km")
+
+
+def test_points_that_lack_a_height_among_others_are_counted(model):
+    points = model.network.to_frame()[["longitude", "latitude"]].assign(elevation=[9, 9, None, 9])
+    with pytest.warns(rb.RainbandWarning, match="no elevation at 1 of 4 places"):
+        rb.simulate(model, years=1, seed=1, points=points)

@@ -4,7 +4,7 @@ import errno
 import os
 import shutil
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from uuid import uuid4
 
@@ -36,6 +36,7 @@ def written_whole(path: PathLike) -> Iterator[Path]:
     final = Path(path)
     check_writable(final)
     draft = final.with_name(f".{final.name}.{uuid4().hex[:8]}.partial")
+    new_folders = [folder for folder in final.parents if not folder.exists()]
     try:
         final.parent.mkdir(parents=True, exist_ok=True)
         draft.touch()
@@ -49,6 +50,9 @@ def written_whole(path: PathLike) -> Iterator[Path]:
             draft.replace(final)
     finally:
         draft.unlink(missing_ok=True)
+        with suppress(OSError):  # They stay unless they are empty.
+            for folder in new_folders:
+                folder.rmdir()
 
 
 @contextmanager
@@ -60,6 +64,11 @@ def minding_the_disk(path: PathLike) -> Iterator[None]:
         # HDF5 may hide the cause, or raise another error as it closes the file.
         causes = {getattr(cause, "errno", None) for cause in (error, error.__context__)}
         if causes.isdisjoint(_NO_ROOM) and _free_bytes(path) > _AS_GOOD_AS_FULL:
+            if "HDF error" in str(error):
+                raise RainbandError(
+                    f"NetCDF could not finish {path}, and gave no cause. Look for a quota or a "
+                    "limit on the size of files, and check that the inputs still open."
+                ) from error
             raise
         raise RainbandError(
             f"There was no room to finish {path}. Free some space, or write to another disk."

@@ -133,8 +133,13 @@ def _cells(
         longitude.values.ravel().astype(float), latitude.values.ravel().astype(float)
     )
     distances = np.array([np.hypot(x - east, y - north) for _, east, north in network.places.spots])
-    if distances.min(axis=1).max() > _FARTHEST_CELL_KM:
-        raise InputError(f"Its nearest cell is {distances.min(axis=1).max():,.0f} km from a gauge.")
+    if (reach := distances.min(axis=1).max()) > _FARTHEST_CELL_KM:
+        raise InputError(f"Its nearest cell is {reach:,.0f} km from a gauge.")
+    nearest = distances.min(axis=0).argmin()
+    gaps = np.hypot(x - x[nearest], y - y[nearest])
+    # Cells near the poles are much taller than they are wide.
+    if reach > 2 * np.min(gaps[gaps > 0], initial=np.inf):
+        note(f"A gauge lies outside a climate model's grid, {reach:,.0f} km from the nearest cell.")
     spots = (
         np.unravel_index(cell, longitude.shape) for cell in np.unique(distances.argmin(axis=1))
     )

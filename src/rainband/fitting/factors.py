@@ -10,6 +10,7 @@ import pandas as pd
 from rainband.core.arrays import Floats
 from rainband.core.errors import InputError, listing, unknown
 from rainband.core.files import PathLike, blaming, existing_file
+from rainband.core.notes import note
 from rainband.core.numbers import to_numbers
 from rainband.core.tables import key_of, read_table
 
@@ -20,7 +21,7 @@ Factors = PathLike | pd.DataFrame | Mapping[str, float | Sequence[float]]
 _MONTHS = range(1, 13)
 _NAMES = {name.lower(): str(n) for n, name in enumerate(calendar.month_abbr) if name}
 _HOW = "Give future over present as a ratio: 1.1 for a rise of 10%, and 0.9 for a fall of 10%."
-_LARGEST, _LEAST_USUAL_MEAN = 5.0, 0.4
+_LARGEST, _LEAST_USUAL, _MOST_USUAL_MEAN = 5.0, 0.4, 2.0
 
 
 def read_factors(source: Factors) -> pd.DataFrame:
@@ -53,8 +54,11 @@ def _checked(table: pd.DataFrame) -> pd.DataFrame:
         raise InputError(f"It has {len(months)} rows. Give one for each month, from 1 to 12.")
     table = table.iloc[np.argsort(months)]
     ratios = {name: _ratios(table[name], name) for name in STATISTICS if name in table}
-    if np.median(ratios["mean"]) < _LEAST_USUAL_MEAN:
-        raise InputError(f"Its mean factors look like changes, not ratios. {_HOW}")
+    for name, column in ratios.items():
+        if np.median(column) < _LEAST_USUAL:
+            raise InputError(f"Its {name} factors look like changes, not ratios. {_HOW}")
+    if (large := np.flatnonzero(ratios["mean"] > _MOST_USUAL_MEAN)).size:
+        note(f"The mean rain is to more than double in month {listing(large + 1)}. {_HOW}")
     return pd.DataFrame(ratios, pd.Index(_MONTHS, name="month"))
 
 

@@ -25,7 +25,8 @@ COLUMN_NAMES = {
     "id": ("id", *_joined(_GAUGES, "id - no nr number nummer code"), "code", *_NAMES),
     "name": _NAMES,
     "elevation": _joined(
-        "elevation elev altitude alt height höhe hoehe stationshoehe z", "- m masl maod ft feet"
+        "elevation elev altitude alt height höhe hoehe stationshoehe masl z",
+        "- m masl maod ft feet",
     ),
     "longitude": _joined("lon longitude long lng länge geolaenge", "- dd deg"),
     "latitude": _joined("lat latitude breite geobreite", "- dd deg"),

@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Any
 
+from rainband.core.errors import InputError
 from rainband.core.files import PathLike, protect_inputs
 from rainband.core.progress import Progress, silent
 from rainband.core.workers import Workers, spread_over
@@ -12,6 +13,19 @@ from rainband.output.cube_netcdf import write_netcdf
 from rainband.output.cube_zarr import with_interrupted_seed, write_zarr
 from rainband.simulation.run import Run
 from rainband.simulation.simulation import Simulation
+
+_OTHER_FORMATS = (
+    ".csv",
+    ".tsv",
+    ".txt",
+    ".dat",
+    ".gz",
+    ".xlsx",
+    ".parquet",
+    ".json",
+    ".tif",
+    ".asc",
+)
 
 
 def simulate_to_file(
@@ -52,6 +66,11 @@ def simulate_to_file(
 
 def write_cube(run: Run, path: PathLike, progress: Progress = silent, workers: Workers = 1) -> None:
     """Write rain a stretch at a time, in the format that the path names."""
+    if Path(path).suffix.lower() in _OTHER_FORMATS:
+        raise InputError(
+            f"Rain is written as NetCDF or Zarr, so {path} should end in .nc or .zarr. For other "
+            "formats, export that file, as in: rainband export rain.nc --to csv"
+        )
     write = write_zarr if _names_a_store(path) else write_netcdf
     # The kernels and zlib release the interpreter's lock.
     with spread_over(workers, threads=True) as spread:

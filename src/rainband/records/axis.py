@@ -72,7 +72,7 @@ def regular_axis(times: Times, step: int | None, sparse: bool, longest: int | No
         raise InputError("It has fewer than two rows of rain, so it has no time step.")
     elif step is None:
         step = usual_gap(distinct.astype("datetime64[s]"))
-        _check_one_step(distinct, gaps, step)
+        _check_one_step(distinct, gaps, _usable(step) if step > DAY else step)
     if (odd := np.flatnonzero(gaps % step)).size:
         before, after = distinct[odd[0] : odd[0] + 2].astype("datetime64[s]")
         raise InputError(
@@ -115,6 +115,11 @@ def _at_usual_hour(seconds: Integers) -> Integers:
 
 
 def _usable(step: int) -> int:
+    if step > DAY:
+        raise InputError(
+            f"Most stamps are {spell(step)} apart. Give daily totals, or finer ones. If dry days "
+            "have no row, set kind = 'wet_steps'."
+        )
     if step % MINUTE or DAY % step:
         raise InputError(
             f"The stamps are {spell(step)} apart. The step must be a whole number of minutes that "

@@ -18,7 +18,7 @@ from rainband.records.readings import Readings
 from rainband.records.settings import ReadSettings
 from rainband.records.stamps import Stamps, to_the_second
 from rainband.records.units import Units
-from rainband.records.zones import on_standard_time
+from rainband.records.zones import at_day_start, on_standard_time
 
 _RAIN_WORDS = ("precip", "rain", "prcp")
 
@@ -56,6 +56,7 @@ def read_dataset(dataset: xr.Dataset, settings: ReadSettings) -> Iterator[Readin
     times, offset = on_standard_time(
         Stamps(stamps, None), settings.time_zone, np.zeros(len(stamps), int)
     )
+    times = at_day_start(times, settings.day_start) if bounds is None else times
     offset = dataset.attrs.get("utc_offset_hours", offset)
     site = next((dim for dim in rain.dims if dim != time), None)
     rows = rain.transpose(..., time).values.reshape(-1, len(times))

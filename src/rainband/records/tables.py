@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from rainband.core.arrays import Floats, Integers, Times
-from rainband.core.durations import DAY, HOUR
 from rainband.core.errors import InputError, listing
 from rainband.core.notes import note
 from rainband.core.sheets import Sheet
@@ -20,7 +19,7 @@ from rainband.records.settings import ReadSettings
 from rainband.records.table_times import has_hour_24, timed_rows
 from rainband.records.units import Units
 from rainband.records.vocabulary import is_end
-from rainband.records.zones import on_standard_time, zone_in_heading
+from rainband.records.zones import at_day_start, on_standard_time, zone_in_heading
 
 
 def read_sheet(sheet: Sheet, is_gauge: IsGauge, settings: ReadSettings) -> Iterator[Readings]:
@@ -77,9 +76,7 @@ def _read(
     times, offset = on_standard_time(stamps, settings.time_zone or zone_in_heading(timing), codes)
     if (unplaced := np.isnat(times)).any():
         body, times, codes = body[~unplaced], times[~unplaced], codes[~unplaced]
-    if settings.day_start and not (times.astype(np.int64) % DAY).any():
-        times = times + np.timedelta64(round(settings.day_start * HOUR), "s")
-    ends = is_end(timing)
+    times, ends = at_day_start(times, settings.day_start), is_end(timing)
     if not (ends or settings.stamps or settings.kind) and has_hour_24(body, columns):
         note("There is an hour 24, so the stamps may mark the ends of steps. If so, set stamps.")
 

@@ -85,6 +85,21 @@ def _offsets_in(zone: str, times: Times, gauges: Integers, is_daily: bool) -> Fl
     return offsets
 
 
+def at_day_start(times: Times, hour: float | None) -> Times:
+    """Move daily stamps to the hour at which days begin, if their own time is only nominal."""
+    if hour is None or not times.size or np.ptp(clock := times.astype(np.int64) % DAY):
+        return times
+    if not (shift := round(hour * HOUR) - int(clock[0])):
+        return times
+    if clock[0] not in (0, DAY // 2):
+        if hour:
+            note(f"Days that are stamped {clock[0] / HOUR:g} h keep that hour, and not day_start.")
+        return times
+    if clock[0]:
+        note(f"Days that are stamped at noon were taken to begin at {hour:g} h, as day_start says.")
+    return times + np.timedelta64(shift, "s")
+
+
 def is_when_clocks_go_back(times: Times) -> bool:
     """Tell whether all these times are in the small hours of a Sunday in autumn or spring."""
     return bool(_when_clocks_change(times).all())

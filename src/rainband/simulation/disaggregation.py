@@ -72,11 +72,16 @@ class Disaggregation(Run):
             )
         days = Series.of(daily, ids)
         check_depths(days.depths, ids, days.start, DAY)
+        if (hour := int(days.start.astype(np.int64)) % DAY / HOUR) != model.clock.day_start:
+            note(
+                f"These days begin at {hour:g} h, and the model's at {model.clock.day_start:g} h. "
+                "If the records have only dates, read them with the day_start of their gauges."
+            )
         library = Simulation.of(
             model,
             years=_YEARS if len(ids) <= _LARGE_NETWORK else _YEARS_IF_LARGE,
             seed=seed,
-            start=to_start(DEFAULT_START, int(days.start.astype(np.int64)) % DAY / HOUR),
+            start=to_start(DEFAULT_START, hour),
             step=step or spell(HOUR if model.clock.step == DAY else model.clock.step),
             gauges=ids,
         )

@@ -69,6 +69,11 @@ def lay_out(
     if elevation is not None:
         with open_raster(elevation, system, _ELEVATION_NAMES) as terrain:
             layout, network = _on_terrain(terrain, layout, network)
+    elif 0 < (lacking := np.isnan(layout.elevation).sum()) < len(layout.places):
+        note(
+            f"There is no elevation at {lacking:,} of {len(layout.places):,} places, so rain is "
+            "interpolated there without it."
+        )
     places = Ungauged.among(network, model.variogram, layout.places, layout.elevation)
     model.check(places)
     return replace(layout, places=places)

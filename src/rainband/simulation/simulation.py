@@ -190,7 +190,9 @@ def to_start(start: str | np.datetime64, day_start: float = 0) -> np.datetime64:
     except ValueError:
         time = np.datetime64("NaT", "s")
     if not np.datetime64("0001") <= time.astype("datetime64[D]") < np.datetime64("10000"):
-        raise InputError(f"The start {start!r} is not a date. Write it as in 2001-01-31.")
+        raise InputError(
+            f"The start {start!r} is not a date in the years 1 to 9999. Write it as in 2001-01-31."
+        )
     late = day_start * HOUR if np.datetime_data(time.dtype)[0] in "YMD" else 0
     first: np.datetime64 = time.astype("datetime64[m]") + round(late) * SECOND
     return first

@@ -1,5 +1,6 @@
 """Exporting rain: check everything, then write every file or none."""
 
+import glob
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
@@ -9,7 +10,7 @@ from pathlib import Path
 import xarray as xr
 
 from rainband.core.cube import open_cube
-from rainband.core.errors import InputError, RainbandWarning, unknown
+from rainband.core.errors import InputError, RainbandWarning, listing, unknown
 from rainband.core.files import PathLike, check_room, check_writable, protect_inputs, written_whole
 from rainband.core.notes import keep_notes, note
 from rainband.core.progress import Progress, silent
@@ -116,6 +117,7 @@ def export_cube(
         with ExitStack() as stack:
             for target in _watched(targets, "Writing", progress):
                 target.write([stack.enter_context(written_whole(file)) for file in target.files])
+        _point_out_strays(main, files)
         return Export(files, "\n".join(targets[0].instructions()))
 
 
@@ -137,6 +139,12 @@ def _checked(kind: type[Target], rain: Rain, main: Path, merge: PathLike | None)
         return target
     merger, shared = Merger.lined_up(merge, rain)
     return MergedWflow(shared, main, merger)
+
+
+def _point_out_strays(main: Path, files: Iterable[Path]) -> None:
+    earlier = set(main.parent.glob(f"realization_*/{glob.escape(main.name)}")) - set(files)
+    if strays := sorted(file.parent.name for file in earlier):
+        note(f"{main.parent} still holds {listing(strays)} from an earlier export.")
 
 
 def _surveyed_size(target: Target) -> float:
