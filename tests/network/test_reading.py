@@ -130,6 +130,7 @@ def test_a_table_as_a_spreadsheet_saves_it(tmp_path, encoding):
     [
         "Station No,Name,Latitude (°S),Longitude (W),elevation_ft\n007,Hill,5.1,2.51,1000",
         "station_code,station_name,lat_dd,lon_dd,Altitude m a.s.l.\n007,Hill,-5.1,-2.51,304.8",
+        "id,name,Lat,Min,N/S,Lon,Min,Sec,E/W,alt\n007,Hill,5,6,S,2,30,36,W,304.8",
         "id;name;lat;lon;Höhe\n007;Hill;5°6'S;-2 30 36;304,8",
     ],
 )

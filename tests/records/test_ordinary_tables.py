@@ -42,9 +42,20 @@ def assert_same(found, expected=RAIN):
     [
         (1, ["Rain (in mm)", "Rain (mm, resolution 0.1 mm)", "Rain 0.1mm gauge (mm)"]),
         (1, ["Rain (mm/10 min)", "Intensity (mm/10min)", "Cumul (mm)", "Rain in Berlin"]),
-        (10, ["RR [0,1 mm]", "Rain (1/10 mm)", "rain_tenths"]),
+        (1, ["Rain (0.1 mm resolution)"]),
+        (10, ["Rain (mm*10)", "RR [0,1 mm]", "Rain (1/10 mm)", "rain_tenths"]),
         (1 / 25.4, ["RainInches", "PrecipIn", "Rain_in_Tot", "Rain, in", 'Rain (")', "west_in"]),
-        (6, ["Rain rate", "rain_mmhr", "Rain (mm h⁻¹)", "Regen (mm/Std)", "rain_mm_per_hr"]),
+        (
+            6,
+            [
+                "Rain rate",
+                "Rain_mm_hr_Avg",
+                "rain_mmhr",
+                "Rain (mm h⁻¹)",
+                "Regen (mm/Std)",
+                "rain_mm_per_hr",
+            ],
+        ),
         (6 / 25.4, ["Rain (in/hr)"]),
     ],
 )
@@ -65,6 +76,13 @@ def test_a_heading_gives_the_units_and_a_conversion_is_reported(read, factor, he
         "time,west,east\n,1/10 mm,1/10 mm\n" + (RAIN * 10).to_csv(header=False),
         LONG.assign(value=LONG["value"] / 25.4, unit="in").to_csv(),
         "Export\nFrom:,2020-01-01 00:00\nTo:,2020-02-29 23:00\n\n" + RAIN.to_csv(),
+        "Hourly precipitation, total, inches\n" + (RAIN / 25.4).to_csv(),
+        "Precision: 0.1 mm\nMean annual rain: 30 inches\n" + RAIN.to_csv(),
+        ",west,east\nDate,Precip (in),Precip (in)\n" + (RAIN / 25.4).to_csv(header=False),
+        "west,,east,\nDate,Rain,Date,Rain\n"
+        + RAIN.assign(again=TIMES).iloc[:, [0, 2, 1]].to_csv(header=False),
+        RAIN.assign(last_updated=TIMES + pd.Timedelta("30h")).to_csv(),
+        RAIN.shift(1, "1h").rename_axis("PeriodEnd").to_csv(),
         LONG.rename(columns={"id": "Station No"}).to_csv(),
         LONG.rename(columns={"id": "location"}).to_csv(),
         RAIN.assign(date=TIMES.date, clock=TIMES.time).iloc[:, [2, 3, 0, 1]].to_csv(),
@@ -98,7 +116,8 @@ def test_the_rain_is_told_from_other_weather_and_named(read):
 
 def test_series_side_by_side_keep_their_own_dates(read):
     east = RAIN["east"].shift(30, "1D")[:-5]
-    found = read(pd.concat([WEST.reset_index(), east.reset_index()], axis=1).to_csv(index=False))
+    series = WEST, east, east.rename("stranger")
+    found = read(pd.concat([each.reset_index() for each in series], axis=1).to_csv(index=False))
     assert_same(found, pd.concat([WEST, east], axis=1, sort=True))
 
 
@@ -134,12 +153,13 @@ def test_counts_are_turned_into_depths_by_the_size_of_a_tip(read):
     with pytest.raises(rb.InputError, match=r"counts of tips. Set tip"):
         read(text)
     assert_same(read(text, tip=0.1), WEST)
+    assert_same(read(text.replace("Tips", "Tips (0.1 mm)"), tip=0.1), WEST)
     assert_same(read(WEST.rename("value").to_csv(), tip=0.1), WEST)
 
 
 def test_tips_in_two_downloads_count_once_but_two_in_one_minute_count_twice(read):
     tips = pd.DataFrame({"time": TIMES.repeat((10 * WEST).round().astype(int))})
-    text = pd.concat([tips[:900], tips[450:]]).to_csv(index=False)
+    text = pd.concat([tips[:900], tips[450:]]).assign(battery=3.6).to_csv(index=False)
     assert_same(read(text, kind="tips", tip=0.1, step="1h"), WEST)
 
 
@@ -171,3 +191,30 @@ def test_nines_that_recur_far_above_all_rain_are_a_code(read):
 def test_steady_rain_on_a_fine_step_is_no_running_total(read):
     showers = WEST[: 24 * 20].resample("1min").ffill()
     assert_same(read(showers.to_csv()), showers)
+
+
+def test_a_title_may_name_the_gauge_and_is_not_taken_for_the_headings(read):
+    found = read("Station,east\n" + (WEST / 25.4).rename("Rain (in)").to_csv())
+    assert_same(found, WEST)
+    assert found.columns.tolist() == ["east"]
+
+
+def test_tenths_with_decimals_are_questioned(read):
+    with pytest.raises(rb.InputError, match="tenths of a mm, but its numbers have decimals"):
+        read(WEST.rename("Rain 0.1 mm").to_csv())
+
+
+def test_numbers_that_look_like_dates_or_ids_keep_their_own_roles(tmp_path):
+    (tmp_path / "gauges.csv").write_text("id,lon,lat\n2001,10,50\n2,10,50.1\n")
+    network = rb.read_network(tmp_path / "gauges.csv")
+    RAIN.set_axis(network.ids, axis=1).to_csv(tmp_path / "both.csv")
+    WEST.to_frame("rain").assign(channel=2).to_csv(tmp_path / "2001.csv")
+    for name, ids in (("both.csv", ["2001", "2"]), ("2001.csv", ["2001"])):
+        assert rb.read_records(tmp_path / name, network)["site_id"].values.tolist() == ids
+
+
+def test_a_total_that_restarts_at_local_midnight_loses_nothing_in_summer(read):
+    rain = RAIN.shift(55, "1D")
+    local = rain.tz_localize("Etc/GMT-1").tz_convert("Europe/Berlin")
+    totals = local.groupby(local.index.date).cumsum().round(1).shift(1, "1h")
+    assert_same(read(totals.to_csv(), kind="cumulative"), rain[1:])

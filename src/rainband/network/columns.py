@@ -1,7 +1,7 @@
 """Recognising the columns of a table of gauges, and reading their numbers."""
 
 import re
-from itertools import product
+from itertools import product, takewhile
 
 import numpy as np
 import pandas as pd
@@ -18,7 +18,7 @@ def _joined(stems: str, endings: str) -> tuple[str, ...]:
     return tuple(stem + ending.strip("-") for ending, stem in pairs)
 
 
-_GAUGES = "gauge gage station stations site stn"
+_GAUGES = "gauge gage raingauge raingage station stations site stn"
 _NAMES = ("name", *_joined(_GAUGES, "name"))
 
 COLUMN_NAMES = {
@@ -39,6 +39,11 @@ KEYS = {name for names in COLUMN_NAMES.values() for name in names}
 
 _NO_DATA = (-999, -999.9, -9999, -99999, 9999, 99999)
 _METRES_PER_FOOT = 0.3048
+# Columns that continue an angle.
+_MORE = re.compile(
+    r"(lat|lon|long|latitude|longitude)?(min|minutes|sec|seconds|ns|ew|hemisphere)\d?"
+)
+_REVERSED = re.compile(r"[(\[](°|º|(decimal )?deg\w*\.?)? ?(w|s|west|south)[)\]]")
 _PART = r"\d+(?:[.,]\d+)?"
 _ANGLE = re.compile(
     rf"([-nsew]?) ?({_PART})(?:[°º: ]+({_PART})(?:['\u2019\u2032: ]+({_PART}))?)?"
@@ -56,6 +61,8 @@ def recognise_columns(table: pd.DataFrame) -> pd.DataFrame:
             if keys.count(key) > 1:
                 raise InputError(f"It has two columns for the {role}. Remove or rename one.")
             known[role] = text.iloc[:, keys.index(key)].str.strip()
+            if role in ("longitude", "latitude"):
+                known[role] = _whole_angles(text, keys, keys.index(key))
             headings[role] = str(table.columns[keys.index(key)]).lower().replace("_", " ")
         elif role != "id":
             known[role] = ""
@@ -82,8 +89,15 @@ def numbers_in(table: pd.DataFrame, column: str) -> Floats:
     numbers = np.where(np.isin(numbers, _NO_DATA), np.nan, numbers)
     if column == "elevation":
         return numbers * (_METRES_PER_FOOT if re.search(r"(ft|feet)\b", heading) else 1)
-    is_reversed = re.search(r"[(\[](°|º|deg\w*)? ?(w|s|west|south)[)\]]", heading)
-    return -np.abs(numbers) if is_reversed else numbers
+    # Under (W), numbers that are all negative have been given their sign already.
+    return -numbers if _REVERSED.search(heading) and (numbers > 0).any() else numbers
+
+
+def _whole_angles(text: pd.DataFrame, keys: list[str], first: int) -> "pd.Series[str]":
+    """Join degrees to any minutes, seconds and compass point in the columns that follow."""
+    count = 1 + len(list(takewhile(_MORE.fullmatch, keys[first + 1 :])))
+    rows = text.iloc[:, first : first + count].to_numpy()
+    return pd.Series([" ".join(row).strip() for row in rows], text.index, dtype="string")
 
 
 def _angle(text: str) -> float:

@@ -1,17 +1,31 @@
 """Finding what each column of a table of rain is for."""
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import pairwise
+from string import digits
 
 from rainband.core.errors import InputError, listing, unknown
 from rainband.core.notes import note
 from rainband.core.tables import key_of
 from rainband.records.header import IsGauge, Rows, is_dated
 from rainband.records.settings import ReadSettings
-from rainband.records.stamps import has_time, is_clock, is_date
-from rainband.records.vocabulary import CLOCKS, IDS, PARTS, RAIN, TIMELY, UNITS, is_end, may_be_rain
+from rainband.records.stamps import is_clock, is_date, time_of_day
+from rainband.records.units import is_unit
+from rainband.records.vocabulary import (
+    BOOKKEEPING,
+    CLOCKS,
+    IDS,
+    PARTS,
+    RAIN,
+    TIMELY,
+    UNITS,
+    is_end,
+    is_rainy,
+    may_be_rain,
+)
 
 SAMPLE_ROWS = 40
 
@@ -52,11 +66,15 @@ class Columns:
 def side_by_side(headings: Sequence[str], sample: Rows, is_gauge: IsGauge) -> list[slice]:
     """Divide the columns into tables, if each series has dates of its own on its left."""
     free = _Unclaimed(dict(enumerate(map(key_of, headings))), sample[:SAMPLE_ROWS])
-    starts = [n for n in free.dates() if not is_end(headings[n])]
-    tables = [slice(*ends) for ends in pairwise([0, *starts[1:], len(headings)])]
-    if len(tables) > 1 and all(any(map(is_gauge, headings[table])) for table in tables):
-        return tables
-    return [slice(0, len(headings))]
+    first, *later = [n for n in free.dates() if not is_end(headings[n])] or [0]
+    starts = [0]
+    for start, end in pairwise([*later, len(headings)]):
+        is_alike = free.keys[start].rstrip(digits) == free.keys[first]
+        if end > start + 1 and (is_alike or any(map(is_gauge, headings[start:end]))):
+            starts.append(start)
+    if not any(map(is_gauge, headings)) or starts[-1] == first + 1:
+        starts = [0]
+    return [slice(*ends) for ends in pairwise([*starts, len(headings)])]
 
 
 def find_columns(
@@ -71,11 +89,13 @@ def find_columns(
     ]
     free = _Unclaimed({n: key for n, key in keys.items() if n not in named}, sample)
     times = _take_times(free, headings)
-    gauge = None if named else _take_ids(free, headings, is_gauge)
+    gauge = None if named else _take_ids(free, headings, is_gauge, guess=not settings.gauge)
     units = free.take(UNITS)
     others = [n for n, key in free.keys.items() if may_be_rain(key)]
     # A column with no heading is the index that a program wrote, unless it is all there is.
     others = [n for n in others if headings[n]] or ([] if named else others[-1:])
+    if settings.kind == "tips" and settings.tip and any(headings) and not named:
+        others = _counts_of_tips(headings, others, quietly=settings.column is not None)
     if named and settings.column is None:
         return Columns(*times, None, units, tuple(sorted(named + others)), wide=True)
     rain = _rain_columns(headings, others + named, settings)
@@ -91,8 +111,12 @@ class _Unclaimed:
 
     def share(self, column: int, test: Callable[[str], bool]) -> float:
         """Give the share of a column's filled cells that pass a test."""
-        cells = [row[column] for row in self.sample if column < len(row) and row[column]]
+        cells = self.cells(column)
         return sum(map(test, cells)) / max(len(cells), 1)
+
+    def cells(self, column: int) -> list[str]:
+        """List a column's filled cells."""
+        return [row[column] for row in self.sample if column < len(row) and row[column]]
 
     def holding(self, test: Callable[[str], bool]) -> list[int]:
         """List the columns in which most cells pass a test."""
@@ -127,11 +151,18 @@ def _take_times(
             raise InputError(
                 f"None of its columns ({listing(headings)}) holds dates. Call that one time."
             )
-    clocks, timed = free.holding(is_clock), [n for n in dates if free.share(n, has_time)]
+    clocks = free.holding(is_clock)
+    hours = {n: set(map(time_of_day, free.cells(n))) for n in dates}
+
+    def drawbacks(n: int) -> tuple[bool, ...]:
+        return bool(BOOKKEEPING.search(free.keys[n])), len(hours[n]) < 2, is_end(headings[n])
+
+    date = min(dates, key=drawbacks, default=None)
     free.claim(*dates, *clocks)
-    date = min(timed or dates, key=lambda n: is_end(headings[n]), default=None)
-    clock = None if timed else min(clocks, key=lambda n: is_end(headings[n]), default=None)
-    if dates and not timed and clock is None:
+    clock = min(clocks, key=lambda n: is_end(headings[n]), default=None)
+    if date is not None and any(hours[date]):
+        clock = None
+    elif date is not None and clock is None:
         clock = free.take(CLOCKS)
     if len(parts) == 4 and clock is None and free.share(parts[3], is_clock) >= 0.5:
         clock = parts.pop()
@@ -154,18 +185,33 @@ def _is_past_the_hour(cell: str) -> bool:
     return cell.isdecimal() and 0 < int(cell) < 60
 
 
-def _take_ids(free: _Unclaimed, headings: Sequence[str], is_gauge: IsGauge) -> int | None:
+def _take_ids(
+    free: _Unclaimed, headings: Sequence[str], is_gauge: IsGauge, guess: bool
+) -> int | None:
     """Claim the column that is called like one of ids, or else that holds nothing but ids."""
     if (gauge := free.take(IDS)) is not None:
-        return gauge
+        numbers_rows = free.cells(gauge) == [str(n + 1) for n in range(SAMPLE_ROWS)]
+        return None if numbers_rows and free.share(gauge, is_gauge) < 0.5 else gauge
     if not any(headings):
         return free.take([""]) if len(free.keys) == 2 else None
-    unlike_rain = (n for n, key in free.keys.items() if not any(sign.search(key) for sign in RAIN))
-    # A flag or a count of 1 may look like a gauge's number.
-    words = (n for n in unlike_rain if free.share(n, lambda cell: cell in ("0", "1")) < 1)
-    gauge = next((n for n in words if len(free.keys) > 1 and free.share(n, is_gauge) == 1), None)
+
+    def is_plainly_gauge(cell: str) -> bool:
+        # A small number is as likely to be a flag, a count or a depth.
+        return is_gauge(cell) and not re.fullmatch(r"\d{1,3}(\.\d+)?", cell)
+
+    unused = (n for n, key in free.keys.items() if guess and may_be_rain(key))
+    gauge = next((n for n in unused if free.share(n, is_plainly_gauge) == 1), None)
     free.claim(gauge)
     return gauge
+
+
+def _counts_of_tips(headings: Sequence[str], choices: list[int], quietly: bool) -> list[int]:
+    """Leave out a logger's other columns, such as its battery's volts."""
+    counts = [n for n in choices if is_rainy(key_of(headings[n])) or is_unit(headings[n])]
+    unread = listing(headings[n] for n in choices if headings[n])
+    if unread and not (counts or quietly):
+        note(f"Each row counts as one tip. If the rain is in {unread}, set column.")
+    return counts
 
 
 def _rain_columns(

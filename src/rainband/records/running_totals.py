@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from rainband.core.arrays import Flags, Floats, Times, compiled
-from rainband.core.durations import DAY, MINUTE
+from rainband.core.arrays import Flags, Floats, Integers, Times, compiled
+from rainband.core.durations import DAY, HOUR, MINUTE
 from rainband.core.errors import counted
 from rainband.core.notes import note
 from rainband.records.axis import usual_gap
@@ -18,7 +18,7 @@ _FEWEST_VALUES, _VALUES_TO_GLANCE_AT = 12, 5000
 
 
 def keeps_rising(times: Times, values: Floats, or_repeats: bool) -> bool:
-    """Tell whether numbers are plainly a running total, perhaps one that starts again each day.
+    """Tell whether numbers are plainly a running total, perhaps one that starts again regularly.
 
     A count of tips rises at every row. Otherwise it `or_repeats`, whenever it is dry.
     """
@@ -31,10 +31,8 @@ def keeps_rising(times: Times, values: Floats, or_repeats: bool) -> bool:
         return bool(rising > 0.8 * len(changes))
     if 5 * falling < rising and len(changes) >= 0.6 * np.isfinite(values).sum():
         return True
-    shares = _falls_by_time_of_day(changes)
-    # Summer time gives the restart a second hour.
-    at_restarts = (changes[changes.index.isin(shares.nlargest(2).index)] < 0).sum()
-    return bool(shares.max() > 0.4 > 20 * shares.median() and rising > at_restarts > 0.8 * falling)
+    # Totals that were spread evenly over finer steps also fall on the hour, but seldom rise.
+    return bool(rising > falling and _timetable(changes)[1].size)
 
 
 def often_falls(times: Times, values: Floats) -> bool:
@@ -64,7 +62,7 @@ def as_tips(readings: Readings) -> Readings:
 
 def rises(times: Times, totals: Floats, readings: Readings) -> Floats:
     """Give the rain up to each reading of a total, and note any resets."""
-    depths, resets = _unwind(totals, _daily_restarts(times, totals))
+    depths, resets = _unwind(totals, _restarts(times, totals))
     if resets:
         whose = f"gauge {readings.gauge}" if readings.gauge else "the gauge"
         note(f"The running total of {whose} was reset {counted(resets, 'time')}.")
@@ -72,24 +70,40 @@ def rises(times: Times, totals: Floats, readings: Readings) -> Floats:
 
 
 def _changes(times: Times, values: Floats) -> "pd.Series[float]":
-    """Give the change from each number above zero to the next, under the second of its day."""
+    """Give the change from each number above zero to the next, under the second of that."""
     order = np.argsort(times, kind="stable")
     order = order[np.isfinite(values[order])]
-    changes = pd.Series(np.diff(values[order]), times[order][1:].astype(np.int64) % DAY)
+    changes = pd.Series(np.diff(values[order]), times[order][1:].astype(np.int64))
     return changes[values[order][:-1] > 0]
 
 
-def _falls_by_time_of_day(changes: "pd.Series[float]") -> "pd.Series[float]":
-    falls = (changes < 0).astype(float).groupby(level=0)
-    return falls.mean()[falls.size() >= _FEWEST_VALUES // 2]
+def _timetable(changes: "pd.Series[float]") -> tuple[int, Integers]:
+    """Give the period of a total that starts again each hour or day, and the seconds when it fell.
+
+    For any other, there are none.
+    """
+    falls, seconds = (changes < 0).astype(float), changes.index.to_numpy()
+    for period in (HOUR, DAY):
+        grouped = falls.groupby(seconds % period)
+        shares = grouped.mean()[grouped.size() >= _FEWEST_VALUES // 2]
+        # Summer time gives a daily restart a second hour.
+        usual = shares[shares > 0.2]
+        kept = (falls > 0).to_numpy() & np.isin(seconds % period, usual.index)
+        is_regular = len(usual) <= 1 + (period == DAY) and len(shares) > 2 * len(usual)
+        if is_regular and usual.sum() > 0.7 and kept.sum() > 0.8 * falls.sum():
+            return period, seconds[kept]
+    return DAY, seconds[:0]
 
 
-def _daily_restarts(times: Times, totals: Floats) -> Flags:
-    """Mark each day's first reading, if the total starts again daily. It need not fall then."""
-    shares = _falls_by_time_of_day(_changes(times, totals))
-    if not (shares.max() > 0.7 and (shares > 0.2).sum() == 1):
+def _restarts(times: Times, totals: Floats) -> Flags:
+    """Mark the first reading after each regular restart, at which a total need not fall."""
+    period, falls = _timetable(_changes(times, totals))
+    if not falls.size:
         return np.zeros(len(times), dtype=bool)
-    return np.asarray(times.astype(np.int64) % DAY == shares.idxmax())
+    seconds = times.astype(np.int64)
+    after = np.searchsorted(falls, seconds)
+    nearest = falls[np.clip([after - 1, after], 0, len(falls) - 1)]
+    return np.asarray(((nearest - seconds) % period == 0).all(axis=0))
 
 
 @compiled

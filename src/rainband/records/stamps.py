@@ -54,10 +54,10 @@ def is_date(cell: str, bare_numbers: bool = False) -> bool:
     return bare_numbers and bool(_COMPACT.fullmatch(text) or _COUNT.fullmatch(text))
 
 
-def has_time(cell: str) -> bool:
-    """Tell whether a cell holds a time of day other than midnight, after its date."""
+def time_of_day(cell: str) -> float:
+    """Give the seconds since midnight that a cell holds after its date, or else 0."""
     split = re.match(_SPLIT, cell)
-    return split is not None and _clock(split[2].strip().lower())[0] > 0
+    return float(np.nan_to_num(_clock(split[2].strip().lower())[0])) if split else 0
 
 
 def is_clock(cell: str) -> bool:
@@ -126,7 +126,8 @@ def _with_clocks(stamps: Stamps, clocks: "pd.Series", required: bool) -> Stamps:
         texts = [text.zfill(4) if text.isdigit() else text for text in texts]
     read = [_clock(text) if text or required else (0, np.nan) for text in texts]
     seconds, offsets = np.array(read, dtype=float).T[:, codes]
-    if len({offset for _, offset in read if offset <= 0}) > _MOST_OFFSETS:
+    are_whole_days = required and (seconds == -offsets).all() and seconds.all()
+    if are_whole_days or len({offset for _, offset in read if offset <= 0}) > _MOST_OFFSETS:
         offsets[:] = np.nan  # They are the ends of ranges, such as 09:00-10:00.
     times = stamps.times + _as_times(seconds).astype("timedelta64[s]")
     return Stamps(times, offsets if stamps.offsets is None else np.fmax(offsets, stamps.offsets))

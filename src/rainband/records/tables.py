@@ -24,7 +24,9 @@ from rainband.records.zones import at_day_start, on_standard_time, zone_in_headi
 
 def read_sheet(sheet: Sheet, is_gauge: IsGauge, settings: ReadSettings) -> Iterator[Readings]:
     """Read delimited text or a workbook's sheet."""
-    headings, first, _ = header = find_header(sheet.rows, is_gauge)
+    header = find_header(sheet.rows, is_gauge)
+    headings, first = header.headings, header.first
+    settings = settings.model_copy(update={"gauge": settings.gauge or header.gauge})
     sample = [row for row in sheet.rows[first:] if row]
     if settings.dry or len(side_by_side(headings, sample, is_gauge)) > 1:
         body = _checked(sheet.body(first), len(headings))
@@ -59,8 +61,11 @@ def _read_each(
     body: pd.DataFrame, header: Header, sample: Rows, is_gauge: IsGauge, settings: ReadSettings
 ) -> Iterator[Readings]:
     """Read each of the tables that stand side by side."""
-    for table in side_by_side(header.headings, sample, is_gauge):
+    for table in (tables := side_by_side(header.headings, sample, is_gauge)):
         headings = header.headings[table]
+        if len(tables) > 1 and not any(map(is_gauge, headings)):
+            note(f"Left out the columns that name no gauge: {listing(filter(None, headings))}.")
+            continue
         columns = find_columns(headings, [row[table] for row in sample], is_gauge, settings)
         own = body.iloc[:, table].set_axis(range(len(headings)), axis=1)
         yield from _read(own, header._replace(headings=headings), columns, settings)
@@ -76,7 +81,8 @@ def _read(
     times, offset = on_standard_time(stamps, settings.time_zone or zone_in_heading(timing), codes)
     if (unplaced := np.isnat(times)).any():
         body, times, codes = body[~unplaced], times[~unplaced], codes[~unplaced]
-    times, ends = at_day_start(times, settings.day_start), is_end(timing)
+    times = at_day_start(times, settings.day_start)
+    ends = any(is_end(headings[n]) for n in columns.times)
     if not (ends or settings.stamps or settings.kind) and has_hour_24(body, columns):
         note("There is an hour 24, so the stamps may mark the ends of steps. If so, set stamps.")
 
@@ -98,7 +104,7 @@ def _read(
                 [] if columns.units is None else body[columns.units].iloc[rows].dropna().unique()
             )
             said = _remark(heading) if columns.wide else heading
-            units = _units([_one_unit(cells, settings), said, header.units], own, settings)
+            units = _units([said, _one_unit(cells, settings), header.units], own, settings)
             gauge = heading if columns.wide else gauge
             yield to_readings(gauge, when, own, units, settings, offset, ends)
 

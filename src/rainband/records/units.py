@@ -17,7 +17,7 @@ _SIZES = {"mm": 1.0, "tenths": 0.1, "inches": MM_PER_INCH}
 # In order of trust: the "in" of "rain in mm" is no unit.
 _WRITTEN_SIZES = {
     r"0[.,]01 ?in|1/100 ?in|hundredths": MM_PER_INCH / 100,
-    r"0[.,]1 ?mm|1/10 ?mm|mm ?/ ?10\b(?! ?min)|tenths?\b": 0.1,
+    r"(?<![1-9])[.,]1 ?mm|1/10 ?mm|mm ?[/*x] ?10\b(?! ?min)|tenths?\b|zehntel": 0.1,
     r"(?<![a-z])mm|millimet": 1.0,
     r"\bcm\b|centimet": 10.0,
     r'\binch(es)?\b|"$|\bins?\b(?! \w)|\bins? (tot|total|sum|per|h|hr)\b|rainin$': MM_PER_INCH,
@@ -27,12 +27,27 @@ _TIMES = {"s|sec": 1, "min|minutes?": MINUTE, "h|hr|hour|std": HOUR, "d|day": DA
 _LENGTH = r"mm|cm|inches|inch|ins|in|millimet\w+"
 _TIME = "|".join(_TIMES)
 _RATE = re.compile(
-    rf"(?:(?:{_LENGTH}|m|m2)(?: ?/ ?| per )(\d*) ?|\bmm ?p?|\b(?=\w+-1))({_TIME})\b(?! ?\w)"
+    rf"(?:(?:{_LENGTH}|m|m2)(?: ?/ ?| per )(\d*) ?|\bmm ?p?|\b(?=\w+-1))({_TIME})\b"
+    r"(?! (?!avg|mean)\w)"
 )
 _ONLY_UNITS = re.compile(
     rf"(0[.,]0?1|1/100?|tenths?( of)?( a)?)? ?({_LENGTH})(( ?/ ?| per |[ .])\d* ?({_TIME})(-1)?)?"
 )
-_IN_TITLE = re.compile(r"(?:^\W*(?:units?|einheit)|(?:rain|prec|nieders).*?\b(?:in|units?))\W+(.+)")
+_ABOUT_RAIN = re.compile(r"rain|prec|nieders|regen|unit|einheit|values")
+_ABOUT_OTHER_THINGS = re.compile(
+    r"snow|elevation|diameter|temperature|bucket|\btips?\b|precision|accuracy"
+)
+# "In" and "Inch" are also ordinary words, so alone they need a label or brackets.
+_IN_TITLE = re.compile(
+    r"(?:[(\[]|units?\W+)(ins?|inch)(?! ?\w)"
+    rf"|(?<![\w.,/])(?<!\d )(?! |ins?\b(?!/)|inch\b)({_ONLY_UNITS.pattern})(?!\w)"
+)
+# The size of a tip is not the unit of the numbers.
+_AMOUNT = r"\d?[.,]\d+ ?(mm|in|inch)\b"
+_RESOLUTION = re.compile(
+    rf"resolution\W+{_AMOUNT}|{_AMOUNT}(?= ?(resol|increm|steps|/ ?tip|per tip))"
+)
+_COUNTS = re.compile(r"\b(tips|count|counts|pulses)\b")
 
 
 class Units(NamedTuple):
@@ -47,13 +62,16 @@ class Units(NamedTuple):
         cls, said: Iterable[str], settings: ReadSettings, values: Floats | None = None
     ) -> "Units":
         """Go by the settings, or else by the first text that tells. Whole `values` may be tips."""
-        texts = [part for text in said for part in _parts(text)]
-        size = next(filter(None, map(_size, texts)), None)
+        texts, size = [], None
+        for text in said:
+            texts += _parts(text)
+            if size := next(filter(None, map(_size, texts)), None):
+                break
         joined = " ".join(texts)
         per = next(filter(None, map(_rate, texts)), 0)
-        if not per and re.search(r"intensit|\brate\b", joined):
+        if not per and re.search(r"intensit|(\b|rain)rate\b", joined):
             per = HOUR
-        may_be_tips = settings.tip or re.search(r"\b(tips|count|counts|pulses)\b", joined)
+        may_be_tips = settings.tip or _COUNTS.search(joined)
         if settings.units == "tips" or (
             may_be_tips and not (size or settings.units) and _are_whole(values)
         ):
@@ -64,6 +82,11 @@ class Units(NamedTuple):
                 )
         elif settings.units is not None:
             size = _SIZES[settings.units]
+        elif size == _SIZES["tenths"] and not per and values is not None and not _are_whole(values):
+            raise InputError(
+                "It speaks of tenths of a mm, but its numbers have decimals. Set units to 'mm' or "
+                "'tenths'."
+            )
         if settings.kind is not None:
             per = (per or HOUR) if settings.kind == "intensities" else 0
         return cls(size or 1.0, per, re.search(r"\b(ac)?cum(ul\w*)?\b", joined) is not None)
@@ -81,18 +104,16 @@ def is_unit(cell: str) -> bool:
 def units_in_title(lines: Iterable[str]) -> str:
     """Find the units in lines such as "Units: inches" and "Rainfall in 0.1 mm"."""
     for line in map(_plain, lines):
-        told = _IN_TITLE.search(line)
-        places = [told[1]] if told else []
-        places += re.findall(r"^\W*(?:rain|prec|nieders)\w* [(\[](.+)", line)
-        for place in places:
-            if (units := _ONLY_UNITS.match(place)) and not place[units.end() :][:1].isalpha():
-                return units[0]
+        is_about_rain = _ABOUT_RAIN.search(line) and not _ABOUT_OTHER_THINGS.search(line)
+        if is_about_rain and (found := _IN_TITLE.search(line)):
+            return found[1] or found[2]
     return ""
 
 
 def _plain(text: str) -> str:
     text = re.sub(r"(?<=[a-z]{3})(?=[A-Z])", " ", unicodedata.normalize("NFKC", text)).lower()
-    return re.sub(r"\^|\*\*", "", text).replace("_", " ").replace("\u2212", "-").strip()
+    text = re.sub(r"\^|\*\*", "", text).replace("_", " ").replace("\u2212", "-")
+    return re.sub(_AMOUNT if _COUNTS.search(text) else _RESOLUTION, "", text).strip()
 
 
 def _parts(written: str) -> list[str]:
@@ -113,4 +134,7 @@ def _rate(text: str) -> int:
 
 
 def _are_whole(values: Floats | None) -> bool:
-    return values is not None and not np.any(values[values > 0] % 1)
+    if values is None:
+        return False
+    wet = values[(values > 0) & (values < 99)]  # Larger ones may be codes.
+    return bool(np.allclose(wet, wet.round()))

@@ -14,8 +14,9 @@ PARTS = (
 )
 CLOCKS = (*PARTS[3], "time", "hhmm", "zeit", "uhrzeit", "timeofday")
 TIMELY = re.compile(r"date|time|datum|zeit|stamp|epoch|fecha|^(day|start|end|from|to)$")
-IDS = COLUMN_NAMES["id"]
-UNITS = ("unit", "units", "einheit")
+IDS = (*COLUMN_NAMES["id"], "location", "locationid", "sensor", "sensorid")
+BOOKKEEPING = re.compile(r"updated|modified|created|entered|loaded")
+UNITS = ("unit", "units", "einheit", "uom", "unitofmeasure", "unitname", "unitsymbol")
 
 _WORDS_FOR_RAIN = "rain|prec|prcp|ppt|nieders|regen|neerslag|nedb|plui|pluv|lluv|chuva|piogg|opad"
 RAIN = (
@@ -25,13 +26,21 @@ RAIN = (
 )
 """Signs of a column of rain, with the surest first."""
 
-_ASIDE = re.compile(r"flag|quality|comment|remark|status|^(qc|notes?|index|row|no|unnamed\d*)$")
+_ASIDE = re.compile(
+    r"flag|qualit|comment|remark|status|(type|form|duration|dauer|qc)$"
+    r"|^(qn\d*|notes?|index|row|no|unnamed\d*)$"
+)
 _OTHERS = {
     *(name for names in (*COLUMN_NAMES.values(), *PARTS) for name in names if name != "mm"),
+    *IDS,
     *UNITS,
     "weekday",
 }
-_END = re.compile(r"(^|[\W_])(end|ending|until|to|bis|ende)([\W_]|$)|endtime|enddate|hourend")
+_END = re.compile(r"\b(end|ending|until|to|bis|ende)\b|endtime|enddate|(hour|period|time)end")
+_START = re.compile(r"\b(start|begin|from|von)\b")
+_OVER_TIMES = re.compile(
+    r"(start|end)?(date|time|datum|zeit){1,2}(stamp|stempel)?(utc|local)?|year"
+)
 
 
 def may_be_rain(key: str) -> bool:
@@ -41,9 +50,20 @@ def may_be_rain(key: str) -> bool:
 
 def is_known(key: str) -> bool:
     """Tell whether a word is one that would head a column."""
-    return key in (*IDS, *PARTS[0]) or any(words.search(key) for words in (TIMELY, *RAIN))
+    return key in (*IDS, *PARTS[0]) or bool(TIMELY.search(key)) or is_rainy(key)
 
 
 def is_end(heading: str) -> bool:
     """Tell whether a heading says that its times mark the ends of steps."""
-    return _END.search(heading.lower()) is not None
+    words = re.sub(r"_|(?<=[a-z])(?=[A-Z])", " ", heading).lower()
+    return bool(_END.search(words) and not _START.search(words))
+
+
+def heads_times(key: str) -> bool:
+    """Tell whether a word can be nothing but the heading of a column of times."""
+    return _OVER_TIMES.fullmatch(key) is not None
+
+
+def is_rainy(key: str) -> bool:
+    """Tell whether a word shows any sign of heading a column of rain."""
+    return any(sign.search(key) for sign in RAIN)

@@ -120,7 +120,8 @@ def doubt_skipped_hours(times: Times, step: int) -> None:
 
 def zone_in_heading(heading: str) -> str | None:
     """Find an offset in a heading such as "Time (UTC+10)"."""
-    found = re.search(r"(?i)(?<![a-z])(utc|gmt)(\s*[+-]\d\d?(:?\d\d)?)?(?![a-z]|/|\.\d)", heading)
+    text = re.sub(r"\s*([+-])\s*", r"\1", re.sub("[\u2212\u2013]", "-", heading.lower()))
+    found = re.search(r"(?<![a-z])(utc|gmt)([+-]\d\d?(:?\d\d)?)?(?![\w/+-]|[.,]\d)", text)
     return found[0] if found else None
 
 
