@@ -77,6 +77,7 @@ def test_a_heading_gives_the_units_and_a_conversion_is_reported(read, factor, he
         LONG.assign(value=LONG["value"] / 25.4, unit="in").to_csv(),
         "Export\nFrom:,2020-01-01 00:00\nTo:,2020-02-29 23:00\n\n" + RAIN.to_csv(),
         "Hourly precipitation, total, inches\n" + (RAIN / 25.4).to_csv(),
+        "Rain (in/day)\n" + (RAIN * 24 / 25.4).to_csv(),
         "Precision: 0.1 mm\nMean annual rain: 30 inches\n" + RAIN.to_csv(),
         ",west,east\nDate,Precip (in),Precip (in)\n" + (RAIN / 25.4).to_csv(header=False),
         "west,,east,\nDate,Rain,Date,Rain\n"

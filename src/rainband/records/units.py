@@ -39,7 +39,7 @@ _ABOUT_OTHER_THINGS = re.compile(
 )
 # "In" and "Inch" are also ordinary words, so alone they need a label or brackets.
 _IN_TITLE = re.compile(
-    r"(?:[(\[]|units?\W+)(ins?|inch)(?! ?\w)"
+    r"(?:[(\[]|units?\W+)(ins?|inch)(?! ?[\w/])"
     rf"|(?<![\w.,/])(?<!\d )(?! |ins?\b(?!/)|inch\b)({_ONLY_UNITS.pattern})(?!\w)"
 )
 # The size of a tip is not the unit of the numbers.
