@@ -120,7 +120,6 @@ def fit(
 ) -> None:
     """Fit a model to a catchment."""
     from rainband.catchment.catchment import Catchment
-    from rainband.fitting.settings import FitSettings
 
     with job() as progress:
         workers = chosen_workers(cores, scheduler)
@@ -130,8 +129,6 @@ def fit(
                 assignments, model=model, seasons=seasons, preset=preset, bootstrap=bootstrap
             )
         )
-        # Checked here, or a --set of workers would collide with the argument below.
-        FitSettings(**settings)
         protect_inputs([out], source.inputs)
         check_writable(out)
         observed = source.observe(period, settings.get("seasons"), gauge_list(gauges))

@@ -1,4 +1,4 @@
-"""Monthly change factors: reading and checking them, and finding them from a climate model."""
+"""Reading and checking monthly change factors."""
 
 import calendar
 from collections.abc import Mapping, Sequence

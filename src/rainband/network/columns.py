@@ -60,10 +60,12 @@ def recognise_columns(table: pd.DataFrame) -> pd.DataFrame:
         if key := next((name for name in names if name in keys), None):
             if keys.count(key) > 1:
                 raise InputError(f"It has two columns for the {role}. Remove or rename one.")
-            known[role] = text.iloc[:, keys.index(key)].str.strip()
+            column = keys.index(key)
             if role in ("longitude", "latitude"):
-                known[role] = _whole_angles(text, keys, keys.index(key))
-            headings[role] = str(table.columns[keys.index(key)]).lower().replace("_", " ")
+                known[role] = _whole_angles(text, keys, column)
+            else:
+                known[role] = text.iloc[:, column].str.strip()
+            headings[role] = str(table.columns[column]).lower().replace("_", " ")
         elif role != "id":
             known[role] = ""
     known.attrs = {"headings": headings, "written": list(table.columns)}

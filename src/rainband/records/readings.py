@@ -9,6 +9,8 @@ from rainband.core.arrays import Floats, Times
 from rainband.network.network import Gauge
 
 MM_PER_INCH = 25.4
+MM_PER = {"mm": 1.0, "tenths": 0.1, "inches": MM_PER_INCH}
+"""The depth of each length that the setting `units` can name."""
 
 
 @dataclass(frozen=True, eq=False)

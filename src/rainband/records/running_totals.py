@@ -51,13 +51,8 @@ def is_irregular(readings: Readings) -> bool:
 
 def as_tips(readings: Readings) -> Readings:
     """Take each rise of a total that was logged at odd times as falling at that time."""
-    order = np.argsort(readings.times, kind="stable")
-    order = order[np.isfinite(readings.depths[order])]
-    return replace(
-        readings,
-        times=readings.times[order],
-        depths=np.append(0, rises(readings.times[order], readings.depths[order], readings)[1:]),
-    )
+    times, totals = _known_in_order(readings.times, readings.depths)
+    return replace(readings, times=times, depths=np.append(0, rises(times, totals, readings)[1:]))
 
 
 def rises(times: Times, totals: Floats, readings: Readings) -> Floats:
@@ -69,12 +64,16 @@ def rises(times: Times, totals: Floats, readings: Readings) -> Floats:
     return depths
 
 
-def _changes(times: Times, values: Floats) -> "pd.Series[float]":
-    """Give the change from each number above zero to the next, under the second of that."""
+def _known_in_order(times: Times, values: Floats) -> tuple[Times, Floats]:
     order = np.argsort(times, kind="stable")
     order = order[np.isfinite(values[order])]
-    changes = pd.Series(np.diff(values[order]), times[order][1:].astype(np.int64))
-    return changes[values[order][:-1] > 0]
+    return times[order], values[order]
+
+
+def _changes(times: Times, values: Floats) -> "pd.Series[float]":
+    """Give the change from each number above zero to the next, under the second of that."""
+    times, values = _known_in_order(times, values)
+    return pd.Series(np.diff(values), times[1:].astype(np.int64))[values[:-1] > 0]
 
 
 def _timetable(changes: "pd.Series[float]") -> tuple[int, Integers]:

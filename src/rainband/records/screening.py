@@ -45,11 +45,15 @@ def check_depths(
             )
 
 
+def enough_seconds(longest: float) -> float:
+    """Give the seconds of records below which a gauge is almost empty, beside the longest."""
+    return min(_LEAST_COVERAGE * longest, _AMPLE_DAYS * DAY)
+
+
 def usable_gauges(depths: Floats, ids: tuple[str, ...], steps: Integers) -> Flags:
     """Tell which gauges to keep, and warn about the others."""
     recorded = np.count_nonzero(np.isfinite(depths), axis=1) * steps
-    enough = min(_LEAST_COVERAGE * recorded.max(), _AMPLE_DAYS * DAY)
-    empty = recorded < max(enough, 1)
+    empty = recorded < max(enough_seconds(recorded.max()), 1)
     stuck = ~empty & ~(depths > 0).any(axis=1)
     if (empty | stuck).all():
         raise InputError("No gauge recorded any rain, so there is nothing to fit.")

@@ -88,7 +88,7 @@ def _read(
 
     _check_rain_columns(headings, columns, settings)
     order = np.argsort(codes, kind="stable")
-    groups = np.split(order, np.cumsum(np.bincount(codes))[:-1])
+    groups = np.split(order, np.cumsum(np.bincount(codes, minlength=len(ids)))[:-1])
     values: Floats
     for column in columns.rain or [None]:
         heading = "" if column is None else headings[column]
@@ -97,7 +97,7 @@ def _read(
         else:
             name = f"Gauge {heading}" if columns.wide else f"The column {heading}".strip()
             values = read_numbers(body[column], name, times, settings)
-        for gauge, rows in zip(ids, groups, strict=False):
+        for gauge, rows in zip(ids, groups, strict=True):
             # The gauges of a wide table share one array of times, and so its axis.
             when, own = (times, values) if len(ids) == 1 else (times[rows], values[rows])
             cells = (

@@ -10,10 +10,9 @@ import numpy as np
 from rainband.core.arrays import Floats
 from rainband.core.durations import DAY, HOUR, MINUTE, spell
 from rainband.core.errors import InputError
-from rainband.records.readings import MM_PER_INCH
+from rainband.records.readings import MM_PER, MM_PER_INCH
 from rainband.records.settings import ReadSettings
 
-_SIZES = {"mm": 1.0, "tenths": 0.1, "inches": MM_PER_INCH}
 # In order of trust: the "in" of "rain in mm" is no unit.
 _WRITTEN_SIZES = {
     r"0[.,]01 ?in|1/100 ?in|hundredths": MM_PER_INCH / 100,
@@ -81,8 +80,8 @@ class Units(NamedTuple):
                     "they are not, set units."
                 )
         elif settings.units is not None:
-            size = _SIZES[settings.units]
-        elif size == _SIZES["tenths"] and not per and values is not None and not _are_whole(values):
+            size = MM_PER[settings.units]
+        elif size == MM_PER["tenths"] and not per and values is not None and not _are_whole(values):
             raise InputError(
                 "It speaks of tenths of a mm, but its numbers have decimals. Set units to 'mm' or "
                 "'tenths'."

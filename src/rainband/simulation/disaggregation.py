@@ -72,7 +72,7 @@ class Disaggregation(Run):
             )
         days = Series.of(daily, ids)
         check_depths(days.depths, ids, days.start, DAY)
-        if (hour := int(days.start.astype(np.int64)) % DAY / HOUR) != model.clock.day_start:
+        if (hour := _day_start(days)) != model.clock.day_start:
             note(
                 f"These days begin at {hour:g} h, and the model's at {model.clock.day_start:g} h. "
                 "If the records have only dates, read them with the day_start of their gauges."
@@ -94,11 +94,10 @@ class Disaggregation(Run):
 
     @cached_property
     def header(self) -> xr.Dataset:
-        day_start = int(self.start.astype(np.int64)) % DAY / HOUR
         header = self.library.header.assign_attrs(
             title="Disaggregated rain",
             source="Observed daily totals. The rain within each day is synthetic, by rainband.",
-            day_start_hour=day_start,
+            day_start_hour=_day_start(self.days),
             scaling=self.describe_scaling(),
         )
         header.attrs.pop("utc_offset_hours", None)
@@ -198,6 +197,10 @@ def _gauges(model: RainfallModel, daily: Any) -> tuple[str, ...]:
         if name not in model.network.ids:
             raise InputError(unknown("gauge", name, model.network.ids))
     return tuple(name for name in model.network.ids if name in recorded)
+
+
+def _day_start(days: Series) -> float:
+    return int(days.start.astype(np.int64)) % DAY / HOUR
 
 
 def _at_step(library: Simulation, step: int) -> Simulation:

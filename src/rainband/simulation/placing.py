@@ -69,11 +69,8 @@ def lay_out(
     if elevation is not None:
         with open_raster(elevation, system, _ELEVATION_NAMES) as terrain:
             layout, network = _on_terrain(terrain, layout, network)
-    elif 0 < (lacking := np.isnan(layout.elevation).sum()) < len(layout.places):
-        note(
-            f"There is no elevation at {lacking:,} of {len(layout.places):,} places, so rain is "
-            "interpolated there without it."
-        )
+    else:
+        _count_lacking(layout.elevation, "There is")
     places = Ungauged.among(network, model.variogram, layout.places, layout.elevation)
     model.check(places)
     return replace(layout, places=places)
@@ -120,6 +117,14 @@ def _grid(grid: RasterSource, model: RainfallModel, crs: pyproj.CRS | None) -> G
         return Grid.like(template, plane)
 
 
+def _count_lacking(heights: Floats, lead: str) -> None:
+    if 0 < (lacking := np.isnan(heights).sum()) < heights.size:
+        note(
+            f"{lead} no elevation at {lacking:,} of {heights.size:,} places, so rain is "
+            "interpolated there without it."
+        )
+
+
 def _on_terrain(terrain: Raster, layout: Layout, network: Network) -> tuple[Layout, Network]:
     """Give a height from the map to each place and gauge that has none."""
     metres = terrain.metres_per_unit()
@@ -130,13 +135,9 @@ def _on_terrain(terrain: Raster, layout: Layout, network: Network) -> tuple[Layo
         return np.where(np.isnan(own), mapped, own)
 
     heights = completed(layout.elevation, layout.places.x, layout.places.y)
-    if (lacking := np.isnan(heights)).all():
+    if np.isnan(heights).all():
         raise InputError("It has no elevation at any place wanted. Check its coordinate system.")
-    if lacking.any():
-        note(
-            f"The map has no elevation at {lacking.sum():,} of {lacking.size:,} places, so rain is "
-            "interpolated there without it."
-        )
+    _count_lacking(heights, "The map has")
     known = completed(network.elevations, network.places.x, network.places.y).tolist()
     gauges = (replace(g, elevation=z) for g, z in zip(network.gauges, known, strict=True))
     return replace(layout, elevation=heights), replace(network, gauges=tuple(gauges))

@@ -10,11 +10,10 @@ import pandas as pd
 from rainband.core.arrays import Flags, Floats, Times
 from rainband.core.errors import InputError, listing, unknown
 from rainband.network.network import Gauge
-from rainband.records.readings import MM_PER_INCH
+from rainband.records.readings import MM_PER
 from rainband.records.settings import ReadSettings
 
 _YEARS = (1700, 2200)
-_MM_PER = {"mm": 1.0, "tenths": 0.1, "inches": MM_PER_INCH}
 _SPELLINGS = {
     **dict.fromkeys(["mm", "millimeters", "millimetres", "kg m-2"], "mm"),
     **dict.fromkeys(["in", "inch", "inches"], "inches"),
@@ -109,8 +108,8 @@ def rain_column(names: Sequence[str], likely: Sequence[str], settings: ReadSetti
 def mm_per_unit(stated: str, settings: ReadSettings) -> float:
     """Find the depth of one unit: by the user's word, or else by the units that the file states."""
     units = settings.units or _SPELLINGS.get(stated.strip().lower())
-    if units in _MM_PER:
-        return _MM_PER[units]
+    if units in MM_PER:
+        return MM_PER[units]
     if settings.tip is not None:
         return settings.tip
     if units == "tips":

@@ -9,7 +9,7 @@ import xarray as xr
 
 from rainband.core.arrays import Flags, Integers, Times
 from rainband.core.cube import times_of
-from rainband.core.durations import DAY, spell
+from rainband.core.durations import spell
 from rainband.core.errors import listing
 from rainband.core.notes import note
 from rainband.records.quality.accumulated import find_accumulated
@@ -22,12 +22,9 @@ from rainband.records.quality.series import Doubt, GaugeSeries, series_of
 from rainband.records.quality.stuck import find_stuck
 from rainband.records.quality.timing import storm_slowness
 from rainband.records.quality.units import find_wrong_units
-from rainband.records.screening import detect_resolution
+from rainband.records.screening import detect_resolution, enough_seconds
 
 Finding = tuple[int, str, Doubt]
-
-_LEAST_COVERAGE = 0.05
-_AMPLE_DAYS = 365
 
 
 def check(records: xr.Dataset) -> Quality:
@@ -118,7 +115,7 @@ def _describe(series: GaugeSeries, flags: Integers, times: Times) -> dict[str, A
     start, end = _period(series.in_cube(held[0], held[-1] + 1), times) if held.size else never
     seen = np.bitwise_or.reduce(flags)
     found = [kind for kind in KINDS if seen & MASKS[kind]]
-    if coverage < _LEAST_COVERAGE and len(held) * series.step < _AMPLE_DAYS * DAY:
+    if len(held) * series.step < enough_seconds(len(times) * series.step / series.stride):
         found.insert(0, "almost empty" if held.size else "empty")
     return {
         "gauge": series.gauge,
