@@ -129,3 +129,10 @@ def test_a_value_far_below_a_skewed_band_is_no_match():
     rows = {"topic": "heavy rain", "measure": "skewness", "description": "skewness", "units": ""}
     table = pd.DataFrame(rows | {"observed": 0.5, "simulated": 7.4, "inside": False}, range(6))
     assert judge(table, samples).loc["heavy rain", "verdict"] == "does not match"
+
+
+def test_maxima_are_ranked_although_statistics_overstate_the_gaps(model, records):
+    observed = replace(rb.estimate_statistics(records), records=None)
+    observed.table["monthly_rate"][:6] = np.nan
+    curves = rb.validate(model, observed, replicates=19).curves
+    assert curves.query("measure == 'ranked_maximum'")["at"].nunique() == 6

@@ -64,6 +64,7 @@ def test_daily_gauges_inform_a_fit_its_bootstrap_and_its_validation(mixed):
         assert means[2] > 1.25 * means[0] > 1.5 * means[3]
     verdicts = rb.validate(MODEL, mixed, replicates=19).verdicts["verdict"]
     assert "does not match" not in set(verdicts)
+    assert "extremes at a point" in verdicts
 
 
 def test_a_daily_column_in_a_table_of_hours_is_found(hourly):

@@ -36,6 +36,12 @@ class Key(NamedTuple):
 Found = Iterator[tuple[Key, SupportsFloat]]
 
 
+def whole_years(observed: Statistics) -> int:
+    """Count a typical gauge's annual maxima, at a duration that coarse gauges have too."""
+    maxima = observed.table.get("annual_maximum")
+    return 0 if maxima is None else int(maxima.count("year").median("site").max())
+
+
 class Measurer:
     """Takes the measures that suit one observed table. Each is a mean over gauges or pairs."""
 
@@ -129,8 +135,8 @@ class Measurer:
         yield from self._levels(
             "return_level", np.nanmean(return_levels(maxima, self._periods), -1)
         )
-        # Gauges with fewer years are read at the same chances as a typical one.
-        years = int(np.median(np.isfinite(maxima[:, 0]).sum(axis=0)))
+        # Gauges and simulated records are all read at the chances of a typical observed gauge.
+        years = whole_years(self._like)
         if years >= FEWEST_YEARS:
             chances = np.arange(1, years + 1) / (years + 1)
             ranked = np.nanmean(np.nanquantile(maxima, chances, axis=0, method="weibull"), axis=-1)

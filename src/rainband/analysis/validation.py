@@ -8,7 +8,7 @@ import pandas as pd
 import xarray as xr
 
 from rainband.analysis.extremes import FEWEST_YEARS
-from rainband.analysis.measures import Key, Measurer
+from rainband.analysis.measures import Key, Measurer, whole_years
 from rainband.analysis.verdict import MEASURES, describe, headline, judge
 from rainband.core.arrays import Flags, Floats
 from rainband.core.durations import DAY, HOUR, spell
@@ -173,8 +173,7 @@ def _guess_gaps(observed: Statistics) -> tuple[np.datetime64, Flags]:
 def _supported(periods: Sequence[float], observed: Statistics) -> list[float]:
     if not all(period > 1 for period in periods):
         raise InputError("A return period must be over 1 year.")
-    maxima = observed.table.get("annual_maximum")
-    years = 0 if maxima is None else int(maxima.isel(duration=0).count("year").median())
+    years = whole_years(observed)
     kept = [period for period in periods if years >= FEWEST_YEARS and period <= 2 * years]
     if dropped := [f"{period:g}" for period in periods if period not in kept]:
         note(
