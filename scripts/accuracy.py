@@ -17,7 +17,7 @@ import pandas as pd
 import rainband as rb
 from rainband.catchment.catchment import Catchment
 from rainband.models.exact import Formulae
-from rainband.models.storm_type import Windows
+from rainband.models.parts.storm_type import Windows
 
 YEARS, SEEDS, RESOLUTION = 300, (1, 2, 3), 0.1
 

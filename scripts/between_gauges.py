@@ -15,9 +15,9 @@ import shapely
 
 import rainband as rb
 from rainband.catchment.catchment import Catchment
-from rainband.fitting.variogram import fit_variogram
+from rainband.fitting.gauges.variogram import fit_variogram
 from rainband.models.kriging import Ungauged
-from rainband.models.storm_type import Windows
+from rainband.models.parts.storm_type import Windows
 from rainband.network.plane import Extent
 
 

@@ -20,7 +20,7 @@ from rainband.models import (
     Cardioid,
     CellBands,
 )
-from rainband.models.quadrature import QUICK
+from rainband.models.integrals.quadrature import QUICK
 from rainband.network.network import Gauge, Network
 from rainband.network.places import Places
 from rainband.statistics.table import Statistics, make_table

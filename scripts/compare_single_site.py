@@ -17,8 +17,8 @@ from rainband.catchment.catchment import Catchment
 from rainband.core.cube import clock_of, make_cube, times_of
 from rainband.core.durations import HOUR, to_seconds
 from rainband.models.single_site.single_site import SingleSite
-from rainband.report.style import PALETTE, add_legend
-from rainband.simulation.simulation import Simulation
+from rainband.report.figures.style import PALETTE, add_legend
+from rainband.simulation.request import Simulation
 from rainband.statistics.long_term import annual_maxima
 from rainband.statistics.totals import Series
 

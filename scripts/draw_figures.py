@@ -11,7 +11,7 @@ from matplotlib.patches import Circle
 import rainband as rb
 from rainband.models import CellBands, DistanceDecay, NestedBands, StationaryBands, StormBands
 from rainband.network.places import Domain, Places
-from rainband.report.style import COLOURS
+from rainband.report.figures.style import COLOURS
 
 ROOT = Path(__file__).parents[1]
 RADIUS, DIRECTION = 20.0, np.radians(22.5)

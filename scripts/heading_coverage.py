@@ -10,7 +10,7 @@ import numpy as np
 
 import rainband as rb
 from rainband import models
-from rainband.analysis.heading import storm_motion
+from rainband.analysis.exploration.heading import storm_motion
 from rainband.core.cube import times_of
 from rainband.core.seasons import to_seasons
 from rainband.network.network import Gauge, Network

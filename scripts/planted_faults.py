@@ -12,7 +12,7 @@ import pandas as pd
 
 import rainband as rb
 from rainband.catchment.catchment import Catchment
-from rainband.records.quality.quality import MASKS
+from rainband.records.quality.findings import MASKS
 
 DAY = 24
 YEAR = 365 * DAY

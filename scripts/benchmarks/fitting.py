@@ -12,9 +12,9 @@ from typer.testing import CliRunner
 
 import rainband as rb
 from benchmarks.measuring import FRANCONIA, WESTPHALIA, afresh, peak_gb, timed
+from rainband.analysis.validation.buckets import Buckets
 from rainband.cli.app import app
 from rainband.network.network import Gauge, Network
-from rainband.simulation.bucket import Buckets
 from rainband.statistics.totals import Series
 
 

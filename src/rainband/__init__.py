@@ -13,12 +13,13 @@ from rainband.core.version import VERSION
 
 if TYPE_CHECKING:
     from rainband.analysis.comparison import compare
-    from rainband.analysis.exploration import explore
-    from rainband.analysis.perturbation import perturb
-    from rainband.analysis.transects import transects
-    from rainband.analysis.validation import validate
+    from rainband.analysis.exploration.explore import explore
+    from rainband.analysis.exploration.transects import transects
+    from rainband.analysis.validation.validate import validate
     from rainband.catchment.run import run
-    from rainband.fitting.climate import change_factors
+    from rainband.climate.climate_models import change_factors
+    from rainband.climate.perturbation import perturb
+    from rainband.conditioning.disaggregation import disaggregate
     from rainband.fitting.fit import fit
     from rainband.models.exact import exact_statistics
     from rainband.network.reading import read_network
@@ -29,10 +30,9 @@ if TYPE_CHECKING:
     from rainband.output.table_file import save_table
     from rainband.records.quality.checking import check
     from rainband.records.reading import read_records
-    from rainband.simulation.disaggregation import disaggregate
     from rainband.simulation.events import heaviest_events, simulate_events
     from rainband.simulation.simulate import simulate
-    from rainband.simulation.storms import storm_catalogue
+    from rainband.simulation.storm_table import storm_catalogue
     from rainband.statistics.estimation import estimate_statistics
 
 __version__ = VERSION
@@ -70,14 +70,14 @@ __all__ = [
 
 # Loaded on first use, so that `rainband --help` does not wait for the scientific libraries.
 _MODULES = {
-    "disaggregate": "simulation.disaggregation",
-    "change_factors": "fitting.climate",
-    "perturb": "analysis.perturbation",
+    "disaggregate": "conditioning.disaggregation",
+    "change_factors": "climate.climate_models",
+    "perturb": "climate.perturbation",
     "check": "records.quality.checking",
     "compare": "analysis.comparison",
     "estimate_statistics": "statistics.estimation",
     "exact_statistics": "models.exact",
-    "explore": "analysis.exploration",
+    "explore": "analysis.exploration.explore",
     "export": "output.export.exporting",
     "fit": "fitting.fit",
     "heaviest_events": "simulation.events",
@@ -92,11 +92,11 @@ _MODULES = {
     "simulate": "simulation.simulate",
     "simulate_events": "simulation.events",
     "simulate_to_file": "output.cube_file",
-    "storm_catalogue": "simulation.storms",
-    "transects": "analysis.transects",
-    "validate": "analysis.validation",
+    "storm_catalogue": "simulation.storm_table",
+    "transects": "analysis.exploration.transects",
+    "validate": "analysis.validation.validate",
 }
-_NAMESPACES = {"models": "models", "plots": "report.plots"}
+_NAMESPACES = {"models": "models", "plots": "plots"}
 
 if not TYPE_CHECKING:
 

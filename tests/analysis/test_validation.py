@@ -6,12 +6,12 @@ import pytest
 from scipy import stats
 
 import rainband as rb
-from rainband.analysis.extremes import areal_mean, return_levels
-from rainband.analysis.spells import find_spells
-from rainband.analysis.verdict import judge
+from rainband.analysis.validation.buckets import Buckets
+from rainband.analysis.validation.spells import find_spells
+from rainband.analysis.validation.verdict import judge
 from rainband.models import NoMotion
 from rainband.network.network import Gauge, Network
-from rainband.simulation.bucket import Buckets
+from rainband.statistics.extremes import areal_mean, return_levels
 from rainband.statistics.totals import Series
 from support.synthetic import NETWORK, QUICK_FIT, STORMS, model_of
 

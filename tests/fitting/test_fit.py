@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 import rainband as rb
-from rainband.fitting.evidence import Evidence
-from rainband.fitting.targets import Target
+from rainband.fitting.objectives.observations import SeasonObservations
+from rainband.fitting.objectives.targets import Target
 from rainband.models.exact import Formulae
-from rainband.models.storm_type import Windows
+from rainband.models.parts.storm_type import Windows
 from rainband.network.network import Gauge, Network
 from support.synthetic import NETWORK, QUICK_FIT, STORMS, model_of
 
@@ -80,11 +80,15 @@ def test_classes_of_pairs_stand_for_their_members():
     like = rb.estimate_statistics(
         rb.simulate(model, years=1, seed=1), seasons="annual", durations=["1h"]
     )
-    evidence = Evidence(rb.exact_statistics(model, like, max_pairs=None), "year", pooled=True)
-    assert len(evidence.pairs) < 80
-    for seen in evidence.observations(Target(statistic="cross_correlation", duration="1h", lag=1)):
+    observed_season = SeasonObservations(
+        rb.exact_statistics(model, like, max_pairs=None), "year", pooled=True
+    )
+    assert len(observed_season.pairs) < 80
+    for seen in observed_season.observations(
+        Target(statistic="cross_correlation", duration="1h", lag=1)
+    ):
         expected = Formulae(model.seasons["year"]).cross_correlation(
-            evidence.pairs, Windows.of(1, seen.lag)
+            observed_season.pairs, Windows.of(1, seen.lag)
         )
         np.testing.assert_allclose(seen.values, expected[:, 0], atol=0.01)
 

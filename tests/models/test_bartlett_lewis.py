@@ -4,7 +4,7 @@ from scipy.stats import poisson
 
 import rainband as rb
 from rainband.models import BartlettLewis, Exponential, StormBands
-from rainband.models.storm_type import Windows
+from rainband.models.parts.storm_type import Windows
 from support.synthetic import NETWORK, STORMS, model_of
 
 TRAINS = BartlettLewis(

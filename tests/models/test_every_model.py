@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 
 import rainband as rb
 from rainband.models import SeasonModel
-from rainband.models.quadrature import EXACT, QUICK
-from rainband.models.storm_type import Windows
+from rainband.models.integrals.quadrature import EXACT, QUICK
+from rainband.models.parts.storm_type import Windows
 from rainband.network.network import Gauge, Network
 from rainband.network.places import Places
 from support.every_model import EVERY_CHOICE, PLAIN, example

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import rainband as rb
-from rainband.fitting.variogram import fit_variogram
+from rainband.fitting.gauges.variogram import fit_variogram
 from rainband.models.kriging import Ungauged, Variogram
 from rainband.network.network import Gauge, Network
 from rainband.network.places import Places

@@ -5,7 +5,7 @@ import pytest
 import scipy.stats
 
 from rainband.models import Cardioid, Exponential, Gamma, GeneralisedPareto, VonMises, Weibull
-from rainband.models.quadrature import beta_rule
+from rainband.models.integrals.quadrature import beta_rule
 
 LAWS = [
     (Exponential(intensity_mean=2), scipy.stats.expon(scale=2)),

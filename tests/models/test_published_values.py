@@ -8,8 +8,8 @@ import pytest
 
 from rainband.models import DistanceDecay, Exponential, NeymanScott, NoMotion, SeasonModel
 from rainband.models.exact import Formulae
-from rainband.models.quadrature import EXACT
-from rainband.models.storm_type import Windows
+from rainband.models.integrals.quadrature import EXACT
+from rainband.models.parts.storm_type import Windows
 from support.synthetic import NETWORK
 
 PUBLISHED = json.loads((Path(__file__).parents[1] / "data/multi-site-published.json").read_text())

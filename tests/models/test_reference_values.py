@@ -15,8 +15,8 @@ from rainband.models import (
     SeasonModel,
     StormBands,
 )
-from rainband.models.quadrature import EXACT, QUICK
-from rainband.models.storm_type import Windows
+from rainband.models.integrals.quadrature import EXACT, QUICK
+from rainband.models.parts.storm_type import Windows
 from rainband.network.places import Places
 
 REFERENCE = json.loads((Path(__file__).parents[1] / "data/multi-site-reference.json").read_text())

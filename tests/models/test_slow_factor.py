@@ -4,7 +4,7 @@ import pytest
 import rainband as rb
 from rainband.core.durations import MONTH_HOURS
 from rainband.models import RainfallModel, SeasonModel, SlowFactor
-from rainband.models.storm_type import Windows
+from rainband.models.parts.storm_type import Windows
 from rainband.statistics.variability import monthly_variance, yearly_variation
 from support.synthetic import ALL_YEAR, NETWORK, STORMS
 

@@ -12,7 +12,7 @@ import xarray as xr
 import rainband as rb
 from rainband.core.files import written_whole
 from rainband.output.cube_file import write_cube
-from rainband.simulation.simulation import Simulation
+from rainband.simulation.request import Simulation
 from support.maps import assert_follows_cf, write_raster
 
 SECONDS = xr.coders.CFDatetimeCoder(time_unit="s")

@@ -226,7 +226,7 @@ def test_ids_are_found_by_case_name_and_lost_zeros(tmp_path):
 
 
 def test_sizes_past_the_limits_are_refused_before_they_are_unpacked(tmp_path, monkeypatch):
-    monkeypatch.setattr("rainband.core.sources.LARGEST_UNPACKED", 1e6)
+    monkeypatch.setattr("rainband.tabular.sources.LARGEST_UNPACKED", 1e6)
     (tmp_path / "rain.gz").write_bytes(gzip.compress(b"0" * 2_000_000))
     with zipfile.ZipFile(tmp_path / "rain.zip", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("rain.csv", b"0" * 2_000_000)

@@ -13,7 +13,7 @@ import xarray as xr
 import rainband as rb
 from rainband.network.positions import WGS84
 from rainband.network.raster import open_raster
-from rainband.simulation.placing import lay_out
+from rainband.simulation.layouts import lay_out
 from support.maps import NORTH, UTM, WEST, write_raster
 from support.synthetic import STORMS, model_of
 

@@ -7,12 +7,12 @@ from hypothesis import strategies as st
 
 import rainband as rb
 from rainband.models import RainfallModel, SeasonModel
-from rainband.models.catalogue import Cells
+from rainband.models.catalogues.catalogue import Cells
 from rainband.models.document import from_document
 from rainband.models.multi_site.footprints.bands import Bands
-from rainband.models.storm_type import Windows
+from rainband.models.parts.storm_type import Windows
 from rainband.simulation.painting import brush_for
-from rainband.simulation.simulation import Simulation
+from rainband.simulation.request import Simulation
 from support.synthetic import NETWORK, STORMS, model_of
 
 

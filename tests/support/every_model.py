@@ -5,8 +5,8 @@ import numpy as np
 
 from rainband.fitting.settings import FitSettings, is_single_site, model_kinds
 from rainband.fitting.space import Space
-from rainband.models.intensities import Intensity
-from rainband.models.motion import Motion
+from rainband.models.parts.intensities import Intensity
+from rainband.models.parts.motion import Motion
 from rainband.network.places import Domain
 from support.synthetic import NETWORK
 

@@ -9,15 +9,15 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from rainband.core.durations import DAY, HOUR, spell, to_seconds
+from rainband.core.durations import DAY, HOUR, format_duration, to_seconds
 from rainband.core.errors import InputError
 from rainband.core.progress import Progress, silent
-from rainband.core.tables import refuse_repeats
 from rainband.fitting.fit import FitResult, check_settings, fit, statistics_for
+from rainband.fitting.objectives.targets import MONTH
 from rainband.fitting.settings import FitSettings
-from rainband.fitting.targets import MONTH
 from rainband.models.exact import exact_statistics
 from rainband.statistics.table import PAIR_STATISTICS, Statistics
+from rainband.tabular.tables import refuse_repeats
 
 _RELATIVE = ("mean", "variance", "skewness")
 _MEASURES = [
@@ -105,7 +105,7 @@ def compare(
         aimed = [(name, seconds, lag) in own for own in aims]
         use = "fitted" if all(aimed) else "fitted by some" if any(aimed) else "unfitted"
         errors = {label: _error(observed, t, name, seconds, lag) for label, t in exact.items()}
-        rows[use, name, spell(seconds), lag] = errors
+        rows[use, name, format_duration(seconds), lag] = errors
     table = pd.DataFrame.from_dict(rows, orient="index").dropna(how="all")
     table.index.names = ["use", "statistic", "duration", "lag"]
     return Comparison(table.loc[sorted(table.index.unique("use"))], fits)

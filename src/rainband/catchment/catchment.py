@@ -8,7 +8,7 @@ from typing import Any, Self
 import xarray as xr
 
 from rainband.catchment.settings import CatchmentSettings, RecordSettings, read_settings
-from rainband.core.durations import spell
+from rainband.core.durations import format_duration
 from rainband.core.errors import InputError, listing
 from rainband.core.files import PathLike
 from rainband.core.notes import keep_notes, note
@@ -165,7 +165,7 @@ class Catchment:
         tips = listing(f"{size:g}" for size in sorted(set(observed.resolution)))
         return (
             f"{said}. Assumed, unless they say otherwise: depths in mm over "
-            f"{spell(observed.clock.step)}, stamps at the start of each step, days from "
+            f"{format_duration(observed.clock.step)}, stamps at the start of each step, days from "
             f"{observed.clock.day_start:g} h, and {tips} mm per tip."
         )
 

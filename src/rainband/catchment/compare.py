@@ -13,7 +13,7 @@ from rainband.core.progress import Progress
 from rainband.fitting.fit import check_settings, statistics_for
 from rainband.fitting.settings import FitSettings, is_single_site, model_kinds
 from rainband.output.model_file import save_model
-from rainband.report import comparison_plot
+from rainband.report.figures import comparison as comparison_plot
 from rainband.statistics.table import Statistics
 
 

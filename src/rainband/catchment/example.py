@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from rainband.analysis.validation.buckets import Buckets
 from rainband.core.errors import InputError, listing
 from rainband.core.files import PathLike, written_whole
 from rainband.models import (
@@ -19,7 +20,6 @@ from rainband.models import (
 )
 from rainband.network.network import Network
 from rainband.network.reading import read_network
-from rainband.simulation.bucket import Buckets
 from rainband.simulation.simulate import simulate
 from rainband.statistics.totals import Series
 

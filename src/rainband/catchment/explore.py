@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from rainband.analysis.exploration import TABLE_NAMES, Exploration, explore
-from rainband.analysis.transects import check_choices
+from rainband.analysis.exploration.explore import TABLE_NAMES, Exploration, explore
+from rainband.analysis.exploration.transects import check_choices
 from rainband.catchment.catchment import Catchment
 from rainband.core.cube import open_cube
 from rainband.core.errors import InputError

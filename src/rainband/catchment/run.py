@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from rainband.analysis.validation import validate
+from rainband.analysis.validation.validate import validate
 from rainband.catchment.catchment import Catchment
 from rainband.core.durations import Duration, to_step
 from rainband.core.files import PathLike, check_writable, protect_inputs, written_whole
@@ -16,8 +16,8 @@ from rainband.fitting.fit import FitResult, fit
 from rainband.output.cube_file import write_cube
 from rainband.output.model_file import save_model
 from rainband.output.statistics_file import save_statistics
-from rainband.report.page import validation_page
-from rainband.simulation.simulation import Simulation, check_request, to_start
+from rainband.report.validation_page import validation_page
+from rainband.simulation.request import Simulation, check_request, to_start
 
 OUTPUTS = ("model.json", "statistics.nc", "rain.nc", "report.html")
 

@@ -7,14 +7,14 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
-from rainband.analysis.validation import RETURN_PERIODS
+from rainband.analysis.validation.validate import RETURN_PERIODS
 from rainband.core.errors import InputError
-from rainband.core.files import blaming, check_format_version
+from rainband.core.files import check_format_version, naming_file
 from rainband.core.schema import Schema
-from rainband.core.sources import decode
 from rainband.fitting.settings import FitSettings
 from rainband.records.settings import ReadSettings
-from rainband.simulation.simulation import DEFAULT_START
+from rainband.simulation.request import DEFAULT_START
+from rainband.tabular.sources import decode
 
 FORMAT_VERSION = 1
 
@@ -92,7 +92,7 @@ class CatchmentSettings(Schema):
 
 def read_settings(file: Path) -> CatchmentSettings:
     """Read and check a catchment.toml."""
-    with blaming(file):
+    with naming_file(file):
         document = _parse(decode(file.read_bytes()))
         check_format_version(document.get("format_version", FORMAT_VERSION), FORMAT_VERSION)
         simulation = document.get("simulation")

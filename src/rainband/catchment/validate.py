@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from rainband.analysis.validation import Validation, validate
+from rainband.analysis.validation.validate import Validation, validate
 from rainband.catchment.catchment import Catchment
 from rainband.core.files import check_writable, protect_inputs, written_whole
 from rainband.core.progress import Progress
 from rainband.output.model_file import load_model
 from rainband.output.table_file import save_table
-from rainband.report.page import validation_page
+from rainband.report.validation_page import validation_page
 
 OUTPUTS = ("validation.html", "verdicts.csv", "measures.csv", "curves.csv", "parameters.csv")
 

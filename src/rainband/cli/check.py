@@ -12,7 +12,7 @@ from rainband.cli.terminal import job, say, show_table
 from rainband.core.files import check_writable, protect_inputs
 
 if TYPE_CHECKING:
-    from rainband.records.quality.quality import Quality
+    from rainband.records.quality.findings import Quality
 
 _SHOWN_OF_EACH_KIND = 5
 

@@ -35,7 +35,7 @@ def perturb(
     percent_per_degree: Annotated[float, Option(help="The rise in hourly intensity.")] = 7.0,
 ) -> None:
     """Change a model to a future climate."""
-    from rainband.fitting.factors import Factors
+    from rainband.climate.factor_table import Factors
 
     with job() as progress:
         if (present is None) != (future is None) or (factors and present):
@@ -83,10 +83,10 @@ def disaggregate(
     ] = None,
 ) -> None:
     """Turn daily totals into finer rain that keeps them, with storms that cross the network."""
+    from rainband.conditioning.disaggregation import Disaggregation
     from rainband.output.cube_file import write_cube
     from rainband.records.files import find_files
     from rainband.records.settings import ReadSettings
-    from rainband.simulation.disaggregation import Disaggregation
 
     with job() as progress:
         protect_inputs([out], [model, *find_files(daily)])

@@ -96,7 +96,7 @@ def events(
     from rainband.core.durations import to_seconds
     from rainband.output.event_files import write_events
     from rainband.simulation.events import margin_seconds
-    from rainband.simulation.simulation import Simulation
+    from rainband.simulation.request import Simulation
 
     with job() as progress:
         fitted, terrain = rb.load_model(model), {"elevation": elevation, "crs": crs}

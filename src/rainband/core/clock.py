@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Self
 
-from rainband.core.durations import spell, to_step
+from rainband.core.durations import format_duration, to_step
 from rainband.core.errors import InputError
 
 
@@ -33,7 +33,7 @@ class Clock:
     def to_attributes(self) -> dict[str, Any]:
         """Describe the clock in the plain values that files can hold."""
         offset = {} if self.utc_offset is None else {"utc_offset_hours": self.utc_offset}
-        return {"step": spell(self.step), "day_start_hour": self.day_start, **offset}
+        return {"step": format_duration(self.step), "day_start_hour": self.day_start, **offset}
 
     @classmethod
     def from_attributes(cls, attributes: Mapping[Any, Any]) -> Self:

@@ -9,10 +9,10 @@ import xarray as xr
 
 from rainband.core.arrays import Floats, Integers, Times
 from rainband.core.clock import Clock
-from rainband.core.durations import HOUR, spell, to_step
+from rainband.core.durations import HOUR, format_duration, to_step
 from rainband.core.errors import InputError
 from rainband.core.extras import need_scale_extra
-from rainband.core.files import PathLike, blaming, check_format_version, existing_file, is_store
+from rainband.core.files import PathLike, check_format_version, existing_file, is_store, naming_file
 from rainband.core.version import VERSION
 
 FORMAT_VERSION = 1
@@ -148,7 +148,7 @@ def open_cube(path: PathLike) -> xr.Dataset:
     else:
         file, kind, engine = existing_file(path, "rain"), "NetCDF", "netcdf4"
     dates = xr.coders.CFDatetimeCoder(time_unit="s")
-    with blaming(file):
+    with naming_file(file):
         try:
             cube = xr.open_dataset(file, engine=engine, decode_times=dates, cache=False)
         except (OSError, ValueError) as error:
@@ -183,4 +183,4 @@ def clock_of(cube: xr.Dataset) -> Clock:
             "NaN with Dataset.where instead of removing them."
         )
     # The stamps outrank the attribute, which goes stale when a user resamples.
-    return Clock.from_attributes({**cube.attrs, "step": spell(to_step(gaps[0]))})
+    return Clock.from_attributes({**cube.attrs, "step": format_duration(to_step(gaps[0]))})

@@ -46,13 +46,13 @@ def to_step(duration: Duration) -> int:
     seconds = to_seconds(duration)
     if seconds % MINUTE or DAY % seconds:
         raise InputError(
-            f"A time step of {spell(seconds)} cannot be used. It must be a whole number of minutes "
-            "that divides a day, such as '1min', '5min', '1h', '6h' or '1d'."
+            f"A time step of {format_duration(seconds)} cannot be used. It must be a whole number "
+            "of minutes that divides a day, such as '1min', '5min', '1h', '6h' or '1d'."
         )
     return seconds
 
 
-def spell(seconds: int) -> str:
+def format_duration(seconds: int) -> str:
     """Write seconds in the largest unit that fits them: 300 is '5min'."""
     for unit, size in (("d", DAY), ("h", HOUR), ("min", MINUTE)):
         if seconds % size == 0:

@@ -45,7 +45,7 @@ def written_whole(path: PathLike) -> Iterator[Path]:
             f"Cannot write to {final}: {error.strerror} ({error.filename}). Choose another place."
         ) from error
     try:
-        with minding_the_disk(final):
+        with reporting_full_disk(final):
             yield draft
             draft.replace(final)
     finally:
@@ -56,7 +56,7 @@ def written_whole(path: PathLike) -> Iterator[Path]:
 
 
 @contextmanager
-def minding_the_disk(path: PathLike) -> Iterator[None]:
+def reporting_full_disk(path: PathLike) -> Iterator[None]:
     """Say plainly if the disk fills while the block writes `path`."""
     try:
         yield
@@ -121,7 +121,7 @@ def check_format_version(found: object, newest: int) -> None:
 
 
 @contextmanager
-def blaming(path: PathLike) -> Iterator[None]:
+def naming_file(path: PathLike) -> Iterator[None]:
     """Put a file's name in front of any complaint raised about it inside the block."""
     try:
         yield

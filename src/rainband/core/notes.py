@@ -38,7 +38,7 @@ def keep_notes() -> Iterator[list[str]]:
 
 
 @contextmanager
-def quietly() -> Iterator[None]:
+def without_notes() -> Iterator[None]:
     """Drop the notes made inside the block, for work whose doubts are said elsewhere."""
     token = _notebooks.set(())
     try:

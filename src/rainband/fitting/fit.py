@@ -10,24 +10,29 @@ import pandas as pd
 import xarray as xr
 
 from rainband.core.arrays import Floats
-from rainband.core.durations import spell, to_seconds
+from rainband.core.durations import format_duration, to_seconds
 from rainband.core.errors import InputError, counted, listing
-from rainband.core.notes import keep_notes, note, quietly
+from rainband.core.notes import keep_notes, note, without_notes
 from rainband.core.progress import Progress, silent
 from rainband.core.seasons import to_seasons
 from rainband.core.workers import Workers, check_workers, spread_over
-from rainband.fitting.doubts import doubt_agreement, doubt_model, doubt_parameters, doubt_records
-from rainband.fitting.maxima import skewness_factors, with_skewness_factors
-from rainband.fitting.resampling import YearResampler
+from rainband.fitting.bootstrap import YearResampler
+from rainband.fitting.diagnostics import (
+    warn_of_misfit,
+    warn_of_model,
+    warn_of_parameters,
+    warn_of_records,
+)
+from rainband.fitting.gauges.variogram import fit_variogram
+from rainband.fitting.intervals import parameter_intervals
+from rainband.fitting.objectives.maxima import skewness_factors, with_skewness_factors
+from rainband.fitting.objectives.targets import MONTH, Target
+from rainband.fitting.objectives.whittle import check_records
 from rainband.fitting.search import descents
 from rainband.fitting.season_fit import SeasonFit
 from rainband.fitting.settings import FitSettings
 from rainband.fitting.space import Space
-from rainband.fitting.targets import MONTH, Target
 from rainband.fitting.thin_seasons import borrow_season, sort_seasons
-from rainband.fitting.variogram import fit_variogram
-from rainband.fitting.whittle import check_records
-from rainband.models.intervals import parameter_intervals
 from rainband.models.origin import Origin
 from rainband.models.rainfall_model import RainfallModel
 from rainband.models.season_model import SeasonModel
@@ -115,18 +120,18 @@ def fit(
     with keep_notes() as notes:
         if asked.picks_model(observed):
             note(
-                f"For one gauge with a step of {spell(observed.durations[0])}, the model is "
-                f"{chosen.model}, with {counted(chosen.storm_types, 'storm type')} and "
+                f"For one gauge with a step of {format_duration(observed.durations[0])}, the model "
+                f"is {chosen.model}, with {counted(chosen.storm_types, 'storm type')} and "
                 f"{chosen.intensity} intensities. Name a model to have another."
             )
         wet, dry = sort_seasons(observed)
-        doubt_model(observed, chosen, space.season(space.low))
-        doubt_records(observed, wet)
+        warn_of_model(observed, chosen, space.season(space.low))
+        warn_of_records(observed, wet)
         fits = [SeasonFit(observed, name, chosen, space) for name in wet]
         best = _search(observed, chosen, fits, workers, progress)
         factors = None
         if chosen.match_maxima:
-            with quietly():
+            with without_notes():
                 first = _assemble(observed, {f.name: f.season(best[f.name]) for f in fits}, dry)
                 draft = RainfallModel(observed.network, first, clock=observed.clock)
                 factors = skewness_factors(draft, observed)
@@ -136,13 +141,13 @@ def fit(
         fitted = {f.name: f.season(best[f.name]) for f in fits}
         seasons = _assemble(observed, fitted, dry)
         summary = pd.concat({f.name: f.summary(best[f.name]) for f in fits}, names=["season"])
-        doubt_parameters({f: best[f.name] for f in fits})
+        warn_of_parameters({f: best[f.name] for f in fits})
         if chosen.method == "moments":
-            doubt_agreement(summary)
+            warn_of_misfit(summary)
     replicates: list[dict[str, SeasonModel]] = []
     if resampler:
         replicate = partial(_replicate, resampler, factors, chosen, best, fitted)
-        with spread_over(workers) as spread, quietly():  # Said above.
+        with spread_over(workers) as spread, without_notes():  # Said above.
             for again in spread(replicate, range(chosen.bootstrap)):
                 replicates.append(_assemble(observed, again, dry))
                 progress("Bootstrapping", len(replicates), chosen.bootstrap)
@@ -189,7 +194,11 @@ def check_settings(observed: Statistics, **settings: Any) -> tuple[FitSettings, 
 def _labels(summary: pd.DataFrame, settings: FitSettings) -> tuple[str, ...]:
     """Name what a fit aimed at. A spectrum holds the mean and all the second moments."""
     aims = [
-        Target(statistic=name, duration=over if over == MONTH else spell(to_seconds(over)), lag=lag)
+        Target(
+            statistic=name,
+            duration=over if over == MONTH else format_duration(to_seconds(over)),
+            lag=lag,
+        )
         for _, name, over, lag in summary.index
         if settings.method == "moments" or name in ("mean", "variance", "autocorrelation")
     ]
@@ -231,7 +240,7 @@ def _search(
 
 
 def _search_season(observed: Statistics, settings: FitSettings, name: str) -> Floats:
-    with quietly():  # The caller has set up the same fit, and said its doubts.
+    with without_notes():  # The caller has set up the same fit, and said its doubts.
         return SeasonFit(observed, name, settings, _space(observed, settings)).search(lambda: None)
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 from rainband.core.durations import DAY, HOUR
-from rainband.fitting.targets import Target
+from rainband.fitting.objectives.targets import Target
 
 Recipe = dict[str, Any]
 

@@ -8,15 +8,15 @@ import pandas as pd
 
 from rainband.core.arrays import Floats
 from rainband.core.errors import InputError
-from rainband.fitting.anomalies import Anomalies
-from rainband.fitting.evidence import Evidence
-from rainband.fitting.gauges import adjust_gauges
-from rainband.fitting.objective import Objective
+from rainband.fitting.gauges.adjustments import adjust_gauges
+from rainband.fitting.gauges.anomalies import Anomalies
+from rainband.fitting.objectives.moments import Objective
+from rainband.fitting.objectives.observations import SeasonObservations
+from rainband.fitting.objectives.targets import Target, default_targets
+from rainband.fitting.objectives.whittle import Whittle
 from rainband.fitting.search import descend, search
 from rainband.fitting.settings import FitSettings, is_single_site
 from rainband.fitting.space import Space
-from rainband.fitting.targets import Target, default_targets
-from rainband.fitting.whittle import Whittle
 from rainband.models.season_model import SeasonModel
 from rainband.statistics.table import PAIR_STATISTICS, Statistics
 
@@ -33,8 +33,10 @@ class SeasonFit:
         self.name, self.space = name, space
         self._observed, self._settings = observed, settings
         self.by_error = settings.weighting == "standard_error" and settings.method == "moments"
-        self._evidence = Evidence(observed, name, pooled=space.alike and self.by_error)
-        self._resolution = self._evidence.resolution if settings.through_bucket else 0.0
+        self._observed_season = SeasonObservations(
+            observed, name, pooled=space.alike and self.by_error
+        )
+        self._resolution = self._observed_season.resolution if settings.through_bucket else 0.0
         self._targets = settings.targets or default_targets(
             observed, third_order=space.season(space.low).has_third_moment
         )
@@ -44,7 +46,7 @@ class SeasonFit:
 
     def search(self, tick: Callable[[], None]) -> Floats:
         """Find the best parameters, from several starts."""
-        space, rate, starts = self.space, self._evidence.mean_rate, self._settings.starts
+        space, rate, starts = self.space, self._observed_season.mean_rate, self._settings.starts
         if self._settings.stages == 2:
             alone = [aim for aim in self._targets if aim.statistic not in PAIR_STATISTICS]
             first = search(
@@ -100,7 +102,9 @@ class SeasonFit:
         return SeasonModel(**season.to_document())
 
     def _aiming_at(self, targets: Sequence[Target]) -> Objective:
-        objective = Objective(self._evidence, targets, self._settings.weighting, self._resolution)
+        objective = Objective(
+            self._observed_season, targets, self._settings.weighting, self._resolution
+        )
         if not objective.observations:
             raise InputError(f"None of the targets was observed in {self.name}. Choose others.")
         return objective
@@ -110,4 +114,4 @@ class SeasonFit:
     ) -> Floats:
         misfit = objective.residuals(self.space.season(vector))
         # A pull towards typical values settles what the records leave open.
-        return np.concatenate([misfit, self.by_error * self.space.oddness(vector, aim)])
+        return np.concatenate([misfit, self.by_error * self.space.prior_residuals(vector, aim)])

@@ -7,14 +7,14 @@ from pydantic import Field, model_validator
 from rainband.core.errors import InputError, listing, unknown
 from rainband.core.schema import Schema
 from rainband.core.seasons import to_seasons
-from rainband.fitting.objective import Weighting
+from rainband.fitting.objectives.moments import Weighting
+from rainband.fitting.objectives.targets import Target
 from rainband.fitting.presets import AS_PUBLISHED, PRESETS, best_for_one_gauge
-from rainband.fitting.targets import Target
-from rainband.models.component import Component, PerSite
-from rainband.models.intensities import Intensity
-from rainband.models.motion import Motion
+from rainband.models.parts.component import Component, PerSite
+from rainband.models.parts.intensities import Intensity
+from rainband.models.parts.motion import Motion
+from rainband.models.parts.storm_type import StormType
 from rainband.models.single_site.single_site import SingleSite
-from rainband.models.storm_type import StormType
 from rainband.network.places import Domain
 from rainband.statistics.table import Statistics
 

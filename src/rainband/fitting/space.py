@@ -11,11 +11,11 @@ import numpy as np
 from rainband.core.arrays import Floats
 from rainband.core.errors import InputError, ModelError, listing, unknown
 from rainband.fitting.settings import FitSettings
-from rainband.models.component import Component, Parameter
-from rainband.models.quadrature import QUICK
+from rainband.models.integrals.quadrature import QUICK
+from rainband.models.parts.component import Component, Parameter
+from rainband.models.parts.slow_factor import SlowFactor
+from rainband.models.parts.storm_type import StormType
 from rainband.models.season_model import SeasonModel
-from rainband.models.slow_factor import SlowFactor
-from rainband.models.storm_type import StormType
 from rainband.network.places import Domain, Places
 
 Value = TypeVar("Value")
@@ -28,14 +28,14 @@ _NEARLY_ZERO = 1e-5
 class Coordinate:
     """One free number: a parameter of some storm types or of the slow factor, perhaps at one gauge.
 
-    `as_seen` marks one that is searched in terms of what a single site sees.
+    `at_site` marks one that is searched in terms of what a single site sees.
     """
 
     name: str
     spec: Parameter
     parts: tuple[int, ...]
     gauge: str | None
-    as_seen: bool
+    at_site: bool
 
     def to_axis(self, value: Any) -> Floats:
         """Put values on the scale that is searched."""
@@ -80,7 +80,7 @@ class Space:
         self.coordinates = list(self._free(settings, gauges))
         by_gauge = any(isinstance(v, dict) for part in self._parts for *_, v in part.parameters())
         self.alike = not by_gauge and not settings.per_gauge
-        self._reference = gauges.middling
+        self._reference = gauges.median_place
         self._members = [
             np.flatnonzero([rank in c.parts for c in self.coordinates])
             for rank in range(len(parts))
@@ -117,7 +117,7 @@ class Space:
         narrower.upper = np.where(held, vector, self.upper)
         return narrower
 
-    def oddness(self, vector: Floats, aim: Floats | float = 0) -> Floats:
+    def prior_residuals(self, vector: Floats, aim: Floats | float = 0) -> Floats:
         """Give how far each parameter is from typical, in halves of that range, less `aim`."""
         # No heading is typical, and intensity follows from the climate's mean rain.
         counted = [c.name not in ("heading", "intensity_mean") for c in self.coordinates]
@@ -138,14 +138,14 @@ class Space:
         if not isinstance(part, StormType):
             return part
         storms = part.feasible()
-        factors = storms.seen_from(self._reference)
-        seen = [c.name for c in coordinates if c.as_seen]
+        factors = storms.factors_at_site(self._reference)
+        seen = [c.name for c in coordinates if c.at_site]
         return storms.unchecked({name: values[name] / factors[name] for name in seen})
 
     def _free(self, settings: FitSettings, gauges: Places) -> Iterator[Coordinate]:
         storms = self._storm_types(self._parts)[0]
         shared = {*storms.shared_parameters(), *settings.shared}
-        seen = storms.seen_from(gauges.middling)
+        seen = storms.factors_at_site(gauges.median_place)
         found: dict[tuple[object, ...], Coordinate] = {}
         for rank, part in enumerate(self._parts):
             fixed = _for_part(settings.fixed, part, rank)
@@ -174,10 +174,10 @@ def _for_part(choices: Mapping[str, Value], part: Component, rank: int) -> dict[
     return {name: choices[key] for name, key in keys if key in choices}
 
 
-def _bounded(name: str, spec: Parameter, bounds: tuple[float, float], as_seen: bool) -> Parameter:
+def _bounded(name: str, spec: Parameter, bounds: tuple[float, float], at_site: bool) -> Parameter:
     """Search within a user's bounds. They become the typical range unless they hold the usual one.
 
-    A usual range that is `as_seen` by one site says nothing about the parameter itself.
+    A usual range that is `at_site` by one site says nothing about the parameter itself.
     """
     low, high = bounds
     if spec.scale == "compass":
@@ -190,7 +190,7 @@ def _bounded(name: str, spec: Parameter, bounds: tuple[float, float], as_seen: b
         )
     elif spec.scale == "log" and low == 0:
         low = high * _NEARLY_ZERO
-    holds = spec.typical and not as_seen and low <= spec.typical[0] and spec.typical[1] <= high
+    holds = spec.typical and not at_site and low <= spec.typical[0] and spec.typical[1] <= high
     return replace(spec, search=(low, high), typical=spec.typical if holds else (low, high))
 
 

@@ -1,8 +1,5 @@
 """The parts that rainfall models are composed of, and what a new footprint builds on."""
 
-from rainband.models.component import Parameter
-from rainband.models.intensities import Exponential, Gamma, GeneralisedPareto, Weibull
-from rainband.models.motion import Cardioid, Displacements, FixedDirection, NoMotion, VonMises
 from rainband.models.multi_site.bartlett_lewis import BartlettLewis
 from rainband.models.multi_site.footprints.bands import Bands, DiscFootprint
 from rainband.models.multi_site.footprints.cell_bands import CellBands
@@ -13,6 +10,10 @@ from rainband.models.multi_site.footprints.nested_bands import NestedBands
 from rainband.models.multi_site.footprints.stationary_bands import StationaryBands
 from rainband.models.multi_site.footprints.storm_bands import StormBands
 from rainband.models.multi_site.neyman_scott import NeymanScott
+from rainband.models.parts.component import Parameter
+from rainband.models.parts.intensities import Exponential, Gamma, GeneralisedPareto, Weibull
+from rainband.models.parts.motion import Cardioid, Displacements, FixedDirection, NoMotion, VonMises
+from rainband.models.parts.slow_factor import SlowFactor
 from rainband.models.rainfall_model import RainfallModel
 from rainband.models.season_model import SeasonModel
 from rainband.models.single_site.arrivals import PoissonArrivals
@@ -39,7 +40,6 @@ from rainband.models.single_site.random_bartlett_lewis import (
     ScaledBartlettLewis,
 )
 from rainband.models.single_site.symbols import from_symbols
-from rainband.models.slow_factor import SlowFactor
 
 __all__ = [
     "Bands",

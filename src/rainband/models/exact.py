@@ -9,10 +9,10 @@ import numpy as np
 from rainband.core.arrays import Floats, Integers, ratio
 from rainband.core.durations import HOUR, Duration, to_seconds
 from rainband.core.errors import InputError
-from rainband.models.quadrature import QUICK, Precision
+from rainband.models.integrals.quadrature import QUICK, Precision
+from rainband.models.parts.storm_type import Windows
 from rainband.models.rainfall_model import RainfallModel
 from rainband.models.season_model import SeasonModel
-from rainband.models.storm_type import Windows
 from rainband.network.places import Pairs, Places
 from rainband.statistics.table import (
     PAIR_STATISTICS,

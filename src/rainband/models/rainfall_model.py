@@ -12,13 +12,13 @@ from rainband.core.durations import HOUR, Duration, to_seconds
 from rainband.core.errors import ModelError, counted, listing, unknown
 from rainband.core.notes import note
 from rainband.core.seasons import Seasons, to_seasons
-from rainband.models.component import Component
 from rainband.models.kriging import Variogram
 from rainband.models.origin import Origin
+from rainband.models.parts.component import Component
+from rainband.models.parts.storm_type import StormType, Windows
 from rainband.models.season_model import SeasonModel
 from rainband.models.single_site.point_rain import PointRain
 from rainband.models.single_site.single_site import SingleSite
-from rainband.models.storm_type import StormType, Windows
 from rainband.network.network import Network
 from rainband.network.places import Domain, Pairs, Places
 from rainband.network.plane import Extent

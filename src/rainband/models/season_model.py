@@ -9,11 +9,11 @@ from pydantic import field_validator, model_validator
 from rainband.core.arrays import Floats
 from rainband.core.errors import ModelError
 from rainband.core.schema import Schema
-from rainband.models.bucket import silence_rule
-from rainband.models.component import Component
-from rainband.models.quadrature import EXACT, Precision
-from rainband.models.slow_factor import SlowFactor, mean_of_power
-from rainband.models.storm_type import StormType, Windows
+from rainband.models.integrals.quadrature import EXACT, Precision
+from rainband.models.integrals.tipping_bucket import no_tip_rule
+from rainband.models.parts.component import Component
+from rainband.models.parts.slow_factor import SlowFactor, mean_of_power
+from rainband.models.parts.storm_type import StormType, Windows
 from rainband.network.places import Pairs, Places
 
 
@@ -107,7 +107,7 @@ class SeasonModel(Schema):
 
         Without `has_transform`, it is the chance of no rain at all.
         """
-        rates, weights = silence_rule(resolution if self.has_transform else 0)
+        rates, weights = no_tip_rule(resolution if self.has_transform else 0)
         shape = len(places), len(windows.hours), len(rates)
         logs = self._sum(lambda s: s.log_laplace(places, windows, rates, precision), *shape)
         transforms = mean_of_power(logs, self._slow(windows.unlagged)[:, None])

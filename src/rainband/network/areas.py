@@ -12,10 +12,10 @@ import shapely
 import xarray as xr
 from scipy.sparse import csr_array
 
-from rainband.core.arrays import Floats, Integers, compiled
+from rainband.core.arrays import Floats, Integers
+from rainband.core.compiling import compiled
 from rainband.core.errors import InputError, listing
 from rainband.core.notes import note
-from rainband.core.tables import refuse_repeats
 from rainband.network import positions
 from rainband.network.coordinates import site_coordinates
 from rainband.network.layers import in_degrees, read_layer
@@ -23,6 +23,7 @@ from rainband.network.layout import Layout, Painter
 from rainband.network.network import Gauge, Network
 from rainband.network.places import Places
 from rainband.network.plane import Plane
+from rainband.tabular.tables import refuse_repeats
 
 _ID_COLUMNS = ("id", "subid", "sub_id", "subbasin", "basin_id", "hru_id", "code", "name")
 # Tiles are a kilometre across, unless a polygon would then have too few or too many.

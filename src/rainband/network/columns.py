@@ -8,8 +8,8 @@ import pandas as pd
 
 from rainband.core.arrays import Floats
 from rainband.core.errors import InputError
-from rainband.core.numbers import decimal_mark, to_numbers
-from rainband.core.tables import key_of
+from rainband.tabular.numbers import decimal_mark, to_numbers
+from rainband.tabular.tables import key_of
 
 
 def _joined(stems: str, endings: str) -> tuple[str, ...]:

@@ -9,7 +9,8 @@ import numpy as np
 import pyproj
 import xarray as xr
 
-from rainband.core.arrays import Flags, Floats, Integers, compiled
+from rainband.core.arrays import Flags, Floats, Integers
+from rainband.core.compiling import compiled
 from rainband.core.errors import InputError
 from rainband.network import positions
 from rainband.network.coordinates import ATTRIBUTES
@@ -32,7 +33,7 @@ _ACTIVE = {
 }
 
 
-class Axis(NamedTuple):
+class GridAxis(NamedTuple):
     """Cell centres, and the signed distance from each to the next."""
 
     centres: Floats
@@ -43,8 +44,8 @@ class Axis(NamedTuple):
 class Grid(Layout):
     """Rows and columns in any coordinate system. The places are the `active` cells' centres."""
 
-    x: Axis
-    y: Axis
+    x: GridAxis
+    y: GridAxis
     crs: pyproj.CRS
     active: Flags
 
@@ -60,7 +61,7 @@ class Grid(Layout):
             active &= values != 0
         if not active.any():
             raise InputError("None of its cells has data, so all would be masked.")
-        x, y = (Axis(template.values[axis].values, template.spacing(axis)) for axis in "xy")
+        x, y = (GridAxis(template.values[axis].values, template.spacing(axis)) for axis in "xy")
         return cls._of(x, y, template.crs, active, plane)
 
     @classmethod
@@ -75,15 +76,15 @@ class Grid(Layout):
             bounds[2] += 360
         west, south, east, north = np.floor(bounds / size) + np.array([0, 0, 1, 1])
         _check_size(north - south, east - west)
-        x = Axis((np.arange(west, east) + 0.5) * size, size)
-        y = Axis((np.arange(north, south, -1) - 0.5) * size, -size)
+        x = GridAxis((np.arange(west, east) + 0.5) * size, size)
+        y = GridAxis((np.arange(north, south, -1) - 0.5) * size, -size)
         active = np.hypot(*plane.project(*_degrees(x, y, system))) <= radius
         if not active.any():
             raise InputError(f"No cell of {spacing} has its centre in the domain. Try finer ones.")
         return cls._of(x, y, system, active.reshape(len(y.centres), -1), plane)
 
     @classmethod
-    def _of(cls, x: Axis, y: Axis, crs: pyproj.CRS, active: Flags, plane: Plane) -> Self:
+    def _of(cls, x: GridAxis, y: GridAxis, crs: pyproj.CRS, active: Flags, plane: Plane) -> Self:
         east, north = plane.project(*(part[active.ravel()] for part in _degrees(x, y, crs)))
         places = Places(("cells of the grid",) * len(east), east, north)
         return cls(places, np.full(len(east), np.nan), x, y, crs, active)
@@ -151,7 +152,7 @@ def _check_size(rows: float, columns: float) -> None:
         )
 
 
-def _degrees(x: Axis, y: Axis, crs: pyproj.CRS) -> tuple[Floats, Floats]:
+def _degrees(x: GridAxis, y: GridAxis, crs: pyproj.CRS) -> tuple[Floats, Floats]:
     east, north = np.meshgrid(x.centres, y.centres)
     return positions.to_degrees(east.ravel(), north.ravel(), crs)
 

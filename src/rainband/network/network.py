@@ -11,9 +11,9 @@ import shapely
 
 from rainband.core.arrays import Floats, Integers
 from rainband.core.errors import InputError, unknown
-from rainband.core.tables import refuse_repeats
 from rainband.network.places import Places
 from rainband.network.plane import Extent, Plane, compass_bearing
+from rainband.tabular.tables import refuse_repeats
 
 COLOCATED_KM = 0.01
 DOMAIN_MARGIN = 1.25

@@ -74,7 +74,7 @@ class Places:
         return list(zip(self.ids, self.x.tolist(), self.y.tolist(), strict=True))
 
     @cached_property
-    def middling(self) -> "Places":
+    def median_place(self) -> "Places":
         """The one place whose distance from the origin is the median."""
         return self.take(np.argsort(self.radius)[[len(self) // 2]])
 

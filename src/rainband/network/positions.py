@@ -43,7 +43,7 @@ def to_degrees(x: Floats, y: Floats, crs: pyproj.CRS) -> tuple[Floats, Floats]:
     if not np.isfinite([longitude, latitude]).all():
         raise InputError(f"Some positions are impossible in {crs.name}. Check the crs.")
     if crs.is_projected:
-        _doubt_area_of_use(longitude, latitude, crs)
+        _warn_outside_area_of_use(longitude, latitude, crs)
     return ((longitude + 180) % 360 - 180).round(_DECIMALS), latitude.round(_DECIMALS)
 
 
@@ -102,7 +102,7 @@ def _check_degrees(longitude: Floats, latitude: Floats) -> None:
         )
 
 
-def _doubt_area_of_use(longitude: Floats, latitude: Floats, crs: pyproj.CRS) -> None:
+def _warn_outside_area_of_use(longitude: Floats, latitude: Floats, crs: pyproj.CRS) -> None:
     if crs.area_of_use is None:
         return
     west, south, east, north = crs.area_of_use.bounds

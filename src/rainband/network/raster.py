@@ -13,7 +13,7 @@ import xarray as xr
 
 from rainband.core.arrays import Floats
 from rainband.core.errors import InputError, listing, unknown
-from rainband.core.files import PathLike, blaming, existing_file
+from rainband.core.files import PathLike, existing_file, naming_file
 from rainband.core.notes import note
 from rainband.network import positions
 from rainband.network.layers import file_and_part
@@ -110,7 +110,7 @@ def open_raster(
         return
     path, variable = file_and_part(source)
     file = existing_file(path, "a map")
-    with blaming(file), _open(file) as dataset:
+    with naming_file(file), _open(file) as dataset:
         yield _raster_of(dataset, variable, likely, crs)
 
 

@@ -12,13 +12,13 @@ from scipy.spatial import KDTree
 
 from rainband.core.arrays import Flags, Floats
 from rainband.core.errors import InputError, counted, listing
-from rainband.core.files import PathLike, blaming, existing_file
+from rainband.core.files import PathLike, existing_file, naming_file
 from rainband.core.notes import note
-from rainband.core.tables import key_of, read_table
 from rainband.network import positions
 from rainband.network.columns import KEYS, numbers_in, recognise_columns
 from rainband.network.layers import in_degrees, is_gis_file, read_layer
 from rainband.network.network import COLOCATED_KM, Gauge, Network
+from rainband.tabular.tables import key_of, read_table
 
 MOST_GAUGES = 5000
 
@@ -50,7 +50,7 @@ def read_network(
     file = existing_file(path, "gauges")
     system = None if crs is None else positions.to_crs(crs)
     polygons = () if boundaries is None else _read_boundaries(boundaries, system)
-    with blaming(file):
+    with naming_file(file):
         network = replace(_assemble(*_read(file, system), "gauge"), boundaries=polygons)
         check_count(len(network))
         positions.check_layout(network)
@@ -118,7 +118,7 @@ def _locate_layer(source: Path | gpd.GeoDataFrame, crs: pyproj.CRS | None) -> _L
 
 def _read_boundaries(path: PathLike, crs: pyproj.CRS | None) -> tuple[shapely.Geometry, ...]:
     file = existing_file(path, "catchment boundaries")
-    with blaming(file):
+    with naming_file(file):
         layer, source = read_layer(file, crs, "Polygon")
         polygons = layer[layer.geom_type.isin(["Polygon", "MultiPolygon"])].geometry
         if polygons.empty:

@@ -9,7 +9,7 @@ import pandas as pd
 import shapely
 
 from rainband.core.errors import InputError
-from rainband.core.files import PathLike, blaming, existing_file
+from rainband.core.files import PathLike, existing_file, naming_file
 from rainband.network.layers import file_and_part, in_degrees, read_layer
 from rainband.network.network import Network
 from rainband.network.places import Places
@@ -78,7 +78,7 @@ def read_lines(
     if isinstance(source, gpd.GeoDataFrame):
         return _from_layer(source, network, width)
     existing_file(file_and_part(source)[0], "lines")
-    with blaming(source):
+    with naming_file(source):
         return _from_layer(Path(source), network, width)
 
 

@@ -14,8 +14,8 @@ import numpy as np
 
 from rainband.core.cube import TIME_ATTRIBUTES, rain_attributes, time_encoding
 from rainband.core.durations import HOUR, MINUTE
-from rainband.simulation.run import Run
-from rainband.simulation.stretches import Stretch, stretches
+from rainband.simulation.batches import Batch, batches
+from rainband.simulation.piecewise import PiecewiseRain
 
 LEVEL: Final = 1
 
@@ -39,14 +39,14 @@ class Variable:
     attributes: dict[str, str]
     strategy: int = zlib.Z_DEFAULT_STRATEGY
 
-    def corners(self, stretch: Stretch) -> Iterator[tuple[int, ...]]:
+    def corners(self, batch: Batch) -> Iterator[tuple[int, ...]]:
         """Give the first position of each chunk that begins in a stretch."""
-        if stretch.realization and "realization" not in self.sizes:
+        if batch.realization and "realization" not in self.sizes:
             return iter(())
         starts = {name: range(0, size, self.chunks[name]) for name, size in self.sizes.items()}
         steps = self.chunks["time"]
-        starts["time"] = range(-(-stretch.first // steps) * steps, stretch.last, steps)
-        starts["realization"] = range(stretch.realization, stretch.realization + 1)
+        starts["time"] = range(-(-batch.first // steps) * steps, batch.last, steps)
+        starts["realization"] = range(batch.realization, batch.realization + 1)
         return product(*(starts[name] for name in self.sizes))
 
     def deflate(self, values: np.ndarray[Any, Any]) -> bytes:
@@ -62,7 +62,7 @@ Chunk = tuple[Variable, tuple[int, ...], bytes]
 """A variable, a first position in it, and the deflated values from there on."""
 
 
-def variables(run: Run) -> tuple[Variable, Variable, Variable]:
+def variables(run: PiecewiseRain) -> tuple[Variable, Variable, Variable]:
     """Describe the times, their bounds and the rain."""
     whole, part = {"time": run.steps}, {"time": min(run.steps, _CHUNK_STEPS)}
     auxiliary = " ".join(str(name) for name in run.header.coords if name not in run.header.dims)
@@ -77,35 +77,35 @@ def variables(run: Run) -> tuple[Variable, Variable, Variable]:
     )
 
 
-def tasks(run: Run) -> list[Stretch]:
+def tasks(run: PiecewiseRain) -> list[Batch]:
     """Divide a run into stretches that share no chunk."""
-    return stretches(run, _VALUES_IN_A_TASK, _rain_chunks(run)["time"])
+    return batches(run, _VALUES_IN_A_TASK, _rain_chunks(run)["time"])
 
 
-def deflated(run: Run, stretch: Stretch) -> Iterator[Chunk]:
+def deflated(run: PiecewiseRain, batch: Batch) -> Iterator[Chunk]:
     """Make every chunk that begins in a stretch."""
     time, bounds, rain = variables(run)
-    for (first,) in time.corners(stretch):
+    for (first,) in time.corners(batch):
         edges = np.arange(first, first + time.chunks["time"] + 1) * (run.step / MINUTE)
         yield time, (first,), time.deflate(edges[:-1])
         yield bounds, (first, 0), bounds.deflate(np.column_stack([edges[:-1], edges[1:]]))
     rows = rain.chunks.get("site") or rain.chunks["time"]
-    for first, depths in stretch.cut(run, rain.chunks["time"]):
+    for first, depths in batch.cut(run, rain.chunks["time"]):
         for row in range(0, len(depths), rows):
             values = depths[row : row + rows]
             if len(values) < rows:
                 values = np.pad(values, [(0, rows - len(values)), (0, 0)])
-            corner = {"realization": stretch.realization, "site": row, "time": first}
+            corner = {"realization": batch.realization, "site": row, "time": first}
             yield rain, tuple(corner.get(name, 0) for name in rain.sizes), rain.deflate(values)
 
 
-def packed_size(run: Run) -> float:
+def packed_size(run: PiecewiseRain) -> float:
     """Estimate the bytes that a run takes on disk."""
     wet = run.wet_values() * len(run.members)
     return _DRY_BYTES * math.prod(run.sizes.values()) + _WET_BYTES * wet
 
 
-def _rain_chunks(run: Run) -> dict[str, int]:
+def _rain_chunks(run: PiecewiseRain) -> dict[str, int]:
     """Keep long series of a few sites together, or a few whole maps."""
     values = _CHUNK_SITES * _CHUNK_STEPS if "x" in run.sizes else _VALUES_AT_ONCE
     steps = min(max(values // math.prod(run.shape(1)), 1), _CHUNK_STEPS)

@@ -11,8 +11,8 @@ from rainband.models.rainfall_model import RainfallModel
 from rainband.network.layers import file_and_part
 from rainband.output.cube_netcdf import write_netcdf
 from rainband.output.cube_zarr import with_interrupted_seed, write_zarr
-from rainband.simulation.run import Run
-from rainband.simulation.simulation import Simulation
+from rainband.simulation.piecewise import PiecewiseRain
+from rainband.simulation.request import Simulation
 
 _OTHER_FORMATS = (
     ".csv",
@@ -64,7 +64,9 @@ def simulate_to_file(
     return run.seed
 
 
-def write_cube(run: Run, path: PathLike, progress: Progress = silent, workers: Workers = 1) -> None:
+def write_cube(
+    run: PiecewiseRain, path: PathLike, progress: Progress = silent, workers: Workers = 1
+) -> None:
     """Write rain a stretch at a time, in the format that the path names."""
     if Path(path).suffix.lower() in _OTHER_FORMATS:
         raise InputError(

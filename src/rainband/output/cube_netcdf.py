@@ -11,30 +11,30 @@ from rainband.core.files import PathLike, check_room, written_whole
 from rainband.core.progress import Progress
 from rainband.core.workers import Spread
 from rainband.output.chunks import LEVEL, Chunk, deflated, packed_size, tasks, variables
-from rainband.simulation.run import Run
-from rainband.simulation.stretches import Stretch, unshared
+from rainband.simulation.batches import Batch, unshared
+from rainband.simulation.piecewise import PiecewiseRain
 
 
-def write_netcdf(run: Run, path: PathLike, progress: Progress, spread: Spread) -> None:
+def write_netcdf(run: PiecewiseRain, path: PathLike, progress: Progress, spread: Spread) -> None:
     """Write a file, which appears only when it is whole."""
     check_room(path, packed_size(run))
-    stretches = tasks(run)
+    batches = tasks(run)
     with written_whole(path) as draft:
         _lay_out(run, draft)
         # netCDF4 cannot take chunks that are already deflated.
         with h5py.File(draft, "r+") as file:
             stored = {variable.name: file[variable.name] for variable in variables(run)}
-            for done, chunks in enumerate(spread(partial(_make, unshared(run)), stretches), 1):
+            for done, chunks in enumerate(spread(partial(_make, unshared(run)), batches), 1):
                 for variable, corner, octets in chunks:
                     stored[variable.name].id.write_direct_chunk(corner, octets)
-                progress("Simulating", done, len(stretches))
+                progress("Simulating", done, len(batches))
 
 
-def _make(run: Run, stretch: Stretch) -> list[Chunk]:
-    return list(deflated(run, stretch))
+def _make(run: PiecewiseRain, batch: Batch) -> list[Chunk]:
+    return list(deflated(run, batch))
 
 
-def _lay_out(run: Run, path: Path) -> None:
+def _lay_out(run: PiecewiseRain, path: Path) -> None:
     run.header.to_netcdf(path, engine="netcdf4")
     with netCDF4.Dataset(path, "a") as file:
         file.createDimension("time", run.steps)

@@ -17,17 +17,17 @@ import numpy as np
 
 from rainband.core.errors import InputError, listing
 from rainband.core.extras import need_scale_extra
-from rainband.core.files import PathLike, check_room, check_writable, is_store, minding_the_disk
+from rainband.core.files import PathLike, check_room, check_writable, is_store, reporting_full_disk
 from rainband.core.notes import note
 from rainband.core.progress import Progress
 from rainband.core.workers import Spread
 from rainband.output.chunks import LEVEL, Variable, deflated, packed_size, tasks, variables
-from rainband.simulation.run import Run
-from rainband.simulation.simulation import Simulation
-from rainband.simulation.stretches import Stretch, unshared
+from rainband.simulation.batches import Batch, unshared
+from rainband.simulation.piecewise import PiecewiseRain
+from rainband.simulation.request import Simulation
 
 
-def write_zarr(run: Run, path: PathLike, progress: Progress, spread: Spread) -> None:
+def write_zarr(run: PiecewiseRain, path: PathLike, progress: Progress, spread: Spread) -> None:
     """Write a store, or finish its draft. It appears only when it is whole."""
     need_scale_extra("zarr", "A Zarr store")
     final = Path(path).resolve()
@@ -37,18 +37,18 @@ def write_zarr(run: Run, path: PathLike, progress: Progress, spread: Spread) -> 
         check_room(path, size)
     if others := [other.name for other in _drafts(final) if other != draft]:
         note(f"Other requests left drafts beside {path}: {listing(others)}. Delete or finish them.")
-    stretches, stored = tasks(run), variables(run)
-    left = [stretch for stretch in stretches if not _is_stored(stored, draft, stretch)]
-    if before := len(stretches) - len(left):
-        check_room(path, size * len(left) / len(stretches))
-        note(f"Resuming {path}, of which {before / len(stretches):.0%} was written before.")
+    batches, stored = tasks(run), variables(run)
+    left = [batch for batch in batches if not _is_stored(stored, draft, batch)]
+    if before := len(batches) - len(left):
+        check_room(path, size * len(left) / len(batches))
+        note(f"Resuming {path}, of which {before / len(batches):.0%} was written before.")
     try:
-        with minding_the_disk(path):
+        with reporting_full_disk(path):
             for variable in stored:
                 (draft / variable.name).mkdir(parents=True, exist_ok=True)
             for done, _ in enumerate(spread(partial(_store, unshared(run), draft), left), 1):
-                progress("Simulating", before + done, len(stretches))
-            if not all(_is_stored(stored, draft, stretch) for stretch in stretches):
+                progress("Simulating", before + done, len(batches))
+            if not all(_is_stored(stored, draft, batch) for batch in batches):
                 raise InputError(f"Some chunks are missing from {draft}.")
             _describe(run, draft)
             _put_in_place(draft, final)
@@ -68,7 +68,7 @@ def with_interrupted_seed(run: Simulation, path: PathLike) -> Simulation:
     return run
 
 
-def _draft_of(run: Run, final: Path) -> Path:
+def _draft_of(run: PiecewiseRain, final: Path) -> Path:
     request = json.dumps([run.header.to_dict(), variables(run)], default=repr, sort_keys=True)
     digest = hashlib.sha256(request.encode())
     # The rain itself tells what the header does not, such as the shapes of areas.
@@ -89,23 +89,23 @@ def _chunk_file(draft: Path, variable: Variable, corner: tuple[int, ...]) -> Pat
     return draft / variable.name / ".".join(map(str, numbers))
 
 
-def _is_stored(stored: tuple[Variable, ...], draft: Path, stretch: Stretch) -> bool:
-    files = (_chunk_file(draft, each, at) for each in stored for at in each.corners(stretch))
+def _is_stored(stored: tuple[Variable, ...], draft: Path, batch: Batch) -> bool:
+    files = (_chunk_file(draft, each, at) for each in stored for at in each.corners(batch))
     # A power cut can leave a new file empty.
     return all(file.is_file() and file.stat().st_size for file in files)
 
 
-def _store(run: Run, draft: Path, stretch: Stretch) -> None:
+def _store(run: PiecewiseRain, draft: Path, batch: Batch) -> None:
     if not draft.is_dir():
         raise InputError(f"A worker cannot see {draft}. Write to a disk that all of them share.")
-    for variable, corner, octets in deflated(run, stretch):
+    for variable, corner, octets in deflated(run, batch):
         file = _chunk_file(draft, variable, corner)
         scrap = file.with_name(f"{uuid4().hex}.partial")
         scrap.write_bytes(octets)
         scrap.replace(file)
 
 
-def _describe(run: Run, draft: Path) -> None:
+def _describe(run: PiecewiseRain, draft: Path) -> None:
     """Add the header and the metadata, which turn folders of chunks into a store."""
     import numcodecs
     import zarr

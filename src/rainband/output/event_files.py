@@ -13,7 +13,7 @@ from rainband.core.progress import Progress
 from rainband.output.cube_file import write_cube
 from rainband.output.table_file import save_table
 from rainband.simulation.events import event_runs
-from rainband.simulation.simulation import Simulation
+from rainband.simulation.request import Simulation
 
 
 def write_events(

@@ -5,11 +5,11 @@ from pathlib import Path
 from typing import Any
 
 from rainband.core.errors import InputError
-from rainband.core.files import PathLike, blaming, existing_file, written_whole
-from rainband.core.tables import refuse_repeats
+from rainband.core.files import PathLike, existing_file, naming_file, written_whole
 from rainband.models.document import from_document, to_document
 from rainband.models.rainfall_model import RainfallModel
 from rainband.models.single_site.published import published_model
+from rainband.tabular.tables import refuse_repeats
 
 
 def save_model(model: RainfallModel, path: PathLike) -> None:
@@ -30,7 +30,7 @@ def load_model(path: PathLike) -> RainfallModel:
     if name.isidentifier() and not Path(name).exists():
         return published_model(name)
     file = existing_file(path, "a model")
-    with blaming(file):
+    with naming_file(file):
         try:
             document = json.loads(file.read_bytes(), object_pairs_hook=_without_repeats)
         except (json.JSONDecodeError, UnicodeError) as error:

@@ -1,7 +1,7 @@
 """records.nc: the depths as they were read, with the flags of their check."""
 
 from rainband.core.files import PathLike, written_whole
-from rainband.records.quality.quality import DEPTHS, Quality
+from rainband.records.quality.findings import DEPTHS, Quality
 
 
 def save_records(quality: Quality, path: PathLike) -> None:

@@ -8,9 +8,9 @@ from rainband.core.clock import Clock
 from rainband.core.errors import InputError
 from rainband.core.files import (
     PathLike,
-    blaming,
     check_format_version,
     existing_file,
+    naming_file,
     written_whole,
 )
 from rainband.core.seasons import to_seasons
@@ -43,7 +43,7 @@ def save_statistics(statistics: Statistics, path: PathLike) -> None:
 def load_statistics(path: PathLike) -> Statistics:
     """Read statistics that `save_statistics` wrote."""
     file = existing_file(path, "statistics")
-    with blaming(file):
+    with naming_file(file):
         try:
             dataset = xr.load_dataset(
                 file,

@@ -9,16 +9,16 @@ import xarray as xr
 
 from rainband.core.cube import coarse_totals
 from rainband.core.errors import InputError, listing, unknown
-from rainband.core.sources import LARGEST_UNPACKED, Source
-from rainband.core.tables import key_of
 from rainband.network.columns import COLUMN_NAMES
 from rainband.network.network import Gauge
-from rainband.records.depths import to_readings
-from rainband.records.readings import Readings
+from rainband.records.depths import to_raw_series
+from rainband.records.raw_series import RawSeries
+from rainband.records.regular.zones import at_day_start, on_standard_time
 from rainband.records.settings import ReadSettings
-from rainband.records.stamps import Stamps, to_the_second
+from rainband.records.tables.stamps import Stamps, to_the_second
 from rainband.records.units import Units
-from rainband.records.zones import at_day_start, on_standard_time
+from rainband.tabular.sources import LARGEST_UNPACKED, Source
+from rainband.tabular.tables import key_of
 
 _RAIN_WORDS = ("precip", "rain", "prcp")
 
@@ -36,7 +36,7 @@ def open_netcdf(source: Source) -> xr.Dataset:
         raise InputError(f"It cannot be read as NetCDF: {error}") from error
 
 
-def read_dataset(dataset: xr.Dataset, settings: ReadSettings) -> Iterator[Readings]:
+def read_dataset(dataset: xr.Dataset, settings: ReadSettings) -> Iterator[RawSeries]:
     """Read rain by time and, if there are several gauges, by one other dimension."""
     rain = rain_variable(dataset, settings.column)
     time = next((dim for dim in rain.dims if dataset[dim].dtype.kind == "M"), None)
@@ -68,7 +68,9 @@ def read_dataset(dataset: xr.Dataset, settings: ReadSettings) -> Iterator[Readin
         values = np.where(
             np.isin(values, np.array(codes, values.dtype)), np.nan, values.astype(float)
         )
-        yield replace(to_readings(gauge, times, values, units, settings, offset), position=position)
+        yield replace(
+            to_raw_series(gauge, times, values, units, settings, offset), position=position
+        )
 
 
 def rain_variable(dataset: xr.Dataset, name: str | None) -> xr.DataArray:

@@ -9,13 +9,13 @@ from rainband.core.arrays import Flags, Floats, Times
 from rainband.core.durations import HOUR
 from rainband.core.errors import InputError, listing
 from rainband.core.notes import note
-from rainband.core.numbers import BLANKS, to_numbers
-from rainband.records.axis import usual_gap
-from rainband.records.readings import Readings
-from rainband.records.running_totals import keeps_rising, often_falls
+from rainband.records.raw_series import RawSeries
+from rainband.records.regular.running_totals import keeps_rising, often_falls
+from rainband.records.regular.time_axis import usual_gap
 from rainband.records.screening import world_record
 from rainband.records.settings import ReadSettings
 from rainband.records.units import Units
+from rainband.tabular.numbers import BLANKS, to_numbers
 
 _FEWEST_WET = 12
 _TRACES = ("t", "tr", "trace")
@@ -45,7 +45,7 @@ def read_numbers(cells: "pd.Series", name: str, times: Times, settings: ReadSett
     return values
 
 
-def to_readings(
+def to_raw_series(
     gauge: str | None,
     times: Times,
     values: Floats,
@@ -53,7 +53,7 @@ def to_readings(
     settings: ReadSettings,
     utc_offset: float | None,
     ends: bool = False,
-) -> Readings:
+) -> RawSeries:
     """Turn one gauge's numbers into depths. With `ends`, the file says that stamps end steps."""
     # A "cumul" may be only the total over each step.
     is_running = units.cumulative and not often_falls(times, values)
@@ -73,7 +73,7 @@ def to_readings(
         )
     if kind in (None, "wet_steps"):
         _check_dry_steps(name, times, values, kind)
-    return Readings(
+    return RawSeries(
         gauge,
         times,
         values if size == 1 else values * size,

@@ -10,17 +10,17 @@ import numpy as np
 
 from rainband.core.errors import InputError
 from rainband.core.files import PathLike, existing_file
-from rainband.core.sheets import Sheet
-from rainband.core.sources import Source, open_sources
-from rainband.core.tables import read_parquet
 from rainband.records.agencies import reader_for
 from rainband.records.datasets import open_netcdf, read_dataset
-from rainband.records.names import GaugeNames
-from rainband.records.readings import Readings
+from rainband.records.gauge_names import GaugeNames
+from rainband.records.raw_series import RawSeries
+from rainband.records.regular.zones import on_standard_time
 from rainband.records.settings import ReadSettings
-from rainband.records.stamps import Stamps
-from rainband.records.tables import read_frame, read_sheet
-from rainband.records.zones import on_standard_time
+from rainband.records.tables.reader import read_frame, read_sheet
+from rainband.records.tables.stamps import Stamps
+from rainband.tabular.sheets import Sheet
+from rainband.tabular.sources import Source, open_sources
+from rainband.tabular.tables import read_parquet
 
 _ID = "{id}"
 _ABOUT_THE_DATA = re.compile(
@@ -54,7 +54,7 @@ def find_files(pattern: PathLike) -> dict[Path, str | None]:
     return {file: match[1] if match else None for file, match in matches.items()}
 
 
-def read_file(file: Path, names: GaugeNames, settings: ReadSettings) -> Iterator[Readings]:
+def read_file(file: Path, names: GaugeNames, settings: ReadSettings) -> Iterator[RawSeries]:
     """Read a file or an archive. A series with no id of its own takes one from the file's name."""
     sources = open_sources(file, settings.encoding)
     readers = [(source, reader_for(source)) for source in sources]
@@ -78,7 +78,7 @@ def read_file(file: Path, names: GaugeNames, settings: ReadSettings) -> Iterator
             yield replace(readings, gauge=own or Path(source.name).stem)
 
 
-def _in_zone(readings: Readings, zone: str) -> Readings:
+def _in_zone(readings: RawSeries, zone: str) -> RawSeries:
     """Apply the user's time zone to a logger's file that names none."""
     stamps = Stamps(readings.times, None)
     times, offset = on_standard_time(stamps, zone, np.zeros(len(stamps.times), np.intp))
@@ -86,7 +86,7 @@ def _in_zone(readings: Readings, zone: str) -> Readings:
     return replace(readings, times=times[placed], depths=readings.depths[placed], utc_offset=offset)
 
 
-def _read_table(source: Source, names: GaugeNames, settings: ReadSettings) -> Iterator[Readings]:
+def _read_table(source: Source, names: GaugeNames, settings: ReadSettings) -> Iterator[RawSeries]:
     if source.format == "netcdf":
         return read_dataset(open_netcdf(source), settings)
     if source.format == "parquet":

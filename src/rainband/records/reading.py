@@ -14,19 +14,19 @@ import xarray as xr
 from rainband.core.cube import clock_of, every_total, times_of
 from rainband.core.durations import HOUR
 from rainband.core.errors import InputError, counted, listing
-from rainband.core.files import PathLike, blaming
+from rainband.core.files import PathLike, naming_file
 from rainband.core.notes import keep_notes, note
 from rainband.network.network import Gauge, Network
 from rainband.network.reading import check_count
-from rainband.records.assembly import assemble, check_size
 from rainband.records.datasets import read_dataset
 from rainband.records.files import find_files, read_file
-from rainband.records.names import GaugeNames
-from rainband.records.readings import Readings
+from rainband.records.gauge_names import GaugeNames
+from rainband.records.raw_series import RawSeries
+from rainband.records.regular.assembly import assemble, check_size
+from rainband.records.regular.series import Regulariser, RegularSeries
 from rainband.records.screening import check_depths, usable_gauges
 from rainband.records.settings import ReadSettings
-from rainband.records.stretches import Regulariser, Stretch
-from rainband.records.tables import read_frame
+from rainband.records.tables.reader import read_frame
 
 Rain = PathLike | pd.DataFrame | pd.Series | xr.Dataset | xr.DataArray
 
@@ -73,7 +73,7 @@ def read_records(
         for item in source if isinstance(source, list | tuple) else [source]:
             rain, own = item if isinstance(item, tuple) else (item, {})
             found.add(rain, ReadSettings(**settings | dict(own)))
-        with blaming(found.files[0]) if len(found.files) == 1 else nullcontext():
+        with naming_file(found.files[0]) if len(found.files) == 1 else nullcontext():
             records = found.to_cube(shared)
             if exclude:
                 from rainband.records.quality.checking import check
@@ -91,7 +91,7 @@ class _Found:
 
     network: Network | None
     files: list[Path] = field(default_factory=list)
-    parts: list[tuple[str, Stretch, float | None]] = field(default_factory=list)
+    parts: list[tuple[str, RegularSeries, float | None]] = field(default_factory=list)
     positions: dict[str, Gauge] = field(default_factory=dict)
     values: int = 0
 
@@ -110,7 +110,7 @@ class _Found:
             for file, gauge in find_files(rain).items():
                 own = settings.model_copy(update={"gauge": gauge}) if gauge else settings
                 self.files.append(file)
-                with blaming(file):
+                with naming_file(file):
                     self._take(read_file(file, self.names, own), own)
         else:
             raise InputError("Give the records as files, or as pandas or xarray objects.")
@@ -124,7 +124,7 @@ class _Found:
         clock = next((offset for offset, _ in offsets.most_common() if offset is not None), None)
         if clock is not None and None in offsets:
             note(f"Files that name no time zone are taken to keep UTC{clock:+g}, as others do.")
-        stretches: dict[str, list[Stretch]] = {}
+        stretches: dict[str, list[RegularSeries]] = {}
         for name, stretch, offset in self.parts:
             shift = 0 if offset is None or clock is None else round((clock - offset) * HOUR)
             if name in ids:
@@ -136,7 +136,7 @@ class _Found:
         recorded = network.select([name for name in network.ids if name in stretches])
         return assemble(stretches, recorded, clock, settings)
 
-    def _take(self, found: Iterator[Readings], settings: ReadSettings) -> None:
+    def _take(self, found: Iterator[RawSeries], settings: ReadSettings) -> None:
         regulariser = Regulariser(settings.seconds, settings.conflicts, bool(settings.time_zone))
         for readings in found:
             if not len(readings.times) or readings.gauge in settings.ignore:

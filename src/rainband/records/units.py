@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from rainband.core.arrays import Floats
-from rainband.core.durations import DAY, HOUR, MINUTE, spell
+from rainband.core.durations import DAY, HOUR, MINUTE, format_duration
 from rainband.core.errors import InputError
-from rainband.records.readings import MM_PER, MM_PER_INCH
+from rainband.records.raw_series import MM_PER, MM_PER_INCH
 from rainband.records.settings import ReadSettings
 
 # In order of trust: the "in" of "rain in mm" is no unit.
@@ -92,7 +92,7 @@ class Units(NamedTuple):
 
     def __str__(self) -> str:
         name = "inches" if self.size == MM_PER_INCH else f"{self.size:g} mm".removeprefix("1 ")
-        return f"{name} per {spell(self.per)}" if self.per else name
+        return f"{name} per {format_duration(self.per)}" if self.per else name
 
 
 def is_unit(cell: str) -> bool:

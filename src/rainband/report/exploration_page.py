@@ -6,15 +6,16 @@ from functools import partial
 
 from matplotlib.figure import Figure
 
-from rainband.analysis.exploration import Exploration
-from rainband.analysis.regressions import PREDICTORS
-from rainband.analysis.transects import ALIGNED_DEGREES
-from rainband.core.durations import spell
+from rainband.analysis.exploration.explore import Exploration
+from rainband.analysis.exploration.regressions import PREDICTORS
+from rainband.analysis.exploration.transects import ALIGNED_DEGREES
+from rainband.core.durations import format_duration
 from rainband.core.errors import counted
-from rainband.report import exploration_plots, transect_plots
+from rainband.report.figures import exploration as exploration_plots
+from rainband.report.figures import transects as transect_plots
+from rainband.report.figures.season_panels import NothingToDrawError
+from rainband.report.figures.style import data_address
 from rainband.report.rendering import render
-from rainband.report.season_panels import NothingToDrawError
-from rainband.report.style import data_address
 
 
 @dataclass(frozen=True)
@@ -54,7 +55,7 @@ def exploration_page(exploration: Exploration, title: str, credit: str | None) -
         credit=credit,
         exploration=exploration,
         gauges=counted(len(statistics.network), "gauge"),
-        step=spell(statistics.clock.step),
+        step=format_duration(statistics.clock.step),
         pictures={name: _picture(draw) for name, draw in figures_of(exploration).items()},
         motion=exploration.motion.reset_index().to_dict("records"),
         predictors=PREDICTORS,

@@ -11,14 +11,14 @@ from typing import Self
 import numpy as np
 
 from rainband.core.arrays import Integers
-from rainband.models.catalogue import Block, Catalogue, Periods
+from rainband.models.catalogues.catalogue import Block, Catalogue, Periods
 from rainband.models.rainfall_model import RainfallModel
 
 _HOUR = np.timedelta64(1, "h")
 
 
 @dataclass(frozen=True)
-class Storms:
+class DrawnStorms:
     """The cells of the storms born in one block, timed from its start.
 
     They are followed for `horizon` hours, to the end of the next block.
@@ -30,7 +30,7 @@ class Storms:
 
 
 @dataclass(frozen=True)
-class Blocks:
+class StormCalendar:
     """How time is divided for a model, and whether motion can bring its rain `early`."""
 
     years: int
@@ -53,7 +53,7 @@ class Blocks:
         """Number the blocks whose storms can rain between two times."""
         return range(self.number(begin) - 1, self.number(end) + 1 + self.early)
 
-    def draw(self, model: RainfallModel, seed: int, realization: int, number: int) -> Storms:
+    def draw(self, model: RainfallModel, seed: int, realization: int, number: int) -> DrawnStorms:
         """Draw the storms of every season and type."""
         start = self.start(number)
         edges = (start.astype("datetime64[M]") + np.arange(12 * self.years + 1) - start) / _HOUR
@@ -75,7 +75,7 @@ class Blocks:
                 block = Block(origin, edges[-1], _lasting_key(seed, realization, *purpose))
                 periods = Periods(edges[own], lengths[own], factors, block)
                 catalogues.append(storms.draw(stream(*purpose), periods, model.domain))
-        return Storms(start, float((self.start(number + 2) - start) / _HOUR), catalogues)
+        return DrawnStorms(start, float((self.start(number + 2) - start) / _HOUR), catalogues)
 
     @property
     def _first_year(self) -> np.datetime64:

@@ -10,14 +10,14 @@ import pandas as pd
 import xarray as xr
 
 from rainband.core.arrays import Floats, Integers
-from rainband.core.durations import Duration, spell, to_seconds
+from rainband.core.durations import Duration, format_duration, to_seconds
 from rainband.core.errors import InputError
 from rainband.core.files import PathLike
 from rainband.core.notes import note
 from rainband.core.progress import Progress, silent
 from rainband.models.rainfall_model import RainfallModel
 from rainband.network.raster import RasterSource
-from rainband.simulation.simulation import DEFAULT_START, Simulation, check_whole_number
+from rainband.simulation.request import DEFAULT_START, Simulation, check_whole_number
 
 ALL_GAUGES = "mean of the gauges"
 DEFAULT_MARGIN = "3h"
@@ -72,7 +72,14 @@ def heaviest_events(
             search.add(series[row], piece.start)
         progress("Searching", piece.stop, run.steps)
     rows = [
-        (names[row], spell(search.width * run.step), rank, depth, *map(run.time_at, span), run.seed)
+        (
+            names[row],
+            format_duration(search.width * run.step),
+            rank,
+            depth,
+            *map(run.time_at, span),
+            run.seed,
+        )
         for row, search in searches
         for rank, (span, depth) in enumerate(search.best(), start=1)
     ]
@@ -128,8 +135,8 @@ def _width(duration: Duration, run: Simulation) -> int:
     width, rest = divmod(to_seconds(duration), run.step)
     if rest or width > run.steps:
         raise InputError(
-            f"The duration {duration} must be a whole number of steps of {spell(run.step)}, and "
-            "no longer than the run. Change it, or the step."
+            f"The duration {duration} must be a whole number of steps of "
+            f"{format_duration(run.step)}, and no longer than the run. Change it, or the step."
         )
     return width
 

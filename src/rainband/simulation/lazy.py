@@ -11,17 +11,17 @@ import xarray as xr
 from rainband.core.arrays import Times
 from rainband.core.cube import TIME_ATTRIBUTES, rain_attributes, time_encoding
 from rainband.core.notes import note
-from rainband.simulation.run import SECOND, Run
-from rainband.simulation.stretches import Stretch, stretches, unshared
+from rainband.simulation.batches import Batch, batches, unshared
+from rainband.simulation.piecewise import SECOND, PiecewiseRain
 
 _CHUNK_VALUES = 2**25
 # An index is held in memory, at 8 bytes a step.
 _MOST_INDEXED_STEPS = 2**25
 
 
-def lazy_cube(run: Run) -> xr.Dataset:
-    """Lay out the cube of `Run.to_cube`, with no rain made yet."""
-    parts = stretches(run, _CHUNK_VALUES)
+def lazy_cube(run: PiecewiseRain) -> xr.Dataset:
+    """Lay out the cube of `PiecewiseRain.to_cube`, with no rain made yet."""
+    parts = batches(run, _CHUNK_VALUES)
     spans = [part for part in parts if part.realization == 0]
     encoding = {**time_encoding(run.start), "dtype": "float64", "_FillValue": None}
     bounds = _bounds(run, spans)
@@ -43,7 +43,7 @@ def lazy_cube(run: Run) -> xr.Dataset:
     )
 
 
-def _rain(run: Run, parts: list[Stretch], spans: list[Stretch]) -> Any:
+def _rain(run: PiecewiseRain, parts: list[Batch], spans: list[Batch]) -> Any:
     name = f"rain-{uuid4().hex}"
     graph: dict[Any, Any] = {f"request-{name}": unshared(run)}
     for number, part in enumerate(parts):
@@ -54,13 +54,13 @@ def _rain(run: Run, parts: list[Stretch], spans: list[Stretch]) -> Any:
     return dask.array.Array(graph, name, chunks, np.float32)
 
 
-def _bounds(run: Run, spans: list[Stretch]) -> Any:
+def _bounds(run: PiecewiseRain, spans: list[Batch]) -> Any:
     name, make = f"times-{uuid4().hex}", partial(_pairs, run.start, run.step)
     graph = {(name, n, 0): (partial(make, span.first, span.last),) for n, span in enumerate(spans)}
     return dask.array.Array(graph, name, (_lengths(spans), (2,)), "datetime64[s]")
 
 
-def _lengths(spans: list[Stretch]) -> tuple[int, ...]:
+def _lengths(spans: list[Batch]) -> tuple[int, ...]:
     return tuple(span.last - span.first for span in spans)
 
 

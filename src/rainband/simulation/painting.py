@@ -6,11 +6,12 @@ from functools import partial
 
 import numpy as np
 
-from rainband.core.arrays import Flags, Floats, Integers, compiled, inlined
-from rainband.models.catalogue import Catalogue, PulseTrains, SiteCells
+from rainband.core.arrays import Flags, Floats, Integers
+from rainband.core.compiling import compiled, inlined
+from rainband.models.catalogues.catalogue import Catalogue, PulseTrains, SiteCells
+from rainband.models.catalogues.rectangles import add_rectangle
 from rainband.models.multi_site.footprints.bands import Bands
 from rainband.network.places import Patch, Places
-from rainband.simulation.rectangles import add_rectangle
 
 Brush = Callable[[Floats, Patch], None]
 """Adds some cells' rain to float32 depths, by step, at each place of a patch."""

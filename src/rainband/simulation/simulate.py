@@ -13,7 +13,7 @@ from rainband.core.files import PathLike
 from rainband.models.rainfall_model import RainfallModel
 from rainband.network.network import Network
 from rainband.network.raster import RasterSource
-from rainband.simulation.simulation import DEFAULT_START, Simulation
+from rainband.simulation.request import DEFAULT_START, Simulation
 
 
 def simulate(

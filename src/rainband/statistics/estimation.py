@@ -12,7 +12,7 @@ import xarray as xr
 from rainband.core.arrays import Floats, Integers, ratio
 from rainband.core.clock import Clock
 from rainband.core.cube import clock_of, every_total
-from rainband.core.durations import DAY, Duration, spell
+from rainband.core.durations import DAY, Duration, format_duration
 from rainband.core.errors import InputError
 from rainband.core.seasons import SeasonChoice, Seasons, to_seasons
 from rainband.network.coordinates import network_of
@@ -81,7 +81,7 @@ def with_durations(statistics: Statistics, seconds: Collection[int]) -> Statisti
     wider = estimate_statistics(
         statistics.records,
         seasons=statistics.seasons,
-        durations=[spell(length) for length in {*statistics.durations, *fresh}],
+        durations=[format_duration(length) for length in {*statistics.durations, *fresh}],
         max_lag=int(statistics["lag"].max()),
         resolution=0,
     )

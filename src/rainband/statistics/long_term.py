@@ -5,7 +5,8 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import xarray as xr
 
-from rainband.core.arrays import Floats, Integers, compiled
+from rainband.core.arrays import Floats, Integers
+from rainband.core.compiling import compiled
 from rainband.core.durations import HOUR
 from rainband.statistics.totals import Series
 

@@ -9,7 +9,7 @@ import xarray as xr
 
 from rainband.core.arrays import Floats
 from rainband.core.clock import Clock
-from rainband.core.durations import DAY, HOUR, spell
+from rainband.core.durations import DAY, HOUR, format_duration
 from rainband.core.errors import counted
 from rainband.core.seasons import Seasons
 from rainband.network.network import Network
@@ -74,7 +74,7 @@ class Statistics:
         return (
             f"<Statistics of {counted(len(self.network), 'gauge')}>\n"
             f"seasons: {', '.join(self.seasons)}\n"
-            f"durations: {', '.join(map(spell, self.durations))}\n"
+            f"durations: {', '.join(map(format_duration, self.durations))}\n"
             f"arrays: {', '.join(map(str, self.table))}"
         )
 

@@ -10,7 +10,7 @@ import xarray as xr
 from rainband.core.arrays import Floats, Integers, Times
 from rainband.core.clock import Clock
 from rainband.core.cube import clock_of, every_total, times_of
-from rainband.core.durations import DAY, HOUR, MINUTE, Duration, spell, to_seconds
+from rainband.core.durations import DAY, HOUR, MINUTE, Duration, format_duration, to_seconds
 from rainband.core.errors import InputError
 from rainband.core.seasons import month_of
 
@@ -125,7 +125,8 @@ def choose_durations(wanted: Sequence[Duration] | None, clock: Clock) -> list[in
     for seconds in durations:
         if seconds % clock.step:
             raise InputError(
-                f"Records with a step of {spell(clock.step)} say nothing about totals over "
-                f"{spell(seconds)}. Choose durations that are whole multiples of the step."
+                f"Records with a step of {format_duration(clock.step)} say nothing about totals "
+                f"over {format_duration(seconds)}. Choose durations that are whole multiples of "
+                "the step."
             )
     return durations

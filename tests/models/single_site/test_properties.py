@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from scipy.integrate import quad
 
 import rainband as rb
+from rainband.analysis.validation.buckets import Buckets
 from rainband.models import (
     BartlettLewisArrivals,
     CellProcess,
@@ -19,10 +20,9 @@ from rainband.models import (
     TotalJitter,
     from_symbols,
 )
-from rainband.models.catalogue import Block, SiteCells
-from rainband.models.storm_type import Windows
-from rainband.simulation.blocks import Blocks
-from rainband.simulation.bucket import Buckets
+from rainband.models.catalogues.catalogue import Block, SiteCells
+from rainband.models.parts.storm_type import Windows
+from rainband.simulation.blocks import StormCalendar
 from rainband.statistics.totals import Series
 from support.one_gauge import ONE_GAUGE, at_one_gauge, example
 from support.sampling import standard_scores
@@ -93,7 +93,7 @@ def test_storms_that_make_no_more_cells_are_poisson():
 
 def test_poisson_spells_and_levels_agree_with_a_simulation():
     model = at_one_gauge(from_symbols("poisson", POISSON))
-    (cells,), rain = Blocks.of(model).draw(model, 1, 0, 40).catalogues, model.at()
+    (cells,), rain = StormCalendar.of(model).draw(model, 1, 0, 40).catalogues, model.at()
     times = np.concatenate([cells.start, cells.start + cells.duration])
     order = np.argsort(times)
     times, alive = times[order], np.repeat([1, -1], len(cells.start))[order].cumsum()

@@ -7,10 +7,10 @@ import xarray as xr
 from numpy.testing import assert_allclose
 
 from rainband.core.errors import InputError, RainbandWarning
-from rainband.core.sources import Source, open_sources
 from rainband.network.network import Gauge
 from rainband.records.agencies import reader_for
 from rainband.records.settings import ReadSettings
+from rainband.tabular.sources import Source, open_sources
 
 NAN = np.nan
 

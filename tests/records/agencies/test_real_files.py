@@ -10,10 +10,10 @@ import numpy as np
 import pytest
 
 import rainband as rb
-from rainband.core.sources import open_sources
 from rainband.network.network import Gauge, Network
 from rainband.records.agencies import reader_for
 from rainband.records.settings import ReadSettings
+from rainband.tabular.sources import open_sources
 from support.real_data import SHARED, needs_real_data
 
 pytestmark = needs_real_data

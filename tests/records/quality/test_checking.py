@@ -5,7 +5,7 @@ import xarray as xr
 
 import rainband as rb
 from rainband.core.notes import keep_notes
-from rainband.records.quality.quality import MASKS
+from rainband.records.quality.findings import MASKS
 from support.synthetic import cube_of
 
 DAY = 24

@@ -6,16 +6,16 @@ from typing import Annotated
 import numpy as np
 
 from rainband.core.arrays import Floats, Integers
-from rainband.models.catalogue import Cells, Coverage, Periods
-from rainband.models.component import Component, Parameter, PerSite, remembered
-from rainband.models.multi_site.cell_train import CellTrain
+from rainband.models.catalogues.catalogue import Cells, Coverage, Periods
+from rainband.models.integrals.cell_train import CellTrain
+from rainband.models.integrals.quadrature import Precision
 from rainband.models.multi_site.covariance import own_rain, shared_rain
 from rainband.models.multi_site.footprints.storm_bands import StormBands
 from rainband.models.multi_site.footprints.whole_storms import AsTheirStorms, StormFootprint
 from rainband.models.multi_site.moving_storms import MovingStorms
 from rainband.models.multi_site.wet_together import sample_wet_hours
-from rainband.models.quadrature import Precision
-from rainband.models.storm_type import Windows
+from rainband.models.parts.component import Component, Parameter, PerSite, cached
+from rainband.models.parts.storm_type import Windows
 from rainband.network.places import Domain, Pairs, Places
 
 _STORMS_PER_SQUARED_NODE = 4
@@ -61,17 +61,17 @@ class BartlettLewis(MovingStorms):
         super().check(gauges)
         self.footprint.check(gauges)
 
-    def seen_from(self, place: Places) -> dict[str, float]:
+    def factors_at_site(self, place: Places) -> dict[str, float]:
         return {"storm_rate": self._site_rate(place).item() / self.storm_rate}
 
-    @remembered
+    @cached
     def mean_rate(self, places: Places, precision: Precision) -> Floats:
         depth = places.values_of(self.cell_duration) * self.intensity.intensity_mean
         return np.asarray(
             self._cells_an_hour(places) * depth * places.values_of(self.intensity_scale)
         )
 
-    @remembered
+    @cached
     def autocovariance(self, places: Places, windows: Windows, precision: Precision) -> Floats:
         same_cell, two_cells = own_rain(places, windows, self.cell_duration, self.storm_end_rate)
         per_cell = self.intensity.moment(2) * same_cell
@@ -79,7 +79,7 @@ class BartlettLewis(MovingStorms):
         factor = self._cells_an_hour(places) * places.values_of(self.intensity_scale) ** 2
         return np.asarray(self.strength_moment(2) * factor[:, None] * per_cell)
 
-    @remembered
+    @cached
     def covariance(self, pairs: Pairs, windows: Windows, precision: Precision) -> Floats:
         same_cell, two_cells = shared_rain(
             pairs, windows, self.motion, self.cell_duration, self.storm_end_rate, precision
@@ -93,27 +93,27 @@ class BartlettLewis(MovingStorms):
         )
         return np.asarray(np.einsum("p,pd,pdw->pw", factor, self._pair_rates(pairs), per_cell))
 
-    @remembered
+    @cached
     def third_moment(self, places: Places, windows: Windows, precision: Precision) -> Floats:
         moments = [self.intensity.moment(order) for order in (1, 2, 3)]
         factor = self._site_rate(places) * places.values_of(self.intensity_scale) ** 3
         factor *= self.strength_moment(3)
         return factor[:, None] * self._train(places, windows, precision).third_moment(moments)
 
-    @remembered
+    @cached
     def log_laplace(
         self, places: Places, windows: Windows, rates: tuple[float, ...], precision: Precision
     ) -> Floats:
         scale = places.values_of(self.intensity_scale)[:, None, None]
         train = self._train(places, windows, precision)
 
-        def felt_hours(rates: Floats) -> Floats:
-            return train.felt_hours(lambda covered: self.intensity.felt(rates, scale * covered))
+        def wet_hours(rates: Floats) -> Floats:
+            return train.wet_hours(lambda covered: self.intensity.wetting(rates, scale * covered))
 
-        hours = self.over_strengths(felt_hours, rates, precision)
+        hours = self.over_strengths(wet_hours, rates, precision)
         return np.moveaxis(-self._site_rate(places)[:, None] * hours, 0, -1)
 
-    @remembered
+    @cached
     def log_joint_dry(self, pairs: Pairs, windows: Windows, precision: Precision) -> Floats:
         ends = pairs.first, pairs.second
         logs = np.array([self.log_laplace(p, windows, (np.inf,), precision)[..., 0] for p in ends])
@@ -165,7 +165,7 @@ class BartlettLewis(MovingStorms):
         )
         return sampled if sign == 1 else sampled[[1, 0, 2]]
 
-    @remembered
+    @cached
     def _pair_rates(self, pairs: Pairs) -> Floats:
         """Give the storms an hour that hit both sites, by pair and direction."""
         both = self.footprint.storm_chances(pairs, self.motion.directions())[2]

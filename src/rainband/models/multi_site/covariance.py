@@ -9,11 +9,12 @@ import math
 
 import numpy as np
 
-from rainband.core.arrays import Floats, compiled
-from rainband.models.component import PerSite
-from rainband.models.motion import Motion
-from rainband.models.quadrature import Precision
-from rainband.models.storm_type import Windows
+from rainband.core.arrays import Floats
+from rainband.core.compiling import compiled
+from rainband.models.integrals.quadrature import Precision
+from rainband.models.parts.component import PerSite
+from rainband.models.parts.motion import Motion
+from rainband.models.parts.storm_type import Windows
 from rainband.network.places import Pairs, Places
 
 _TABLE = np.sinh(np.linspace(-3, 3, 41)) / np.sinh(3)

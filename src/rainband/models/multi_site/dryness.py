@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 
-from rainband.core.arrays import Floats, compiled
-from rainband.models.multi_site.cover import OLDEST
+from rainband.core.arrays import Floats
+from rainband.core.compiling import compiled
+from rainband.models.integrals.cell_overlap import OLDEST
 
 
 @compiled

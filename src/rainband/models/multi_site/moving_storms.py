@@ -7,13 +7,13 @@ from typing import Annotated
 import numpy as np
 
 from rainband.core.arrays import Floats, Integers
-from rainband.models.catalogue import Cells, Coverage
-from rainband.models.component import Parameter, PerSite
-from rainband.models.fresh_intensities import fresh_intensities
-from rainband.models.intensities import Intensity
-from rainband.models.motion import Motion
-from rainband.models.quadrature import Precision, beta_rule
-from rainband.models.storm_type import StormType
+from rainband.models.catalogues.catalogue import Cells, Coverage
+from rainband.models.integrals.quadrature import Precision, beta_rule
+from rainband.models.multi_site.fresh_intensities import fresh_intensities
+from rainband.models.parts.component import Parameter, PerSite
+from rainband.models.parts.intensities import Intensity
+from rainband.models.parts.motion import Motion
+from rainband.models.parts.storm_type import StormType
 from rainband.network.places import Pairs
 
 _EQUAL_STRENGTHS = 1e-4

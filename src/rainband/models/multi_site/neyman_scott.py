@@ -7,15 +7,15 @@ from typing import Annotated, Self
 import numpy as np
 
 from rainband.core.arrays import Floats
-from rainband.models.catalogue import Cells, Periods
-from rainband.models.component import Component, Parameter, PerSite, remembered
+from rainband.models.catalogues.catalogue import Cells, Periods
+from rainband.models.integrals.cell_overlap import CellOverlap
+from rainband.models.integrals.quadrature import QUICK, Precision, gauss, on_few_levels
 from rainband.models.multi_site.covariance import own_rain, shared_rain
-from rainband.models.multi_site.cover import Cover
 from rainband.models.multi_site.dryness import wetting_hours
 from rainband.models.multi_site.footprints import Footprint
 from rainband.models.multi_site.moving_storms import MovingStorms
-from rainband.models.quadrature import QUICK, Precision, gauss, on_few_levels
-from rainband.models.storm_type import Windows
+from rainband.models.parts.component import Component, Parameter, PerSite, cached
+from rainband.models.parts.storm_type import Windows
 from rainband.network.places import Domain, Pairs, Places
 
 
@@ -64,18 +64,18 @@ class NeymanScott(MovingStorms):
     def feasible(self) -> Self:
         return self.model_copy(update={"footprint": self.footprint.feasible()})
 
-    def seen_from(self, place: Places) -> dict[str, float]:
+    def factors_at_site(self, place: Places) -> dict[str, float]:
         chance, weight = self._site_chances(place, QUICK)
         once, twice = float(np.vdot(weight, chance)), float(np.vdot(weight, chance**2))
         return {"storm_rate": once**2 / twice, "cells_per_storm": twice / once}
 
-    @remembered
+    @cached
     def mean_rate(self, places: Places, precision: Precision) -> Floats:
         depth = places.values_of(self.cell_duration) * self.intensity.intensity_mean
         cells = self.storm_rate * self._cell_moments(places, precision)[0]
         return np.asarray(cells * depth * places.values_of(self.intensity_scale))
 
-    @remembered
+    @cached
     def autocovariance(self, places: Places, windows: Windows, precision: Precision) -> Floats:
         same_cell, two_cells = own_rain(places, windows, self.cell_duration, 1 / self.cell_delay)
         cells, cell_pairs, _ = self._cell_moments(places, precision)[..., None]
@@ -84,7 +84,7 @@ class NeymanScott(MovingStorms):
         scale = places.values_of(self.intensity_scale)[:, None]
         return np.asarray(self.storm_rate * self.strength_moment(2) * scale**2 * per_storm)
 
-    @remembered
+    @cached
     def covariance(self, pairs: Pairs, windows: Windows, precision: Precision) -> Floats:
         shared = shared_rain(
             pairs, windows, self.motion, self.cell_duration, 1 / self.cell_delay, precision
@@ -103,7 +103,7 @@ class NeymanScott(MovingStorms):
             self.storm_rate * self.strength_moment(2) * (first * second)[:, None] * per_storm
         )
 
-    @remembered
+    @cached
     def third_moment(self, places: Places, windows: Windows, precision: Precision) -> Floats:
         cover = self._cover(places, windows, precision)
         hours = cover.mean_of(lambda v: np.array([v, v * v, v * v * v]))
@@ -113,7 +113,7 @@ class NeymanScott(MovingStorms):
         scale = places.values_of(self.intensity_scale)[:, None]
         return np.asarray(self.storm_rate * self.strength_moment(3) * scale**3 * per_storm)
 
-    @remembered
+    @cached
     def log_laplace(
         self, places: Places, windows: Windows, rates: tuple[float, ...], precision: Precision
     ) -> Floats:
@@ -123,16 +123,16 @@ class NeymanScott(MovingStorms):
         if precision.tabulate:
             chance, weight = on_few_levels(chance, weight)
 
-        def felt_hours(rates: Floats) -> Floats:
-            felt = cover.mean_of(lambda covered: self.intensity.felt(rates, scale * covered))
-            cells = self.cells_per_storm * felt[..., None] * chance[:, None, None]
+        def wet_hours(rates: Floats) -> Floats:
+            wetting = cover.mean_of(lambda covered: self.intensity.wetting(rates, scale * covered))
+            cells = self.cells_per_storm * wetting[..., None] * chance[:, None, None]
             storms = -(np.expm1(-cells) @ weight[:, None, :, None])[..., 0]
             return np.asarray(np.vecdot(storms, cover.births))
 
-        hours = self.over_strengths(felt_hours, rates, precision)
+        hours = self.over_strengths(wet_hours, rates, precision)
         return np.moveaxis(-self.storm_rate * hours, 0, -1)
 
-    @remembered
+    @cached
     def log_joint_dry(self, pairs: Pairs, windows: Windows, precision: Precision) -> Floats:
         hits = self.footprint.hit_chances(pairs, self.motion.directions(), precision)
         lead = self.motion.lead(pairs)
@@ -180,13 +180,15 @@ class NeymanScott(MovingStorms):
         chance, weight = self.footprint.site_chances(places, directions, precision)
         return chance.reshape(len(places), -1), (weight * chances[:, None]).reshape(len(places), -1)
 
-    @remembered
+    @cached
     def _cell_moments(self, places: Places, precision: Precision) -> Floats:
         """Give the mean numbers of a storm's cells, and of their pairs and triples, at places."""
         chance, weight = self._site_chances(places, precision)
         cells = self.cells_per_storm * chance
         return np.array([np.vecdot(weight, cells**order) for order in (1, 2, 3)])
 
-    def _cover(self, places: Places, windows: Windows, precision: Precision) -> Cover:
+    def _cover(self, places: Places, windows: Windows, precision: Precision) -> CellOverlap:
         durations = places.values_of(self.cell_duration)
-        return Cover(windows.hours, durations, self.cell_delay, self.cells_per_storm, precision)
+        return CellOverlap(
+            windows.hours, durations, self.cell_delay, self.cells_per_storm, precision
+        )

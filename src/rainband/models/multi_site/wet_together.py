@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from rainband.core.arrays import Floats, compiled
+from rainband.core.arrays import Floats
+from rainband.core.compiling import compiled
 
 
 @compiled

@@ -7,10 +7,10 @@ from typing import Annotated, ClassVar, NamedTuple
 import numpy as np
 
 from rainband.core.arrays import Floats
-from rainband.models.catalogue import Periods
-from rainband.models.component import Component, Parameter
-from rainband.models.multi_site.cell_train import CellTrain
-from rainband.models.quadrature import Precision
+from rainband.models.catalogues.catalogue import Periods
+from rainband.models.integrals.cell_train import CellTrain
+from rainband.models.integrals.quadrature import Precision
+from rainband.models.parts.component import Component, Parameter
 from rainband.models.single_site.contours import Numbers
 
 StormRate = Annotated[
@@ -60,7 +60,7 @@ class Arrivals(Component):
         raise NotImplementedError
 
     def log_transform(
-        self, hours: Floats, duration: float, felt: Felt, precision: Precision
+        self, hours: Floats, duration: float, wetting: Felt, precision: Precision
     ) -> Floats:
         """Give the log of the chance that no cell is felt, by rate and interval."""
         raise NotImplementedError
@@ -89,7 +89,7 @@ class PoissonArrivals(Arrivals):
         return np.asarray(self.storm_rate * moments[2] * duration / (s + 1 / duration) ** 2)
 
     def log_transform(
-        self, hours: Floats, duration: float, felt: Felt, precision: Precision
+        self, hours: Floats, duration: float, wetting: Felt, precision: Precision
     ) -> Floats:
         train = CellTrain(hours, np.array([duration]), 0, np.array([1 / duration]), precision)
-        return -self.storm_rate * train.felt_hours(felt)[:, 0]
+        return -self.storm_rate * train.wet_hours(wetting)[:, 0]

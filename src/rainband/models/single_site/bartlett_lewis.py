@@ -6,11 +6,12 @@ from typing import Annotated
 import numpy as np
 from scipy.special import digamma, gammaln, xlogy
 
-from rainband.core.arrays import Floats, Integers, compiled
-from rainband.models.catalogue import Periods
-from rainband.models.component import Parameter
-from rainband.models.multi_site.cell_train import CellTrain
-from rainband.models.quadrature import Precision
+from rainband.core.arrays import Floats, Integers
+from rainband.core.compiling import compiled
+from rainband.models.catalogues.catalogue import Periods
+from rainband.models.integrals.cell_train import CellTrain
+from rainband.models.integrals.quadrature import Precision
+from rainband.models.parts.component import Parameter
 from rainband.models.single_site.arrivals import Arrivals, Clustering, Felt, Moments, StormRate
 from rainband.models.single_site.contours import Numbers
 
@@ -86,11 +87,11 @@ class BartlettLewisArrivals(Arrivals):
         return _cumulant_transform(s, *rates, *moments)
 
     def log_transform(
-        self, hours: Floats, duration: float, felt: Felt, precision: Precision
+        self, hours: Floats, duration: float, wetting: Felt, precision: Precision
     ) -> Floats:
         ending = np.array([self.storm_end_rate])
         train = CellTrain(hours, np.array([duration]), self.cell_rate, ending, precision)
-        return -self.storm_rate * train.felt_hours(felt)[:, 0]
+        return -self.storm_rate * train.wet_hours(wetting)[:, 0]
 
 
 @compiled

@@ -8,9 +8,9 @@ from pydantic import model_validator
 
 from rainband.core.arrays import Floats
 from rainband.core.errors import ModelError
-from rainband.models.catalogue import Periods, SiteCells
-from rainband.models.component import Component, remembered
-from rainband.models.quadrature import Precision
+from rainband.models.catalogues.catalogue import Periods, SiteCells
+from rainband.models.integrals.quadrature import Precision
+from rainband.models.parts.component import Component, cached
 from rainband.models.single_site import cells as shapes
 from rainband.models.single_site import neyman_scott
 from rainband.models.single_site.arrivals import Arrivals, PoissonArrivals
@@ -70,7 +70,7 @@ class CellProcess(SingleSite):
     def mean_intensity(self) -> float:
         return self.arrivals.clustering().rate * self.intensity.intensity_mean * self.cells.area()
 
-    @remembered
+    @cached
     def decays(self, precision: Precision) -> Decays:
         rate, pairing, fading = self.arrivals.clustering()
         same_cell, others = self.cells.with_itself(precision), []
@@ -100,10 +100,10 @@ class CellProcess(SingleSite):
         )
 
     def log_transform(self, hours: Floats, rates: Floats, precision: Precision) -> Floats:
-        def felt(covered: Floats) -> Floats:
-            return self.intensity.felt(rates, covered)
+        def wetting(covered: Floats) -> Floats:
+            return self.intensity.wetting(rates, covered)
 
-        return self.arrivals.log_transform(hours, self.cells.cell_duration, felt, precision)
+        return self.arrivals.log_transform(hours, self.cells.cell_duration, wetting, precision)
 
     def share_after(self, hours: float) -> float:
         if isinstance(self.cells, shapes.ParetoCells):

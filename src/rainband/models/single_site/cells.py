@@ -7,9 +7,9 @@ from typing import Annotated, ClassVar
 import numpy as np
 
 from rainband.core.arrays import Floats
-from rainband.models.catalogue import SiteCells
-from rainband.models.component import Component, Parameter
-from rainband.models.quadrature import Precision
+from rainband.models.catalogues.catalogue import SiteCells
+from rainband.models.integrals.quadrature import Precision
+from rainband.models.parts.component import Component, Parameter
 from rainband.models.single_site.decays import Decays, gamma_mixture
 
 CellDuration = Annotated[

@@ -10,8 +10,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rainband.core.arrays import Floats, compiled
-from rainband.models.quadrature import QUICK, Precision
+from rainband.core.arrays import Floats
+from rainband.core.compiling import compiled
+from rainband.models.integrals.quadrature import QUICK, Precision
 from rainband.models.single_site.contours import CIRCLE, RADIUS, Numbers
 
 _SERIES_BELOW = 0.1

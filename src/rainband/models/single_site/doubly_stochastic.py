@@ -5,10 +5,11 @@ from typing import Annotated
 
 import numpy as np
 
-from rainband.core.arrays import Floats, compiled
-from rainband.models.catalogue import Periods
-from rainband.models.component import Parameter
-from rainband.models.quadrature import Precision
+from rainband.core.arrays import Floats
+from rainband.core.compiling import compiled
+from rainband.models.catalogues.catalogue import Periods
+from rainband.models.integrals.quadrature import Precision
+from rainband.models.parts.component import Parameter
 from rainband.models.single_site.arrivals import Arrivals, Clustering
 
 
@@ -54,7 +55,7 @@ class DoublyStochasticArrivals(Arrivals):
         return np.asarray(log_idle - slow * hours + np.log1p(excess * np.expm1(-gap * hours) / gap))
 
     def draw(self, rng: np.random.Generator, periods: Periods) -> Floats:
-        first, last = (number < self._stormy_share for number in periods.block.at_its_ends())
+        first, last = (number < self._stormy_share for number in periods.block.edge_uniforms())
         edges = self._draw_spells(rng, periods.block.hours, first)
         # A season needs only those spells that reach into its own periods.
         ends = periods.start + periods.length

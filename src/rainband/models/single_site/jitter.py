@@ -6,10 +6,11 @@ from typing import Annotated, ClassVar
 import numpy as np
 from scipy.special import gammaln, xlogy
 
-from rainband.core.arrays import Floats, Integers, compiled
-from rainband.core.hashing import normal_at, scramble
-from rainband.models.catalogue import Block, SiteCells
-from rainband.models.component import Component, Parameter
+from rainband.core.arrays import Floats, Integers
+from rainband.core.compiling import compiled
+from rainband.models.catalogues.catalogue import Block, SiteCells
+from rainband.models.catalogues.hashing import normal_at, scramble
+from rainband.models.parts.component import Component, Parameter
 from rainband.models.single_site.decays import Decays
 
 # The flicker is drawn in steps of this share of its time scale, or five minutes if that is less.

@@ -6,11 +6,12 @@ from typing import Annotated
 
 import numpy as np
 
-from rainband.core.arrays import Floats, Integers, compiled
-from rainband.models.catalogue import Periods
-from rainband.models.component import Parameter
-from rainband.models.multi_site.cover import Cover
-from rainband.models.quadrature import Precision, exponential_difference, graded
+from rainband.core.arrays import Floats, Integers
+from rainband.core.compiling import compiled
+from rainband.models.catalogues.catalogue import Periods
+from rainband.models.integrals.cell_overlap import CellOverlap
+from rainband.models.integrals.quadrature import Precision, exponential_difference, graded
+from rainband.models.parts.component import Parameter
 from rainband.models.single_site.arrivals import Arrivals, Clustering, Felt, Moments, StormRate
 from rainband.models.single_site.contours import Numbers, avoiding
 
@@ -77,10 +78,12 @@ class _NeymanScott(Arrivals):
         return self.storm_rate * _cumulant_transform(s, waking, 1 / duration, *factors)
 
     def log_transform(
-        self, hours: Floats, duration: float, felt: Felt, precision: Precision
+        self, hours: Floats, duration: float, wetting: Felt, precision: Precision
     ) -> Floats:
-        cover = Cover(hours, np.array([duration]), self.cell_delay, self.cells_per_storm, precision)
-        storms = np.vecdot(self._any(cover.mean_of(felt)), cover.births)
+        cover = CellOverlap(
+            hours, np.array([duration]), self.cell_delay, self.cells_per_storm, precision
+        )
+        storms = np.vecdot(self._any(cover.mean_of(wetting)), cover.births)
         return np.asarray(-self.storm_rate * storms[:, 0])
 
 

@@ -10,15 +10,15 @@ from scipy import special, stats
 from rainband.core.arrays import Floats
 from rainband.core.durations import HOUR, Duration, to_seconds
 from rainband.core.errors import ModelError
-from rainband.models.intensities import Exponential
-from rainband.models.quadrature import EXACT
+from rainband.models.integrals.quadrature import EXACT
+from rainband.models.parts.intensities import Exponential
+from rainband.models.parts.storm_type import Windows
 from rainband.models.season_model import SeasonModel
 from rainband.models.single_site.arrivals import PoissonArrivals
 from rainband.models.single_site.cell_process import CellProcess
 from rainband.models.single_site.cells import RectangularCells
 from rainband.models.single_site.jitter import NoJitter
 from rainband.models.single_site.single_site import SingleSite
-from rainband.models.storm_type import Windows
 from rainband.network.places import Places
 
 # Hours: short beside any cell, for the slope of the dry probability.

@@ -7,9 +7,9 @@ import numpy as np
 from scipy.special import hyp1f1
 
 from rainband.core.arrays import Floats
-from rainband.models.catalogue import Periods, PulseTrains
-from rainband.models.component import Parameter, PerSite, remembered
-from rainband.models.quadrature import Precision, graded
+from rainband.models.catalogues.catalogue import Periods, PulseTrains
+from rainband.models.integrals.quadrature import Precision, graded
+from rainband.models.parts.component import Parameter, PerSite, cached
 from rainband.models.single_site.arrivals import StormRate
 from rainband.models.single_site.bartlett_lewis import StormEndRate
 from rainband.models.single_site.contours import Numbers, avoiding, third_moment_of_totals
@@ -70,7 +70,7 @@ class BartlettLewisPulses(SingleSite):
     def mean_intensity(self) -> float:
         return float(self._pulses(1 / self.cell_duration)) * self.intensity.intensity_mean
 
-    @remembered
+    @cached
     def decays(self, precision: Precision) -> Decays:
         (x1, x2, _), gamma, eta = self.intensity_moments(), self.storm_end_rate, self._endings()
         pairs = self._pulses(eta) * self.pulse_rate / len(eta)

@@ -8,9 +8,9 @@ import numpy as np
 from scipy.special import poch
 
 from rainband.core.arrays import Floats
-from rainband.models.catalogue import Periods, SiteCells
-from rainband.models.component import Parameter, remembered
-from rainband.models.quadrature import Precision, gauss_gamma
+from rainband.models.catalogues.catalogue import Periods, SiteCells
+from rainband.models.integrals.quadrature import Precision, gauss_gamma
+from rainband.models.parts.component import Parameter, cached
 from rainband.models.single_site.arrivals import StormRate
 from rainband.models.single_site.bartlett_lewis import BartlettLewisArrivals
 from rainband.models.single_site.cell_process import CellProcess
@@ -62,7 +62,7 @@ class RandomBartlettLewis(SingleSite):
         # The mean of 1/pace is 1, and so is that of the pace to the power 0.
         return self._steady().mean_intensity()
 
-    @remembered
+    @cached
     def decays(self, precision: Precision) -> Decays:
         paces = self._paces(2 * self.intensity_power - 1, precision)
         return self._steady().decays(precision).over_paces(*paces)
@@ -89,12 +89,12 @@ class RandomBartlettLewis(SingleSite):
         paces, chances = gauss_gamma(self.duration_shape - 1, precision.speed // 3)
         depths = paces.repeat(len(hours))[:, None] ** (self.intensity_power - 1.0)
 
-        def felt(covered: Floats) -> Floats:
-            return self.intensity.felt(rates, covered * depths)
+        def wetting(covered: Floats) -> Floats:
+            return self.intensity.wetting(rates, covered * depths)
 
         coarse = replace(precision, time=precision.time // 3)
         spans = np.outer(paces, hours).ravel()
-        logs = self._arrivals().log_transform(spans, self.cell_duration, felt, coarse)
+        logs = self._arrivals().log_transform(spans, self.cell_duration, wetting, coarse)
         return np.asarray(chances @ logs.reshape(len(rates), len(paces), -1))
 
     def share_after(self, hours: float) -> float:
@@ -115,7 +115,7 @@ class RandomBartlettLewis(SingleSite):
     def _arrivals(self) -> BartlettLewisArrivals:
         return self._steady().arrivals  # type: ignore[return-value]
 
-    @remembered
+    @cached
     def _steady(self) -> CellProcess:
         """Give the model in which every storm has a pace of 1."""
         arrivals = BartlettLewisArrivals.model_construct(

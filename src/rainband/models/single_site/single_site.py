@@ -7,11 +7,11 @@ import numpy as np
 
 from rainband.core.arrays import Floats
 from rainband.core.errors import ModelError
-from rainband.models.component import remembered
-from rainband.models.intensities import Intensity
-from rainband.models.quadrature import EXACT, Precision
+from rainband.models.integrals.quadrature import EXACT, Precision
+from rainband.models.parts.component import cached
+from rainband.models.parts.intensities import Intensity
+from rainband.models.parts.storm_type import StormType, Windows
 from rainband.models.single_site.decays import Decays
-from rainband.models.storm_type import StormType, Windows
 from rainband.network.places import Pairs, Places
 
 
@@ -55,18 +55,18 @@ class SingleSite(StormType):
                 f"as in --gauges {gauges.ids[0]}, or a model of networks such as stationary_bands."
             )
 
-    @remembered
+    @cached
     def mean_rate(self, places: Places, precision: Precision) -> Floats:
         return np.array([self.mean_intensity()])
 
-    @remembered
+    @cached
     def autocovariance(self, places: Places, windows: Windows, precision: Precision) -> Floats:
         return self.decays(precision).of_totals(windows.hours, windows.lags)[None]
 
     def covariance(self, pairs: Pairs, windows: Windows, precision: Precision) -> Floats:
         return self.autocovariance(pairs.first, windows, precision)
 
-    @remembered
+    @cached
     def third_moment(self, places: Places, windows: Windows, precision: Precision) -> Floats:
         if not self.has_third_moment:
             raise ModelError(
@@ -75,7 +75,7 @@ class SingleSite(StormType):
             )
         return self.third_cumulant(windows.hours, precision)[None]
 
-    @remembered
+    @cached
     def log_laplace(
         self, places: Places, windows: Windows, rates: tuple[float, ...], precision: Precision
     ) -> Floats:

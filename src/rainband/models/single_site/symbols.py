@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 
 from rainband.core.errors import ModelError, listing, unknown
-from rainband.models.intensities import Exponential, Gamma
+from rainband.models.parts.intensities import Exponential, Gamma
 from rainband.models.single_site.single_site import SingleSite
 from rainband.network.places import Domain
 

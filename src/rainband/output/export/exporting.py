@@ -14,20 +14,20 @@ from rainband.core.errors import InputError, RainbandWarning, listing, unknown
 from rainband.core.files import PathLike, check_room, check_writable, protect_inputs, written_whole
 from rainband.core.notes import keep_notes, note
 from rainband.core.progress import Progress, silent
+from rainband.output.export.export_format import ExportFormat
+from rainband.output.export.formats.csv import Csv
+from rainband.output.export.formats.hec_hms import HecHms
+from rainband.output.export.formats.lisflood import Lisflood
+from rainband.output.export.formats.mhm import Mhm
+from rainband.output.export.formats.raven import Raven
+from rainband.output.export.formats.shetran import Shetran
+from rainband.output.export.formats.swmm import Swmm
+from rainband.output.export.formats.wflow import MergedWflow, Wflow
 from rainband.output.export.merging import Merger
 from rainband.output.export.rain import Rain, realizations_of
 from rainband.output.export.survey import survey
-from rainband.output.export.target import Target
-from rainband.output.export.targets.csv import Csv
-from rainband.output.export.targets.hec_hms import HecHms
-from rainband.output.export.targets.lisflood import Lisflood
-from rainband.output.export.targets.mhm import Mhm
-from rainband.output.export.targets.raven import Raven
-from rainband.output.export.targets.shetran import Shetran
-from rainband.output.export.targets.swmm import Swmm
-from rainband.output.export.targets.wflow import MergedWflow, Wflow
 
-TARGETS: dict[str, type[Target]] = {
+FORMATS: dict[str, type[ExportFormat]] = {
     "swmm": Swmm,
     "raven": Raven,
     "wflow": Wflow,
@@ -100,9 +100,9 @@ def export_cube(
     progress: Progress,
 ) -> Export:
     """Export an open cube, without replacing any of the `inputs` that it was made from."""
-    if to.lower() not in TARGETS:
-        raise InputError(unknown("target", to, TARGETS))
-    kind = TARGETS[to.lower()]
+    if to.lower() not in FORMATS:
+        raise InputError(unknown("target", to, FORMATS))
+    kind = FORMATS[to.lower()]
     if merge is not None and kind is not Wflow:
         raise InputError(f"{kind.model} has its rain in a file of its own. Leave out --merge.")
     main = _main_file(kind, Path(out))
@@ -121,7 +121,7 @@ def export_cube(
         return Export(files, "\n".join(targets[0].instructions()))
 
 
-def _main_file(kind: type[Target], out: Path) -> Path:
+def _main_file(kind: type[ExportFormat], out: Path) -> Path:
     ending = Path(kind.file_name).suffix
     if out.is_dir() or not out.suffix[1:].isalpha():
         return out / kind.file_name
@@ -130,7 +130,9 @@ def _main_file(kind: type[Target], out: Path) -> Path:
     return out
 
 
-def _checked(kind: type[Target], rain: Rain, main: Path, merge: PathLike | None) -> Target:
+def _checked(
+    kind: type[ExportFormat], rain: Rain, main: Path, merge: PathLike | None
+) -> ExportFormat:
     if rain.realization is not None:
         main = main.parent / f"realization_{rain.realization}" / main.name
     target = kind(rain, main)
@@ -147,7 +149,7 @@ def _point_out_strays(main: Path, files: Iterable[Path]) -> None:
         note(f"{main.parent} still holds {listing(strays)} from an earlier export.")
 
 
-def _surveyed_size(target: Target) -> float:
+def _surveyed_size(target: ExportFormat) -> float:
     found = survey(target.rain)
     target.check_depths(found)
     return target.size(found)
@@ -162,7 +164,7 @@ def _each_note_once() -> Iterator[None]:
         note(message)
 
 
-def _watched(targets: list[Target], task: str, progress: Progress) -> Iterator[Target]:
+def _watched(targets: list[ExportFormat], task: str, progress: Progress) -> Iterator[ExportFormat]:
     """Make the reading of each realization count towards one task."""
     for index, target in enumerate(targets):
 

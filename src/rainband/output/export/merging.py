@@ -10,9 +10,9 @@ import netCDF4
 import numpy as np
 import xarray as xr
 
-from rainband.core.durations import spell
+from rainband.core.durations import format_duration
 from rainband.core.errors import InputError
-from rainband.core.files import PathLike, blaming, existing_file
+from rainband.core.files import PathLike, existing_file, naming_file
 from rainband.core.notes import note
 from rainband.output.export.grid import CELL_TOLERANCE
 from rainband.output.export.netcdf import Forcing
@@ -47,7 +47,7 @@ class Merger:
     def lined_up(cls, path: PathLike, rain: Rain) -> tuple[Self, Rain]:
         """Cut rain to a file's period and turn it the file's way, refusing other cells or steps."""
         file = existing_file(path, "forcing")
-        with blaming(file), _open(file) as forcing:
+        with naming_file(file), _open(file) as forcing:
             axes = next((pair for pair in _AXES if set(pair) <= set(forcing.indexes)), None)
             if axes is None or "time" not in forcing.indexes:
                 raise InputError("It needs the axes time, and x and y or lon and lat.")
@@ -117,8 +117,9 @@ def _shared_steps(rain: Rain, forcing: xr.Dataset) -> tuple[slice, int]:
     ends, offsets = np.divmod((stamps - rain.start).astype(np.int64), rain.step)
     if offsets.any() or (np.diff(ends) != 1).any():
         raise InputError(
-            f"Its stamps, from {stamps[0]}, are not those of the rain: every {spell(rain.step)} "
-            f"from {rain.time_at(1)}. Simulate with its --step and a --start to match."
+            f"Its stamps, from {stamps[0]}, are not those of the rain: every "
+            f"{format_duration(rain.step)} from {rain.time_at(1)}. Simulate with its --step and a "
+            "--start to match."
         )
     begin, stop = max(int(ends[0]) - 1, 0), min(int(ends[-1]), rain.steps)
     if begin >= stop:

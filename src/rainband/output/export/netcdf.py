@@ -11,9 +11,9 @@ import numpy as np
 from rainband.core.cube import PRECIPITATION_ATTRIBUTES, TIME_ATTRIBUTES
 from rainband.core.durations import DAY, HOUR, MINUTE
 from rainband.core.version import VERSION
+from rainband.output.export.export_format import spaced
 from rainband.output.export.grid import NO_DATA, is_geographic
 from rainband.output.export.rain import Rain
-from rainband.output.export.target import spaced
 
 _CHUNK_STEPS = 2**14
 _TIME_UNITS = {"days": DAY, "hours": HOUR, "minutes": MINUTE}

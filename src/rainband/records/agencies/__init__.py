@@ -1,12 +1,11 @@
 """Files as weather services and loggers deliver them, with a module for each format.
 
-A module has `recognises(source)`, and `read(source, settings)`, which yields `Readings`.
+A module has `recognises(source)`, and `read(source, settings)`, which yields `RawSeries`.
 docs/agencies.md describes the formats.
 """
 
 from collections.abc import Callable, Iterable
 
-from rainband.core.sources import Source
 from rainband.records.agencies import (
     campbell,
     dwd,
@@ -19,10 +18,11 @@ from rainband.records.agencies import (
     opensense,
     swmm,
 )
-from rainband.records.readings import Readings
+from rainband.records.raw_series import RawSeries
 from rainband.records.settings import ReadSettings
+from rainband.tabular.sources import Source
 
-Reader = Callable[[Source, ReadSettings], Iterable[Readings]]
+Reader = Callable[[Source, ReadSettings], Iterable[RawSeries]]
 
 _FORMATS = (campbell, dwd, gsdr, hobo, knmi, midas, noaa_3240, noaa_online, opensense, swmm)
 

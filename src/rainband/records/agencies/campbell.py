@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterator
 
 from rainband.core.errors import InputError
-from rainband.core.sources import Source
 from rainband.records.agencies import fields
-from rainband.records.readings import Readings
+from rainband.records.raw_series import RawSeries
 from rainband.records.settings import ReadSettings
+from rainband.tabular.sources import Source
 
 _RAIN = re.compile(r"rain|prec|prcp|ppt|regen|nieder|plui|pluv|lluvia|chuva|piogg", re.IGNORECASE)
 _MISSING = ("NAN", "NaN", "INF", "-INF", 7999, -7999, -6999)
@@ -18,7 +18,7 @@ def recognises(source: Source) -> bool:
     return source.head.startswith(('"TOA5",', "TOA5,"))
 
 
-def read(source: Source, settings: ReadSettings) -> Iterator[Readings]:
+def read(source: Source, settings: ReadSettings) -> Iterator[RawSeries]:
     """Read the rain column, on the logger's clock."""
     lines = fields.split(source.text)
     if len(lines) < 5:
@@ -37,7 +37,7 @@ def read(source: Source, settings: ReadSettings) -> Iterator[Readings]:
         )
     stamps = frame["TIMESTAMP"].str
     values = fields.numbers(frame[column], *_MISSING, *settings.missing)
-    yield Readings(
+    yield RawSeries(
         station or None,
         fields.clock_times(stamps[:10], "%Y-%m-%d", stamps[11:]),
         values * fields.mm_per_unit(units[column], settings),

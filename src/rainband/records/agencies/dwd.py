@@ -8,11 +8,11 @@ from rainband.core.arrays import Flags, Times
 from rainband.core.durations import DAY, HOUR, MINUTE
 from rainband.core.errors import InputError
 from rainband.core.notes import note
-from rainband.core.sources import Source
 from rainband.network.network import Gauge
 from rainband.records.agencies import fields
-from rainband.records.readings import Readings
+from rainband.records.raw_series import RawSeries
 from rainband.records.settings import ReadSettings
+from rainband.tabular.sources import Source
 
 _STEPS = {
     "RS_01": MINUTE,
@@ -33,7 +33,7 @@ def recognises(source: Source) -> bool:
     return all(any(name.startswith(start) for name in names) for start in starts)
 
 
-def read(source: Source, settings: ReadSettings) -> Iterator[Readings]:
+def read(source: Source, settings: ReadSettings) -> Iterator[RawSeries]:
     """Read each station's totals, in UTC."""
     names, *rows = fields.split(source.text.upper(), ";")
     frame = fields.table(names, rows, "STATIONS_ID")
@@ -53,7 +53,7 @@ def read(source: Source, settings: ReadSettings) -> Iterator[Readings]:
         elif (is_ahead := _is_central_european(source, gauge, column, times)).any():
             note(f"DWD stamped part of gauge {gauge} in UTC+1. Those times were moved to UTC.")
             times = times - is_ahead * np.timedelta64(1, "h")
-        yield Readings(
+        yield RawSeries(
             gauge,
             times,
             fields.numbers(part[column], -999),

@@ -10,7 +10,7 @@ import pandas as pd
 from rainband.core.arrays import Flags, Floats, Times
 from rainband.core.errors import InputError, listing, unknown
 from rainband.network.network import Gauge
-from rainband.records.readings import MM_PER
+from rainband.records.raw_series import MM_PER
 from rainband.records.settings import ReadSettings
 
 _YEARS = (1700, 2200)

@@ -8,10 +8,10 @@ import numpy as np
 from rainband.core.durations import to_step
 from rainband.core.errors import counted
 from rainband.core.notes import note
-from rainband.core.sources import Source
 from rainband.records.agencies import fields
-from rainband.records.readings import Readings
+from rainband.records.raw_series import RawSeries
 from rainband.records.settings import ReadSettings
+from rainband.tabular.sources import Source
 
 _FACT = re.compile(r"^([A-Za-z][^:\n]*):(.*)", re.MULTILINE)
 _NEEDED = ("station id", "start datetime", "new timestep", "new units", "no data value")
@@ -23,7 +23,7 @@ def recognises(source: Source) -> bool:
     return head.startswith("station id:") and "\nstart datetime:" in head
 
 
-def read(source: Source, settings: ReadSettings) -> Iterator[Readings]:
+def read(source: Source, settings: ReadSettings) -> Iterator[RawSeries]:
     """Read the gauge's totals, on the clock of the agency that supplied them."""
     facts = {key.strip().lower(): value.strip() for key, value in _FACT.findall(source.text)}
     if absent := [key for key in _NEEDED if not facts.get(key)]:
@@ -42,7 +42,7 @@ def read(source: Source, settings: ReadSettings) -> Iterator[Readings]:
         )
     seconds = to_step(step.replace("hr", "h"))
     name = facts.get("original station name", "NA")
-    yield Readings(
+    yield RawSeries(
         gauge,
         fields.times([start], "%Y%m%d%H") + np.arange(len(values)) * np.timedelta64(seconds, "s"),
         fields.numbers(values, "nan", *fields.numbers([missing]))

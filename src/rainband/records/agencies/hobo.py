@@ -8,10 +8,10 @@ import pandas as pd
 
 from rainband.core.arrays import Times
 from rainband.core.errors import InputError
-from rainband.core.sources import Source
 from rainband.records.agencies import fields
-from rainband.records.readings import Readings
+from rainband.records.raw_series import RawSeries
 from rainband.records.settings import ReadSettings
+from rainband.tabular.sources import Source
 
 # The words change with the language, but the offset and the logger's serial number do not.
 _OFFSET = re.compile(r", GMT ?([+-])(\d\d):(\d\d)")
@@ -32,7 +32,7 @@ def recognises(source: Source) -> bool:
     )
 
 
-def read(source: Source, settings: ReadSettings) -> Iterator[Readings]:
+def read(source: Source, settings: ReadSettings) -> Iterator[RawSeries]:
     """Read the tips between the logger's launch and its readout."""
     first, _, rest = source.text.partition("\n")
     title, text = ("", source.text) if _OFFSET.search(first) else (first, rest)
@@ -61,7 +61,7 @@ def read(source: Source, settings: ReadSettings) -> Iterator[Readings]:
     units = column.rpartition(",")[2].strip()
     is_counted = units.lower() not in ("mm", "in") and (rises % 1 == 0).all()
     sign, hours, minutes = _OFFSET.findall(names[clock])[0]
-    yield Readings(
+    yield RawSeries(
         title.partition(":")[2].strip('",;\t ') or None,
         times[is_event],
         rises * fields.mm_per_unit("tips" if is_counted else units, settings),

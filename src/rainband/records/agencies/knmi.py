@@ -6,10 +6,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from rainband.core.durations import DAY, HOUR
-from rainband.core.sources import Source
 from rainband.records.agencies import fields
-from rainband.records.readings import Readings
+from rainband.records.raw_series import RawSeries
 from rainband.records.settings import ReadSettings
+from rainband.tabular.sources import Source
 
 _HEADER = re.compile(r"^[# ]*(STN, *YYYYMMDD,.*)", re.MULTILINE)
 _SITE = re.compile(r"^[# ]+(\d+):? +(-?\d+\.\d+) +(\d+\.\d+) +(\S+) *(.*)", re.MULTILINE)
@@ -21,7 +21,7 @@ def recognises(source: Source) -> bool:
     return _HEADER.search(source.head) is not None
 
 
-def read(source: Source, settings: ReadSettings) -> Iterator[Readings]:
+def read(source: Source, settings: ReadSettings) -> Iterator[RawSeries]:
     """Read each station's totals, in UTC."""
     notes, header, body = _HEADER.split(source.text, maxsplit=1)
     names = [name.strip() for name in header.split(",")]
@@ -36,7 +36,7 @@ def read(source: Source, settings: ReadSettings) -> Iterator[Readings]:
             hours = np.timedelta64(8 if column == "RD" else 24, "h")
             ends = fields.times(part["YYYYMMDD"], "%Y%m%d") + hours
         tenths = fields.numbers(part[column])
-        yield Readings(
+        yield RawSeries(
             str(station),
             ends,
             np.where(tenths == _TRACE, 0, tenths / 10),

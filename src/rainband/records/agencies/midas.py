@@ -9,10 +9,10 @@ import pandas as pd
 from rainband.core.durations import HOUR
 from rainband.core.errors import InputError, counted, listing
 from rainband.core.notes import note
-from rainband.core.sources import Source
 from rainband.records.agencies import fields
-from rainband.records.readings import Readings
+from rainband.records.raw_series import RawSeries
 from rainband.records.settings import ReadSettings
+from rainband.tabular.sources import Source
 
 _MARKER = re.compile(r"^(?:end )?data,*$", re.MULTILINE)
 _NEEDED = ("ob_end_time", "id", "ob_hour_count", "version_num", "src_id", "prcp_amt")
@@ -23,7 +23,7 @@ def recognises(source: Source) -> bool:
     return source.head.startswith("Conventions,G,BADC-CSV") and "midas" in source.head.lower()
 
 
-def read(source: Source, settings: ReadSettings) -> Iterator[Readings]:
+def read(source: Source, settings: ReadSettings) -> Iterator[RawSeries]:
     """Read the station's one-hour totals, in UTC."""
     header, *blocks = _MARKER.split(source.text)
     if len(blocks) != 2 or not blocks[0].strip(",\n "):
@@ -41,7 +41,7 @@ def read(source: Source, settings: ReadSettings) -> Iterator[Readings]:
     frame = _one_gauge(_single_hours(frame, station), station, settings)
     latitude, longitude, *_ = *facts.get("location", []), "", ""
     height, name = (facts.get(key, [""])[0] for key in ("height", "observation_station"))
-    yield Readings(
+    yield RawSeries(
         station,
         frame["end"].to_numpy("datetime64[s]"),
         frame["depth"].to_numpy(float),

@@ -3,11 +3,11 @@
 import re
 from collections.abc import Iterator
 
-from rainband.core.sources import Source
 from rainband.records.agencies import fields
 from rainband.records.agencies.noaa_flags import hourly_totals
-from rainband.records.readings import MM_PER_INCH, Readings
+from rainband.records.raw_series import MM_PER_INCH, RawSeries
 from rainband.records.settings import ReadSettings
+from rainband.tabular.sources import Source
 
 # The station's name may follow its number. Either spaces or commas separate the fields.
 _DAY = re.compile(r"^(\d{6})[ ,].{2,34}HPCP.H[IT].(\d{4}).(\d\d).(\d\d)(.*)", re.MULTILINE)
@@ -21,7 +21,7 @@ def recognises(source: Source) -> bool:
     return _DAY.search(source.head[:2000]) is not None
 
 
-def read(source: Source, settings: ReadSettings) -> Iterator[Readings]:
+def read(source: Source, settings: ReadSettings) -> Iterator[RawSeries]:
     """Read each station's totals, in local standard time."""
     lines = [line for line in source.text.split("\n") if line.strip()]
     rows = [row for line in lines if not line.startswith(("COOPID", "--")) for row in _hours(line)]

@@ -8,7 +8,7 @@ from rainband.core.errors import counted
 from rainband.core.notes import note
 from rainband.network.network import Gauge
 from rainband.records.agencies import fields
-from rainband.records.readings import Readings
+from rainband.records.raw_series import RawSeries
 
 # Accumulated, missing and deleted periods. A comma carries an accumulation into a new month.
 _OPENING = ["a", ",", "[", "{"]
@@ -17,7 +17,7 @@ _UNKNOWN = [*_OPENING, *_CLOSING, "M", "D"]
 _FAILED = ["Q", "q"]
 
 
-def hourly_totals(gauge: str, rows: pd.DataFrame, position: Gauge | None = None) -> Readings:
+def hourly_totals(gauge: str, rows: pd.DataFrame, position: Gauge | None = None) -> RawSeries:
     """Fill in the hours between a station's `rows` of end, depth, flag and quality.
 
     An hour with no row is dry, unless it is in a flagged period, or in a month with no rows.
@@ -47,7 +47,7 @@ def hourly_totals(gauge: str, rows: pd.DataFrame, position: Gauge | None = None)
             "that NOAA flags as accumulated over several hours, deleted or wrong."
         )
     is_unlisted = ~np.isin(hours, ends)
-    return Readings(
+    return RawSeries(
         gauge,
         np.concatenate([ends, hours[is_unlisted]]).astype("datetime64[s]"),
         np.concatenate([rows["depth"].mask(is_void), np.where(is_lost, np.nan, 0)[is_unlisted]]),

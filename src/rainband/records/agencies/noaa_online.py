@@ -9,11 +9,11 @@ import pandas as pd
 from rainband.core.arrays import Floats
 from rainband.core.errors import InputError
 from rainband.core.notes import note
-from rainband.core.sources import Source
 from rainband.records.agencies import fields
 from rainband.records.agencies.noaa_flags import hourly_totals
-from rainband.records.readings import MM_PER_INCH, Readings
+from rainband.records.raw_series import MM_PER_INCH, RawSeries
 from rainband.records.settings import ReadSettings
+from rainband.tabular.sources import Source
 
 _NEEDED = ("STATION", "DATE", "HPCP")
 _PLACE = ("LONGITUDE", "LATITUDE", "ELEVATION", "STATION_NAME")
@@ -26,7 +26,7 @@ def recognises(source: Source) -> bool:
     return set(_NEEDED) <= set(names) and "COOP:" in source.head
 
 
-def read(source: Source, settings: ReadSettings) -> Iterator[Readings]:
+def read(source: Source, settings: ReadSettings) -> Iterator[RawSeries]:
     """Read each station's totals, in local standard time."""
     frame = _table(source.text)
     if "Measurement Flag" not in frame:

@@ -6,10 +6,10 @@ import netCDF4
 import xarray as xr
 
 from rainband.core.errors import InputError
-from rainband.core.sources import LARGEST_UNPACKED, Source
 from rainband.records.agencies import fields
-from rainband.records.readings import Readings
+from rainband.records.raw_series import RawSeries
 from rainband.records.settings import ReadSettings
+from rainband.tabular.sources import LARGEST_UNPACKED, Source
 
 _RAIN = "rainfall_amount"
 _PLACE = ("lon", "lat", "elev", "location")
@@ -27,7 +27,7 @@ def recognises(source: Source) -> bool:
         return False
 
 
-def read(source: Source, settings: ReadSettings) -> Iterator[Readings]:
+def read(source: Source, settings: ReadSettings) -> Iterator[RawSeries]:
     """Read each gauge's totals, in UTC."""
     try:
         with netCDF4.Dataset("memory", memory=source.data) as file:
@@ -50,7 +50,7 @@ def read(source: Source, settings: ReadSettings) -> Iterator[Readings]:
         longitude, latitude, elevation, name = (
             one[key].item() if key in one and one[key].size == 1 else "" for key in _PLACE
         )
-        yield Readings(
+        yield RawSeries(
             gauge,
             times,
             one[_RAIN].to_numpy().astype(float) * scale,

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from rainband.core.durations import HOUR
 from rainband.core.errors import InputError
 from rainband.core.notes import note
-from rainband.core.sources import Source
 from rainband.records.agencies import fields
-from rainband.records.readings import Readings
+from rainband.records.raw_series import RawSeries
 from rainband.records.settings import ReadSettings
+from rainband.tabular.sources import Source
 
 _ROW = re.compile(r"\s*[^\s,;]+\s+\d{4}(\s+\d\d?){4}\s+-?[\d.]+(e[-+]?\d+)?\s*", re.IGNORECASE)
 _NAMES = ["station", "year", "month", "day", "hour", "minute", "value"]
@@ -20,13 +20,13 @@ def recognises(source: Source) -> bool:
     return _ROW.fullmatch(next(_lines(source.head), "")) is not None
 
 
-def read(source: Source, settings: ReadSettings) -> Iterator[Readings]:
+def read(source: Source, settings: ReadSettings) -> Iterator[RawSeries]:
     """Read each station's wet steps. SWMM keeps their units and kind in the model's own file."""
     frame = fields.table(_NAMES, [line.split() for line in _lines(source.text)])
     scale = fields.mm_per_unit("", settings) * _hours_per_value(settings)
     for station, part in frame.groupby("station", sort=False):
         year, month, day, hour, minute = (part[name].str.zfill(2) for name in _NAMES[1:6])
-        yield Readings(
+        yield RawSeries(
             str(station),
             fields.clock_times(year + month + day, "%Y%m%d", hour + minute),
             fields.numbers(part["value"], *settings.missing) * scale,

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from rainband.core.durations import DAY, HOUR
+from rainband.records.quality.gauge_series import Finding, GaugeSeries
 from rainband.records.quality.neighbours import typical
-from rainband.records.quality.series import Doubt, GaugeSeries
 
 _LEAST_MM = 5
 _LONGEST_DAYS = 31
@@ -14,7 +14,7 @@ _LONGEST_DAYS = 31
 _PASSAGE = 3 * HOUR
 
 
-def find_accumulated(series: GaugeSeries, neighbours: Sequence[GaugeSeries]) -> Iterator[Doubt]:
+def find_accumulated(series: GaugeSeries, neighbours: Sequence[GaugeSeries]) -> Iterator[Finding]:
     """Find lone depths that end a silent spell, and match what the neighbours had during it."""
     if not neighbours:
         return
@@ -39,4 +39,4 @@ def find_accumulated(series: GaugeSeries, neighbours: Sequence[GaugeSeries]) -> 
                 f"{depth:g} mm at once after {days:.0f} days of nothing, "
                 f"in which its neighbours had {missed:.0f} mm"
             )
-            yield Doubt(start, step + 1, reason)
+            yield Finding(start, step + 1, reason)

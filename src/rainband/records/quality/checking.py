@@ -9,22 +9,22 @@ import xarray as xr
 
 from rainband.core.arrays import Flags, Integers, Times
 from rainband.core.cube import times_of
-from rainband.core.durations import spell
+from rainband.core.durations import format_duration
 from rainband.core.errors import listing
 from rainband.core.notes import note
 from rainband.records.quality.accumulated import find_accumulated
 from rainband.records.quality.clock import find_wrong_clock
 from rainband.records.quality.false_dry import find_false_dry
+from rainband.records.quality.findings import DEPTHS, KINDS, MASKS, Quality
+from rainband.records.quality.gauge_series import Finding, GaugeSeries, series_of
 from rainband.records.quality.impossible import find_impossible
 from rainband.records.quality.neighbours import REACH_KM, neighbours_of
-from rainband.records.quality.quality import DEPTHS, KINDS, MASKS, Quality
-from rainband.records.quality.series import Doubt, GaugeSeries, series_of
 from rainband.records.quality.stuck import find_stuck
 from rainband.records.quality.timing import storm_slowness
 from rainband.records.quality.units import find_wrong_units
 from rainband.records.screening import detect_resolution, enough_seconds
 
-Finding = tuple[int, str, Doubt]
+_GaugeFinding = tuple[int, str, Finding]
 
 
 def check(records: xr.Dataset) -> Quality:
@@ -61,11 +61,11 @@ def check(records: xr.Dataset) -> Quality:
     return Quality(records, table.set_index("gauge"), findings, _labelled(flags, records))
 
 
-def _search(network: Sequence[GaugeSeries]) -> list[Finding]:
+def _search(network: Sequence[GaugeSeries]) -> list[_GaugeFinding]:
     """Run the checks in turn, each blind to what those before it found."""
-    found: list[Finding] = []
+    found: list[_GaugeFinding] = []
 
-    def sweep(kind: str, find: Callable[[int], Iterable[Doubt]]) -> None:
+    def sweep(kind: str, find: Callable[[int], Iterable[Finding]]) -> None:
         new = [(site, kind, stretch) for site in range(len(network)) for stretch in find(site)]
         for site, _, stretch in new:
             network[site].depths[stretch.start : stretch.stop] = np.nan
@@ -121,7 +121,7 @@ def _describe(series: GaugeSeries, flags: Integers, times: Times) -> dict[str, A
         "gauge": series.gauge,
         "start": start,
         "end": end,
-        "step": spell(series.step),
+        "step": format_duration(series.step),
         "coverage": coverage,
         "resolution": detect_resolution(series.depths[np.isfinite(series.depths)]),
         "flagged": np.count_nonzero(flags) / max(len(held), 1),

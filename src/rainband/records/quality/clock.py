@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from rainband.core.arrays import Floats, Integers
-from rainband.core.durations import DAY, HOUR, spell
+from rainband.core.durations import DAY, HOUR, format_duration
+from rainband.records.quality.gauge_series import Finding, GaugeSeries
 from rainband.records.quality.neighbours import distance
 from rainband.records.quality.runs import departures, runs, widened
-from rainband.records.quality.series import Doubt, GaugeSeries
 from rainband.records.quality.timing import delayed, matches, pulse
 
 # Costs are in wet days that match nothing.
@@ -21,7 +21,7 @@ _SLOW_STORM_KM_PER_HOUR = 30
 
 def find_wrong_clock(
     series: GaugeSeries, neighbours: Sequence[GaugeSeries], slowness: Floats | None
-) -> Iterator[Doubt]:
+) -> Iterator[Finding]:
     """Find stretches whose rain matches the neighbours' better once it is moved in time.
 
     Storms take time to travel, which `slowness` allows for. Without it, lags that travel could
@@ -56,9 +56,9 @@ def find_wrong_clock(
         lag, steps = int(lags[state]), wet[np.isin(wet // day, days[start:stop])]
         if abs(lag) > slack + 0.5 and _most_agree(own, rows, steps, lag):
             way = "later" if lag > 0 else "earlier"
-            reason = f"its rain comes {spell(abs(lag) * tick)} {way} than its neighbours'"
+            reason = f"its rain comes {format_duration(abs(lag) * tick)} {way} than its neighbours'"
             length = len(series.depths)
-            yield Doubt(*widened(days, start, stop, day * tick // series.step, length), reason)
+            yield Finding(*widened(days, start, stop, day * tick // series.step, length), reason)
 
 
 def _most_agree(own: Floats, rows: Floats, steps: Integers, lag: int) -> bool:

@@ -6,9 +6,9 @@ import numpy as np
 
 from rainband.core.arrays import Floats
 from rainband.core.durations import DAY
+from rainband.records.quality.gauge_series import Finding, GaugeSeries
 from rainband.records.quality.neighbours import daily_totals, typical
 from rainband.records.quality.runs import runs
-from rainband.records.quality.series import Doubt, GaugeSeries
 
 _CHANCE = 1e-4
 _LEAST_DAILY_CHANCE = 0.01
@@ -16,7 +16,7 @@ _CLASSES_MM = (0.25, 0.5, 1, 2, 4, 8)
 _LONGEST_DAYS = 365
 
 
-def find_false_dry(series: GaugeSeries, neighbours: Sequence[GaugeSeries]) -> Iterator[Doubt]:
+def find_false_dry(series: GaugeSeries, neighbours: Sequence[GaugeSeries]) -> Iterator[Finding]:
     """Find dry spells that the neighbours' rain makes too unlikely.
 
     With no neighbour to ask, only a whole dry year or a record without any rain is doubted.
@@ -32,9 +32,9 @@ def find_false_dry(series: GaugeSeries, neighbours: Sequence[GaugeSeries]) -> It
         if surprise[whole].sum() > -np.log(_CHANCE):
             rain = np.nansum(around[whole])
             reason = f"dry for {days:,.0f} days while its neighbours had {rain:,.0f} mm"
-            yield Doubt(start, stop, reason)
+            yield Finding(start, stop, reason)
         elif np.isnan(around[whole]).all() and (days > _LONGEST_DAYS or dry.all()):
-            yield Doubt(start, stop, f"no rain at all in {days:,.0f} days of records")
+            yield Finding(start, stop, f"no rain at all in {days:,.0f} days of records")
 
 
 def _evidence(series: GaugeSeries, neighbours: Sequence[GaugeSeries]) -> tuple[Floats, Floats]:

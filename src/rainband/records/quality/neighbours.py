@@ -6,7 +6,7 @@ import numpy as np
 
 from rainband.core.arrays import Floats
 from rainband.core.durations import DAY
-from rainband.records.quality.series import GaugeSeries, totals
+from rainband.records.quality.gauge_series import GaugeSeries, totals
 
 REACH_KM = 100
 _WANTED = 5

@@ -5,15 +5,15 @@ from collections.abc import Iterator
 import numpy as np
 
 from rainband.core.durations import HOUR
+from rainband.records.quality.gauge_series import Finding, GaugeSeries
 from rainband.records.quality.runs import runs
-from rainband.records.quality.series import Doubt, GaugeSeries
 
 _CHANCE = 1e-6
 _LEAST_STEPS = 4
 _LEAST_SECONDS = 4 * HOUR
 
 
-def find_stuck(series: GaugeSeries) -> Iterator[Doubt]:
+def find_stuck(series: GaugeSeries) -> Iterator[Finding]:
     """Find runs of one wet depth that are too long for chance.
 
     Drizzle repeats itself far more readily than heavy rain, so the chance of a repeat is learnt
@@ -30,4 +30,4 @@ def find_stuck(series: GaugeSeries) -> Iterator[Doubt]:
     long = lengths >= max(_LEAST_STEPS, series.steps_in(_LEAST_SECONDS))
     for run in np.flatnonzero(long & ((lengths - 1) * np.log(repeat[size]) < np.log(_CHANCE))):
         reason = f"{depths[run]:g} mm in each of {lengths[run]:,} steps running"
-        yield Doubt(held[starts[run]], held[stops[run] - 1] + 1, reason)
+        yield Finding(held[starts[run]], held[stops[run] - 1] + 1, reason)

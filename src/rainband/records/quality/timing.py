@@ -7,7 +7,7 @@ from scipy.optimize import least_squares
 
 from rainband.core.arrays import Floats, Integers
 from rainband.core.durations import HOUR
-from rainband.records.quality.series import GaugeSeries, totals
+from rainband.records.quality.gauge_series import GaugeSeries, totals
 
 _LEAST_GAUGES = 5
 _LEAST_WET_HOURS = 100

@@ -6,9 +6,9 @@ import numpy as np
 
 from rainband.core.arrays import ratio
 from rainband.core.durations import DAY
+from rainband.records.quality.gauge_series import Finding, GaugeSeries
 from rainband.records.quality.neighbours import daily_totals, typical
 from rainband.records.quality.runs import departures, widened
-from rainband.records.quality.series import Doubt, GaugeSeries
 
 _TENFOLD = np.log(10)
 _STATES = np.array([0, _TENFOLD, -_TENFOLD])
@@ -19,7 +19,7 @@ _WET_DAY_MM = 1
 _SLIPS = {10: "tenths of a mm", 0.1: "cm", 1 / 25.4: "inches", 25.4: "mm converted as if inches"}
 
 
-def find_wrong_units(series: GaugeSeries, neighbours: Sequence[GaugeSeries]) -> Iterator[Doubt]:
+def find_wrong_units(series: GaugeSeries, neighbours: Sequence[GaugeSeries]) -> Iterator[Finding]:
     """Find stretches in which wet days are several times wetter or drier than at the neighbours."""
     if not neighbours:
         return
@@ -33,7 +33,7 @@ def find_wrong_units(series: GaugeSeries, neighbours: Sequence[GaugeSeries]) -> 
         # Most neighbours must agree, or the fault may be one of theirs.
         if typical(np.log(factors) * np.sign(_STATES[state])) > np.log(_LEAST_FACTOR):
             steps = widened(days, start, stop, series.steps_in(DAY), len(series.depths))
-            yield Doubt(*steps, _reason(float(np.nanmedian(factors))))
+            yield Finding(*steps, _reason(float(np.nanmedian(factors))))
 
 
 def _reason(factor: float) -> str:

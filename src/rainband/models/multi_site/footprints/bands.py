@@ -5,11 +5,12 @@ from typing import Annotated, Any, Self
 
 import numpy as np
 
-from rainband.core.arrays import Flags, Floats, Integers, compiled
+from rainband.core.arrays import Flags, Floats, Integers
+from rainband.core.compiling import compiled
 from rainband.core.errors import ModelError, listing
-from rainband.models.component import Parameter, remembered
+from rainband.models.integrals.quadrature import Precision
 from rainband.models.multi_site.footprints.footprint import Footprint
-from rainband.models.quadrature import Precision
+from rainband.models.parts.component import Parameter, cached
 from rainband.network.places import Domain, Pairs, Places
 
 CellWidth = Annotated[
@@ -42,7 +43,7 @@ class DiscFootprint(Footprint):
     def initial(cls, domain: Domain, **given: Any) -> Self:
         return super().initial(domain, **{"radius": domain.radius} | given)
 
-    @remembered
+    @cached
     def overlaps(
         self, pairs: Pairs, directions: tuple[float, ...], precision: Precision
     ) -> tuple[Floats, Floats]:

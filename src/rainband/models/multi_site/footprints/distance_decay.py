@@ -6,8 +6,8 @@ from typing import Annotated
 import numpy as np
 
 from rainband.core.arrays import Flags, Floats, Integers
-from rainband.models.catalogue import Coverage
-from rainband.models.component import Parameter, PerSite
+from rainband.models.catalogues.catalogue import Coverage
+from rainband.models.integrals.quadrature import Precision
 from rainband.models.multi_site.footprints.footprint import (
     Footprint,
     HitChances,
@@ -15,7 +15,7 @@ from rainband.models.multi_site.footprints.footprint import (
     poisson_cells,
 )
 from rainband.models.multi_site.footprints.tiles import Tilings
-from rainband.models.quadrature import Precision
+from rainband.models.parts.component import Parameter, PerSite
 from rainband.network.places import Domain, Pairs, Places
 
 

@@ -6,9 +6,9 @@ from typing import ClassVar, NamedTuple, Self
 import numpy as np
 
 from rainband.core.arrays import Floats, Integers
-from rainband.models.catalogue import Coverage
-from rainband.models.component import Component, remembered
-from rainband.models.quadrature import Precision
+from rainband.models.catalogues.catalogue import Coverage
+from rainband.models.integrals.quadrature import Precision
+from rainband.models.parts.component import Component, cached
 from rainband.network.places import Domain, Pairs, Places
 
 
@@ -73,7 +73,7 @@ class Footprint(Component):
         """Mend what a search may break although it keeps each parameter within its bounds."""
         return self
 
-    @remembered
+    @cached
     def overlaps(
         self, pairs: Pairs, directions: tuple[float, ...], precision: Precision
     ) -> tuple[Floats, Floats]:
@@ -85,7 +85,7 @@ class Footprint(Component):
             np.broadcast_to((hits.weight * hits.first * hits.second).sum(axis=-1), shape),
         )
 
-    @remembered
+    @cached
     def site_chances(
         self, places: Places, directions: tuple[float, ...], precision: Precision
     ) -> tuple[Floats, Floats]:

@@ -9,15 +9,15 @@ from pydantic import field_validator
 
 from rainband.core.arrays import Flags, Floats, Integers
 from rainband.core.errors import ModelError, unknown
-from rainband.models.catalogue import Coverage
-from rainband.models.component import Parameter
+from rainband.models.catalogues.catalogue import Coverage
+from rainband.models.integrals.quadrature import Precision
 from rainband.models.multi_site.footprints.footprint import (
     Footprint,
     HitChances,
     nested_chances,
     poisson_cells,
 )
-from rainband.models.quadrature import Precision
+from rainband.models.parts.component import Parameter
 from rainband.network.places import Domain, Pairs, Places
 
 MOST_GAUGES = 6

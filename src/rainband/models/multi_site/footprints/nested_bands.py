@@ -5,11 +5,11 @@ from typing import Annotated
 import numpy as np
 
 from rainband.core.arrays import Floats, Integers
-from rainband.models.catalogue import Coverage
-from rainband.models.component import Parameter
+from rainband.models.catalogues.catalogue import Coverage
+from rainband.models.integrals.quadrature import Precision, gamma_rule, graded
 from rainband.models.multi_site.footprints.bands import Bands, CellWidth, DiscFootprint, StormWidth
 from rainband.models.multi_site.footprints.footprint import HitChances, poisson_cells
-from rainband.models.quadrature import Precision, gamma_rule, graded
+from rainband.models.parts.component import Parameter
 from rainband.network.places import Domain, Pairs
 
 

@@ -6,12 +6,12 @@ from typing import Annotated
 import numpy as np
 
 from rainband.core.arrays import Floats, Integers
-from rainband.models.catalogue import Coverage
-from rainband.models.component import Parameter
+from rainband.models.catalogues.catalogue import Coverage
+from rainband.models.integrals.quadrature import Precision, exponential_difference, graded
 from rainband.models.multi_site.footprints.bands import Bands, CellWidth
 from rainband.models.multi_site.footprints.footprint import Footprint, HitChances
 from rainband.models.multi_site.footprints.touching_cells import touching_cells
-from rainband.models.quadrature import Precision, exponential_difference, graded
+from rainband.models.parts.component import Parameter
 from rainband.network.places import Domain, Pairs
 
 # Storms farther off than this many times the reach of their cells bring under 1e-7 of the rain.

@@ -3,9 +3,9 @@
 import numpy as np
 
 from rainband.core.arrays import Floats
-from rainband.models.component import remembered
+from rainband.models.integrals.quadrature import Precision
 from rainband.models.multi_site.footprints.scattered_bands import FARTHEST, ScatteredBands
-from rainband.models.quadrature import Precision
+from rainband.models.parts.component import cached
 from rainband.network.places import Domain, Pairs
 
 # The closed form is 0/0 at equal rates. Holding them this far apart errs by its square.
@@ -25,7 +25,7 @@ class StationaryBands(ScatteredBands):
     def storm_measure(self, domain: Domain) -> float:
         return 2 * (domain.radius + FARTHEST * self.reach)
 
-    @remembered
+    @cached
     def overlaps(
         self, pairs: Pairs, directions: tuple[float, ...], precision: Precision
     ) -> tuple[Floats, Floats]:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from rainband.core.arrays import Floats
-from rainband.models.catalogue import Coverage
+from rainband.models.catalogues.catalogue import Coverage
 from rainband.models.multi_site.footprints.bands import Bands, DiscFootprint, StormWidth
 from rainband.models.multi_site.footprints.whole_storms import StormFootprint
 from rainband.network.places import Domain, Pairs

@@ -6,8 +6,9 @@ from typing import Self
 
 import numpy as np
 
-from rainband.core.arrays import Floats, Integers, compiled
-from rainband.core.hashing import scramble, uniform
+from rainband.core.arrays import Floats, Integers
+from rainband.core.compiling import compiled
+from rainband.models.catalogues.hashing import scramble, uniform
 from rainband.network.places import Places
 
 

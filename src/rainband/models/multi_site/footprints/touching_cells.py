@@ -8,7 +8,8 @@ import math
 
 import numpy as np
 
-from rainband.core.arrays import Floats, Integers, compiled
+from rainband.core.arrays import Floats, Integers
+from rainband.core.compiling import compiled
 
 
 def touching_cells(

@@ -6,14 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from rainband.core.arrays import Flags, Floats, Integers
-from rainband.models.catalogue import Coverage
+from rainband.models.catalogues.catalogue import Coverage
+from rainband.models.integrals.quadrature import Precision
 from rainband.models.multi_site.footprints.footprint import (
     Footprint,
     HitChances,
     nested_chances,
     poisson_cells,
 )
-from rainband.models.quadrature import Precision
 from rainband.network.places import Domain, Pairs, Places
 
 

@@ -1,0 +1,1 @@
+"""How rain behaves across a network, before any model is fitted."""

@@ -1,0 +1,1 @@
+"""Shifting a model to a changed climate."""

@@ -1,0 +1,75 @@
+"""Reading and checking monthly change factors."""
+
+import calendar
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from rainband.core.arrays import Floats
+from rainband.core.errors import InputError, listing, unknown
+from rainband.core.files import PathLike, existing_file, naming_file
+from rainband.core.notes import note
+from rainband.tabular.numbers import to_numbers
+from rainband.tabular.tables import key_of, read_table
+
+STATISTICS = ("mean", "variance", "skewness", "wet_fraction")
+
+Factors = PathLike | pd.DataFrame | Mapping[str, float | Sequence[float]]
+
+_MONTHS = range(1, 13)
+_NAMES = {name.lower(): str(n) for n, name in enumerate(calendar.month_abbr) if name}
+_HOW = "Give future over present as a ratio: 1.1 for a rise of 10%, and 0.9 for a fall of 10%."
+_LARGEST, _LEAST_USUAL, _MOST_USUAL_MEAN = 5.0, 0.4, 2.0
+
+
+def read_factors(source: Factors) -> pd.DataFrame:
+    """Give checked ratios by month, with a column for each statistic that is to change."""
+    if isinstance(source, str | Path):
+        file = existing_file(source, "change factors")
+        with naming_file(file):
+            return _checked(read_table(file, {key_of(name) for name in ("month", *STATISTICS)}))
+    if isinstance(source, pd.DataFrame):
+        return _checked(source.reset_index(drop=source.index.name is None))
+    if not isinstance(source, Mapping) or any(np.size(v) not in (1, 12) for v in source.values()):
+        raise InputError(
+            "Give the factors as a file, a table, or one or twelve for each statistic."
+        )
+    return _checked(pd.DataFrame({"month": _MONTHS, **source}))
+
+
+def _checked(table: pd.DataFrame) -> pd.DataFrame:
+    known = {key_of(name): name for name in ("month", *STATISTICS)}
+    for heading in table.columns:
+        if key_of(heading) not in known:
+            raise InputError(unknown("column", heading, known.values()))
+    table = table.rename(columns=lambda heading: known[key_of(heading)])
+    if table.columns.has_duplicates or not {"month", "mean"} <= set(table.columns):
+        raise InputError("It needs one column called month, one called mean, and none twice.")
+    months = to_numbers(table["month"].map(lambda m: _NAMES.get(str(m).lower()[:3], m)))[0]
+    if absent := [month for month in _MONTHS if month not in months]:
+        raise InputError(f"It has no row for month {listing(absent)}. Give 1 if nothing changes.")
+    if len(months) != len(_MONTHS):
+        raise InputError(f"It has {len(months)} rows. Give one for each month, from 1 to 12.")
+    table = table.iloc[np.argsort(months)]
+    ratios = {name: _ratios(table[name], name) for name in STATISTICS if name in table}
+    for name, column in ratios.items():
+        if np.median(column) < _LEAST_USUAL:
+            raise InputError(f"Its {name} factors look like changes, not ratios. {_HOW}")
+    if (large := np.flatnonzero(ratios["mean"] > _MOST_USUAL_MEAN)).size:
+        note(f"The mean rain is to more than double in month {listing(large + 1)}. {_HOW}")
+    return pd.DataFrame(ratios, pd.Index(_MONTHS, name="month"))
+
+
+def _ratios(cells: "pd.Series", name: str) -> Floats:
+    ratios = to_numbers(cells)[0]
+    # Small percentages could pass for ratios, were it not that all are whole.
+    are_whole = not (ratios % 1).any() if np.isfinite(ratios).all() else False
+    for month, cell, ratio in zip(_MONTHS, cells, ratios, strict=True):
+        fault = "is not a positive number" if not ratio > 0 or np.isinf(ratio) else ""
+        if "%" in str(cell) or _LARGEST <= ratio < np.inf or (are_whole and ratio >= 3):
+            fault = "looks like a percentage"
+        if fault:
+            raise InputError(f"The {name} factor of month {month}, {cell!s:.20}, {fault}. {_HOW}")
+    return ratios

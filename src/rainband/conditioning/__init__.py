@@ -1,0 +1,1 @@
+"""Rain that honours measurements."""

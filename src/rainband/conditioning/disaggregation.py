@@ -1,0 +1,263 @@
+"""Turning daily totals into finer rain, by scaling days from a long simulation."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+import xarray as xr
+
+from rainband.conditioning.analogues import draw_in_sequence, features, nearest
+from rainband.core.arrays import Floats, Integers, ratio
+from rainband.core.cube import clock_of, with_realizations
+from rainband.core.durations import DAY, HOUR, Duration, format_duration
+from rainband.core.errors import InputError, counted, listing, unknown
+from rainband.core.notes import note
+from rainband.models.rainfall_model import RainfallModel
+from rainband.records.screening import check_depths
+from rainband.simulation.piecewise import PiecewiseRain
+from rainband.simulation.request import DEFAULT_START, Simulation, check_request, to_start
+from rainband.statistics.totals import Series
+
+_YEARS, _YEARS_IF_LARGE, _LARGE_NETWORK = 1000, 400, 30
+_CANDIDATES = 32
+# A brief shower that is scaled up any further would be a cloudburst that never fell.
+_MOST_SCALING = 3.0
+# A gauge that outdoes its analogue was likely under a cell's core. With this power of the scaling,
+# a model's own daily totals turn into hours with its variance and maxima.
+_SHARPENING = 0.3
+_NEAREST_KM = 1.0
+_TRACE_MM = 1e-3
+
+
+@dataclass(frozen=True)
+class Disaggregation(PiecewiseRain):
+    """Observed days, and for each wet one the days of a `library` that it may be shaped like.
+
+    `simulated` holds the library's daily totals, and `edges` the shares of the network's rain that
+    fall in each day's first and last hours.
+    """
+
+    days: Series
+    library: Simulation
+    simulated: Floats
+    edges: Floats
+    candidates: Integers
+    utc_offset: float | None
+    start: np.datetime64
+    step: int
+    steps: int
+    realizations: int | None
+
+    @classmethod
+    def of(
+        cls,
+        model: RainfallModel,
+        daily: xr.Dataset,
+        seed: int | None = None,
+        step: Duration | None = None,
+        realizations: int | None = None,
+    ) -> Self:
+        """Check a request, and find the analogues. The arguments are those of `disaggregate`."""
+        check_request(1, seed, realizations)
+        if not isinstance(model, RainfallModel):
+            raise InputError("Expected a model, and then the daily records.")
+        ids, clock = _gauges(model, daily), clock_of(daily)
+        if clock.step != DAY:
+            raise InputError(
+                f"These records have a step of {format_duration(clock.step)}, so they are not "
+                "daily. Give daily totals, or read these with the setting step = '1d'."
+            )
+        days = Series.of(daily, ids)
+        check_depths(days.depths, ids, days.start, DAY)
+        if (hour := _day_start(days)) != model.clock.day_start:
+            note(
+                f"These days begin at {hour:g} h, and the model's at {model.clock.day_start:g} h. "
+                "If the records have only dates, read them with the day_start of their gauges."
+            )
+        library = Simulation.of(
+            model,
+            years=_YEARS if len(ids) <= _LARGE_NETWORK else _YEARS_IF_LARGE,
+            seed=seed,
+            start=to_start(DEFAULT_START, hour),
+            step=step or format_duration(HOUR if model.clock.step == DAY else model.clock.step),
+            gauges=ids,
+        )
+        simulated, edges = _summarise(library)
+        candidates = _candidates(model, days, Series(simulated, library.start, DAY), ids)
+        timing = days.start, library.step, days.steps * DAY // library.step
+        return cls(
+            days, library, simulated, edges, candidates, clock.utc_offset, *timing, realizations
+        )
+
+    @cached_property
+    def header(self) -> xr.Dataset:
+        header = self.library.header.assign_attrs(
+            title="Disaggregated rain",
+            source="Observed daily totals. The rain within each day is synthetic, by rainband.",
+            day_start_hour=_day_start(self.days),
+            scaling=self.describe_scaling(),
+        )
+        header.attrs.pop("utc_offset_hours", None)
+        if self.utc_offset is not None:
+            header.attrs["utc_offset_hours"] = self.utc_offset
+        return with_realizations(header, self.realizations) if self.realizations else header
+
+    def describe_scaling(self) -> str:
+        """Say how far the analogues of the first realization had to be scaled."""
+        wet = self.days.depths > 0
+        if not wet.any():
+            return "No day was wet, so nothing was scaled."
+        seen, made = self.days.depths[wet], self.simulated[:, self._analogues(0)][wet]
+        factors = _scaling(seen, made)
+        low, middle, high = np.quantile(
+            factors, [0.05, 0.5, 0.95], weights=seen, method="inverted_cdf"
+        )
+        borrowed = np.maximum(seen - _MOST_SCALING * made, 0).sum() / seen.sum()
+        return (
+            f"Nine tenths of the rain was scaled by between {low:.2f} and {high:.2f}, with a "
+            f"median of {middle:.2f}. {borrowed:.1%} of it took its timing from nearby gauges."
+        )
+
+    def pieces(self) -> Iterator[slice]:
+        # Each piece reads the whole library, so there is only one.
+        yield slice(0, self.steps)
+
+    def wet_values(self) -> float:
+        return np.count_nonzero(self.days.depths > 0) * (DAY // self.step) / 2
+
+    def fill(self, rain: Floats, first: int, realization: int = 0) -> None:
+        library = _at_step(self.library, math.gcd(self.step, HOUR))
+        per_day, analogues = DAY // library.step, self._analogues(realization)
+        by_day, wet = rain.reshape(*self.days.depths.shape, -1), (self.days.depths > 0).any(axis=0)
+        for piece in library.pieces():
+            begin, end = piece.start // per_day, piece.stop // per_day
+            wanted = np.flatnonzero(wet & (analogues >= begin) & (analogues < end))
+            if wanted.size:
+                shapes = library.rain(piece).reshape(len(rain), -1, per_day)
+                shapes = shapes[:, analogues[wanted] - begin].astype(float)
+                totals = self.days.depths[:, wanted]
+                scaled = _sharpened(self._scaled(shapes, totals), _scaling(totals, shapes.sum(-1)))
+                by_day[:, wanted] = scaled.reshape(*totals.shape, DAY // self.step, -1).sum(-1)
+        by_day[np.isnan(self.days.depths)] = np.nan
+
+    def _analogues(self, realization: int) -> Integers:
+        rng = np.random.default_rng([self.library.seed, realization])
+        ranks = draw_in_sequence(
+            self.edges[0, self.candidates], self.edges[1, self.candidates], rng
+        )
+        return self.candidates[np.arange(self.days.steps), ranks]
+
+    def _scaled(self, shapes: Floats, totals: Floats) -> Floats:
+        """Scale rain by gauge, day and step to its totals. Nearby gauges make up any lack."""
+        places, made = self.library.layout.places, shapes.sum(axis=-1)
+        distance = np.hypot(*(np.subtract.outer(axis, axis) for axis in (places.x, places.y)))
+        nearby = np.tensordot(np.maximum(distance, _NEAREST_KM) ** -2, shapes, 1)
+        own = np.minimum(totals, _MOST_SCALING * made)
+        factors = np.nan_to_num([ratio(own, made), ratio(totals - own, nearby.sum(axis=-1))])
+        return np.asarray(factors[0, ..., None] * shapes + factors[1, ..., None] * nearby)
+
+
+def disaggregate(
+    model: RainfallModel,
+    daily: xr.Dataset,
+    *,
+    seed: int | None = None,
+    step: Duration | None = None,
+    realizations: int | None = None,
+) -> xr.Dataset:
+    """Give rain within each day whose totals are the observed ones.
+
+    Parameters
+    ----------
+    model
+        Fitted to sub-daily records of the same gauges.
+    daily
+        Daily records from `read_records`, at some or all of the model's gauges.
+    seed, realizations
+        As for `simulate`.
+    step
+        Any number of minutes that divides a day. By default, the model's.
+
+    Returns
+    -------
+    xarray.Dataset
+        A cube like those of `simulate`. Its attribute ``scaling`` says how much was needed.
+    """
+    return Disaggregation.of(model, daily, seed, step, realizations).to_cube()
+
+
+def _gauges(model: RainfallModel, daily: Any) -> tuple[str, ...]:
+    if not (isinstance(daily, xr.Dataset) and "site_id" in daily.variables):
+        raise InputError("Give the daily records as read_records(path, model.network) gives them.")
+    recorded = daily["site_id"].values.tolist()
+    for name in recorded:
+        if name not in model.network.ids:
+            raise InputError(unknown("gauge", name, model.network.ids))
+    return tuple(name for name in model.network.ids if name in recorded)
+
+
+def _day_start(days: Series) -> float:
+    return int(days.start.astype(np.int64)) % DAY / HOUR
+
+
+def _at_step(library: Simulation, step: int) -> Simulation:
+    return replace(library, step=step, steps=library.steps * library.step // step)
+
+
+def _summarise(library: Simulation) -> tuple[Floats, Floats]:
+    """Give daily totals by gauge, and the network's shares in each day's first and last hours."""
+    hourly, totals, edges = _at_step(library, HOUR), [], []
+    for piece in hourly.pieces():
+        rain = hourly.rain(piece).reshape(len(library.layout.places), -1, DAY // HOUR)
+        totals.append(rain.sum(axis=-1))
+        edges.append(ratio(rain[..., [0, -1]].sum(axis=0).T, totals[-1].sum(axis=0)))
+    return np.hstack(totals), np.nan_to_num(np.hstack(edges))
+
+
+def _scaling(seen: Floats, made: Floats) -> Floats:
+    return np.asarray(seen / np.maximum(made, _TRACE_MM))
+
+
+def _sharpened(rain: Floats, scaling: Floats) -> Floats:
+    """Move rain that was scaled up towards its day's wettest hours, and keep the day's total."""
+    by_hour = rain.reshape(*scaling.shape, DAY // HOUR, -1)
+    powers = scaling.clip(1, _MOST_SCALING) ** _SHARPENING - 1
+    peaked = (by_hour * by_hour.sum(-1, keepdims=True) ** powers[..., None, None]).reshape(
+        rain.shape
+    )
+    return np.asarray(peaked * np.nan_to_num(ratio(rain.sum(-1), peaked.sum(-1)))[..., None])
+
+
+def _candidates(
+    model: RainfallModel, days: Series, simulated: Series, ids: tuple[str, ...]
+) -> Integers:
+    """Find each wet day's analogues in its own season, and warn of any that outdoes them all."""
+    seen, made = features(days.depths), features(simulated.depths)
+    usable = np.flatnonzero(
+        np.isfinite(made).all(axis=1) & (simulated.depths > _TRACE_MM).any(axis=0)
+    )
+    candidates, beyond = np.zeros((days.steps, _CANDIDATES), np.intp), []
+    for name, season in model.seasons.items():
+        own = np.intersect1d(
+            days.within(season.months), np.flatnonzero((days.depths > 0).any(axis=0))
+        )
+        if not own.size:
+            continue
+        pool = np.intersect1d(simulated.within(season.months), usable)
+        if not season.storm_types or len(pool) < _CANDIDATES:
+            note(f"The model has no rain in {name}, so days of other seasons shape its wet days.")
+            pool = usable
+        candidates[own] = pool[nearest(seen[own], made[pool], _CANDIDATES)]
+        wettest = simulated.depths[:, pool].max(axis=1, keepdims=True)
+        beyond += [(own[day], site) for site, day in np.argwhere(days.depths[:, own] > wettest)]
+    if beyond:
+        dates = np.datetime_as_string(days.times, unit="D")
+        found = (f"{days.depths[s, d]:g} mm at {ids[s]} on {dates[d]}" for d, s in sorted(beyond))
+        note(
+            f"{counted(len(beyond), 'total')} beyond anything that the model made in that season: "
+            f"{listing(found, 5)}. Check the records, and do not trust those days' peaks."
+        )
+    return candidates

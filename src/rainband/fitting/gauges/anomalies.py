@@ -1,0 +1,75 @@
+"""How each gauge's record departs from a model, and how much of that could be chance."""
+
+import numpy as np
+
+from rainband.core.arrays import Floats, ratio
+from rainband.core.durations import HOUR
+from rainband.models.exact import Formulae
+from rainband.models.integrals.quadrature import QUICK
+from rainband.models.parts.storm_type import Windows
+from rainband.models.season_model import SeasonModel
+from rainband.statistics.table import Statistics
+
+_LEAST_ERROR = 0.004
+_USUAL_ERROR = 0.05
+_LARGEST_ANOMALY = 3.0
+
+
+class Anomalies:
+    """The statistics that tell one season's gauges apart. The mean comes first.
+
+    Attributes
+    ----------
+    weights
+        By gauge and statistic, 1 over the variance of the sampling error that the rest of the
+        network does not share. It is 0 where the statistic is unknown.
+    """
+
+    def __init__(self, observed: Statistics, season: str, resolution: float) -> None:
+        self.places, self._resolution = observed.network.places, resolution
+        self._table = observed.table.sel(season=season)
+        self._hours = [seconds / HOUR for seconds in observed.main_durations]
+        aims = [("mean", observed.durations[0] / HOUR, 0), ("dry_probability", self._hours[0], 0)]
+        aims += [("autocorrelation", self._hours[0], 1), *(("variance", h, 0) for h in self._hours)]
+        self._aims = [aim for aim in aims if aim[0] in observed]
+        self._seen, errors = np.stack([self._observed(*aim) for aim in self._aims], axis=-1)
+        self.weights = np.where(np.isfinite(self._seen), errors**-2, 0)
+
+    def of(self, season: SeasonModel) -> Floats:
+        """Give observed minus expected, by gauge and statistic, or 0 where that is unknown."""
+        formulae, gauges = Formulae(season, QUICK, self._resolution), self.places.with_themselves
+        expected = [
+            _on_scale(statistic, formulae.named(statistic, gauges, Windows.of(hours, lag)))
+            for statistic, hours, lag in self._aims
+        ]
+        anomalies = np.nan_to_num(self._seen - np.hstack(expected))
+        return np.asarray(np.clip(anomalies, -_LARGEST_ANOMALY, _LARGEST_ANOMALY))
+
+    def _observed(self, statistic: str, hours: float, lag: int) -> Floats:
+        table = self._table.sel(duration=hours, lag=lag)
+        values = _on_scale(statistic, table[statistic].values)
+        errors = np.full(len(values), _USUAL_ERROR)
+        if f"{statistic}_error" in table:
+            errors = table[f"{statistic}_error"].values
+            errors = errors if statistic == "autocorrelation" else errors / np.exp(values)
+            # A gauge that saw no rain has no spread to go by.
+            errors = np.where(errors > 0, errors, 1.0) * np.sqrt(1 - self._shared(statistic, hours))
+        return np.array([values, np.maximum(errors, _LEAST_ERROR)])
+
+    def _shared(self, statistic: str, hours: float) -> Floats:
+        """Estimate the share of each gauge's sampling variance that moves the whole network."""
+        of_totals = statistic in ("mean", "dry_probability")
+        over = self._hours[-1] if of_totals else hours
+        correlation = np.nan_to_num(self._table["cross_correlation"].sel(duration=over, lag=0))
+        # Two gauges' errors move together only over the time that both recorded.
+        counts = self._table["pair_count"].isel(duration=0).values
+        overlap = ratio(counts, np.sqrt(np.outer(counts.diagonal(), counts.diagonal())))
+        linked = np.nan_to_num(overlap) * np.clip(correlation, 0, 1) ** (1 if of_totals else 2)
+        return np.asarray(np.clip(2 * linked.mean(axis=1) - linked.mean(), 0, 1))
+
+
+def _on_scale(statistic: str, values: Floats) -> Floats:
+    """Put a statistic on a scale where a gauge's adjustments act about linearly."""
+    if statistic == "autocorrelation":
+        return values
+    return np.log(np.maximum(1 - values if statistic == "dry_probability" else values, 1e-12))

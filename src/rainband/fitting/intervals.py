@@ -1,0 +1,42 @@
+"""How far a model's parameters are uncertain, from its bootstrap replicates."""
+
+import numpy as np
+import pandas as pd
+from scipy.stats import t as student
+
+from rainband.core.arrays import Floats
+from rainband.models.parts.component import Parameter
+from rainband.models.rainfall_model import RainfallModel
+
+LEVEL = 0.9
+
+
+def parameter_intervals(model: RainfallModel) -> pd.DataFrame:
+    """Tabulate each varying parameter's estimate and its 90% interval, `low` to `high`.
+
+    An interval is the estimate with Student's t times the replicates' standard deviation, on the
+    scale of the search. That needs fewer replicates than percentiles do.
+    """
+    rows = {}
+    for name, season in model.seasons.items():
+        others = [replicate[name].parts() for replicate in model.replicates]
+        for number, part in season.parts().items():
+            draws = [{key: v for key, _, v in o[number].shown()} for o in others if number in o]
+            for key, spec, estimate in part.shown():
+                values = np.array([draw[key] for draw in draws if key in draw])
+                if len(values) > 1 and np.ptp(values) > 0:
+                    rows[name, number or "all", key] = estimate, *_interval(spec, estimate, values)
+    index = pd.MultiIndex.from_tuples(list(rows), names=["season", "storm_type", "parameter"])
+    return pd.DataFrame(list(rows.values()), index, ["estimate", "low", "high"])
+
+
+def _interval(spec: Parameter, estimate: float, values: Floats) -> Floats:
+    reach = student.ppf([(1 - LEVEL) / 2, (1 + LEVEL) / 2], len(values) - 1)
+    if spec.scale == "compass":
+        turns = (values - estimate + 180) % 360 - 180
+        return np.asarray((estimate + np.clip(reach * turns.std(ddof=1), -179, 179)) % 360)
+    if spec.scale == "log" and values.min() > 0:
+        return np.asarray(
+            np.clip(estimate * np.exp(reach * np.log(values).std(ddof=1)), *spec.possible)
+        )
+    return np.asarray(np.clip(estimate + reach * values.std(ddof=1), *spec.possible))

@@ -1,0 +1,1 @@
+"""What a fit aims at, and how its misfit is measured."""

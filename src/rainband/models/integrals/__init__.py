@@ -1,0 +1,1 @@
+"""Integrals that both single-site and multi-site models need."""

@@ -1,0 +1,1 @@
+"""The families of parts that models are composed of."""

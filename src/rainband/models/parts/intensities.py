@@ -1,0 +1,156 @@
+"""Laws for the intensity of a rain cell."""
+
+import math
+from abc import abstractmethod
+from typing import Annotated
+
+import numpy as np
+from scipy.special import exprel
+
+from rainband.core.arrays import Floats
+from rainband.models.parts.component import Component, Parameter, cached
+
+_LOG_RATES = np.linspace(-9, 14, 231)
+_EXPONENTIALS = np.exp(np.linspace(-15, 3.6, 94))
+
+
+class Intensity(Component):
+    """How hard cells rain. A law supplies its moments, its transform and a way to draw it."""
+
+    family = "intensity law"
+
+    intensity_mean: Annotated[
+        float, Parameter("mm/h", "mean intensity of a cell", typical=(0.3, 10), search=(1e-4, 300))
+    ]
+
+    @abstractmethod
+    def moment(self, order: int) -> float:
+        """Give E[X^order], for orders up to 3."""
+
+    @abstractmethod
+    def laplace(self, rate: Floats) -> Floats:
+        """Give E[exp(-rate X)]."""
+
+    def wetting(self, rates: Floats, hours: Floats) -> Floats:
+        """Give 1 - E[exp(-rate X hours)], with rates on a new first axis."""
+        if np.isinf(rates).all():
+            return (hours > 0)[None].astype(float)
+        return 1 - self.laplace(np.multiply.outer(rates, hours))
+
+    @abstractmethod
+    def draw(self, rng: np.random.Generator, count: int) -> Floats:
+        """Draw intensities in mm/h."""
+
+
+class Exponential(Intensity):
+    """The law of the thesis."""
+
+    kind = "exponential"
+
+    def moment(self, order: int) -> float:
+        return self.intensity_mean**order * math.factorial(order)
+
+    def laplace(self, rate: Floats) -> Floats:
+        return 1 / (1 + rate * self.intensity_mean)
+
+    def draw(self, rng: np.random.Generator, count: int) -> Floats:
+        return rng.exponential(self.intensity_mean, count)
+
+
+class Gamma(Intensity):
+    """Exponential at a shape of 1. Smaller shapes give many faint cells and a few heavy ones."""
+
+    kind = "gamma"
+
+    intensity_shape: Annotated[
+        float, Parameter("", "shape of the gamma law", typical=(0.3, 2), search=(0.15, 20))
+    ]
+
+    def moment(self, order: int) -> float:
+        return math.prod(self.intensity_mean * (1 + r / self.intensity_shape) for r in range(order))
+
+    def laplace(self, rate: Floats) -> Floats:
+        shape = self.intensity_shape
+        return np.exp(-shape * np.log1p(rate * self.intensity_mean / shape))
+
+    def draw(self, rng: np.random.Generator, count: int) -> Floats:
+        # Stuart's (1962) identity: numpy draws shapes above 1 twice as fast as those below.
+        shape = self.intensity_shape
+        shrinking = rng.standard_exponential(count)
+        shrinking *= -1 / shape
+        intensities = rng.standard_gamma(shape + 1, count)
+        intensities *= np.exp(shrinking, out=shrinking)
+        intensities *= self.intensity_mean / shape
+        return intensities
+
+
+class _FromExponential(Intensity):
+    """A law that is a rising function of an exponential variable, and has no simple transform."""
+
+    @abstractmethod
+    def _relative(self, exponential: Floats) -> Floats:
+        """Turn values of a unit exponential into intensities over their mean."""
+
+    def laplace(self, rate: Floats) -> Floats:
+        logs = np.log(np.maximum(rate * self.intensity_mean, 1e-300))
+        table = self.unchecked({"intensity_mean": 1.0})._log_complements()
+        # Below the table, 1 minus the transform is in proportion to the rate.
+        below = np.minimum(logs - _LOG_RATES[0], 0)
+        return np.asarray(-np.expm1(np.interp(logs, _LOG_RATES, table) + below))
+
+    def draw(self, rng: np.random.Generator, count: int) -> Floats:
+        return self.intensity_mean * self._relative(rng.standard_exponential(count))
+
+    @cached
+    def _log_complements(self) -> Floats:
+        weights = _EXPONENTIALS * np.exp(-_EXPONENTIALS)
+        wetting = -np.expm1(-np.outer(np.exp(_LOG_RATES), self._relative(_EXPONENTIALS)))
+        return np.asarray(np.log(wetting @ weights / weights.sum()))
+
+
+class Weibull(_FromExponential):
+    """Exponential at a shape of 1. Smaller shapes give a heavier tail than the gamma law's."""
+
+    kind = "weibull"
+
+    intensity_shape: Annotated[
+        float,
+        Parameter(
+            "", "shape of the Weibull law", possible=(0.2, 5), typical=(0.6, 1.4), search=(0.35, 3)
+        ),
+    ]
+
+    def moment(self, order: int) -> float:
+        scale = self.intensity_mean / math.gamma(1 + 1 / self.intensity_shape)
+        return scale**order * math.gamma(1 + order / self.intensity_shape)
+
+    def _relative(self, exponential: Floats) -> Floats:
+        power = 1 / self.intensity_shape
+        return exponential**power / math.gamma(1 + power)
+
+
+class GeneralisedPareto(_FromExponential):
+    """A power-law tail. Its shape must stay below 1/3, or the third moment would be infinite."""
+
+    kind = "generalised_pareto"
+
+    intensity_shape: Annotated[
+        float,
+        Parameter(
+            "",
+            "shape of the generalised Pareto law (0 is exponential)",
+            possible=(0, 0.33),
+            zero=True,
+            typical=(0, 0.15),
+            search=(0, 0.3),
+            scale="linear",
+        ),
+    ]
+
+    def moment(self, order: int) -> float:
+        shape, scale = self.intensity_shape, self.intensity_mean * (1 - self.intensity_shape)
+        return math.prod(scale * r / (1 - r * shape) for r in range(1, order + 1))
+
+    def _relative(self, exponential: Floats) -> Floats:
+        shape = self.intensity_shape
+        return np.asarray((1 - shape) * exponential * exprel(shape * exponential))

@@ -1,0 +1,231 @@
+"""How storms travel: the directions that they take, and how slowly."""
+
+from abc import abstractmethod
+from functools import cache
+from typing import Annotated, Any, ClassVar, Self
+
+import numpy as np
+from pydantic import Field
+
+from rainband.core.arrays import Floats, Integers
+from rainband.models.integrals.quadrature import gamma_rule, gauss
+from rainband.models.parts.component import Component, Parameter, PerSite, cached
+from rainband.network.places import Domain, Pairs, Places
+
+Sectors = Annotated[int, Field(ge=2, le=360)]
+
+# Below this ratio to the mean, the spread of speeds is lost in rounding.
+_FIXED_SPEED = 1e-4
+_NODES_IN_A_SECTOR = 16
+
+
+class Motion(Component):
+    """A storm's direction and slowness, which delay its cells at each place that they hit."""
+
+    family = "motion"
+    spatial: ClassVar[bool] = True
+
+    @abstractmethod
+    def directions(self) -> Floats:
+        """Give the directions that storms can take, in radians anticlockwise from east."""
+
+    def chances(self) -> Floats:
+        """Give the chance of each direction."""
+        count = len(self.directions())
+        return np.full(count, 1 / count)
+
+    @abstractmethod
+    def slowness_rule(self, count: int) -> tuple[Floats, Floats]:
+        """Give up to `count` slownesses in h/km, and their weights in an expectation."""
+
+    def draw_slowness(self, rng: np.random.Generator, count: int) -> Floats:
+        """Draw each storm's slowness."""
+        return np.repeat(self.slowness_rule(1)[0], count)
+
+    def draw_directions(self, rng: np.random.Generator, count: int) -> Integers:
+        """Draw each storm's position in the list of directions."""
+        chances = self.chances()
+        return rng.choice(len(chances), count, p=chances)
+
+    def along(self, places: Places) -> Floats:
+        """Give, by place and direction, what the slowness multiplies to make a delay."""
+        return places.along(self.directions())
+
+    def farthest(self, places: Places) -> float:
+        """Give a bound on the size of `along`."""
+        return places.farthest if self.spatial else float(np.abs(self.along(places)).max())
+
+    @cached
+    def lead(self, pairs: Pairs) -> Floats:
+        """Give how far the first of each pair is downwind of the second, by direction."""
+        return self.along(pairs.first) - self.along(pairs.second)
+
+
+class Travelling(Motion):
+    """Motion about a heading, with a slowness (1/speed) that has a gamma law."""
+
+    heading: Annotated[
+        float,
+        Parameter(
+            "degrees",
+            "compass heading that storms move towards",
+            possible=(0, 360),
+            zero=True,
+            typical=(0, 360),
+            scale="compass",
+        ),
+    ]
+    speed_mean: Annotated[
+        float,
+        Parameter(
+            "km/h", "mean storm speed", possible=(0.1, 1e4), typical=(15, 80), search=(2, 250)
+        ),
+    ]
+    speed_sd: Annotated[
+        float,
+        Parameter(
+            "km/h", "standard deviation of speed", zero=True, typical=(6, 40), search=(0.5, 250)
+        ),
+    ]
+
+    def slowness_rule(self, count: int) -> tuple[Floats, Floats]:
+        if self.speed_sd < _FIXED_SPEED * self.speed_mean:
+            return np.array([1 / self.speed_mean]), np.ones(1)
+        shape, rate = self._gamma_law()
+        nodes, weights = gamma_rule(shape, count)
+        return nodes * shape / rate, weights
+
+    def draw_slowness(self, rng: np.random.Generator, count: int) -> Floats:
+        if self.speed_sd < _FIXED_SPEED * self.speed_mean:
+            return super().draw_slowness(rng, count)
+        shape, rate = self._gamma_law()
+        return rng.gamma(shape, 1 / rate, count)
+
+    def _gamma_law(self) -> tuple[float, float]:
+        shape = 2 + (self.speed_mean / self.speed_sd) ** 2
+        return shape, self.speed_mean * (shape - 1)
+
+    def _mean_direction(self) -> float:
+        return float(np.radians(90 - self.heading))
+
+
+class Cardioid(Travelling):
+    """The thesis's law: directions with density (1 + 2 concentration cos(turn))/2π, in sectors."""
+
+    kind = "cardioid"
+
+    concentration: Annotated[
+        float,
+        Parameter(
+            "",
+            "preference for the heading (0 is none)",
+            possible=(0, 0.5),
+            zero=True,
+            typical=(0.1, 0.5),
+            search=(0, 0.5),
+            scale="linear",
+        ),
+    ]
+    sectors: Sectors = 16
+
+    def directions(self) -> Floats:
+        return sector_middles(self.sectors)
+
+    @cached
+    def chances(self) -> Floats:
+        turn, half_sector = self.directions() - self._mean_direction(), np.pi / self.sectors
+        bias = 2 * self.concentration / np.pi * np.sin(half_sector) * np.cos(turn)
+        return np.asarray(1 / self.sectors + bias)
+
+
+class VonMises(Travelling):
+    """Directions with density in proportion to exp(concentration cos(turn)), in sectors.
+
+    Unlike the cardioid, it can keep nearly all storms close to the heading.
+    """
+
+    kind = "von_mises"
+
+    concentration: Annotated[
+        float,
+        Parameter(
+            "",
+            "preference for the heading (0 is none)",
+            possible=(0, 1000),
+            zero=True,
+            typical=(0.5, 5),
+            search=(0.01, 30),
+        ),
+    ]
+    sectors: Sectors = 16
+
+    def directions(self) -> Floats:
+        return sector_middles(self.sectors)
+
+    @cached
+    def chances(self) -> Floats:
+        nodes, weights = gauss(_NODES_IN_A_SECTOR)
+        turn = self.directions()[:, None] + (2 * nodes - 1) * np.pi / self.sectors
+        log_density = self.concentration * np.cos(turn - self._mean_direction())
+        masses = np.exp(log_density - log_density.max()) @ weights
+        return np.asarray(masses / masses.sum())
+
+
+class FixedDirection(Travelling):
+    """Every storm moves towards the heading."""
+
+    kind = "fixed_direction"
+
+    def directions(self) -> Floats:
+        return np.array([self._mean_direction()])
+
+
+class NoMotion(Motion):
+    """Cells reach all their sites at once. Bands lie in any direction with equal chance."""
+
+    kind = "none"
+
+    sectors: Sectors = 16
+
+    def directions(self) -> Floats:
+        return sector_middles(self.sectors)
+
+    def slowness_rule(self, count: int) -> tuple[Floats, Floats]:
+        return np.zeros(1), np.ones(1)
+
+
+class Displacements(NoMotion):
+    """Every cell reaches each gauge after that gauge's own delay, whatever their positions."""
+
+    kind = "displacements"
+    spatial = False
+
+    displacement: Annotated[
+        PerSite,
+        Parameter(
+            "h",
+            "delay of every cell at a gauge",
+            possible=(-1000, 1000),
+            typical=(-1, 1),
+            search=(-24, 24),
+            scale="linear",
+        ),
+    ]
+
+    @classmethod
+    def initial(cls, domain: Domain, **given: Any) -> Self:
+        return super().initial(
+            domain, **{"displacement": dict.fromkeys(domain.gauges.ids, 0.0)} | given
+        )
+
+    def slowness_rule(self, count: int) -> tuple[Floats, Floats]:
+        return np.ones(1), np.ones(1)
+
+    def along(self, places: Places) -> Floats:
+        return np.outer(places.values_of(self.displacement), np.ones(self.sectors))
+
+
+@cache
+def sector_middles(count: int) -> Floats:
+    """Give the middles of equal sectors, the first of which begins at east."""
+    return np.pi * (2 * np.arange(count) + 1) / count

@@ -1,0 +1,79 @@
+"""Wet and dry months and years."""
+
+from typing import Annotated
+
+import numpy as np
+
+from rainband.core.arrays import Floats
+from rainband.core.durations import MONTH_HOURS
+from rainband.models.parts.component import Component, Parameter, cached
+from rainband.models.parts.storm_type import Windows
+
+_NORMAL, _NORMAL_WEIGHTS = np.polynomial.hermite_e.hermegauss(12)
+
+
+class SlowFactor(Component):
+    """A lognormal factor of mean 1 on every storm rate: the month's draw times the year's.
+
+    The statistics treat it as constant over one storm's life, which is short beside a month.
+    """
+
+    family = "slow factor"
+    kind = "lognormal"
+
+    monthly_variation: Annotated[
+        float,
+        Parameter(
+            "",
+            "s.d. of each month's factor on the storm rates",
+            possible=(0, 3),
+            zero=True,
+            typical=(0.0, 0.5),
+            search=(0, 1.5),
+            scale="linear",
+        ),
+    ]
+    yearly_variation: Annotated[
+        float,
+        Parameter("", "s.d. of each year's factor on the storm rates", possible=(0, 3), zero=True),
+    ] = 0.0
+
+    def values(self, monthly: Floats, yearly: Floats) -> Floats:
+        """Turn standard normal draws for the months, and for their years, into factors."""
+        month, year = (_lognormal(v**2) for v in (self.monthly_variation, self.yearly_variation))
+        return np.asarray(np.exp(month * monthly + year * yearly - (month**2 + year**2) / 2))
+
+    @cached
+    def covariance(self, windows: Windows) -> Floats:
+        """Give the covariance of the factor's averages over two intervals.
+
+        Intervals lie anywhere in the calendar, except that those of a month are calendar months.
+        """
+        yearly = self.yearly_variation**2
+        monthly = (1 + yearly) * self.monthly_variation**2
+        is_month = windows.hours == MONTH_HOURS
+        same_month = np.where(is_month, windows.lags == 0, _share_together(windows, MONTH_HOURS))
+        by_months = np.maximum(1 - np.abs(windows.lags) / 12, 0)
+        same_year = np.where(is_month, by_months, _share_together(windows, 12 * MONTH_HOURS))
+        return np.asarray(monthly * same_month + yearly * same_year)
+
+
+def mean_of_power(logs: Floats, variance: Floats) -> Floats:
+    """Give E[exp(factor logs)], for a lognormal factor with mean 1 and this variance."""
+    spread = _lognormal(variance)[..., None]
+    factors = np.exp(spread * _NORMAL - spread**2 / 2)
+    return np.asarray(np.exp(logs[..., None] * factors) @ _NORMAL_WEIGHTS / _NORMAL_WEIGHTS.sum())
+
+
+def _lognormal(variance: float | Floats) -> Floats:
+    return np.asarray(np.sqrt(np.log1p(variance)))
+
+
+@cached
+def _share_together(windows: Windows, period: float) -> Floats:
+    """Give the chance that a moment from each of two intervals falls in the same period."""
+    gaps = (windows.lags + np.array([[-1], [0], [1]])) * windows.hours
+    # Twice integrating max(1 - |gap|/period, 0) inwards from afar keeps long lags exact.
+    tails = np.maximum(period - np.abs(gaps), 0) ** 3 / (6 * period)
+    overlap = period * np.maximum(1 - np.abs(windows.lags), 0) * windows.hours
+    return np.asarray((np.array([1, -2, 1]) @ tails + overlap) / windows.hours**2)

@@ -1,0 +1,135 @@
+"""What the fitter and the simulator need of any kind of storm."""
+
+from abc import abstractmethod
+from dataclasses import dataclass
+from functools import cached_property
+from typing import ClassVar, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rainband.core.arrays import Floats
+from rainband.models.catalogues.catalogue import Catalogue, Periods
+from rainband.models.integrals.quadrature import Precision
+from rainband.models.parts.component import Component
+from rainband.network.places import Domain, Pairs, Places
+
+RATES_OF_ARRIVAL = ("storm_rate", "quiet_cell_rate", "stormy_cell_rate")
+
+
+@dataclass(frozen=True, eq=False)
+class Windows:
+    """Totals over `hours`, with the second of a pair taken `lags` such intervals later."""
+
+    hours: Floats
+    lags: Floats
+
+    @classmethod
+    def of(cls, hours: ArrayLike, lags: ArrayLike = 0) -> Self:
+        """Pair durations with lags, repeating whichever is a single number."""
+        columns = np.broadcast_arrays(np.atleast_1d(hours), lags)
+        return cls(*(np.array(column, dtype=float) for column in columns))
+
+    @cached_property
+    def unlagged(self) -> "Windows":
+        """The same durations, at no lag."""
+        return Windows(self.hours, np.zeros_like(self.lags)) if self.lags.any() else self
+
+
+class StormType(Component):
+    """One source of rain. Every statistic here adds over independent types.
+
+    Arrays come back by place or pair, and then by window.
+    """
+
+    family = "storm model"
+    joint_dry_is_simulated: ClassVar[bool] = False
+
+    @classmethod
+    def variants(cls) -> dict[str, dict[str, type[Component]]]:
+        """List the models that users can name, each with the inner parts that it implies."""
+        return {cls.kind: {}}
+
+    @classmethod
+    def models(cls) -> dict[str, tuple[type[Self], dict[str, type[Component]]]]:
+        """List the named models of all the members, each with its class and implied parts."""
+        members = cls.kinds().values()
+        return {name: (m, parts) for m in members for name, parts in m.variants().items()}
+
+    @property
+    @abstractmethod
+    def spatial(self) -> bool:
+        """Whether it defines rain between the gauges."""
+
+    @property
+    def has_third_moment(self) -> bool:
+        """Whether it has a formula for that."""
+        return True
+
+    @property
+    def has_transform(self) -> bool:
+        """Whether `log_laplace` takes finite rates, as seeing rain through a bucket needs."""
+        return True
+
+    @property
+    def follows_slow_factor(self) -> bool:
+        """Whether its statistics are in proportion to a rate of storms."""
+        return True
+
+    def check(self, gauges: Places) -> None:
+        """Refuse gauges at which the storms are not defined."""
+        by_site = self.site_parameters()
+        for name, _, value in self.parameters():
+            if name in by_site:
+                gauges.values_of(value)
+
+    @abstractmethod
+    def mean_rate(self, places: Places, precision: Precision) -> Floats:
+        """Give each place's mean rain in mm/h."""
+
+    @abstractmethod
+    def autocovariance(self, places: Places, windows: Windows, precision: Precision) -> Floats:
+        """Give the covariance of each place's totals with its own."""
+
+    @abstractmethod
+    def covariance(self, pairs: Pairs, windows: Windows, precision: Precision) -> Floats:
+        """Give the covariance of totals."""
+
+    @abstractmethod
+    def third_moment(self, places: Places, windows: Windows, precision: Precision) -> Floats:
+        """Give the third central moment of totals."""
+
+    @abstractmethod
+    def log_laplace(
+        self, places: Places, windows: Windows, rates: tuple[float, ...], precision: Precision
+    ) -> Floats:
+        """Give log E[exp(-rate total)], with rates on a last axis. Infinity gives log P(dry)."""
+
+    @abstractmethod
+    def log_joint_dry(self, pairs: Pairs, windows: Windows, precision: Precision) -> Floats:
+        """Give the log of the chance that both totals are exactly zero."""
+
+    @abstractmethod
+    def draw(self, rng: np.random.Generator, periods: Periods, domain: Domain) -> Catalogue:
+        """Draw the storms born in some periods that can wet the domain."""
+
+    def share_after(self, hours: float) -> float:
+        """Give the share of a storm's rain that falls later than this, when that is years."""
+        return 0.0
+
+    def thinned(self, share: float) -> Self:
+        """Keep a share of the storms."""
+        rates = {name: v for name, _, v in self.parameters() if name in RATES_OF_ARRIVAL}
+        return self.replace(**{name: share * np.asarray(v).item() for name, v in rates.items()})
+
+    def shared_parameters(self) -> set[str]:
+        """Name the parameters that a fit gives the same value in all storm types."""
+        return set()
+
+    def feasible(self) -> Self:
+        """Mend what a search may break although it keeps each parameter within its bounds."""
+        return self
+
+    def factors_at_site(self, place: Places) -> dict[str, float]:
+        """Give factors that turn parameters into what one place sees, which is easier to fit."""
+        return {}

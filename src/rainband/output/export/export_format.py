@@ -1,0 +1,117 @@
+"""What every target declares, and the checks that follow from it."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from pathlib import Path
+from typing import ClassVar
+
+import numpy as np
+
+from rainband.core.durations import DAY
+from rainband.core.errors import InputError
+from rainband.core.notes import note
+from rainband.output.export.rain import Rain
+from rainband.output.export.survey import Survey, refuse_missing
+
+
+@dataclass(frozen=True)
+class ExportFormat(ABC):
+    """One realization on its way to a model, whose main file will be `path`.
+
+    Attributes
+    ----------
+    model
+        The model's name, as its makers write it.
+    file_name
+        The main file's name, unless the user gives one.
+    takes_sites, takes_grids
+        The layouts that it reads. Gauges, points and areas are all sites.
+    years
+        The first and last year of its calendar, if that has ends.
+    stamps_end
+        Whether its stamps mark the end of a step.
+    bytes_per_value, bytes_per_wet_value
+        Roughly what any depth takes on disk, and what one above zero takes besides.
+    """
+
+    model: ClassVar[str]
+    file_name: ClassVar[str]
+    takes_sites: ClassVar[bool] = False
+    takes_grids: ClassVar[bool] = False
+    years: ClassVar[tuple[int, int] | None] = (1, 9999)
+    stamps_end: ClassVar[bool] = False
+    bytes_per_value: ClassVar[float] = 0.1
+    bytes_per_wet_value: ClassVar[float] = 4
+
+    rain: Rain
+    path: Path
+
+    @property
+    def files(self) -> list[Path]:
+        """Every file that will be written, the main one first."""
+        return [self.path]
+
+    @abstractmethod
+    def write(self, drafts: list[Path]) -> None:
+        """Write each of `files` under the temporary name given for it."""
+
+    @abstractmethod
+    def instructions(self) -> list[str]:
+        """Give the lines to paste into the model's configuration."""
+
+    def check(self) -> None:
+        """Refuse what can be refused without reading the depths."""
+        if not (self.takes_grids if self.rain.is_grid else self.takes_sites):
+            raise InputError(
+                f"{self.model} takes rain at gauges, points or areas, but this is a grid. "
+                "Simulate with --points or --areas."
+                if self.rain.is_grid
+                else f"{self.model} takes rain on a grid, but this is at sites. Simulate with "
+                "--grid, giving a raster of the model's own cells."
+            )
+        first = date_of(self.rain.start)[0]
+        last = date_of(self.rain.time_at(self.rain.steps - (not self.stamps_end)))[0]
+        if self.years and (first < self.years[0] or last > self.years[1]):
+            raise InputError(
+                f"{self.model} takes the years {self.years[0]} to {self.years[1]}, but these "
+                f"stamps run from {first} to {last}. Export a shorter period, or simulate with "
+                "another --start, or with fewer years and more --realizations."
+            )
+
+    def check_depths(self, found: Survey) -> None:
+        """Refuse depths that the model cannot hold."""
+        refuse_missing(self.rain, found, self.model)
+
+    def size(self, found: Survey) -> float:
+        """Estimate the bytes that the files will take."""
+        values = self.rain.steps * self.rain.active.size
+        stamps = 30 * self.rain.steps
+        return stamps + self.bytes_per_value * values + self.bytes_per_wet_value * found.wet
+
+    def beside(self, ending: str) -> Path:
+        """Name a companion of the main file."""
+        return self.path.with_name(self.path.stem + ending)
+
+    def check_whole_days(self) -> None:
+        """Refuse a start that would shift the rain in a model that counts steps from midnight."""
+        start = self.rain.start
+        day = start.astype("datetime64[D]")
+        if start != day and self.rain.step == DAY:
+            note(f"{self.model} takes the day that begins at {start} as beginning at midnight.")
+        elif start != day or self.rain.steps * self.rain.step < DAY:
+            raise InputError(
+                f"{self.model} counts whole days from midnight, but this rain runs from {start} "
+                f"to {self.rain.end}. Export a period that starts at a midnight and lasts a day "
+                "or more."
+            )
+
+
+def date_of(time: np.datetime64) -> tuple[int, int, int]:
+    """Give a year, month and day, even where `datetime` cannot."""
+    year, month, day = str(time.astype("datetime64[D]")).rsplit("-", 2)
+    return int(year), int(month), int(day)
+
+
+def spaced(time: np.datetime64) -> str:
+    """Write a time as in 2001-01-31 06:00:00."""
+    return str(time.astype("datetime64[s]")).replace("T", " ")

@@ -1,0 +1,138 @@
+"""Raven: a NetCDF file of rates, and the .rvt commands that read it."""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+import netCDF4
+import numpy as np
+
+from rainband.core.durations import DAY, HOUR, MINUTE
+from rainband.core.errors import InputError
+from rainband.core.notes import note
+from rainband.output.export.export_format import ExportFormat, spaced
+from rainband.output.export.names import as_words
+from rainband.output.export.netcdf import Forcing, grid_axes
+from rainband.output.export.text import write_lines
+
+_FORCING = Forcing("precip", per_day=True)
+
+
+class Raven(ExportFormat):
+    """Rates in mm a day, stamped at the start of the step.
+
+    Gauges and points become Raven's gauges, areas feed its subbasins, and a grid feeds its
+    response units through the user's weights.
+    """
+
+    model = "Raven"
+    file_name = "rain.rvt"
+    takes_sites = takes_grids = True
+
+    @property
+    def files(self) -> list[Path]:
+        return [self.path, self.beside("_precip.nc")]
+
+    def check(self) -> None:
+        super().check()
+        if re.search(r"[\s,#]", self.path.name):
+            raise InputError(f"Raven cannot read {self.path.name}: drop its spaces, commas and #.")
+
+    def write(self, drafts: list[Path]) -> None:
+        _FORCING.write(self.rain, drafts[1])
+        if self.rain.is_grid:
+            write_lines(drafts[0], self._grid())
+        elif self._has_areas:
+            _add_station_ids(drafts[1], self._subbasins())
+            write_lines(drafts[0], self._areas())
+        else:
+            write_lines(drafts[0], self._gauges())
+
+    def instructions(self) -> list[str]:
+        hours, seconds = divmod(self.rain.step, HOUR)
+        step = "1.0" if self.rain.step == DAY else f"{hours:02}:{seconds // MINUTE:02}:00"
+        lines = [
+            "# In the .rvi file:",
+            f":StartDate {spaced(self.rain.start)}",
+            f":Duration {self.rain.steps * self.rain.step / DAY:.12g}",
+            f":TimeStep {step}",
+            f"# In the .rvt file, with {self.path.name} and {self.files[1].name} beside it:",
+            f":RedirectToFile {self.path.name}",
+        ]
+        if self.rain.is_grid:
+            rows, columns = self.rain.active.shape
+            lines += [
+                f"# Put your :GridWeights in {self._weights}. The {rows * columns} cells count",
+                f"# from 0 in the north-west, as row * {columns} + column.",
+            ]
+        elif self._has_areas:
+            lines.append("# Each area feeds the subbasin that has its id.")
+        return lines
+
+    @property
+    def _has_areas(self) -> bool:
+        return "area" in self.rain.cube.variables
+
+    @property
+    def _weights(self) -> str:
+        return self.beside("_weights.txt").name
+
+    def _subbasins(self) -> list[str]:
+        ids = self.rain.ids
+        if all(re.fullmatch("[1-9][0-9]*", name) for name in ids):
+            return ids
+        note(
+            f"Raven's subbasins have numbers from 1 for ids, so the areas are 1 ({ids[0]}) to "
+            f"{len(ids)} ({ids[-1]}), in order. To choose the numbers, make them the areas' ids."
+        )
+        return [str(number + 1) for number in range(len(ids))]
+
+    def _source(self, *axes: str) -> list[str]:
+        return [
+            f"  :FileNameNC {self.files[1].name}",
+            f"  :VarNameNC {_FORCING.name}",
+            f"  :DimNamesNC {' '.join(axes)} time",
+        ]
+
+    def _gauges(self) -> Iterator[str]:
+        cube, names = self.rain.cube, as_words(self.rain.ids)
+        heights = cube["elevation"].values if "elevation" in cube else np.full(len(names), np.nan)
+        if np.isnan(heights).any():
+            note("Some sites have no elevation, so Raven cannot correct their rain for height.")
+        for index, name in enumerate(names):
+            yield f":Gauge {name}"
+            yield f"  :Latitude {cube['lat'].values[index]:.6f}"
+            yield f"  :Longitude {cube['lon'].values[index]:.6f}"
+            if np.isfinite(heights[index]):
+                yield f"  :Elevation {heights[index]:g}"
+            yield "  :Data PRECIP mm/d"
+            yield "    :ReadFromNetCDF"
+            yield from (f"    {line}" for line in self._source("stations"))
+            yield f"      :StationIdx {index + 1}"
+            yield from ("    :EndReadFromNetCDF", "  :EndData", ":EndGauge")
+
+    def _areas(self) -> list[str]:
+        return [
+            ":StationForcing rainband",
+            "  :ForcingType PRECIP",
+            *self._source("stations"),
+            "  :MapStationsTo SUBBASINS",
+            ":EndStationForcing",
+        ]
+
+    def _grid(self) -> list[str]:
+        return [
+            ":GriddedForcing rainband",
+            "  :ForcingType PRECIP",
+            *self._source(*reversed(grid_axes(self.rain))),
+            f"  :RedirectToFile {self._weights}",
+            ":EndGriddedForcing",
+        ]
+
+
+def _add_station_ids(path: Path, ids: list[str]) -> None:
+    """Label the stations in the one way that :MapStationsTo can read."""
+    letters = np.array(ids, dtype="S").view("S1").reshape(len(ids), -1)
+    with netCDF4.Dataset(path, "a") as file:
+        file.createDimension("char_leng_id", letters.shape[1])
+        file.createVariable("station_id", "S1", ("stations", "char_leng_id"))[:] = letters

@@ -1,0 +1,60 @@
+"""wflow_sbm 1.0: a grid in the NetCDF file that holds all its forcing."""
+
+import json
+from dataclasses import dataclass
+from pathlib import Path
+
+from rainband.output.export.export_format import ExportFormat
+from rainband.output.export.merging import Merger
+from rainband.output.export.netcdf import Forcing
+from rainband.output.export.survey import Survey
+
+_FORCING = Forcing("precip", stamps_end=True)
+
+
+class Wflow(ExportFormat):
+    """Depths in mm, stamped at the end of the step."""
+
+    model = "wflow"
+    file_name = "forcing.nc"
+    takes_grids = True
+    stamps_end = True
+
+    def write(self, drafts: list[Path]) -> None:
+        _FORCING.write(self.rain, drafts[0])
+
+    def instructions(self) -> list[str]:
+        advice = "# wflow wants temperature and evaporation in this file too: see --merge."
+        return [*self._settings("proleptic_gregorian"), advice]
+
+    def _settings(self, calendar: str) -> list[str]:
+        return [
+            "[time]",
+            f'calendar = "{calendar}"',
+            # The first stamp that wflow reads is one step after this.
+            f"starttime = {self.rain.start}",
+            f"endtime = {self.rain.end}",
+            f"timestepsecs = {self.rain.step}",
+            "",
+            "[input]",
+            f"path_forcing = {json.dumps(str(self.path.resolve()), ensure_ascii=False)}",
+            "",
+            "[input.forcing]",
+            f'atmosphere_water__precipitation_volume_flux = "{_FORCING.name}"',
+        ]
+
+
+@dataclass(frozen=True)
+class MergedWflow(Wflow):
+    """The same, in a copy of a file that has the model's other forcing."""
+
+    merger: Merger
+
+    def size(self, found: Survey) -> float:
+        return super().size(found) + self.merger.size()
+
+    def write(self, drafts: list[Path]) -> None:
+        self.merger.write(_FORCING, self.rain, drafts[0])
+
+    def instructions(self) -> list[str]:
+        return self._settings(self.merger.calendar)

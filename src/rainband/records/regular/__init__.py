@@ -1,0 +1,1 @@
+"""From values at any times to depths on an even step."""

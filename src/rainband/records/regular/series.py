@@ -1,0 +1,188 @@
+"""From readings of any kind to depths on a regular step."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from rainband.core.arrays import Flags, Floats
+from rainband.core.durations import DAY, format_duration
+from rainband.core.errors import InputError, counted
+from rainband.core.notes import note
+from rainband.records.raw_series import RawSeries
+from rainband.records.regular.running_totals import as_tips, is_irregular, rises
+from rainband.records.regular.time_axis import TimeAxis, check_span, regular_axis
+from rainband.records.regular.tips import count_tips, without_overlaps
+from rainband.records.regular.zones import is_when_clocks_go_back, warn_of_skipped_hours
+
+_AGREEMENT_MM = 1e-4
+_VALUES_TO_SHOW_A_STEP = 10
+
+
+@dataclass(frozen=True)
+class RegularSeries:
+    """One gauge's depths, every `step` seconds from the second `start` of 1970.
+
+    Attributes
+    ----------
+    absent
+        The number of steps that are missing for want of a row.
+    from_tips
+        Whether its first and last steps may hold only part of their rain.
+    """
+
+    start: int
+    step: int
+    depths: Floats
+    absent: int = 0
+    from_tips: bool = False
+
+    @property
+    def end(self) -> int:
+        """The second at which its last step ends."""
+        return self.start + self.step * len(self.depths)
+
+    def totalled(self, step: int, phase: int = 0) -> Self:
+        """Add up to a longer step, whose edges are `phase` seconds after midnight."""
+        if step == self.step:
+            return self
+        if step % self.step:
+            raise InputError(
+                f"Steps of {format_duration(self.step)} do not add up to {format_duration(step)}. "
+                "Set step to a multiple of both."
+            )
+        size, lead = step // self.step, (self.start - phase) % step // self.step
+        padding = lead, -(lead + len(self.depths)) % size
+        padded = np.pad(self.depths.astype(float), padding, constant_values=np.nan)
+        totals = padded.reshape(-1, size).sum(axis=1).astype(np.float32)
+        return replace(self, start=self.start - lead * self.step, step=step, depths=totals)
+
+
+class Regulariser:
+    """Puts one file's readings on regular steps. Its gauges often share their stamps."""
+
+    def __init__(self, step: int | None, conflicts: str, has_zone: bool) -> None:
+        self._step, self._conflicts, self._has_zone = step, conflicts, has_zone
+        self._last: tuple[RawSeries, TimeAxis] | None = None
+
+    def stretch(self, readings: RawSeries) -> RegularSeries:
+        """Give the depth in each step."""
+        is_log = readings.kind == "cumulative" and readings.step is None and is_irregular(readings)
+        if readings.kind == "tips" or is_log:
+            tips = as_tips(readings) if is_log else without_overlaps(readings)
+            return RegularSeries(*count_tips(tips, self._step), from_tips=True)
+        axis = self._axis(readings)
+        depths = self._placed(readings, axis)
+        found = RegularSeries(axis.start, axis.step, depths, axis.length - len(readings.times))
+        if readings.kind == "wet_steps":
+            found = replace(found, absent=0)
+        elif readings.step is None:
+            found = _at_own_step(found)
+        if readings.stamps == "end":
+            found = replace(found, start=found.start - found.step)
+        if readings.kind == "cumulative":
+            times = np.arange(found.start, found.end, found.step).astype("datetime64[s]")
+            depths = rises(times, found.depths, readings)[1:]
+            return replace(found, start=found.start + found.step, depths=depths)
+        return _padded(found, readings) if readings.span and readings.kind == "wet_steps" else found
+
+    def _axis(self, readings: RawSeries) -> TimeAxis:
+        last = self._last and self._last[0]
+        if not (
+            last
+            and last.times is readings.times
+            and (last.step, last.kind) == (readings.step, readings.kind)
+        ):
+            sparse = readings.kind == "wet_steps"
+            axis = regular_axis(readings.times, readings.step, sparse, self._step)
+            if sparse and not (readings.step or self._step):
+                note(
+                    f"The wet steps are taken to last {format_duration(axis.step)}. If they do "
+                    "not, set step."
+                )
+            if not (sparse or axis.in_order or self._has_zone) and readings.utc_offset is None:
+                warn_of_skipped_hours(readings.times, axis.step)
+            self._last = readings, axis
+        return self._last[1]  # type: ignore[index]
+
+    def _placed(self, readings: RawSeries, axis: TimeAxis) -> Floats:
+        # A running total needs more digits than a depth.
+        kind = float if readings.kind == "cumulative" else np.float32
+        if axis.in_order:
+            return readings.depths.astype(kind)
+        depths = np.full(axis.length, 0 if readings.kind == "wet_steps" else np.nan, dtype=kind)
+        depths[axis.positions] = np.nan
+        known = np.flatnonzero(np.isfinite(readings.depths))
+        known = known[::-1] if self._conflicts == "first" else known
+        positions, values = axis.positions[known], readings.depths[known]
+        depths[positions] = values
+        repeats = readings.times[np.bincount(axis.positions)[axis.positions] > 1]
+        if (
+            repeats.size
+            and not self._has_zone
+            and readings.utc_offset is None
+            and is_when_clocks_go_back(repeats)
+        ):
+            raise InputError(
+                f"The time {repeats[0]} appears more than once, as when summer time ends. Set "
+                "time_zone to a place such as 'Europe/Berlin', or if the clock keeps no summer "
+                "time, to an offset such as '+01:00'."
+            )
+        clash = np.flatnonzero(~agree(depths[positions], values))
+        if clash.size:
+            first = clash[0]
+            settle(
+                self._conflicts,
+                readings.gauge,
+                readings.times[known[first]],
+                values[first],
+                depths[positions[first]],
+                clash.size,
+            )
+            if self._conflicts == "missing":
+                depths[positions[clash]] = np.nan
+        return depths
+
+
+def agree(first: Floats, second: Floats) -> Flags:
+    """Tell where two depths are the same but for rounding."""
+    return np.asarray(np.abs(first - second) <= _AGREEMENT_MM + 1e-6 * np.abs(first))
+
+
+def settle(
+    policy: str, gauge: str | None, time: np.datetime64, one: float, other: float, count: int
+) -> None:
+    """Report depths that conflict: as an error, unless the user said what to do with them."""
+    found = (
+        f"The time {time} appears more than once{f' for gauge {gauge}' if gauge else ''}, with "
+        f"{one:g} and {other:g} mm ({counted(count, 'such conflict')} in all)."
+    )
+    if policy == "refuse":
+        raise InputError(f"{found} Mend that, or set conflicts to 'missing', 'first' or 'last'.")
+    note(
+        f"{found} {'These count as missing' if policy == 'missing' else f'The {policy} was kept'}."
+    )
+
+
+def _at_own_step(stretch: RegularSeries) -> RegularSeries:
+    """Find a daily gauge in a table of hours, by its having a value only every so many rows."""
+    known = np.isfinite(stretch.depths)
+    if (known[1:] & known[:-1]).any() or np.count_nonzero(known) < _VALUES_TO_SHOW_A_STEP:
+        return stretch
+    rows = np.flatnonzero(known)
+    size = int(np.gcd.reduce(np.diff(rows)))
+    if size == 1 or DAY % (size * stretch.step):
+        return stretch
+    start = stretch.start + int(rows[0]) * stretch.step
+    return RegularSeries(start, size * stretch.step, stretch.depths[rows[0] : rows[-1] + 1 : size])
+
+
+def _padded(stretch: RegularSeries, readings: RawSeries) -> RegularSeries:
+    """Add the dry steps between a gauge's start and its first rain, and after its last."""
+    first, last = np.array(readings.span, dtype="datetime64[s]").astype(np.int64)
+    check_span(np.array([first, last]), strays=False)
+    before, after = (
+        max(int(gap // stretch.step), 0) for gap in (stretch.start - first, last - stretch.end)
+    )
+    start = stretch.start - before * stretch.step
+    return replace(stretch, start=start, depths=np.pad(stretch.depths, (before, after)))

@@ -1,0 +1,1 @@
+"""Tables of rain: their headings, columns and stamps."""

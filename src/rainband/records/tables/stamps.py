@@ -1,0 +1,248 @@
+"""Dates and times of day, in the many ways that they are written."""
+
+import calendar
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from datetime import date
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from rainband.core.arrays import Floats, Times
+from rainband.core.durations import DAY, HOUR, MINUTE
+from rainband.core.errors import InputError
+
+_MONTHS = {name.lower(): n for n, name in enumerate(calendar.month_abbr) if name}
+_MONTHS |= {"mär": 3, "mrz": 3, "mrt": 3, "mai": 5, "mei": 5, "okt": 10, "dez": 12}
+_WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+")
+_NUMERIC = re.compile(r"(\d{1,4})\s*([-/.])\s*(\d{1,2})\s*\2\s*(\d{1,5})\.?")
+_WORDS = re.compile(r"(\d{1,4}|[^\W\d]{3,9})(?:st|nd|rd|th)?[-/., ]*" * 3)
+_COMPACT = re.compile(r"((?:1[89]|2\d)\d\d)(0[1-9]|1[0-2])([0-3]\d)[t_ ]?((?:\d\d){0,3})(z?)")
+_COUNT = re.compile(r"[2-7]\d{4}([.,]\d+)?|\d{9,10}|\d{12,13}")
+# Hours ahead of UTC. CST and IST are left out, since each names several zones.
+_ZONES = {"z": 0, "utc": 0, "gmt": 0, "bst": 1, "cet": 1, "mez": 1, "cest": 2, "mesz": 2, "eet": 2}
+_ZONES |= {"eest": 3, "sgt": 8, "jst": 9, "aest": 10, "aedt": 11, "nzst": 12, "nzdt": 13}
+_ZONES |= {"edt": -4, "est": -5, "mdt": -6, "mst": -7, "pdt": -7, "pst": -8}
+_CLOCK = re.compile(
+    r"(?P<hour>\d{1,2})(?:[:.h]?(?P<minute>\d\d))?(?:[:.]?(?P<second>\d\d(?:[.,]\d+)?))?"
+    rf"\s*(?:(?P<half>[ap])\.?m\.?|uhr)?\s*(?P<zone>{'|'.join(_ZONES)})?"
+    r"\s*(?P<offset>[+-] ?\d\d?(?::?\d\d)?)?"
+)
+_SPLIT = r"^(.*?)[,\s_Tt]+((?:\d{1,2}:\d\d|\d{1,2}\s*[AaPp]\.?[Mm]).*)$"
+_TRAILING_HOUR = re.compile(r"(\d+[-/.]\d+[-/.]\d+)[\st]+(\d{1,2}(?:[.h]?\d\d)?)")
+_MOST_OFFSETS = 3
+_EPOCH, _EXCEL_EPOCH = date(1970, 1, 1), date(1899, 12, 30)
+
+
+class Stamps(NamedTuple):
+    """Times as the clock showed them, with NaT if unreadable, and seconds ahead of UTC or NaN."""
+
+    times: Times
+    offsets: Floats | None
+
+
+def is_date(cell: str, bare_numbers: bool = False) -> bool:
+    """Tell whether a cell holds a date, perhaps with a time. Counts of days or seconds may pass."""
+    split = re.match(_SPLIT, cell)
+    text = _WEEKDAY.sub("", (split[1] if split else cell).strip().lower())
+    if hour := _TRAILING_HOUR.fullmatch(text):
+        text = hour[1]
+    if _NUMERIC.fullmatch(text) or _named(text):
+        return True
+    return bare_numbers and bool(_COMPACT.fullmatch(text) or _COUNT.fullmatch(text))
+
+
+def time_of_day(cell: str) -> float:
+    """Give the seconds since midnight that a cell holds after its date, or else 0."""
+    split = re.match(_SPLIT, cell)
+    return float(np.nan_to_num(_clock(split[2].strip().lower())[0])) if split else 0
+
+
+def is_clock(cell: str) -> bool:
+    """Tell whether a cell plainly holds a time of day."""
+    match = _CLOCK.fullmatch(cell.strip().lower())
+    return bool(match and (":" in cell or match["half"]))
+
+
+def parse_stamps(dates: "pd.Series", clocks: "pd.Series | None", order: str | None) -> Stamps:
+    """Read a column of dates, which may hold their times, and any column of times of day."""
+    found = _standard_stamps(dates)
+    if found is None:
+        parts = dates.astype("string").fillna("").str.strip().str.removesuffix(".0")
+        split = parts.str.replace(_SPLIT, "\\1\t\\2", regex=True).str.partition("\t")
+        codes, distinct = pd.factorize(split[0])
+        seconds, offsets = _seconds_of_dates([text.lower() for text in distinct], order)[:, codes]
+        found = _with_clocks(Stamps(_as_times(seconds), offsets), split[2], required=False)
+    if clocks is not None:
+        found = _with_clocks(found, clocks, required=True)
+    known = found.offsets is not None and np.isfinite(found.offsets).any()
+    return found if known else Stamps(found.times, None)
+
+
+def stamps_from_parts(parts: Sequence[Floats]) -> Stamps:
+    """Join years, months, days, and perhaps hours, minutes and seconds."""
+    days = pd.DataFrame(dict(zip(("year", "month", "day"), parts, strict=False)))
+    times = pd.to_datetime(days, errors="coerce").to_numpy().astype("datetime64[s]")
+    seconds = sum(p * size for p, size in zip(parts[3:], (HOUR, MINUTE, 1), strict=False))
+    return Stamps(times + _as_times(np.zeros(len(days)) + seconds).astype("timedelta64[s]"), None)
+
+
+def _standard_stamps(dates: "pd.Series") -> Stamps | None:
+    """Read real times, or ISO 8601 with at most one offset, which pandas does quickly."""
+    if dates.dtype.kind != "M":
+        if not re.match(r"\d{4}-\d\d-\d\d", str(dates.iloc[0])):
+            return None
+        try:
+            dates = pd.to_datetime(dates, format="ISO8601", cache=False)
+        except (ValueError, TypeError):
+            return None
+        if dates.dtype.kind != "M":
+            return None
+    local = dates.dt.tz_localize(None) if dates.dt.tz else dates
+    times = to_the_second(local.to_numpy())
+    if not dates.dt.tz:
+        return Stamps(times, None)
+    return Stamps(times, (local - dates.dt.tz_convert(None)).dt.total_seconds().to_numpy())
+
+
+def to_the_second(times: Times) -> Times:
+    """Round times to whole seconds."""
+    if times.dtype == "datetime64[s]":
+        return times
+    return np.asarray((times + np.timedelta64(500, "ms")).astype("datetime64[s]"))
+
+
+def _as_times(seconds: Floats) -> Times:
+    times = np.nan_to_num(seconds).round().astype(np.int64).astype("datetime64[s]")
+    return np.where(np.isnan(seconds), np.datetime64("NaT", "s"), times)
+
+
+def _with_clocks(stamps: Stamps, clocks: "pd.Series", required: bool) -> Stamps:
+    codes, distinct = pd.factorize(clocks, use_na_sentinel=False)
+    texts = ["" if pd.isna(c) else str(c).strip().lower().removesuffix(".0") for c in distinct]
+    if any(text.isdigit() and int(text) > 24 for text in texts):  # They are hhmm without zeros.
+        texts = [text.zfill(4) if text.isdigit() else text for text in texts]
+    read = [_clock(text) if text or required else (0, np.nan) for text in texts]
+    seconds, offsets = np.array(read, dtype=float).T[:, codes]
+    are_whole_days = required and (seconds == -offsets).all() and seconds.all()
+    if are_whole_days or len({offset for _, offset in read if offset <= 0}) > _MOST_OFFSETS:
+        offsets[:] = np.nan  # They are the ends of ranges, such as 09:00-10:00.
+    times = stamps.times + _as_times(seconds).astype("timedelta64[s]")
+    return Stamps(times, offsets if stamps.offsets is None else np.fmax(offsets, stamps.offsets))
+
+
+def _clock(text: str) -> tuple[float, float]:
+    """Give the seconds since midnight, and those ahead of UTC."""
+    if not (match := _CLOCK.fullmatch(text)):
+        return np.nan, np.nan
+    hour, minute = int(match["hour"]), int(match["minute"] or 0)
+    second = float((match["second"] or "0").replace(",", "."))
+    if minute > 59 or second > 60 or hour > (12 if match["half"] else 24):
+        return np.nan, np.nan
+    if match["half"]:
+        hour = hour % 12 + 12 * (match["half"] == "p")
+    named = _ZONES.get(match["zone"], np.nan) * HOUR
+    offset = read_offset(match["offset"]) if match["offset"] else named
+    return hour * HOUR + minute * MINUTE + second, offset
+
+
+def read_offset(text: str) -> int:
+    """Give the seconds in an offset such as +01:00, -0330 or +8."""
+    digits = text[1:].strip().replace(":", "")
+    hours, minutes = divmod(int(digits), 100) if len(digits) > 2 else (int(digits), 0)
+    return (hours * HOUR + minutes * MINUTE) * (-1 if text[0] == "-" else 1)
+
+
+def _seconds_of_dates(texts: list[str], order: str | None) -> Floats:
+    """Give rows of each date's seconds since 1970, and of its seconds ahead of UTC."""
+    found = np.full((2, len(texts)), np.nan)
+    unordered: dict[int, tuple[str, ...]] = {}
+    hours, year_first = np.zeros(len(texts)), None
+    for index, whole in enumerate(texts):
+        text = _WEEKDAY.sub("", whole).strip(" ,")
+        if hour := _TRAILING_HOUR.fullmatch(text):
+            text, hours[index] = hour[1], _clock(hour[2])[0]
+        if (match := _NUMERIC.fullmatch(text)) and len(match[1]) <= 2:
+            unordered[index] = match.groups()
+        elif match:
+            found[0, index], year_first = _day(int(match[1]), int(match[3]), int(match[4])), text
+        elif named := _named(text):
+            found[0, index] = _day(*named)
+        elif match := _COMPACT.fullmatch(text):
+            clock = _clock((match[4] or "00") + match[5])
+            found[:, index] = _day(*map(int, match.groups()[:3])) + clock[0], clock[1]
+        elif _COUNT.fullmatch(text):
+            found[:, index] = _counted(float(text.replace(",", ".")))
+    if unordered and year_first:
+        # A spreadsheet does this when it swaps the days that could be months, and leaves the rest.
+        raise InputError(
+            f"Its dates are written in two ways, as {year_first} and {texts[min(unordered)]}, so "
+            "some days and months may have been swapped. Write them all as in 2020-01-31."
+        )
+    if unordered:
+        found[0, list(unordered)] = _in_order(list(unordered.values()), order)
+    found[0] += hours
+    return found
+
+
+def _counted(number: float) -> tuple[float, float]:
+    """Read a spreadsheet's count of days, or Unix seconds or milliseconds."""
+    if number < 1e5:
+        return (number + (_EXCEL_EPOCH - _EPOCH).days) * DAY, np.nan
+    return number if number < 1e11 else number / 1000, 0
+
+
+def _named(text: str) -> tuple[int, int, int] | None:
+    """Read the year, month and day of a date whose month is a word."""
+    parts = re.findall(r"\d+|[^\W\d]{3,}", text) if _WORDS.fullmatch(text) else []
+    months = [_MONTHS[part[:3]] for part in parts if part[:3] in _MONTHS]
+    numbers = [part for part in parts if part.isdigit()]
+    if len(months) != 1 or len(numbers) != 2:
+        return None
+    year, day = numbers if len(numbers[0]) == 4 else numbers[::-1]
+    return _year(year), months[0], int(day)
+
+
+def _year(text: str) -> int:
+    """Take a year of two digits to be the latest that is not in the future."""
+    latest = date.today().year + 1
+    return int(text) if len(text) > 2 else latest - (latest - int(text)) % 100
+
+
+def _day(year: int, month: int, day: int) -> float:
+    with suppress(ValueError):
+        return float((date(year, month, day) - _EPOCH).days * DAY)
+    return np.nan
+
+
+def _in_order(dates: list[tuple[str, ...]], order: str | None) -> Floats:
+    """Read dates such as 01/02/03 in the one order that suits them all."""
+    readings = {
+        "day_first": np.array([_day(_year(c), int(b), int(a)) for a, _, b, c in dates]),
+        "month_first": np.array([_day(_year(c), int(a), int(b)) for a, _, b, c in dates]),
+        "year_first": np.array([_day(_year(a), int(b), int(c)) for a, _, b, c in dates]),
+    }
+    if order is not None:
+        return readings[order]
+    texts = [mark.join([a, b, c]) for a, mark, b, c in dates]
+    day, month, year = (np.isfinite(seconds) for seconds in readings.values())
+    if (day & ~month).any() and (month & ~day).any() and not year.all():
+        raise InputError(
+            f"Its dates mix two orders: {texts[np.argmax(day & ~month)]} has the day first, and "
+            f"{texts[np.argmax(month & ~day)]} the month. Write them all as in 2020-01-31."
+        )
+    # Only dates with the day first are written with points.
+    either = not (day ^ month).any() and dates[0][1] != "."
+    best = readings["day_first" if day.sum() >= month.sum() else "month_first"]
+    ambiguous = ["day_first", "month_first"] if either else []
+    ambiguous *= not np.array_equal(readings["day_first"], readings["month_first"], equal_nan=True)
+    if year.all() and not np.ptp(readings["year_first"]) >= np.ptp(best):
+        ambiguous = ["day_first", "month_first", "year_first"]
+    if ambiguous:
+        raise InputError(
+            f"Its dates, such as {texts[-1]}, could be read in more than one order. Set date_order "
+            f"to {' or '.join(map(repr, ambiguous))}."
+        )
+    return best

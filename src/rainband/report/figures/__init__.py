@@ -1,0 +1,1 @@
+"""The figures. `rainband.plots` lists those that are public."""

@@ -1,0 +1,143 @@
+"""From what a user asks for, be it gauges, points, a grid or areas, to a layout."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import TypeVar
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import pyproj
+
+from rainband.core.arrays import Floats
+from rainband.core.errors import InputError, listing
+from rainband.core.files import PathLike, existing_file, naming_file
+from rainband.core.notes import note
+from rainband.models.kriging import Ungauged
+from rainband.models.rainfall_model import RainfallModel
+from rainband.network.areas import Areas
+from rainband.network.grid import MASK_NAMES, Grid, is_spacing
+from rainband.network.layers import file_and_part
+from rainband.network.layout import Layout, Points
+from rainband.network.network import Network
+from rainband.network.positions import to_crs
+from rainband.network.raster import Raster, RasterSource, open_raster
+from rainband.network.reading import read_points
+
+Table = TypeVar("Table", bound=pd.DataFrame)
+
+_ELEVATION_NAMES = ("elev", "dem(?!and)", "dtm", "altitude", "orog", "topo", "elv", "height", "z$")
+# Metres. Beyond these, a value is a code for no data.
+_LOWEST, _HIGHEST = -500, 9000
+
+
+def lay_out(
+    model: RainfallModel,
+    *,
+    gauges: Sequence[str] | None = None,
+    points: PathLike | pd.DataFrame | Network | None = None,
+    grid: RasterSource | None = None,
+    areas: PathLike | gpd.GeoDataFrame | None = None,
+    elevation: RasterSource | None = None,
+    crs: str | int | pyproj.CRS | None = None,
+) -> Layout:
+    """Find the places wanted, and check that the model rains there. Arguments are as `simulate`."""
+    wanted = {"gauges": gauges, "points": points, "grid": grid, "areas": areas}
+    if len(given := [name for name, value in wanted.items() if value is not None]) > 1:
+        raise InputError(
+            f"Choose only one of {listing(given)}. Separate runs with one seed share their storms."
+        )
+    if given in ([], ["gauges"]):
+        if elevation is not None or crs is not None:
+            raise InputError("elevation and crs are for points, a grid or areas. Ask for one.")
+        ids = [gauges] if isinstance(gauges, str) else gauges
+        return Points.of(model.network if ids is None else model.network.select(ids))
+
+    model.check_spatial()
+    system, network = None if crs is None else to_crs(crs), model.network
+    layout: Layout
+    if points is not None:
+        layout = _points(points, network, system)
+    elif areas is not None:
+        with _opened(areas, gpd.GeoDataFrame, "areas") as source:
+            layout = Areas.read(source, network.plane, system)
+    elif grid is not None:
+        layout = _grid(grid, model, system)
+    model.check_domain(layout.places)
+    if elevation is not None:
+        with open_raster(elevation, system, _ELEVATION_NAMES) as terrain:
+            layout, network = _on_terrain(terrain, layout, network)
+    else:
+        _count_lacking(layout.elevation, "There is")
+    places = Ungauged.among(network, model.variogram, layout.places, layout.elevation)
+    model.check(places)
+    return replace(layout, places=places)
+
+
+@contextmanager
+def _opened(source: PathLike | Table, kind: type[Table], what: str) -> Iterator[Path | Table]:
+    """Give a table as it is, or a file whose name any error will bear."""
+    if isinstance(source, kind):
+        yield source
+    elif not isinstance(source, str | Path):
+        raise InputError(f"Give the {what} as a file or a {kind.__name__}.")
+    else:
+        with naming_file(existing_file(file_and_part(source)[0], what)):
+            yield Path(source)
+
+
+def _points(
+    points: PathLike | pd.DataFrame | Network, gauges: Network, crs: pyproj.CRS | None
+) -> Points:
+    if not isinstance(points, Network):
+        with _opened(points, pd.DataFrame, "points") as source:
+            points = read_points(source, crs)
+    if wrong := [p.id for p in points.gauges if not _is_on_land(p.elevation or 0)]:
+        raise InputError(
+            f"These points have an elevation that no land has: {listing(wrong)}. Give metres, or "
+            "leave it empty."
+        )
+    return Points.of(Network(points.gauges, gauges.plane))
+
+
+def _is_on_land(elevation: float) -> bool:
+    return not (elevation < _LOWEST or elevation > _HIGHEST)
+
+
+def _grid(grid: RasterSource, model: RainfallModel, crs: pyproj.CRS | None) -> Grid:
+    plane = model.network.plane
+    if isinstance(grid, int | float):
+        grid = str(grid)
+    if is_spacing(grid):
+        extent = model.extent or model.network.extent()
+        return Grid.covering(extent, str(grid), plane, crs, model.domain_radius)
+    with open_raster(grid, crs, MASK_NAMES) as template:
+        return Grid.like(template, plane)
+
+
+def _count_lacking(heights: Floats, lead: str) -> None:
+    if 0 < (lacking := np.isnan(heights).sum()) < heights.size:
+        note(
+            f"{lead} no elevation at {lacking:,} of {heights.size:,} places, so rain is "
+            "interpolated there without it."
+        )
+
+
+def _on_terrain(terrain: Raster, layout: Layout, network: Network) -> tuple[Layout, Network]:
+    """Give a height from the map to each place and gauge that has none."""
+    metres = terrain.metres_per_unit()
+
+    def completed(own: Floats, x: Floats, y: Floats) -> Floats:
+        mapped = terrain.sample(1000 * x, 1000 * y, network.plane.crs) * metres
+        mapped[(mapped < _LOWEST) | (mapped > _HIGHEST)] = np.nan
+        return np.where(np.isnan(own), mapped, own)
+
+    heights = completed(layout.elevation, layout.places.x, layout.places.y)
+    if np.isnan(heights).all():
+        raise InputError("It has no elevation at any place wanted. Check its coordinate system.")
+    _count_lacking(heights, "The map has")
+    known = completed(network.elevations, network.places.x, network.places.y).tolist()
+    gauges = (replace(g, elevation=z) for g, z in zip(network.gauges, known, strict=True))
+    return replace(layout, elevation=heights), replace(network, gauges=tuple(gauges))

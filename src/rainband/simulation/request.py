@@ -1,0 +1,201 @@
+"""A request for rain, checked, and the making of it a piece at a time."""
+
+import json
+import secrets
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import pairwise
+from numbers import Integral
+from typing import Any, Self
+
+import numpy as np
+import xarray as xr
+
+from rainband.core.arrays import Floats
+from rainband.core.cube import cube_header, with_realizations
+from rainband.core.durations import DAY, HOUR, Duration, format_duration, to_step
+from rainband.core.errors import InputError
+from rainband.core.notes import note
+from rainband.models.document import to_document
+from rainband.models.rainfall_model import RainfallModel
+from rainband.network.layout import Layout, Points
+from rainband.network.places import Patch
+from rainband.simulation.blocks import DrawnStorms, StormCalendar
+from rainband.simulation.layouts import lay_out
+from rainband.simulation.painting import Brush, brush_for
+from rainband.simulation.piecewise import SECOND, PiecewiseRain
+
+DEFAULT_START = "2001-01-01"
+
+_VALUES_AT_ONCE = 2**23
+_LARGEST_SEED = 2**63 - 1
+_NOTABLE_LOSS = 1e-3
+
+
+@dataclass(frozen=True)
+class Simulation(PiecewiseRain):
+    """What to simulate: `steps` steps of `step` seconds from `start`, over a layout.
+
+    If the model has replicates, each realization takes its parameters from the next.
+    """
+
+    model: RainfallModel
+    layout: Layout
+    seed: int
+    start: np.datetime64
+    step: int
+    steps: int
+    realizations: int | None
+    _drawn: dict[tuple[int, int], DrawnStorms] = field(
+        default_factory=dict, repr=False, compare=False
+    )
+
+    @classmethod
+    def of(
+        cls,
+        model: RainfallModel,
+        *,
+        years: int,
+        seed: int | None = None,
+        start: str | np.datetime64 = DEFAULT_START,
+        step: Duration | None = None,
+        realizations: int | None = None,
+        vary_parameters: bool = False,
+        **where: Any,
+    ) -> Self:
+        """Check a request. The arguments are those of `simulate`."""
+        if not isinstance(model, RainfallModel):
+            raise InputError("Expected a model: the .model of a fit, or one from load_model.")
+        check_request(years, seed, realizations)
+        if vary_parameters:
+            model.replicate(0)
+        else:
+            model = replace(model, replicates=())
+        seconds = model.clock.step if step is None else to_step(step)
+        if seconds < model.clock.step:
+            note(
+                "The model was fitted to records with a step of "
+                f"{format_duration(model.clock.step)}. Nothing measured supports its detail at "
+                f"{format_duration(seconds)}."
+            )
+        _warn_of_long_tails(model)
+        first = to_start(start, model.clock.day_start if seconds == DAY else 0)
+        month = first.astype("datetime64[M]")
+        span = (month + 12 * years).astype(first.dtype) - month
+        steps = int(span / SECOND) // seconds
+        seed = secrets.randbelow(2**31) if seed is None else int(seed)
+        return cls(model, lay_out(model, **where), seed, first, seconds, steps, realizations)
+
+    @cached_property
+    def blocks(self) -> StormCalendar:
+        """How time is divided for drawing storms."""
+        return StormCalendar.of(self.model)
+
+    @cached_property
+    def header(self) -> xr.Dataset:
+        """Everything but the times and depths: enough to make the cube again."""
+        attributes = {
+            "title": "Synthetic rain",
+            "source": "Stochastic simulation by rainband. These are not measurements.",
+            "seed": self.seed,
+            "model": json.dumps(to_document(self.model)),
+        }
+        if self.model.notes:
+            attributes["comment"] = "\n".join(self.model.notes)
+        clock = replace(self.model.clock, step=self.step)
+        header = cube_header(self.layout.coordinates(), clock, attributes)
+        return with_realizations(header, self.realizations) if self.realizations else header
+
+    def pieces(self, values: int = _VALUES_AT_ONCE) -> Iterator[slice]:
+        """Divide the steps into runs of about so many values, in whole days if those fit."""
+        per_day, size = DAY // self.step, max(values // len(self.layout.places), 1)
+        if size > per_day or isinstance(self.layout, Points):
+            size = max(size // per_day, 1) * per_day
+        first = 0
+        while first < self.steps:
+            block_end = self.blocks.start(self.blocks.number(self.time_at(first)) + 1)
+            days_left = -((self.start - block_end) // (DAY * SECOND))
+            last = min(first + size, int(days_left) * per_day, self.steps)
+            yield slice(first, last)
+            first = last
+
+    def years(self) -> Iterator[slice]:
+        """Divide the steps at each anniversary of the start."""
+        month = self.start.astype("datetime64[M]")
+        anniversaries = month + 12 * np.arange(1 + self.steps * self.step // (365 * DAY) + 1)
+        edges = (anniversaries.astype(self.start.dtype) - month) // (self.step * SECOND)
+        return (slice(a, b) for a, b in pairwise(edges.tolist()) if b <= self.steps)
+
+    def wet_values(self) -> float:
+        gauges = replace(self, layout=Points.of(self.model.network), _drawn={})
+        share = np.mean(gauges.rain(slice(0, min(self.steps, 365 * DAY // self.step))) > 0)
+        return float(share * self.sizes.get("site", len(self.layout.places)) * self.steps)
+
+    def fill(self, rain: Floats, first: int, realization: int = 0) -> None:
+        steps = rain.shape[0 if "x" in self.sizes else 1]
+        brushes = [brush for brush in self._brushes(first, steps, realization) if brush]
+
+        def paint(depths: Floats, patch: Patch) -> None:
+            if depths.dtype != np.float32 or (depths.strides[1] != 4 and steps > 1):
+                raise ValueError("The kernel needs rows of float32 with no gaps.")
+            for brush in brushes:
+                brush(depths, patch)
+
+        self.layout.fill(rain, paint)
+
+    def _brushes(self, first: int, steps: int, realization: int) -> Iterator[Brush | None]:
+        begin, end = self.time_at(first), self.time_at(first + steps) - SECOND
+        keys = [(realization, number) for number in self.blocks.reaching(begin, end)]
+        for stale in self._drawn.keys() - keys:
+            del self._drawn[stale]
+        for key in keys:
+            if key not in self._drawn:
+                model = self.model.replicate(realization) if self.model.replicates else self.model
+                self._drawn[key] = self.blocks.draw(model, self.seed, *key)
+            block = self._drawn[key]
+            hours = float((begin - block.start) / SECOND) / HOUR
+            for cells in block.catalogues:
+                yield brush_for(
+                    cells, self.layout.places, hours, self.step / HOUR, steps, block.horizon
+                )
+
+
+def _warn_of_long_tails(model: RainfallModel) -> None:
+    years = StormCalendar.of(model).years
+    lost = max((storms.share_after(years * 8766) for storms in model.storm_types), default=0)
+    if lost > _NOTABLE_LOSS:
+        note(
+            f"Storms are followed for {years} to {2 * years} years. This model's last so long that "
+            f"up to {lost:.1%} of their rain is left out. Raise its duration_shape."
+        )
+
+
+def check_request(years: int, seed: int | None, realizations: int | None = None) -> None:
+    """Refuse a length, seed or ensemble size that makes no sense."""
+    check_whole_number("years", years, 1, 10**7)
+    if seed is not None:
+        check_whole_number("seed", seed, 0, _LARGEST_SEED)
+    if realizations is not None:
+        check_whole_number("realizations", realizations, 1, 10**6)
+
+
+def check_whole_number(name: str, value: object, least: int, most: int) -> None:
+    """Refuse an argument that is not a whole number within its limits."""
+    if isinstance(value, bool) or not (isinstance(value, Integral) and least <= int(value) <= most):
+        raise InputError(f"{name} is {value!r}. Give a whole number from {least} to {most:,}.")
+
+
+def to_start(start: str | np.datetime64, day_start: float = 0) -> np.datetime64:
+    """Read the first time of a run. A bare date begins at the hour `day_start`."""
+    try:
+        time = np.datetime64(start)
+    except ValueError:
+        time = np.datetime64("NaT", "s")
+    if not np.datetime64("0001") <= time.astype("datetime64[D]") < np.datetime64("10000"):
+        raise InputError(
+            f"The start {start!r} is not a date in the years 1 to 9999. Write it as in 2001-01-31."
+        )
+    late = day_start * HOUR if np.datetime_data(time.dtype)[0] in "YMD" else 0
+    first: np.datetime64 = time.astype("datetime64[m]") + round(late) * SECOND
+    return first

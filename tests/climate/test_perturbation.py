@@ -1,0 +1,139 @@
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+from typer.testing import CliRunner
+
+import rainband as rb
+from rainband.cli.app import app
+from rainband.climate import perturbation
+from support.sampling import standard_scores
+from support.synthetic import NETWORK, STORMS, model_of
+
+UNEVEN = model_of(
+    STORMS.replace(intensity_scale=dict(zip(NETWORK.ids, [0.8, 1.3, 1, 1], strict=True))),
+    STORMS.replace(cell_duration=2.5, intensity_mean=0.3, storm_rate=1e-4),
+)
+
+
+@pytest.fixture(autouse=True)
+def short_simulations(monkeypatch):
+    monkeypatch.setattr(perturbation, "_GAUGE_YEARS", 240)
+
+
+def hourly_correlation(model):
+    pair = model.covariance("west", "east", "1h")
+    return pair / np.sqrt(model.at("west").variance("1h") * model.at("east").variance("1h"))
+
+
+def test_factors_of_one_change_nothing():
+    result = rb.perturb(UNEVEN, dict.fromkeys(["mean", "variance", "skewness", "wet_fraction"], 1))
+    assert result.model.seasons == UNEVEN.seasons
+    assert (result.extremes["ratio"] == 1).all()
+
+
+@pytest.mark.parametrize(("mean", "variance"), [(0.7, 0.7), (0.7, 1.4), (1.4, 0.7), (1.4, 1.4)])
+def test_the_statistics_change_by_the_factors_and_the_correlation_is_held(mean, variance):
+    future = rb.perturb(UNEVEN, {"mean": mean, "variance": variance}).model
+    for gauge in ("west", "east"):
+        before, after = UNEVEN.at(gauge), future.at(gauge)
+        assert after.mean("1d") / before.mean("1d") == pytest.approx(mean, rel=0.03)
+        assert after.variance("1d") / before.variance("1d") == pytest.approx(variance, rel=0.03)
+    assert abs(hourly_correlation(future) - hourly_correlation(UNEVEN)) < 0.03
+    days = rb.simulate(future, years=200, seed=1, step="1d", gauges="east")["precipitation"].values[
+        0
+    ]
+    assert abs(standard_scores(days, mean * before.mean("1d"))) < 4
+    assert (
+        abs(standard_scores((days - after.mean("1d")) ** 2, variance * before.variance("1d"))) < 4
+    )
+
+
+def test_skewness_and_wet_fraction_change_at_one_gauge():
+    present = rb.load_model("denver")
+    result = rb.perturb(
+        present, {"mean": 1.1, "variance": 1.3, "skewness": 1.05, "wet_fraction": 0.9}
+    )
+    before, after = present.at(), result.model.at()
+    assert after.skewness("1d") / before.skewness("1d") == pytest.approx(1.05, rel=0.03)
+    wet = [1 - rain.dry_probability("1d") for rain in (before, after)]
+    assert wet[1] / wet[0] == pytest.approx(0.9, rel=0.03)
+    assert "(0.9)" in repr(result)
+
+
+def test_warming_intensifies_the_hours_and_keeps_the_mean():
+    result = rb.perturb(UNEVEN, warming=3)
+    before, after = UNEVEN.at("west"), result.model.at("west")
+    assert after.mean("1h") == pytest.approx(before.mean("1h"), rel=1e-3)
+    assert after.variance("1h") / before.variance("1h") == pytest.approx(1.07**3, rel=1e-3)
+    assert result.extremes.loc[("1h", 2), "ratio"] > 1.07
+
+
+def test_the_command_splits_seasons_and_records_the_change(tmp_path):
+    rb.save_model(replace(UNEVEN, replicates=(UNEVEN.seasons,)), tmp_path / "model.json")
+    rows = "".join(f"{month};{'1,2' if month < 3 else 1}\n" for month in range(12, 0, -1))
+    (tmp_path / "wetter.csv").write_text(f"Month;Mean\n{rows}")
+    files = [
+        tmp_path / "model.json",
+        "--factors",
+        tmp_path / "wetter.csv",
+        "--out",
+        tmp_path / "f.json",
+    ]
+    said = CliRunner().invoke(app, ["perturb", *map(str, files)], catch_exceptions=False).stdout
+    assert "1.200 (1.2)" in said
+    future = rb.load_model(tmp_path / "f.json")
+    assert list(future.calendar.values()) == [(1, 2), tuple(range(3, 13))]
+    assert future.replicates[0] == future.seasons
+    assert future.origin.changes[0].factors["mean"][:3] == (1.2, 1.2, 1)
+    assert "from wetter.csv" in rb.simulate(future, years=1).attrs["comment"]
+
+
+@pytest.mark.parametrize(
+    ("factors", "message"),
+    [
+        ({"mean": 0}, "not a positive number"),
+        ({"mean": [1.1] * 11 + [-4]}, "month 12, -4.0, is not a positive number"),
+        ({"mean": 110}, "looks like a percentage"),
+        ({"mean": "4%"}, "looks like a percentage"),
+        ({"mean": [1, 2, 3] * 4}, "looks like a percentage"),
+        ({"mean": 0.1}, "changes, not ratios"),
+        ({"mean": 1.1, "variance": 0.2}, "variance factors look like changes"),
+        ({"mean": 1, "varience": 1}, "Did you mean 'variance'"),
+        ({"variance": 1.1}, "one called mean"),
+        (pd.DataFrame({"month": ["Jan", "Feb"], "mean": 1}), "no row for month 3, 4"),
+        ({"mean": 1, "wet_fraction": 4.5}, "cannot reach.*wet fraction"),
+        (None, "Give change factors"),
+    ],
+)
+def test_impossible_changes_are_refused(model, factors, message):
+    with pytest.raises(rb.RainbandError, match=message):
+        rb.perturb(model, factors)
+
+
+@pytest.mark.parametrize("calendar", ["360_day", "noleap", "standard"])
+def test_factors_come_from_the_nearest_cells_in_any_calendar_and_units(tmp_path, calendar):
+    times = xr.date_range("2291", periods=1100, calendar=calendar, use_cftime=True)
+    days = np.random.default_rng(0).gamma(0.3, 8, (len(times), 2, 3))
+    axes = {"time": times, "lat": [50.0, 53.0], "lon": [7.0, 10.0, 359.0]}
+    present = xr.DataArray(days, axes, name="pr")
+    future = (
+        present
+        * (1 + present["time"].dt.month / 10)
+        * xr.DataArray([[9, 1, 9], [9] * 3], dims=["lat", "lon"])
+    )
+    (present / 86400).assign_attrs(units="kg m-2 s-1").to_netcdf(tmp_path / "present.nc")
+    future.rename("rain").assign_attrs(units="mm/day").to_netcdf(tmp_path / "future.nc")
+    files = tmp_path / "present.nc", tmp_path / "future.nc"
+    factors = rb.change_factors(
+        *files, NETWORK, statistics=["variance", "skewness", "wet_fraction"]
+    )
+    growth = 1 + np.arange(1, 13) / 10
+    np.testing.assert_allclose(factors.iloc[:, :3].T, [growth, growth**2, growth**0])
+    assert factors["wet_fraction"].between(1, 2).all()
+    with pytest.raises(rb.InputError, match="30 days apart"):
+        rb.change_factors(present[::30], future, NETWORK)
+    with pytest.raises(rb.InputError, match="Mend its units"):
+        rb.change_factors(present / 86400, future, NETWORK)
