@@ -1,6 +1,6 @@
 site_name: rainband
 site_description: Stochastic rainfall models for networks of rain gauges
-hooks: [scripts/site_pages.py]
+hooks: [scripts/site/pages.py]
 watch: [README.md, src]
 
 theme:

@@ -1,1 +1,1 @@
-"""The measures of scripts/benchmark.py."""
+"""The measures of speed and memory."""

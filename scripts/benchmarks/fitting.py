@@ -11,11 +11,11 @@ from pyarrow import csv
 from typer.testing import CliRunner
 
 import rainband as rb
-from benchmarks.measuring import FRANCONIA, WESTPHALIA, afresh, peak_gb, timed
 from rainband.analysis.validation.buckets import Buckets
 from rainband.cli.app import app
 from rainband.network.network import Gauge, Network
 from rainband.statistics.totals import Series
+from scripts.benchmarks.measuring import FRANCONIA, WESTPHALIA, afresh, peak_gb, timed
 
 
 def fit(setting) -> None:

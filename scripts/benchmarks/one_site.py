@@ -5,11 +5,11 @@ import subprocess
 from functools import partial
 
 import numpy as np
-from compare_single_site import PLAIN, totalled
 
 import rainband as rb
-from benchmarks.measuring import side_by_side, timed
 from rainband.catchment.catchment import Catchment
+from scripts.benchmarks.measuring import side_by_side, timed
+from scripts.studies.compare_single_site import PLAIN, totalled
 
 YEARS = 1000
 

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 import rainband as rb
-from benchmarks.measuring import afresh, peak_gb, side_by_side
 from rainband.network.network import Gauge, Network
+from scripts.benchmarks.measuring import afresh, peak_gb, side_by_side
 
 
 def csv(_) -> None:

@@ -12,7 +12,7 @@ import numpy as np
 import xarray as xr
 
 import rainband as rb
-from benchmarks.measuring import FRANCONIA, WESTPHALIA, afresh, peak_gb, side_by_side, timed
+from scripts.benchmarks.measuring import FRANCONIA, WESTPHALIA, afresh, peak_gb, side_by_side, timed
 
 HOURS = 8766
 

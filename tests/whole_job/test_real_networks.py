@@ -29,7 +29,8 @@ def run(name, out, years):
 
 
 def typical_error_between_gauges(out):
-    left_out_errors = runpy.run_path(str(ROOT / "scripts/between_gauges.py"))["left_out_errors"]
+    script = ROOT / "scripts/studies/between_gauges.py"
+    left_out_errors = runpy.run_path(str(script))["left_out_errors"]
     fitted = rb.load_model(out / "model.json"), rb.load_statistics(out / "statistics.nc")
     return left_out_errors(*fitted, with_height=True).abs().stack().median()
 

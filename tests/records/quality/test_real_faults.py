@@ -28,7 +28,7 @@ def all_of_singapore():
 @pytest.mark.slow
 @needs_real_data
 def test_faults_are_found_in_real_records_and_little_else_is_flagged():
-    trial = runpy.run_path(str(ROOT / "scripts" / "planted_faults.py"))["trial"]
+    trial = runpy.run_path(str(ROOT / "scripts/studies/planted_faults.py"))["trial"]
     franconia = records_of("franconia")
     tables, others = zip(*(trial(franconia, seed) for seed in range(10)), strict=True)
     assert pd.concat(tables).groupby("kind")["found"].mean().min() >= 0.9

@@ -1,4 +1,6 @@
-"""Make the figures of docs/accuracy.md: python scripts/accuracy.py DATA SCORECARD [PART ...].
+"""Make the figures of docs/explanation/accuracy.md.
+
+python scripts/studies/accuracy.py DATA SCORECARD [PART ...]
 
 DATA holds a folder of gauges.csv and rain.csv.gz for each network, and SCORECARD is the
 independent scorecard.py. The parts are franconia, north-rhine-westphalia, singapore and held-out.

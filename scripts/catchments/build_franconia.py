@@ -1,4 +1,6 @@
-"""Rebuild catchments/franconia from hourly records: python scripts/build_franconia.py FOLDER.
+"""Rebuild catchments/franconia from hourly records.
+
+python scripts/catchments/build_franconia.py FOLDER
 
 FOLDER holds gauges.csv and rain.csv.gz, made from the Deutscher Wetterdienst's hourly records.
 Only positions and statistics are kept.
@@ -10,7 +12,7 @@ from pathlib import Path
 
 import rainband as rb
 
-CATCHMENT = Path(__file__).parents[1] / "catchments/franconia"
+CATCHMENT = Path(__file__).parents[2] / "catchments/franconia"
 CREDIT = "Data basis: Deutscher Wetterdienst, own processing."
 
 

@@ -9,7 +9,7 @@ from mkdocs.structure.files import File
 import rainband as rb
 from rainband.cli.app import app
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).parents[2]
 # Users subclass these, so their methods are shown too.
 EXTENDED = ("DiscFootprint", "Footprint")
 

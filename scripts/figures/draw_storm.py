@@ -1,4 +1,7 @@
-"""Animate a storm crossing Franconia: python scripts/draw_storm.py CATCHMENT [MODEL.json]."""
+"""Animate a storm crossing Franconia.
+
+python scripts/figures/draw_storm.py CATCHMENT [MODEL.json]
+"""
 
 import sys
 import warnings
@@ -13,7 +16,7 @@ from matplotlib.figure import Figure
 import rainband as rb
 from rainband.catchment.catchment import Catchment
 
-PICTURE = Path(__file__).parents[1] / "docs/images/storm.gif"
+PICTURE = Path(__file__).parents[2] / "docs/images/storm.gif"
 
 
 def animate(model, network) -> FuncAnimation:

@@ -1,4 +1,6 @@
-"""Check the model-free heading on synthetic records: python scripts/heading_coverage.py [RECORDS].
+"""Check the model-free heading on synthetic records.
+
+python scripts/studies/heading_coverage.py [RECORDS]
 
 Each record is 3 hourly years at gauges scattered afresh over 40 by 40 km.
 """

@@ -1,4 +1,7 @@
-"""Draw the pictures of the README and of docs/models: python scripts/draw_figures.py."""
+"""Draw the pictures of the README and of the models.
+
+python scripts/figures/draw_figures.py
+"""
 
 import warnings
 from pathlib import Path
@@ -13,7 +16,7 @@ from rainband.models import CellBands, DistanceDecay, NestedBands, StationaryBan
 from rainband.network.places import Domain, Places
 from rainband.report.figures.style import COLOURS
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).parents[2]
 RADIUS, DIRECTION = 20.0, np.radians(22.5)
 BLUE = COLOURS["fitted"]
 FOOTPRINTS = [

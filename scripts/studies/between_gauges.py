@@ -1,4 +1,6 @@
-"""Measure rain between the gauges: python scripts/between_gauges.py CATCHMENT [MODEL.json].
+"""Measure rain between the gauges.
+
+python scripts/studies/between_gauges.py CATCHMENT [MODEL.json]
 
 It predicts each gauge's seasonal mean from the others. If the catchment has boundaries, it also
 compares their mean rain with that of a fine grid. Without a model file, it fits the default one.

@@ -1,4 +1,6 @@
-"""Make a catchment with most gauges daily: python scripts/mixed_network.py CATCHMENT OUT.
+"""Make a catchment with most gauges daily.
+
+python scripts/studies/mixed_network.py CATCHMENT OUT
 
 Every fourth gauge keeps its hours. The others are reduced to days that end at 07:00.
 """

@@ -1,4 +1,6 @@
-"""Count how often 90% bootstrap intervals hold the truth: python scripts/interval_coverage.py.
+"""Count how often 90% bootstrap intervals hold the truth.
+
+python scripts/studies/interval_coverage.py
 
 Each synthetic record is 12 years of a known model, with two storm types, at Franconia's gauges.
 """
@@ -47,7 +49,7 @@ FRONTS = SHOWERS.replace(
 def main() -> None:
     """Fit each record with the default settings, and tabulate the hits by parameter."""
     warnings.simplefilter("ignore", rb.RainbandWarning)
-    network = rb.read_network(Path(__file__).parents[1] / "catchments/franconia/gauges.csv")
+    network = rb.read_network(Path(__file__).parents[2] / "catchments/franconia/gauges.csv")
     slow = SlowFactor(monthly_variation=0.3)
     season = SeasonModel(months=range(1, 13), storm_types=(SHOWERS, FRONTS), slow_factor=slow)
     model = RainfallModel(network, {"year": season})

@@ -1,4 +1,6 @@
-"""Judge disaggregation on unseen years: python scripts/disaggregation_skill.py CATCHMENT [MODEL].
+"""Judge disaggregation on unseen years.
+
+python scripts/studies/disaggregation_skill.py CATCHMENT [MODEL]
 
 The model is fitted to 2005-2013. The daily totals of 2014-2021 are then disaggregated, and compared
 with their true hours.

@@ -1,4 +1,6 @@
-"""Rebuild catchments/brue from the tables of Kakou (1997): python scripts/build_brue.py.
+"""Rebuild catchments/brue from the tables of Kakou (1997).
+
+python scripts/catchments/build_brue.py
 
 The gauges' positions were never published, so they are inferred here from figures that were.
 The hit probabilities of table 5.2 fix each distance. They barely depend on which way a triangle
@@ -25,7 +27,7 @@ from rainband.network.network import Gauge, Network
 from rainband.network.places import Places
 from rainband.statistics.table import Statistics, make_table
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).parents[2]
 PUBLISHED = json.loads((ROOT / "tests/data/multi-site-published.json").read_text())
 MONTHS = {"december": PUBLISHED["december_1994"], "june": PUBLISHED["june_1994"]}
 IDS = ("42", "5", "29", "13", "30")

@@ -1,8 +1,8 @@
 """Plant faults in a catchment's records, and count how many `rainband.check` finds.
 
-    python scripts/planted_faults.py CATCHMENT [--seed 1000] [--trials 20] [--misses]
+    python scripts/studies/planted_faults.py CATCHMENT [--seed 1000] [--trials 20] [--misses]
 
-The records must be hourly, long, and from at least eight gauges. docs/quality.md has the results.
+The records must be hourly, long, and from at least eight gauges. The manual has the results.
 """
 
 import argparse

@@ -1,4 +1,6 @@
-"""Measure speed and memory: python scripts/benchmark.py DATA [NAME ...] [--pybl PYTHON].
+"""Measure speed and memory.
+
+python -m scripts.benchmarks DATA [NAME ...] [--pybl PYTHON]
 
 DATA holds the catchments franconia, north-rhine-westphalia and goerlitz. Each figure is printed
 beside its baseline. Every measure runs in a process of its own, on one core unless it says.
@@ -11,8 +13,8 @@ from pathlib import Path
 
 os.environ |= dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"], "1")
 
-from benchmarks import fitting, one_site, reading, simulation
-from benchmarks.measuring import Setting
+from scripts.benchmarks import fitting, one_site, reading, simulation
+from scripts.benchmarks.measuring import Setting
 
 MEASURES = {
     measure.__name__: measure

@@ -1,4 +1,7 @@
-"""Set our Brue fits beside the thesis's, as docs/brue.md does: python scripts/compare_brue.py."""
+"""Set our Brue fits beside the thesis's, as docs/explanation/thesis.md does.
+
+python scripts/studies/compare_brue.py
+"""
 
 import json
 import warnings
@@ -10,7 +13,7 @@ import pandas as pd
 import rainband as rb
 from rainband.catchment.catchment import Catchment
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).parents[2]
 PUBLISHED = json.loads((ROOT / "tests/data/multi-site-published.json").read_text())
 CASES = {"december_1994": "catchment.toml", "june_1994": "june.toml"}
 

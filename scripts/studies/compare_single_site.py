@@ -1,6 +1,8 @@
-"""Compare the single-site models on a 5-minute record: python scripts/compare_single_site.py DIR.
+"""Compare the single-site models on a 5-minute record.
 
-It prints the tables of docs/models/single-site.md, and draws their figure.
+python scripts/studies/compare_single_site.py DIR
+
+It prints the tables of docs/reference/single-site-models.md, and draws their figure.
 """
 
 import sys
@@ -22,7 +24,7 @@ from rainband.simulation.request import Simulation
 from rainband.statistics.long_term import annual_maxima
 from rainband.statistics.totals import Series
 
-PICTURE = Path(__file__).parents[1] / "docs/images/single_site.png"
+PICTURE = Path(__file__).parents[2] / "docs/images/single_site.png"
 DURATIONS, CHANCES, YEARS = ["5min", "1h", "6h", "1d"], np.array([0.5, 0.9]), 1000
 RICHER = {"intensity": "gamma", "slow_factor": True, "match_maxima": True, "starts": 2}
 SUPERPOSED = {
