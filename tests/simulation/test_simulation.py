@@ -7,11 +7,11 @@ from hypothesis import strategies as st
 
 import rainband as rb
 from rainband.models import RainfallModel, SeasonModel
-from rainband.models.catalogues.catalogue import Cells
+from rainband.models.catalogues.bands import Bands
+from rainband.models.catalogues.catalogue import Steps
+from rainband.models.catalogues.cells import Cells
 from rainband.models.document import from_document
-from rainband.models.multi_site.footprints.bands import Bands
 from rainband.models.parts.storm_type import Windows
-from rainband.simulation.painting import brush_for
 from rainband.simulation.request import Simulation
 from support.synthetic import NETWORK, STORMS, model_of
 
@@ -42,8 +42,8 @@ def test_a_cell_is_integrated_exactly_over_each_step(start, life):
         1.0,
     )
     depths = np.zeros((4, 10), dtype=np.float32)
-    if brush := brush_for(cell, NETWORK.places, begin=0.0, step=0.5, steps=10):
-        brush(depths, NETWORK.places.patches[0])
+    if add_rain := cell.lay_down(NETWORK.places, Steps(begin=0.0, hours=0.5, count=10)):
+        add_rain(depths, NETWORK.places.patches[0])
     fallen = 3 * np.clip(np.arange(11) * 0.5 - start, 0, life)
     np.testing.assert_allclose(depths[0], np.diff(fallen), atol=1e-6)
 

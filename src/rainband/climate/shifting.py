@@ -9,7 +9,7 @@ from rainband.core.arrays import Floats
 from rainband.fitting.search import descend
 from rainband.models.exact import Formulae, sample_pairs
 from rainband.models.integrals.quadrature import QUICK
-from rainband.models.parts.storm_type import RATES_OF_ARRIVAL, Windows
+from rainband.models.parts.storm_type import Roles, Windows
 from rainband.models.season_model import SeasonModel
 from rainband.network.places import Places
 
@@ -57,16 +57,16 @@ class Shifter:
         self._sites = gauges.take(chosen).with_themselves
         self._pairs = gauges.pairs(*sample_pairs(gauges, _MOST_PAIRS))
         lacking = {"cross_correlation": len(gauges) == 1, "skewness": not season.has_third_moment}
-        self.aims = [aim for aim in _CONSTRAINTS if not lacking.get(aim.statistic)]
+        self.constraints = [each for each in _CONSTRAINTS if not lacking.get(each.statistic)]
         self._windows = {
             name: Windows.of(
-                *np.transpose([(a.hours, a.lag) for a in self.aims if a.statistic == name])
+                *np.transpose([(a.hours, a.lag) for a in self.constraints if a.statistic == name])
             )
-            for name in dict.fromkeys(aim.statistic for aim in self.aims)
+            for name in dict.fromkeys(each.statistic for each in self.constraints)
         }
 
     def measure(self, season: SeasonModel) -> list[Floats]:
-        """Give each aim's values at the pairs or gauges: as logs, unless they are correlations."""
+        """Give each constraint's values by pair or gauge: as logs, unless they are correlations."""
         formulae, found = Formulae(season), []
         for name, windows in self._windows.items():
             if name == "cross_correlation":
@@ -88,18 +88,18 @@ class Shifter:
         present = self.measure(self._season)
         held = self.measure(moved(self._season, moves)) if intensity else present
         targets, tolerances = [], []
-        day = [(aim.statistic, aim.hours) for aim in self.aims].index(("variance", 24))
+        day = [(each.statistic, each.hours) for each in self.constraints].index(("variance", 24))
         spread = present[day] + np.log(daily["variance"]) - held[day] if "variance" in daily else 0
-        for aim, now, hold in zip(self.aims, present, held, strict=True):
-            is_asked = aim.hours == 24 and aim.statistic in daily
-            is_set = bool(intensity) and (aim.statistic, aim.hours) == ("variance", 1)
+        for each, now, hold in zip(self.constraints, present, held, strict=True):
+            is_asked = each.hours == 24 and each.statistic in daily
+            is_set = bool(intensity) and (each.statistic, each.hours) == ("variance", 1)
             # Variances at other durations keep in step with the daily one.
-            follows = spread if aim.statistic == "variance" and not is_set else 0
-            targets.append(now + np.log(daily[aim.statistic]) if is_asked else hold + follows)
+            follows = spread if each.statistic == "variance" and not is_set else 0
+            targets.append(now + np.log(daily[each.statistic]) if is_asked else hold + follows)
             tolerances.append(
                 np.full(
                     len(now),
-                    _ASKED_TOLERANCE if is_asked or is_set else aim.tolerance * np.sqrt(len(now)),
+                    _ASKED_TOLERANCE if is_asked or is_set else each.tolerance * np.sqrt(len(now)),
                 )
             )
         target, tolerance = np.concatenate(targets), np.concatenate(tolerances)
@@ -118,10 +118,13 @@ class Shifter:
 
     def _simple_moves(self, mean: float, intensity: float) -> Moves:
         """Scale the intensities, and let the number of storms make up the mean."""
-        logs = {"intensity_mean": np.log(intensity)}
-        logs |= dict.fromkeys(RATES_OF_ARRIVAL, np.log(mean / intensity))
+
+        def move(name: str, roles: Roles) -> float:
+            factors = {roles.depth: intensity} | dict.fromkeys(roles.rates, mean / intensity)
+            return float(np.log(factors.get(name, 1.0)))
+
         return {
-            (rank, name): logs.get(name, 0.0)
+            (rank, name): move(name, storms.roles)
             for rank, storms in enumerate(self._season.storm_types)
             for name, spec, value in storms.parameters()
             if spec.typical and spec.scale == "log" and name not in storms.shared_parameters()

@@ -15,17 +15,16 @@ from rainband.fitting.objectives.observations import SeasonObservations
 from rainband.fitting.objectives.targets import Target, default_targets
 from rainband.fitting.objectives.whittle import Whittle
 from rainband.fitting.search import descend, search
-from rainband.fitting.settings import FitSettings, is_single_site
+from rainband.fitting.settings import FitSettings
 from rainband.fitting.space import Space
 from rainband.models.season_model import SeasonModel
 from rainband.statistics.table import PAIR_STATISTICS, Statistics
 
 _STEP = 1e-6
-_HELD_AFTER_FIRST_STAGE = ("storm_rate", "cell_delay", "cell_rate", "intensity_mean")
 
 
 class SeasonFit:
-    """One season's evidence and objective. Its parameters are passed as vectors of a `Space`."""
+    """One season's observations and objective. Parameters are passed as vectors of a `Space`."""
 
     def __init__(
         self, observed: Statistics, name: str, settings: FitSettings, space: Space
@@ -52,7 +51,7 @@ class SeasonFit:
             first = search(
                 partial(self._residuals, self._aiming_at(alone)), space, rate, starts, tick
             )
-            space = space.holding(_HELD_AFTER_FIRST_STAGE, first)
+            space = space.holding(space.roles.first_stage, first)
         return search(partial(self._residuals, self._objective), space, rate, starts, tick)
 
     def refit(self, start: Floats, rng: np.random.Generator | None = None) -> Floats:
@@ -88,7 +87,7 @@ class SeasonFit:
         storm_types, places = self.space.season(vector).storm_types, self._observed.network.places
         if any(":" in key for key in (*self._settings.fixed, *self._settings.bounds)):
             return list(range(len(storm_types)))
-        durations = [places.values_of(s.value_of("cell_duration")).mean() for s in storm_types]
+        durations = [places.values_of(s.value_of(s.roles.duration)).mean() for s in storm_types]
         return [int(rank) for rank in np.argsort(durations, kind="stable")]
 
     def season(self, vector: Floats) -> SeasonModel:
@@ -96,7 +95,7 @@ class SeasonFit:
         season = self.space.season(vector, self._observed.seasons[self.name])
         ordered = tuple(season.storm_types[rank] for rank in self.order(vector))
         season = season.model_copy(update={"storm_types": ordered})
-        if not is_single_site(self._settings.model):
+        if self.space.roles.depth_by_gauge:
             anomalies = Anomalies(self._observed, self.name, self._resolution)
             season = adjust_gauges(season, anomalies, self._settings)
         return SeasonModel(**season.to_document())

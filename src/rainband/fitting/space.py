@@ -67,7 +67,7 @@ class Space:
     def __init__(self, settings: FitSettings, domain: Domain, yearly_variation: float = 0) -> None:
         template, gauges = settings.template(domain), domain.gauges
         slow = SlowFactor.initial(domain, yearly_variation=yearly_variation)
-        self._count = settings.storm_types
+        self.roles, self._count = template.roles, settings.storm_types
         parts: list[Component] = [*[template] * self._count, *[slow] * settings.slow_factor]
         _check_names(settings, template, [name for p in parts for name, *_ in p.parameters()])
         self._parts = [
@@ -105,7 +105,7 @@ class Space:
         moved = vector.copy()
         storm_types = self.season(vector).storm_types
         for index, coordinate in enumerate(self.coordinates):
-            if coordinate.name == "intensity_mean":
+            if coordinate.name == self.roles.depth:
                 rate = storm_types[coordinate.parts[0]].mean_rate(self._reference, QUICK).item()
                 moved[index] += np.log(mean_rate / self._count / max(rate, 1e-300))
         return np.asarray(np.clip(moved, self.lower, self.upper))
@@ -120,7 +120,9 @@ class Space:
     def prior_residuals(self, vector: Floats, aim: Floats | float = 0) -> Floats:
         """Give how far each parameter is from typical, in halves of that range, less `aim`."""
         # No heading is typical, and intensity follows from the climate's mean rain.
-        counted = [c.name not in ("heading", "intensity_mean") for c in self.coordinates]
+        counted = [
+            c.spec.scale != "compass" and c.name != self.roles.depth for c in self.coordinates
+        ]
         return np.asarray(
             counted * ((2 * vector - self.low - self.high) / (self.high - self.low) - aim)
         )

@@ -1,7 +1,8 @@
 """The parts that rainfall models are composed of, and what a new footprint builds on."""
 
+from rainband.models.catalogues.bands import Bands
 from rainband.models.multi_site.bartlett_lewis import BartlettLewis
-from rainband.models.multi_site.footprints.bands import Bands, DiscFootprint
+from rainband.models.multi_site.footprints.bands import DiscFootprint
 from rainband.models.multi_site.footprints.cell_bands import CellBands
 from rainband.models.multi_site.footprints.distance_decay import DistanceDecay
 from rainband.models.multi_site.footprints.footprint import Footprint, HitChances, poisson_cells

@@ -1,6 +1,6 @@
 """A model as the plain values of model.json, and back again."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import asdict
 from typing import Annotated, Any, Literal
 
@@ -19,6 +19,8 @@ from rainband.network.network import Gauge, Network
 from rainband.network.plane import Extent, Plane
 
 FORMAT_VERSION = 1
+MIGRATIONS: dict[int, Callable[[dict[str, Any]], dict[str, Any]]] = {}
+"""For each earlier version, what turns its documents into those of the next."""
 
 _LENGTH_UNITS = {"longitude": "degrees", "latitude": "degrees", "elevation": "m"}
 _LENGTH_UNITS |= dict.fromkeys(["radius", "extent", "range"], "km")
@@ -97,6 +99,8 @@ def from_document(document: object) -> RainfallModel:
     if not isinstance(document, dict) or "format_version" not in document:
         raise InputError("It has no format_version, so it is not a rainband model.")
     check_format_version(document["format_version"], FORMAT_VERSION)
+    for version in range(int(document["format_version"]), FORMAT_VERSION):
+        document = MIGRATIONS[version](document)
     checked = _Document(**document)
     gauges = tuple(Gauge(**dict(gauge)) for gauge in checked.network.gauges)
     return RainfallModel(

@@ -8,10 +8,12 @@ import numpy as np
 import pandas as pd
 
 from rainband.core.clock import Clock
+from rainband.core.display import html_display
 from rainband.core.durations import HOUR, Duration, to_seconds
 from rainband.core.errors import ModelError, counted, listing, unknown
 from rainband.core.notes import note
 from rainband.core.seasons import Seasons, to_seasons
+from rainband.models.description import STORM_HEADINGS, describe_storms
 from rainband.models.kriging import Variogram
 from rainband.models.origin import Origin
 from rainband.models.parts.component import Component
@@ -72,6 +74,11 @@ class RainfallModel:
 
     def __repr__(self) -> str:
         return f"<RainfallModel of {counted(len(self.network), 'gauge')}>\n{self.to_frame()}"
+
+    def _repr_html_(self) -> str:
+        title = f"Rainfall model of {counted(len(self.network), 'gauge')}"
+        storms = self.describe().rename(columns=STORM_HEADINGS)
+        return html_display(title, storms, "to_frame() gives the parameters.", notes=self.notes)
 
     @property
     def calendar(self) -> Seasons:
@@ -149,6 +156,19 @@ class RainfallModel:
                 "over areas. For those, fit stationary_bands, with intensities that are not fresh "
                 "and a motion other than displacements."
             )
+
+    def describe(self) -> pd.DataFrame:
+        """Tabulate each season's storm types in terms that can be pictured.
+
+        Returns
+        -------
+        pandas.DataFrame
+            By season and storm type: `storms_a_year` that bring any rain to a point in that
+            season; the mean `depth_mm` of one there, and `duration_h` from its first rain to its
+            last; the width of a cell, `size_km`; `speed_kmh`; the `heading` that storms move
+            towards; and their `share` of the season's rain. What a model lacks is NaN.
+        """
+        return describe_storms(self.seasons, self.network.places)
 
     def to_frame(self) -> pd.DataFrame:
         """Tabulate the parameters by season. Those given by gauge show their median."""

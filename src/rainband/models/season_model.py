@@ -1,5 +1,6 @@
 """One season's rain: independent types of storm, superposed."""
 
+import math
 from collections.abc import Callable
 from typing import Any, Self
 
@@ -12,6 +13,7 @@ from rainband.core.schema import Schema
 from rainband.models.integrals.quadrature import EXACT, Precision
 from rainband.models.integrals.tipping_bucket import no_tip_rule
 from rainband.models.parts.component import Component
+from rainband.models.parts.rate_factor import RateFactor
 from rainband.models.parts.slow_factor import SlowFactor, mean_of_power
 from rainband.models.parts.storm_type import StormType, Windows
 from rainband.network.places import Pairs, Places
@@ -43,12 +45,17 @@ class SeasonModel(Schema):
 
     @model_validator(mode="after")
     def _check_slow_factor(self) -> Self:
-        if self.slow_factor and not all(s.follows_slow_factor for s in self.storm_types):
+        if self.rate_factors and not all(s.follows_slow_factor for s in self.storm_types):
             raise ModelError(
                 "Doubly stochastic arrivals and total jitter have no formulae under a slow "
                 "factor. Leave it out."
             )
         return self
+
+    @property
+    def rate_factors(self) -> list[RateFactor]:
+        """The factors on its storm rates: every field that holds one."""
+        return [part for part in vars(self).values() if isinstance(part, RateFactor)]
 
     @property
     def has_third_moment(self) -> bool:
@@ -82,12 +89,14 @@ class SeasonModel(Schema):
         self, places: Places, windows: Windows, precision: Precision = EXACT
     ) -> Floats:
         """Give the covariance of each place's totals with its own: at lag 0, the variance."""
-        slow = self._slow(windows) * self.mean(places, windows, precision) ** 2
+        slow = self._rate_covariance(windows) * self.mean(places, windows, precision) ** 2
         return self._sum(lambda s: s.autocovariance(places, windows, precision), *slow.shape) + slow
 
     def covariance(self, pairs: Pairs, windows: Windows, precision: Precision = EXACT) -> Floats:
         """Give the covariance of totals."""
-        slow = self._slow(windows) * pairs.product_of(lambda p: self.mean(p, windows, precision))
+        slow = self._rate_covariance(windows) * pairs.product_of(
+            lambda p: self.mean(p, windows, precision)
+        )
         return self._sum(lambda s: s.covariance(pairs, windows, precision), *slow.shape) + slow
 
     def third_moment(
@@ -97,7 +106,7 @@ class SeasonModel(Schema):
         totals, mean = windows.unlagged, self.mean(places, windows, precision)
         third = self._sum(lambda s: s.third_moment(places, totals, precision), *mean.shape)
         variance = self._sum(lambda s: s.autocovariance(places, totals, precision), *mean.shape)
-        slow = self._slow(totals)
+        slow = self._rate_covariance(totals)
         return np.asarray(third + 3 * slow * mean * variance + slow**2 * (slow + 3) * mean**3)
 
     def dry_probability(
@@ -110,7 +119,7 @@ class SeasonModel(Schema):
         rates, weights = no_tip_rule(resolution if self.has_transform else 0)
         shape = len(places), len(windows.hours), len(rates)
         logs = self._sum(lambda s: s.log_laplace(places, windows, rates, precision), *shape)
-        transforms = mean_of_power(logs, self._slow(windows.unlagged)[:, None])
+        transforms = mean_of_power(logs, self._rate_covariance(windows.unlagged)[:, None])
         return np.asarray(np.clip(transforms @ weights, 0, 1))
 
     def joint_dry_probability(
@@ -119,10 +128,18 @@ class SeasonModel(Schema):
         """Give the chance that both totals are exactly zero."""
         shape = len(pairs), len(windows.hours)
         logs = self._sum(lambda storms: storms.log_joint_dry(pairs, windows, precision), *shape)
-        return mean_of_power(logs, (self._slow(windows) + self._slow(windows.unlagged)) / 2)
+        return mean_of_power(
+            logs, (self._rate_covariance(windows) + self._rate_covariance(windows.unlagged)) / 2
+        )
 
-    def _slow(self, windows: Windows) -> Floats:
-        return self.slow_factor.covariance(windows) if self.slow_factor else 0 * windows.hours
+    def _rate_covariance(self, windows: Windows) -> Floats:
+        """Give the covariance of the product of the rate factors, over its squared mean."""
+        product = 0 * windows.hours
+        for factor in self.rate_factors:
+            product = product + (1 + product) * factor.covariance(windows) / factor.mean() ** 2
+        return product
 
     def _sum(self, statistic: Callable[[StormType], Floats], *shape: int) -> Floats:
-        return sum(map(statistic, self.storm_types), start=np.zeros(shape))
+        """Add up a statistic that is in proportion to the rate of storms."""
+        total = sum(map(statistic, self.storm_types), start=np.zeros(shape))
+        return total * math.prod(factor.mean() for factor in self.rate_factors)

@@ -1,17 +1,18 @@
 """Drawing storms by blocks of calendar years, each from its own random stream.
 
 A block's storms depend only on the model, the seed, the realization and the block, so any
-stretch of time can be simulated without those before it.
+span of time can be simulated without those before it.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, lru_cache
 from typing import Self
 
 import numpy as np
 
 from rainband.core.arrays import Integers
-from rainband.models.catalogues.catalogue import Block, Catalogue, Periods
+from rainband.models.catalogues.catalogue import Catalogue
+from rainband.models.catalogues.periods import Block, Periods
 from rainband.models.rainfall_model import RainfallModel
 
 _HOUR = np.timedelta64(1, "h")
@@ -63,18 +64,18 @@ class StormCalendar:
             key = (realization, number, *purpose)
             return np.random.Generator(np.random.PCG64(np.random.SeedSequence(seed, spawn_key=key)))
 
-        climate = stream(0, 0)
-        yearly = climate.standard_normal(self.years).repeat(12)
-        monthly = climate.standard_normal(len(yearly))
-        catalogues = []
+        whole, catalogues = Block(origin, edges[-1], 0, tuple(edges[:-1].tolist())), []
         for season in model.seasons.values():
-            own, slow = _months_in_block(season.months, self.years), season.slow_factor
-            factors = slow.values(monthly[own], yearly[own]) if slow else np.ones(len(own))
+            own = _months_in_block(season.months, self.years)
+            periods = Periods(edges[own], lengths[own], np.ones(len(own)), whole)
+            for factor in season.rate_factors:
+                periods = factor.draw(stream(0, factor.stream), periods)
             for rank, storms in enumerate(season.storm_types):
                 purpose = min(season.months), rank
-                block = Block(origin, edges[-1], _lasting_key(seed, realization, *purpose))
-                periods = Periods(edges[own], lengths[own], factors, block)
-                catalogues.append(storms.draw(stream(*purpose), periods, model.domain))
+                block = replace(whole, key=_lasting_key(seed, realization, *purpose))
+                catalogues.append(
+                    storms.draw(stream(*purpose), replace(periods, block=block), model.domain)
+                )
         return DrawnStorms(start, float((self.start(number + 2) - start) / _HOUR), catalogues)
 
     @property

@@ -17,13 +17,13 @@ from rainband.core.cube import cube_header, with_realizations
 from rainband.core.durations import DAY, HOUR, Duration, format_duration, to_step
 from rainband.core.errors import InputError
 from rainband.core.notes import note
+from rainband.models.catalogues.catalogue import AddRain, Steps
 from rainband.models.document import to_document
 from rainband.models.rainfall_model import RainfallModel
 from rainband.network.layout import Layout, Points
 from rainband.network.places import Patch
 from rainband.simulation.blocks import DrawnStorms, StormCalendar
 from rainband.simulation.layouts import lay_out
-from rainband.simulation.painting import Brush, brush_for
 from rainband.simulation.piecewise import SECOND, PiecewiseRain
 
 DEFAULT_START = "2001-01-01"
@@ -134,17 +134,17 @@ class Simulation(PiecewiseRain):
 
     def fill(self, rain: Floats, first: int, realization: int = 0) -> None:
         steps = rain.shape[0 if "x" in self.sizes else 1]
-        brushes = [brush for brush in self._brushes(first, steps, realization) if brush]
+        sources = [source for source in self._sources(first, steps, realization) if source]
 
-        def paint(depths: Floats, patch: Patch) -> None:
+        def add_rain(depths: Floats, patch: Patch) -> None:
             if depths.dtype != np.float32 or (depths.strides[1] != 4 and steps > 1):
                 raise ValueError("The kernel needs rows of float32 with no gaps.")
-            for brush in brushes:
-                brush(depths, patch)
+            for source in sources:
+                source(depths, patch)
 
-        self.layout.fill(rain, paint)
+        self.layout.fill(rain, add_rain)
 
-    def _brushes(self, first: int, steps: int, realization: int) -> Iterator[Brush | None]:
+    def _sources(self, first: int, steps: int, realization: int) -> Iterator[AddRain | None]:
         begin, end = self.time_at(first), self.time_at(first + steps) - SECOND
         keys = [(realization, number) for number in self.blocks.reaching(begin, end)]
         for stale in self._drawn.keys() - keys:
@@ -155,10 +155,9 @@ class Simulation(PiecewiseRain):
                 self._drawn[key] = self.blocks.draw(model, self.seed, *key)
             block = self._drawn[key]
             hours = float((begin - block.start) / SECOND) / HOUR
-            for cells in block.catalogues:
-                yield brush_for(
-                    cells, self.layout.places, hours, self.step / HOUR, steps, block.horizon
-                )
+            wanted = Steps(hours, self.step / HOUR, steps, block.horizon)
+            for catalogue in block.catalogues:
+                yield catalogue.lay_down(self.layout.places, wanted)
 
 
 def _warn_of_long_tails(model: RainfallModel) -> None:

@@ -20,7 +20,8 @@ from rainband.models import (
     TotalJitter,
     from_symbols,
 )
-from rainband.models.catalogues.catalogue import Block, SiteCells
+from rainband.models.catalogues.periods import Block
+from rainband.models.catalogues.site_cells import SiteCells
 from rainband.models.parts.storm_type import Windows
 from rainband.simulation.blocks import StormCalendar
 from rainband.statistics.totals import Series

@@ -1,4 +1,4 @@
-"""Each gauge's own adjustments, shrunk towards the network by the evidence that it holds.
+"""Each gauge's own adjustments, shrunk towards the network as far as they are uncertain.
 
 A gauge has three traits: how wet it is, how long its cells last for the same depth, and how much
 of its rain comes from the briefest storms. Each has a normal law over the gauges, with the
@@ -26,9 +26,14 @@ _NUDGE = 0.1
 
 def adjust_gauges(season: SeasonModel, anomalies: Anomalies, settings: FitSettings) -> SeasonModel:
     """Give each gauge its own intensity scales and cell durations, as far as the settings allow."""
-    if not settings.adjust_gauges or settings.governs("intensity_scale"):
+    roles = season.storm_types[0].roles
+
+    def is_free(parameter: str | None) -> bool:
+        return parameter is not None and not settings.governs(parameter)
+
+    if not (settings.adjust_gauges and is_free(roles.depth_by_gauge)):
         return season
-    others = [_LENGTH] * (not settings.governs("cell_duration"))
+    others = [_LENGTH] * is_free(roles.duration_by_gauge)
     others += [_MIX] * (len(season.storm_types) > 1)
     places, weights = anomalies.places, anomalies.weights
     traits = np.zeros((3, len(places)))
@@ -48,7 +53,7 @@ def adjust_gauges(season: SeasonModel, anomalies: Anomalies, settings: FitSettin
         pull = np.vecdot(weights * effects, before - common)
         traits[trait] = _shrunk(pull, np.vecdot(weights * effects, effects))
         traits[_LENGTH] /= max(traits[_LENGTH].std() / _WIDEST_SPREAD_OF_LENGTH, 1)
-    if settings.governs("intensity_mean"):
+    if not is_free(roles.depth):
         traits[_WETNESS] -= traits[_WETNESS].mean()
     traits[_WETNESS] = _shrunk(weights[:, 0] * traits[_WETNESS], weights[:, 0])
     return _adjusted(season, places, traits)
@@ -72,12 +77,9 @@ def _adjusted(season: SeasonModel, places: Places, traits: Floats) -> SeasonMode
     rates = np.array([storms.mean_rate(places, QUICK) for storms in season.storm_types])
     favour = np.vstack([mix, np.ones_like(rates[1:])])
     scales = wetness / length * favour * rates.sum(axis=0) / (favour * rates).sum(axis=0)
-    storm_types = []
-    for storms, scale in zip(season.storm_types, scales, strict=True):
-        changes = {"intensity_scale": places.by_id(scale)}
-        if traits[_LENGTH].any():
-            changes["cell_duration"] = places.by_id(
-                length * places.values_of(storms.value_of("cell_duration"))
-            )
-        storm_types.append(storms.unchecked(changes))
+    duration = length if traits[_LENGTH].any() else None
+    storm_types = [
+        storms.adjusted(places, scale, duration)
+        for storms, scale in zip(season.storm_types, scales, strict=True)
+    ]
     return season.model_copy(update={"storm_types": tuple(storm_types)})

@@ -40,7 +40,7 @@ class CellTrain:
         self._alive = -np.diff(np.exp(-age / self._life)) * self._life / np.diff(age)
 
     def wet_hours(self, wetting: Callable[[Floats], Floats]) -> Floats:
-        """Integrate the chance that a storm is felt, given a cell's from its hours of cover."""
+        """Integrate a storm's chance of wetting a gauge, given a cell's by its hours of cover."""
         cell = self._mean_of(wetting)
         later = self._relax(self._cell_rate * cell, self._ending + self._cell_rate * cell)
         return np.asarray(np.vecdot(cell + (1 - cell) * later, self._widths))

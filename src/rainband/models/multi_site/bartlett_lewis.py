@@ -6,7 +6,9 @@ from typing import Annotated
 import numpy as np
 
 from rainband.core.arrays import Floats, Integers
-from rainband.models.catalogues.catalogue import Cells, Coverage, Periods
+from rainband.models.catalogues.cells import Cells
+from rainband.models.catalogues.coverage import Coverage
+from rainband.models.catalogues.periods import Periods
 from rainband.models.integrals.cell_train import CellTrain
 from rainband.models.integrals.quadrature import Precision
 from rainband.models.multi_site.covariance import own_rain, shared_rain
@@ -56,6 +58,10 @@ class BartlettLewis(MovingStorms):
     @property
     def spatial(self) -> bool:
         return False
+
+    @property
+    def cell_size(self) -> float:
+        return self.footprint.cell_size
 
     def check(self, gauges: Places) -> None:
         super().check(gauges)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from rainband.core.arrays import Floats, Integers
-from rainband.models.catalogues.catalogue import Coverage
+from rainband.models.catalogues.coverage import Coverage
 from rainband.models.parts.intensities import Intensity
 from rainband.network.places import Places
 

@@ -1,19 +1,20 @@
 """What the storms of all multi-site models share."""
 
-import math
 from collections.abc import Callable
 from typing import Annotated
 
 import numpy as np
 
 from rainband.core.arrays import Floats, Integers
-from rainband.models.catalogues.catalogue import Cells, Coverage
-from rainband.models.integrals.quadrature import Precision, beta_rule
+from rainband.models.catalogues.cells import Cells
+from rainband.models.catalogues.coverage import Coverage
+from rainband.models.integrals.quadrature import Precision
 from rainband.models.multi_site.fresh_intensities import fresh_intensities
 from rainband.models.parts.component import Parameter, PerSite
 from rainband.models.parts.intensities import Intensity
-from rainband.models.parts.motion import Motion
-from rainband.models.parts.storm_type import StormType
+from rainband.models.parts.motion import Motion, Travelling
+from rainband.models.parts.storm_type import Roles, StormType
+from rainband.models.parts.strengths import BetaStrength, Strength
 from rainband.network.places import Pairs
 
 _EQUAL_STRENGTHS = 1e-4
@@ -21,6 +22,9 @@ _EQUAL_STRENGTHS = 1e-4
 
 class MovingStorms(StormType):
     """Storms that arrive as a Poisson process, and bring moving cells of constant intensity."""
+
+    roles = Roles(depth_by_gauge="intensity_scale", duration_by_gauge="cell_duration")
+    written_if_changed = ("strength",)
 
     storm_rate: Annotated[
         float,
@@ -53,6 +57,7 @@ class MovingStorms(StormType):
             scale="linear",
         ),
     ] = 0.0
+    strength: Strength = BetaStrength()
     fresh_intensities: bool = False
     motion: Motion
 
@@ -60,6 +65,10 @@ class MovingStorms(StormType):
     def spatial(self) -> bool:
         """Whether it defines rain between the gauges."""
         return self.motion.spatial and not self.fresh_intensities
+
+    @property
+    def travel(self) -> Travelling | None:
+        return self.motion if isinstance(self.motion, Travelling) else None
 
     def shared_parameters(self) -> set[str]:
         return {name for name, *_ in self.motion.parameters()}
@@ -78,8 +87,8 @@ class MovingStorms(StormType):
         """
         # Most of the storms that were drawn miss the domain, and need nothing more.
         sizes = np.bincount(storm)
-        sizes, shape = sizes[sizes > 0], self._strength_shape
-        intensity = 2 * rng.beta(shape, shape, len(sizes)).repeat(sizes)
+        sizes = sizes[sizes > 0]
+        intensity = self.strength.draw(self.strength_variation, rng, len(sizes)).repeat(sizes)
         if self.fresh_intensities:
             coverage = fresh_intensities(coverage, self.intensity, len(storm), rng)
         else:
@@ -97,14 +106,9 @@ class MovingStorms(StormType):
             intensity_scale=self.intensity_scale,
         )
 
-    @property
-    def _strength_shape(self) -> float:
-        """Strengths follow the symmetric beta law on 0 to 2 that has this shape."""
-        return (max(self.strength_variation, _EQUAL_STRENGTHS**2) ** -2 - 1) / 2
-
     def strength_moment(self, order: int) -> float:
         """Give the second or third moment of a storm's strength."""
-        return 1 + math.comb(order, 2) * self.strength_variation**2
+        return self.strength.moment(self.strength_variation, order)
 
     def over_strengths(
         self, transform: Callable[[Floats], Floats], rates: tuple[float, ...], precision: Precision
@@ -112,7 +116,7 @@ class MovingStorms(StormType):
         """Average over storms' strengths a function of rates, which it keeps on its first axis."""
         if self.strength_variation < _EQUAL_STRENGTHS or rates == (np.inf,):
             return transform(np.array(rates))
-        strengths, weights = beta_rule(self._strength_shape, precision.speed // 3)
+        strengths, weights = self.strength.rule(self.strength_variation, precision.speed // 3)
         values = transform(np.outer(strengths, rates).ravel())
         return np.tensordot(weights, values.reshape(len(weights), len(rates), *values.shape[1:]), 1)
 

@@ -7,7 +7,8 @@ from typing import Annotated, Self
 import numpy as np
 
 from rainband.core.arrays import Floats
-from rainband.models.catalogues.catalogue import Cells, Periods
+from rainband.models.catalogues.cells import Cells
+from rainband.models.catalogues.periods import Periods
 from rainband.models.integrals.cell_overlap import CellOverlap
 from rainband.models.integrals.quadrature import QUICK, Precision, gauss, on_few_levels
 from rainband.models.multi_site.covariance import own_rain, shared_rain
@@ -51,6 +52,10 @@ class NeymanScott(MovingStorms):
     @property
     def spatial(self) -> bool:
         return super().spatial and self.footprint.spatial
+
+    @property
+    def cell_size(self) -> float:
+        return self.footprint.cell_size
 
     def check(self, gauges: Places) -> None:
         super().check(gauges)

@@ -78,6 +78,8 @@ class Component(Schema):
     error_type = ModelError
     family: ClassVar[str] = "part"
     kind: ClassVar[str] = ""
+    # Fields that are younger than the file format stay out of files that do not use them.
+    written_if_changed: ClassVar[tuple[str, ...]] = ()
 
     @classmethod
     def kinds(cls) -> dict[str, type[Self]]:
@@ -113,9 +115,11 @@ class Component(Schema):
 
     def to_document(self) -> dict[str, Any]:
         """Describe the part in the plain values that JSON can hold."""
+        fields = type(self).model_fields
         return {"kind": self.kind} | {
             name: value.to_document() if isinstance(value, Component) else value
             for name, value in self
+            if name not in self.written_if_changed or value != fields[name].default
         }
 
     def parameters(self) -> Iterator[tuple[str, Parameter, PerSite]]:

@@ -1,18 +1,21 @@
 """Wet and dry months and years."""
 
+from dataclasses import replace
 from typing import Annotated
 
 import numpy as np
 
 from rainband.core.arrays import Floats
 from rainband.core.durations import MONTH_HOURS
-from rainband.models.parts.component import Component, Parameter, cached
+from rainband.models.catalogues.periods import Periods
+from rainband.models.parts.component import Parameter, cached
+from rainband.models.parts.rate_factor import RateFactor
 from rainband.models.parts.storm_type import Windows
 
 _NORMAL, _NORMAL_WEIGHTS = np.polynomial.hermite_e.hermegauss(12)
 
 
-class SlowFactor(Component):
+class SlowFactor(RateFactor):
     """A lognormal factor of mean 1 on every storm rate: the month's draw times the year's.
 
     The statistics treat it as constant over one storm's life, which is short beside a month.
@@ -20,6 +23,7 @@ class SlowFactor(Component):
 
     family = "slow factor"
     kind = "lognormal"
+    stream = 0
 
     monthly_variation: Annotated[
         float,
@@ -37,6 +41,13 @@ class SlowFactor(Component):
         float,
         Parameter("", "s.d. of each year's factor on the storm rates", possible=(0, 3), zero=True),
     ] = 0.0
+
+    def draw(self, rng: np.random.Generator, periods: Periods) -> Periods:
+        starts = periods.block.month_starts
+        yearly = rng.standard_normal(len(starts) // 12).repeat(12)
+        monthly = rng.standard_normal(len(starts))
+        month = np.searchsorted(starts, periods.start, "right") - 1
+        return replace(periods, factor=periods.factor * self.values(monthly[month], yearly[month]))
 
     def values(self, monthly: Floats, yearly: Floats) -> Floats:
         """Turn standard normal draws for the months, and for their years, into factors."""

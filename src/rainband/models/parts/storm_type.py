@@ -1,20 +1,44 @@
 """What the fitter and the simulator need of any kind of storm."""
 
+import math
 from abc import abstractmethod
 from dataclasses import dataclass
 from functools import cached_property
-from typing import ClassVar, Self
+from typing import ClassVar, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from rainband.core.arrays import Floats
-from rainband.models.catalogues.catalogue import Catalogue, Periods
+from rainband.models.catalogues.catalogue import Catalogue
+from rainband.models.catalogues.periods import Periods
 from rainband.models.integrals.quadrature import Precision
 from rainband.models.parts.component import Component
+from rainband.models.parts.motion import Travelling
 from rainband.network.places import Domain, Pairs, Places
 
-RATES_OF_ARRIVAL = ("storm_rate", "quiet_cell_rate", "stormy_cell_rate")
+
+class Roles(NamedTuple):
+    """Which of a storm type's parameters do what, for fits and changes of climate.
+
+    Attributes
+    ----------
+    rates
+        Those to which the number of storms is in proportion.
+    depth, duration
+        The one to which every depth is in proportion, and the one that says how long cells last.
+    depth_by_gauge, duration_by_gauge
+        Those that scale a gauge's depths, and its cells' durations, if it can have its own.
+    first_stage
+        Those that a fit in two stages settles from single sites, and then holds.
+    """
+
+    rates: tuple[str, ...] = ("storm_rate",)
+    depth: str = "intensity_mean"
+    duration: str = "cell_duration"
+    depth_by_gauge: str | None = None
+    duration_by_gauge: str | None = None
+    first_stage: tuple[str, ...] = ("storm_rate", "cell_delay", "cell_rate", "intensity_mean")
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +67,7 @@ class StormType(Component):
     """
 
     family = "storm model"
+    roles: ClassVar[Roles] = Roles()
     joint_dry_is_simulated: ClassVar[bool] = False
 
     @classmethod
@@ -60,6 +85,16 @@ class StormType(Component):
     @abstractmethod
     def spatial(self) -> bool:
         """Whether it defines rain between the gauges."""
+
+    @property
+    def travel(self) -> Travelling | None:
+        """Its motion, if it travels about a heading."""
+        return None
+
+    @property
+    def cell_size(self) -> float:
+        """The mean km across a cell, or NaN if its cells have no width."""
+        return math.nan
 
     @property
     def has_third_moment(self) -> bool:
@@ -119,8 +154,17 @@ class StormType(Component):
 
     def thinned(self, share: float) -> Self:
         """Keep a share of the storms."""
-        rates = {name: v for name, _, v in self.parameters() if name in RATES_OF_ARRIVAL}
+        rates = {name: v for name, _, v in self.parameters() if name in self.roles.rates}
         return self.replace(**{name: share * np.asarray(v).item() for name, v in rates.items()})
+
+    def adjusted(self, gauges: Places, intensity: Floats, duration: Floats | None) -> Self:
+        """Give each gauge a factor on its intensities, and any on its cells' durations."""
+        changes = {}
+        if name := self.roles.depth_by_gauge:
+            changes[name] = gauges.by_id(intensity)
+        if duration is not None and (name := self.roles.duration_by_gauge):
+            changes[name] = gauges.by_id(duration * gauges.values_of(self.value_of(name)))
+        return self.unchecked(changes)
 
     def shared_parameters(self) -> set[str]:
         """Name the parameters that a fit gives the same value in all storm types."""

@@ -7,7 +7,7 @@ from typing import Annotated, ClassVar, NamedTuple
 import numpy as np
 
 from rainband.core.arrays import Floats
-from rainband.models.catalogues.catalogue import Periods
+from rainband.models.catalogues.periods import Periods
 from rainband.models.integrals.cell_train import CellTrain
 from rainband.models.integrals.quadrature import Precision
 from rainband.models.parts.component import Component, Parameter
@@ -18,8 +18,8 @@ StormRate = Annotated[
     Parameter("1/h", "rate at which storms are born", typical=(0.003, 0.04), search=(2e-5, 0.5)),
 ]
 Moments = tuple[float, float, float]
-Felt = Callable[[Floats], Floats]
-"""Turns the hours that a cell covers into its chance of being felt, with rates on a new axis."""
+Wetting = Callable[[Floats], Floats]
+"""Turns a cell's hours of cover into its chance of wetting a gauge, with rates on a new axis."""
 
 
 class Clustering(NamedTuple):
@@ -60,9 +60,9 @@ class Arrivals(Component):
         raise NotImplementedError
 
     def log_transform(
-        self, hours: Floats, duration: float, wetting: Felt, precision: Precision
+        self, hours: Floats, duration: float, wetting: Wetting, precision: Precision
     ) -> Floats:
-        """Give the log of the chance that no cell is felt, by rate and interval."""
+        """Give the log of the chance that no cell wets the gauge, by rate and interval."""
         raise NotImplementedError
 
 
@@ -89,7 +89,7 @@ class PoissonArrivals(Arrivals):
         return np.asarray(self.storm_rate * moments[2] * duration / (s + 1 / duration) ** 2)
 
     def log_transform(
-        self, hours: Floats, duration: float, wetting: Felt, precision: Precision
+        self, hours: Floats, duration: float, wetting: Wetting, precision: Precision
     ) -> Floats:
         train = CellTrain(hours, np.array([duration]), 0, np.array([1 / duration]), precision)
         return -self.storm_rate * train.wet_hours(wetting)[:, 0]

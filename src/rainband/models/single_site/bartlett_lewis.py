@@ -8,11 +8,11 @@ from scipy.special import digamma, gammaln, xlogy
 
 from rainband.core.arrays import Floats, Integers
 from rainband.core.compiling import compiled
-from rainband.models.catalogues.catalogue import Periods
+from rainband.models.catalogues.periods import Periods
 from rainband.models.integrals.cell_train import CellTrain
 from rainband.models.integrals.quadrature import Precision
 from rainband.models.parts.component import Parameter
-from rainband.models.single_site.arrivals import Arrivals, Clustering, Felt, Moments, StormRate
+from rainband.models.single_site.arrivals import Arrivals, Clustering, Moments, StormRate, Wetting
 from rainband.models.single_site.contours import Numbers
 
 CellRate = Annotated[
@@ -87,7 +87,7 @@ class BartlettLewisArrivals(Arrivals):
         return _cumulant_transform(s, *rates, *moments)
 
     def log_transform(
-        self, hours: Floats, duration: float, wetting: Felt, precision: Precision
+        self, hours: Floats, duration: float, wetting: Wetting, precision: Precision
     ) -> Floats:
         ending = np.array([self.storm_end_rate])
         train = CellTrain(hours, np.array([duration]), self.cell_rate, ending, precision)

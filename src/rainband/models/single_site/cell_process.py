@@ -8,9 +8,11 @@ from pydantic import model_validator
 
 from rainband.core.arrays import Floats
 from rainband.core.errors import ModelError
-from rainband.models.catalogues.catalogue import Periods, SiteCells
+from rainband.models.catalogues.periods import Periods
+from rainband.models.catalogues.site_cells import SiteCells
 from rainband.models.integrals.quadrature import Precision
 from rainband.models.parts.component import Component, cached
+from rainband.models.parts.storm_type import Roles
 from rainband.models.single_site import cells as shapes
 from rainband.models.single_site import neyman_scott
 from rainband.models.single_site.arrivals import Arrivals, PoissonArrivals
@@ -44,6 +46,7 @@ class CellProcess(SingleSite):
     """Independent cells of one shape, which start as their arrivals say, and whose rain adds."""
 
     kind = "cell_process"
+    roles = Roles(rates=("storm_rate", "quiet_cell_rate", "stormy_cell_rate"))
 
     arrivals: Arrivals
     cells: shapes.CellShape

@@ -7,7 +7,7 @@ from typing import Annotated, ClassVar
 import numpy as np
 
 from rainband.core.arrays import Floats
-from rainband.models.catalogues.catalogue import SiteCells
+from rainband.models.catalogues.site_cells import SiteCells
 from rainband.models.integrals.quadrature import Precision
 from rainband.models.parts.component import Component, Parameter
 from rainband.models.single_site.decays import Decays, gamma_mixture

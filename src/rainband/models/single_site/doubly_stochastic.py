@@ -7,7 +7,7 @@ import numpy as np
 
 from rainband.core.arrays import Floats
 from rainband.core.compiling import compiled
-from rainband.models.catalogues.catalogue import Periods
+from rainband.models.catalogues.periods import Periods
 from rainband.models.integrals.quadrature import Precision
 from rainband.models.parts.component import Parameter
 from rainband.models.single_site.arrivals import Arrivals, Clustering

@@ -8,8 +8,9 @@ from scipy.special import gammaln, xlogy
 
 from rainband.core.arrays import Floats, Integers
 from rainband.core.compiling import compiled
-from rainband.models.catalogues.catalogue import Block, SiteCells
 from rainband.models.catalogues.hashing import normal_at, scramble
+from rainband.models.catalogues.periods import Block
+from rainband.models.catalogues.site_cells import SiteCells
 from rainband.models.parts.component import Component, Parameter
 from rainband.models.single_site.decays import Decays
 

@@ -8,11 +8,11 @@ import numpy as np
 
 from rainband.core.arrays import Floats, Integers
 from rainband.core.compiling import compiled
-from rainband.models.catalogues.catalogue import Periods
+from rainband.models.catalogues.periods import Periods
 from rainband.models.integrals.cell_overlap import CellOverlap
 from rainband.models.integrals.quadrature import Precision, exponential_difference, graded
 from rainband.models.parts.component import Parameter
-from rainband.models.single_site.arrivals import Arrivals, Clustering, Felt, Moments, StormRate
+from rainband.models.single_site.arrivals import Arrivals, Clustering, Moments, StormRate, Wetting
 from rainband.models.single_site.contours import Numbers, avoiding
 
 # Storms older than this many of their own time scales are left out: a share of 2e-9.
@@ -78,7 +78,7 @@ class _NeymanScott(Arrivals):
         return self.storm_rate * _cumulant_transform(s, waking, 1 / duration, *factors)
 
     def log_transform(
-        self, hours: Floats, duration: float, wetting: Felt, precision: Precision
+        self, hours: Floats, duration: float, wetting: Wetting, precision: Precision
     ) -> Floats:
         cover = CellOverlap(
             hours, np.array([duration]), self.cell_delay, self.cells_per_storm, precision

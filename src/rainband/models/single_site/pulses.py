@@ -7,7 +7,8 @@ import numpy as np
 from scipy.special import hyp1f1
 
 from rainband.core.arrays import Floats
-from rainband.models.catalogues.catalogue import Periods, PulseTrains
+from rainband.models.catalogues.periods import Periods
+from rainband.models.catalogues.site_cells import PulseTrains
 from rainband.models.integrals.quadrature import Precision, graded
 from rainband.models.parts.component import Parameter, PerSite, cached
 from rainband.models.single_site.arrivals import StormRate

@@ -8,7 +8,8 @@ import numpy as np
 from scipy.special import poch
 
 from rainband.core.arrays import Floats
-from rainband.models.catalogues.catalogue import Periods, SiteCells
+from rainband.models.catalogues.periods import Periods
+from rainband.models.catalogues.site_cells import SiteCells
 from rainband.models.integrals.quadrature import Precision, gauss_gamma
 from rainband.models.parts.component import Parameter, cached
 from rainband.models.single_site.arrivals import StormRate

@@ -1,12 +1,10 @@
 """What the band footprints share. A band is an endless strip along a storm's track."""
 
-from dataclasses import dataclass
 from typing import Annotated, Any, Self
 
 import numpy as np
 
-from rainband.core.arrays import Flags, Floats, Integers
-from rainband.core.compiling import compiled
+from rainband.core.arrays import Floats
 from rainband.core.errors import ModelError, listing
 from rainband.models.integrals.quadrature import Precision
 from rainband.models.multi_site.footprints.footprint import Footprint
@@ -19,19 +17,6 @@ CellWidth = Annotated[
 StormWidth = Annotated[
     float, Parameter("km", "mean width of a storm", typical=(20, 300), search=(0.5, 5000))
 ]
-
-
-@dataclass(frozen=True)
-class Bands:
-    """Cells as strips: each one's direction, and its axis and half-width in km across the track."""
-
-    direction: Floats
-    axis: Floats
-    half_width: Floats
-
-    def hits(self, places: Places, cells: Integers) -> Flags:
-        """Tell, by place and chosen cell, whether the place is inside the strip."""
-        return _inside(places.x, places.y, cells, self.direction, self.axis, self.half_width)
 
 
 class DiscFootprint(Footprint):
@@ -60,23 +45,3 @@ class DiscFootprint(Footprint):
                 f"{np.ceil(places.radius.max()):g} km or more, or use stationary_bands, which "
                 "has no disc."
             )
-
-
-@compiled
-def _inside(
-    x: Floats, y: Floats, cells: Integers, direction: Floats, axis: Floats, half_width: Floats
-) -> Flags:
-    cosine, sine = np.empty(len(cells)), np.empty(len(cells))
-    for column, cell in enumerate(cells):
-        # The cells of a storm come together, and share its direction.
-        if column and direction[cell] == direction[cells[column - 1]]:
-            cosine[column], sine[column] = cosine[column - 1], sine[column - 1]
-        else:
-            cosine[column], sine[column] = np.cos(direction[cell]), np.sin(direction[cell])
-    middle, reach = axis[cells], half_width[cells]
-    hits = np.empty((len(x), len(cells)), dtype=np.bool_)
-    for site in range(len(x)):
-        for column in range(len(cells)):
-            across = y[site] * cosine[column] - x[site] * sine[column]
-            hits[site, column] = abs(across - middle[column]) < reach[column]
-    return hits

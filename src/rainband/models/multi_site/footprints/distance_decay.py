@@ -6,7 +6,7 @@ from typing import Annotated
 import numpy as np
 
 from rainband.core.arrays import Flags, Floats, Integers
-from rainband.models.catalogues.catalogue import Coverage
+from rainband.models.catalogues.coverage import Coverage
 from rainband.models.integrals.quadrature import Precision
 from rainband.models.multi_site.footprints.footprint import (
     Footprint,

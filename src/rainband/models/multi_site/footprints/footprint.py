@@ -1,12 +1,13 @@
 """What every footprint provides."""
 
+import math
 from abc import abstractmethod
 from typing import ClassVar, NamedTuple, Self
 
 import numpy as np
 
 from rainband.core.arrays import Floats, Integers
-from rainband.models.catalogues.catalogue import Coverage
+from rainband.models.catalogues.coverage import Coverage
 from rainband.models.integrals.quadrature import Precision
 from rainband.models.parts.component import Component, cached
 from rainband.network.places import Domain, Pairs, Places
@@ -61,6 +62,11 @@ class Footprint(Component):
 
         Cells come in the order of their storms. Any that cannot touch the domain may be left out.
         """
+
+    @property
+    def cell_size(self) -> float:
+        """The mean km across a cell, or NaN if its cells have no width."""
+        return math.nan
 
     def storm_measure(self, domain: Domain) -> float:
         """Give what the storm rate is multiplied by, to count the storms to draw in an hour."""

@@ -9,7 +9,7 @@ from pydantic import field_validator
 
 from rainband.core.arrays import Flags, Floats, Integers
 from rainband.core.errors import ModelError, unknown
-from rainband.models.catalogues.catalogue import Coverage
+from rainband.models.catalogues.coverage import Coverage
 from rainband.models.integrals.quadrature import Precision
 from rainband.models.multi_site.footprints.footprint import (
     Footprint,

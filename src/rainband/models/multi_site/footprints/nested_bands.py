@@ -5,9 +5,10 @@ from typing import Annotated
 import numpy as np
 
 from rainband.core.arrays import Floats, Integers
-from rainband.models.catalogues.catalogue import Coverage
+from rainband.models.catalogues.bands import Bands
+from rainband.models.catalogues.coverage import Coverage
 from rainband.models.integrals.quadrature import Precision, gamma_rule, graded
-from rainband.models.multi_site.footprints.bands import Bands, CellWidth, DiscFootprint, StormWidth
+from rainband.models.multi_site.footprints.bands import CellWidth, DiscFootprint, StormWidth
 from rainband.models.multi_site.footprints.footprint import HitChances, poisson_cells
 from rainband.models.parts.component import Parameter
 from rainband.network.places import Domain, Pairs
@@ -30,6 +31,10 @@ class NestedBands(DiscFootprint):
         ),
     ]
     cell_width: CellWidth
+
+    @property
+    def cell_size(self) -> float:
+        return self.cell_width
 
     def hit_chances(self, pairs: Pairs, directions: Floats, precision: Precision) -> HitChances:
         # The axes of these arrays are pair, direction, storm width, and position of the storm.

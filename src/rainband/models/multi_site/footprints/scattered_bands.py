@@ -6,9 +6,10 @@ from typing import Annotated
 import numpy as np
 
 from rainband.core.arrays import Floats, Integers
-from rainband.models.catalogues.catalogue import Coverage
+from rainband.models.catalogues.bands import Bands
+from rainband.models.catalogues.coverage import Coverage
 from rainband.models.integrals.quadrature import Precision, exponential_difference, graded
-from rainband.models.multi_site.footprints.bands import Bands, CellWidth
+from rainband.models.multi_site.footprints.bands import CellWidth
 from rainband.models.multi_site.footprints.footprint import Footprint, HitChances
 from rainband.models.multi_site.footprints.touching_cells import touching_cells
 from rainband.models.parts.component import Parameter
@@ -28,6 +29,10 @@ class ScatteredBands(Footprint):
             "km", "mean offset of a cell from its storm", typical=(10, 200), search=(0.1, 3000)
         ),
     ]
+
+    @property
+    def cell_size(self) -> float:
+        return self.cell_width
 
     @property
     def reach(self) -> float:

@@ -3,8 +3,9 @@
 import numpy as np
 
 from rainband.core.arrays import Floats
-from rainband.models.catalogues.catalogue import Coverage
-from rainband.models.multi_site.footprints.bands import Bands, DiscFootprint, StormWidth
+from rainband.models.catalogues.bands import Bands
+from rainband.models.catalogues.coverage import Coverage
+from rainband.models.multi_site.footprints.bands import DiscFootprint, StormWidth
 from rainband.models.multi_site.footprints.whole_storms import StormFootprint
 from rainband.network.places import Domain, Pairs
 
@@ -15,6 +16,10 @@ class StormBands(StormFootprint, DiscFootprint):
     kind = "storm_bands"
 
     storm_width: StormWidth
+
+    @property
+    def cell_size(self) -> float:
+        return self.storm_width
 
     def storm_chances(self, pairs: Pairs, directions: Floats) -> Floats:
         first, second = pairs.first.across(directions), pairs.second.across(directions)

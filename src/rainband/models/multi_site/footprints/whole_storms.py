@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rainband.core.arrays import Flags, Floats, Integers
-from rainband.models.catalogues.catalogue import Coverage
+from rainband.models.catalogues.coverage import Coverage, edges_of
 from rainband.models.integrals.quadrature import Precision
 from rainband.models.multi_site.footprints.footprint import (
     Footprint,
@@ -50,3 +50,7 @@ class AsTheirStorms:
     def hits(self, places: Places, cells: Integers) -> Flags | Floats:
         """Tell, by place and chosen cell, whether its storm hits the place."""
         return self.storms.hits(places, self.storm[cells])
+
+    def edges(self, cells: Integers) -> tuple[Floats, Floats]:
+        """Give the edges of the chosen cells' storms."""
+        return edges_of(self.storms, self.storm[cells])
