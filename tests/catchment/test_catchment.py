@@ -72,7 +72,7 @@ def test_two_candidate_files_are_not_guessed_between(catchment):
 
 def test_the_franconia_catchment_holds_statistics_and_their_credit():
     catchment = Catchment.open(ROOT / "catchments/franconia")
-    assert not catchment.records
+    assert not catchment.record_files
     assert "Deutscher Wetterdienst" in catchment.settings.credit
     assert len(catchment.observe().network) == 15
 
@@ -90,3 +90,22 @@ def test_settings_as_people_type_them(catchment):
     opened = Catchment.open(catchment)
     assert (opened.name, opened.settings.records.resolution) == ("Höhe", 0.2)
     assert str(opened.read_records()["time"].values[0]) == "2000-12-31T23:00:00"
+
+
+def test_an_opened_catchment_keeps_to_its_settings(catchment):
+    with (catchment / "catchment.toml").open("a") as file:
+        file.write('[gauges]\nonly = ["east", "west"]\n')
+    opened = rb.open_catchment(catchment)
+    assert opened.network.ids == opened.statistics.network.ids == ("east", "west")
+    assert list(rb.to_frame(opened.records)) == ["east", "west"]
+    model = rb.fit(opened, motion="none").model
+    assert (len(model.seasons), len(model.storm_types), len(model.network)) == (1, 1, 2)
+    assert "rain.csv" in repr(opened)
+    assert "rain.csv" in opened._repr_html_()
+
+
+def test_an_opened_catchment_of_statistics_says_that_it_has_no_records():
+    opened = rb.open_catchment(ROOT / "catchments/franconia")
+    assert len(opened.network) == 15
+    with pytest.raises(rb.InputError, match="statistics but no records"):
+        _ = opened.records

@@ -23,14 +23,16 @@ def test_run_gives_what_fit_and_then_simulate_do(catchment, tmp_path):
     out = tmp_path / "out"
     result = rainband("run", catchment, "--out", out, "--years", 3, "--seed", 5)
     assert result.exit_code == 0
-    assert "cell_duration" in result.stdout
+    assert "a year" in result.stdout
+    assert "cell_duration" not in result.output
     assert {f.name for f in out.iterdir()} == {
         "model.json",
         "statistics.nc",
         "rain.nc",
         "report.html",
     }
-    rainband("fit", catchment, "--out", tmp_path / "model.json")
+    detailed = rainband("fit", catchment, "--out", tmp_path / "model.json", "--details")
+    assert "cell_duration" in detailed.stdout
     rainband(
         "simulate",
         tmp_path / "model.json",

@@ -1,8 +1,12 @@
+import ast
+import re
+
 import numpy as np
 import pytest
 
 import rainband as rb
 from rainband.catchment.catchment import Catchment
+from rainband.fitting.settings import FitSettings
 from support.real_data import ROOT
 from support.synthetic import NETWORK, QUICK_FIT
 
@@ -135,3 +139,8 @@ def test_free_displacements_find_which_gauge_rain_reaches_first(observed):
     (storms,) = fitted(observed, motion="displacements").model.storm_types
     delays = NETWORK.places.values_of(storms.motion.displacement)
     assert (delays.argmin(), delays.argmax()) == (0, 1)
+
+
+def test_the_help_of_fit_gives_every_setting_with_its_default():
+    listed = re.findall(r"(?m)^\s*(\w+) : default (.+)$", rb.fit.__doc__)
+    assert {name: ast.literal_eval(text) for name, text in listed} == dict(FitSettings())

@@ -1,19 +1,24 @@
-"""Finding a catchment's files, and getting from them to a fitted model."""
+"""A catchment folder: its settings, and the gauges and rain that its files hold."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any, Self
 
+import pandas as pd
 import xarray as xr
 
-from rainband.catchment.settings import CatchmentSettings, RecordSettings, read_settings
+from rainband.catchment.files import TABLE_SUFFIXES, find_file, find_records
+from rainband.catchment.settings import CatchmentSettings, read_settings
+from rainband.core.display import html_display
 from rainband.core.durations import format_duration
 from rainband.core.errors import InputError, listing
 from rainband.core.files import PathLike
 from rainband.core.notes import keep_notes, note
 from rainband.core.seasons import SeasonChoice
 from rainband.fitting.settings import FitSettings
+from rainband.network.coordinates import network_of
 from rainband.network.layers import GIS_SUFFIXES
 from rainband.network.network import Network
 from rainband.network.reading import read_network
@@ -24,12 +29,8 @@ from rainband.records.reading import read_records
 from rainband.statistics.estimation import estimate_statistics
 from rainband.statistics.table import Statistics
 
-_TABLES = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xls", ".ods", ".parquet")
-_PACKINGS = ("", ".gz", ".zip", ".xz", ".bz2")
-_RAIN = (*(table + packing for table in (*_TABLES, ".nc", "") for packing in _PACKINGS),)
 
-
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Catchment:
     """A catchment's settings, and its files. It has either records or statistics."""
 
@@ -38,8 +39,8 @@ class Catchment:
     settings_file: Path | None
     gauges: Path | None
     boundaries: Path | None
-    records: tuple[tuple[Path, dict[str, Any]], ...]
-    statistics: Path | None
+    record_files: tuple[tuple[Path, dict[str, Any]], ...]
+    statistics_file: Path | None
 
     @classmethod
     def open(cls, path: PathLike) -> Self:
@@ -57,16 +58,16 @@ class Catchment:
             raise InputError(f"{file} names both records and statistics. Keep one of the two.")
         records, statistics = [], None
         if not settings.statistics.file:
-            records = _record_files(folder, settings.records)
+            records = find_records(folder, settings.records)
         if not records:
-            statistics = _find(folder, settings.statistics.file, "statistics", (".nc",))
-        gauges = _find(folder, settings.gauges.file, "gauges", _TABLES + GIS_SUFFIXES)
+            statistics = find_file(folder, settings.statistics.file, "statistics", (".nc",))
+        gauges = find_file(folder, settings.gauges.file, "gauges", TABLE_SUFFIXES + GIS_SUFFIXES)
         if not (statistics or records):
             raise InputError(
                 f"{folder} has no rain.csv. Add it, or name the files of rain under [records] in a "
                 "catchment.toml."
             )
-        boundaries = _find(folder, settings.gauges.boundaries, "catchments", GIS_SUFFIXES)
+        boundaries = find_file(folder, settings.gauges.boundaries, "catchments", GIS_SUFFIXES)
         name = settings.name or folder.resolve().name
         return cls(
             name,
@@ -78,11 +79,38 @@ class Catchment:
             statistics,
         )
 
+    @cached_property
+    def network(self) -> Network:
+        """The gauges that have records or statistics."""
+        return network_of(self.records) if self.record_files else self.statistics.network
+
+    @cached_property
+    def records(self) -> xr.Dataset:
+        """The rain at the gauges, as a cube. It is an error if there are only statistics."""
+        records = self.read_records()
+        if only := self.settings.gauges.only:
+            return records.isel(site=network_of(records).index(only))
+        return records
+
+    @cached_property
+    def statistics(self) -> Statistics:
+        """The observed statistics, estimated from the records or read from their file."""
+        return self.observe()
+
+    def __repr__(self) -> str:
+        files = [f"{role}: {names}" for role, names in self._files().items()]
+        return "\n".join([f"<Catchment {self.name}>", *files, self._guide()])
+
+    def _repr_html_(self) -> str:
+        files = pd.Series(self._files(), name="file").to_frame()
+        credit = [self.settings.credit] if self.settings.credit else []
+        return html_display(self.name, files, *credit, self._guide(), notes=self.settings.notes)
+
     @property
     def inputs(self) -> list[Path]:
         """The files that must not be written over."""
-        files = self.settings_file, self.gauges, self.boundaries, self.statistics
-        rain = (file for pattern, _ in self.records for file in find_files(pattern))
+        files = self.settings_file, self.gauges, self.boundaries, self.statistics_file
+        rain = (file for pattern, _ in self.record_files for file in find_files(pattern))
         return [*(file for file in files if file is not None), *rain]
 
     def fit_settings(self, **overrides: Any) -> dict[str, Any]:
@@ -104,7 +132,7 @@ class Catchment:
         with keep_notes() as notes:
             for text in self.settings.notes:
                 note(text)
-            if not self.records:
+            if not self.record_files:
                 observed = self._stored(period)
             else:
                 observed = self._estimated(period, seasons or self.settings.fit.seasons)
@@ -116,35 +144,52 @@ class Catchment:
 
     def read_records(self, screened: bool = True) -> xr.Dataset:
         """Read the records as the settings say to, or unless `screened`, with all their faults."""
-        if not self.records:
+        if not self.record_files:
             raise InputError(
                 f"{self.name} has statistics but no records. Name a file of rain under [records] "
                 "in its catchment.toml, or simulate some."
             )
-        wanted, network = self.settings.records, self._network() if self.gauges else None
+        wanted, network = self.settings.records, self._read_network() if self.gauges else None
         # The clock and the step are those of the whole cube. Each file has its other settings.
         whole = {
             key: wanted.how[key] for key in ("step", "day_start", "conflicts") if key in wanted.how
         }
         exclude = wanted.exclude if screened else ()
         return read_records(
-            list(self.records), network, exclude=exclude, screened=screened, **whole
+            list(self.record_files), network, exclude=exclude, screened=screened, **whole
         )
 
-    def _network(self) -> Network:
+    def _files(self) -> dict[str, str]:
+        """Name the files by what they hold, without reading them."""
+        files = {
+            "settings": self.settings_file,
+            "gauges": self.gauges,
+            "boundaries": self.boundaries,
+            "records": listing((pattern for pattern, _ in self.record_files), 3),
+            "statistics": self.statistics_file,
+        }
+        return {role: str(file) for role, file in files.items() if file}
+
+    def _guide(self) -> str:
+        members = ".network, .records" if self.record_files else ".network"
+        return f"See its {members} and .statistics, or give it to rb.fit."
+
+    def _read_network(self) -> Network:
         crs = self.settings.gauges.crs
         return read_network(self.gauges or "", crs=crs, boundaries=self.boundaries)
 
     def _stored(self, period: str | None) -> Statistics:
         if period is not None:
             raise InputError(f"A period needs the records, but {self.name} has only statistics.")
-        observed = load_statistics(self.statistics or "")
+        observed = load_statistics(self.statistics_file or "")
         if self.gauges is None:
             return observed
-        network = self._network()
+        network = self._read_network()
         if absent := [name for name in network.ids if name not in observed.network.ids]:
             if len(absent) == len(network):
-                raise InputError(f"{self.statistics} holds none of the gauges of {self.gauges}.")
+                raise InputError(
+                    f"{self.statistics_file} holds none of the gauges of {self.gauges}."
+                )
             note(f"Dropped the gauges that have no statistics: {listing(absent)}.")
         return observed.at(network.select([name for name in network.ids if name not in absent]))
 
@@ -160,7 +205,7 @@ class Catchment:
 
     def _assumptions(self, observed: Statistics) -> str:
         said = f"There is no catchment.toml, so {listing(f.name for f in self.inputs)} were read"
-        if not self.records:
+        if not self.record_files:
             return f"{said}."
         tips = listing(f"{size:g}" for size in sorted(set(observed.resolution)))
         return (
@@ -170,27 +215,27 @@ class Catchment:
         )
 
 
-def _record_files(folder: Path, settings: RecordSettings) -> list[tuple[Path, dict[str, Any]]]:
-    """List each file or pattern, with the settings that it is read by."""
-    found = []
-    for entry in (settings, *settings.also):
-        names = [entry.file] if isinstance(entry.file, str) else entry.file or ()
-        usual = _find(folder, None, "rain", _RAIN) if entry is settings and not names else None
-        if entry is not settings and not names:
-            raise InputError("Each [[records.also]] table needs a file.")
-        found += [(path, entry.how) for path in ([usual] if usual else [folder / n for n in names])]
-    return found
+def open_catchment(path: PathLike) -> Catchment:
+    """Open a catchment folder. Its gauges and rain are read when they are first used.
 
+    Parameters
+    ----------
+    path
+        A catchment.toml; or a folder with one, or with files named gauges.* and rain.*.
 
-def _find(folder: Path, named: str | None, stem: str, suffixes: tuple[str, ...]) -> Path | None:
-    """Give the file that the settings name, or else the one with the usual name."""
-    if named is not None:
-        return folder / named
-    usual = {stem + suffix for suffix in suffixes}
-    found = sorted(file for file in folder.iterdir() if file.name.lower() in usual)
-    if len(found) > 1:
-        raise InputError(
-            f"{folder} has {listing(file.name for file in found)}. Name the one to read in a "
-            "catchment.toml, or remove the others."
-        )
-    return found[0] if found else None
+    Returns
+    -------
+    Catchment
+        Its `network`, `records` and `statistics`, read as catchment.toml says. Give the whole
+        catchment to `fit` or `run` to use its [fit] table too.
+
+    Examples
+    --------
+    >>> import rainband as rb
+    >>> catchment = rb.open_catchment("demo")
+    >>> len(catchment.network)
+    6
+    >>> rb.to_frame(catchment.records).shape
+    (87648, 6)
+    """
+    return Catchment.open(path)

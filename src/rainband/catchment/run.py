@@ -12,7 +12,8 @@ from rainband.core.files import PathLike, check_writable, protect_inputs, writte
 from rainband.core.notes import keep_notes
 from rainband.core.progress import Progress, silent
 from rainband.core.workers import Workers, check_workers
-from rainband.fitting.fit import FitResult, fit
+from rainband.fitting.fit import fit
+from rainband.fitting.result import FitResult
 from rainband.output.cube_file import write_cube
 from rainband.output.model_file import save_model
 from rainband.output.statistics_file import save_statistics
@@ -23,7 +24,7 @@ OUTPUTS = ("model.json", "statistics.nc", "rain.nc", "report.html")
 
 
 def run(
-    catchment: PathLike,
+    catchment: PathLike | Catchment,
     out: PathLike,
     *,
     years: int | None = None,
@@ -38,21 +39,38 @@ def run(
     Parameters
     ----------
     catchment
-        A folder, or its catchment.toml.
+        A folder, its catchment.toml, or what `open_catchment` gives.
     out
         The folder for model.json, statistics.nc, rain.nc and report.html. They appear together
         at the end, so a run that fails leaves earlier ones as they were.
-    years, seed, step
-        These override the [simulation] table.
+    years
+        The length of the simulation. By default, as the [simulation] table says, or 100.
+    seed
+        The same seed gives the same rain. By default, as that table says, or a new one, which is
+        recorded in rain.nc.
+    step
+        Such as ``"5min"`` or ``"1d"``. By default, as that table says, or the step of the records.
     workers
         A number of local cores, the address of a Dask scheduler, or a `dask.distributed.Client`,
         to share the fit and the simulation.
     progress
         Called with a task's name, the work done and the work in all.
     **fit_settings
-        These override the [fit] table.
+        Any of the settings that `fit` lists. They override the [fit] table.
+
+    Returns
+    -------
+    FitResult
+        As from `fit`, with the headline of the report as its `verdict`.
+
+    Examples
+    --------
+    >>> import rainband as rb
+    >>> result = rb.run("demo", "out", years=2, seed=1, seasons="annual", storm_types=1, starts=1)
+    >>> rb.load_cube("out/rain.nc")["precipitation"].shape
+    (6, 17520)
     """
-    source = Catchment.open(catchment)
+    source = catchment if isinstance(catchment, Catchment) else Catchment.open(catchment)
     wanted, settings = source.settings.simulation, source.fit_settings(**fit_settings)
     years = wanted.years if years is None else years
     seed = wanted.seed if seed is None else seed

@@ -16,6 +16,7 @@ from rainband.cli.options import (
     Bootstrap,
     CatchmentPath,
     Cores,
+    Details,
     Gauges,
     Model,
     Period,
@@ -29,7 +30,7 @@ from rainband.cli.options import (
     gauge_list,
 )
 from rainband.cli.simulate import events, simulate
-from rainband.cli.terminal import job, say, show_fit, show_table
+from rainband.cli.terminal import job, say, show_table
 from rainband.cli.validate import validate
 from rainband.core.files import check_writable, protect_inputs
 
@@ -68,19 +69,23 @@ def run(
     assignments: Assignments = None,
     cores: Cores = 1,
     scheduler: Scheduler = None,
+    details: Details = False,
 ) -> None:
     """Fit a catchment, simulate it, and write a report."""
+    from rainband.cli.fit_screen import show_fit
     from rainband.fitting.settings import FitSettings
 
-    with job() as progress:
+    warnings: list[str] = []
+    with job(held=warnings) as progress:
         workers = chosen_workers(cores, scheduler)
         settings = fit_overrides(
             assignments, model=model, seasons=seasons, preset=preset, bootstrap=bootstrap
         )
         # Checked here, or a --set of years or seed would collide with the arguments below.
         FitSettings(**settings)
+        source = rb.open_catchment(catchment)
         result = rb.run(
-            catchment,
+            source,
             out,
             years=years,
             seed=seed,
@@ -89,9 +94,8 @@ def run(
             progress=progress,
             **settings,
         )
-    show_fit(result)
-    say(result.verdict)
-    say(f"Wrote model.json, statistics.nc and rain.nc to {out}. Open {out / 'report.html'}")
+    wrote = f"Wrote model.json, statistics.nc and rain.nc to {out}. Open {out / 'report.html'}"
+    show_fit(source, result, warnings, wrote, details)
 
 
 @app.command()
@@ -117,13 +121,15 @@ def fit(
     assignments: Assignments = None,
     cores: Cores = 1,
     scheduler: Scheduler = None,
+    details: Details = False,
 ) -> None:
     """Fit a model to a catchment."""
-    from rainband.catchment.catchment import Catchment
+    from rainband.cli.fit_screen import show_fit
 
-    with job() as progress:
+    warnings: list[str] = []
+    with job(held=warnings) as progress:
         workers = chosen_workers(cores, scheduler)
-        source = Catchment.open(catchment)
+        source = rb.open_catchment(catchment)
         settings = source.fit_settings(
             **fit_overrides(
                 assignments, model=model, seasons=seasons, preset=preset, bootstrap=bootstrap
@@ -134,8 +140,7 @@ def fit(
         observed = source.observe(period, settings.get("seasons"), gauge_list(gauges))
         result = rb.fit(observed, workers=workers, progress=progress, **settings)
         rb.save_model(result.model, out)
-    show_fit(result)
-    say(f"Wrote {out}")
+    show_fit(source, result, warnings, f"Wrote {out}", details)
 
 
 @app.command()

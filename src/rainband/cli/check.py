@@ -8,7 +8,7 @@ from typer import Option
 
 import rainband as rb
 from rainband.cli.options import CatchmentPath, Period
-from rainband.cli.terminal import job, say, show_table
+from rainband.cli.terminal import MOST_ROWS, job, say, show_table
 from rainband.core.files import check_writable, protect_inputs
 
 if TYPE_CHECKING:
@@ -23,6 +23,9 @@ def check(
         Path | None, Option(help="Write the records with their flags, such as records.nc.")
     ] = None,
     period: Period = None,
+    details: Annotated[
+        bool, Option("--details", help="List every gauge of a large network.")
+    ] = False,
 ) -> None:
     """Look for faults in a catchment's records. The records are never changed."""
     from rainband.catchment.catchment import Catchment
@@ -38,17 +41,20 @@ def check(
         quality = rb.check(records if period is None else select_period(records, period))
         if out:
             save_records(quality, out)
-    _show_gauges(quality)
+    _show_gauges(quality, details)
     _show_findings(quality)
     if out:
         say(f"Wrote {out}")
 
 
-def _show_gauges(quality: "Quality") -> None:
-    table = quality.table
+def _show_gauges(quality: "Quality", details: bool) -> None:
+    table, title = quality.table, "Gauges (resolution in mm)"
+    if len(table) > MOST_ROWS and not details:
+        say(f"These are the {MOST_ROWS} worst of {len(table)} gauges. Add --details to see all.")
+        table = table.sort_values(["flagged", "coverage"], ascending=[False, True]).head(MOST_ROWS)
     dates = {end: table[end].dt.strftime("%Y-%m-%d").fillna("-") for end in ("start", "end")}
     shares = {share: table[share].map("{:.1%}".format) for share in ("coverage", "flagged")}
-    show_table("Gauges (resolution in mm)", table.assign(**dates, **shares))
+    show_table(title, table.assign(**dates, **shares))
 
 
 def _show_findings(quality: "Quality") -> None:
@@ -64,6 +70,6 @@ def _show_findings(quality: "Quality") -> None:
             say(f"  {row.gauge}, {period}: {row.reason}")
     kinds = json.dumps(list(longest["kind"].unique()))
     say(
-        "\nThese are doubts, and the records are unchanged. To fit without them, list the kinds "
-        f"under [records] in catchment.toml:\n  exclude = {kinds}"
+        "\nThese values are only suspect, and the records are unchanged. To fit without them, "
+        f"list the kinds under [records] in catchment.toml:\n  exclude = {kinds}"
     )

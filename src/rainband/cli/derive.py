@@ -20,19 +20,29 @@ def perturb(
         Path | None,
         Option(help="A table of month, mean and perhaps variance, skewness, wet_fraction."),
     ] = None,
-    present: Annotated[Path | None, Option(help="Instead: a climate model's daily NetCDF.")] = None,
-    future: Annotated[Path | None, Option(help="Its future, to compare with --present.")] = None,
+    present: Annotated[
+        Path | None,
+        Option(help="In place of --factors: a climate model's daily rain today, as NetCDF."),
+    ] = None,
+    future: Annotated[
+        Path | None, Option(help="That climate model's future rain, to compare with --present.")
+    ] = None,
     statistics: Annotated[
         list[str] | None,
         Option(
-            "--statistic", help="To take from them. Repeat at will. By default, mean and variance."
+            "--statistic",
+            help="To take from those files. May be repeated. By default, mean and variance.",
         ),
     ] = None,
-    variable: Annotated[str | None, Option(help="The name of the rain in them.")] = None,
-    warming: Annotated[
-        float | None, Option(help="Degrees by which to intensify hourly rain.")
+    variable: Annotated[
+        str | None, Option(help="The name of the rain variable in those two files.")
     ] = None,
-    percent_per_degree: Annotated[float, Option(help="The rise in hourly intensity.")] = 7.0,
+    warming: Annotated[
+        float | None, Option(help="The warming in degrees Celsius, which intensifies hourly rain.")
+    ] = None,
+    percent_per_degree: Annotated[
+        float, Option(help="The percentage by which each degree raises hourly intensity.")
+    ] = 7.0,
 ) -> None:
     """Change a model to a future climate."""
     from rainband.climate.factor_table import Factors

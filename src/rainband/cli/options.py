@@ -35,18 +35,21 @@ Seasons = Annotated[str | None, Option(help="quarterly, monthly or annual.")]
 Preset = Annotated[
     str | None,
     Option(
-        help="A paper's recipe, such as thesis, rodriguez_iturbe, kakou, cowpertwait or ramesh."
+        help="Published settings, such as thesis, rodriguez_iturbe, kakou, cowpertwait or ramesh."
     ),
 ]
 Bootstrap = Annotated[
     int | None, Option(help="Fit this many resamplings of the years, for 90% intervals. Try 50.")
+]
+Details = Annotated[
+    bool, Option("--details", help="Print the full tables and every warning, not just one screen.")
 ]
 Assignments = Annotated[
     list[str] | None,
     Option(
         "--set",
         metavar="KEY=VALUE",
-        help="Any other setting of the fit, as in motion=none or fixed.heading=90. Repeat at will.",
+        help="Another setting of the fit, as in motion=none or fixed.heading=90. May be repeated.",
     ),
 ]
 

@@ -7,12 +7,14 @@ from typer import Argument, Option
 
 import rainband as rb
 from rainband.cli.options import Cores, Gauges, Scheduler, Seed, Step, chosen_workers, gauge_list
-from rainband.cli.terminal import job, say, show_table
+from rainband.cli.terminal import MOST_ROWS, job, say, show_table
 from rainband.core.files import protect_inputs
 
 ModelFile = Annotated[Path, Argument(help="A model file from fit or run.")]
-Years = Annotated[int, Option(help="The length of the run.")]
-Realizations = Annotated[int | None, Option(help="The size of an ensemble.")]
+Years = Annotated[int, Option(help="The number of years to simulate.")]
+Realizations = Annotated[
+    int | None, Option(help="The number of independent runs, for an ensemble.")
+]
 Start = Annotated[str, Option(help="The first date.")]
 Points = Annotated[Path | None, Option(help="A table or GIS file of points, as for gauges.")]
 Grid = Annotated[
@@ -42,7 +44,10 @@ def simulate(
     crs: Crs = None,
     realizations: Realizations = None,
     vary_parameters: Annotated[
-        bool, Option("--vary-parameters", help="Give each realization a bootstrap's parameters.")
+        bool,
+        Option(
+            "--vary-parameters", help="Give each realization the parameters of one bootstrap fit."
+        ),
     ] = False,
     cores: Cores = 1,
     scheduler: Scheduler = None,
@@ -73,13 +78,15 @@ def simulate(
 
 def events(
     model: ModelFile,
-    out: Annotated[Path, Option(help="The folder for events.csv and a cube for each event.")],
+    out: Annotated[
+        Path, Option(help="The folder for events.csv and a NetCDF file for each event.")
+    ],
     years: Years = 100,
     seed: Seed = None,
     start: Start = "2001-01-01",
     count: Annotated[int, Option(help="The number of events for each duration and area.")] = 10,
     durations: Annotated[
-        list[str] | None, Option("--duration", help="Such as 6h. Repeat at will. By default, 1d.")
+        list[str] | None, Option("--duration", help="Such as 6h. May be repeated. By default, 1d.")
     ] = None,
     over: Annotated[
         Path | None, Option(help="Polygons to rank rain over. By default, the mean of the gauges.")
@@ -122,5 +129,7 @@ def events(
             **search,
         )
         table = write_events(detail, found, margin, out, progress)
-    show_table("Heaviest events (depths in mm)", table.set_index("file"))
-    say(f"Wrote events.csv and {len(table)} cubes to {out}")
+    show_table("Heaviest events (depths in mm)", table.set_index("file").head(MOST_ROWS))
+    if len(table) > MOST_ROWS:
+        say(f"These are the first {MOST_ROWS} events. All {len(table)} are in events.csv.")
+    say(f"Wrote events.csv and {len(table)} NetCDF files to {out}")

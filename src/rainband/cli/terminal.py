@@ -1,6 +1,7 @@
 """What the commands show: progress, warnings, tables and errors."""
 
 import signal
+import textwrap
 import threading
 import warnings
 from collections.abc import Iterator
@@ -21,15 +22,18 @@ from rainband.core.progress import Progress
 if TYPE_CHECKING:
     import pandas as pd
 
-    from rainband.fitting.fit import FitResult
-
 BAD_INPUT = 2
+MOST_ROWS = 20
 _SIGNALLED = 128
+_WIDEST = 100
 
 
 @contextmanager
-def job() -> Iterator[Progress]:
-    """Run a command: show its progress and warnings, and end a failure with a plain message."""
+def job(held: list[str] | None = None) -> Iterator[Progress]:
+    """Run a command: show its progress and warnings, and end a failure with a plain message.
+
+    Given a list as `held`, warnings go into it for the caller to show, unless the command fails.
+    """
     console = Console(stderr=True, soft_wrap=True)
     bars = Bars(console=console, transient=True, disable=not console.is_terminal)
     tasks: dict[str, TaskID] = {}
@@ -48,10 +52,13 @@ def job() -> Iterator[Progress]:
     def show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
         if str(message) not in warned:
             warned.add(str(message))
-            console.print(Text.assemble(("Warning: ", "yellow"), str(message)))
+            if held is None:
+                console.print(_warning(str(message)))
+            else:
+                held.append(str(message))
 
     try:
-        with _interruptible(signals), warnings.catch_warnings(), bars:
+        with _interruptible(signals), warnings.catch_warnings(), _shown_on_failure(held), bars:
             warnings.simplefilter("always", RainbandWarning)
             warnings.showwarning = show_warning
             yield progress
@@ -61,6 +68,16 @@ def job() -> Iterator[Progress]:
     except KeyboardInterrupt as error:
         console.print(Text(_with_advice("Stopped before the end.", error)))
         raise typer.Exit(_SIGNALLED + (signals[0] if signals else signal.SIGINT)) from None
+
+
+@contextmanager
+def _shown_on_failure(held: list[str] | None) -> Iterator[None]:
+    try:
+        yield
+    except BaseException:
+        for message in held or ():
+            warn(message)
+        raise
 
 
 @contextmanager
@@ -90,14 +107,19 @@ def say(message: str) -> None:
     Console(soft_wrap=True).print(Text(message))
 
 
-def show_fit(result: "FitResult") -> None:
-    """Print the parameters, and each main target as fitted beside its observed value."""
-    show_table("Parameters", result.model.to_frame().drop(columns="meaning"))
-    if result.model.replicates:
-        show_table("90% intervals", result.intervals)
-    if len(result.aic):
-        say("AIC: " + ", ".join(f"{season} {aic:.1f}" for season, aic in result.aic.items()))
-    show_table("Fitted / observed, averaged over gauges or pairs", result.overview())
+def wrapped(text: str) -> list[str]:
+    """Break a paragraph into lines that fit the terminal, keeping paths and ids whole."""
+    width = min(Console().width, _WIDEST)
+    return textwrap.wrap(text, width, break_long_words=False, break_on_hyphens=False)
+
+
+def warn(message: str) -> None:
+    """Print a warning."""
+    Console(stderr=True, soft_wrap=True).print(_warning(message))
+
+
+def _warning(message: str) -> Text:
+    return Text.assemble(("Warning: ", "yellow"), message)
 
 
 def show_table(title: str, frame: "pd.DataFrame") -> None:

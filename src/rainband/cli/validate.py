@@ -20,7 +20,7 @@ def validate(
         int | None, Option(help="The number of records to simulate. By default, 59 or 39.")
     ] = None,
     return_periods: Annotated[
-        list[float] | None, Option("--return-period", help="In years. Repeat at will.")
+        list[float] | None, Option("--return-period", help="In years. May be repeated.")
     ] = None,
 ) -> None:
     """Say whether a model can be trusted, by comparing its rain with a catchment's records."""

@@ -163,7 +163,34 @@ def open_cube(path: PathLike) -> xr.Dataset:
     return cube
 
 
-def times_of(cube: xr.Dataset) -> Times:
+def load_cube(path: PathLike) -> xr.Dataset:
+    """Open rain that rainband wrote. Depths are read when they are used, so any size will do.
+
+    Select gauges by id with ``cube.sel(site_id="A")`` or ``cube.sel(site_id=["A", "B"])``, and
+    get a table with `to_frame`. The file stays open until ``cube.close()``.
+
+    Parameters
+    ----------
+    path
+        A NetCDF file or Zarr store of simulated rain, or of checked records.
+
+    Returns
+    -------
+    xarray.Dataset
+        The cube, with `precipitation` in mm for each step. Its dates work in any year.
+
+    Examples
+    --------
+    >>> import rainband as rb
+    >>> seed = rb.simulate_to_file(rb.load_model("model.json"), "rain.nc", years=1, seed=1)
+    >>> with rb.load_cube("rain.nc") as cube:
+    ...     cube["precipitation"].shape
+    (6, 8760)
+    """
+    return open_cube(path)
+
+
+def times_of(cube: xr.Dataset | xr.DataArray) -> Times:
     """Give a cube's stamps to the second, however xarray decoded them."""
     return np.asarray(cube["time"].values).astype("datetime64[s]", copy=False)
 
@@ -174,7 +201,8 @@ def clock_of(cube: xr.Dataset) -> Clock:
     if not is_cube or set(cube["precipitation"].dims) != {"site", "time"}:
         raise InputError(
             "Expected a dataset with precipitation(site, time), as read_records and simulate give."
-            " From an ensemble, choose one realization. In place of a grid, simulate points."
+            " From a catchment, give its .records. From an ensemble, choose one realization. In "
+            "place of a grid, simulate points."
         )
     gaps = np.diff(times_of(cube))
     if gaps.size == 0 or (gaps != gaps[0]).any():

@@ -1,6 +1,6 @@
 """Fitting a whole network, season by season."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from itertools import count
 from typing import Any
@@ -24,13 +24,14 @@ from rainband.fitting.diagnostics import (
     warn_of_records,
 )
 from rainband.fitting.gauges.variogram import fit_variogram
-from rainband.fitting.intervals import parameter_intervals
 from rainband.fitting.objectives.maxima import skewness_factors, with_skewness_factors
 from rainband.fitting.objectives.targets import MONTH, Target
 from rainband.fitting.objectives.whittle import check_records
+from rainband.fitting.result import FitResult
 from rainband.fitting.search import descents
 from rainband.fitting.season_fit import SeasonFit
 from rainband.fitting.settings import FitSettings
+from rainband.fitting.source import CatchmentLike
 from rainband.fitting.space import Space
 from rainband.fitting.thin_seasons import borrow_season, sort_seasons
 from rainband.models.origin import Origin
@@ -42,56 +43,8 @@ from rainband.statistics.table import Statistics
 from rainband.statistics.variability import yearly_variation
 
 
-@dataclass(frozen=True, repr=False)
-class FitResult:
-    """A fitted model, and how well it fits.
-
-    Attributes
-    ----------
-    model
-        Ready for `simulate` and `save_model`.
-    summary
-        Each season's targets: the observed and fitted values, averaged over gauges or pairs,
-        their root-mean-square difference, and the sampling error of one gauge or pair.
-    warnings
-        What was assumed or doubted.
-    aic
-        Akaike's criterion by season, for a Whittle fit. Of fits to one record, the lowest is best.
-    verdict
-        From `run`, the headline of its report.
-    """
-
-    model: RainfallModel
-    summary: pd.DataFrame
-    warnings: tuple[str, ...]
-    aic: "pd.Series[float]"
-    verdict: str = ""
-
-    @property
-    def intervals(self) -> pd.DataFrame:
-        """The parameters' 90% intervals. It is empty unless a `bootstrap` was asked for."""
-        return parameter_intervals(self.model)
-
-    def overview(self) -> pd.DataFrame:
-        """Tabulate the targets as "fitted / observed", with a column for each season."""
-        cells = self.summary.apply(lambda row: f"{row.fitted:.3g} / {row.observed:.3g}", axis=1)
-        order = cells.droplevel("season").index.unique()
-        return cells.unstack("season", fill_value="-").loc[order, cells.index.unique("season")]
-
-    def __repr__(self) -> str:
-        parameters = self.model.to_frame().drop(columns="meaning")
-        return "\n\n".join(
-            [
-                parameters.to_string(float_format="{:.3g}".format, na_rep="-"),
-                f"Fitted / observed:\n{self.overview().to_string()}",
-                *([f"AIC:\n{self.aic.round(1).to_string()}"] if len(self.aic) else []),
-                *(f"Warning: {text}" for text in self.warnings),
-            ]
-        )
-
-
 def fit(
-    observed: Statistics | xr.Dataset,
+    observed: Statistics | xr.Dataset | CatchmentLike,
     *,
     workers: Workers = 1,
     progress: Progress = silent,
@@ -102,17 +55,89 @@ def fit(
     Parameters
     ----------
     observed
-        From `estimate_statistics`, whose seasons the model takes; or the records themselves.
+        Records; or statistics from `estimate_statistics`, whose seasons the model takes; or a
+        catchment from `open_catchment`, whose [fit] table gives the settings not given here.
     workers
         A number of local cores, the address of a Dask scheduler, or a `dask.distributed.Client`,
         to share the seasons and the bootstrap's fits. The model does not depend on it.
     progress
         Called with a task's name, the work done and the work in all.
     **settings
-        Any of the keys that docs/fitting.md lists, such as ``model="cell_bands"``,
-        ``fixed={"heading": 90}`` or ``bounds={"speed_mean": (20, 60)}``.
+        Any of those below. They are also the keys of [fit] in catchment.toml.
+
+    Returns
+    -------
+    FitResult
+        The `model`, a `summary` of how well each target is met, and any `warnings`.
+
+    Other Parameters
+    ----------------
+    model : default "stationary_bands"
+        Or "cell_bands", "storm_bands", "nested_bands", "distance_decay", "marked" or
+        "bartlett_lewis"; or a single-site model such as "neyman_scott". For one gauge, the
+        default is the single-site model that suits its step, which has defaults of its own.
+    preset : default None
+        The settings of a publication, such as "thesis", "rodriguez_iturbe", "kakou",
+        "cowpertwait" or "ramesh". Other settings override it.
+    method : default "moments"
+        Match statistics; or with "whittle", maximise Whittle's likelihood for one gauge.
+    motion : default "von_mises"
+        The distribution of the storms' headings. Or "cardioid", "fixed_direction",
+        "displacements" or "none".
+    intensity : default "gamma"
+        The distribution of the cells' intensities. Or "exponential", "weibull" or
+        "generalised_pareto".
+    fresh_intensities : default False
+        Draw a cell's intensity anew at each gauge.
+    sectors : default 16
+        The number of directions that storms can take.
+    storm_types : default 2
+        The number of independent storm types in each season, up to 4.
+    slow_factor : default True
+        Let some months and years be wetter than others.
+    seasons : default None
+        "monthly", "quarterly", "annual", or months by name, as in ``{"wet": [11, 12, 1], ...}``.
+        None means months for 30 years of records or more, and otherwise quarters.
+    targets : default None
+        The statistics to match, as in ``[{"statistic": "variance", "duration": "1d"}]``, each
+        perhaps with a "weight" and a "lag". None means the mean, variance, skewness, dry
+        probability, autocorrelation and cross-correlation over several durations.
+    weighting : default "standard_error"
+        Divide each error by its standard error. Or "relative", for model / observed - 1, or
+        "symmetric", which adds observed / model - 1.
+    fixed : default {}
+        Values to hold, as in ``{"heading": 90}``. "cell_delay:2" is the second storm type's.
+    bounds : default {}
+        Limits of the search, as in ``{"speed_mean": (20, 60)}``.
+    shared : default ()
+        The parameters that have one value in all the storm types.
+    per_gauge : default ()
+        The parameters to fit freely at each gauge. This is slow for many gauges.
+    adjust_gauges : default True
+        Give each gauge its own wetness, cell duration and mix of storm types.
+    through_bucket : default True
+        Allow for the size of the gauges' tips in dry probabilities.
+    match_maxima : default False
+        Let the annual maxima correct the skewness. This needs ten whole years of records.
+    stages : default 1
+        With 2, fit the statistics of single gauges first, and those of pairs afterwards.
+    bootstrap : default 0
+        The number of resamplings of the years to fit, for 90% intervals. Try 50.
+    starts : default 6
+        The number of points from which each season's search starts.
+
+    Examples
+    --------
+    >>> import rainband as rb
+    >>> catchment = rb.open_catchment("demo")
+    >>> result = rb.fit(catchment, seasons="annual", storm_types=1, starts=1)
+    >>> len(result.model.seasons), len(result.model.network)
+    (1, 6)
     """
     check_workers(workers)
+    if isinstance(observed, CatchmentLike):
+        settings = observed.fit_settings(**settings)
+        observed = observed.observe(seasons=settings.get("seasons"))
     asked = FitSettings(**settings)
     observed = statistics_for(observed, asked)
     chosen, space = check_settings(observed, **settings)
@@ -141,9 +166,11 @@ def fit(
         fitted = {f.name: f.season(best[f.name]) for f in fits}
         seasons = _assemble(observed, fitted, dry)
         summary = pd.concat({f.name: f.summary(best[f.name]) for f in fits}, names=["season"])
-        warn_of_parameters({f: best[f.name] for f in fits})
-        if chosen.method == "moments":
-            warn_of_misfit(summary)
+        with keep_notes() as of_parameters:
+            warn_of_parameters({f: best[f.name] for f in fits})
+        with keep_notes() as of_misfit:
+            if chosen.method == "moments":
+                warn_of_misfit(summary)
     replicates: list[dict[str, SeasonModel]] = []
     if resampler:
         replicate = partial(_replicate, resampler, factors, chosen, best, fitted)
@@ -163,7 +190,14 @@ def fit(
         origin=Origin(period=observed.period, targets=_labels(summary, chosen)),
     )
     aic = pd.Series({f.name: f.aic(best[f.name]) for f in fits}, name="AIC").dropna()
-    return FitResult(model, summary, tuple(notes), aic)
+    return FitResult(
+        model,
+        summary,
+        tuple(notes),
+        aic,
+        parameter_warnings=tuple(of_parameters),
+        misfit_warnings=tuple(of_misfit),
+    )
 
 
 def statistics_for(observed: Statistics | xr.Dataset, settings: FitSettings) -> Statistics:
@@ -240,7 +274,7 @@ def _search(
 
 
 def _search_season(observed: Statistics, settings: FitSettings, name: str) -> Floats:
-    with without_notes():  # The caller has set up the same fit, and said its doubts.
+    with without_notes():  # The caller has set up the same fit, and given its warnings.
         return SeasonFit(observed, name, settings, _space(observed, settings)).search(lambda: None)
 
 

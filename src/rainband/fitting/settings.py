@@ -23,7 +23,7 @@ _STARTS_AT_ONE_SITE = 4
 
 
 class FitSettings(Schema):
-    """The settings of a fit, each of which docs/fitting.md explains."""
+    """The settings of a fit, each of which the docstring of `fit` explains."""
 
     model: str = "stationary_bands"
     preset: str | None = None

@@ -1,0 +1,63 @@
+"""A model's storm types as a short table, in terms that a user can picture."""
+
+import math
+
+import pandas as pd
+
+from rainband.core.durations import format_duration
+from rainband.core.errors import counted
+from rainband.models.rainfall_model import RainfallModel
+
+_MOST_ROWS = 12
+_HEADINGS = {
+    "storms_a_year": ("storms", "a year"),
+    "depth_mm": ("depth", "mm"),
+    "duration_h": ("duration", "h"),
+    "size_km": ("cell width", "km"),
+    "speed_kmh": ("speed", "km/h"),
+    "heading": ("towards", "degrees"),
+    "share": ("share", "of rain"),
+}
+
+
+def basis_text(model: RainfallModel) -> str:
+    """Say what a model was fitted to, as in '6 gauges at a step of 1h, 2001-01 to 2010-12'."""
+    gauges, step = counted(len(model.network), "gauge"), format_duration(model.clock.step)
+    period = model.origin.period if model.origin else None
+    return f"{gauges} at a step of {step}" + (f", {period.replace('/', ' to ')}" if period else "")
+
+
+def storm_text(model: RainfallModel, every_season: bool = False) -> str:
+    """Tabulate the storm types, for evenly spaced seasons if all would make a long table."""
+    storms = model.describe().dropna(axis="columns", how="all")
+    seasons = storms.index.unique("season")
+    shown = seasons if every_season else seasons[:: math.ceil(len(storms) / _MOST_ROWS) or 1]
+    title = "Storms, as one point sees them on average"
+    if len(shown) < len(seasons):
+        title += f" ({len(shown)} of the {len(seasons)} seasons)"
+    columns = [name for name in _HEADINGS if name in storms]
+    rows = [
+        ["season", "type", *(_HEADINGS[name][0] for name in columns)],
+        ["", "", *(_HEADINGS[name][1] for name in columns)],
+    ]
+    for season in shown:
+        for number, storm in storms.loc[[season]].droplevel("season").iterrows():
+            rows.append([season, str(number), *(_figure(name, storm[name]) for name in columns)])
+    lines = [f"{title}:", *_aligned(rows)] if len(storms) else []
+    if dry := [name for name in model.seasons if name not in seasons]:
+        lines.append(f"There are no storms in {', '.join(dry)}.")
+    return "\n".join(lines)
+
+
+def _figure(column: str, value: float) -> str:
+    if pd.isna(value):
+        return "-"
+    if column == "share":
+        return f"{value:.0%}"
+    return f"{value:,.0f}" if value >= 10 or column == "heading" else f"{value:.2g}"
+
+
+def _aligned(rows: list[list[str]]) -> list[str]:
+    """Set the first column to the left, and the others to the right."""
+    first, *widths = (max(map(len, column)) for column in zip(*rows, strict=True))
+    return ["  ".join([name.ljust(first), *map(str.rjust, rest, widths)]) for name, *rest in rows]
