@@ -3,11 +3,13 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Annotated, Any
+from typing import Annotated
 
 import numpy as np
 from pydantic import Field
+from scipy.linalg import pinv
 from scipy.spatial import KDTree
+from scipy.spatial.distance import cdist
 
 from rainband.core.arrays import Floats, Integers
 from rainband.core.errors import ModelError, listing
@@ -25,12 +27,12 @@ _PARAMETERS_KEPT = 256
 
 
 class Variogram(Schema):
-    """How gauges' adjustments grow unlike with distance.
+    """How the correlation of gauges' adjustments falls with distance.
 
     Attributes
     ----------
     range
-        The km over which their regional likeness falls by a factor of e.
+        The km over which their regional correlation falls by a factor of e.
     local_share
         The share of their variance that belongs to the kilometre about each gauge.
     """
@@ -69,13 +71,13 @@ class Ungauged(Places):
     gauge_elevation: Floats
     variogram: Variogram
     _kriged: dict[bytes, Floats] = field(default_factory=dict, repr=False)
-    _solvers: dict[bool, Any] = field(default_factory=dict, repr=False)
+    _inverses: dict[bool, Floats] = field(default_factory=dict, repr=False)
 
     @classmethod
     def among(
         cls, network: Network, variogram: Variogram, places: Places, elevation: Floats
     ) -> "Ungauged":
-        """Set places among gauges, and say what is doubtful about their heights."""
+        """Set places among gauges, and warn of heights that cannot be used as they are."""
         heights = _usable_heights(elevation, network)
         return cls(
             places.ids, places.x, places.y, heights, network.places, network.elevations, variogram
@@ -102,36 +104,35 @@ class Ungauged(Places):
         return np.where(self._gauge_here >= 0, known[self._gauge_here], values)
 
     def _krige(self, known: Floats, chosen: Integers, with_height: bool) -> Floats:
-        # A solver is slow to set up for many gauges, so each parameter takes its turn in one.
-        if with_height not in self._solvers:
-            self._solvers[with_height] = self._solver(known, with_height)
-        solver, estimates = self._solvers[with_height], []
-        solver.Z = known
-        for part in np.array_split(chosen, 1 + len(chosen) * len(known) // _PAIRS_AT_ONCE):
-            drift = [self._drift(self.elevation[part])] if with_height else None
-            x, y = self.x[part], self.y[part]
-            estimates.append(solver.execute("points", x, y, specified_drift_arrays=drift)[0])
-        return np.asarray(np.concatenate(estimates))
+        """Estimate values at the chosen places by universal kriging, in its dual form.
 
-    def _solver(self, known: Floats, with_height: bool) -> Any:
-        from pykrige.uk import UniversalKriging  # Slow to load, and needless at the gauges.
+        With G the semivariances between gauges and F their drift terms, solve
+        [[G, F], [F', 0]] c = [known, 0]. A place whose own semivariances and drift terms are
+        g and f then has the estimate [g, f] c (Cressie, 1993, Statistics for Spatial Data).
+        """
+        coefficients = self._inverse(with_height)[:, : len(known)] @ known
+        parts = np.array_split(chosen, 1 + len(chosen) * len(known) // _PAIRS_AT_ONCE)
+        rows = (self._rows(self.x[p], self.y[p], self.elevation[p], with_height) for p in parts)
+        return np.concatenate([row @ coefficients for row in rows])
 
-        with np.errstate(all="ignore"):  # Its diagnostics, which go unused, need more gauges.
-            return UniversalKriging(
-                self.gauges.x,
-                self.gauges.y,
-                known,
-                variogram_model="custom",
-                variogram_parameters=[self.variogram],
-                variogram_function=_semivariance,
-                drift_terms=["specified"] if with_height else None,
-                specified_drift=[self._drift(self.gauge_elevation)] if with_height else None,
-                pseudo_inv=True,  # Gauges may share a position.
-            )
+    def _inverse(self, with_height: bool) -> Floats:
+        """Invert the kriging matrix once, since every parameter shares it."""
+        if with_height not in self._inverses:
+            upper = self._rows(self.gauges.x, self.gauges.y, self.gauge_elevation, with_height)
+            drift = upper[:, len(self.gauges) :]
+            lower = np.pad(drift.T, ((0, 0), (0, drift.shape[1])))
+            # Gauges that share a position make the matrix singular.
+            self._inverses[with_height] = pinv(np.vstack([upper, lower]))
+        return self._inverses[with_height]
 
-    def _drift(self, heights: Floats) -> Floats:
-        """Centre and scale heights, which leaves the equations well conditioned."""
-        return np.asarray((heights - self.gauge_elevation.mean()) / self.gauge_elevation.std())
+    def _rows(self, x: Floats, y: Floats, elevation: Floats, with_height: bool) -> Floats:
+        """Give each point's semivariances with the gauges, and then its drift terms."""
+        distance = cdist(np.column_stack([x, y]), np.column_stack([self.gauges.x, self.gauges.y]))
+        drift = [np.ones(len(x))]
+        if with_height:
+            # Standardised heights leave the equations well conditioned.
+            drift.append((elevation - self.gauge_elevation.mean()) / self.gauge_elevation.std())
+        return np.column_stack([1 - self.variogram.correlation(distance), *drift])
 
     @cached_property
     def _gauge_here(self) -> Integers:
@@ -145,10 +146,6 @@ class Ungauged(Places):
             if np.hypot(*(gauges[namesake] - [self.x[place], self.y[place]])) < COLOCATED_KM:
                 here[place] = namesake
         return here
-
-
-def _semivariance(parameters: list[Variogram], distance: Floats) -> Floats:
-    return 1 - parameters[0].correlation(distance)
 
 
 def _usable_heights(elevation: Floats, network: Network) -> Floats:
