@@ -1,7 +1,6 @@
 """The contents of users' files, unpacked and decoded."""
 
 import bz2
-import codecs
 import gzip
 import io
 import lzma
@@ -15,6 +14,7 @@ from pathlib import Path, PurePosixPath
 from typing import Any
 
 from rainband.core.errors import InputError
+from rainband.core.notes import note
 
 LARGEST_FILE = 2e9
 LARGEST_UNPACKED = 2e9
@@ -22,17 +22,26 @@ MOST_MEMBERS = 20_000
 
 _HEAD = 2**16
 _CHUNK = 2**24
-_PACKINGS: dict[bytes, Callable[[io.BytesIO], Any]] = {
+_DECOMPRESSORS: dict[bytes, Callable[[io.BytesIO], Any]] = {
     b"\x1f\x8b": gzip.open,
     b"BZh": bz2.open,
     b"\xfd7zXZ": lzma.open,
 }
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF8: "utf-8-sig",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
+# A few accented letters cannot tell one code page from another, so any other must be named.
+_ENCODINGS = (
+    "ascii",
+    "utf-8",
+    "utf-8-sig",
+    "utf-16",
+    "utf-16-le",
+    "utf-16-be",
+    "utf-32",
+    "cp1252",
+    "latin-1",
+)
+# Loggers and DOS programs end files with these. Fewer zeros may be part of a character.
+_PADDING = (b"\0\0\0\0", b"\x1a")
+_NOT_TEXT = "It is not text in a known encoding. Check the file, or save it as CSV UTF-8."
 _BINARY = {b"PAR1": "parquet", b"CDF": "netcdf", b"\x89HDF": "netcdf", b"\xd0\xcf\x11\xe0": "excel"}
 _WORKBOOK_PARTS = {"[Content_Types].xml", "content.xml"}
 
@@ -87,7 +96,7 @@ class Source:
 
 
 def open_sources(file: Path, encoding: str | None = None) -> list[Source]:
-    """Read a file, or each member of a zip archive. Packing is known by contents, not names."""
+    """Read a file, or each member of a zip archive. Compression is known by contents, not names."""
     _check_size(file.stat().st_size, LARGEST_FILE, "It is")
     try:
         name, data = _unpacked(file.name, file.read_bytes(), LARGEST_UNPACKED)
@@ -125,20 +134,37 @@ def open_sources(file: Path, encoding: str | None = None) -> list[Source]:
 
 def decode(data: bytes, encoding: str | None = None) -> str:
     """Decode UTF-8, UTF-16 or Windows-1252 text, or that of a named encoding."""
-    marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
-    head = data[:_HEAD]
-    if not (encoding or marked) and 4 * head.count(0) > len(head):
-        marked = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-    for name in [encoding or marked] if encoding or marked else ["utf-8", "cp1252", "latin-1"]:
-        try:
-            text = data.decode(str(name))
-        except LookupError:
-            raise InputError(f"Unknown encoding {name!r}. Give one such as 'cp1250'.") from None
-        except UnicodeError:
-            continue
-        if "\0" not in text.rstrip("\0")[:_HEAD]:
-            return unicodedata.normalize("NFC", text.rstrip("\0").replace("\ufeff", ""))
-    raise InputError("It is not text in a known encoding. Check the file, or save it as CSV UTF-8.")
+    name = encoding or _detect_encoding(data)
+    try:
+        text = data.decode(name).rstrip("\0")
+    except LookupError:
+        raise InputError(f"Unknown encoding {name!r}. Give one such as 'cp1250'.") from None
+    except UnicodeError:
+        raise InputError(_NOT_TEXT) from None
+    if "\0" in text[:_HEAD]:
+        raise InputError(_NOT_TEXT)
+    is_ascii = name == "Windows-1252" and text.isascii()
+    if not (encoding or is_ascii or name.lower().startswith("utf-8")):
+        # The file is not named, so that a folder of hundreds gives one note.
+        note(
+            f"Text that is not UTF-8 was read as {name}. If accented letters look wrong, save the "
+            "file as UTF-8."
+        )
+    return unicodedata.normalize("NFC", text.replace("\ufeff", ""))
+
+
+def _detect_encoding(data: bytes) -> str:
+    import chardet  # Slow to load, and needless for plain ASCII.
+
+    name = chardet.detect(
+        data.rstrip(b"\0\x1a") if data.endswith(_PADDING) else data,
+        max_bytes=len(data) + 1,
+        include_encodings=_ENCODINGS,
+        prefer_superset=True,
+    )["encoding"]
+    if name is None:
+        raise InputError(_NOT_TEXT)
+    return name
 
 
 def _is_wanted(entry: zipfile.ZipInfo) -> bool:
@@ -147,7 +173,7 @@ def _is_wanted(entry: zipfile.ZipInfo) -> bool:
 
 
 def _unpacked(name: str, data: bytes, room: float) -> tuple[str, bytes]:
-    opener = next((way for mark, way in _PACKINGS.items() if data.startswith(mark)), None)
+    opener = next((way for mark, way in _DECOMPRESSORS.items() if data.startswith(mark)), None)
     if opener is None:
         return name, data
     whole = io.BytesIO()

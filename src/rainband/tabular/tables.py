@@ -25,11 +25,11 @@ def read_table(path: Path, known: Collection[str]) -> pd.DataFrame:
         return read_parquet(source)
     sheet = Sheet.of(source)
 
-    def likeness(number: int) -> tuple[int, int]:
+    def heading_score(number: int) -> tuple[int, int]:
         row = sheet.rows[number]
         return sum(key_of(cell.lstrip("#")) in known for cell in row), len(row)
 
-    header = max(range(len(sheet.rows)), key=likeness)
+    header = max(range(len(sheet.rows)), key=heading_score)
     headings = [cell.lstrip("# ") for cell in sheet.rows[header]]
     body = sheet.body(header + 1).fillna("").map(str.strip)
     is_remark = body[0].str.startswith("#") & (body.iloc[:, 1:] == "").all(axis=1)
