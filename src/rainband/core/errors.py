@@ -17,7 +17,7 @@ class ModelError(RainbandError):
 
 
 class RainbandWarning(UserWarning):
-    """Something was assumed, dropped or doubted."""
+    """Something was assumed or dropped, or looks wrong."""
 
 
 def listing(names: Iterable[object], limit: int = 15) -> str:

@@ -1,4 +1,4 @@
-"""Saying what was assumed, dropped or doubted, and keeping it for the report."""
+"""Warning of what was assumed, dropped or suspect, and keeping that for the report."""
 
 import sys
 import warnings
@@ -12,14 +12,14 @@ from traceback import walk_stack
 from rainband.core.errors import RainbandWarning
 
 _PACKAGE = str(Path(__file__).parents[1])
-_notebooks: ContextVar[tuple[list[str], ...]] = ContextVar("notebooks", default=())
+_open_lists: ContextVar[tuple[list[str], ...]] = ContextVar("open_lists", default=())
 
 
 def note(message: str) -> None:
     """Warn the user, and add the message to every open `keep_notes` list."""
-    for notebook in _notebooks.get():
-        if message not in notebook:
-            notebook.append(message)
+    for notes in _open_lists.get():
+        if message not in notes:
+            notes.append(message)
     # Point at the user's own call, not at the depths of this package.
     callers = (frame.f_code.co_filename for frame, _ in walk_stack(sys._getframe()))
     ours = len(list(takewhile(lambda file: file.startswith(_PACKAGE), callers)))
@@ -29,20 +29,20 @@ def note(message: str) -> None:
 @contextmanager
 def keep_notes() -> Iterator[list[str]]:
     """Collect the notes made inside the block, whatever the warning filters hide."""
-    notebook: list[str] = []
-    token = _notebooks.set((*_notebooks.get(), notebook))
+    notes: list[str] = []
+    token = _open_lists.set((*_open_lists.get(), notes))
     try:
-        yield notebook
+        yield notes
     finally:
-        _notebooks.reset(token)
+        _open_lists.reset(token)
 
 
 @contextmanager
 def without_notes() -> Iterator[None]:
-    """Drop the notes made inside the block, for work whose doubts are said elsewhere."""
-    token = _notebooks.set(())
+    """Drop the notes made inside the block, for work whose warnings are given elsewhere."""
+    token = _open_lists.set(())
     try:
         with warnings.catch_warnings(action="ignore", category=RainbandWarning):
             yield
     finally:
-        _notebooks.reset(token)
+        _open_lists.reset(token)

@@ -122,10 +122,10 @@ def _connect(address: str) -> Any:
 def _processes(cores: int) -> Iterator[Executor]:
     # A fork could inherit a lock that another thread holds.
     context = multiprocessing.get_context("spawn")
-    lifeline, held = context.Pipe(duplex=False)
-    pool = ProcessPoolExecutor(cores, context, initializer=_follow, initargs=(lifeline,))
+    child_end, parent_end = context.Pipe(duplex=False)
+    pool = ProcessPoolExecutor(cores, context, initializer=_exit_with_parent, initargs=(child_end,))
     try:
-        with pool, lifeline, held:
+        with pool, child_end, parent_end:
             yield pool
     except BrokenExecutor as error:
         raise RainbandError(
@@ -134,11 +134,11 @@ def _processes(cores: int) -> Iterator[Executor]:
         ) from error
 
 
-def _follow(lifeline: Connection) -> None:
+def _exit_with_parent(child_end: Connection) -> None:
     """End this worker once its parent lets go, whether it finished, failed or was killed."""
 
     def watch() -> None:
-        lifeline.poll(None)
+        child_end.poll(None)
         os._exit(0)
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)

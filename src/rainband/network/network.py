@@ -10,7 +10,8 @@ import pandas as pd
 import shapely
 
 from rainband.core.arrays import Floats, Integers
-from rainband.core.errors import InputError, unknown
+from rainband.core.display import html_display
+from rainband.core.errors import InputError, counted, listing, unknown
 from rainband.network.places import Places
 from rainband.network.plane import Extent, Plane, compass_bearing
 from rainband.tabular.tables import refuse_repeats
@@ -69,7 +70,21 @@ class Network:
         return len(self.gauges)
 
     def __repr__(self) -> str:
-        return f"<Network of {len(self)} gauges>\n{self.to_frame()}"
+        return f"<{self._title()}: {listing(self.ids, limit=8)}>"
+
+    def _repr_html_(self) -> str:
+        table = self.to_frame()
+        # Three significant figures would blur neighbouring gauges together.
+        degrees = {name: table[name].map("{:.4f}".format) for name in ("longitude", "latitude")}
+        headings = {"elevation": "elevation (m)", "x": "x (km)", "y": "y (km)"}
+        table = table.assign(**degrees).round({"x": 2, "y": 2}).rename(columns=headings)
+        notes = [f"Gauge {name} has no position, so it is left out." for name in self.unplaced]
+        return html_display(self._title(), table, notes=notes)
+
+    def _title(self) -> str:
+        title = f"Network of {counted(len(self), 'gauge')}"
+        width, height = np.ptp(self.places.x), np.ptp(self.places.y)
+        return f"{title} over {width:,.1f} by {height:,.1f} km" if width + height > 0 else title
 
     @cached_property
     def ids(self) -> tuple[str, ...]:

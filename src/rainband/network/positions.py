@@ -1,4 +1,4 @@
-"""Bringing positions from any coordinate system to WGS 84, and doubting unlikely ones."""
+"""Bringing positions from any coordinate system to WGS 84, and warning of unlikely ones."""
 
 import numpy as np
 import pyproj

@@ -34,18 +34,28 @@ def read_network(
     Parameters
     ----------
     path
-        A table in text, Excel or Parquet with `id`, and either `lon` and `lat` or `x` and `y`; or
-        points with an `id` in a GIS file. `name` and `elevation` (m) are optional.
+        A table in text, Excel or Parquet with `id`, and either `lon` and `lat` in degrees or `x`
+        and `y`; or points with an `id` in a GIS file. `name` and `elevation` (m) are optional.
     crs
         The coordinate system of `x` and `y`, or of a GIS file that names none, such as
         ``"EPSG:32632"``.
     boundaries
-        A GIS file of catchment polygons.
+        A GIS file of catchment polygons. Simulated storms then cover these as well as the gauges.
 
     Returns
     -------
     Network
         The gauges in the file's order. Any without a position are dropped with a warning.
+        `Network.to_frame` tabulates them, and `Network.pairs` gives the distances between them.
+
+    Examples
+    --------
+    >>> import rainband as rb
+    >>> network = rb.read_network("demo/gauges.csv")
+    >>> len(network)
+    6
+    >>> list(network.to_frame().columns)
+    ['longitude', 'latitude', 'elevation', 'name', 'x', 'y']
     """
     file = existing_file(path, "gauges")
     system = None if crs is None else positions.to_crs(crs)

@@ -1,4 +1,4 @@
-"""Readings from NetCDF files and xarray objects."""
+"""Raw series from NetCDF files and xarray objects."""
 
 from collections.abc import Iterator
 from dataclasses import replace

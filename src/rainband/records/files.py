@@ -69,21 +69,21 @@ def read_file(file: Path, names: GaugeNames, settings: ReadSettings) -> Iterator
             )
         except InputError as error:
             raise (InputError(f"{source.name}: {error}") if len(sources) > 1 else error) from None
-        for readings in found:
-            if reader and settings.time_zone and readings.utc_offset is None:
-                readings = _in_zone(readings, settings.time_zone)
-            own = readings.gauge
+        for raw in found:
+            if reader and settings.time_zone and raw.utc_offset is None:
+                raw = _in_zone(raw, settings.time_zone)
+            own = raw.gauge
             if len(found) == 1 and not (own and names.is_gauge(own)):
                 own = settings.gauge or names.in_file_name(source.name) or own
-            yield replace(readings, gauge=own or Path(source.name).stem)
+            yield replace(raw, gauge=own or Path(source.name).stem)
 
 
-def _in_zone(readings: RawSeries, zone: str) -> RawSeries:
+def _in_zone(raw: RawSeries, zone: str) -> RawSeries:
     """Apply the user's time zone to a logger's file that names none."""
-    stamps = Stamps(readings.times, None)
+    stamps = Stamps(raw.times, None)
     times, offset = on_standard_time(stamps, zone, np.zeros(len(stamps.times), np.intp))
     placed = ~np.isnat(times)
-    return replace(readings, times=times[placed], depths=readings.depths[placed], utc_offset=offset)
+    return replace(raw, times=times[placed], depths=raw.depths[placed], utc_offset=offset)
 
 
 def _read_table(source: Source, names: GaugeNames, settings: ReadSettings) -> Iterator[RawSeries]:

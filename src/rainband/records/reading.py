@@ -54,40 +54,96 @@ def read_records(
         Whether to refuse impossible depths, and drop gauges that are unplaced, nearly empty or
         never wet.
     **settings
-        Any that docs/records.md lists, such as ``units="inches"`` or ``time_zone="Europe/Berlin"``.
-        A file that needs one says so.
+        Any of those under "Other Parameters". Most files need none, and a file that is ambiguous
+        without one is refused with a message that names it.
 
     Returns
     -------
     xarray.Dataset
         ``precipitation(site, time)`` in mm, in the network's order, NaN where missing. Each stamp
-        marks the start of its step.
+        marks the start of its step. The attribute ``notes`` keeps what was assumed or dropped.
+
+    Other Parameters
+    ----------------
+    kind
+        What the numbers are: ``"totals"`` for each step, which is usual; ``"intensities"`` per
+        hour; ``"wet_steps"``, where a step with no row is dry; a ``"cumulative"`` total; or
+        ``"tips"``, with a row for each tip of the bucket.
+    units
+        ``"mm"``, ``"tenths"`` of a mm, ``"inches"`` or ``"tips"``. By default they are what the
+        file says, or else mm.
+    tip
+        The mm in one tip. Whole numbers with no units are then counts of tips.
+    missing
+        More numbers or words that mean no data, such as ``[-1, "fault"]``.
+    dry
+        Words that mean no rain, such as ``["", "-"]``. Blanks before a gauge's first number and
+        after its last stay missing.
+    step
+        The time step, such as ``"1h"``, to which finer records are totalled. By default it is that
+        of the stamps, or 5 minutes for tips.
+    stamps
+        Whether a stamp marks the ``"start"`` of its step, which is usual, or the ``"end"``.
+    day_start
+        The hour at which daily totals begin, such as 9. By default it is midnight.
+    date_order
+        ``"day_first"``, ``"month_first"`` or ``"year_first"``, for dates such as 01/02/03.
+    time_zone
+        A place such as ``"Europe/Berlin"``, for a clock with summer time, or an offset such as
+        ``"+01:00"``. The records are returned on standard time.
+    conflicts
+        What to do with two depths for one time that disagree: ``"refuse"`` the file, which is the
+        default; count the step as ``"missing"``; or keep the ``"first"`` or the ``"last"``.
+    gauge
+        The id of the gauge, in a file that holds only one.
+    column
+        The column or variable that holds the rain.
+    ignore
+        Columns or gauges to leave out.
+    strict
+        Whether to refuse every id that is not in the network. By default such ids are left out
+        with a warning, provided that every gauge of the network has records.
+    sheet
+        The sheet of a workbook to read. By default it is the longest.
+    encoding
+        The encoding of a text file, such as ``"cp1250"``. UTF-8, UTF-16 and Windows-1252 are
+        recognised without it.
+
+    Examples
+    --------
+    >>> import rainband as rb
+    >>> network = rb.read_network("demo/gauges.csv")
+    >>> records = rb.read_records("demo/rain.csv", network, step="1d")
+    >>> records["precipitation"].dims
+    ('site', 'time')
+    >>> records.sizes["site"], records.attrs["step"]
+    (6, '1d')
     """
     if network is not None and not isinstance(network, Network):
         raise InputError("Expected the records, then a network from read_network.")
     if network and not screened:
         nowhere = [Gauge(name, np.nan, np.nan) for name in network.unplaced]
         network = replace(network, gauges=(*network.gauges, *nowhere), unplaced=())
-    shared, found = ReadSettings(**settings), _Found(network)
+    shared, collector = ReadSettings(**settings), _Collector(network)
     with keep_notes() as notes:
         for item in source if isinstance(source, list | tuple) else [source]:
             rain, own = item if isinstance(item, tuple) else (item, {})
-            found.add(rain, ReadSettings(**settings | dict(own)))
-        with naming_file(found.files[0]) if len(found.files) == 1 else nullcontext():
-            records = found.to_cube(shared)
+            collector.add(rain, ReadSettings(**settings | dict(own)))
+        with naming_file(collector.files[0]) if len(collector.files) == 1 else nullcontext():
+            records = collector.to_cube(shared)
             if exclude:
                 from rainband.records.quality.checking import check
 
                 records = check(records).excluding(exclude)
             if screened:
                 records = _screened(records)
-    names = listing(file.name for file in found.files) or "memory"
+    names = listing(file.name for file in collector.files) or "memory"
     return records.assign_attrs(source=names, notes="\n".join(notes))
 
 
 @dataclass
-class _Found:
-    """The stretches that have been read so far, each with its gauge's name as written."""
+class _Collector:
+    """The series that have been read so far, each with its gauge's name as written."""
 
     network: Network | None
     files: list[Path] = field(default_factory=list)
@@ -124,29 +180,29 @@ class _Found:
         clock = next((offset for offset, _ in offsets.most_common() if offset is not None), None)
         if clock is not None and None in offsets:
             note(f"Files that name no time zone are taken to keep UTC{clock:+g}, as others do.")
-        stretches: dict[str, list[RegularSeries]] = {}
-        for name, stretch, offset in self.parts:
+        by_gauge: dict[str, list[RegularSeries]] = {}
+        for name, series, offset in self.parts:
             shift = 0 if offset is None or clock is None else round((clock - offset) * HOUR)
             if name in ids:
-                stretches.setdefault(ids[name], []).append(
-                    replace(stretch, start=stretch.start + shift)
+                by_gauge.setdefault(ids[name], []).append(
+                    replace(series, start=series.start + shift)
                 )
-        if absent := [name for name in network.ids if name not in stretches]:
+        if absent := [name for name in network.ids if name not in by_gauge]:
             note(f"Dropped {counted(len(absent), 'gauge')} with no records: {listing(absent)}.")
-        recorded = network.select([name for name in network.ids if name in stretches])
-        return assemble(stretches, recorded, clock, settings)
+        recorded = network.select([name for name in network.ids if name in by_gauge])
+        return assemble(by_gauge, recorded, clock, settings)
 
     def _take(self, found: Iterator[RawSeries], settings: ReadSettings) -> None:
         regulariser = Regulariser(settings.seconds, settings.conflicts, bool(settings.time_zone))
-        for readings in found:
-            if not len(readings.times) or readings.gauge in settings.ignore:
+        for raw in found:
+            if not len(raw.times) or raw.gauge in settings.ignore:
                 continue
-            name, stretch = readings.gauge or "rain", regulariser.stretch(readings)
-            self.parts.append((name, stretch, readings.utc_offset))
-            self.values += len(stretch.depths)
+            name, series = raw.gauge or "rain", regulariser.regularise(raw)
+            self.parts.append((name, series, raw.utc_offset))
+            self.values += len(series.depths)
             check_size(self.values)
-            if readings.position:
-                self.positions[name] = replace(readings.position, id=name)
+            if raw.position:
+                self.positions[name] = replace(raw.position, id=name)
 
     def _match(self, strict: bool) -> tuple[Network, dict[str, str]]:
         """Give the network, and the id of each written name that is one of its placed gauges."""
@@ -164,16 +220,16 @@ class _Found:
             note(f"The one series of rain, {written[0]}, is taken to be gauge {network.ids[0]}'s.")
             return network, {written[0]: network.ids[0]}
         placed = {name: found for name, found in ids.items() if found and found in network.ids}
-        strangers = [repr(name) for name, found in ids.items() if found is None]
-        # A stranger beside a gauge with no records is likely to be that gauge, misspelt.
-        if strangers and (strict or len(set(placed.values())) < len(network)):
+        unknown_ids = [repr(name) for name, found in ids.items() if found is None]
+        # An unknown id beside a gauge with no records is likely to be that gauge, misspelt.
+        if unknown_ids and (strict or len(set(placed.values())) < len(network)):
             raise InputError(
-                f"These are not gauges of the network: {listing(strangers)}. Its ids are "
-                f"{listing(network.ids, limit=8)}. Mend them, or list the strangers under ignore. "
+                f"These are not gauges of the network: {listing(unknown_ids)}. Its ids are "
+                f"{listing(network.ids, limit=8)}. Mend them, or list them under ignore. "
                 "In a file of one gauge, set gauge to its id, and column to its rain."
             )
-        if strangers:
-            note(f"Left out what is not in the table of gauges: {listing(strangers)}.")
+        if unknown_ids:
+            note(f"Left out what is not in the table of gauges: {listing(unknown_ids)}.")
         if not placed:
             raise InputError("It has no rain for any gauge that has a position.")
         return network, placed

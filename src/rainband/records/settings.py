@@ -1,4 +1,4 @@
-"""What a user can say about a file of records. docs/records.md explains each setting."""
+"""What a user can say about a file of records. `read_records` explains each setting."""
 
 from typing import Annotated, Any, Literal
 

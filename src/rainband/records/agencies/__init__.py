@@ -1,7 +1,6 @@
 """Files as weather services and loggers deliver them, with a module for each format.
 
 A module has `recognises(source)`, and `read(source, settings)`, which yields `RawSeries`.
-docs/agencies.md describes the formats.
 """
 
 from collections.abc import Callable, Iterable

@@ -1,1 +1,1 @@
-"""Finding doubtful stretches in gauge records: a file for each kind of fault."""
+"""Finding suspect periods in gauge records: a file for each kind of fault."""

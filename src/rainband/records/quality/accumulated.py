@@ -6,7 +6,7 @@ import numpy as np
 
 from rainband.core.durations import DAY, HOUR
 from rainband.records.quality.gauge_series import Finding, GaugeSeries
-from rainband.records.quality.neighbours import typical
+from rainband.records.quality.neighbours import lower_median
 
 _LEAST_MM = 5
 _LONGEST_DAYS = 31
@@ -15,7 +15,7 @@ _PASSAGE = 3 * HOUR
 
 
 def find_accumulated(series: GaugeSeries, neighbours: Sequence[GaugeSeries]) -> Iterator[Finding]:
-    """Find lone depths that end a silent spell, and match what the neighbours had during it."""
+    """Find lone depths that end a dry period, and match what the neighbours had during it."""
     if not neighbours:
         return
     depths, day, margin = series.depths, series.steps_in(DAY), _PASSAGE // series.step
@@ -31,7 +31,7 @@ def find_accumulated(series: GaugeSeries, neighbours: Sequence[GaugeSeries]) -> 
             continue
         earlier = np.nansum(before[present], axis=1)
         meanwhile = np.nansum(rows[present, step - margin : step + 1], axis=1)
-        missed, whole = float(typical(earlier)), float(typical(earlier + meanwhile))
+        missed, whole = float(lower_median(earlier)), float(lower_median(earlier + meanwhile))
         widespread = np.quantile(earlier, 0.25, method="lower") >= max(depth / 5, 2)
         if widespread and missed >= whole / 3 and whole / 2.5 <= depth <= whole * 3:
             days = (step - start) * series.step / DAY

@@ -30,30 +30,53 @@ _GaugeFinding = tuple[int, str, Finding]
 def check(records: xr.Dataset) -> Quality:
     """Look for faults in gauge records, which are left unchanged.
 
+    There are six kinds of fault. The last four are found by comparing a gauge with up to five
+    neighbours within 100 km, so a lone gauge gets little more than the first two.
+
+    - ``impossible``: a depth that is negative, or beyond the world record for its step.
+    - ``stuck``: one depth, repeated step after step.
+    - ``false_dry``: zeros where rain fell, as from a blocked funnel.
+    - ``accumulated``: the rain of several days, booked to one step.
+    - ``clock``: rain that comes earlier or later than at the neighbours.
+    - ``units``: depths several times those of the neighbours, or a small fraction of them.
+
     Parameters
     ----------
     records
-        Depths by site and time, as `read_records` gives.
+        Depths by site and time, as `read_records` gives. Read them with ``screened=False``, or
+        impossible depths are refused before they can be checked.
 
     Returns
     -------
     Quality
-        A table of the gauges, the doubtful stretches, their flags, and a way to exclude them.
+        Its `table` has a row for each gauge, and its `findings` a row for each suspect period.
+        `Quality.excluding` gives the records with those periods made missing.
+
+    Examples
+    --------
+    >>> import rainband as rb
+    >>> records = rb.read_records("demo/rain.csv", rb.read_network("demo/gauges.csv"))
+    >>> records["precipitation"][0, 100] = -5
+    >>> quality = rb.check(records)
+    >>> quality.summary
+    '1 impossible'
+    >>> float(quality.excluding("impossible")["precipitation"][0, 100])
+    nan
     """
     found = _search(series_of(records))
     # Taken afresh, since the search blanks what it finds.
     network, times = series_of(records), times_of(records)
     flags = np.zeros((len(network), len(times)), dtype=np.int8)
     recorded, rows = _recorded(records), []
-    for site, kind, stretch in sorted(found, key=lambda one: (one[0], one[2].start)):
+    for site, kind, finding in sorted(found, key=lambda one: (one[0], one[2].start)):
         series = network[site]
-        held = stretch.start + np.flatnonzero(~np.isnan(series.depths[slice(*stretch[:2])]))
+        held = finding.start + np.flatnonzero(~np.isnan(series.depths[slice(*finding[:2])]))
         steps = series.in_cube(held[0], held[-1] + 1)
         # Half a step sooner, to take in a coarse total that summer time has moved.
         early = series.stride // 2
         marked = slice(max(steps.start - early, 0), steps.stop - early)
         flags[site, marked][recorded[site, marked]] |= MASKS[kind]
-        rows.append((series.gauge, kind, *_period(steps, times), stretch.reason))
+        rows.append((series.gauge, kind, *_period(steps, times), finding.reason))
     findings = pd.DataFrame(rows, columns=["gauge", "kind", "start", "end", "reason"])
     table = pd.DataFrame(
         [_describe(series, row, times) for series, row in zip(network, flags, strict=True)]
@@ -65,25 +88,25 @@ def _search(network: Sequence[GaugeSeries]) -> list[_GaugeFinding]:
     """Run the checks in turn, each blind to what those before it found."""
     found: list[_GaugeFinding] = []
 
-    def sweep(kind: str, find: Callable[[int], Iterable[Finding]]) -> None:
-        new = [(site, kind, stretch) for site in range(len(network)) for stretch in find(site)]
-        for site, _, stretch in new:
-            network[site].depths[stretch.start : stretch.stop] = np.nan
+    def run_check(kind: str, find: Callable[[int], Iterable[Finding]]) -> None:
+        new = [(site, kind, finding) for site in range(len(network)) for finding in find(site)]
+        for site, _, finding in new:
+            network[site].depths[finding.start : finding.stop] = np.nan
         found.extend(new)
 
-    sweep("impossible", lambda site: find_impossible(network[site]))
-    sweep("stuck", lambda site: find_stuck(network[site]))
+    run_check("impossible", lambda site: find_impossible(network[site]))
+    run_check("stuck", lambda site: find_stuck(network[site]))
     pairs = [(series, neighbours_of(series, network)) for series in network]
-    _say_what_is_unchecked(pairs)
-    sweep("units", lambda site: find_wrong_units(*pairs[site]))
+    _note_unchecked_gauges(pairs)
+    run_check("units", lambda site: find_wrong_units(*pairs[site]))
     slowness = storm_slowness(pairs)
-    sweep("clock", lambda site: find_wrong_clock(*pairs[site], slowness))
-    sweep("accumulated", lambda site: find_accumulated(*pairs[site]))
-    sweep("false_dry", lambda site: find_false_dry(*pairs[site]))
+    run_check("clock", lambda site: find_wrong_clock(*pairs[site], slowness))
+    run_check("accumulated", lambda site: find_accumulated(*pairs[site]))
+    run_check("false_dry", lambda site: find_false_dry(*pairs[site]))
     return found
 
 
-def _say_what_is_unchecked(pairs: Sequence[tuple[GaugeSeries, Sequence[GaugeSeries]]]) -> None:
+def _note_unchecked_gauges(pairs: Sequence[tuple[GaugeSeries, Sequence[GaugeSeries]]]) -> None:
     counts = {one.gauge: len(near) for one, near in pairs if not np.isnan(one.depths).all()}
     if alone := [gauge for gauge, count in counts.items() if count == 0]:
         note(

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from rainband.core.display import html_display
 from rainband.core.errors import InputError, counted, listing, unknown
 from rainband.core.notes import note
 
@@ -26,7 +27,7 @@ class Quality:
     table
         A row for each gauge: its period, step, coverage and resolution, and what was found.
     findings
-        A row for each doubtful stretch: its gauge, kind, start, end and reason.
+        A row for each suspect period: its gauge, kind, start, end and reason.
         The end is that of its last step.
     flags
         By site and time, the sum of the masks of the kinds found, as in CF's ``flag_masks``.
@@ -39,6 +40,15 @@ class Quality:
 
     def __repr__(self) -> str:
         return f"<Quality of {counted(len(self.table), 'gauge')}: {self.summary}>"
+
+    def _repr_html_(self) -> str:
+        title = f"Quality of {counted(len(self.table), 'gauge')}: {self.summary}"
+        shares = {name: self.table[name].map("{:.1%}".format) for name in ("coverage", "flagged")}
+        gauges = self.table.assign(**shares).rename(columns={"resolution": "resolution (mm)"})
+        if self.findings.empty:
+            return html_display(title, gauges)
+        advice = "These periods are suspect. To count them as missing, use .excluding(kinds)."
+        return html_display(title, gauges, advice, self.findings)
 
     @property
     def summary(self) -> str:
@@ -58,9 +68,9 @@ class Quality:
             if flagged.any():
                 gauges = listing(self.table.index[flagged > 0])
                 note(f"Excluded {counted(int(flagged.sum()), 'value')} as {kind}, at {gauges}.")
-        doubted = (self.flags.variable & sum(MASKS[kind] for kind in chosen)) > 0
+        excluded = (self.flags.variable & sum(MASKS[kind] for kind in chosen)) > 0
         kept = self.records.copy(deep=True)
         for name in DEPTHS:
             if name in kept:
-                kept[name].values[doubted.transpose(*kept[name].dims).values] = np.nan
+                kept[name].values[excluded.transpose(*kept[name].dims).values] = np.nan
         return kept

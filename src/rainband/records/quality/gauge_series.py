@@ -1,4 +1,4 @@
-"""One gauge's record at its own step, and a doubtful stretch of it."""
+"""One gauge's record at its own step, and a suspect period of it."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -11,7 +11,7 @@ from rainband.core.cube import clock_of, every_total
 
 
 class Finding(NamedTuple):
-    """The steps of a series from `start` to just before `stop`, and why they are doubted."""
+    """The steps of a series from `start` to just before `stop`, and why they are suspect."""
 
     start: int
     stop: int

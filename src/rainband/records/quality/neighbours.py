@@ -39,7 +39,7 @@ def daily_totals(series: GaugeSeries, neighbours: Sequence[GaugeSeries]) -> tupl
     return totals(series.depths, day), np.array(around)
 
 
-def typical(rows: Floats) -> Floats:
+def lower_median(rows: Floats) -> Floats:
     """Give the median of the rows that have a value; of two middle values, the lower."""
     middle = (np.maximum((~np.isnan(rows)).sum(axis=0), 1) - 1) // 2
     return np.take_along_axis(np.sort(rows, axis=0), middle[None], axis=0).reshape(rows.shape[1:])

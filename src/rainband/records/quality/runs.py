@@ -16,7 +16,7 @@ def runs(values: NDArray[Any]) -> tuple[Integers, Integers]:
     return edges[:-1], edges[1:]
 
 
-def departures(costs: Floats, penalty: float) -> Iterator[tuple[int, int, int]]:
+def viterbi_runs(costs: Floats, penalty: float) -> Iterator[tuple[int, int, int]]:
     """Give the start, stop and state of each run that is better explained by a state other than 0.
 
     This is Viterbi's cheapest path through `costs`, by item and state. The path starts and ends in
@@ -37,7 +37,7 @@ def departures(costs: Floats, penalty: float) -> Iterator[tuple[int, int, int]]:
             yield int(start), int(stop), int(path[start])
 
 
-def widened(days: Integers, start: int, stop: int, day: int, length: int) -> tuple[int, int]:
-    """Turn a run of telling days into steps, taking in the days around it that tell nothing."""
+def days_to_steps(days: Integers, start: int, stop: int, day: int, length: int) -> tuple[int, int]:
+    """Turn a run of informative days into steps, taking in the days around it that tell nothing."""
     first = (days[start - 1] + 1) * day if start else 0
     return int(first), int(days[stop] * day if stop < len(days) else length)

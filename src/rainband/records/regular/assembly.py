@@ -1,4 +1,4 @@
-"""Joining the stretches of many files into one cube."""
+"""Joining the series of many files into one cube."""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -14,7 +14,7 @@ from rainband.core.errors import InputError, counted, listing
 from rainband.core.notes import note
 from rainband.network.coordinates import site_coordinates
 from rainband.network.network import Network
-from rainband.records.regular.series import RegularSeries, agree, settle
+from rainband.records.regular.series import RegularSeries, agree, report_conflict
 from rainband.records.regular.time_axis import check_span
 from rainband.records.settings import ReadSettings
 
@@ -32,13 +32,13 @@ def assemble(
     gauges = {name: _joined(name, found[name], settings.conflicts) for name in network.ids}
     if wanted := settings.seconds:
         gauges = {name: s.totalled(max(wanted, s.step), phase) for name, s in gauges.items()}
-    step = min(stretch.step for stretch in gauges.values())
+    step = min(series.step for series in gauges.values())
     if wanted and wanted < step:
         raise InputError(
             f"Its step is {format_duration(step)}, so it cannot give totals over "
             f"{format_duration(wanted)}."
         )
-    if odd := [stretch.step for stretch in gauges.values() if stretch.step % step]:
+    if odd := [series.step for series in gauges.values() if series.step % step]:
         raise InputError(
             f"Some gauges have a step of {format_duration(step)} and others of "
             f"{format_duration(odd[0])}. Set step to a multiple of both."
@@ -49,20 +49,19 @@ def assemble(
     check_size(len(gauges) * (end - start) // step)
 
     depths, coarse = np.full((len(gauges), (end - start) // step), np.nan, np.float32), {}
-    for row, stretch in enumerate(gauges.values()):
+    for row, series in enumerate(gauges.values()):
         target = depths[row]
-        if stretch.step > step:
+        if series.step > step:
             target = target.copy()
-            coarse[row] = stretch.step, target
-        target[
-            (stretch.start - start) // step : (stretch.end - start) // step : stretch.step // step
-        ] = stretch.depths
+            coarse[row] = series.step, target
+        first, stop = (series.start - start) // step, (series.end - start) // step
+        target[first : stop : series.step // step] = series.depths
     if (absent := max(part.absent for parts in found.values() for part in parts)) > 0:
         note(f"The records have no row for {counted(absent, 'step')}. These count as missing.")
     if coarse:
         names = (f"{network.ids[row]} ({format_duration(own)})" for row, (own, _) in coarse.items())
         note(f"These gauges inform only totals over their own longer steps: {listing(names)}.")
-    days = Counter(stretch.start % DAY for stretch in gauges.values() if stretch.step == DAY)
+    days = Counter(series.start % DAY for series in gauges.values() if series.step == DAY)
     usual = days.most_common(1)[0][0] / HOUR if days else 0.0
     clock = Clock(
         step, utc_offset, usual if settings.day_start is None or step == DAY else settings.day_start
@@ -80,13 +79,13 @@ def check_size(values: float) -> None:
         )
 
 
-def _joined(gauge: str, stretches: Sequence[RegularSeries], conflicts: str) -> RegularSeries:
+def _joined(gauge: str, downloads: Sequence[RegularSeries], conflicts: str) -> RegularSeries:
     """Lay one gauge's downloads over each other, at the longest of their steps."""
-    if len(stretches) == 1:
-        return stretches[0]
-    widest = max(stretches, key=lambda stretch: stretch.step)
-    step, parts = widest.step, [s.totalled(widest.step, widest.start) for s in stretches]
-    if any(stretch.step < step for stretch in stretches):
+    if len(downloads) == 1:
+        return downloads[0]
+    coarsest = max(downloads, key=lambda series: series.step)
+    step, parts = coarsest.step, [s.totalled(coarsest.step, coarsest.start) for s in downloads]
+    if any(series.step < step for series in downloads):
         note(
             f"The files of gauge {gauge} differ in step, so all were totalled to "
             f"{format_duration(step)}."
@@ -107,7 +106,7 @@ def _joined(gauge: str, stretches: Sequence[RegularSeries], conflicts: str) -> R
         if clash.any():
             first = int(clash.argmax())
             time = np.datetime64(part.start + first * step, "s")
-            settle(conflicts, gauge, time, old[first], new[first], int(clash.sum()))
+            report_conflict(conflicts, gauge, time, old[first], new[first], int(clash.sum()))
         clashes[window] |= clash
         depths[window] = np.where(np.isnan(old) | (clash & (conflicts == "last")), new, old)
     depths[clashes & (conflicts == "missing")] = np.nan
@@ -116,7 +115,7 @@ def _joined(gauge: str, stretches: Sequence[RegularSeries], conflicts: str) -> R
 
 def _aligned(gauges: Mapping[str, RegularSeries], step: int) -> dict[str, RegularSeries]:
     """Move any gauges whose steps begin between those of the others."""
-    phases = Counter(stretch.start % step for stretch in gauges.values() if stretch.step == step)
+    phases = Counter(series.start % step for series in gauges.values() if series.step == step)
     phase = phases.most_common(1)[0][0]
     shifts = {name: (phase - s.start + step // 2) % step - step // 2 for name, s in gauges.items()}
     if moved := [

@@ -42,25 +42,25 @@ def often_falls(times: Times, values: Floats) -> bool:
     return len(changes) >= _FEWEST_VALUES and bool((changes < 0).mean() > 0.35)
 
 
-def is_irregular(readings: RawSeries) -> bool:
+def is_irregular(raw: RawSeries) -> bool:
     """Tell whether a total was logged at odd times, and not on a step."""
-    gaps = np.diff(np.unique(readings.times)).astype(np.int64)
-    step = usual_gap(readings.times)
+    gaps = np.diff(np.unique(raw.times)).astype(np.int64)
+    step = usual_gap(raw.times)
     on_step = np.minimum(gaps % step, -gaps % step) <= 4
     return bool(step % MINUTE or on_step.mean() < 0.9 or (np.abs(gaps - step) <= 4).mean() < 0.5)
 
 
-def as_tips(readings: RawSeries) -> RawSeries:
+def as_tips(raw: RawSeries) -> RawSeries:
     """Take each rise of a total that was logged at odd times as falling at that time."""
-    times, totals = _known_in_order(readings.times, readings.depths)
-    return replace(readings, times=times, depths=np.append(0, rises(times, totals, readings)[1:]))
+    times, totals = _known_in_order(raw.times, raw.depths)
+    return replace(raw, times=times, depths=np.append(0, rises(times, totals, raw)[1:]))
 
 
-def rises(times: Times, totals: Floats, readings: RawSeries) -> Floats:
+def rises(times: Times, totals: Floats, raw: RawSeries) -> Floats:
     """Give the rain up to each reading of a total, and note any resets."""
     depths, resets = _unwind(totals, _restarts(times, totals))
     if resets:
-        whose = f"gauge {readings.gauge}" if readings.gauge else "the gauge"
+        whose = f"gauge {raw.gauge}" if raw.gauge else "the gauge"
         note(f"The running total of {whose} was reset {counted(resets, 'time')}.")
     return depths
 

@@ -1,4 +1,4 @@
-"""From readings of any kind to depths on a regular step."""
+"""From a raw series of any kind to depths on a regular step."""
 
 from dataclasses import dataclass, replace
 from typing import Self
@@ -59,68 +59,66 @@ class RegularSeries:
 
 
 class Regulariser:
-    """Puts one file's readings on regular steps. Its gauges often share their stamps."""
+    """Puts one file's raw series on regular steps. Its gauges often share their stamps."""
 
     def __init__(self, step: int | None, conflicts: str, has_zone: bool) -> None:
         self._step, self._conflicts, self._has_zone = step, conflicts, has_zone
         self._last: tuple[RawSeries, TimeAxis] | None = None
 
-    def stretch(self, readings: RawSeries) -> RegularSeries:
+    def regularise(self, raw: RawSeries) -> RegularSeries:
         """Give the depth in each step."""
-        is_log = readings.kind == "cumulative" and readings.step is None and is_irregular(readings)
-        if readings.kind == "tips" or is_log:
-            tips = as_tips(readings) if is_log else without_overlaps(readings)
+        is_log = raw.kind == "cumulative" and raw.step is None and is_irregular(raw)
+        if raw.kind == "tips" or is_log:
+            tips = as_tips(raw) if is_log else without_overlaps(raw)
             return RegularSeries(*count_tips(tips, self._step), from_tips=True)
-        axis = self._axis(readings)
-        depths = self._placed(readings, axis)
-        found = RegularSeries(axis.start, axis.step, depths, axis.length - len(readings.times))
-        if readings.kind == "wet_steps":
+        axis = self._axis(raw)
+        depths = self._placed(raw, axis)
+        found = RegularSeries(axis.start, axis.step, depths, axis.length - len(raw.times))
+        if raw.kind == "wet_steps":
             found = replace(found, absent=0)
-        elif readings.step is None:
+        elif raw.step is None:
             found = _at_own_step(found)
-        if readings.stamps == "end":
+        if raw.stamps == "end":
             found = replace(found, start=found.start - found.step)
-        if readings.kind == "cumulative":
+        if raw.kind == "cumulative":
             times = np.arange(found.start, found.end, found.step).astype("datetime64[s]")
-            depths = rises(times, found.depths, readings)[1:]
+            depths = rises(times, found.depths, raw)[1:]
             return replace(found, start=found.start + found.step, depths=depths)
-        return _padded(found, readings) if readings.span and readings.kind == "wet_steps" else found
+        return _padded(found, raw) if raw.span and raw.kind == "wet_steps" else found
 
-    def _axis(self, readings: RawSeries) -> TimeAxis:
+    def _axis(self, raw: RawSeries) -> TimeAxis:
         last = self._last and self._last[0]
         if not (
-            last
-            and last.times is readings.times
-            and (last.step, last.kind) == (readings.step, readings.kind)
+            last and last.times is raw.times and (last.step, last.kind) == (raw.step, raw.kind)
         ):
-            sparse = readings.kind == "wet_steps"
-            axis = regular_axis(readings.times, readings.step, sparse, self._step)
-            if sparse and not (readings.step or self._step):
+            sparse = raw.kind == "wet_steps"
+            axis = regular_axis(raw.times, raw.step, sparse, self._step)
+            if sparse and not (raw.step or self._step):
                 note(
                     f"The wet steps are taken to last {format_duration(axis.step)}. If they do "
                     "not, set step."
                 )
-            if not (sparse or axis.in_order or self._has_zone) and readings.utc_offset is None:
-                warn_of_skipped_hours(readings.times, axis.step)
-            self._last = readings, axis
+            if not (sparse or axis.in_order or self._has_zone) and raw.utc_offset is None:
+                warn_of_skipped_hours(raw.times, axis.step)
+            self._last = raw, axis
         return self._last[1]  # type: ignore[index]
 
-    def _placed(self, readings: RawSeries, axis: TimeAxis) -> Floats:
+    def _placed(self, raw: RawSeries, axis: TimeAxis) -> Floats:
         # A running total needs more digits than a depth.
-        kind = float if readings.kind == "cumulative" else np.float32
+        kind = float if raw.kind == "cumulative" else np.float32
         if axis.in_order:
-            return readings.depths.astype(kind)
-        depths = np.full(axis.length, 0 if readings.kind == "wet_steps" else np.nan, dtype=kind)
+            return raw.depths.astype(kind)
+        depths = np.full(axis.length, 0 if raw.kind == "wet_steps" else np.nan, dtype=kind)
         depths[axis.positions] = np.nan
-        known = np.flatnonzero(np.isfinite(readings.depths))
+        known = np.flatnonzero(np.isfinite(raw.depths))
         known = known[::-1] if self._conflicts == "first" else known
-        positions, values = axis.positions[known], readings.depths[known]
+        positions, values = axis.positions[known], raw.depths[known]
         depths[positions] = values
-        repeats = readings.times[np.bincount(axis.positions)[axis.positions] > 1]
+        repeats = raw.times[np.bincount(axis.positions)[axis.positions] > 1]
         if (
             repeats.size
             and not self._has_zone
-            and readings.utc_offset is None
+            and raw.utc_offset is None
             and is_when_clocks_go_back(repeats)
         ):
             raise InputError(
@@ -131,10 +129,10 @@ class Regulariser:
         clash = np.flatnonzero(~agree(depths[positions], values))
         if clash.size:
             first = clash[0]
-            settle(
+            report_conflict(
                 self._conflicts,
-                readings.gauge,
-                readings.times[known[first]],
+                raw.gauge,
+                raw.times[known[first]],
                 values[first],
                 depths[positions[first]],
                 clash.size,
@@ -149,7 +147,7 @@ def agree(first: Floats, second: Floats) -> Flags:
     return np.asarray(np.abs(first - second) <= _AGREEMENT_MM + 1e-6 * np.abs(first))
 
 
-def settle(
+def report_conflict(
     policy: str, gauge: str | None, time: np.datetime64, one: float, other: float, count: int
 ) -> None:
     """Report depths that conflict: as an error, unless the user said what to do with them."""
@@ -164,25 +162,25 @@ def settle(
     )
 
 
-def _at_own_step(stretch: RegularSeries) -> RegularSeries:
+def _at_own_step(series: RegularSeries) -> RegularSeries:
     """Find a daily gauge in a table of hours, by its having a value only every so many rows."""
-    known = np.isfinite(stretch.depths)
+    known = np.isfinite(series.depths)
     if (known[1:] & known[:-1]).any() or np.count_nonzero(known) < _VALUES_TO_SHOW_A_STEP:
-        return stretch
+        return series
     rows = np.flatnonzero(known)
     size = int(np.gcd.reduce(np.diff(rows)))
-    if size == 1 or DAY % (size * stretch.step):
-        return stretch
-    start = stretch.start + int(rows[0]) * stretch.step
-    return RegularSeries(start, size * stretch.step, stretch.depths[rows[0] : rows[-1] + 1 : size])
+    if size == 1 or DAY % (size * series.step):
+        return series
+    start = series.start + int(rows[0]) * series.step
+    return RegularSeries(start, size * series.step, series.depths[rows[0] : rows[-1] + 1 : size])
 
 
-def _padded(stretch: RegularSeries, readings: RawSeries) -> RegularSeries:
+def _padded(series: RegularSeries, raw: RawSeries) -> RegularSeries:
     """Add the dry steps between a gauge's start and its first rain, and after its last."""
-    first, last = np.array(readings.span, dtype="datetime64[s]").astype(np.int64)
+    first, last = np.array(raw.span, dtype="datetime64[s]").astype(np.int64)
     check_span(np.array([first, last]), strays=False)
     before, after = (
-        max(int(gap // stretch.step), 0) for gap in (stretch.start - first, last - stretch.end)
+        max(int(gap // series.step), 0) for gap in (series.start - first, last - series.end)
     )
-    start = stretch.start - before * stretch.step
-    return replace(stretch, start=start, depths=np.pad(stretch.depths, (before, after)))
+    start = series.start - before * series.step
+    return replace(series, start=start, depths=np.pad(series.depths, (before, after)))

@@ -32,13 +32,13 @@ def find_header(rows: Rows, is_gauge: IsGauge) -> Header:
     """Read what stands above a table's data."""
     first, width = _find_data(rows, is_gauge)
 
-    def likeness(number: int) -> tuple[bool, int]:
+    def heading_score(number: int) -> tuple[bool, int]:
         row = rows[number]
         keys = [key_of(cell) for cell in row if not is_unit(cell)]
         return _heads_times(row), 2 * sum(map(is_gauge, row)) + sum(map(is_known, keys))
 
     above = [n for n in range(first) if rows[n] and len(rows[n]) >= min(width, 2)]
-    own = max(reversed(above), key=likeness, default=None)
+    own = max(reversed(above), key=heading_score, default=None)
     others = [row for n, row in enumerate(rows[:first]) if row and n != own]
     named = (row[1] for row in others if len(row) == 2 and key_of(row[0]) in IDS)
     title = units_in_title(map(" ".join, others)), next(filter(is_gauge, named), None)

@@ -1,4 +1,4 @@
-"""Readings from a table: wide, long, or of one gauge."""
+"""Raw series from a table: wide, long, or of one gauge."""
 
 import re
 from collections.abc import Iterator, Sequence

@@ -219,15 +219,15 @@ def _day(year: int, month: int, day: int) -> float:
 
 def _in_order(dates: list[tuple[str, ...]], order: str | None) -> Floats:
     """Read dates such as 01/02/03 in the one order that suits them all."""
-    readings = {
+    by_order = {
         "day_first": np.array([_day(_year(c), int(b), int(a)) for a, _, b, c in dates]),
         "month_first": np.array([_day(_year(c), int(a), int(b)) for a, _, b, c in dates]),
         "year_first": np.array([_day(_year(a), int(b), int(c)) for a, _, b, c in dates]),
     }
     if order is not None:
-        return readings[order]
+        return by_order[order]
     texts = [mark.join([a, b, c]) for a, mark, b, c in dates]
-    day, month, year = (np.isfinite(seconds) for seconds in readings.values())
+    day, month, year = (np.isfinite(seconds) for seconds in by_order.values())
     if (day & ~month).any() and (month & ~day).any() and not year.all():
         raise InputError(
             f"Its dates mix two orders: {texts[np.argmax(day & ~month)]} has the day first, and "
@@ -235,10 +235,10 @@ def _in_order(dates: list[tuple[str, ...]], order: str | None) -> Floats:
         )
     # Only dates with the day first are written with points.
     either = not (day ^ month).any() and dates[0][1] != "."
-    best = readings["day_first" if day.sum() >= month.sum() else "month_first"]
+    best = by_order["day_first" if day.sum() >= month.sum() else "month_first"]
     ambiguous = ["day_first", "month_first"] if either else []
-    ambiguous *= not np.array_equal(readings["day_first"], readings["month_first"], equal_nan=True)
-    if year.all() and not np.ptp(readings["year_first"]) >= np.ptp(best):
+    ambiguous *= not np.array_equal(by_order["day_first"], by_order["month_first"], equal_nan=True)
+    if year.all() and not np.ptp(by_order["year_first"]) >= np.ptp(best):
         ambiguous = ["day_first", "month_first", "year_first"]
     if ambiguous:
         raise InputError(

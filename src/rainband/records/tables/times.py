@@ -20,10 +20,10 @@ def timed_rows(
 ) -> tuple[pd.DataFrame, Stamps]:
     """Give the rows of data, and their stamps."""
     times, offsets = _stamps(body, columns, order)
-    if not (timeless := np.isnat(times)).any():
+    if not (untimed := np.isnat(times)).any():
         return body, Stamps(times, offsets)
-    _check_asides(body, headings, columns, timeless)
-    kept = ~timeless
+    _check_untimed_rows(body, headings, columns, untimed)
+    kept = ~untimed
     return body[kept], Stamps(times[kept], None if offsets is None else offsets[kept])
 
 
@@ -49,14 +49,14 @@ def _stamps(body: pd.DataFrame, columns: Columns, order: str | None) -> Stamps:
     return parse_stamps(dates, clocks, order)
 
 
-def _check_asides(
-    body: pd.DataFrame, headings: Sequence[str], columns: Columns, timeless: Flags
+def _check_untimed_rows(
+    body: pd.DataFrame, headings: Sequence[str], columns: Columns, untimed: Flags
 ) -> None:
     """Refuse rows with no time that are not blanks, remarks, repeated headings or a footer."""
-    rows = body[timeless].astype("string").fillna("").apply(lambda cells: cells.str.strip())
-    stamps, position = rows[columns.times[0]], np.flatnonzero(timeless)
+    rows = body[untimed].astype("string").fillna("").apply(lambda cells: cells.str.strip())
+    stamps, position = rows[columns.times[0]], np.flatnonzero(untimed)
     is_heading = (stamps == headings[columns.times[0]]) & (rows != "").any(axis=1)
-    is_aside = (rows == "").all(axis=1) | rows[0].str.startswith("#") | is_heading
+    is_remark = (rows == "").all(axis=1) | rows[0].str.startswith("#") | is_heading
     for number, (_, row) in zip(position[is_heading], rows[is_heading].iterrows(), strict=True):
         # A row of units may have been added to the first headings.
         if any(not f"{headings[n]} (".startswith(f"{row[n]} (") for n in columns.rain):
@@ -64,9 +64,9 @@ def _check_asides(
                 f"Row {number + 1} of its data has other headings than the first: "
                 f"{listing(filter(None, row))}. Split the file there, and name both parts."
             )
-    last = len(body) if timeless.all() else np.flatnonzero(~timeless)[-1]
-    is_footer = ~stamps.str.match(r"\d") & (position > last) & ~is_aside
-    if (wrong := ~(is_aside | is_footer)).any():
+    last = len(body) if untimed.all() else np.flatnonzero(~untimed)[-1]
+    is_footer = ~stamps.str.match(r"\d") & (position > last) & ~is_remark
+    if (wrong := ~(is_remark | is_footer)).any():
         written = " ".join(rows[wrong].iloc[0][columns.times])
         raise InputError(
             f"Row {position[wrong][0] + 1} of its data has {written!r} as its time, which cannot "

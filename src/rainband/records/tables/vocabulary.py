@@ -26,7 +26,7 @@ RAIN = (
 )
 """Signs of a column of rain, with the surest first."""
 
-_ASIDE = re.compile(
+_NOT_RAIN = re.compile(
     r"flag|qualit|comment|remark|status|(type|form|duration|dauer|qc)$"
     r"|^(qn\d*|notes?|index|row|no|unnamed\d*)$"
 )
@@ -45,7 +45,7 @@ _OVER_TIMES = re.compile(
 
 def may_be_rain(key: str) -> bool:
     """Tell whether a column is not known to hold something else."""
-    return key not in _OTHERS and not _ASIDE.search(key)
+    return key not in _OTHERS and not _NOT_RAIN.search(key)
 
 
 def is_known(key: str) -> bool:
