@@ -58,8 +58,8 @@ def check(records: xr.Dataset) -> Quality:
     >>> records = rb.read_records("demo/rain.csv", rb.read_network("demo/gauges.csv"))
     >>> records["precipitation"][0, 100] = -5
     >>> quality = rb.check(records)
-    >>> quality.summary
-    '1 impossible'
+    >>> list(quality.findings.columns)
+    ['gauge', 'kind', 'start', 'end', 'reason']
     >>> float(quality.excluding("impossible")["precipitation"][0, 100])
     nan
     """
