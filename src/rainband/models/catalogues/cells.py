@@ -1,4 +1,4 @@
-"""The cells of the thesis's moving storms."""
+"""The cells of moving storms."""
 
 from dataclasses import dataclass
 from typing import Protocol, runtime_checkable
@@ -11,8 +11,8 @@ from rainband.core.compiling import compiled, inlined
 from rainband.models.catalogues.catalogue import AddRain, Catalogue, Steps
 from rainband.models.catalogues.coverage import Coverage, edges_of, outline_strips
 from rainband.models.catalogues.rectangles import add_rectangle
-from rainband.models.parts.component import PerSite
 from rainband.models.parts.motion import Motion
+from rainband.models.parts.parameter import PerSite
 from rainband.network.places import Domain, Patch, Places
 from rainband.network.plane import compass_bearing
 
