@@ -15,6 +15,8 @@ def test_a_comparison_shows_what_motion_adds_on_fitted_and_unfitted_statistics(r
     ):
         errors = comparison.table.loc[row]
         assert errors["moving"] < errors["still"] / 1.5
+    assert "<th>still</th>" in comparison._repr_html_()
+    assert rb.plots.storm_rose(comparison.fits["moving"]).axes[0].name == "polar"
     figure = rb.plots.comparison(comparison)
     assert [axes.get_title("left") for axes in figure.axes] == ["Fitted", "Unfitted"]
 

@@ -9,8 +9,10 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from rainband.analysis.padding import padded
+from rainband.core.display import html_display
 from rainband.core.durations import DAY, HOUR, format_duration, to_seconds
-from rainband.core.errors import InputError
+from rainband.core.errors import InputError, counted
 from rainband.core.progress import Progress, silent
 from rainband.fitting.fit import FitResult, check_settings, fit, statistics_for
 from rainband.fitting.objectives.targets import MONTH
@@ -49,6 +51,16 @@ class Comparison:
     def __repr__(self) -> str:
         return self.table.to_string(float_format="{:.3f}".format)
 
+    def _repr_html_(self) -> str:
+        return html_display(
+            f"Comparison of {counted(len(self.fits), 'model')}",
+            "Root-mean-square errors, which are relative for the mean, variance and skewness. "
+            "Smaller is better, and the unfitted statistics are the harder test.",
+            self.table,
+            "Each model is in .fits. Draw the errors with rb.plots.comparison.",
+            notes=[f"{name}: {text}" for name, one in self.fits.items() for text in one.warnings],
+        )
+
 
 def compare(
     observed: Statistics | xr.Dataset,
@@ -70,6 +82,22 @@ def compare(
         Called with a task's name, the work done and the work in all.
     **settings
         Settings of `fit` that all the models share.
+
+    Returns
+    -------
+    Comparison
+        A `table` of errors with a column for each model, and the `fits` themselves. Draw it with
+        `plots.comparison`.
+
+    Examples
+    --------
+    >>> import rainband as rb
+    >>> records = rb.read_records("demo/rain.csv", rb.read_network("demo/gauges.csv"))
+    >>> models = {"moving": {}, "still": {"motion": "none"}}
+    >>> quick = {"seasons": "annual", "storm_types": 1, "starts": 1}
+    >>> comparison = rb.compare(records.sel(time="2001"), models, **quick)
+    >>> list(comparison.table.columns)
+    ['moving', 'still']
     """
     if isinstance(models, str) or not models:
         raise InputError("Give a list of models to compare, such as ['cell_bands', 'storm_bands'].")
@@ -82,17 +110,17 @@ def compare(
 
     assert isinstance(observed, Statistics)
 
-    def tell(label: str, _: str, done: int, total: int) -> None:
+    def report_progress(label: str, _: str, done: int, total: int) -> None:
         progress(f"Fitting {label}", done, total)
 
     fits = {
-        label: fit(observed, progress=partial(tell, label), **settings | dict(own))
+        label: fit(observed, progress=partial(report_progress, label), **settings | dict(own))
         for label, own in models.items()
     }
     durations = [seconds for seconds in observed.durations if seconds <= DAY] or observed.durations
-    observed = replace(observed, table=observed.table.isel(duration=slice(len(durations))))
+    observed = padded(replace(observed, table=observed.table.isel(duration=slice(len(durations)))))
     exact = {label: exact_statistics(result.model, observed) for label, result in fits.items()}
-    aims = [
+    targets = [
         {
             (name, to_seconds(over), lag)
             for _, name, over, lag in result.summary.index
@@ -102,8 +130,8 @@ def compare(
     ]
     rows = {}
     for name, seconds, lag in _measures(observed):
-        aimed = [(name, seconds, lag) in own for own in aims]
-        use = "fitted" if all(aimed) else "fitted by some" if any(aimed) else "unfitted"
+        is_fitted = [(name, seconds, lag) in own for own in targets]
+        use = "fitted" if all(is_fitted) else "fitted by some" if any(is_fitted) else "unfitted"
         errors = {label: _error(observed, t, name, seconds, lag) for label, t in exact.items()}
         rows[use, name, format_duration(seconds), lag] = errors
     table = pd.DataFrame.from_dict(rows, orient="index").dropna(how="all")
@@ -113,9 +141,8 @@ def compare(
 
 def _measures(observed: Statistics) -> Iterator[tuple[str, int, int]]:
     for name, lag in _MEASURES:
-        if name in observed:
-            for seconds in observed.durations[: 1 if name == "mean" else None]:
-                yield name, seconds, lag
+        for seconds in observed.durations[: 1 if name == "mean" else None]:
+            yield name, seconds, lag
 
 
 def _error(observed: Statistics, exact: Statistics, name: str, seconds: int, lag: int) -> float:

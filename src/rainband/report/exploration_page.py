@@ -11,30 +11,35 @@ from rainband.analysis.exploration.regressions import PREDICTORS
 from rainband.analysis.exploration.transects import ALIGNED_DEGREES
 from rainband.core.durations import format_duration
 from rainband.core.errors import counted
-from rainband.report.figures import exploration as exploration_plots
 from rainband.report.figures import transects as transect_plots
+from rainband.report.figures.exploration import (
+    autocorrelation,
+    availability,
+    gauge_map,
+    regressions,
+)
+from rainband.report.figures.gauge_pairs import lagged_correlation, pairs_by_direction, storm_delays
 from rainband.report.figures.season_panels import NothingToDrawError
-from rainband.report.figures.style import data_address
+from rainband.report.figures.style import data_url
 from rainband.report.rendering import render
 
 
 @dataclass(frozen=True)
 class Picture:
-    """A figure's data address, or else why it could not be drawn."""
+    """A figure's data URL, or else why it could not be drawn."""
 
-    address: str = ""
-    excuse: str = ""
+    url: str = ""
+    reason: str = ""
 
 
 def figures_of(exploration: Exploration) -> dict[str, Callable[[], Figure]]:
     """Name each figure of the page, with a function that draws it."""
-    plots = exploration_plots
     plain: list[Callable[[Exploration], Figure]] = [
-        *(plots.gauge_map, plots.availability, plots.autocorrelation),
-        *(plots.pairs_by_direction, plots.lagged_correlation, plots.storm_delays),
+        *(gauge_map, availability, autocorrelation),
+        *(pairs_by_direction, lagged_correlation, storm_delays),
     ]
     figures = {plot.__name__: partial(plot, exploration) for plot in plain}
-    figures |= {key: partial(plots.regressions, exploration, against=key) for key in PREDICTORS}
+    figures |= {key: partial(regressions, exploration, against=key) for key in PREDICTORS}
     if (strips := exploration.transects) is not None:
         figures["transect_map"] = partial(transect_plots.transect_map, strips)
         figures["along_and_across"] = partial(transect_plots.along_and_across, strips)
@@ -69,6 +74,6 @@ def exploration_page(exploration: Exploration, title: str, credit: str | None) -
 
 def _picture(draw: Callable[[], Figure]) -> Picture:
     try:
-        return Picture(address=data_address(draw()))
+        return Picture(url=data_url(draw()))
     except NothingToDrawError as reason:
-        return Picture(excuse=str(reason))
+        return Picture(reason=str(reason))

@@ -1,4 +1,8 @@
-"""The page of a validation, with its pictures inside it. It is also the report of a run."""
+"""The page of a validation, with its pictures inside it. It is also the report of a run.
+
+To add a section, write its block in templates/report.html. Any figure for it is a function in
+figures/, which `figures_of` names so that the block can call ``pictures(name, alt)``.
+"""
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -7,19 +11,39 @@ from functools import partial
 import numpy as np
 from matplotlib.figure import Figure
 
-from rainband.analysis.validation.validate import Validation
+from rainband.analysis.validation.result import Validation
 from rainband.core.durations import format_duration
 from rainband.core.errors import RainbandError, counted
 from rainband.fitting.intervals import parameter_intervals
-from rainband.report.figures import extremes as extremes_plots
-from rainband.report.figures import validation as validation_plots
+from rainband.models.description import STORM_HEADINGS
+from rainband.report.figures.extremes import annual_maxima, areal_rain, depth_duration_frequency
 from rainband.report.figures.map import network_map
 from rainband.report.figures.parameters import storm_rose
-from rainband.report.figures.style import data_address
+from rainband.report.figures.style import data_url
+from rainband.report.figures.validation import by_distance, by_duration, by_gauge, by_season, spells
 from rainband.report.rendering import render
 from rainband.simulation.request import Simulation
 
 _SEASONS_ABREAST = 4
+
+
+def figures_of(validation: Validation) -> dict[str, list[Callable[[], Figure]]]:
+    """Name each group of figures on the page, with the functions that draw it."""
+    model, observed, table = validation.model, validation.observed, validation.table
+    seasons = table["season"][table["measure"] == "mean"].tolist()
+    groups = [seasons[i : i + _SEASONS_ABREAST] for i in range(0, len(seasons), _SEASONS_ABREAST)]
+    return {
+        "map": [partial(network_map, observed, None if model.single_site else model.domain_radius)],
+        "rose": [partial(storm_rose, model)],
+        "durations": [partial(by_duration, validation, part) for part in groups],
+        "distances": [partial(by_distance, validation, part) for part in groups],
+        "seasons": [partial(by_season, validation)],
+        "gauges": [partial(by_gauge, validation)],
+        "spells": [partial(spells, validation)],
+        "maxima": [partial(annual_maxima, validation)],
+        "design": [partial(depth_duration_frequency, validation)],
+        "areal": [partial(areal_rain, validation)],
+    }
 
 
 def validation_page(
@@ -30,21 +54,7 @@ def validation_page(
     run: Simulation | None = None,
 ) -> str:
     """Render the page, with any `notes` beyond those of the model, records and validation."""
-    model, observed, table = validation.model, validation.observed, validation.table
-    seasons = table["season"][table["measure"] == "mean"].tolist()
-    groups = [seasons[i : i + _SEASONS_ABREAST] for i in range(0, len(seasons), _SEASONS_ABREAST)]
-    figures: dict[str, list[Callable[[], Figure]]] = {
-        "map": [partial(network_map, observed, None if model.single_site else model.domain_radius)],
-        "rose": [partial(storm_rose, model)],
-        "durations": [partial(validation_plots.by_duration, validation, part) for part in groups],
-        "distances": [partial(validation_plots.by_distance, validation, part) for part in groups],
-        "seasons": [partial(validation_plots.by_season, validation)],
-        "gauges": [partial(validation_plots.by_gauge, validation)],
-        "spells": [partial(validation_plots.spells, validation)],
-        "maxima": [partial(extremes_plots.annual_maxima, validation)],
-        "design": [partial(extremes_plots.depth_duration_frequency, validation)],
-        "areal": [partial(extremes_plots.areal_rain, validation)],
-    }
+    model, observed = validation.model, validation.observed
     return render(
         "report.html",
         title=title,
@@ -57,9 +67,10 @@ def validation_page(
         period=observed.period,
         unseen=model.origin.is_apart_from(observed.period),
         notes=dict.fromkeys([*model.notes, *observed.notes, *validation.warnings, *notes]),
+        storms=model.describe().dropna(axis=1, how="all").rename(columns=STORM_HEADINGS),
         parameters=model.to_frame().reset_index().to_numpy().tolist(),
         intervals=parameter_intervals(model),
-        images={name: _drawn(drawings) for name, drawings in figures.items()},
+        images={name: _drawn(drawings) for name, drawings in figures_of(validation).items()},
     )
 
 
@@ -71,5 +82,5 @@ def _describe(run: Simulation) -> str:
 def _drawn(drawings: Sequence[Callable[[], Figure]]) -> list[str]:
     """Draw what can be. The page says why the rest is absent."""
     with suppress(RainbandError):
-        return [data_address(draw()) for draw in drawings]
+        return [data_url(draw()) for draw in drawings]
     return []

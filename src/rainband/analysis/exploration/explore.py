@@ -15,6 +15,8 @@ from rainband.analysis.exploration.transects import (
     check_choices,
     transects,
 )
+from rainband.core.display import html_display
+from rainband.core.durations import format_duration
 from rainband.core.errors import counted, listing
 from rainband.core.files import PathLike
 from rainband.core.notes import keep_notes, note
@@ -31,6 +33,13 @@ _TRANSECT_TABLES = {
     f"transect_{name}": name for name in ("gauges", "profiles", "pairs", "comparison", "storm")
 }
 TABLE_NAMES = (*_OWN_TABLES, *_TRANSECT_TABLES)
+
+_SUMMARIES = {
+    "mean_mm": "mean (mm)",
+    "deviation_mm": "standard deviation (mm)",
+    "wet_probability": "wet probability",
+}
+_MOTION = {"heading_degrees": "heading (°)", "speed_kmh": "speed (km/h)", "reason": "if none, why"}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -74,6 +83,19 @@ class Exploration:
         gauges = counted(len(self.statistics.network), "gauge")
         return f"<Exploration of {gauges}>\ntables: {listing(self.tables)}"
 
+    def _repr_html_(self) -> str:
+        summaries = self.gauges.groupby("season", sort=False)[list(_SUMMARIES)].mean()
+        step = format_duration(self.statistics.main_durations[0])
+        return html_display(
+            f"Exploration of {counted(len(self.statistics.network), 'gauge')}",
+            f"Totals over {step}, averaged over the gauges:",
+            summaries.rename(columns=_SUMMARIES),
+            "The heading that storms move towards, and their speed:",
+            self.motion[list(_MOTION)].rename(columns=_MOTION),
+            f"In .tables: {listing(self.tables)}.",
+            notes=self.notes,
+        )
+
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
         """Every table that is not empty, by the name of its CSV file."""
@@ -99,8 +121,26 @@ def explore(
         Records, a simulated cube, or a table of statistics.
     seasons
         As for `estimate_statistics`.
-    bearing, width, lines
-        As for `transects`.
+    bearing
+        The transects' direction in compass degrees. By default the storms' heading, or north.
+    width
+        Each transect's width in km. By default, enough to hold a few gauges.
+    lines
+        A GIS file or GeoDataFrame of lines to follow instead of parallel transects.
+
+    Returns
+    -------
+    Exploration
+        Tables of gauges, pairs, storm motion, regressions and transects. Draw them with
+        `plots.gauge_map`, `plots.pairs_by_direction` and the other plots of an exploration.
+
+    Examples
+    --------
+    >>> import rainband as rb
+    >>> records = rb.read_records("demo/rain.csv", rb.read_network("demo/gauges.csv"))
+    >>> exploration = rb.explore(records.sel(time="2001"), seasons="annual")
+    >>> exploration.gauges["gauge"].tolist()
+    ['S1', 'S2', 'S3', 'S4', 'S5', 'S6']
     """
     check_choices(bearing, width)
     with keep_notes() as notes:

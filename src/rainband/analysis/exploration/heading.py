@@ -23,20 +23,20 @@ from rainband.statistics.sums import Sums
 from rainband.statistics.totals import Series
 
 CONFIDENCE = 0.9
-FALSE_ALARMS = 0.01
+SIGNIFICANCE_LEVEL = 0.01
 """The chance that still rain is said to move, in any of the seasons."""
 
 _LONGEST_STEP = 3 * HOUR
 _NEIGHBOURS = 8
-_USUAL_SPEED = 50
+_TYPICAL_SPEED_KMH = 50
 _LAGS = np.arange(-8, 9)
 # Peaks are sought well within the lags, so that the smoothing is not cut short.
 _TRIAL_DELAYS = np.linspace(-4.5, 4.5, 181)
 _FOLDS = 24
 _FEWEST_WET_INTERVALS = 10 * _FOLDS
 _LEAST_CORRELATION = 0.1
-_LEAST_BREADTH = 0.1
-_GAUGES_TO_SPARE_ONE = 6
+_LEAST_ASPECT_RATIO = 0.1
+_FEWEST_GAUGES_FOR_JACKKNIFE = 6
 # With fewer, the layout's own pull on the heading cannot be measured. This is about its standard
 # deviation in degrees, on synthetic storms of scattered directions.
 _LAYOUT_ERROR = 3
@@ -67,7 +67,9 @@ def storm_motion(series: Series | None, places: Places, seasons: Seasons) -> Sto
         try:
             pairs, replicates = _delays(_usable(series, places), places, months)
             delays += [(season, *row) for row in pairs[list(_DELAYS)].to_numpy()]
-            rows[season] = _motion(pairs, replicates, FALSE_ALARMS / len(seasons)) | {"reason": ""}
+            rows[season] = _motion(pairs, replicates, SIGNIFICANCE_LEVEL / len(seasons)) | {
+                "reason": ""
+            }
         except _UnresolvedError as reason:
             rows[season] = {"reason": str(reason)}
     table = pd.DataFrame(rows.values(), pd.Index(list(rows), name="season"))
@@ -80,7 +82,7 @@ def storm_motion(series: Series | None, places: Places, seasons: Seasons) -> Sto
 def _usable(series: Series | None, places: Places) -> Series:
     if len(places) < 3:
         raise _UnresolvedError("It takes three gauges or more to resolve a heading.")
-    _check_breadth(np.column_stack([places.x - places.x.mean(), places.y - places.y.mean()]))
+    _check_not_collinear(np.column_stack([places.x - places.x.mean(), places.y - places.y.mean()]))
     if series is None:
         raise _UnresolvedError("A heading needs the records, and there are only statistics.")
     if series.seconds > _LONGEST_STEP:
@@ -91,9 +93,9 @@ def _usable(series: Series | None, places: Places) -> Series:
     return series
 
 
-def _check_breadth(offsets: Floats) -> None:
+def _check_not_collinear(offsets: Floats) -> None:
     narrow, wide = np.linalg.eigvalsh(offsets.T @ offsets)
-    if narrow <= _LEAST_BREADTH**2 * wide:
+    if narrow <= _LEAST_ASPECT_RATIO**2 * wide:
         raise _UnresolvedError(
             "The gauges that share rain lie too nearly on one line to resolve a heading."
         )
@@ -115,7 +117,7 @@ def _delays(series: Series, places: Places, months: tuple[int, ...]) -> tuple[pd
         raise _UnresolvedError("The gauges stand at one spot, so cannot resolve a heading.")
     pairs = places.pairs(first, second)
     # Short steps are joined until a usual storm takes about one between neighbours.
-    steps = np.median(pairs.distance) / _USUAL_SPEED * HOUR // series.seconds
+    steps = np.median(pairs.distance) / _TYPICAL_SPEED_KMH * HOUR // series.seconds
     totals = series.totals(series.seconds * max(int(steps), 1), 0)
     curves = _correlations(totals, months)
     curves = np.concatenate([curves[:, :0:-1, second, first], curves[:, :, first, second]], axis=1)
@@ -172,24 +174,24 @@ def _jackknife(replicates: Floats) -> Floats:
     return np.asarray(np.cov(replicates.T, bias=True) * (len(replicates) - 1))
 
 
-def _motion(pairs: pd.DataFrame, replicates: Floats, false_alarms: float) -> dict[str, Any]:
-    _check_breadth(pairs[["east_km", "north_km"]].to_numpy())
+def _motion(pairs: pd.DataFrame, replicates: Floats, significance: float) -> dict[str, Any]:
+    _check_not_collinear(pairs[["east_km", "north_km"]].to_numpy())
     slowness = _slowness(pairs, pairs["delay_h"].to_numpy())
     covariance = _jackknife(_slowness(pairs, replicates))
     # More years do not mend a gauge's wrong clock or odd setting, so leave gauges out as well.
-    if len(gauges := sorted({*pairs["first"], *pairs["second"]})) >= _GAUGES_TO_SPARE_ONE:
+    if len(gauges := sorted({*pairs["first"], *pairs["second"]})) >= _FEWEST_GAUGES_FOR_JACKKNIFE:
         rests = (pairs[(pairs["first"] != name) & (pairs["second"] != name)] for name in gauges)
         covariance += _jackknife(np.array([_slowness(r, r["delay_h"].to_numpy()) for r in rests]))
 
     # Hotelling's test that the slowness is zero. The floor is for delays that are all rounding.
     squared = slowness @ np.linalg.solve(covariance + 1e-12 * np.eye(2), slowness)
-    if stats.f.sf(squared * (_FOLDS - 2) / (2 * (_FOLDS - 1)), 2, _FOLDS - 2) > false_alarms:
+    if stats.f.sf(squared * (_FOLDS - 2) / (2 * (_FOLDS - 1)), 2, _FOLDS - 2) > significance:
         raise _UnresolvedError("No motion stands out from chance.")
     size = np.hypot(*slowness)
     axes = np.array([slowness, [-slowness[1], slowness[0]]]) / size
     factor = stats.t.ppf((1 + CONFIDENCE) / 2, _FOLDS - 1)
     ahead, aside = factor * np.sqrt(np.maximum(np.diag(axes @ covariance @ axes.T), 0))
-    if len(gauges) < _GAUGES_TO_SPARE_ONE:
+    if len(gauges) < _FEWEST_GAUGES_FOR_JACKKNIFE:
         aside = np.hypot(aside, factor * size * np.radians(_LAYOUT_ERROR))
     if (error := np.degrees(np.arcsin(min(aside / size, 1)))) > _WIDEST_ERROR:
         raise _UnresolvedError("The rain moves, but these gauges cannot resolve which way.")

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from rainband.analysis.padding import padded
 from rainband.core.arrays import ratio
 from rainband.core.durations import DAY, HOUR
 from rainband.core.errors import InputError
@@ -21,7 +22,7 @@ def statistics_of(source: xr.Dataset | Statistics, seasons: SeasonChoice | None)
         raise InputError(
             "These statistics have their seasons already. Leave out the seasons, or give records."
         )
-    return source
+    return padded(source)
 
 
 def availability(series: Series, ids: tuple[str, ...]) -> pd.DataFrame:

@@ -14,6 +14,7 @@ from rainband.analysis.exploration.tables import (
     pair_table,
     statistics_of,
 )
+from rainband.core.display import html_display
 from rainband.core.durations import HOUR
 from rainband.core.errors import InputError, listing
 from rainband.core.files import PathLike
@@ -69,7 +70,22 @@ class Transects:
     storm: pd.DataFrame
 
     def __repr__(self) -> str:
-        return f"<Transects {listing(strip.name for strip in self.strips)}>"
+        return (
+            f"<Transects {listing(strip.name for strip in self.strips)}>\n"
+            f"bearing: {self.bearing:g}°\n"
+            "tables: gauges, profiles, pairs, comparison, storm"
+        )
+
+    def _repr_html_(self) -> str:
+        members = self.gauges.groupby(["family", "transect"], sort=False)["gauge"].agg(listing)
+        origin = ", the storms' heading" if self.follows_storms else ""
+        return html_display(
+            "Transects",
+            f"Along means towards {self.bearing:g}°{origin}.",
+            members.to_frame("gauges, in order"),
+            "The tables are .gauges, .profiles, .pairs, .comparison and .storm. "
+            "Draw the transects with rb.plots.transect_map.",
+        )
 
 
 def transects(
@@ -95,10 +111,24 @@ def transects(
         A GIS file or GeoDataFrame of lines to follow instead of parallel strips.
     seasons
         As for `estimate_statistics`. Statistics and models have their own.
+
+    Returns
+    -------
+    Transects
+        Each transect's gauges, the rain along it, and the statistics of its pairs. Draw them with
+        `plots.transect_map`, `plots.transect_profiles` and `plots.transect_pairs`.
+
+    Examples
+    --------
+    >>> import rainband as rb
+    >>> records = rb.read_records("demo/rain.csv", rb.read_network("demo/gauges.csv"))
+    >>> transects = rb.transects(records.sel(time="2001"), bearing=90, width=20)
+    >>> transects.bearing, transects.follows_storms
+    (90, False)
     """
     check_choices(bearing, width)
     statistics = statistics_of(
-        _formulae(source) if isinstance(source, RainfallModel) else source, seasons
+        _exact_statistics_of(source) if isinstance(source, RainfallModel) else source, seasons
     )
     network, series = statistics.network, statistics.series
     series = series and series.fine
@@ -138,7 +168,7 @@ def check_choices(bearing: float | None, width: float | None) -> None:
         raise InputError(f"The width is {width} km. Give a positive number, such as 10.")
 
 
-def _formulae(model: RainfallModel) -> Statistics:
+def _exact_statistics_of(model: RainfallModel) -> Statistics:
     network, seasons, clock = model.network, model.calendar, model.clock
     axes = make_table({}, seasons, choose_durations(None, clock), [0, 1], network.ids)
     like = Statistics(axes, network, seasons, clock)

@@ -24,7 +24,7 @@ _DRY_DAY_MM = 0.999
 _SPELL_HOURS = {"wet": (1, 2, 3, 6, 12, 24, 48, 96), "dry": (1, 3, 12, 24, 72, 120, 240, 480)}
 
 
-class Key(NamedTuple):
+class MeasureId(NamedTuple):
     """Names a number. `at` is a gauge, km, km², hours or a return period, as the measure has it."""
 
     measure: str
@@ -33,7 +33,7 @@ class Key(NamedTuple):
     at: float | str = 0.0
 
 
-Found = Iterator[tuple[Key, SupportsFloat]]
+Estimates = Iterator[tuple[MeasureId, SupportsFloat]]
 
 
 def whole_years(observed: Statistics) -> int:
@@ -42,14 +42,18 @@ def whole_years(observed: Statistics) -> int:
     return 0 if maxima is None else int(maxima.count("year").median("site").max())
 
 
-class Measurer:
-    """Takes the measures that suit one observed table. Each is a mean over gauges or pairs."""
+class Estimator:
+    """Estimates the measures that suit one observed table, as means over gauges or pairs.
+
+    Every table must be `padded`. A measure of a statistic that was not observed is NaN.
+    """
 
     def __init__(self, observed: Statistics, pairs: Flags, return_periods: Sequence[float]) -> None:
-        self._like, self._periods, places = observed, return_periods, observed.network.places
+        self._observed, self._periods, places = observed, return_periods, observed.network.places
         self._hours: list[float] = observed["duration"].values.tolist()
         self._main = [seconds / HOUR for seconds in observed.main_durations]
-        self._storms = [hours for hours in self._hours if hours <= _LONGEST_MAXIMUM]
+        self._maxima_hours = [hours for hours in self._hours if hours <= _LONGEST_MAXIMUM]
+        self._has_maxima = "annual_maximum" in observed and bool(self._maxima_hours)
         self._groups = nested_groups(places)
         first, second = np.nonzero(np.triu(pairs, k=1))
         distance = places.pairs(first, second).distance
@@ -60,7 +64,7 @@ class Measurer:
             if part.size
         }
 
-    def measure(self, table: Statistics, series: Series | None = None) -> dict[Key, float]:
+    def measure(self, table: Statistics, series: Series | None = None) -> dict[MeasureId, float]:
         """Measure whatever a table holds, and with its `series` also spells and areal rain."""
         parts = [self._of_gauges(table), self._of_pairs(table), self._of_years(table)]
         if series is not None:
@@ -72,108 +76,112 @@ class Measurer:
     def _known(self, table: Statistics, name: str, **where: Any) -> Floats:
         """Give a statistic at just the gauges or pairs that observed it."""
         where = {"lag": 1} if name == "autocorrelation" else where
-        values, seen = (part[name].sel(where).values for part in (table, self._like))
+        values, seen = (part[name].sel(where).values for part in (table, self._observed))
         return np.where(np.isnan(seen), np.nan, values)
 
     def _by_season(
         self, measure: str, values: Floats, hours: Iterable[float], at: float = 0
-    ) -> Found:
-        for season, row in zip(self._like.seasons, values, strict=True):
+    ) -> Estimates:
+        for season, row in zip(self._observed.seasons, values, strict=True):
             for over, value in zip(hours, row, strict=True):
-                yield Key(measure, season, over, at), value
+                yield MeasureId(measure, season, over, at), value
 
-    def _of_gauges(self, table: Statistics) -> Found:
-        daily = table["mean"].values[:, :1] * 24 / self._hours[0]
+    def _of_gauges(self, table: Statistics) -> Estimates:
+        daily = self._known(table, "mean")[:, :1] * 24 / self._hours[0]
         yield from self._by_season("mean", np.nanmean(daily, axis=-1), [0.0])
         if len(table.network) > 1:
             relative = daily[:, 0] / np.nanmean(daily[:, 0], axis=-1, keepdims=True)
             for gauge, value in zip(table.network.ids, np.nanmean(relative, axis=0), strict=True):
-                yield Key("wetness", at=gauge), value
+                yield MeasureId("wetness", at=gauge), value
         for measure, name in (
             ("standard_deviation", "variance"),
             ("skewness", "skewness"),
             ("wet_fraction", "dry_probability"),
             ("autocorrelation", "autocorrelation"),
         ):
-            if name in table:
-                values = self._known(table, name)
-                values = {"variance": values**0.5, "dry_probability": 1 - values}.get(name, values)
-                yield from self._by_season(measure, np.nanmean(values, axis=-1), self._hours)
+            values = self._known(table, name)
+            values = {"variance": values**0.5, "dry_probability": 1 - values}.get(name, values)
+            yield from self._by_season(measure, np.nanmean(values, axis=-1), self._hours)
 
-    def _of_pairs(self, table: Statistics) -> Found:
+    def _of_pairs(self, table: Statistics) -> Estimates:
+        if not self._classes:
+            return
         for measure, name, lag, hours in (
             ("cross_correlation", "cross_correlation", 0, self._main),
             ("lagged_correlation", "cross_correlation", 1, self._main[:1]),
             ("both_dry", "joint_dry_probability", None, self._main[-1:]),
         ):
-            if name in table and self._classes:
-                where = {"duration": hours} | ({} if lag is None else {"lag": lag})
-                values = self._known(table, name, **where)
-                for km, (first, second) in self._classes.items():
-                    both_ways = values[..., first, second] + values[..., second, first]
-                    yield from self._by_season(measure, np.nanmean(both_ways, -1) / 2, hours, km)
-                if lag and self._classes:
-                    yield from self._of_drift(values, hours)
+            where = {"duration": hours} | ({} if lag is None else {"lag": lag})
+            values = self._known(table, name, **where)
+            for km, (first, second) in self._classes.items():
+                both_ways = values[..., first, second] + values[..., second, first]
+                yield from self._by_season(measure, np.nanmean(both_ways, -1) / 2, hours, km)
+            if lag:
+                yield from self._of_movement(values, hours)
 
-    def _of_drift(self, lagged: Floats, hours: list[float]) -> Found:
+    def _of_movement(self, lagged: Floats, hours: list[float]) -> Estimates:
         """Measure how much better rain is foretold by a gauge to the west, and to the south."""
         first, second = np.hstack([np.array(ends) for ends in self._classes.values()])
-        pairs = self._like.network.places.pairs(first, second)
+        pairs = self._observed.network.places.pairs(first, second)
         lead = lagged[..., first, second] - lagged[..., second, first]
         gaps = pairs.second.x - pairs.first.x, pairs.second.y - pairs.first.y
         for measure, gap in zip(("eastward_lead", "northward_lead"), gaps, strict=True):
             yield from self._by_season(measure, np.nanmean(lead * gap / pairs.distance, -1), hours)
 
-    def _of_years(self, table: Statistics) -> Found:
+    def _of_years(self, table: Statistics) -> Estimates:
         if "monthly_rate" in table:
             spreads = [[np.nanmean(monthly_variance(table, s)[0] ** 0.5)] for s in table.seasons]
             yield from self._by_season("monthly_spread", np.array(spreads), [0.0])
-            yield Key("annual_spread"), np.nanmean(annual_spread(table))
-        if "annual_maximum" not in table:
+            yield MeasureId("annual_spread"), np.nanmean(annual_spread(table))
+        if not self._has_maxima or "annual_maximum" not in table:
             return
-        maxima = table["annual_maximum"].sel(duration=self._storms).values
+        maxima = table["annual_maximum"].sel(duration=self._maxima_hours).values
         yield from self._levels(
             "return_level", np.nanmean(return_levels(maxima, self._periods), -1)
         )
         # Gauges and simulated records are all read at the chances of a typical observed gauge.
-        years = whole_years(self._like)
+        years = whole_years(self._observed)
         if years >= FEWEST_YEARS:
             chances = np.arange(1, years + 1) / (years + 1)
             ranked = np.nanmean(np.nanquantile(maxima, chances, axis=0, method="weibull"), axis=-1)
             yield from self._levels("ranked_maximum", ranked, 1 / (1 - chances))
 
-    def _levels(self, measure: str, depths: Floats, periods: Floats | None = None) -> Found:
+    def _levels(self, measure: str, depths: Floats, periods: Floats | None = None) -> Estimates:
         for period, row in zip(self._periods if periods is None else periods, depths, strict=True):
-            for hours, depth in zip(self._storms, row, strict=True):
-                yield Key(measure, hours=hours, at=round(float(period), 3)), depth
+            for hours, depth in zip(self._maxima_hours, row, strict=True):
+                yield MeasureId(measure, hours=hours, at=round(float(period), 3)), depth
 
-    def _of_areas(self, table: Statistics, series: Series) -> Found:
-        at_points = table["annual_maximum"].sel(duration=self._storms).values
+    def _of_areas(self, table: Statistics, series: Series) -> Estimates:
+        if not self._has_maxima:
+            return
+        at_points = table["annual_maximum"].sel(duration=self._maxima_hours).values
         fine = series.fine.depths
         for area, gauges in self._groups.items():
             mean = Series(areal_mean(fine[gauges])[None], series.start, series.seconds)
-            maxima = maxima_by_year(mean, [round(h * HOUR) for h in self._storms])[1][..., 0]
+            maxima = maxima_by_year(mean, [round(h * HOUR) for h in self._maxima_hours])[1][..., 0]
             points = np.nanmean(at_points[..., gauges], axis=-1)
             both = np.isfinite(maxima + points)
             factors = maxima.sum(axis=0, where=both) / points.sum(axis=0, where=both)
-            for hours, factor, years in zip(self._storms, factors, both.sum(axis=0), strict=True):
+            for hours, factor, years in zip(
+                self._maxima_hours, factors, both.sum(axis=0), strict=True
+            ):
                 if years >= FEWEST_YEARS:
-                    yield Key("areal_reduction", hours=hours, at=area), factor
+                    yield MeasureId("areal_reduction", hours=hours, at=area), factor
             if len(gauges) == len(series.depths):
                 yield from self._levels("areal_level", return_levels(maxima, self._periods))
 
-    def _of_spells(self, series: Series) -> Found:
-        hours, day_start = self._main[0], self._like.clock.day_start
+    def _of_spells(self, series: Series) -> Estimates:
+        hours, day_start = self._main[0], self._observed.clock.day_start
         totals = series.totals(round(hours * HOUR), day_start)
         _, first, steps, wet = find_spells(totals.depths, 0.0)
         months = month_of(totals.start + first * np.timedelta64(totals.seconds, "s"))
         for kind, chosen in (("wet", wet == 1), ("dry", wet == 0)):
             lengths = steps[chosen] * hours
-            for season, own in self._like.seasons.items():
+            for season, own in self._observed.seasons.items():
                 mean = np.mean(lengths[np.isin(months[chosen], own)])
-                yield Key(f"{kind}_spell", season, hours), mean
+                yield MeasureId(f"{kind}_spell", season, hours), mean
             for limit in (limit for limit in _SPELL_HOURS[kind] if limit >= hours):
-                yield Key(f"{kind}_survival", hours=hours, at=limit), np.mean(lengths > limit)
+                yield MeasureId(f"{kind}_survival", hours=hours, at=limit), np.mean(lengths > limit)
         *_, days, wet = find_spells(series.totals(DAY, day_start).depths, _DRY_DAY_MM)
         if (wet == 0).any():
-            yield Key("long_dry_spell"), np.average(days[wet == 0], weights=days[wet == 0])
+            yield MeasureId("long_dry_spell"), np.average(days[wet == 0], weights=days[wet == 0])

@@ -1,15 +1,18 @@
 """Comparing records with simulated records of the same length, gaps and resolution."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
+from rainband.analysis.padding import padded
 from rainband.analysis.validation.buckets import Buckets
-from rainband.analysis.validation.measures import Key, Measurer, whole_years
-from rainband.analysis.validation.verdict import MEASURES, describe, headline, judge
+from rainband.analysis.validation.definitions import MEASURES, describe
+from rainband.analysis.validation.measures import Estimator, MeasureId, whole_years
+from rainband.analysis.validation.result import Validation
+from rainband.analysis.validation.verdict import ASSUMED_YEARS, judge, unchecked_topics
 from rainband.core.arrays import Flags, Floats
 from rainband.core.durations import DAY, HOUR, format_duration
 from rainband.core.errors import InputError, listing
@@ -24,53 +27,13 @@ from rainband.statistics.extremes import FEWEST_YEARS
 from rainband.statistics.table import Statistics
 from rainband.statistics.totals import Series
 
+__all__ = ["RETURN_PERIODS", "Validation", "validate"]
+
 RETURN_PERIODS = (2.0, 5.0, 10.0, 25.0)
 
 # With these counts, the ends of a 90% band are simulated values themselves.
 _REPLICATES, _REPLICATES_IF_LARGE, _LARGE = 59, 39, 5e6
 _MOVED_KM = 1.0
-_ASSUMED_YEARS = 20
-
-
-@dataclass(frozen=True, repr=False)
-class Validation:
-    """How far a model can be trusted. Print it for the verdict.
-
-    Attributes
-    ----------
-    verdicts
-        By topic: ``"matches"``, ``"doubtful"`` or ``"does not match"``, why, and the uses at risk.
-    table
-        Each measure's `observed`, `exact` and median `simulated` value, the `low` and `high` ends
-        of its 90% band, whether the observed one is `inside` that, and whether it was `fitted`.
-    curves
-        The same for ranked annual maxima and the lengths of spells, which are not judged.
-    model, observed, replicates
-        What was compared, and the number of simulated records.
-    warnings
-        What was assumed or left out.
-    """
-
-    verdicts: pd.DataFrame
-    table: pd.DataFrame
-    curves: pd.DataFrame
-    model: RainfallModel
-    observed: Statistics
-    replicates: int
-    warnings: tuple[str, ...]
-
-    @property
-    def headline(self) -> str:
-        """The verdict in a sentence or three."""
-        return headline(self.verdicts)
-
-    def __repr__(self) -> str:
-        lines = [
-            f"- {str(topic).capitalize()}: {row['verdict']}. {row['finding']}"
-            + (f" At risk: {row['at_risk']}." if row["at_risk"] else "")
-            for topic, row in self.verdicts.iterrows()
-        ]
-        return "\n".join([self.headline, *lines])
 
 
 def validate(
@@ -84,6 +47,11 @@ def validate(
 ) -> Validation:
     """Judge a model against records, which need not be those that it was fitted to.
 
+    The model simulates many records with the same length, gaps and tipping buckets as the real
+    one. On each topic, such as persistence or heavy rain, it matches unless the real record is
+    more extreme than all of them, by an amount that matters. Topics that the data cannot test are
+    named in the headline.
+
     Parameters
     ----------
     model
@@ -91,49 +59,74 @@ def validate(
     observed
         The records, or their statistics for the model's seasons.
     replicates
-        The number of records to simulate. By default 59, or 39 for a large network.
+        The number of records to simulate, from 19. By default 59, or 39 for a large network.
     return_periods
         In years. Any over twice the length of the record are left out, with a warning.
     seed
         For the simulated records.
     progress
         Called with a task's name, the work done and the work in all.
+
+    Returns
+    -------
+    Validation
+        The `headline`, the `verdicts` by topic, and a `table` of every number compared. Print it,
+        or draw it with `plots.by_duration` and the other plots of a validation.
+
+    Examples
+    --------
+    >>> import rainband as rb
+    >>> records = rb.read_records("demo/rain.csv", rb.read_network("demo/gauges.csv"))
+    >>> model = rb.load_model("model.json")
+    >>> validation = rb.validate(model, records.sel(time="2001"), replicates=19)
+    >>> list(validation.verdicts.columns)
+    ['verdict', 'finding', 'at_risk']
+    >>> validation.unchecked["extremes at a point"]
+    'the records are too short'
     """
     if not isinstance(model, RainfallModel):
         raise InputError("Expected a model and then the records. The model of a fit is its .model.")
     if not isinstance(observed, Statistics):
         observed = estimate_statistics(observed, seasons=model.calendar)
     with keep_notes() as notes:
-        observed = _at_shared_gauges(model, observed)
+        observed = _at_shared_gauges(model, padded(observed))
         exact = exact_statistics(
             model, observed, joint_dry_over=[format_duration(observed.main_durations[-1])]
         )
         if (series := observed.series) is None:
             note("Spells and areal rain are not checked: they need records, not statistics.")
-        start, gaps = (series.start, np.isnan(series.depths)) if series else _guess_gaps(observed)
+        start, gaps = (series.start, np.isnan(series.depths)) if series else _infer_gaps(observed)
         if replicates is None:
             replicates = _REPLICATES_IF_LARGE if gaps.size > _LARGE else _REPLICATES
         check_whole_number("replicates", replicates, 19, 10_000)
         pairs = exact["joint_dry_probability"].notnull().any(["season", "duration"]).values
-        measurer = Measurer(observed, pairs, _supported(return_periods, observed))
-        seen = {k: v for k, v in measurer.measure(observed, series).items() if np.isfinite(v)}
+        estimator = Estimator(observed, pairs, _supported_periods(return_periods, observed))
+        seen = {k: v for k, v in estimator.measure(observed, series).items() if np.isfinite(v)}
         samples = []
-        for made in _imitations(model, observed, start, gaps, seed, replicates):
+        for made in _simulated_records(model, observed, start, gaps, seed, replicates):
             made = made.coarsened(series.coarse) if series else made
-            found = measurer.measure(estimate_like(made, observed), made if series else None)
+            found = estimator.measure(estimate_like(made, observed), made if series else None)
             samples.append([found.get(key, np.nan) for key in seen])
             progress("Validating", len(samples), replicates)
+    observed_topics = {MEASURES[key.measure].topic for key in seen}
     # A model that never rains in a season leaves some of its measures undefined.
     usable = np.isfinite(samples).mean(axis=0) > 0.5
     seen, values = (
         {k: seen[k] for k, u in zip(seen, usable, strict=True) if u},
         np.array(samples).T[usable],
     )
-    table = _tabulate(seen, measurer.measure(exact), values, model)
+    table = _tabulate(seen, estimator.measure(exact), values, model)
     judged = table["topic"].notna().to_numpy()
-    parts = (table[rows].reset_index(drop=True) for rows in (judged, ~judged))
+    verdicts = judge(table, values)
     return Validation(
-        judge(table, values), next(parts), next(parts), model, observed, replicates, tuple(notes)
+        verdicts=verdicts,
+        table=table[judged].reset_index(drop=True),
+        curves=table[~judged].reset_index(drop=True),
+        model=model,
+        observed=observed,
+        replicates=replicates,
+        warnings=tuple(notes),
+        unchecked=unchecked_topics(verdicts, observed, observed_topics),
     )
 
 
@@ -156,23 +149,26 @@ def _at_shared_gauges(model: RainfallModel, observed: Statistics) -> Statistics:
     return observed.at(replace(ours, boundaries=observed.network.boundaries))
 
 
-def _guess_gaps(observed: Statistics) -> tuple[np.datetime64, Flags]:
+def _infer_gaps(observed: Statistics) -> tuple[np.datetime64, Flags]:
     """Give the start and the missing steps of the records behind some statistics, by the month."""
     if "monthly_rate" in observed:
         first, absent = observed["month"].values[0], observed["monthly_rate"].isnull().values
     else:
-        note(f"The length of the records is unknown, so the bands are for {_ASSUMED_YEARS} years.")
+        note(f"The length of the records is unknown, so the bands are for {ASSUMED_YEARS} years.")
         first = np.datetime64("2001-01")
-        absent = np.zeros((12 * _ASSUMED_YEARS, len(observed.network)), dtype=bool)
+        absent = np.zeros((12 * ASSUMED_YEARS, len(observed.network)), dtype=bool)
     months = first.astype("datetime64[M]") + np.arange(len(absent) + 1)
     days = np.diff(months.astype("datetime64[D]")).astype(int)
     start = months[0] + np.timedelta64(round(observed.clock.day_start * HOUR), "s")
     return start, absent.T.repeat(days * DAY // observed.clock.step, axis=1)
 
 
-def _supported(periods: Sequence[float], observed: Statistics) -> list[float]:
+def _supported_periods(periods: Sequence[float], observed: Statistics) -> list[float]:
     if not all(period > 1 for period in periods):
         raise InputError("A return period must be over 1 year.")
+    if "annual_maximum" not in observed:
+        note("Return periods are not checked: the statistics hold no annual maxima.")
+        return []
     years = whole_years(observed)
     kept = [period for period in periods if years >= FEWEST_YEARS and period <= 2 * years]
     if dropped := [f"{period:g}" for period in periods if period not in kept]:
@@ -183,7 +179,7 @@ def _supported(periods: Sequence[float], observed: Statistics) -> list[float]:
     return kept
 
 
-def _imitations(
+def _simulated_records(
     model: RainfallModel, like: Statistics, start: np.datetime64, gaps: Flags, seed: int, count: int
 ) -> Iterator[Series]:
     """Yield what the gauges would have recorded, if the model were true."""
@@ -200,13 +196,18 @@ def _imitations(
 
 
 def _tabulate(
-    seen: dict[Key, float], exact: dict[Key, float], samples: Floats, model: RainfallModel
+    seen: dict[MeasureId, float],
+    exact: dict[MeasureId, float],
+    samples: Floats,
+    model: RainfallModel,
 ) -> pd.DataFrame:
     table = pd.DataFrame(list(seen))
     low, middle, high = np.nanquantile(samples, [0.05, 0.5, 0.95], axis=1, method="weibull")
     observed = np.array(list(seen.values()))
     return table.assign(
-        topic=table["measure"].map({name: about.topic for name, about in MEASURES.items()}),
+        topic=table["measure"].map(
+            {name: definition.topic for name, definition in MEASURES.items()}
+        ),
         description=[describe(key) for key in seen],
         units=[MEASURES[key.measure].units for key in seen],
         observed=observed,
@@ -219,13 +220,17 @@ def _tabulate(
     )
 
 
-def _was_fitted(key: Key, targets: Sequence[str]) -> bool:
-    about = MEASURES[key.measure]
-    if about.target == "mean":
+def _was_fitted(key: MeasureId, targets: Sequence[str]) -> bool:
+    definition = MEASURES[key.measure]
+    if definition.target == "mean":
         return any(label.endswith(" mean") for label in targets)
-    if about.target == MONTH:
+    if definition.target == MONTH:
         return Target(statistic="variance", duration=MONTH).label in targets
-    alike = {"variance": ["standard_deviation", "coefficient_of_variation"]}.get(about.target, [])
+    alike = {"variance": ["standard_deviation", "coefficient_of_variation"]}.get(
+        definition.target, []
+    )
     over = format_duration(round(key.hours * HOUR))
-    names = [about.target, *alike] if about.target else []
-    return any(Target(statistic=n, duration=over, lag=about.lag).label in targets for n in names)
+    names = [definition.target, *alike] if definition.target else []
+    return any(
+        Target(statistic=n, duration=over, lag=definition.lag).label in targets for n in names
+    )

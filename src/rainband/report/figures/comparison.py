@@ -7,18 +7,42 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FormatStrFormatter
 
 from rainband.analysis.comparison import Comparison
-from rainband.report.figures.style import PALETTE, add_legend
+from rainband.report.figures.inputs import checks_input
+from rainband.report.figures.style import PALETTE, NotebookFigure, add_legend
 
 _MARKERS = "osD^vPX*"
 # A model that matches a statistic by construction would stretch the axis for nothing.
 _SMALLEST_SHOWN = 0.002
 
 
+@checks_input
 def comparison(comparison: Comparison) -> Figure:
-    """Draw each model's error on each statistic, with fitted and unfitted ones apart."""
+    """Draw each model's error on each statistic, with fitted and unfitted ones apart.
+
+    The errors are root-mean-square, on a logarithmic axis. Smaller is better.
+
+    Parameters
+    ----------
+    comparison
+        From `compare`.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        It shows in a notebook, and `savefig` writes it to a file.
+
+    Examples
+    --------
+    >>> import rainband as rb
+    >>> records = rb.read_records("demo/rain.csv", rb.read_network("demo/gauges.csv"))
+    >>> models = {"moving": {}, "still": {"motion": "none"}}
+    >>> quick = {"seasons": "annual", "storm_types": 1, "starts": 1}
+    >>> comparison = rb.compare(records.sel(time="2001"), models, **quick)
+    >>> figure = rb.plots.comparison(comparison)
+    """
     parts = list(comparison.table.groupby("use", sort=False))
     heights = [len(part) + 1 for _, part in parts]
-    figure = Figure(figsize=(8, 1.6 + 0.24 * sum(heights)), layout="constrained")
+    figure = NotebookFigure(figsize=(8, 1.6 + 0.24 * sum(heights)), layout="constrained")
     grid = figure.subplots(len(parts), sharex=True, height_ratios=heights, squeeze=False)[:, 0]
     for (use, part), axes in zip(parts, grid, strict=True):
         rows = np.arange(len(part))

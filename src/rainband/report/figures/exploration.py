@@ -1,34 +1,50 @@
-"""Figures of an exploration. Those with `seasons` draw the ones named, or all."""
+"""Figures of an exploration's gauges, each taken on its own."""
 
 from collections.abc import Sequence
 
 import numpy as np
-import pandas as pd
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
 from scipy.special import logit
 
-from rainband.analysis.exploration.explore import SECTORS, Exploration
+from rainband.analysis.exploration.explore import Exploration
 from rainband.analysis.exploration.regressions import PREDICTORS
 from rainband.core.durations import HOUR, format_duration
 from rainband.core.errors import InputError, unknown
+from rainband.report.figures.inputs import checks_input
 from rainband.report.figures.map import network_map
 from rainband.report.figures.season_panels import (
     NothingToDrawError,
     SeasonPanels,
-    distance_curves,
     line_style,
-    say_within,
 )
-from rainband.report.figures.style import COLOURS, PALETTE
+from rainband.report.figures.style import COLOURS, PALETTE, NotebookFigure
 
 _AXES = {"elevation_m": "Elevation (m)", "east_km": "Easting (km)", "north_km": "Northing (km)"}
-_CELLS_ACROSS = 15
 
 
+@checks_input
 def gauge_map(exploration: Exploration) -> Figure:
-    """Map the gauges and boundaries, with each gauge coloured by its mean rain."""
+    """Map the gauges and boundaries, with each gauge coloured by its mean rain.
+
+    Parameters
+    ----------
+    exploration
+        From `explore`.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        It shows in a notebook, and `savefig` writes it to a file.
+
+    Examples
+    --------
+    >>> import rainband as rb
+    >>> records = rb.read_records("demo/rain.csv", rb.read_network("demo/gauges.csv"))
+    >>> exploration = rb.explore(records.sel(time="2001"), seasons="annual")
+    >>> figure = rb.plots.gauge_map(exploration)
+    """
     network = exploration.statistics.network
     figure = network_map(exploration.statistics, 0)
     figure.set_figwidth(8)
@@ -41,14 +57,36 @@ def gauge_map(exploration: Exploration) -> Figure:
     return figure
 
 
+@checks_input
 def availability(exploration: Exploration) -> Figure:
-    """Show which gauge has data when."""
+    """Show which gauge has data when.
+
+    The shade is the share of each month's steps that were recorded, or of each day's in a short
+    record.
+
+    Parameters
+    ----------
+    exploration
+        From `explore`.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        It shows in a notebook, and `savefig` writes it to a file.
+
+    Examples
+    --------
+    >>> import rainband as rb
+    >>> records = rb.read_records("demo/rain.csv", rb.read_network("demo/gauges.csv"))
+    >>> exploration = rb.explore(records.sel(time="2001"), seasons="annual")
+    >>> figure = rb.plots.availability(exploration)
+    """
     table = exploration.availability
     if table.empty:
         raise NothingToDrawError("Statistics alone do not tell which gauge has data when.")
     count, starts = table.shape[1], table.index.to_numpy()
     length = np.diff(starts)[-1] if len(starts) > 1 else np.timedelta64(1, "D")
-    figure = Figure(figsize=(9, 1.5 + 0.135 * count), layout="constrained")
+    figure = NotebookFigure(figsize=(9, 1.5 + 0.135 * count), layout="constrained")
     axes = figure.subplots()
     edges = np.append(starts, starts[-1] + length), np.arange(count + 1) - 0.5
     mesh = axes.pcolormesh(*edges, 100 * table.to_numpy().T, cmap="Blues", vmin=0, vmax=100)
@@ -61,8 +99,29 @@ def availability(exploration: Exploration) -> Figure:
     return figure
 
 
+@checks_input
 def autocorrelation(exploration: Exploration, seasons: Sequence[str] | None = None) -> Figure:
-    """Draw autocorrelation against duration: the median gauge, and the range of them all."""
+    """Draw autocorrelation against duration: the median gauge, and the range of them all.
+
+    Parameters
+    ----------
+    exploration
+        From `explore`.
+    seasons
+        The names of the seasons to draw. By default, all.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        It shows in a notebook, and `savefig` writes it to a file.
+
+    Examples
+    --------
+    >>> import rainband as rb
+    >>> records = rb.read_records("demo/rain.csv", rb.read_network("demo/gauges.csv"))
+    >>> exploration = rb.explore(records.sel(time="2001"), seasons="annual")
+    >>> figure = rb.plots.autocorrelation(exploration)
+    """
     statistics = exploration.statistics
     grid = SeasonPanels(statistics, seasons, "Duration of totals", ["Autocorrelation (-)"])
     for table, (axes,) in grid.each(exploration.autocorrelation):
@@ -82,80 +141,36 @@ def autocorrelation(exploration: Exploration, seasons: Sequence[str] | None = No
     return grid.with_legend()
 
 
-def pairs_by_direction(exploration: Exploration, seasons: Sequence[str] | None = None) -> Figure:
-    """Draw cross-correlation and joint dry probability against distance, in four directions."""
-    _need_pairs(exploration)
-    binned = exploration.directions
-    return distance_curves(exploration.statistics, seasons, binned, "direction", SECTORS, False)
-
-
-def lagged_correlation(exploration: Exploration, seasons: Sequence[str] | None = None) -> Figure:
-    """Map how much better a gauge correlates with another's next interval than with its last."""
-    _need_pairs(exploration)
-    statistics, seconds = exploration.statistics, exploration.statistics.main_durations[0]
-    pairs = exploration.pairs[exploration.pairs["duration_h"] == seconds / HOUR]
-    angle = np.radians(pairs["bearing_degrees"].fillna(0))
-    offsets = pd.DataFrame(
-        {
-            "season": pairs["season"],
-            "x": pairs["distance_km"] * np.sin(angle),
-            "y": pairs["distance_km"] * np.cos(angle),
-            "gain": pairs["first_leads"] - pairs["second_leads"],
-        }
-    ).dropna()
-    reach = 1.15 * max(pairs["distance_km"].max(), 0.1)
-    limit = np.max(abs(offsets["gain"].to_numpy()), initial=0.01)
-    grid = SeasonPanels(statistics, seasons, "Offset east (km)", ["Offset north (km)"])
-    for table, (axes,) in grid.each(offsets):
-        # Each pair appears twice, once from either end.
-        x, y, gain = (np.concatenate([table[key], -table[key]]) for key in ("x", "y", "gain"))
-        cells = axes.hexbin(
-            x, y, gain, gridsize=_CELLS_ACROSS, extent=(-reach, reach, -reach, reach), cmap="PuOr_r"
-        )
-        cells.set(clim=(-limit, limit), edgecolor="#999999", linewidth=0.2)
-        axes.set(aspect="equal")
-    lag = format_duration(seconds)
-    label = f"Correlation {lag} later,\nless that {lag} earlier (-)"
-    grid.figure.colorbar(cells, ax=grid.figure.axes, label=label, shrink=0.7)
-    return grid.figure
-
-
-def storm_delays(exploration: Exploration, seasons: Sequence[str] | None = None) -> Figure:
-    """Draw neighbours' delays against their bearing, with the curve of the storms' motion."""
-    if exploration.delays.empty:
-        raise NothingToDrawError(exploration.motion["reason"].iloc[0])
-    xlabel, ylabel = "Bearing to neighbour (°)", "Neighbour's delay (min/km)"
-    grid = SeasonPanels(exploration.statistics, seasons, xlabel, [ylabel])
-    compass = np.arange(361)
-    for table, (axes,) in grid.each(exploration.delays):
-        axes.set(xlim=(0, 360), xticks=range(0, 361, 90))
-        if table.empty:
-            say_within(axes, "No delays")
-            continue
-        east, north = table["east_km"], table["north_km"]
-        bearing, pace = (
-            np.degrees(np.arctan2(east, north)),
-            table["delay_h"] / np.hypot(east, north),
-        )
-        x, y = np.append(bearing, bearing + 180) % 360, 60 * np.append(pace, -pace)
-        size = np.clip(600 / len(x), 3, 16)
-        axes.scatter(x, y, size, COLOURS["observed"], alpha=0.5, lw=0, label="pair of gauges")
-        motion = exploration.motion.loc[table["season"].iloc[0]]
-        if motion["reason"]:
-            continue
-        heading, error = motion["heading_degrees"], motion["heading_error_degrees"]
-        curve = 60 * np.cos(np.radians(compass - heading)) / motion["speed_kmh"]
-        axes.plot(compass, curve, color=PALETTE[0], label="estimated motion")
-        for middle in heading + np.array([-360, 0, 360]):
-            span = middle - error, middle + error
-            axes.axvspan(*span, color=PALETTE[1], alpha=0.4, lw=0, label="heading (90%)")
-    return grid.with_legend()
-
-
+@checks_input
 def regressions(
     exploration: Exploration, seasons: Sequence[str] | None = None, against: str = "elevation_m"
 ) -> Figure:
-    """Draw mean rain and wet probability against "elevation_m", "east_km" or "north_km"."""
+    """Draw mean rain and wet probability against elevation or position.
+
+    Each dot is a gauge. The lines are fitted to the log of the mean and the logit of the
+    probability.
+
+    Parameters
+    ----------
+    exploration
+        From `explore`.
+    seasons
+        The names of the seasons to draw. By default, all.
+    against
+        The predictor: ``"elevation_m"``, ``"east_km"`` or ``"north_km"``.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        It shows in a notebook, and `savefig` writes it to a file.
+
+    Examples
+    --------
+    >>> import rainband as rb
+    >>> records = rb.read_records("demo/rain.csv", rb.read_network("demo/gauges.csv"))
+    >>> exploration = rb.explore(records.sel(time="2001"), seasons="annual")
+    >>> figure = rb.plots.regressions(exploration)
+    """
     if against not in PREDICTORS:
         raise InputError(unknown("predictor", against, PREDICTORS))
     lines = exploration.regressions[exploration.regressions["predictor"] == against]
@@ -179,11 +194,6 @@ def regressions(
             axes.margins(y=0.2)
             for _, line in fitted[fitted["response"] == response].iterrows():
                 axes.plot(ends, line["intercept"] + line["slope"] * ends, color=PALETTE[0])
-                said = f"R² = {line['r_squared']:.0%}"
-                axes.text(0.04, 0.98, said, transform=axes.transAxes, va="top", fontsize=8)
+                label = f"R² = {line['r_squared']:.0%}"
+                axes.text(0.04, 0.98, label, transform=axes.transAxes, va="top", fontsize=8)
     return grid.figure
-
-
-def _need_pairs(exploration: Exploration) -> None:
-    if exploration.directions.empty:
-        raise NothingToDrawError("This needs two gauges that stand apart and share some rain.")

@@ -7,6 +7,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Circle
 
 from rainband.core.arrays import Floats
+from rainband.report.figures.style import NotebookFigure
 from rainband.statistics.table import Statistics
 
 _MOST_LABELS = 30
@@ -16,7 +17,7 @@ _MOST_NAMES = 8
 def network_map(observed: Statistics, domain_radius: float | None = None) -> Figure:
     """Draw the gauges on the local plane, coloured by their mean rain."""
     network, places = observed.network, observed.network.places
-    figure = Figure(figsize=(7, 5.8), layout="compressed")
+    figure = NotebookFigure(figsize=(7, 5.8), layout="compressed")
     axes = figure.subplots()
     if domain_radius:
         axes.add_patch(Circle((0, 0), domain_radius, fill=False, color="#999999", linestyle="--"))

@@ -5,30 +5,53 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from rainband.core.errors import ModelError
+from rainband.fitting.fit import FitResult
 from rainband.models.integrals.quadrature import QUICK
-from rainband.models.multi_site.moving_storms import MovingStorms
-from rainband.models.parts.motion import Travelling
 from rainband.models.rainfall_model import RainfallModel
-from rainband.report.figures.style import COLOURS
+from rainband.report.figures.inputs import checks_input
+from rainband.report.figures.style import COLOURS, NotebookFigure
 
 _ABREAST = 4
 _SECTORS_OF_ONE_DIRECTION = 16
 
 
-def storm_rose(model: RainfallModel) -> Figure:
-    """Draw the share of each season's rain that moves towards each direction."""
+@checks_input
+def storm_rose(model: RainfallModel | FitResult) -> Figure:
+    """Draw the share of each season's rain that moves towards each direction.
+
+    Each rose is titled with the mean speed. The model's storms must travel.
+
+    Parameters
+    ----------
+    model
+        From `load_model`, or the result of `fit`.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        It shows in a notebook, and `savefig` writes it to a file.
+
+    Examples
+    --------
+    >>> import rainband as rb
+    >>> model = rb.load_model("model.json")
+    >>> figure = rb.plots.storm_rose(model)
+    """
+    model = model.model if isinstance(model, FitResult) else model
     moving = {
         name: [
-            (storms.motion, storms.mean_rate(model.network.places, QUICK).mean())
+            (storms.travel, storms.mean_rate(model.network.places, QUICK).mean())
             for storms in season.storm_types
-            if isinstance(storms, MovingStorms) and isinstance(storms.motion, Travelling)
+            if storms.travel is not None
         ]
         for name, season in model.seasons.items()
     }
     if not (seasons := {name: parts for name, parts in moving.items() if parts}):
         raise ModelError("This model's storms do not travel, so they have no directions to draw.")
     columns, rows = min(len(seasons), _ABREAST), -(-len(seasons) // _ABREAST)
-    figure = Figure(figsize=(max(2.6 * columns, 4.5), 0.4 + 2.9 * rows), layout="constrained")
+    figure = NotebookFigure(
+        figsize=(max(2.6 * columns, 4.5), 0.4 + 2.9 * rows), layout="constrained"
+    )
     compass = {"projection": "polar", "theta_offset": np.pi / 2, "theta_direction": -1}
     for number, (name, parts) in enumerate(seasons.items(), start=1):
         axes, total = figure.add_subplot(rows, columns, number, **compass), sum(r for _, r in parts)

@@ -1,4 +1,4 @@
-"""Panels with a column for each season, and the marks that exploring figures share."""
+"""Panels with a column for each season, and the marks that the figures of an exploration share."""
 
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -72,7 +72,7 @@ class SeasonPanels:
         return self.figure
 
 
-def say_within(axes: Axes, text: str) -> None:
+def explain_blank(axes: Axes, text: str) -> None:
     """Explain in a panel why it is blank."""
     axes.text(0.5, 0.5, text, transform=axes.transAxes, ha="center", va="center", fontsize=9)
 
@@ -98,7 +98,7 @@ def distance_curves(
     for table, stack in grid.each(binned):
         for axes, (name, seconds) in zip(stack, rows, strict=True):
             if table.empty:
-                say_within(axes, "No pairs with rain")
+                explain_blank(axes, "No pairs with rain")
             for number, label in enumerate(names):
                 curve = table[(table[key] == label) & (table["duration_h"] == seconds / HOUR)]
                 if curve.empty:

@@ -9,14 +9,22 @@ from matplotlib.figure import Figure
 
 # From Okabe and Ito's palette, which readers with colour blindness can tell apart.
 COLOURS = {"observed": "#222222", "fitted": "#0072B2", "simulated": "#E69F00"}
+MISSING_COLOUR = "#b3b3b3"
 PALETTE = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#999999", "#000000")
+
+
+class NotebookFigure(Figure):
+    """A figure that a notebook shows even if pyplot has never been used there."""
+
+    def _repr_png_(self) -> bytes:
+        return _png(self)
 
 
 def panels(
     rows: int, columns: int, height: float = 2.0, shared: bool = True
 ) -> tuple[Figure, list[list[Axes]]]:
     """Make a grid of plain panels in which each row may share its scales."""
-    figure = Figure(
+    figure = NotebookFigure(
         figsize=(1.2 + 2.3 * max(columns, 2), 0.6 + height * rows), layout="constrained"
     )
     share: Literal["row", "none"] = "row" if shared else "none"
@@ -46,8 +54,12 @@ def add_legend(figure: Figure) -> None:
     )
 
 
-def data_address(figure: Figure) -> str:
+def data_url(figure: Figure) -> str:
     """Render a figure as a PNG that a page can hold within itself."""
+    return f"data:image/png;base64,{base64.b64encode(_png(figure)).decode()}"
+
+
+def _png(figure: Figure) -> bytes:
     image = io.BytesIO()
     figure.savefig(image, format="png", dpi=110)
-    return f"data:image/png;base64,{base64.b64encode(image.getvalue()).decode()}"
+    return image.getvalue()

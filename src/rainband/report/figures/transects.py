@@ -1,4 +1,4 @@
-"""Figures of transects. A `family` is "along", "across" or "drawn"; by default, the first."""
+"""Figures of transects."""
 
 from collections.abc import Sequence
 
@@ -12,13 +12,14 @@ from rainband.analysis.exploration.explore import Exploration
 from rainband.analysis.exploration.transects import Transects
 from rainband.core.durations import HOUR, format_duration
 from rainband.core.errors import InputError, unknown
+from rainband.report.figures.inputs import checks_input
 from rainband.report.figures.season_panels import (
     NothingToDrawError,
     SeasonPanels,
     distance_curves,
     line_style,
 )
-from rainband.report.figures.style import COLOURS, PALETTE
+from rainband.report.figures.style import COLOURS, PALETTE, NotebookFigure
 
 
 def families(transects: Transects) -> dict[str, str]:
@@ -31,11 +32,30 @@ def families(transects: Transects) -> dict[str, str]:
     return {strip.family: titles[strip.family] for strip in transects.strips}
 
 
+@checks_input
 def transect_map(transects: Transects | Exploration) -> Figure:
-    """Map the transects over the gauges. Each is named at the end that distances start from."""
+    """Map the transects over the gauges. Each is named at the end that distances start from.
+
+    Parameters
+    ----------
+    transects
+        From `transects`, or an exploration from `explore`.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        It shows in a notebook, and `savefig` writes it to a file.
+
+    Examples
+    --------
+    >>> import rainband as rb
+    >>> records = rb.read_records("demo/rain.csv", rb.read_network("demo/gauges.csv"))
+    >>> transects = rb.transects(records.sel(time="2001"), bearing=90, width=20)
+    >>> figure = rb.plots.transect_map(transects)
+    """
     transects = _transects_of(transects)
     network, titles = transects.statistics.network, families(transects)
-    figure = Figure(figsize=(1 + 4.7 * len(titles), 5.2), layout="constrained")
+    figure = NotebookFigure(figsize=(1 + 4.7 * len(titles), 5.2), layout="constrained")
     row = figure.subplots(1, len(titles), sharex=True, sharey=True, squeeze=False)[0]
     for axes, (family, title) in zip(row, titles.items(), strict=True):
         for ring in shapely.get_rings(shapely.get_parts(network.outlines())):
@@ -53,12 +73,36 @@ def transect_map(transects: Transects | Exploration) -> Figure:
     return figure
 
 
+@checks_input
 def transect_profiles(
     transects: Transects | Exploration,
     seasons: Sequence[str] | None = None,
     family: str | None = None,
 ) -> Figure:
-    """Draw mean rain, wet probability and elevation along each transect."""
+    """Draw mean rain, wet probability and elevation along each transect.
+
+    Parameters
+    ----------
+    transects
+        From `transects`, or an exploration from `explore`.
+    seasons
+        The names of the seasons to draw. By default, all.
+    family
+        The transects to draw: ``"along"`` or ``"across"`` the bearing, or ``"drawn"`` for given
+        lines. By default, the first of these that there is.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        It shows in a notebook, and `savefig` writes it to a file.
+
+    Examples
+    --------
+    >>> import rainband as rb
+    >>> records = rb.read_records("demo/rain.csv", rb.read_network("demo/gauges.csv"))
+    >>> transects = rb.transects(records.sel(time="2001"), bearing=90, width=20)
+    >>> figure = rb.plots.transect_profiles(transects)
+    """
     transects = _transects_of(transects)
     step, names = format_duration(transects.statistics.main_durations[0]), _names(transects, family)
     rows = {"mean_mm": f"Mean (mm in {step})", "wet_probability": f"Chance of a wet {step} (-)"}
@@ -73,12 +117,36 @@ def transect_profiles(
     return grid.with_legend()
 
 
+@checks_input
 def transect_pairs(
     transects: Transects | Exploration,
     seasons: Sequence[str] | None = None,
     family: str | None = None,
 ) -> Figure:
-    """Draw each transect's pair statistics against distance, with bars of one deviation."""
+    """Draw each transect's pair statistics against distance, with bars of one deviation.
+
+    Parameters
+    ----------
+    transects
+        From `transects`, or an exploration from `explore`.
+    seasons
+        The names of the seasons to draw. By default, all.
+    family
+        The transects to draw: ``"along"`` or ``"across"`` the bearing, or ``"drawn"`` for given
+        lines. By default, the first of these that there is.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        It shows in a notebook, and `savefig` writes it to a file.
+
+    Examples
+    --------
+    >>> import rainband as rb
+    >>> records = rb.read_records("demo/rain.csv", rb.read_network("demo/gauges.csv"))
+    >>> transects = rb.transects(records.sel(time="2001"), bearing=90, width=20)
+    >>> figure = rb.plots.transect_pairs(transects)
+    """
     transects = _transects_of(transects)
     names = _names(transects, family)
     if not transects.pairs["transect"].isin(names).any():
@@ -86,10 +154,34 @@ def transect_pairs(
     return distance_curves(transects.statistics, seasons, transects.pairs, "transect", names, True)
 
 
+@checks_input
 def along_and_across(
     transects: Transects | Exploration, seasons: Sequence[str] | None = None
 ) -> Figure:
-    """Compare the pairs that lie along the bearing with those that lie across it."""
+    """Compare the pairs that lie along the bearing with those that lie across it.
+
+    Pairs count if they lie within 30 degrees of either direction. Bars reach one standard deviation
+    either way.
+
+    Parameters
+    ----------
+    transects
+        From `transects`, or an exploration from `explore`.
+    seasons
+        The names of the seasons to draw. By default, all.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        It shows in a notebook, and `savefig` writes it to a file.
+
+    Examples
+    --------
+    >>> import rainband as rb
+    >>> records = rb.read_records("demo/rain.csv", rb.read_network("demo/gauges.csv"))
+    >>> transects = rb.transects(records.sel(time="2001"), bearing=90, width=20)
+    >>> figure = rb.plots.along_and_across(transects)
+    """
     transects = _transects_of(transects)
     table = transects.comparison
     if table["direction"].nunique() < 2:
@@ -100,8 +192,29 @@ def along_and_across(
     return distance_curves(transects.statistics, seasons, table, "direction", sides, True)
 
 
+@checks_input
 def passing_storm(transects: Transects | Exploration) -> Figure:
-    """Draw the heaviest storm by distance and time. Moving rain makes slanting streaks."""
+    """Draw the heaviest storm by distance and time. Moving rain makes slanting streaks.
+
+    Each row is a gauge of the transect that holds the most. It needs records.
+
+    Parameters
+    ----------
+    transects
+        From `transects`, or an exploration from `explore`.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        It shows in a notebook, and `savefig` writes it to a file.
+
+    Examples
+    --------
+    >>> import rainband as rb
+    >>> records = rb.read_records("demo/rain.csv", rb.read_network("demo/gauges.csv"))
+    >>> transects = rb.transects(records.sel(time="2001"), bearing=90, width=20)
+    >>> figure = rb.plots.passing_storm(transects)
+    """
     transects = _transects_of(transects)
     storm, step = transects.storm, transects.statistics.clock.step
     if storm.empty:
@@ -113,7 +226,7 @@ def passing_storm(transects: Transects | Exploration) -> Figure:
     spots, depths = along.to_numpy(), storm["depth_mm"].to_numpy().reshape(len(along), -1)
     rim = max(np.ptp(spots) / len(spots) / 2, 0.05)
     edges = [spots[0] - rim, *(spots[1:] + spots[:-1]) / 2, spots[-1] + rim]
-    figure = Figure(figsize=(8.5, max(4, 0.25 * len(spots))), layout="constrained")
+    figure = NotebookFigure(figsize=(8.5, max(4, 0.25 * len(spots))), layout="constrained")
     axes = figure.subplots()
     mesh = axes.pcolormesh(
         np.arange(depths.shape[1] + 1) * step / HOUR,

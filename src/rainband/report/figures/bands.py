@@ -27,12 +27,12 @@ def rows_of(table: pd.DataFrame, *measures: str) -> pd.DataFrame:
     if rows.empty:
         raise InputError(
             f"There is no {measures[0].replace('_', ' ')} to draw: the records are too short, have "
-            "too few gauges, or are only statistics. The validation's warnings say more."
+            "too few gauges, or are only some statistics. The validation's headline says more."
         )
     return rows
 
 
-def compare(axes: Axes, rows: pd.DataFrame, x: ArrayLike, joined: bool = True) -> None:
+def draw_bands(axes: Axes, rows: pd.DataFrame, x: ArrayLike, joined: bool = True) -> None:
     """Draw rows of a validation's table at some positions, as lines or each on its own."""
     at, band = np.asarray(x, dtype=float), "simulated: median and 90% band"
     simulated = COLOURS["simulated"]
@@ -68,7 +68,7 @@ def mark_durations(axes: Axes, hours: Sequence[float]) -> None:
     axes.minorticks_off()
 
 
-def mark_plainly(axes: Axes) -> None:
+def use_log_scale(axes: Axes) -> None:
     """Make the y axis logarithmic, with ordinary numbers on it."""
     axes.set_yscale("log")
     low, high = axes.get_ylim()

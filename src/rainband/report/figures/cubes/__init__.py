@@ -1,0 +1,1 @@
+"""Figures of the rain in a cube: series, maps and animations."""

@@ -1,0 +1,225 @@
+"""Maps of rain, still and moving."""
+
+from dataclasses import replace
+
+import numpy as np
+import xarray as xr
+from matplotlib import colormaps
+from matplotlib.animation import FuncAnimation
+from matplotlib.axes import Axes
+from matplotlib.collections import Collection
+from matplotlib.colors import ListedColormap, Normalize, PowerNorm
+from matplotlib.figure import Figure
+
+from rainband.core.arrays import Floats, ratio
+from rainband.core.durations import HOUR, Duration, format_duration, to_seconds
+from rainband.core.errors import InputError
+from rainband.report.figures.cubes.selection import Selection, When, format_period
+from rainband.report.figures.inputs import checks_input
+from rainband.report.figures.style import MISSING_COLOUR, NotebookFigure
+
+# The palest shades are left out, so that the lightest rain differs from none.
+_RAIN_COLOURS = ListedColormap(colormaps["YlGnBu"](np.linspace(0.12, 1, 256))).with_extremes(
+    under="white", bad=MISSING_COLOUR
+)
+_LEAST_RAIN = 1e-6
+_LEAST_RECORDED = 0.9
+_MOST_LABELS = 30
+_FEWEST_FRAMES, _MOST_FRAMES = 6, 500
+_FRAME_MILLISECONDS = 250
+
+
+class NotebookAnimation(FuncAnimation):
+    """An animation that plays in a notebook, with no setting to change first."""
+
+    def _repr_html_(self) -> str:
+        return self.to_jshtml()
+
+
+@checks_input
+def rain_map(cube: xr.Dataset, time: When | None = None, *, realization: int = 0) -> Figure:
+    """Map the rain of one step, or the total of a period. Dry is white, and missing is grey.
+
+    A place that recorded at least 90% of the period has its total scaled up to the whole of it,
+    and the figure says so. A place that recorded less is missing.
+
+    Parameters
+    ----------
+    cube
+        Records or simulated rain, at gauges or on a grid. Areas are drawn as points.
+    time
+        An instant such as ``"2005-06-01 14:00"``, for the step that holds it. Or a year, month or
+        day such as ``"2005-06"``, or the first and last of them, as in ``"2005-06/2005-08"``, for
+        their total. By default, the total of the whole cube.
+    realization
+        Which member of an ensemble to draw, counting from 0.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        It shows in a notebook, and `savefig` writes it to a file.
+
+    Examples
+    --------
+    >>> import rainband as rb
+    >>> rain = rb.simulate(rb.load_model("model.json"), years=1, seed=1, grid="2km", step="1d")
+    >>> figure = rb.plots.rain_map(rain, "2001-06")
+    >>> figure.savefig("june.png")
+    """
+    chosen = Selection.of(cube, time, realization)
+    edges = chosen.edges
+    sums, recorded = np.zeros((2, *chosen.rain.shape[1:]))
+    for piece in chosen.pieces():
+        sums += np.nansum(piece, axis=0, dtype=float)
+        recorded += np.isfinite(piece).sum(axis=0)
+    share = recorded / (len(edges) - 1)
+    totals = ratio(sums, share * (share >= _LEAST_RECORDED))
+    figure, axes, _ = _draw(chosen, totals, _scale(totals), "Rain (mm)")
+    axes.set_title(chosen.title(format_period(edges[0], edges[-1])), fontsize=10)
+    if (np.isfinite(totals) & (share < 1)).any():
+        text = f"Totals with up to {1 - _LEAST_RECORDED:.0%} missing are scaled up to the period."
+        figure.supxlabel(text, fontsize=8)
+    return figure
+
+
+@checks_input
+def animation(
+    cube: xr.Dataset,
+    period: When | None = None,
+    *,
+    duration: Duration = "6h",
+    realization: int = 0,
+) -> FuncAnimation:
+    """Animate a storm, with a map of the intensity in each step. Dry is white, and missing is grey.
+
+    Storms are seen best on a grid with short steps, which `simulate_events` makes cheaply.
+
+    Parameters
+    ----------
+    cube
+        Records or simulated rain, at gauges or on a grid.
+    period
+        What to show, in up to 500 steps: a day such as ``"2005-06-01"``, or a first and last time,
+        as in ``"2005-06-01 12:00/2005-06-01 18:00"``. By default, the wettest `duration`.
+    duration
+        The length of the storm to look for when no period is given. At least six steps are shown.
+    realization
+        Which member of an ensemble to draw, counting from 0.
+
+    Returns
+    -------
+    matplotlib.animation.FuncAnimation
+        It plays in a notebook, and ``save("storm.gif", writer="pillow")`` writes it to a file.
+
+    Examples
+    --------
+    >>> import rainband as rb
+    >>> model = rb.load_model("model.json")
+    >>> events = rb.heaviest_events(model, years=1, seed=1, count=1, durations="1h")
+    >>> (storm,) = rb.simulate_events(model, events, grid="1km", step="10min")
+    >>> rb.plots.animation(storm, duration="1h").save("storm.gif", writer="pillow")
+    """
+    chosen = Selection.of(cube, period, realization)
+    steps = chosen.cube.sizes["time"]
+    if period is None:
+        steps = min(max(to_seconds(duration) // chosen.step, _FEWEST_FRAMES), steps)
+    if steps > _MOST_FRAMES:
+        raise InputError(
+            f"That is {steps:,} steps of {format_duration(chosen.step)}, and an animation shows "
+            f"{_MOST_FRAMES} at most. Give a shorter period or duration."
+        )
+    if period is None:
+        chosen = _wettest(chosen, steps)
+    rates, edges = chosen.rain.values * HOUR / chosen.step, chosen.edges
+    figure, axes, marks = _draw(chosen, rates[0], _scale(rates), "Intensity (mm/h)", rates)
+
+    def show(frame: int) -> list[Collection]:
+        marks.set_array(np.ma.masked_invalid(rates[frame]))
+        axes.set_title(chosen.title(format_period(edges[frame], edges[frame + 1])), fontsize=10)
+        return [marks]
+
+    # Lay the figure out once, so that the map keeps still while its title changes.
+    show(0)
+    figure.draw_without_rendering()
+    figure.set_layout_engine("none")
+    return NotebookAnimation(figure, show, len(rates), interval=_FRAME_MILLISECONDS)
+
+
+def _wettest(chosen: Selection, steps: int) -> Selection:
+    """Keep the run of steps with the most recorded rain."""
+    totals = np.convolve(np.nan_to_num(chosen.areal_mean()), np.ones(steps), "valid")
+    first = int(totals.argmax())
+    return replace(chosen, cube=chosen.cube.isel(time=slice(first, first + steps)))
+
+
+def _scale(values: Floats) -> Normalize:
+    """Spread the colours over what is to be seen. Anything below the scale is dry."""
+    known = values[np.isfinite(values)]
+    if not known.any():
+        return Normalize(_LEAST_RAIN, 1)
+    low, high = float(known.min()), float(known.max())
+    if high / 2 < low < high:  # Long totals differ little, and would all have one colour.
+        return Normalize(0.999 * low, high)
+    return PowerNorm(0.5, _LEAST_RAIN, max(high, 2 * _LEAST_RAIN))
+
+
+def _draw(
+    chosen: Selection, values: Floats, scale: Normalize, label: str, frames: Floats | None = None
+) -> tuple[Figure, Axes, Collection]:
+    """Map `values`, with a key that also suits any later `frames`."""
+    figure = NotebookFigure(figsize=(6.4, 5.2), layout="compressed")
+    axes = figure.subplots()
+    x, y = _set_up_axes(axes, chosen.cube)
+    marks: Collection
+    if chosen.is_grid:
+        marks = axes.pcolormesh(*_cell_edges(x, y), values, cmap=_RAIN_COLOURS, norm=scale)
+    else:
+        size = np.clip(6000 / len(x), 15, 220)
+        marks = axes.scatter(
+            x, y, size, values, cmap=_RAIN_COLOURS, norm=scale, plotnonfinite=True, edgecolors="k"
+        )
+        marks.set_linewidth(0.6)
+        _name_sites(axes, chosen.cube, x, y)
+    every = values if frames is None else frames
+    key = {"white is dry": (every == 0).any(), "grey is missing": np.isnan(every).any()}
+    figure.colorbar(marks, label="; ".join([label, *(text for text in key if key[text])]))
+    return figure, axes, marks
+
+
+def _set_up_axes(axes: Axes, cube: xr.Dataset) -> tuple[Floats, Floats]:
+    """Label the axes in km or in degrees, and give the positions in those units."""
+    if "x" not in cube.variables or "y" not in cube.variables:
+        raise InputError("The cube has no x and y to map. Give one as rb.simulate makes it.")
+    x, y, units = cube["x"].values, cube["y"].values, cube["x"].attrs.get("units", "m")
+    if units.startswith("degree"):
+        aspect = 1 / np.cos(np.radians(y.mean()))
+        axes.set(aspect=aspect, xlabel="Longitude (°)", ylabel="Latitude (°)")
+        return x, y
+    # A grid in feet gives its units as a number of metres, such as "0.3048 m".
+    km = float(units.removesuffix("m") or 1) / 1000
+    axes.set(aspect="equal", xlabel="Easting (km)", ylabel="Northing (km)")
+    return x * km, y * km
+
+
+def _cell_edges(x: Floats, y: Floats) -> list[Floats]:
+    """Give the edges of columns and rows. A lone row or column is drawn with square cells."""
+    gaps = [np.diff(centres[:2]) for centres in (x, y)]
+    square = np.concatenate([*gaps, [1.0]])[0]
+    spacings = [gap[0] if gap.size else square for gap in gaps]
+    return [
+        np.append(centres - spacing / 2, centres[-1] + spacing / 2)
+        for centres, spacing in zip((x, y), spacings, strict=True)
+    ]
+
+
+def _name_sites(axes: Axes, cube: xr.Dataset, x: Floats, y: Floats) -> None:
+    # Leave room for names, and for a lone gauge or a line of them.
+    size = max(np.ptp(x), np.ptp(y), 1)
+    for set_limits, along in ((axes.set_xlim, x), (axes.set_ylim, y)):
+        room = max(size / 8, size / 3 - np.ptp(along) / 2)
+        set_limits(along.min() - room, along.max() + room)
+    if len(x) <= _MOST_LABELS and "site_id" in cube.variables:
+        for name, *place in zip(cube["site_id"].values, x, y, strict=True):
+            axes.annotate(
+                name, place, (7, 7), textcoords="offset points", fontsize=8, parse_math=False
+            )
