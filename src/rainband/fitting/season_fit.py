@@ -47,7 +47,7 @@ class SeasonFit:
         """Find the best parameters, from several starts."""
         space, rate, starts = self.space, self._observed_season.mean_rate, self._settings.starts
         if self._settings.stages == 2:
-            alone = [aim for aim in self._targets if aim.statistic not in PAIR_STATISTICS]
+            alone = [each for each in self._targets if each.statistic not in PAIR_STATISTICS]
             first = search(
                 partial(self._residuals, self._aiming_at(alone)), space, rate, starts, tick
             )
@@ -59,8 +59,8 @@ class SeasonFit:
 
         A parameter that the records leave open then varies as widely as its typical range.
         """
-        aim = rng.standard_normal(len(start)) if rng else 0
-        residuals = partial(self._residuals, self._objective, aim=aim)
+        shift = rng.standard_normal(len(start)) if rng else 0
+        residuals = partial(self._residuals, self._objective, shift=shift)
         return descend(residuals, start, self.space.lower, self.space.upper)
 
     def summary(self, vector: Floats) -> pd.DataFrame:
@@ -109,8 +109,8 @@ class SeasonFit:
         return objective
 
     def _residuals(
-        self, objective: Objective | Whittle, vector: Floats, aim: Floats | float = 0
+        self, objective: Objective | Whittle, vector: Floats, shift: Floats | float = 0
     ) -> Floats:
         misfit = objective.residuals(self.space.season(vector))
         # A pull towards typical values settles what the records leave open.
-        return np.concatenate([misfit, self.by_error * self.space.prior_residuals(vector, aim)])
+        return np.concatenate([misfit, self.by_error * self.space.prior_residuals(vector, shift)])

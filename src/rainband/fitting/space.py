@@ -12,7 +12,8 @@ from rainband.core.arrays import Floats
 from rainband.core.errors import InputError, ModelError, listing, unknown
 from rainband.fitting.settings import FitSettings
 from rainband.models.integrals.quadrature import QUICK
-from rainband.models.parts.component import Component, Parameter
+from rainband.models.parts.component import Component
+from rainband.models.parts.parameter import Parameter
 from rainband.models.parts.slow_factor import SlowFactor
 from rainband.models.parts.storm_type import StormType
 from rainband.models.season_model import SeasonModel
@@ -117,14 +118,14 @@ class Space:
         narrower.upper = np.where(held, vector, self.upper)
         return narrower
 
-    def prior_residuals(self, vector: Floats, aim: Floats | float = 0) -> Floats:
-        """Give how far each parameter is from typical, in halves of that range, less `aim`."""
+    def prior_residuals(self, vector: Floats, shift: Floats | float = 0) -> Floats:
+        """Give how far each parameter is from typical, in halves of that range, less `shift`."""
         # No heading is typical, and intensity follows from the climate's mean rain.
         counted = [
             c.spec.scale != "compass" and c.name != self.roles.depth for c in self.coordinates
         ]
         return np.asarray(
-            counted * ((2 * vector - self.low - self.high) / (self.high - self.low) - aim)
+            counted * ((2 * vector - self.low - self.high) / (self.high - self.low) - shift)
         )
 
     def _build_part(self, rank: int, positions: tuple[float, ...]) -> Component:

@@ -19,7 +19,7 @@ from rainband.core.notes import note
 from rainband.network import positions
 from rainband.network.coordinates import site_coordinates
 from rainband.network.layers import in_degrees, read_layer
-from rainband.network.layout import Layout, Painter
+from rainband.network.layout import AddRain, Layout
 from rainband.network.network import Gauge, Network
 from rainband.network.places import Places
 from rainband.network.plane import Plane
@@ -77,10 +77,10 @@ class Areas(Layout):
             area=("site", area, {"standard_name": "cell_area", "units": "km2"}),
         )
 
-    def fill(self, rain: Floats, paint: Painter) -> None:
+    def fill(self, rain: Floats, add_rain: AddRain) -> None:
         owner = np.repeat(np.arange(len(rain)), np.diff(self.weights.indptr))
         shares = self.weights.data.astype(np.float32)
-        for rows, depths in self.painted(paint, rain.shape[1]):
+        for rows, depths in self.by_patch(add_rain, rain.shape[1]):
             _add_shares(depths, shares[rows], owner[rows], rain)
 
 

@@ -14,7 +14,7 @@ from rainband.core.compiling import compiled
 from rainband.core.errors import InputError
 from rainband.network import positions
 from rainband.network.coordinates import ATTRIBUTES
-from rainband.network.layout import Layout, Painter
+from rainband.network.layout import AddRain, Layout
 from rainband.network.places import Places
 from rainband.network.plane import Extent, Plane
 from rainband.network.raster import Raster
@@ -106,9 +106,9 @@ class Grid(Layout):
             grid.coords["elevation"] = ("y", "x"), heights, ATTRIBUTES["elevation"]
         return grid.assign_coords(active=(("y", "x"), self.active.astype(np.int8), _ACTIVE))
 
-    def fill(self, rain: Floats, paint: Painter) -> None:
+    def fill(self, rain: Floats, add_rain: AddRain) -> None:
         maps = rain.reshape(len(rain), -1, copy=False)
-        for rows, depths in self.painted(paint, len(rain)):
+        for rows, depths in self.by_patch(add_rain, len(rain)):
             _turn_into_maps(depths, self._cells[rows], maps)
         rain[:, ~self.active] = np.nan
 

@@ -13,8 +13,8 @@ from rainband.network.coordinates import site_coordinates
 from rainband.network.network import Network
 from rainband.network.places import PATCH_SIZE, Patch, Places
 
-Painter = Callable[[Floats, Patch], None]
-"""Adds the rain of a patch of places to an array of zeros, by place and step."""
+AddRain = Callable[[Floats, Patch], None]
+"""Adds rain to float32 depths, by step, at each place of a patch."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,16 +29,16 @@ class Layout(ABC):
         """Describe the layout as the coordinates of a cube."""
 
     @abstractmethod
-    def fill(self, rain: Floats, paint: Painter) -> None:
-        """Put rain into zeros that are shaped as a stretch of the cube."""
+    def fill(self, rain: Floats, add_rain: AddRain) -> None:
+        """Put rain into zeros that are shaped as some steps of the cube."""
 
-    def painted(self, paint: Painter, steps: int) -> Iterator[tuple[slice, Floats]]:
+    def by_patch(self, add_rain: AddRain, steps: int) -> Iterator[tuple[slice, Floats]]:
         """Yield each patch's rows and rain, in one array that is used again and again."""
         scratch = np.empty((PATCH_SIZE, steps), np.float32)
         for patch in self.places.patches:
             depths = scratch[: len(patch)]
             depths.fill(0)
-            paint(depths, patch)
+            add_rain(depths, patch)
             yield patch.rows, depths
 
 
@@ -57,6 +57,6 @@ class Points(Layout):
         sites = site_coordinates(self.network)
         return sites.assign_coords(elevation=sites["elevation"].copy(data=self.elevation))
 
-    def fill(self, rain: Floats, paint: Painter) -> None:
+    def fill(self, rain: Floats, add_rain: AddRain) -> None:
         for patch in self.places.patches:
-            paint(rain[patch.rows], patch)
+            add_rain(rain[patch.rows], patch)

@@ -17,10 +17,10 @@ from rainband.core.cube import cube_header, with_realizations
 from rainband.core.durations import DAY, HOUR, Duration, format_duration, to_step
 from rainband.core.errors import InputError
 from rainband.core.notes import note
-from rainband.models.catalogues.catalogue import AddRain, Steps
+from rainband.models.catalogues.catalogue import Steps
 from rainband.models.document import to_document
 from rainband.models.rainfall_model import RainfallModel
-from rainband.network.layout import Layout, Points
+from rainband.network.layout import AddRain, Layout, Points
 from rainband.network.places import Patch
 from rainband.simulation.blocks import DrawnStorms, StormCalendar
 from rainband.simulation.layouts import lay_out

@@ -29,10 +29,13 @@ class Anomalies:
         self.places, self._resolution = observed.network.places, resolution
         self._table = observed.table.sel(season=season)
         self._hours = [seconds / HOUR for seconds in observed.main_durations]
-        aims = [("mean", observed.durations[0] / HOUR, 0), ("dry_probability", self._hours[0], 0)]
-        aims += [("autocorrelation", self._hours[0], 1), *(("variance", h, 0) for h in self._hours)]
-        self._aims = [aim for aim in aims if aim[0] in observed]
-        self._seen, errors = np.stack([self._observed(*aim) for aim in self._aims], axis=-1)
+        terms = [("mean", observed.durations[0] / HOUR, 0), ("dry_probability", self._hours[0], 0)]
+        terms += [
+            ("autocorrelation", self._hours[0], 1),
+            *(("variance", h, 0) for h in self._hours),
+        ]
+        self._terms = [term for term in terms if term[0] in observed]
+        self._seen, errors = np.stack([self._observed(*term) for term in self._terms], axis=-1)
         self.weights = np.where(np.isfinite(self._seen), errors**-2, 0)
 
     def of(self, season: SeasonModel) -> Floats:
@@ -40,7 +43,7 @@ class Anomalies:
         formulae, gauges = Formulae(season, QUICK, self._resolution), self.places.with_themselves
         expected = [
             _on_scale(statistic, formulae.named(statistic, gauges, Windows.of(hours, lag)))
-            for statistic, hours, lag in self._aims
+            for statistic, hours, lag in self._terms
         ]
         anomalies = np.nan_to_num(self._seen - np.hstack(expected))
         return np.asarray(np.clip(anomalies, -_LARGEST_ANOMALY, _LARGEST_ANOMALY))

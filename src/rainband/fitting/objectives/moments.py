@@ -1,4 +1,4 @@
-"""How far a season's model is from the evidence."""
+"""How far a season's model is from the observed statistics."""
 
 from collections.abc import Sequence
 from typing import Literal

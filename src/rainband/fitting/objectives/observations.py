@@ -31,7 +31,7 @@ class Observation:
     Attributes
     ----------
     share
-        Each value's part of the evidence, which is 0 where it is unknown.
+        Each value's share of the weight, which is 0 where it is unknown.
     error
         The standard error that is typical of one gauge or pair, or NaN.
     """

@@ -6,9 +6,10 @@ import numpy as np
 
 from rainband.core.arrays import Flags, Floats, Integers
 from rainband.core.compiling import compiled
-from rainband.models.catalogues.catalogue import AddRain, Steps
+from rainband.models.catalogues.catalogue import Steps
 from rainband.models.catalogues.cells import Cells, Timing, in_steps
 from rainband.models.catalogues.rectangles import add_rectangle
+from rainband.network.layout import AddRain
 from rainband.network.places import Patch, Places
 
 

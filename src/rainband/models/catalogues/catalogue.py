@@ -2,17 +2,13 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import pandas as pd
 
-from rainband.core.arrays import Floats
 from rainband.core.errors import ModelError
-from rainband.network.places import Domain, Patch, Places
-
-AddRain = Callable[[Floats, Patch], None]
-"""Adds rain to float32 depths, by step, at each place of a patch."""
+from rainband.network.layout import AddRain
+from rainband.network.places import Domain, Places
 
 
 @dataclass(frozen=True)

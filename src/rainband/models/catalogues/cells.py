@@ -8,11 +8,12 @@ import pandas as pd
 
 from rainband.core.arrays import Flags, Floats, Integers, ratio
 from rainband.core.compiling import compiled, inlined
-from rainband.models.catalogues.catalogue import AddRain, Catalogue, Steps
+from rainband.models.catalogues.catalogue import Catalogue, Steps
 from rainband.models.catalogues.coverage import Coverage, edges_of, outline_strips
 from rainband.models.catalogues.rectangles import add_rectangle
 from rainband.models.parts.motion import Motion
 from rainband.models.parts.parameter import PerSite
+from rainband.network.layout import AddRain
 from rainband.network.places import Domain, Patch, Places
 from rainband.network.plane import compass_bearing
 

@@ -8,9 +8,10 @@ import numpy as np
 
 from rainband.core.arrays import Floats
 from rainband.core.compiling import compiled
-from rainband.models.catalogues.catalogue import AddRain, Catalogue, Steps
+from rainband.models.catalogues.catalogue import Catalogue, Steps
 from rainband.models.catalogues.rectangles import add_rectangle
 from rainband.models.parts.intensities import Intensity
+from rainband.network.layout import AddRain
 from rainband.network.places import Patch, Places
 
 _CELLS_IN_A_BATCH = 64
