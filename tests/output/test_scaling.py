@@ -80,9 +80,11 @@ def test_an_interrupted_store_resumes(model, tmp_path, monkeypatch, seed):
     with pytest.raises((FileNotFoundError, ValueError)):
         xr.open_zarr(draft, consolidated=False)
 
-    made, deflated = [], cube_zarr.deflated
+    made, compress = [], cube_zarr.compressed_chunks
     monkeypatch.setattr(
-        cube_zarr, "deflated", lambda run, part: made.append(part.first) or deflated(run, part)
+        cube_zarr,
+        "compressed_chunks",
+        lambda run, part: made.append(part.first) or compress(run, part),
     )
     with pytest.warns(rb.RainbandWarning, match="Resuming"):
         used = rb.simulate_to_file(model, path, seed=seed, **LONG)

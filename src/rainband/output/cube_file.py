@@ -36,12 +36,12 @@ def simulate_to_file(
     progress: Progress = silent,
     **request: Any,
 ) -> int:
-    """Simulate straight to disk, in little memory however long the run, and give its seed.
+    """Simulate straight to disk, in little memory however long the run.
 
     Parameters
     ----------
     model
-        From `fit` or `load_model`.
+        The ``.model`` of a fit, or one from `load_model`.
     path
         A NetCDF file, or a Zarr store if it ends in ``.zarr``. Either appears only when it is
         whole. An interrupted store resumes when the same call is made again.
@@ -51,7 +51,24 @@ def simulate_to_file(
     progress
         Called with a task's name, the work done and the work in all.
     **request
-        `years`, `seed` and the other keywords of `simulate`.
+        What to simulate, as for `simulate`. Give `years`, and any of `seed`, `start`, `step`,
+        `gauges`, `points`, `grid`, `areas`, `elevation`, `crs`, `realizations` and
+        `vary_parameters`.
+
+    Returns
+    -------
+    int
+        The seed, whether it was given or picked. The file keeps it too.
+
+    Examples
+    --------
+    >>> import rainband as rb
+    >>> model = rb.load_model("model.json")
+    >>> rb.simulate_to_file(model, "rain.nc", years=2, seed=1, gauges=["S1", "S2"])
+    1
+    >>> with rb.load_cube("rain.nc") as rain:
+    ...     rain["precipitation"].shape
+    (2, 17520)
     """
     given = [request.get(name) for name in ("points", "grid", "areas", "elevation")]
     protect_inputs(
@@ -67,7 +84,7 @@ def simulate_to_file(
 def write_cube(
     run: PiecewiseRain, path: PathLike, progress: Progress = silent, workers: Workers = 1
 ) -> None:
-    """Write rain a stretch at a time, in the format that the path names."""
+    """Write rain a batch at a time, in the format that the path names."""
     if Path(path).suffix.lower() in _OTHER_FORMATS:
         raise InputError(
             f"Rain is written as NetCDF or Zarr, so {path} should end in .nc or .zarr. For other "

@@ -1,4 +1,4 @@
-"""rain.nc: workers deflate the chunks, and one process stores them."""
+"""rain.nc: workers compress the chunks, and one process stores them."""
 
 from functools import partial
 from pathlib import Path
@@ -10,37 +10,46 @@ import numpy as np
 from rainband.core.files import PathLike, check_room, written_whole
 from rainband.core.progress import Progress
 from rainband.core.workers import Spread
-from rainband.output.chunks import LEVEL, Chunk, deflated, packed_size, tasks, variables
-from rainband.simulation.batches import Batch, unshared
+from rainband.output.chunks import (
+    LEVEL,
+    Chunk,
+    compressed_chunks,
+    compressed_size,
+    stored_variables,
+    write_batches,
+)
+from rainband.simulation.batches import Batch, without_cache
 from rainband.simulation.piecewise import PiecewiseRain
 
 
 def write_netcdf(run: PiecewiseRain, path: PathLike, progress: Progress, spread: Spread) -> None:
     """Write a file, which appears only when it is whole."""
-    check_room(path, packed_size(run))
-    batches = tasks(run)
+    check_room(path, compressed_size(run))
+    batches = write_batches(run)
     with written_whole(path) as draft:
-        _lay_out(run, draft)
-        # netCDF4 cannot take chunks that are already deflated.
+        _create_file(run, draft)
+        # netCDF4 cannot take chunks that are already compressed.
         with h5py.File(draft, "r+") as file:
-            stored = {variable.name: file[variable.name] for variable in variables(run)}
-            for done, chunks in enumerate(spread(partial(_make, unshared(run)), batches), 1):
-                for variable, corner, octets in chunks:
-                    stored[variable.name].id.write_direct_chunk(corner, octets)
+            stored = {variable.name: file[variable.name] for variable in stored_variables(run)}
+            for done, chunks in enumerate(spread(partial(_make, without_cache(run)), batches), 1):
+                for variable, offset, data in chunks:
+                    stored[variable.name].id.write_direct_chunk(offset, data)
                 progress("Simulating", done, len(batches))
 
 
 def _make(run: PiecewiseRain, batch: Batch) -> list[Chunk]:
-    return list(deflated(run, batch))
+    return list(compressed_chunks(run, batch))
 
 
-def _lay_out(run: PiecewiseRain, path: Path) -> None:
+def _create_file(run: PiecewiseRain, path: Path) -> None:
     run.header.to_netcdf(path, engine="netcdf4")
     with netCDF4.Dataset(path, "a") as file:
         file.createDimension("time", run.steps)
         if "bound" not in file.dimensions:
             file.createDimension("bound", 2)
-        for variable in variables(run):
+        for variable in stored_variables(run):
+            # On a grid, a fill value marks the masked cells for GIS programs.
+            is_masked = "x" in variable.sizes and variable.fill_value is not None
             file.createVariable(
                 variable.name,
                 np.dtype(variable.dtype).name,
@@ -49,8 +58,7 @@ def _lay_out(run: PiecewiseRain, path: Path) -> None:
                 complevel=LEVEL,
                 shuffle=variable.shuffle,
                 chunksizes=list(variable.chunks.values()),
-                # On a grid, it marks the masked cells for GIS programs.
-                fill_value=np.float32("nan") if "x" in variable.sizes else False,
+                fill_value=variable.fill_value if is_masked else False,
             ).setncatts(variable.attributes)
         # Until there is a variable to attach them to, xarray lists the coordinates globally.
         file.delncattr("coordinates")

@@ -21,8 +21,15 @@ from rainband.core.files import PathLike, check_room, check_writable, is_store, 
 from rainband.core.notes import note
 from rainband.core.progress import Progress
 from rainband.core.workers import Spread
-from rainband.output.chunks import LEVEL, Variable, deflated, packed_size, tasks, variables
-from rainband.simulation.batches import Batch, unshared
+from rainband.output.chunks import (
+    LEVEL,
+    StoredVariable,
+    compressed_chunks,
+    compressed_size,
+    stored_variables,
+    write_batches,
+)
+from rainband.simulation.batches import Batch, without_cache
 from rainband.simulation.piecewise import PiecewiseRain
 from rainband.simulation.request import Simulation
 
@@ -32,12 +39,12 @@ def write_zarr(run: PiecewiseRain, path: PathLike, progress: Progress, spread: S
     need_scale_extra("zarr", "A Zarr store")
     final = Path(path).resolve()
     _check_replaceable(final)
-    size, draft = packed_size(run), _draft_of(run, final)
+    size, draft = compressed_size(run), _draft_of(run, final)
     if not draft.exists():
         check_room(path, size)
     if others := [other.name for other in _drafts(final) if other != draft]:
         note(f"Other requests left drafts beside {path}: {listing(others)}. Delete or finish them.")
-    batches, stored = tasks(run), variables(run)
+    batches, stored = write_batches(run), stored_variables(run)
     left = [batch for batch in batches if not _is_stored(stored, draft, batch)]
     if before := len(batches) - len(left):
         check_room(path, size * len(left) / len(batches))
@@ -46,11 +53,11 @@ def write_zarr(run: PiecewiseRain, path: PathLike, progress: Progress, spread: S
         with reporting_full_disk(path):
             for variable in stored:
                 (draft / variable.name).mkdir(parents=True, exist_ok=True)
-            for done, _ in enumerate(spread(partial(_store, unshared(run), draft), left), 1):
+            for done, _ in enumerate(spread(partial(_store, without_cache(run), draft), left), 1):
                 progress("Simulating", before + done, len(batches))
             if not all(_is_stored(stored, draft, batch) for batch in batches):
                 raise InputError(f"Some chunks are missing from {draft}.")
-            _describe(run, draft)
+            _write_metadata(run, draft)
             _put_in_place(draft, final)
     except BaseException as error:
         error.add_note(
@@ -69,10 +76,13 @@ def with_interrupted_seed(run: Simulation, path: PathLike) -> Simulation:
 
 
 def _draft_of(run: PiecewiseRain, final: Path) -> Path:
-    request = json.dumps([run.header.to_dict(), variables(run)], default=repr, sort_keys=True)
+    request = json.dumps(
+        [run.header.to_dict(), stored_variables(run)], default=repr, sort_keys=True
+    )
     digest = hashlib.sha256(request.encode())
-    # The rain itself tells what the header does not, such as the shapes of areas.
-    digest.update(run.rain(next(run.pieces())).data)
+    # The values themselves tell what the header does not, such as the shapes of areas.
+    for values in run.arrays(next(run.pieces())).values():
+        digest.update(values.data)
     seed = run.header.attrs["seed"]
     return final.with_name(f"{final.name}.{seed}-{digest.hexdigest()[:16]}.partial")
 
@@ -84,13 +94,13 @@ def _drafts(final: Path) -> dict[Path, int]:
     return {path: int(match[1]) for path, match in found.items() if match}
 
 
-def _chunk_file(draft: Path, variable: Variable, corner: tuple[int, ...]) -> Path:
-    numbers = (first // size for first, size in zip(corner, variable.chunks.values(), strict=True))
+def _chunk_file(draft: Path, variable: StoredVariable, offset: tuple[int, ...]) -> Path:
+    numbers = (first // size for first, size in zip(offset, variable.chunks.values(), strict=True))
     return draft / variable.name / ".".join(map(str, numbers))
 
 
-def _is_stored(stored: tuple[Variable, ...], draft: Path, batch: Batch) -> bool:
-    files = (_chunk_file(draft, each, at) for each in stored for at in each.corners(batch))
+def _is_stored(stored: tuple[StoredVariable, ...], draft: Path, batch: Batch) -> bool:
+    files = (_chunk_file(draft, each, at) for each in stored for at in each.offsets(batch))
     # A power cut can leave a new file empty.
     return all(file.is_file() and file.stat().st_size for file in files)
 
@@ -98,27 +108,29 @@ def _is_stored(stored: tuple[Variable, ...], draft: Path, batch: Batch) -> bool:
 def _store(run: PiecewiseRain, draft: Path, batch: Batch) -> None:
     if not draft.is_dir():
         raise InputError(f"A worker cannot see {draft}. Write to a disk that all of them share.")
-    for variable, corner, octets in deflated(run, batch):
-        file = _chunk_file(draft, variable, corner)
-        scrap = file.with_name(f"{uuid4().hex}.partial")
-        scrap.write_bytes(octets)
-        scrap.replace(file)
+    for variable, offset, data in compressed_chunks(run, batch):
+        file = _chunk_file(draft, variable, offset)
+        temporary = file.with_name(f"{uuid4().hex}.partial")
+        temporary.write_bytes(data)
+        temporary.replace(file)
 
 
-def _describe(run: PiecewiseRain, draft: Path) -> None:
+def _write_metadata(run: PiecewiseRain, draft: Path) -> None:
     """Add the header and the metadata, which turn folders of chunks into a store."""
     import numcodecs
     import zarr
 
-    for scrap in draft.glob("*/*.partial"):
-        scrap.unlink()
+    for temporary in draft.glob("*/*.partial"):
+        temporary.unlink()
     header = draft / "header"
     run.header.to_zarr(header, mode="w", zarr_format=2, consolidated=False)
     group = zarr.open_group(header)
     # As in NetCDF, the coordinates belong to the rain.
     group.attrs.put({key: value for key, value in group.attrs.items() if key != "coordinates"})
-    for variable in variables(run):
+    for variable in stored_variables(run):
         size = np.dtype(variable.dtype).itemsize
+        # Attributes are stored as JSON, which cannot take NumPy's arrays.
+        attributes = {key: np.asarray(value).tolist() for key, value in variable.attributes.items()}
         group.create_array(
             variable.name,
             shape=tuple(variable.sizes.values()),
@@ -126,8 +138,8 @@ def _describe(run: PiecewiseRain, draft: Path) -> None:
             dtype=variable.dtype,
             filters=[numcodecs.Shuffle(size)] if variable.shuffle else None,
             compressors=numcodecs.Zlib(LEVEL),
-            fill_value=np.nan if variable.name == "precipitation" else None,
-            attributes={**variable.attributes, "_ARRAY_DIMENSIONS": list(variable.sizes)},
+            fill_value=variable.fill_value,
+            attributes={**attributes, "_ARRAY_DIMENSIONS": list(variable.sizes)},
         )
     zarr.consolidate_metadata(header)
     shutil.copytree(header, draft, dirs_exist_ok=True)

@@ -13,7 +13,23 @@ from rainband.tabular.tables import refuse_repeats
 
 
 def save_model(model: RainfallModel, path: PathLike) -> None:
-    """Write a model as JSON. That file alone is enough to simulate from."""
+    """Write a model as readable JSON. That file alone is enough to simulate from.
+
+    Parameters
+    ----------
+    model
+        The ``.model`` of a fit or of a perturbation, or one from `load_model`.
+    path
+        The file to write. An earlier file is replaced only when the new one is whole.
+
+    Examples
+    --------
+    >>> import rainband as rb
+    >>> model = rb.load_model("model.json")
+    >>> rb.save_model(model, "copy.json")
+    >>> rb.load_model("copy.json").seasons == model.seasons
+    True
+    """
     if not isinstance(model, RainfallModel):
         raise InputError("Expected a model, then a path. The model of a fit is its .model.")
     text = json.dumps(to_document(model), indent=2, ensure_ascii=False, allow_nan=False)
@@ -24,7 +40,25 @@ def save_model(model: RainfallModel, path: PathLike) -> None:
 def load_model(path: PathLike) -> RainfallModel:
     """Read and check a model that `save_model` wrote, or that was edited since.
 
-    If there is no such file, `path` may name a published model, such as ``"kelburn"``.
+    Parameters
+    ----------
+    path
+        The model's JSON file. If there is no such file, it may name a published model, such as
+        ``"kelburn"``.
+
+    Returns
+    -------
+    RainfallModel
+        The model, ready for `simulate`.
+
+    Examples
+    --------
+    >>> import rainband as rb
+    >>> model = rb.load_model("model.json")
+    >>> model.network.ids
+    ('S1', 'S2', 'S3', 'S4', 'S5', 'S6')
+    >>> len(rb.load_model("kelburn").network)
+    1
     """
     name = str(path)
     if name.isidentifier() and not Path(name).exists():

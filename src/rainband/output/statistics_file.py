@@ -24,7 +24,24 @@ _CONTENT = "rainband statistics"
 
 
 def save_statistics(statistics: Statistics, path: PathLike) -> None:
-    """Write statistics as NetCDF, with the gauges, seasons and notes that they belong to."""
+    """Write statistics as NetCDF, with the gauges, seasons and notes that they belong to.
+
+    The records themselves are left out. A model can be fitted from the file without them.
+
+    Parameters
+    ----------
+    statistics
+        From `estimate_statistics`.
+    path
+        The file to write. An earlier file is replaced only when the new one is whole.
+
+    Examples
+    --------
+    >>> import rainband as rb
+    >>> records = rb.read_records("demo/rain.csv", rb.read_network("demo/gauges.csv"))
+    >>> statistics = rb.estimate_statistics(records, seasons="annual", durations=["1h", "1d"])
+    >>> rb.save_statistics(statistics, "statistics.nc")
+    """
     sites = site_coordinates(statistics.network)
     dataset = statistics.table.merge(sites).assign_attrs(
         content=_CONTENT,
@@ -41,7 +58,27 @@ def save_statistics(statistics: Statistics, path: PathLike) -> None:
 
 
 def load_statistics(path: PathLike) -> Statistics:
-    """Read statistics that `save_statistics` wrote."""
+    """Read statistics that `save_statistics` wrote.
+
+    Parameters
+    ----------
+    path
+        The NetCDF file.
+
+    Returns
+    -------
+    Statistics
+        The same statistics, without their records. `fit` takes them in place of records.
+
+    Examples
+    --------
+    >>> import rainband as rb
+    >>> records = rb.read_records("demo/rain.csv", rb.read_network("demo/gauges.csv"))
+    >>> statistics = rb.estimate_statistics(records, seasons="annual", durations=["1h", "1d"])
+    >>> rb.save_statistics(statistics, "statistics.nc")
+    >>> rb.load_statistics("statistics.nc")["variance"].shape
+    (1, 2, 6)
+    """
     file = existing_file(path, "statistics")
     with naming_file(file):
         try:

@@ -8,7 +8,26 @@ from rainband.core.files import PathLike, written_whole
 
 
 def save_table(table: pd.DataFrame, path: PathLike) -> None:
-    """Write a table, with its index if that is named. No cell can act as a formula."""
+    """Write a table as CSV, in which no text can act as a formula in a spreadsheet.
+
+    Parameters
+    ----------
+    table
+        Any table. Its index is written too if it has a name, and numbers keep six figures.
+    path
+        The file to write. An earlier file is replaced only when the new one is whole.
+
+    Examples
+    --------
+    >>> import rainband as rb
+    >>> import pandas as pd
+    >>> from pathlib import Path
+    >>> rb.save_table(pd.DataFrame({"gauge": ["S1", "=S2"], "mm": [812.5, 640.0]}), "totals.csv")
+    >>> print(Path("totals.csv").read_text())
+    gauge,mm
+    S1,812.5
+    '=S2,640
+    """
     flat = table.reset_index(drop=not any(table.index.names))
     safe = flat.map(lambda cell: as_text(cell) if isinstance(cell, str) else cell)
     with written_whole(path) as draft:

@@ -1,6 +1,6 @@
-"""Dividing a run into stretches that workers can make in any order.
+"""Dividing a run into batches that workers can make in any order.
 
-A stretch is always painted in the run's own pieces, so its rain is the same to the last bit
+A batch is always made in the run's own pieces, so its rain is the same to the last bit
 however the work is shared.
 """
 
@@ -12,11 +12,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from rainband.core.arrays import Floats
-from rainband.simulation.piecewise import PiecewiseRain
+from rainband.simulation.piecewise import Arrays, PiecewiseRain
 from rainband.simulation.request import Simulation
 
-# A stretch also draws the storms on either side of it, so a longer one wastes less.
+# A batch also draws the storms on either side of it, so a longer one wastes less.
 _MOST_PIECES = 8
 
 
@@ -29,35 +28,40 @@ class Batch:
     last: int
     edges: tuple[int, ...]
 
-    def cut(self, run: PiecewiseRain, length: int) -> Iterator[tuple[int, Floats]]:
-        """Yield each `length` steps' first step and rain. Zeros make up the last to that length."""
-        run, axis = unshared(run), 0 if "x" in run.sizes else 1
+    def split(self, run: PiecewiseRain, length: int) -> Iterator[tuple[int, Arrays]]:
+        """Yield each `length` steps' first step and values. The last are padded with zeros."""
+        run, time_axis = without_cache(run), 0 if "x" in run.sizes else 1
         pieces, begin, end = pairwise(self.edges), 0, 0
         for first in range(self.first, self.last, length):
-            depths, reached, last = run.zeros(length), first, min(first + length, self.last)
+            arrays, reached, last = run.zeros(length), first, min(first + length, self.last)
             while reached < last:
                 if reached >= end:
                     begin, end = next(pieces)
-                    made = run.rain(slice(begin, end), self.realization).swapaxes(0, axis)
-                part = made[reached - begin : last - begin]
-                depths.swapaxes(0, axis)[reached - first :][: len(part)] = part
-                reached += len(part)
-            yield first, depths
+                    piece = run.arrays(slice(begin, end), self.realization)
+                stop = min(end, last)
+                for name, values in arrays.items():
+                    part = piece[name].swapaxes(0, time_axis)[reached - begin : stop - begin]
+                    values.swapaxes(0, time_axis)[reached - first : stop - first] = part
+                reached = stop
+            yield first, arrays
 
-    def rain(self, run: PiecewiseRain) -> Floats:
+    def arrays(self, run: PiecewiseRain) -> Arrays:
         """Make it all at once, with an axis for each dimension of the cube."""
-        [(_, depths)] = self.cut(run, self.last - self.first)
-        return depths[np.newaxis] if run.realizations else depths
+        [(_, arrays)] = self.split(run, self.last - self.first)
+        if run.realizations:
+            return {name: values[np.newaxis] for name, values in arrays.items()}
+        return arrays
 
 
 def batches(run: PiecewiseRain, values: int, multiple: int | None = None) -> list[Batch]:
-    """Divide a run into stretches of up to about so many values.
+    """Divide a run into batches of up to about so many values.
 
     They begin where pieces do, or else at a `multiple` of steps.
     """
     edges = [0, *(piece.stop for piece in run.pieces())]
     longest = int(np.diff(edges).max())
-    count = min(max(values // math.prod(run.shape(longest)), 1), _MOST_PIECES)
+    piece_values = math.prod(run.shape(longest)) * len(run.variables)
+    count = min(max(values // piece_values, 1), _MOST_PIECES)
     if multiple:
         starts = list(range(0, run.steps, math.ceil(count * longest / multiple) * multiple))
     else:
@@ -69,7 +73,7 @@ def batches(run: PiecewiseRain, values: int, multiple: int | None = None) -> lis
     return [Batch(member, *span) for member in run.members for span in spans]
 
 
-def unshared(run: PiecewiseRain) -> PiecewiseRain:
+def without_cache(run: PiecewiseRain) -> PiecewiseRain:
     """Give a run without the storms that it has drawn, which are not for threads or pickles."""
     if not isinstance(run, Simulation):
         return run

@@ -1,6 +1,7 @@
 """A cube whose chunks Dask makes on demand."""
 
 from functools import partial
+from operator import getitem
 from typing import Any
 from uuid import uuid4
 
@@ -9,9 +10,9 @@ import numpy as np
 import xarray as xr
 
 from rainband.core.arrays import Times
-from rainband.core.cube import TIME_ATTRIBUTES, rain_attributes, time_encoding
+from rainband.core.cube import TIME_ATTRIBUTES, time_encoding
 from rainband.core.notes import note
-from rainband.simulation.batches import Batch, batches, unshared
+from rainband.simulation.batches import Batch, batches, without_cache
 from rainband.simulation.piecewise import SECOND, PiecewiseRain
 
 _CHUNK_VALUES = 2**25
@@ -31,27 +32,32 @@ def lazy_cube(run: PiecewiseRain) -> xr.Dataset:
     else:
         note(
             f"An index of {run.steps:,} times would take {8e-9 * run.steps:,.1f} GB, so this cube "
-            "has none. Select with isel, or reduce it by chunks as in docs/scaling.md."
+            "has none. Select with isel, which counts steps, or work through it a chunk at a time."
         )
         time = xr.Variable("time", bounds[:, 0], TIME_ATTRIBUTES, encoding)
         times = xr.Coordinates({"time": time}, indexes={})
-    return run.header.assign_coords(times).assign(
-        time_bounds=xr.Variable(("time", "bound"), bounds, encoding=encoding),
-        precipitation=xr.Variable(
-            list(run.sizes), _rain(run, parts, spans), rain_attributes(run.header)
-        ),
-    )
+    time_bounds = xr.Variable(("time", "bound"), bounds, encoding=encoding)
+    cube = run.header.assign_coords(times).assign(time_bounds=time_bounds)
+    return cube.assign(run.labelled(_arrays(run, parts, spans)))
 
 
-def _rain(run: PiecewiseRain, parts: list[Batch], spans: list[Batch]) -> Any:
-    name = f"rain-{uuid4().hex}"
-    graph: dict[Any, Any] = {f"request-{name}": unshared(run)}
+def _arrays(run: PiecewiseRain, parts: list[Batch], spans: list[Batch]) -> dict[str, Any]:
+    """Give a Dask array for each variable. One task makes a batch, and all of them share it."""
+    token = uuid4().hex
+    graph: dict[Any, Any] = {f"request-{token}": without_cache(run)}
     for number, part in enumerate(parts):
+        batch = f"batch-{token}", number
+        graph[batch] = part.arrays, f"request-{token}"
         place = {"realization": part.realization, "time": number % len(spans)}
-        graph[name, *(place.get(axis, 0) for axis in run.sizes)] = part.rain, f"request-{name}"
+        position = [place.get(axis, 0) for axis in run.sizes]
+        for variable in run.variables:
+            graph[f"{variable.name}-{token}", *position] = getitem, batch, variable.name
     split = {"realization": (1,) * len(run.members), "time": _lengths(spans)}
     chunks = [split.get(axis, (size,)) for axis, size in run.sizes.items()]
-    return dask.array.Array(graph, name, chunks, np.float32)
+    return {
+        variable.name: dask.array.Array(graph, f"{variable.name}-{token}", chunks, variable.dtype)
+        for variable in run.variables
+    }
 
 
 def _bounds(run: PiecewiseRain, spans: list[Batch]) -> Any:

@@ -2,21 +2,40 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from rainband.core.arrays import Floats
-from rainband.core.cube import make_cube, rain_dimensions
+from rainband.core.cube import make_cube, rain_attributes, rain_dimensions
 from rainband.core.memory import check_memory
 
 SECOND = np.timedelta64(1, "s")
+RAIN = "precipitation"
+
+Arrays = dict[str, np.typing.NDArray[Any]]
+"""The values of each variable, by its name."""
+
+
+@dataclass(frozen=True)
+class Variable:
+    """A quantity with the dimensions of the rain: its name, NumPy type and CF attributes."""
+
+    name: str
+    dtype: str
+    attributes: Mapping[str, Any]
 
 
 class PiecewiseRain(ABC):
-    """`steps` steps of `step` seconds from `start`, once or for each of some `realizations`."""
+    """`steps` steps of `step` seconds from `start`, once or for each of some `realizations`.
+
+    To carry a variable beside the rain, extend `variables` and `fill_variables`. The cube in
+    memory, the lazy cube and the writers all follow those two.
+    """
 
     start: np.datetime64
     step: int
@@ -30,7 +49,7 @@ class PiecewiseRain(ABC):
 
     @abstractmethod
     def pieces(self) -> Iterator[slice]:
-        """Divide the steps into runs that are each quick to make, and fit in memory."""
+        """Divide the steps into pieces that are each quick to make, and fit in memory."""
 
     @abstractmethod
     def fill(self, rain: Floats, first: int, realization: int = 0) -> None:
@@ -39,6 +58,15 @@ class PiecewiseRain(ABC):
     @abstractmethod
     def wet_values(self) -> float:
         """Estimate how many values of one realization are above zero."""
+
+    @property
+    def variables(self) -> tuple[Variable, ...]:
+        """What the cube holds at each place and time."""
+        return (Variable(RAIN, "float32", rain_attributes(self.header)),)
+
+    def fill_variables(self, arrays: Arrays, first: int, realization: int = 0) -> None:
+        """Do as `fill` does, for every variable."""
+        self.fill(arrays[RAIN], first, realization)
 
     @property
     def members(self) -> range:
@@ -65,21 +93,38 @@ class PiecewiseRain(ABC):
         sizes = self.sizes | {"time": steps}
         return [size for name, size in sizes.items() if name != "realization"]
 
-    def zeros(self, steps: int) -> Floats:
-        """Make room for so many steps of one realization."""
-        return np.zeros(self.shape(steps), np.float32)
+    def zeros(self, steps: int) -> Arrays:
+        """Make room for every variable, over so many steps of one realization."""
+        return {each.name: np.zeros(self.shape(steps), each.dtype) for each in self.variables}
 
     def rain(self, piece: slice, realization: int = 0) -> Floats:
-        """Make some steps of a realization."""
-        depths = self.zeros(piece.stop - piece.start)
+        """Make the rain alone, for some steps of a realization."""
+        depths = np.zeros(self.shape(piece.stop - piece.start), np.float32)
         self.fill(depths, piece.start, realization)
         return depths
 
+    def arrays(self, piece: slice, realization: int = 0) -> Arrays:
+        """Make every variable, for some steps of a realization."""
+        arrays = self.zeros(piece.stop - piece.start)
+        self.fill_variables(arrays, piece.start, realization)
+        return arrays
+
     def to_cube(self) -> xr.Dataset:
         """Make everything, in memory."""
-        check_memory(4 * math.prod(self.sizes.values()) + 8 * self.steps)
-        depths = np.zeros(list(self.sizes.values()), dtype=np.float32)
+        shape = list(self.sizes.values())
+        value_bytes = sum(np.dtype(each.dtype).itemsize for each in self.variables)
+        check_memory(value_bytes * math.prod(shape) + 8 * self.steps)
+        whole = {each.name: np.zeros(shape, each.dtype) for each in self.variables}
         for member in self.members:
             for piece in self.pieces():
-                self.fill(depths[self.index(piece, member)], piece.start, member)
-        return make_cube(self.header, self.start, depths)
+                index = self.index(piece, member)
+                views = {name: values[index] for name, values in whole.items()}
+                self.fill_variables(views, piece.start, member)
+        return make_cube(self.header, self.start, whole[RAIN]).assign(self.labelled(whole))
+
+    def labelled(self, arrays: Arrays) -> dict[str, xr.Variable]:
+        """Give the whole array of each variable its dimensions and attributes."""
+        return {
+            each.name: xr.Variable(list(self.sizes), arrays[each.name], each.attributes)
+            for each in self.variables
+        }

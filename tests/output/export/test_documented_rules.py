@@ -1,4 +1,4 @@
-"""The targets whose models are not run here, held to what their documents and readers ask."""
+"""The formats whose models are not run here, held to what their documents and readers ask."""
 
 import re
 import tomllib

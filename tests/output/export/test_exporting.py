@@ -1,4 +1,4 @@
-"""What holds for every target: refusals, ensembles, names, rounding and safe writing."""
+"""What holds for every format: refusals, ensembles, names, rounding and safe writing."""
 
 import csv
 import shutil
@@ -73,7 +73,7 @@ def test_a_year_past_the_calendar_is_refused(refused, grid_of, to):
         ("shetran", {"crs": 2263}, "or feet"),
     ],
 )
-def test_grids_that_a_target_does_not_take_are_refused(refused, grid_of, to, options, complaint):
+def test_grids_that_a_format_does_not_take_are_refused(refused, grid_of, to, options, complaint):
     refused(grid_of(**options), to, complaint)
 
 
@@ -186,3 +186,11 @@ def test_a_warning_is_given_once_however_many_realizations_share_it(tmp_path):
     with pytest.warns(rb.RainbandWarning, match="as Bad_Berneck") as warnings:
         rb.export(ensemble, "swmm", tmp_path)
     assert len(warnings) == 1
+
+
+def test_an_export_shows_its_files_and_instructions_as_text(tmp_path):
+    written = rb.export(cube_of(np.ones(48)), "shetran", tmp_path / "a&b")
+    assert repr(written).startswith("<Export of 1 file: ")
+    assert written.instructions in repr(written)
+    assert "a&amp;b" in written._repr_html_()
+    assert "\n&lt;PrecipitationTimeStep&gt;1&lt;" in written._repr_html_()

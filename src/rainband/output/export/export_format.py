@@ -1,4 +1,4 @@
-"""What every target declares, and the checks that follow from it."""
+"""What every export format declares, and the checks that follow from it."""
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
@@ -9,9 +9,10 @@ import numpy as np
 
 from rainband.core.durations import DAY
 from rainband.core.errors import InputError
+from rainband.core.files import PathLike
 from rainband.core.notes import note
 from rainband.output.export.rain import Rain
-from rainband.output.export.survey import Survey, refuse_missing
+from rainband.output.export.summary import DepthSummary, refuse_missing
 
 
 @dataclass(frozen=True)
@@ -78,15 +79,19 @@ class ExportFormat(ABC):
                 "another --start, or with fewer years and more --realizations."
             )
 
-    def check_depths(self, found: Survey) -> None:
+    def check_depths(self, summary: DepthSummary) -> None:
         """Refuse depths that the model cannot hold."""
-        refuse_missing(self.rain, found, self.model)
+        refuse_missing(self.rain, summary, self.model)
 
-    def size(self, found: Survey) -> float:
+    def size(self, summary: DepthSummary) -> float:
         """Estimate the bytes that the files will take."""
         values = self.rain.steps * self.rain.active.size
         stamps = 30 * self.rain.steps
-        return stamps + self.bytes_per_value * values + self.bytes_per_wet_value * found.wet
+        return stamps + self.bytes_per_value * values + self.bytes_per_wet_value * summary.wet
+
+    def merged_into(self, forcing: PathLike) -> "ExportFormat":
+        """Give a writer that adds the rain to a copy of a forcing file, if the model has one."""
+        raise InputError(f"{self.model} has its rain in a file of its own. Leave out --merge.")
 
     def beside(self, ending: str) -> Path:
         """Name a companion of the main file."""
@@ -112,6 +117,6 @@ def date_of(time: np.datetime64) -> tuple[int, int, int]:
     return int(year), int(month), int(day)
 
 
-def spaced(time: np.datetime64) -> str:
+def format_time(time: np.datetime64) -> str:
     """Write a time as in 2001-01-31 06:00:00."""
     return str(time.astype("datetime64[s]")).replace("T", " ")

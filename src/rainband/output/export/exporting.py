@@ -5,55 +5,66 @@ import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
+from html import escape
+from importlib import import_module
 from pathlib import Path
 
 import xarray as xr
 
 from rainband.core.cube import open_cube
-from rainband.core.errors import InputError, RainbandWarning, listing, unknown
+from rainband.core.display import html_display
+from rainband.core.errors import InputError, RainbandWarning, counted, listing, unknown
 from rainband.core.files import PathLike, check_room, check_writable, protect_inputs, written_whole
 from rainband.core.notes import keep_notes, note
 from rainband.core.progress import Progress, silent
 from rainband.output.export.export_format import ExportFormat
-from rainband.output.export.formats.csv import Csv
-from rainband.output.export.formats.hec_hms import HecHms
-from rainband.output.export.formats.lisflood import Lisflood
-from rainband.output.export.formats.mhm import Mhm
-from rainband.output.export.formats.raven import Raven
-from rainband.output.export.formats.shetran import Shetran
-from rainband.output.export.formats.swmm import Swmm
-from rainband.output.export.formats.wflow import MergedWflow, Wflow
-from rainband.output.export.merging import Merger
+from rainband.output.export.formats import FORMAT_MODULES
 from rainband.output.export.rain import Rain, realizations_of
-from rainband.output.export.survey import survey
+from rainband.output.export.summary import summarise
 
 FORMATS: dict[str, type[ExportFormat]] = {
-    "swmm": Swmm,
-    "raven": Raven,
-    "wflow": Wflow,
-    "lisflood": Lisflood,
-    "mhm": Mhm,
-    "shetran": Shetran,
-    "hec-hms": HecHms,
-    "csv": Csv,
+    name: import_module(module).FORMAT for name, module in FORMAT_MODULES.items()
 }
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Export:
     """What an export wrote.
 
-    Attributes
+    Parameters
     ----------
     files
         Every file, realization by realization.
     instructions
         The lines to paste into the model's configuration. For an ensemble, they are those of
         the first realization.
+
+    Examples
+    --------
+    >>> import rainband as rb
+    >>> rain = rb.simulate(rb.load_model("model.json"), years=1, seed=1)
+    >>> written = rb.export(rain, "swmm", "forcing")
+    >>> written.instructions.splitlines()[:2]
+    ['[OPTIONS]', 'START_DATE 01/01/2001']
     """
 
     files: tuple[Path, ...]
     instructions: str
+
+    def __repr__(self) -> str:
+        return (
+            f"<Export of {counted(len(self.files), 'file')}: {listing(self.files, 4)}>\n"
+            f"{self.instructions}"
+        )
+
+    def _repr_html_(self) -> str:
+        summary = html_display(
+            f"Export of {counted(len(self.files), 'file')}",
+            f"Wrote {listing(self.files)}.",
+            "These are the instructions for the model that reads the rain:",
+        )
+        # Lines that are to be pasted must keep their breaks and spaces.
+        return f"{summary}<pre>{escape(self.instructions)}</pre>"
 
 
 def export(
@@ -69,9 +80,11 @@ def export(
     Parameters
     ----------
     rain
-        A simulation or records, as a dataset or a NetCDF file. It is read a block at a time.
+        A simulation or records, as a dataset, a NetCDF file or a Zarr store. It is read a block
+        at a time.
     to
-        swmm, raven, wflow, lisflood, mhm, shetran, hec-hms or csv.
+        The format, such as ``"swmm"``, ``"raven"``, ``"wflow"``, ``"lisflood"``, ``"mhm"``,
+        ``"shetran"``, ``"hec-hms"`` or ``"csv"``.
     out
         A folder, or the name of the main file. Each realization of an ensemble goes into a
         folder of its own there.
@@ -80,10 +93,23 @@ def export(
     progress
         Called with a task's name, the work done and the work in all.
 
+    Returns
+    -------
+    Export
+        The `files` that were written, and the `instructions` that make the model read them.
+
     Raises
     ------
     InputError
         If the model cannot hold this rain. Nothing has then been written.
+
+    Examples
+    --------
+    >>> import rainband as rb
+    >>> rain = rb.simulate(rb.load_model("model.json"), years=1, seed=1)
+    >>> written = rb.export(rain, "raven", "forcing")
+    >>> [file.name for file in written.files]
+    ['rain.rvt', 'rain_precip.nc']
     """
     if isinstance(rain, xr.Dataset):
         return export_cube(rain, to, out, merge, (), progress)
@@ -101,24 +127,22 @@ def export_cube(
 ) -> Export:
     """Export an open cube, without replacing any of the `inputs` that it was made from."""
     if to.lower() not in FORMATS:
-        raise InputError(unknown("target", to, FORMATS))
+        raise InputError(unknown("format", to, FORMATS))
     kind = FORMATS[to.lower()]
-    if merge is not None and kind is not Wflow:
-        raise InputError(f"{kind.model} has its rain in a file of its own. Leave out --merge.")
     main = _main_file(kind, Path(out))
     sources = [merge, *inputs, *(part.encoding.get("source") for part in (rain, *rain.values()))]
     with _each_note_once():
-        targets = [_checked(kind, member, main, merge) for member in realizations_of(rain)]
-        files = tuple(file for target in targets for file in target.files)
+        writers = [_checked(kind, member, main, merge) for member in realizations_of(rain)]
+        files = tuple(file for writer in writers for file in writer.files)
         protect_inputs(files, filter(None, sources))
         for file in files:
             check_writable(file)
-        check_room(out, sum(map(_surveyed_size, _watched(targets, "Checking", progress))))
+        check_room(out, sum(map(_checked_size, _with_progress(writers, "Checking", progress))))
         with ExitStack() as stack:
-            for target in _watched(targets, "Writing", progress):
-                target.write([stack.enter_context(written_whole(file)) for file in target.files])
-        _point_out_strays(main, files)
-        return Export(files, "\n".join(targets[0].instructions()))
+            for writer in _with_progress(writers, "Writing", progress):
+                writer.write([stack.enter_context(written_whole(file)) for file in writer.files])
+        _warn_of_old_realizations(main, files)
+        return Export(files, "\n".join(writers[0].instructions()))
 
 
 def _main_file(kind: type[ExportFormat], out: Path) -> Path:
@@ -135,24 +159,21 @@ def _checked(
 ) -> ExportFormat:
     if rain.realization is not None:
         main = main.parent / f"realization_{rain.realization}" / main.name
-    target = kind(rain, main)
-    target.check()
-    if merge is None:
-        return target
-    merger, shared = Merger.lined_up(merge, rain)
-    return MergedWflow(shared, main, merger)
+    writer = kind(rain, main)
+    writer.check()
+    return writer if merge is None else writer.merged_into(merge)
 
 
-def _point_out_strays(main: Path, files: Iterable[Path]) -> None:
+def _warn_of_old_realizations(main: Path, files: Iterable[Path]) -> None:
     earlier = set(main.parent.glob(f"realization_*/{glob.escape(main.name)}")) - set(files)
-    if strays := sorted(file.parent.name for file in earlier):
-        note(f"{main.parent} still holds {listing(strays)} from an earlier export.")
+    if folders := sorted(file.parent.name for file in earlier):
+        note(f"{main.parent} still holds {listing(folders)} from an earlier export.")
 
 
-def _surveyed_size(target: ExportFormat) -> float:
-    found = survey(target.rain)
-    target.check_depths(found)
-    return target.size(found)
+def _checked_size(writer: ExportFormat) -> float:
+    summary = summarise(writer.rain)
+    writer.check_depths(summary)
+    return writer.size(summary)
 
 
 @contextmanager
@@ -164,11 +185,13 @@ def _each_note_once() -> Iterator[None]:
         note(message)
 
 
-def _watched(targets: list[ExportFormat], task: str, progress: Progress) -> Iterator[ExportFormat]:
+def _with_progress(
+    writers: list[ExportFormat], task: str, progress: Progress
+) -> Iterator[ExportFormat]:
     """Make the reading of each realization count towards one task."""
-    for index, target in enumerate(targets):
+    for index, writer in enumerate(writers):
 
-        def tell(_: str, done: int, total: int, before: int = index) -> None:
-            progress(task, before * total + done, len(targets) * total)
+        def report(_: str, done: int, total: int, before: int = index) -> None:
+            progress(task, before * total + done, len(writers) * total)
 
-        yield replace(target, rain=replace(target.rain, progress=tell))
+        yield replace(writer, rain=replace(writer.rain, progress=report))

@@ -16,7 +16,7 @@ from rainband.core.files import PathLike, existing_file, naming_file
 from rainband.core.notes import note
 from rainband.output.export.grid import CELL_TOLERANCE
 from rainband.output.export.netcdf import Forcing
-from rainband.output.export.rain import Rain, running
+from rainband.output.export.rain import Rain, axis_order
 
 _AXES = (("y", "x"), ("lat", "lon"), ("latitude", "longitude"))
 _CALENDARS = ("standard", "gregorian", "proleptic_gregorian")
@@ -44,7 +44,7 @@ class Merger:
     calendar: str
 
     @classmethod
-    def lined_up(cls, path: PathLike, rain: Rain) -> tuple[Self, Rain]:
+    def aligned(cls, path: PathLike, rain: Rain) -> tuple[Self, Rain]:
         """Cut rain to a file's period and turn it the file's way, refusing other cells or steps."""
         file = existing_file(path, "forcing")
         with naming_file(file), _open(file) as forcing:
@@ -96,7 +96,7 @@ def _direction(ours: xr.DataArray, theirs: xr.DataArray) -> slice:
     a, b = ours.values, theirs.values
     tolerance = CELL_TOLERANCE * abs(a[1] - a[0]) if a.size > 1 else 1e-6 * abs(a[0])
     tolerance += 2 * np.spacing(np.abs(b).max())  # Its axes may be in single precision.
-    for order in (running(True), running(False)):
+    for order in (axis_order(True), axis_order(False)):
         if a.size == b.size and np.abs(a[order] - b).max() <= tolerance:
             return order
     raise InputError(

@@ -19,22 +19,22 @@ def as_words(names: Sequence[str]) -> list[str]:
         for name in names
     )
     words = (re.sub(r"[^A-Za-z0-9_.-]+", "_", name).strip("_.-") for name in unaccented)
-    return _apart(names, [word[:_LONGEST_WORD] or "site" for word in words], ())
+    return _made_unique(names, [word[:_LONGEST_WORD] or "site" for word in words], ())
 
 
 def as_headings(names: Sequence[str], taken: Iterable[str] = ()) -> list[str]:
     """Make each name a column's heading, unlike the others and those already `taken`."""
-    return _apart(names, [as_text(name) for name in names], taken)
+    return _made_unique(names, [as_text(name) for name in names], taken)
 
 
-def _apart(names: Sequence[str], wishes: Sequence[str], taken: Iterable[str]) -> list[str]:
+def _made_unique(names: Sequence[str], preferred: Sequence[str], taken: Iterable[str]) -> list[str]:
     used = {name.casefold() for name in taken}
-    chosen = list(wishes)
+    chosen = list(preferred)
     # Names that were safe already choose first, so that no other site can take one over.
-    for index in sorted(range(len(names)), key=lambda i: names[i] != wishes[i]):
+    for index in sorted(range(len(names)), key=lambda i: names[i] != preferred[i]):
         numbers = count(2)
         while chosen[index].casefold() in used:
-            chosen[index] = f"{wishes[index]}_{next(numbers)}"
+            chosen[index] = f"{preferred[index]}_{next(numbers)}"
         used.add(chosen[index].casefold())
     if changes := [f"{a!r} as {b}" for a, b in zip(names, chosen, strict=True) if a != b]:
         note(f"To be read safely, some names are written differently: {listing(changes)}.")

@@ -11,7 +11,7 @@ import numpy as np
 from rainband.core.cube import PRECIPITATION_ATTRIBUTES, TIME_ATTRIBUTES
 from rainband.core.durations import DAY, HOUR, MINUTE
 from rainband.core.version import VERSION
-from rainband.output.export.export_format import spaced
+from rainband.output.export.export_format import format_time
 from rainband.output.export.grid import NO_DATA, is_geographic
 from rainband.output.export.rain import Rain
 
@@ -97,7 +97,7 @@ class Forcing:
             "standard_name": "time",
             "long_name": f"{'end' if self.stamps_end else 'start'} of the step",
             "axis": "T",
-            "units": f"{unit} since {spaced(midnight)}",
+            "units": f"{unit} since {format_time(midnight)}",
             "calendar": "proleptic_gregorian",
             "units_metadata": TIME_ATTRIBUTES["units_metadata"],
         }

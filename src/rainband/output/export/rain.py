@@ -80,15 +80,21 @@ class Rain:
         """Tell when each of a run of steps begins."""
         return self.start + np.arange(steps.start, steps.stop) * np.timedelta64(self.step, "s")
 
-    def blocks(self) -> Iterator[tuple[slice, Floats]]:
-        """Give runs of steps in order, each with its depths, time first."""
-        depths = self.cube["precipitation"].variable
+    def has(self, name: str) -> bool:
+        """Tell whether the cube holds a variable at the places and times of the rain."""
+        return name in self.cube and set(self.cube[name].dims) == {"time", *self.axes}
+
+    def blocks(self, name: str = "precipitation") -> Iterator[tuple[slice, Floats]]:
+        """Give runs of steps in order, each with the values of a variable, time first."""
+        if not self.has(name):
+            raise InputError(f"The dataset has no {name} at the places and times of its rain.")
+        variable = self.cube[name].variable
         length = max(BLOCK_VALUES // self.active.size, 1)
         # Read whole chunks if memory allows, so that none is unpacked for each of its blocks.
-        chunk = depths.encoding.get("preferred_chunks", {}).get("time", 1)
+        chunk = variable.encoding.get("preferred_chunks", {}).get("time", 1)
         span = min(math.ceil(length / chunk) * chunk, _MOST_BLOCKS_READ * length)
         for first in range(0, self.steps, span):
-            part = depths.isel(time=slice(first, first + span)).compute()
+            part = variable.isel(time=slice(first, first + span)).compute()
             values = part.transpose("time", *self.axes).values
             for offset in range(0, len(values), length):
                 block = values[offset : offset + length]
@@ -110,7 +116,7 @@ def realizations_of(cube: xr.Dataset) -> list[Rain]:
     step = to_step(gaps[0])
     if "site" not in cube["precipitation"].dims:
         x, y = cube["x"].values, cube["y"].values
-        cube = cube.isel(x=running(x[0] <= x[-1]), y=running(y[0] >= y[-1]))
+        cube = cube.isel(x=axis_order(x[0] <= x[-1]), y=axis_order(y[0] >= y[-1]))
     if "realization" not in cube["precipitation"].dims:
         return [Rain(cube, times[0], step)]
     return [
@@ -119,7 +125,7 @@ def realizations_of(cube: xr.Dataset) -> list[Rain]:
     ]
 
 
-def running(forwards: bool) -> slice:
+def axis_order(forwards: bool) -> slice:
     """Give the slice that keeps an axis as it is, or turns it round."""
     return slice(None, None, 1 if forwards else -1)
 

@@ -7,7 +7,7 @@ import pandas as pd
 from rainband.core.durations import format_duration
 from rainband.output.export.export_format import ExportFormat
 from rainband.output.export.names import as_headings
-from rainband.output.export.survey import Survey
+from rainband.output.export.summary import DepthSummary
 from rainband.output.export.text import write_columns
 from rainband.output.table_file import as_text
 
@@ -26,7 +26,7 @@ class Csv(ExportFormat):
     def files(self) -> list[Path]:
         return [self.path, self.beside("_sites.csv")]
 
-    def check_depths(self, found: Survey) -> None:
+    def check_depths(self, summary: DepthSummary) -> None:
         """Allow missing rain, which an empty cell can hold."""
 
     def write(self, drafts: list[Path]) -> None:
@@ -45,3 +45,6 @@ class Csv(ExportFormat):
             f"Each row of {self.path.name} holds the mm that fell in the "
             f"{format_duration(self.rain.step)} after its time. An empty cell is missing, not dry."
         ]
+
+
+FORMAT = Csv

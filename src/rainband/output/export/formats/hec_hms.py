@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from rainband.core.durations import format_duration
-from rainband.output.export.export_format import ExportFormat, spaced
+from rainband.output.export.export_format import ExportFormat, format_time
 from rainband.output.export.netcdf import Forcing
 
 
@@ -26,7 +26,10 @@ class HecHms(ExportFormat):
             "  Target projection and cell size: those of the basin's discretization",
             "Add that as a precipitation gridset, and choose Gridded Precipitation in the",
             "meteorologic model. In the control specifications:",
-            f"  Start: {spaced(self.rain.start)}",
-            f"  End: {spaced(self.rain.end)}",
+            f"  Start: {format_time(self.rain.start)}",
+            f"  End: {format_time(self.rain.end)}",
             f"  Time interval: {format_duration(self.rain.step)}, or less",
         ]
+
+
+FORMAT = HecHms

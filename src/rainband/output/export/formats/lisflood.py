@@ -6,7 +6,7 @@ from xml.sax.saxutils import quoteattr
 import numpy as np
 
 from rainband.core.notes import note
-from rainband.output.export.export_format import ExportFormat, date_of, spaced
+from rainband.output.export.export_format import ExportFormat, date_of, format_time
 from rainband.output.export.grid import square_cell
 from rainband.output.export.netcdf import Forcing
 
@@ -44,4 +44,7 @@ class Lisflood(ExportFormat):
 
 def _day_first(time: np.datetime64) -> str:
     year, month, day = date_of(time)
-    return f"{day:02}/{month:02}/{year:04} {spaced(time)[-8:-3]}"
+    return f"{day:02}/{month:02}/{year:04} {format_time(time)[-8:-3]}"
+
+
+FORMAT = Lisflood

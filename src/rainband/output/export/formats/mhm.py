@@ -9,7 +9,7 @@ from rainband.core.errors import InputError
 from rainband.output.export.export_format import ExportFormat, date_of
 from rainband.output.export.grid import esri_header, square_cell
 from rainband.output.export.netcdf import Forcing
-from rainband.output.export.survey import Survey
+from rainband.output.export.summary import DepthSummary
 from rainband.output.export.text import write_lines
 
 _HEAVIEST_MM = 2000
@@ -41,12 +41,12 @@ class Mhm(ExportFormat):
         self.check_whole_days()
         square_cell(self.rain, self.model)
 
-    def check_depths(self, found: Survey) -> None:
-        super().check_depths(found)
-        if found.heaviest > _HEAVIEST_MM:
+    def check_depths(self, summary: DepthSummary) -> None:
+        super().check_depths(summary)
+        if summary.heaviest > _HEAVIEST_MM:
             raise InputError(
                 f"mHM takes up to {_HEAVIEST_MM} mm in a step, but this rain reaches "
-                f"{found.heaviest:g} mm. Check the model that made it."
+                f"{summary.heaviest:g} mm. Check the model that made it."
             )
 
     def write(self, drafts: list[Path]) -> None:
@@ -68,3 +68,6 @@ class Mhm(ExportFormat):
                 for part, number in zip("ymd", date_of(day), strict=True)
             ),
         ]
+
+
+FORMAT = Mhm

@@ -10,7 +10,7 @@ import numpy as np
 from rainband.core.durations import DAY, HOUR, MINUTE
 from rainband.core.errors import InputError
 from rainband.core.notes import note
-from rainband.output.export.export_format import ExportFormat, spaced
+from rainband.output.export.export_format import ExportFormat, format_time
 from rainband.output.export.names import as_words
 from rainband.output.export.netcdf import Forcing, grid_axes
 from rainband.output.export.text import write_lines
@@ -53,7 +53,7 @@ class Raven(ExportFormat):
         step = "1.0" if self.rain.step == DAY else f"{hours:02}:{seconds // MINUTE:02}:00"
         lines = [
             "# In the .rvi file:",
-            f":StartDate {spaced(self.rain.start)}",
+            f":StartDate {format_time(self.rain.start)}",
             f":Duration {self.rain.steps * self.rain.step / DAY:.12g}",
             f":TimeStep {step}",
             f"# In the .rvt file, with {self.path.name} and {self.files[1].name} beside it:",
@@ -136,3 +136,6 @@ def _add_station_ids(path: Path, ids: list[str]) -> None:
     with netCDF4.Dataset(path, "a") as file:
         file.createDimension("char_leng_id", letters.shape[1])
         file.createVariable("station_id", "S1", ("stations", "char_leng_id"))[:] = letters
+
+
+FORMAT = Raven

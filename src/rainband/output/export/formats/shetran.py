@@ -73,3 +73,6 @@ class Shetran(ExportFormat):
             *(f"<!-- {line} -->" for line in advice),
             *(f"<{tag}>{escape(value)}</{tag}>" for tag, value in settings.items()),
         ]
+
+
+FORMAT = Shetran

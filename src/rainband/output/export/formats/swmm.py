@@ -63,3 +63,6 @@ def _date(day: np.datetime64) -> str:
 def _clock(span: np.timedelta64) -> str:
     hours, seconds = divmod(int(span / np.timedelta64(1, "s")), HOUR)
     return f"{hours}:{seconds // MINUTE:02}"
+
+
+FORMAT = Swmm

@@ -4,10 +4,11 @@ import json
 from dataclasses import dataclass
 from pathlib import Path
 
+from rainband.core.files import PathLike
 from rainband.output.export.export_format import ExportFormat
 from rainband.output.export.merging import Merger
 from rainband.output.export.netcdf import Forcing
-from rainband.output.export.survey import Survey
+from rainband.output.export.summary import DepthSummary
 
 _FORCING = Forcing("precip", stamps_end=True)
 
@@ -26,6 +27,10 @@ class Wflow(ExportFormat):
     def instructions(self) -> list[str]:
         advice = "# wflow wants temperature and evaporation in this file too: see --merge."
         return [*self._settings("proleptic_gregorian"), advice]
+
+    def merged_into(self, forcing: PathLike) -> ExportFormat:
+        merger, shared = Merger.aligned(forcing, self.rain)
+        return MergedWflow(shared, self.path, merger)
 
     def _settings(self, calendar: str) -> list[str]:
         return [
@@ -50,11 +55,14 @@ class MergedWflow(Wflow):
 
     merger: Merger
 
-    def size(self, found: Survey) -> float:
-        return super().size(found) + self.merger.size()
+    def size(self, summary: DepthSummary) -> float:
+        return super().size(summary) + self.merger.size()
 
     def write(self, drafts: list[Path]) -> None:
         self.merger.write(_FORCING, self.rain, drafts[0])
 
     def instructions(self) -> list[str]:
         return self._settings(self.merger.calendar)
+
+
+FORMAT = Wflow

@@ -1,4 +1,4 @@
-"""A first reading of the rain, to find what a target cannot hold before anything is written."""
+"""A first reading of the rain, to find what a model cannot hold before anything is written."""
 
 from dataclasses import dataclass
 
@@ -11,7 +11,7 @@ from rainband.output.export.rain import Rain
 
 
 @dataclass(frozen=True)
-class Survey:
+class DepthSummary:
     """What the active places of one realization hold.
 
     Attributes
@@ -20,21 +20,21 @@ class Survey:
         How many depths are above zero.
     heaviest
         The greatest depth, in mm.
-    broken_steps, broken_places
+    missing_steps, missing_places
         Which steps, and which active places, have a depth missing.
     """
 
     wet: int
     heaviest: float
-    broken_steps: Flags
-    broken_places: Flags
+    missing_steps: Flags
+    missing_places: Flags
 
 
-def survey(rain: Rain) -> Survey:
+def summarise(rain: Rain) -> DepthSummary:
     """Read all the rain once, refusing depths that cannot be."""
     wet, heaviest = 0, 0.0
-    broken_steps = np.zeros(rain.steps, dtype=bool)
-    broken_places = np.zeros(rain.active.sum(), dtype=bool)
+    missing_steps = np.zeros(rain.steps, dtype=bool)
+    missing_places = np.zeros(rain.active.sum(), dtype=bool)
     for steps, block in rain.blocks():
         depths = block[:, rain.active]
         if (impossible := (depths < 0) | np.isinf(depths)).any():
@@ -44,29 +44,29 @@ def survey(rain: Rain) -> Survey:
                 f"{rain.time_at(steps.start + int(step))}. Depths must be finite and not negative."
             )
         missing = np.isnan(depths)
-        broken_steps[steps] = missing.any(axis=1)
-        broken_places |= missing.any(axis=0)
+        missing_steps[steps] = missing.any(axis=1)
+        missing_places |= missing.any(axis=0)
         wet += int(np.count_nonzero(depths > 0))
         heaviest = float(np.fmax.reduce(depths, axis=None, initial=heaviest))
-    return Survey(wet, heaviest, broken_steps, broken_places)
+    return DepthSummary(wet, heaviest, missing_steps, missing_places)
 
 
-def refuse_missing(rain: Rain, found: Survey, model: str) -> None:
+def refuse_missing(rain: Rain, summary: DepthSummary, model: str) -> None:
     """Raise an error if any rain is missing, naming the longest period that has it all."""
-    broken = np.flatnonzero(found.broken_steps)
-    if not broken.size:
+    gaps = np.flatnonzero(summary.missing_steps)
+    if not gaps.size:
         return
-    edges = np.concatenate([[-1], broken, [rain.steps]])
+    edges = np.concatenate([[-1], gaps, [rain.steps]])
     longest = np.diff(edges).argmax()
-    # Periods go by the day on which a step starts, so keep clear of both broken steps' days.
+    # Periods go by the day on which a step starts, so keep clear of the days of both gaps.
     first = rain.time_at(int(edges[longest])).astype("datetime64[D]") + 1
     last = rain.time_at(int(edges[longest + 1])).astype("datetime64[D]") - 1
     advice = "Fill the gaps, or leave those places out"
     if (last - first + 1).astype(int) * DAY >= 2 * rain.step:
         advice += f", or export the longest whole period, {first}/{last}"
     raise InputError(
-        f"Rain is missing in {counted(broken.size, 'step')}, first at "
-        f"{rain.time_at(int(broken[0]))}, at {listing(_places(rain)[found.broken_places], 5)}. "
+        f"Rain is missing in {counted(gaps.size, 'step')}, first at "
+        f"{rain.time_at(int(gaps[0]))}, at {listing(_places(rain)[summary.missing_places], 5)}. "
         f"{model} cannot hold a gap, and a gap is not a dry spell. {advice}."
     )
 
