@@ -5,7 +5,7 @@ import pandas as pd
 from scipy.stats import t as student
 
 from rainband.core.arrays import Floats
-from rainband.models.parts.component import Parameter
+from rainband.models.parts.parameter import Parameter
 from rainband.models.rainfall_model import RainfallModel
 
 LEVEL = 0.9

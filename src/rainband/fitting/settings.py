@@ -10,9 +10,10 @@ from rainband.core.seasons import to_seasons
 from rainband.fitting.objectives.moments import Weighting
 from rainband.fitting.objectives.targets import Target
 from rainband.fitting.presets import AS_PUBLISHED, PRESETS, best_for_one_gauge
-from rainband.models.parts.component import Component, PerSite
+from rainband.models.parts.component import Component
 from rainband.models.parts.intensities import Intensity
 from rainband.models.parts.motion import Motion
+from rainband.models.parts.parameter import PerSite
 from rainband.models.parts.storm_type import StormType
 from rainband.models.single_site.single_site import SingleSite
 from rainband.network.places import Domain

@@ -11,29 +11,29 @@ from rainband.models.multi_site.footprints.nested_bands import NestedBands
 from rainband.models.multi_site.footprints.stationary_bands import StationaryBands
 from rainband.models.multi_site.footprints.storm_bands import StormBands
 from rainband.models.multi_site.neyman_scott import NeymanScott
-from rainband.models.parts.component import Parameter
+from rainband.models.parts.directions import Cardioid, FixedDirection, VonMises
 from rainband.models.parts.intensities import Exponential, Gamma, GeneralisedPareto, Weibull
-from rainband.models.parts.motion import Cardioid, Displacements, FixedDirection, NoMotion, VonMises
+from rainband.models.parts.motion import Displacements, NoMotion
+from rainband.models.parts.parameter import Parameter
 from rainband.models.parts.slow_factor import SlowFactor
 from rainband.models.rainfall_model import RainfallModel
 from rainband.models.season_model import SeasonModel
-from rainband.models.single_site.arrivals import PoissonArrivals
-from rainband.models.single_site.bartlett_lewis import BartlettLewisArrivals
-from rainband.models.single_site.cell_process import CellProcess
-from rainband.models.single_site.cells import (
-    DecayingCells,
-    FallingCells,
-    ParetoCells,
-    PeakedCells,
-    RectangularCells,
-)
-from rainband.models.single_site.doubly_stochastic import DoublyStochasticArrivals
-from rainband.models.single_site.jitter import CellJitter, TotalJitter
-from rainband.models.single_site.neyman_scott import (
+from rainband.models.single_site.arrivals.bartlett_lewis import BartlettLewisArrivals
+from rainband.models.single_site.arrivals.doubly_stochastic import DoublyStochasticArrivals
+from rainband.models.single_site.arrivals.neyman_scott import (
     GeometricNeymanScottArrivals,
     NeymanScottArrivals,
     ShiftedNeymanScottArrivals,
 )
+from rainband.models.single_site.arrivals.poisson import PoissonArrivals
+from rainband.models.single_site.cell_process import CellProcess
+from rainband.models.single_site.cells import (
+    DecayingCells,
+    ParetoCells,
+    RectangularCells,
+)
+from rainband.models.single_site.dependent_cells import FallingCells, PeakedCells
+from rainband.models.single_site.jitter import CellJitter, TotalJitter
 from rainband.models.single_site.published import published_names
 from rainband.models.single_site.pulses import BartlettLewisPulses, CommonDepthPulses
 from rainband.models.single_site.random_bartlett_lewis import (

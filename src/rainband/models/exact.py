@@ -91,6 +91,9 @@ def exact_statistics(
 ) -> Statistics:
     """Work out a model's statistics on the axes of an observed table, to within 0.5%.
 
+    They come from the model's formulae, with no simulation. The docstring of each storm type in
+    `rainband.models` gives its source.
+
     Parameters
     ----------
     model
@@ -108,6 +111,16 @@ def exact_statistics(
     -------
     Statistics
         With NaN for any statistic that the model has no formula for.
+
+    Examples
+    --------
+    >>> import rainband as rb
+    >>> model = rb.load_model("model.json")
+    >>> records = rb.read_records("demo/rain.csv", model.network)
+    >>> observed = rb.estimate_statistics(records, seasons=model.calendar)
+    >>> exact = rb.exact_statistics(model, observed, joint_dry_over=["1h"])
+    >>> exact["variance"].shape == observed["variance"].shape
+    True
     """
     if like.seasons != model.calendar:
         raise InputError(

@@ -28,9 +28,12 @@ from rainband.network.plane import Extent
 
 @dataclass(frozen=True, repr=False)
 class RainfallModel:
-    """Everything that a simulation needs.
+    """A whole model, with everything that a simulation needs.
 
-    Attributes
+    `fit` makes one, and `load_model` opens one. It cannot be changed, but `dataclasses.replace`
+    gives a changed copy.
+
+    Parameters
     ----------
     network
         The gauges, and the plane that storms move on.
@@ -51,6 +54,13 @@ class RainfallModel:
         How parameters that are given by gauge are kriged to other places.
     origin
         What it was fitted to.
+
+    Examples
+    --------
+    >>> import rainband as rb
+    >>> model = rb.load_model("denver")
+    >>> list(model.seasons), model.single_site
+    (['year'], True)
     """
 
     network: Network
@@ -171,7 +181,20 @@ class RainfallModel:
         return describe_storms(self.seasons, self.network.places)
 
     def to_frame(self) -> pd.DataFrame:
-        """Tabulate the parameters by season. Those given by gauge show their median."""
+        """Tabulate the parameters. Those given by gauge show their median.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each storm type and parameter, with a column for each season, and then the
+            `units` and the `meaning`.
+
+        Examples
+        --------
+        >>> import rainband as rb
+        >>> rb.load_model("denver").to_frame().columns.tolist()
+        ['year', 'units', 'meaning']
+        """
         rows: dict[tuple[int | str, str], dict[str, object]] = {}
         for name, season in self.seasons.items():
             for number, part in season.parts().items():
@@ -183,9 +206,23 @@ class RainfallModel:
         return pd.DataFrame(list(rows.values()), index, [*self.seasons, "units", "meaning"])
 
     def at(self, gauge: str | None = None, season: str | None = None) -> PointRain:
-        """Give the exact properties of the rain at a gauge: moments, spells, spectra and more.
+        """Give the exact properties of the rain at a gauge.
 
-        The gauge's id and the season's name may each be left out if there is only one.
+        Parameters
+        ----------
+        gauge, season
+            The gauge's id and the season's name. Each may be left out if there is only one.
+
+        Returns
+        -------
+        PointRain
+            Its methods give moments, dry probabilities, spells and spectra.
+
+        Examples
+        --------
+        >>> import rainband as rb
+        >>> round(rb.load_model("kelburn").at(season="Jan").autocorrelation("1h"), 2)
+        0.62
         """
         if gauge is None and len(self.network) > 1:
             raise ModelError(f"Name a gauge: {listing(self.network.ids)}.")
@@ -195,7 +232,7 @@ class RainfallModel:
     def covariance(
         self, first: str, second: str, duration: Duration, lag: int = 0, season: str | None = None
     ) -> float:
-        """Give the exact covariance, in mm², of two gauges' totals.
+        """Give the exact covariance of two gauges' totals.
 
         Parameters
         ----------
@@ -207,6 +244,19 @@ class RainfallModel:
             The number of such intervals by which the second is later. It may be negative.
         season
             The season's name, which may be left out if there is only one.
+
+        Returns
+        -------
+        float
+            The covariance, in mm².
+
+        Examples
+        --------
+        >>> import rainband as rb
+        >>> model = rb.load_model("denver")
+        >>> gauge = model.network.ids[0]
+        >>> round(model.covariance(gauge, gauge, "1h", lag=1), 2)
+        0.21
         """
         pair, window = self._pair(first, second), Windows.of(to_seconds(duration) / HOUR, lag)
         return float(self._season(season).covariance(pair, window).item())
@@ -214,7 +264,26 @@ class RainfallModel:
     def joint_dry_probability(
         self, first: str, second: str, duration: Duration, lag: int = 0, season: str | None = None
     ) -> float:
-        """Give the chance that two totals are both exactly zero. Arguments are as `covariance`."""
+        """Give the chance that two gauges' totals are both exactly zero.
+
+        Parameters
+        ----------
+        first, second, duration, lag, season
+            As in `covariance`.
+
+        Returns
+        -------
+        float
+            The chance. For Bartlett-Lewis storms on a network it is simulated, and a note says so.
+
+        Examples
+        --------
+        >>> import rainband as rb
+        >>> model = rb.load_model("denver")
+        >>> gauge = model.network.ids[0]
+        >>> round(model.joint_dry_probability(gauge, gauge, "1h", lag=1), 2)
+        0.93
+        """
         pair, window = self._pair(first, second), Windows.of(to_seconds(duration) / HOUR, lag)
         self.label_simulated_dryness()
         return float(self._season(season).joint_dry_probability(pair, window).item())

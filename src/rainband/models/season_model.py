@@ -20,9 +20,27 @@ from rainband.network.places import Pairs, Places
 
 
 class SeasonModel(Schema):
-    """The storms of some months. With no storm types, the season is dry.
+    """The storms of some months, as independent storm types whose rain adds.
 
-    Its statistics hold away from the season's ends, and come by place or pair and then window.
+    So their means, covariances and third central moments add, and their dry probabilities
+    multiply. The statistics hold away from the season's ends, and come by place or pair and then
+    by window.
+
+    Parameters
+    ----------
+    months
+        The season's months, from 1 for January to 12.
+    storm_types
+        Its storm types, such as `NeymanScott`. With none, the season is dry.
+    slow_factor
+        A `SlowFactor` on all their storm rates, if there is one.
+
+    Examples
+    --------
+    >>> import rainband as rb
+    >>> storms = rb.models.from_symbols("poisson", {"lambda": 0.03, "eta": 2, "mu_X": 3.3})
+    >>> rb.models.SeasonModel(months=(6, 7, 8), storm_types=(storms,)).months
+    (6, 7, 8)
     """
 
     error_type = ModelError

@@ -76,7 +76,7 @@ def test_the_idle_storms_of_1987():
     for kappa, row in zip(table["kappa"], table["printed"], strict=True):
         for phi, printed in zip(table["phi"], row, strict=True):
             storms = BartlettLewisArrivals(storm_rate=1, cell_rate=kappa, storm_end_rate=phi)
-            idle = -np.diff(storms.lingering(1, np.array([0, 1]))).item() * (kappa + phi) / kappa
+            idle = -np.diff(storms.carry_over(1, np.array([0, 1]))).item() * (kappa + phi) / kappa
             assert phi * idle == pytest.approx(printed, abs=table["tolerance"])
 
 

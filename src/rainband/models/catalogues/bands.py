@@ -15,7 +15,29 @@ from rainband.network.places import Patch, Places
 
 @dataclass(frozen=True)
 class Bands:
-    """Cells as strips: each one's direction, and its axis and half-width in km across the track."""
+    """Cells that are endless strips along their tracks, as a footprint's `draw` may give them.
+
+    A cell covers the point x km east and y km north of the origin if
+
+        |y cos(direction) - x sin(direction) - axis| < half_width
+
+    Parameters
+    ----------
+    direction
+        Each cell's direction of travel, in radians anticlockwise from east.
+    axis
+        The km by which its middle line passes to the left of the origin.
+    half_width
+        The km from that line to either edge.
+
+    Examples
+    --------
+    >>> import rainband as rb
+    >>> import numpy as np
+    >>> bands = rb.models.Bands(np.zeros(1), axis=np.array([5.0]), half_width=np.array([2.0]))
+    >>> bands.edges(np.array([0]))
+    (array([3.]), array([7.]))
+    """
 
     direction: Floats
     axis: Floats

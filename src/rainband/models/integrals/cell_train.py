@@ -40,9 +40,9 @@ class CellTrain:
         self._alive = -np.diff(np.exp(-age / self._life)) * self._life / np.diff(age)
 
     def wet_hours(self, wetting: Callable[[Floats], Floats]) -> Floats:
-        """Integrate a storm's chance of wetting a gauge, given a cell's by its hours of cover."""
+        """Integrate a storm's chance of wetting a gauge, given a cell's by its hours of rain."""
         cell = self._mean_of(wetting)
-        later = self._relax(self._cell_rate * cell, self._ending + self._cell_rate * cell)
+        later = self._solve_ode(self._cell_rate * cell, self._ending + self._cell_rate * cell)
         return np.asarray(np.vecdot(cell + (1 - cell) * later, self._widths))
 
     def third_moment(self, intensity_moments: Sequence[float]) -> Floats:
@@ -51,10 +51,10 @@ class CellTrain:
         c1, c2, c3 = (
             moment * power for moment, power in zip(intensity_moments, powers, strict=True)
         )
-        later1 = self._relax(self._cell_rate * c1, self._ending)
-        later2 = self._relax(self._cell_rate * (c2 + 2 * c1 * later1), self._ending)
+        later1 = self._solve_ode(self._cell_rate * c1, self._ending)
+        later2 = self._solve_ode(self._cell_rate * (c2 + 2 * c1 * later1), self._ending)
         with_a_cell = c3 + 3 * c2 * later1 + 3 * c1 * later2
-        later3 = self._relax(self._cell_rate * with_a_cell, self._ending)
+        later3 = self._solve_ode(self._cell_rate * with_a_cell, self._ending)
         return np.asarray(np.vecdot(with_a_cell + later3, self._widths))
 
     def _mean_of(self, function: Callable[[Floats], Floats]) -> Floats:
@@ -66,14 +66,14 @@ class CellTrain:
         at_ends = values[..., :1] + np.cumsum(gains, axis=-1)
         return np.concatenate([at_ends - gains / 2, at_ends[..., -1:] * self._alive], axis=-1)
 
-    def _relax(self, source: Floats, decay: Floats) -> Floats:
+    def _solve_ode(self, source: Floats, decay: Floats) -> Floats:
         arrays = np.broadcast_arrays(source, decay, self._widths)
         rows = (array.reshape(-1, source.shape[-1]).copy() for array in arrays)
-        return _relax(*rows).reshape(source.shape)
+        return _solve_ode(*rows).reshape(source.shape)
 
 
 @compiled
-def _relax(source: Floats, decay: Floats, widths: Floats) -> Floats:
+def _solve_ode(source: Floats, decay: Floats, widths: Floats) -> Floats:
     """Solve y' = source - decay y from y = 0 along each row, giving y's mean over each step."""
     means = np.empty_like(source)
     for row in range(source.shape[0]):

@@ -84,16 +84,16 @@ def gauss_gamma(shape: float, count: int) -> tuple[Floats, Floats]:
     return nodes / shape, vectors[0] ** 2
 
 
-def on_few_levels(chances: Floats, weights: Floats) -> tuple[Floats, Floats]:
-    """Move each row's weighted chances onto a short ladder of levels, keeping their mean."""
+def binned_chances(chances: Floats, weights: Floats) -> tuple[Floats, Floats]:
+    """Move each row's weighted chances into a few bins, keeping their mean."""
     if chances.shape[1] <= len(_LEVELS):
         return chances, weights
     levels = np.maximum(chances.max(axis=1, keepdims=True), 1e-300) * _LEVELS
-    rung = np.interp(chances / levels[:, -1:], _LEVELS, np.arange(len(_LEVELS)))
-    below = np.minimum(rung.astype(np.intp), len(_LEVELS) - 2)
+    position = np.interp(chances / levels[:, -1:], _LEVELS, np.arange(len(_LEVELS)))
+    below = np.minimum(position.astype(np.intp), len(_LEVELS) - 2)
     rows, mass = np.arange(len(chances))[:, None], np.zeros_like(levels)
-    np.add.at(mass, (rows, below), weights * chances * (below + 1 - rung))
-    np.add.at(mass, (rows, below + 1), weights * chances * (rung - below))
+    np.add.at(mass, (rows, below), weights * chances * (below + 1 - position))
+    np.add.at(mass, (rows, below + 1), weights * chances * (position - below))
     return levels, mass / levels
 
 

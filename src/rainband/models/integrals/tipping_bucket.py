@@ -1,6 +1,6 @@
 """The chance that a tipping bucket records nothing, from the Laplace transform of the rain.
 
-A bucket that is evenly likely to start at any level stays silent under y tips of rain with
+A bucket that is evenly likely to start at any level does not tip under y bucketfuls of rain with
 chance max(1 - y, 0). That ramp is close to a short sum of exponentials in y, and the mean of
 each of those is a value of the transform.
 """
@@ -22,7 +22,7 @@ def no_tip_rule(resolution: float) -> tuple[tuple[float, ...], Floats]:
     # Light rain is spread about evenly in its logarithm, so errors should cancel on that scale.
     tips = np.geomspace(1e-3, 30, 400)
     decays = np.exp(-np.outer(tips, _RATES_PER_TIP))
-    # The last weight is whatever makes them sum to 1, so that no rain is surely silent.
+    # The last weight is whatever makes them sum to 1, so that without rain there is surely no tip.
     last = decays[:, -1]
     weights = np.linalg.lstsq(decays[:, :-1] - last[:, None], np.maximum(1 - tips, 0) - last)[0]
     return tuple((_RATES_PER_TIP / resolution).tolist()), np.append(weights, 1 - weights.sum())

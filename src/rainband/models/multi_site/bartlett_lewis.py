@@ -1,4 +1,4 @@
-"""Bartlett-Lewis storms at several sites (section 4.10.2 of the thesis)."""
+"""Bartlett-Lewis storms at several sites."""
 
 from dataclasses import dataclass
 from typing import Annotated
@@ -11,12 +11,13 @@ from rainband.models.catalogues.coverage import Coverage
 from rainband.models.catalogues.periods import Periods
 from rainband.models.integrals.cell_train import CellTrain
 from rainband.models.integrals.quadrature import Precision
-from rainband.models.multi_site.covariance import own_rain, shared_rain
+from rainband.models.multi_site.covariance import autocovariance_terms, cross_covariance_terms
 from rainband.models.multi_site.footprints.storm_bands import StormBands
 from rainband.models.multi_site.footprints.whole_storms import AsTheirStorms, StormFootprint
 from rainband.models.multi_site.moving_storms import MovingStorms
 from rainband.models.multi_site.wet_together import sample_wet_hours
-from rainband.models.parts.component import Component, Parameter, PerSite, cached
+from rainband.models.parts.component import Component, cached
+from rainband.models.parts.parameter import Parameter, PerSite
 from rainband.models.parts.storm_type import Windows
 from rainband.network.places import Domain, Pairs, Places
 
@@ -24,10 +25,44 @@ _STORMS_PER_SQUARED_NODE = 4
 
 
 class BartlettLewis(MovingStorms):
-    """Storms with a cell at their birth, then more at a steady rate until they end.
+    """Moving storms with a cell at their birth, then more at a steady rate until they end.
+
+    The model is that of Kakou (1997, section 4.10.2). If a storm hits a gauge with chance p, the
+    mean rain there in mm/h is
+
+        storm_rate * p * (1 + cell_rate/storm_end_rate)
+            * cell_duration * intensity_mean * intensity_scale
 
     A storm ends at each gauge independently, so the model has no rain between gauges. Its joint
     dry probabilities have no formula, and come from a seeded simulation.
+
+    Parameters
+    ----------
+    intensity
+        The law of a cell's intensity, such as `Gamma`.
+    strength
+        The law of each storm's factor on its intensities: by default, a beta law on 0 to 2.
+    fresh_intensities
+        Whether a cell draws a new intensity at each gauge. It then gives no rain between them.
+    motion
+        How storms travel, such as `VonMises`.
+    footprint
+        Which sites a whole storm hits, such as `StormBands`.
+
+    Examples
+    --------
+    >>> import rainband as rb
+    >>> storms = rb.models.BartlettLewis(
+    ...     storm_rate=0.02,
+    ...     cell_rate=1,
+    ...     storm_end_rate=0.2,
+    ...     cell_duration=0.5,
+    ...     intensity=rb.models.Exponential(intensity_mean=2),
+    ...     motion=rb.models.NoMotion(),
+    ...     footprint=rb.models.StormBands(radius=30, storm_width=50),
+    ... )
+    >>> storms.spatial
+    False
     """
 
     kind = "bartlett_lewis"
@@ -72,6 +107,11 @@ class BartlettLewis(MovingStorms):
 
     @cached
     def mean_rate(self, places: Places, precision: Precision) -> Floats:
+        """Give lambda_i (1 + beta/gamma) s E[X] l, in mm/h.
+
+        Here lambda_i is the rate of storms that hit the site, beta the cell rate, gamma the
+        storm's end rate, s the intensity scale, X the intensity and l the cell duration.
+        """
         depth = places.values_of(self.cell_duration) * self.intensity.intensity_mean
         return np.asarray(
             self._cells_an_hour(places) * depth * places.values_of(self.intensity_scale)
@@ -79,7 +119,9 @@ class BartlettLewis(MovingStorms):
 
     @cached
     def autocovariance(self, places: Places, windows: Windows, precision: Precision) -> Floats:
-        same_cell, two_cells = own_rain(places, windows, self.cell_duration, self.storm_end_rate)
+        same_cell, two_cells = autocovariance_terms(
+            places, windows, self.cell_duration, self.storm_end_rate
+        )
         per_cell = self.intensity.moment(2) * same_cell
         per_cell += self.cell_rate * self.intensity.moment(1) ** 2 * two_cells
         factor = self._cells_an_hour(places) * places.values_of(self.intensity_scale) ** 2
@@ -87,7 +129,12 @@ class BartlettLewis(MovingStorms):
 
     @cached
     def covariance(self, pairs: Pairs, windows: Windows, precision: Precision) -> Floats:
-        same_cell, two_cells = shared_rain(
+        """Give lambda_ij (1 + beta/g) s_i s_j E[S^2] (E[X^2] I + beta E[X]^2 J).
+
+        Here g is gamma_i + gamma_j, or gamma_i for a site with itself. S is the storm's
+        strength, and I and J are the terms of `cross_covariance_terms`.
+        """
+        same_cell, two_cells = cross_covariance_terms(
             pairs, windows, self.motion, self.cell_duration, self.storm_end_rate, precision
         )
         per_cell = self.intensity_product(pairs)[:, None, None] * same_cell
@@ -101,6 +148,7 @@ class BartlettLewis(MovingStorms):
 
     @cached
     def third_moment(self, places: Places, windows: Windows, precision: Precision) -> Floats:
+        """Give lambda_i times the integral over births of E[D^3], for a storm's depth D."""
         moments = [self.intensity.moment(order) for order in (1, 2, 3)]
         factor = self._site_rate(places) * places.values_of(self.intensity_scale) ** 3
         factor *= self.strength_moment(3)
@@ -110,6 +158,7 @@ class BartlettLewis(MovingStorms):
     def log_laplace(
         self, places: Places, windows: Windows, rates: tuple[float, ...], precision: Precision
     ) -> Floats:
+        """Give -lambda_i times the integral over births of 1 - E[exp(-rate D)]."""
         scale = places.values_of(self.intensity_scale)[:, None, None]
         train = self._train(places, windows, precision)
 

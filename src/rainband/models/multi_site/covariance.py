@@ -1,8 +1,14 @@
 """How much two sites' totals share through one cell, and through two cells of one storm.
 
-In continuous time these are the functions I(u) and J(u) of docs/formulae.md, where u is the lag
-once the storm's travel is allowed for. Totals take a second difference of their double
-integrals. Those are counted here from infinity inwards, so that long lags do not cancel.
+Let u be the lag once the storm's travel is allowed for, l the cells' mean duration, e = 1/l, and
+g the rate at which a storm's making of cells decays. For u >= 0, in continuous time,
+
+    I(u) = l_j exp(-u/l_j) - m exp(-u/m),    m = max(l_j - l_i, 0)
+    J(u) = [exp(-g_j u)/(e_i + g_j) + (exp(-g_j u) - exp(-e_j u))/(e_j - g_j)
+            + exp(-e_j u)/(e_j + g_i)]/(e_i + e_j)
+
+and for u < 0 the sites swap (after Kakou, 1997, chapter 4). Totals take a second difference of
+their double integrals. Those run from infinity inwards, so that long lags do not cancel.
 """
 
 import math
@@ -12,31 +18,31 @@ import numpy as np
 from rainband.core.arrays import Floats
 from rainband.core.compiling import compiled
 from rainband.models.integrals.quadrature import Precision
-from rainband.models.parts.component import PerSite
 from rainband.models.parts.motion import Motion
+from rainband.models.parts.parameter import PerSite
 from rainband.models.parts.storm_type import Windows
 from rainband.network.places import Pairs, Places
 
 _TABLE = np.sinh(np.linspace(-3, 3, 41)) / np.sinh(3)
 
 
-def shared_rain(
+def cross_covariance_terms(
     pairs: Pairs,
     windows: Windows,
     motion: Motion,
     cell_duration: PerSite,
-    fading: PerSite,
+    decay_rate: PerSite,
     precision: Precision,
 ) -> Floats:
     """Give I and J for totals, averaged over speed: by term, pair, direction and window.
 
-    `fading` is the rate at which a storm's making of cells dies away.
+    `decay_rate` is the rate at which a storm's making of cells dies away.
     """
     lead = motion.lead(pairs)
-    sites = np.column_stack([*pairs.values_of(cell_duration), *pairs.values_of(fading)])
+    sites = np.column_stack([*pairs.values_of(cell_duration), *pairs.values_of(decay_rate)])
     rule = (*motion.slowness_rule(precision.speed), windows.hours, windows.lags)
     farthest = np.abs(lead).max()
-    alike = not isinstance(cell_duration, dict) and not isinstance(fading, dict)
+    alike = not isinstance(cell_duration, dict) and not isinstance(decay_rate, dict)
     if not (precision.tabulate and alike and lead.size > len(_TABLE) and farthest > 0):
         return _integrate(lead, sites, *rule)
     table = _integrate(farthest * _TABLE[None], sites[:1], *rule)[:, 0]
@@ -47,15 +53,17 @@ def shared_rain(
     return np.asarray(table.take(below, axis=1) + part * slope.take(below, axis=1))
 
 
-def own_rain(places: Places, windows: Windows, cell_duration: PerSite, fading: PerSite) -> Floats:
+def autocovariance_terms(
+    places: Places, windows: Windows, cell_duration: PerSite, decay_rate: PerSite
+) -> Floats:
     """Give I and J of sites with themselves, which motion leaves alone: by term, site and window.
 
     Sites that are alike share a single row.
     """
-    if isinstance(cell_duration, dict) or isinstance(fading, dict):
-        sites = np.column_stack([places.values_of(cell_duration), places.values_of(fading)])
+    if isinstance(cell_duration, dict) or isinstance(decay_rate, dict):
+        sites = np.column_stack([places.values_of(cell_duration), places.values_of(decay_rate)])
     else:
-        sites = np.array([[cell_duration, fading]], dtype=float)
+        sites = np.array([[cell_duration, decay_rate]], dtype=float)
     sites = sites.repeat(2, axis=1)
     still = np.zeros((len(sites), 1)), sites, np.zeros(1), np.ones(1)
     return _integrate(*still, windows.hours, windows.lags)[:, :, 0]
@@ -96,13 +104,14 @@ def _integrate(
 def _tails(u: float, li: float, lj: float, gi: float, gj: float) -> tuple[float, float]:
     """Integrate I and J twice, from u >= 0 to infinity."""
     ei, ej = 1 / li, 1 / lj
-    ending, fading = math.exp(-ej * u), math.exp(-gj * u)
-    one = lj**3 * ending
+    cell_term, storm_term = math.exp(-ej * u), math.exp(-gj * u)
+    one = lj**3 * cell_term
     if lj > li:
         one -= (lj - li) ** 3 * math.exp(-u / (lj - li))
     gap = max(abs(ej - gj), 1e-100)
-    mixed = -max(ending, fading) * math.expm1(-gap * u) / gap
+    mixed = -max(cell_term, storm_term) * math.expm1(-gap * u) / gap
     two = (
-        (fading / (ei + gj) + mixed) / gj**2 + ending * lj**2 * ((gj + ej) / gj**2 + 1 / (ej + gi))
+        (storm_term / (ei + gj) + mixed) / gj**2
+        + cell_term * lj**2 * ((gj + ej) / gj**2 + 1 / (ej + gi))
     ) / (ei + ej)
     return one, two

@@ -10,9 +10,9 @@ from rainband.models.catalogues.cells import Cells
 from rainband.models.catalogues.coverage import Coverage
 from rainband.models.integrals.quadrature import Precision
 from rainband.models.multi_site.fresh_intensities import fresh_intensities
-from rainband.models.parts.component import Parameter, PerSite
 from rainband.models.parts.intensities import Intensity
 from rainband.models.parts.motion import Motion, Travelling
+from rainband.models.parts.parameter import Parameter, PerSite
 from rainband.models.parts.storm_type import Roles, StormType
 from rainband.models.parts.strengths import BetaStrength, Strength
 from rainband.network.places import Pairs
@@ -81,7 +81,7 @@ class MovingStorms(StormType):
         directions: Integers,
         coverage: Coverage,
     ) -> Cells:
-        """Complete cells that have their storm, start and cover, given each storm's direction.
+        """Complete cells that have their storm, start and coverage, given each storm's direction.
 
         The cells of one storm must come together.
         """

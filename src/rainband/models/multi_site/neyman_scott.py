@@ -10,21 +10,56 @@ from rainband.core.arrays import Floats
 from rainband.models.catalogues.cells import Cells
 from rainband.models.catalogues.periods import Periods
 from rainband.models.integrals.cell_overlap import CellOverlap
-from rainband.models.integrals.quadrature import QUICK, Precision, gauss, on_few_levels
-from rainband.models.multi_site.covariance import own_rain, shared_rain
+from rainband.models.integrals.quadrature import QUICK, Precision, binned_chances, gauss
+from rainband.models.multi_site.covariance import autocovariance_terms, cross_covariance_terms
 from rainband.models.multi_site.dryness import wetting_hours
 from rainband.models.multi_site.footprints import Footprint
 from rainband.models.multi_site.moving_storms import MovingStorms
-from rainband.models.parts.component import Component, Parameter, PerSite, cached
+from rainband.models.parts.component import Component, cached
+from rainband.models.parts.parameter import Parameter, PerSite
 from rainband.models.parts.storm_type import Windows
 from rainband.network.places import Domain, Pairs, Places
 
 
 class NeymanScott(MovingStorms):
-    """Storms with a Poisson number of cells, each starting an exponential delay after the storm.
+    """Moving storms with a Poisson number of cells, each an exponential delay after its storm.
 
-    A cell lasts an exponential time at a constant intensity. Its storm's motion says when it
-    reaches each site, and the footprint says which sites it hits.
+    Storms arrive as a Poisson process. A cell lasts an exponential time at a constant intensity.
+    The motion says when it reaches each site, and the footprint which sites it hits. If q is its
+    chance of hitting a site, the mean rain there in mm/h is
+
+        storm_rate * cells_per_storm * E[q] * cell_duration * intensity_mean * intensity_scale
+
+    The model is that of Kakou (1997, chapter 4). With `StationaryBands`, the storm rate is per
+    hour and per km.
+
+    Parameters
+    ----------
+    intensity
+        The law of a cell's intensity, such as `Gamma`.
+    strength
+        The law of each storm's factor on its intensities: by default, a beta law on 0 to 2.
+    fresh_intensities
+        Whether a cell draws a new intensity at each gauge. It then gives no rain between them.
+    motion
+        How storms travel, such as `VonMises`.
+    footprint
+        Which sites cells hit, such as `StationaryBands`.
+
+    Examples
+    --------
+    >>> import rainband as rb
+    >>> storms = rb.models.NeymanScott(
+    ...     storm_rate=1e-4,
+    ...     cells_per_storm=20,
+    ...     cell_delay=5,
+    ...     cell_duration=0.5,
+    ...     intensity=rb.models.Exponential(intensity_mean=2),
+    ...     motion=rb.models.FixedDirection(heading=90, speed_mean=40, speed_sd=15),
+    ...     footprint=rb.models.StationaryBands(cell_width=20, cell_offset=30),
+    ... )
+    >>> storms.replace(cell_width=10).footprint
+    StationaryBands(cell_width=10.0, cell_offset=30.0)
     """
 
     kind = "neyman_scott"
@@ -76,13 +111,20 @@ class NeymanScott(MovingStorms):
 
     @cached
     def mean_rate(self, places: Places, precision: Precision) -> Floats:
+        """Give lambda mu E[q] s E[X] l, in mm/h.
+
+        Here lambda is the storm rate, mu the cells per storm, q a cell's chance of a hit, s the
+        intensity scale, X the intensity and l the cell duration.
+        """
         depth = places.values_of(self.cell_duration) * self.intensity.intensity_mean
         cells = self.storm_rate * self._cell_moments(places, precision)[0]
         return np.asarray(cells * depth * places.values_of(self.intensity_scale))
 
     @cached
     def autocovariance(self, places: Places, windows: Windows, precision: Precision) -> Floats:
-        same_cell, two_cells = own_rain(places, windows, self.cell_duration, 1 / self.cell_delay)
+        same_cell, two_cells = autocovariance_terms(
+            places, windows, self.cell_duration, 1 / self.cell_delay
+        )
         cells, cell_pairs, _ = self._cell_moments(places, precision)[..., None]
         per_storm = cells * self.intensity.moment(2) * same_cell
         per_storm += cell_pairs * self.intensity.moment(1) ** 2 / (2 * self.cell_delay) * two_cells
@@ -91,7 +133,12 @@ class NeymanScott(MovingStorms):
 
     @cached
     def covariance(self, pairs: Pairs, windows: Windows, precision: Precision) -> Floats:
-        shared = shared_rain(
+        """Give lambda s_i s_j E[S^2] E[mu q_ij E[X^2] I + mu^2 q_i q_j E[X]^2 beta J/2].
+
+        S is the storm's strength, beta is 1/`cell_delay`, and I and J are the terms of
+        `cross_covariance_terms`. This corrects equations 4.8 and 4.25 of Kakou (1997).
+        """
+        shared = cross_covariance_terms(
             pairs, windows, self.motion, self.cell_duration, 1 / self.cell_delay, precision
         )
         same_cell, two_cells = self.footprint.overlaps(pairs, self._directions(), precision)
@@ -110,11 +157,16 @@ class NeymanScott(MovingStorms):
 
     @cached
     def third_moment(self, places: Places, windows: Windows, precision: Precision) -> Floats:
-        cover = self._cover(places, windows, precision)
-        hours = cover.mean_of(lambda v: np.array([v, v * v, v * v * v]))
+        """Give lambda s^3 E[S^3] times an integral over the storm's time of birth.
+
+        The integrand is mu E[q] m3 + 3 mu^2 E[q^2] m1 m2 + mu^3 E[q^3] m1^3, where m_r is the
+        r-th moment of the depth that one cell leaves in the interval.
+        """
+        overlap = self._overlap(places, windows, precision)
+        hours = overlap.mean_of(lambda v: np.array([v, v * v, v * v * v]))
         m1, m2, m3 = (self.intensity.moment(r) * hours[r - 1] for r in (1, 2, 3))
         n1, n2, n3 = self._cell_moments(places, precision)[..., None, None]
-        per_storm = (cover.births * (n1 * m3 + 3 * n2 * m1 * m2 + n3 * m1**3)).sum(axis=-1)
+        per_storm = (overlap.births * (n1 * m3 + 3 * n2 * m1 * m2 + n3 * m1**3)).sum(axis=-1)
         scale = places.values_of(self.intensity_scale)[:, None]
         return np.asarray(self.storm_rate * self.strength_moment(3) * scale**3 * per_storm)
 
@@ -122,23 +174,33 @@ class NeymanScott(MovingStorms):
     def log_laplace(
         self, places: Places, windows: Windows, rates: tuple[float, ...], precision: Precision
     ) -> Floats:
-        cover = self._cover(places, windows, precision)
+        """Give -lambda E[integral of 1 - exp(-mu q w) over the storm's time of birth].
+
+        Here w = 1 - E[exp(-rate D)], for the depth D that one cell leaves in the interval.
+        """
+        overlap = self._overlap(places, windows, precision)
         chance, weight = self._site_chances(places, precision)
         scale = places.values_of(self.intensity_scale)[:, None, None, None]
         if precision.tabulate:
-            chance, weight = on_few_levels(chance, weight)
+            chance, weight = binned_chances(chance, weight)
 
         def wet_hours(rates: Floats) -> Floats:
-            wetting = cover.mean_of(lambda covered: self.intensity.wetting(rates, scale * covered))
+            wetting = overlap.mean_of(
+                lambda covered: self.intensity.wetting(rates, scale * covered)
+            )
             cells = self.cells_per_storm * wetting[..., None] * chance[:, None, None]
             storms = -(np.expm1(-cells) @ weight[:, None, :, None])[..., 0]
-            return np.asarray(np.vecdot(storms, cover.births))
+            return np.asarray(np.vecdot(storms, overlap.births))
 
         hours = self.over_strengths(wet_hours, rates, precision)
         return np.moveaxis(-self.storm_rate * hours, 0, -1)
 
     @cached
     def log_joint_dry(self, pairs: Pairs, windows: Windows, precision: Precision) -> Floats:
+        """Give -lambda E[integral of 1 - exp(-mu P) over the storm's time of birth].
+
+        P is the chance that one cell wets either interval. This corrects Kakou (1997, 4.37).
+        """
         hits = self.footprint.hit_chances(pairs, self.motion.directions(), precision)
         lead = self.motion.lead(pairs)
         weight, *chances = (np.broadcast_to(part, (*lead.shape, part.shape[-1])) for part in hits)
@@ -192,7 +254,7 @@ class NeymanScott(MovingStorms):
         cells = self.cells_per_storm * chance
         return np.array([np.vecdot(weight, cells**order) for order in (1, 2, 3)])
 
-    def _cover(self, places: Places, windows: Windows, precision: Precision) -> CellOverlap:
+    def _overlap(self, places: Places, windows: Windows, precision: Precision) -> CellOverlap:
         durations = places.values_of(self.cell_duration)
         return CellOverlap(
             windows.hours, durations, self.cell_delay, self.cells_per_storm, precision

@@ -1,69 +1,18 @@
-"""The immutable parts that models are composed of, and the parameters that they declare."""
+"""The immutable parts that models are composed of."""
 
-import math
 import statistics
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import KW_ONLY, dataclass
 from functools import cache, lru_cache
-from typing import Any, ClassVar, Literal, Self, TypeVar, cast
+from typing import Any, ClassVar, Self, TypeVar, cast
 
 from pydantic import ValidationInfo, field_validator
 
 from rainband.core.errors import ModelError, unknown
 from rainband.core.schema import Schema
+from rainband.models.parts.parameter import Parameter, PerSite, with_parameters
 from rainband.network.places import Domain
 
-PerSite = float | dict[str, float]
-"""One value for every site, or a value for each gauge id."""
-
 Method = TypeVar("Method", bound=Callable[..., Any])
-
-
-@dataclass(frozen=True)
-class Parameter:
-    """What a number in a model means, which values are possible, and where to look for it.
-
-    Attributes
-    ----------
-    units, meaning
-        How it is shown to users.
-    possible
-        The lowest and highest value that the model allows.
-    zero
-        Whether a lowest value of 0 is itself allowed.
-    typical
-        The range that fits start from. A parameter without one is not fitted.
-    search
-        The bounds of a fit.
-    scale
-        The scale on which it is searched.
-    """
-
-    units: str
-    meaning: str
-    _: KW_ONLY
-    possible: tuple[float, float] = (0.0, math.inf)
-    zero: bool = False
-    typical: tuple[float, float] | None = None
-    search: tuple[float, float] | None = None
-    scale: Literal["log", "linear", "compass"] = "log"
-
-    @property
-    def middle(self) -> float:
-        """The middle of the typical range."""
-        if self.typical is None:
-            raise ModelError(f"There is no typical value for the {self.meaning}.")
-        low, high = self.typical
-        return math.sqrt(low * high) if self.scale == "log" else (low + high) / 2
-
-    def check(self, value: float, where: str = "") -> None:
-        """Refuse a value that the model cannot have."""
-        low, high = self.possible
-        open_below = low == 0 and not self.zero
-        if not low <= value <= high or (open_below and value == 0):
-            limits = [f"above {low:g}" if open_below else f"at least {low:g}"]
-            limits += [f"at most {high:g}"] if high < math.inf else []
-            raise ModelError(f"{value:g}{where} is impossible. It must be {' and '.join(limits)}.")
 
 
 class Component(Schema):
@@ -80,6 +29,19 @@ class Component(Schema):
     kind: ClassVar[str] = ""
     # Fields that are younger than the file format stay out of files that do not use them.
     written_if_changed: ClassVar[tuple[str, ...]] = ()
+
+    @classmethod
+    def __pydantic_init_subclass__(cls, **kwargs: Any) -> None:
+        """List the declared parameters in the docstring, so that each is described only once."""
+        super().__pydantic_init_subclass__(**kwargs)
+        descriptions = {}
+        for name, field in cls.model_fields.items():
+            by_gauge = " One value, or a dict by gauge id." if field.annotation == PerSite else ""
+            for mark in field.metadata:
+                if isinstance(mark, Parameter):
+                    descriptions[name] = mark.describe() + by_gauge
+        if cls.__doc__ and descriptions:
+            cls.__doc__ = with_parameters(cls.__doc__, descriptions)
 
     @classmethod
     def kinds(cls) -> dict[str, type[Self]]:

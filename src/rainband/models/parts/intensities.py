@@ -8,7 +8,8 @@ import numpy as np
 from scipy.special import exprel
 
 from rainband.core.arrays import Floats
-from rainband.models.parts.component import Component, Parameter, cached
+from rainband.models.parts.component import Component, cached
+from rainband.models.parts.parameter import Parameter
 
 _LOG_RATES = np.linspace(-9, 14, 231)
 _EXPONENTIALS = np.exp(np.linspace(-15, 3.6, 94))
@@ -32,7 +33,10 @@ class Intensity(Component):
         """Give E[exp(-rate X)]."""
 
     def wetting(self, rates: Floats, hours: Floats) -> Floats:
-        """Give 1 - E[exp(-rate X hours)], with rates on a new first axis."""
+        """Give 1 - E[exp(-rate X hours)], with rates on a new first axis.
+
+        At an infinite rate, this is the chance that a cell of so many hours wets the gauge.
+        """
         if np.isinf(rates).all():
             return (hours > 0)[None].astype(float)
         return 1 - self.laplace(np.multiply.outer(rates, hours))
@@ -43,7 +47,18 @@ class Intensity(Component):
 
 
 class Exponential(Intensity):
-    """The law of the thesis."""
+    """Exponential intensities, as in Rodriguez-Iturbe, Cox and Isham (1987) and Kakou (1997).
+
+    With m = `intensity_mean`, the intensity X of a cell has
+
+        P(X > x) = exp(-x/m),    E[X^r] = r! m^r
+
+    Examples
+    --------
+    >>> import rainband as rb
+    >>> rb.models.Exponential(intensity_mean=2).moment(2)
+    8.0
+    """
 
     kind = "exponential"
 
@@ -58,7 +73,21 @@ class Exponential(Intensity):
 
 
 class Gamma(Intensity):
-    """Exponential at a shape of 1. Smaller shapes give many faint cells and a few heavy ones."""
+    """Gamma intensities. Shapes below 1 give many faint cells and a few heavy ones.
+
+    With m = `intensity_mean` and a = `intensity_shape`, the intensity X of a cell has
+
+        density in proportion to x^(a - 1) exp(-a x/m)
+        E[X^2] = m^2 (1 + 1/a),    E[X^3] = m^3 (1 + 1/a)(1 + 2/a)
+
+    A shape of 1 gives the exponential law.
+
+    Examples
+    --------
+    >>> import rainband as rb
+    >>> rb.models.Gamma(intensity_mean=2, intensity_shape=0.5).moment(2)
+    12.0
+    """
 
     kind = "gamma"
 
@@ -109,7 +138,20 @@ class _FromExponential(Intensity):
 
 
 class Weibull(_FromExponential):
-    """Exponential at a shape of 1. Smaller shapes give a heavier tail than the gamma law's."""
+    """Weibull intensities. Shapes below 1 give a heavier tail than the gamma law's.
+
+    With m = `intensity_mean`, k = `intensity_shape` and s = m/Gamma(1 + 1/k),
+
+        P(X > x) = exp(-(x/s)^k),    E[X^r] = s^r Gamma(1 + r/k)
+
+    A shape of 1 gives the exponential law.
+
+    Examples
+    --------
+    >>> import rainband as rb
+    >>> rb.models.Weibull(intensity_mean=2, intensity_shape=0.5).moment(2)
+    24.0
+    """
 
     kind = "weibull"
 
@@ -130,7 +172,20 @@ class Weibull(_FromExponential):
 
 
 class GeneralisedPareto(_FromExponential):
-    """A power-law tail. Its shape must stay below 1/3, or the third moment would be infinite."""
+    """Intensities with a power-law tail.
+
+    With m = `intensity_mean`, k = `intensity_shape` and s = m (1 - k),
+
+        P(X > x) = (1 + k x/s)^(-1/k),    E[X^2] = 2 s^2/((1 - k)(1 - 2k))
+
+    The shape must stay below 1/3, or the third moment would be infinite.
+
+    Examples
+    --------
+    >>> import rainband as rb
+    >>> rb.models.GeneralisedPareto(intensity_mean=2, intensity_shape=0.25).moment(2)
+    12.0
+    """
 
     kind = "generalised_pareto"
 

@@ -8,15 +8,15 @@ import numpy as np
 from pydantic import Field
 
 from rainband.core.arrays import Floats, Integers
-from rainband.models.integrals.quadrature import gamma_rule, gauss
-from rainband.models.parts.component import Component, Parameter, PerSite, cached
+from rainband.models.integrals.quadrature import gamma_rule
+from rainband.models.parts.component import Component, cached
+from rainband.models.parts.parameter import Parameter, PerSite
 from rainband.network.places import Domain, Pairs, Places
 
 Sectors = Annotated[int, Field(ge=2, le=360)]
 
 # Below this ratio to the mean, the spread of speeds is lost in rounding.
 _FIXED_SPEED = 1e-4
-_NODES_IN_A_SECTOR = 16
 
 
 class Motion(Component):
@@ -109,79 +109,20 @@ class Travelling(Motion):
         return float(np.radians(90 - self.heading))
 
 
-class Cardioid(Travelling):
-    """The thesis's law: directions with density (1 + 2 concentration cos(turn))/2π, in sectors."""
-
-    kind = "cardioid"
-
-    concentration: Annotated[
-        float,
-        Parameter(
-            "",
-            "preference for the heading (0 is none)",
-            possible=(0, 0.5),
-            zero=True,
-            typical=(0.1, 0.5),
-            search=(0, 0.5),
-            scale="linear",
-        ),
-    ]
-    sectors: Sectors = 16
-
-    def directions(self) -> Floats:
-        return sector_middles(self.sectors)
-
-    @cached
-    def chances(self) -> Floats:
-        turn, half_sector = self.directions() - self._mean_direction(), np.pi / self.sectors
-        bias = 2 * self.concentration / np.pi * np.sin(half_sector) * np.cos(turn)
-        return np.asarray(1 / self.sectors + bias)
-
-
-class VonMises(Travelling):
-    """Directions with density in proportion to exp(concentration cos(turn)), in sectors.
-
-    Unlike the cardioid, it can keep nearly all storms close to the heading.
-    """
-
-    kind = "von_mises"
-
-    concentration: Annotated[
-        float,
-        Parameter(
-            "",
-            "preference for the heading (0 is none)",
-            possible=(0, 1000),
-            zero=True,
-            typical=(0.5, 5),
-            search=(0.01, 30),
-        ),
-    ]
-    sectors: Sectors = 16
-
-    def directions(self) -> Floats:
-        return sector_middles(self.sectors)
-
-    @cached
-    def chances(self) -> Floats:
-        nodes, weights = gauss(_NODES_IN_A_SECTOR)
-        turn = self.directions()[:, None] + (2 * nodes - 1) * np.pi / self.sectors
-        log_density = self.concentration * np.cos(turn - self._mean_direction())
-        masses = np.exp(log_density - log_density.max()) @ weights
-        return np.asarray(masses / masses.sum())
-
-
-class FixedDirection(Travelling):
-    """Every storm moves towards the heading."""
-
-    kind = "fixed_direction"
-
-    def directions(self) -> Floats:
-        return np.array([self._mean_direction()])
-
-
 class NoMotion(Motion):
-    """Cells reach all their sites at once. Bands lie in any direction with equal chance."""
+    """Cells reach all their sites at once. Bands lie in any direction with equal chance.
+
+    Parameters
+    ----------
+    sectors
+        The number of directions, evenly spread round the compass, in which bands can lie.
+
+    Examples
+    --------
+    >>> import rainband as rb
+    >>> rb.models.NoMotion(sectors=4).chances().tolist()
+    [0.25, 0.25, 0.25, 0.25]
+    """
 
     kind = "none"
 
@@ -195,7 +136,22 @@ class NoMotion(Motion):
 
 
 class Displacements(NoMotion):
-    """Every cell reaches each gauge after that gauge's own delay, whatever their positions."""
+    """Every cell reaches each gauge after that gauge's own delay, whatever their positions.
+
+    A cell born at time t starts at gauge i at t + `displacement`[i] (Kakou, 1997, chapter 4).
+    Such a model gives no rain between its gauges.
+
+    Parameters
+    ----------
+    sectors
+        The number of directions, evenly spread round the compass, in which bands can lie.
+
+    Examples
+    --------
+    >>> import rainband as rb
+    >>> rb.models.Displacements(displacement={"west": 0, "east": 0.5}).spatial
+    False
+    """
 
     kind = "displacements"
     spatial = False

@@ -8,7 +8,8 @@ import numpy as np
 from rainband.core.arrays import Floats
 from rainband.core.durations import MONTH_HOURS
 from rainband.models.catalogues.periods import Periods
-from rainband.models.parts.component import Parameter, cached
+from rainband.models.parts.component import cached
+from rainband.models.parts.parameter import Parameter
 from rainband.models.parts.rate_factor import RateFactor
 from rainband.models.parts.storm_type import Windows
 
@@ -16,9 +17,21 @@ _NORMAL, _NORMAL_WEIGHTS = np.polynomial.hermite_e.hermegauss(12)
 
 
 class SlowFactor(RateFactor):
-    """A lognormal factor of mean 1 on every storm rate: the month's draw times the year's.
+    """A random factor on every storm rate, which makes some months and years wetter than others.
+
+    It is M Y, where M is drawn for each month and Y for each year. They are independent and
+    lognormal, with means of 1 and standard deviations m = `monthly_variation` and
+    y = `yearly_variation`. So the mean rain is unchanged, and
+
+        var(M Y) = (1 + m^2)(1 + y^2) - 1
 
     The statistics treat it as constant over one storm's life, which is short beside a month.
+
+    Examples
+    --------
+    >>> import rainband as rb
+    >>> rb.models.SlowFactor(monthly_variation=0.3, yearly_variation=0.1).mean()
+    1.0
     """
 
     family = "slow factor"

@@ -103,7 +103,7 @@ class StormType(Component):
 
     @property
     def has_transform(self) -> bool:
-        """Whether `log_laplace` takes finite rates, as seeing rain through a bucket needs."""
+        """Whether `log_laplace` takes finite rates, as the chance of no bucket tip needs."""
         return True
 
     @property
@@ -175,5 +175,5 @@ class StormType(Component):
         return self
 
     def factors_at_site(self, place: Places) -> dict[str, float]:
-        """Give factors that turn parameters into what one place sees, which is easier to fit."""
+        """Give factors that turn parameters into those of the rain at one site, for fitting."""
         return {}

@@ -10,16 +10,18 @@ from rainband.core.arrays import Floats
 from rainband.core.errors import ModelError
 from rainband.models.catalogues.periods import Periods
 from rainband.models.catalogues.site_cells import SiteCells
+from rainband.models.integrals.contours import third_moment_of_totals
+from rainband.models.integrals.decays import Decays
 from rainband.models.integrals.quadrature import Precision
 from rainband.models.parts.component import Component, cached
 from rainband.models.parts.storm_type import Roles
 from rainband.models.single_site import cells as shapes
-from rainband.models.single_site import neyman_scott
-from rainband.models.single_site.arrivals import Arrivals, PoissonArrivals
-from rainband.models.single_site.bartlett_lewis import BartlettLewisArrivals
-from rainband.models.single_site.contours import third_moment_of_totals
-from rainband.models.single_site.decays import Decays
-from rainband.models.single_site.doubly_stochastic import DoublyStochasticArrivals
+from rainband.models.single_site.arrivals import neyman_scott
+from rainband.models.single_site.arrivals.arrivals import Arrivals
+from rainband.models.single_site.arrivals.bartlett_lewis import BartlettLewisArrivals
+from rainband.models.single_site.arrivals.doubly_stochastic import DoublyStochasticArrivals
+from rainband.models.single_site.arrivals.poisson import PoissonArrivals
+from rainband.models.single_site.dependent_cells import FallingCells, PeakedCells
 from rainband.models.single_site.jitter import CellJitter, Jitter, NoJitter, TotalJitter
 from rainband.models.single_site.single_site import SingleSite
 from rainband.network.places import Domain
@@ -30,11 +32,11 @@ _VARIANTS: dict[str, tuple[type[Component], ...]] = {
     "neyman_scott": (neyman_scott.NeymanScottArrivals, shapes.RectangularCells),
     "neyman_scott_shifted": (neyman_scott.ShiftedNeymanScottArrivals, shapes.RectangularCells),
     "neyman_scott_geometric": (neyman_scott.GeometricNeymanScottArrivals, shapes.RectangularCells),
-    "neyman_scott_falling": (neyman_scott.NeymanScottArrivals, shapes.FallingCells),
-    "neyman_scott_peaked": (neyman_scott.NeymanScottArrivals, shapes.PeakedCells),
+    "neyman_scott_falling": (neyman_scott.NeymanScottArrivals, FallingCells),
+    "neyman_scott_peaked": (neyman_scott.NeymanScottArrivals, PeakedCells),
     "bartlett_lewis_original": (BartlettLewisArrivals, shapes.RectangularCells),
-    "bartlett_lewis_falling": (BartlettLewisArrivals, shapes.FallingCells),
-    "bartlett_lewis_peaked": (BartlettLewisArrivals, shapes.PeakedCells),
+    "bartlett_lewis_falling": (BartlettLewisArrivals, FallingCells),
+    "bartlett_lewis_peaked": (BartlettLewisArrivals, PeakedCells),
     "bartlett_lewis_total_jitter": (BartlettLewisArrivals, shapes.RectangularCells, TotalJitter),
     "bartlett_lewis_cell_jitter": (BartlettLewisArrivals, shapes.RectangularCells, CellJitter),
     "doubly_stochastic_rectangular": (DoublyStochasticArrivals, shapes.RectangularCells),
@@ -43,7 +45,39 @@ _VARIANTS: dict[str, tuple[type[Component], ...]] = {
 
 
 class CellProcess(SingleSite):
-    """Independent cells of one shape, which start as their arrivals say, and whose rain adds."""
+    """Rain at one gauge from independent cells of one shape, whose intensities add.
+
+    Let cells arrive at rate m with covariance density a exp(-q u), and have intensities X. If they
+    are rectangular and end at rate e, the rain's intensity has
+
+        mean = m E[X]/e
+        autocovariance at lag t = m E[X^2] exp(-e t)/e
+            + a E[X]^2 (q exp(-e t) - e exp(-q t))/(e (q^2 - e^2))
+
+    This covers the models of Rodriguez-Iturbe, Cox and Isham (1987, sections 2 to 4).
+
+    Parameters
+    ----------
+    intensity
+        The law of a cell's intensity, such as `Exponential`.
+    arrivals
+        How cells arrive, such as `BartlettLewisArrivals`.
+    cells
+        Their shape in time, such as `RectangularCells`.
+    jitter
+        A `TotalJitter` or a `CellJitter`. By default there is none.
+
+    Examples
+    --------
+    >>> import rainband as rb
+    >>> storms = rb.models.CellProcess(
+    ...     intensity=rb.models.Exponential(intensity_mean=2),
+    ...     arrivals=rb.models.PoissonArrivals(storm_rate=0.05),
+    ...     cells=rb.models.RectangularCells(cell_duration=0.5),
+    ... )
+    >>> storms.mean_intensity()  # mm/h
+    0.05
+    """
 
     kind = "cell_process"
     roles = Roles(rates=("storm_rate", "quiet_cell_rate", "stormy_cell_rate"))
@@ -71,17 +105,22 @@ class CellProcess(SingleSite):
         return self.arrivals.in_storms and not isinstance(self.jitter, TotalJitter)
 
     def mean_intensity(self) -> float:
+        """Give m E[X] A, for cells at rate m whose shape has a mean area of A hours."""
         return self.arrivals.clustering().rate * self.intensity.intensity_mean * self.cells.area()
 
     @cached
     def decays(self, precision: Precision) -> Decays:
-        rate, pairing, fading = self.arrivals.clustering()
-        same_cell, others = self.cells.with_itself(precision), []
-        if pairing:
-            two_cells = self.cells.with_another(precision).smoothed(fading)
-            others.append(two_cells.scaled(pairing * self.intensity.intensity_mean**2))
+        """Give m E[X^2] times a cell's overlap with itself, plus a term for pairs of cells.
+
+        That is E[X]^2 times two cells' overlap, convolved with the arrivals' covariance density.
+        """
+        rate, amplitude, decay_rate = self.arrivals.clustering()
+        same_cell, others = self.cells.same_cell_overlap(precision), []
+        if amplitude:
+            two_cells = self.cells.two_cell_overlap(precision).convolved(decay_rate)
+            others.append(two_cells.scaled(amplitude * self.intensity.intensity_mean**2))
         same_cell = same_cell.scaled(rate * self.intensity.moment(2))
-        return self.cells.finish(self.jitter.covariance(same_cell, others, self.mean_intensity()))
+        return self.cells.truncate(self.jitter.covariance(same_cell, others, self.mean_intensity()))
 
     def covariance_integral(self) -> float:
         if not isinstance(self.cells, shapes.ParetoCells):

@@ -8,9 +8,10 @@ import numpy as np
 
 from rainband.core.arrays import Floats
 from rainband.models.catalogues.site_cells import SiteCells
+from rainband.models.integrals.decays import Decays, gamma_mixture
 from rainband.models.integrals.quadrature import Precision
-from rainband.models.parts.component import Component, Parameter
-from rainband.models.single_site.decays import Decays, gamma_mixture
+from rainband.models.parts.component import Component
+from rainband.models.parts.parameter import Parameter
 
 CellDuration = Annotated[
     float,
@@ -39,34 +40,45 @@ class CellShape(Component):
         """Give the mean integral of the shape, in hours."""
 
     @abstractmethod
-    def with_itself(self, precision: Precision) -> Decays:
+    def same_cell_overlap(self, precision: Precision) -> Decays:
         """Give the mean overlap of a cell with itself at a lag."""
 
     @abstractmethod
-    def with_another(self, precision: Precision) -> Decays:
+    def two_cell_overlap(self, precision: Precision) -> Decays:
         """Give the mean overlap of two cells that start a lag apart."""
 
     @abstractmethod
     def draw(self, rng: np.random.Generator, start: Floats, intensity: Floats) -> SiteCells:
         """Complete cells that have a start, and a draw from the intensity law."""
 
-    def finish(self, covariance: Decays) -> Decays:
-        """Make any change that applies to the whole autocovariance."""
+    def truncate(self, covariance: Decays) -> Decays:
+        """Allow in the whole autocovariance for any fixed age at which cells are cut off."""
         return covariance
 
 
 class RectangularCells(CellShape):
-    """A constant intensity for an exponential time."""
+    """Cells with a constant intensity for an exponential time.
+
+    These are the rectangular pulses of Rodriguez-Iturbe, Cox and Isham (1987, section 2):
+
+        P(a cell lasts more than t hours) = exp(-t/cell_duration)
+
+    Examples
+    --------
+    >>> import rainband as rb
+    >>> rb.models.RectangularCells(cell_duration=0.5).area()  # mm for each mm/h of intensity
+    0.5
+    """
 
     kind = "rectangular"
 
     def area(self) -> float:
         return self.cell_duration
 
-    def with_itself(self, precision: Precision) -> Decays:
+    def same_cell_overlap(self, precision: Precision) -> Decays:
         return Decays.of(1 / self.cell_duration, self.cell_duration)
 
-    def with_another(self, precision: Precision) -> Decays:
+    def two_cell_overlap(self, precision: Precision) -> Decays:
         return Decays.of(1 / self.cell_duration, self.cell_duration / 2)
 
     def draw(self, rng: np.random.Generator, start: Floats, intensity: Floats) -> SiteCells:
@@ -86,7 +98,21 @@ DurationShape = Annotated[
 
 
 class ParetoCells(CellShape):
-    """A constant intensity for a time with a power-law tail, which gives rain a long memory."""
+    """Cells whose durations have a power-law tail, which gives rain a long memory.
+
+    With w = `duration_shape` and s = `cell_duration` (w - 1), a cell has a constant intensity and
+
+        P(it lasts more than t hours) = (1 + t/s)^(-w)
+
+    The source is Rodriguez-Iturbe, Cox and Isham (1987, section 2), whose equation 2.9 for the
+    mean duration is corrected here. These cells go only with `PoissonArrivals`.
+
+    Examples
+    --------
+    >>> import rainband as rb
+    >>> rb.models.ParetoCells(cell_duration=0.5, duration_shape=3).scale
+    1.0
+    """
 
     kind = "pareto"
     exponential = False
@@ -101,98 +127,34 @@ class ParetoCells(CellShape):
     def area(self) -> float:
         return self.cell_duration
 
-    def with_itself(self, precision: Precision) -> Decays:
+    def same_cell_overlap(self, precision: Precision) -> Decays:
         rates, weights = gamma_mixture(self.duration_shape - 1, self.scale, precision)
         return Decays(self.cell_duration * weights, rates)
 
-    def with_another(self, precision: Precision) -> Decays:
+    def two_cell_overlap(self, precision: Precision) -> Decays:
         raise NotImplementedError("These cells come only with Poisson arrivals.")
 
     def draw(self, rng: np.random.Generator, start: Floats, intensity: Floats) -> SiteCells:
         return SiteCells(start, self.scale * rng.pareto(self.duration_shape, len(start)), intensity)
 
 
-class _DependentCells(CellShape):
-    """A constant intensity whose mean goes as L^power exp(-`intensity_fall` L) with its life L."""
-
-    power: ClassVar[int]
-
-    cell_duration: Annotated[
-        float,
-        Parameter(
-            "h", "mean life of a cell", possible=(0, 1000), typical=(0.1, 4), search=(0.005, 24)
-        ),
-    ]
-    intensity_fall: Annotated[
-        float,
-        Parameter(
-            "1/h",
-            "rate at which intensity falls with a cell's life",
-            zero=True,
-            typical=(0.3, 10),
-            search=(0.01, 200),
-        ),
-    ]
-
-    @property
-    def _rates(self) -> tuple[float, float]:
-        """The rates at which a cell's intensity, and its square, fade from the mean over cells."""
-        ending = 1 / self.cell_duration
-        return self.intensity_fall + ending, 2 * self.intensity_fall + ending
-
-    @property
-    def factor(self) -> float:
-        """The constant that makes the mean over all cells that of the intensity law."""
-        return float(self._rates[0] ** (self.power + 1) * self.cell_duration)
-
-    def area(self) -> float:
-        return (self.power + 1) / self._rates[0]
-
-    def correlation(self, second_moment: float = 2) -> float:
-        """Give that of intensity with life, for a law of mean 1 with this second moment."""
-        squared = self.factor**2 * math.factorial(2 * self.power) / self.cell_duration
-        variance = second_moment * squared / self._rates[1] ** (2 * self.power + 1) - 1
-        return float((self.area() / self.cell_duration - 1) / variance**0.5)
-
-    def draw(self, rng: np.random.Generator, start: Floats, intensity: Floats) -> SiteCells:
-        life = rng.exponential(self.cell_duration, len(start))
-        relative = self.factor * life**self.power * np.exp(-self.intensity_fall * life)
-        return SiteCells(start, life, intensity * relative)
-
-
-class FallingCells(_DependentCells):
-    """The longer a cell, the lighter: model M3 of the thesis."""
-
-    kind = "falling"
-    power = 0
-
-    def with_itself(self, precision: Precision) -> Decays:
-        rate = self._rates[1]
-        return Decays.of(rate, (self.factor / rate) ** 2 / self.cell_duration)
-
-    def with_another(self, precision: Precision) -> Decays:
-        rate = self._rates[0]
-        return Decays.of(rate, 1 / (2 * rate))
-
-
-class PeakedCells(_DependentCells):
-    """Cells of middling life are the heaviest: model M4 of the thesis."""
-
-    kind = "peaked"
-    power = 1
-
-    def with_itself(self, precision: Precision) -> Decays:
-        rate = self._rates[1]
-        size = (self.factor / rate**2) ** 2 / self.cell_duration
-        return Decays.of(rate, 6, 4 * rate, rate**2).scaled(size)
-
-    def with_another(self, precision: Precision) -> Decays:
-        rate = self._rates[0]
-        return Decays.of(rate, 5 / (4 * rate), 3 / 4)
-
-
 class DecayingCells(CellShape):
-    """An intensity that decays exponentially, until it is cut off at a fixed age."""
+    """Cells whose intensity decays exponentially, until it is cut off at a fixed age.
+
+    For a draw X from the intensity law, a cell that is u hours old rains at
+
+        X exp(-intensity_decay u),    for u < cell_duration
+
+    The source is Ramesh, Garthwaite and Onof (2018), whose covariances are corrected here. These
+    cells go with `DoublyStochasticArrivals` or `PoissonArrivals`.
+
+    Examples
+    --------
+    >>> import rainband as rb
+    >>> cells = rb.models.DecayingCells(cell_duration=1, intensity_decay=2)
+    >>> round(cells.area(), 3)  # mm for each mm/h of first intensity
+    0.432
+    """
 
     kind = "decaying"
     exponential = False
@@ -221,13 +183,13 @@ class DecayingCells(CellShape):
     def area(self) -> float:
         return -math.expm1(-self.intensity_decay * self.cell_duration) / self.intensity_decay
 
-    def with_itself(self, precision: Precision) -> Decays:
+    def same_cell_overlap(self, precision: Precision) -> Decays:
         return Decays.of(self.intensity_decay, 1 / (2 * self.intensity_decay))
 
-    def with_another(self, precision: Precision) -> Decays:
-        return self.with_itself(precision)
+    def two_cell_overlap(self, precision: Precision) -> Decays:
+        return self.same_cell_overlap(precision)
 
-    def finish(self, covariance: Decays) -> Decays:
+    def truncate(self, covariance: Decays) -> Decays:
         life = self.cell_duration
         return covariance.cut_off(math.exp(-self.intensity_decay * life), life)
 

@@ -16,7 +16,19 @@ from rainband.network.network import Gauge, Network
 
 
 def published_names() -> list[str]:
-    """List the names that `load_model` takes in place of a file."""
+    """List the published models, which `load_model` takes by name in place of a file.
+
+    Returns
+    -------
+    list of str
+        The names. Each model's `notes` say which paper and table it comes from.
+
+    Examples
+    --------
+    >>> import rainband as rb
+    >>> rb.models.published_names()[:2]
+    ['denver', 'brue_december_m1']
+    """
     return list(_catalogue()["models"])
 
 

@@ -9,12 +9,13 @@ from scipy.special import hyp1f1
 from rainband.core.arrays import Floats
 from rainband.models.catalogues.periods import Periods
 from rainband.models.catalogues.site_cells import PulseTrains
+from rainband.models.integrals.contours import Numbers, points_around, third_moment_of_totals
+from rainband.models.integrals.decays import Decays
 from rainband.models.integrals.quadrature import Precision, graded
-from rainband.models.parts.component import Parameter, PerSite, cached
-from rainband.models.single_site.arrivals import StormRate
-from rainband.models.single_site.bartlett_lewis import StormEndRate
-from rainband.models.single_site.contours import Numbers, avoiding, third_moment_of_totals
-from rainband.models.single_site.decays import Decays
+from rainband.models.parts.component import cached
+from rainband.models.parts.parameter import Parameter, PerSite
+from rainband.models.single_site.arrivals.arrivals import StormRate
+from rainband.models.single_site.arrivals.bartlett_lewis import StormEndRate
 from rainband.models.single_site.single_site import SingleSite
 from rainband.network.places import Domain
 
@@ -22,14 +23,36 @@ _DEPTH = Parameter("mm", "mean depth of a pulse", typical=(0.002, 0.1), search=(
 
 
 class BartlettLewisPulses(SingleSite):
-    """Storms make cells, which end with their storm at the latest and emit instant pulses.
+    """Storms make cells, and cells emit instantaneous pulses of rain.
 
-    The intensity law here gives the depth of a pulse, in mm.
+    The model is that of Cowpertwait, Isham and Onof (2007). A storm has no cell at its birth, and
+    its cells end with it at the latest. With pulses of depth X, the mean rain in mm/h is
+
+        storm_rate (cell_rate/storm_end_rate) pulse_rate E[X]/(storm_end_rate + 1/cell_duration)
+
+    Parameters
+    ----------
+    intensity
+        The law of a pulse's depth, so that its `intensity_mean` is in mm.
 
     Attributes
     ----------
     common_depth
         Whether all the pulses of a cell have one depth.
+
+    Examples
+    --------
+    >>> import rainband as rb
+    >>> storms = rb.models.BartlettLewisPulses(
+    ...     intensity=rb.models.Exponential(intensity_mean=0.01),
+    ...     storm_rate=0.02,
+    ...     cell_rate=1,
+    ...     storm_end_rate=0.5,
+    ...     cell_duration=2,
+    ...     pulse_rate=200,
+    ... )
+    >>> round(storms.mean_intensity(), 6)  # mm/h
+    0.08
     """
 
     kind = "bartlett_lewis_pulses"
@@ -73,16 +96,16 @@ class BartlettLewisPulses(SingleSite):
 
     @cached
     def decays(self, precision: Precision) -> Decays:
-        (x1, x2, _), gamma, eta = self.intensity_moments(), self.storm_end_rate, self._endings()
+        (x1, x2, _), gamma, eta = self.intensity_moments(), self.storm_end_rate, self._end_rates()
         pairs = self._pulses(eta) * self.pulse_rate / len(eta)
         of_storm = pairs * self.cell_rate / eta * x1**2
         of_cell = pairs * self._products()[0] - of_storm * gamma / (gamma + 2 * eta)
-        spike = float(self._pulses(1 / self.cell_duration)) * x2
-        return Decays(np.append(of_cell, of_storm.sum()), np.append(gamma + eta, gamma), spike)
+        delta = float(self._pulses(1 / self.cell_duration)) * x2
+        return Decays(np.append(of_cell, of_storm.sum()), np.append(gamma + eta, gamma), delta)
 
     def third_cumulant(self, hours: Floats, precision: Precision) -> Floats:
         (x1, x2, x3), (m11, m21, m111) = self.intensity_moments(), self._products()
-        xi, eta = self.pulse_rate, self._endings()
+        xi, eta = self.pulse_rate, self._end_rates()
         g0, g1, g2, g3 = (self.storm_end_rate + j * eta for j in range(4))
         i0, i1, i2, k = eta / (g0 * g1), eta / (g1 * g2), eta / (g2 * g3), self.cell_rate / eta
 
@@ -106,8 +129,8 @@ class BartlettLewisPulses(SingleSite):
         fired = -xi * np.expm1(-rate * age) / rate
         new = np.exp(-gamma * age - beta * (xi * age - fired) / rate)
         old = new * hyp1f1(1, 1 + gamma * self.cell_duration, -beta * self.cell_duration * fired)
-        silent = np.vecdot((old + (1 + gamma * (h - age)) * new)[:, :-1], weights)
-        return np.asarray(-self.storm_rate * (hours + (1 - old[:, -1]) / gamma - silent))
+        dry = np.vecdot((old + (1 + gamma * (h - age)) * new)[:, :-1], weights)
+        return np.asarray(-self.storm_rate * (hours + (1 - old[:, -1]) / gamma - dry))
 
     def draw(self, rng: np.random.Generator, periods: Periods, domain: Domain) -> PulseTrains:
         births = periods.arrivals(rng, self.storm_rate)
@@ -128,8 +151,8 @@ class BartlettLewisPulses(SingleSite):
         cells = self.storm_rate * self.cell_rate / self.storm_end_rate
         return np.asarray(cells * self.pulse_rate / (self.storm_end_rate + ending))
 
-    def _endings(self) -> Numbers:
-        return avoiding(1 / self.cell_duration, 0, self.storm_end_rate)
+    def _end_rates(self) -> Numbers:
+        return points_around(1 / self.cell_duration, 0, self.storm_end_rate)
 
     def _products(self) -> tuple[float, float, float]:
         """Give the means of XX', X²X' and XX'X'' over different pulses of one cell."""
@@ -138,7 +161,32 @@ class BartlettLewisPulses(SingleSite):
 
 
 class CommonDepthPulses(BartlettLewisPulses):
-    """The pulse model with dependent depths: each cell draws one for all its pulses."""
+    """The pulse model in which each cell draws one depth for all its pulses.
+
+    It is otherwise as `BartlettLewisPulses` (Cowpertwait, Isham and Onof, 2007). The mean is the
+    same, but rain is more variable, since for two pulses of one cell
+
+        E[X X'] = E[X^2],    in place of E[X]^2
+
+    Parameters
+    ----------
+    intensity
+        The law of a pulse's depth, so that its `intensity_mean` is in mm.
+
+    Examples
+    --------
+    >>> import rainband as rb
+    >>> storms = rb.models.CommonDepthPulses(
+    ...     intensity=rb.models.Exponential(intensity_mean=0.01),
+    ...     storm_rate=0.02,
+    ...     cell_rate=1,
+    ...     storm_end_rate=0.5,
+    ...     cell_duration=2,
+    ...     pulse_rate=200,
+    ... )
+    >>> round(storms.mean_intensity(), 6)  # mm/h
+    0.08
+    """
 
     kind = "bartlett_lewis_common_pulses"
     common_depth = True

@@ -1,4 +1,4 @@
-"""Bartlett-Lewis storms that each run at a pace of their own."""
+"""Bartlett-Lewis storms that each draw their own eta, the rate at which cells end."""
 
 import math
 from dataclasses import replace
@@ -10,26 +10,54 @@ from scipy.special import poch
 from rainband.core.arrays import Floats
 from rainband.models.catalogues.periods import Periods
 from rainband.models.catalogues.site_cells import SiteCells
+from rainband.models.integrals.decays import Decays, gamma_mixture
 from rainband.models.integrals.quadrature import Precision, gauss_gamma
-from rainband.models.parts.component import Parameter, cached
-from rainband.models.single_site.arrivals import StormRate
-from rainband.models.single_site.bartlett_lewis import BartlettLewisArrivals
+from rainband.models.parts.component import cached
+from rainband.models.parts.parameter import Parameter
+from rainband.models.single_site.arrivals.arrivals import StormRate
+from rainband.models.single_site.arrivals.bartlett_lewis import BartlettLewisArrivals
 from rainband.models.single_site.cell_process import CellProcess
 from rainband.models.single_site.cells import CellDuration, DurationShape, RectangularCells
-from rainband.models.single_site.decays import Decays, gamma_mixture
 from rainband.models.single_site.single_site import SingleSite
 from rainband.network.places import Domain
 
 
 class RandomBartlettLewis(SingleSite):
-    """The random-eta model, M2 in the thesis. A storm's pace has a gamma law.
+    """Bartlett-Lewis storms that each draw eta, the rate at which their cells end.
 
-    At a pace of 1 a storm is the original model's, with cells that last `cell_duration`.
+    This is model M2 of Kakou (1997, chapter 3). Eta has a gamma law of shape
+    alpha = `duration_shape` and rate nu = `cell_duration` (alpha - 1). A storm makes cells at rate
+    kappa eta and ends at rate phi eta, with kappa = `relative_cell_rate` and
+    phi = `relative_end_rate`. For cell intensities X, the rain's intensity has
+
+        mean = k E[X],    k = storm_rate (1 + kappa/phi) cell_duration
+        autocovariance = k [E[X^2] R(t) + kappa E[X]^2 (phi R(t) - R(phi t))/(phi^2 - 1)]
+
+    at lag t, where R(t) = (1 + t/nu)^(1 - alpha).
+
+    Parameters
+    ----------
+    intensity
+        The law of a cell's intensity, such as `Exponential`.
 
     Attributes
     ----------
     intensity_power
-        The power of the pace that multiplies a storm's intensities.
+        The power of eta * `cell_duration` that multiplies a storm's intensities.
+
+    Examples
+    --------
+    >>> import rainband as rb
+    >>> storms = rb.models.RandomBartlettLewis(
+    ...     intensity=rb.models.Exponential(intensity_mean=2),
+    ...     storm_rate=0.02,
+    ...     relative_cell_rate=0.4,
+    ...     relative_end_rate=0.1,
+    ...     cell_duration=0.5,
+    ...     duration_shape=4,
+    ... )
+    >>> round(storms.mean_intensity(), 6)  # mm/h
+    0.1
     """
 
     kind = "bartlett_lewis_random"
@@ -60,43 +88,43 @@ class RandomBartlettLewis(SingleSite):
     duration_shape: DurationShape
 
     def mean_intensity(self) -> float:
-        # The mean of 1/pace is 1, and so is that of the pace to the power 0.
-        return self._steady().mean_intensity()
+        # With r = eta * cell_duration, both E[1/r] and E[r^0] are 1, so r leaves the mean alone.
+        return self._fixed_eta().mean_intensity()
 
     @cached
     def decays(self, precision: Precision) -> Decays:
-        paces = self._paces(2 * self.intensity_power - 1, precision)
-        return self._steady().decays(precision).over_paces(*paces)
+        etas = self._eta_rule(2 * self.intensity_power - 1, precision)
+        return self._fixed_eta().decays(precision).time_scale_mixture(*etas)
 
     def covariance_integral(self) -> float:
         power = 2 * self.intensity_power - 2
         if self.duration_shape + power <= 0:
             return math.inf
-        return self._steady().covariance_integral() * self._moment(power)
+        return self._fixed_eta().covariance_integral() * self._moment(power)
 
     def log_dry(self, hours: Floats, precision: Precision) -> Floats:
         arrivals, shape = self._arrivals(), self.duration_shape - 1
         changes = (arrivals.cell_rate + arrivals.storm_end_rate) * hours
-        lingering = arrivals.lingering(self.cell_duration, (1 + changes / shape) ** -shape)
-        return -self.storm_rate * (hours + self.cell_duration * lingering)
+        carry_over = arrivals.carry_over(self.cell_duration, (1 + changes / shape) ** -shape)
+        return -self.storm_rate * (hours + self.cell_duration * carry_over)
 
     def third_cumulant(self, hours: Floats, precision: Precision) -> Floats:
-        paces, weights = self._paces(3 * self.intensity_power - 1, precision)
-        cumulants = self._steady().third_cumulant(np.outer(paces, hours), precision)
-        return np.asarray(weights / paces**3 @ cumulants)
+        etas, weights = self._eta_rule(3 * self.intensity_power - 1, precision)
+        cumulants = self._fixed_eta().third_cumulant(np.outer(etas, hours), precision)
+        return np.asarray(weights / etas**3 @ cumulants)
 
     def log_transform(self, hours: Floats, rates: Floats, precision: Precision) -> Floats:
-        # The mean of f/pace is that of f under a gamma law of one shape less.
-        paces, chances = gauss_gamma(self.duration_shape - 1, precision.speed // 3)
-        depths = paces.repeat(len(hours))[:, None] ** (self.intensity_power - 1.0)
+        # The mean of f/eta is that of f under a gamma law of one shape less.
+        etas, chances = gauss_gamma(self.duration_shape - 1, precision.speed // 3)
+        depths = etas.repeat(len(hours))[:, None] ** (self.intensity_power - 1.0)
 
         def wetting(covered: Floats) -> Floats:
             return self.intensity.wetting(rates, covered * depths)
 
         coarse = replace(precision, time=precision.time // 3)
-        spans = np.outer(paces, hours).ravel()
+        spans = np.outer(etas, hours).ravel()
         logs = self._arrivals().log_transform(spans, self.cell_duration, wetting, coarse)
-        return np.asarray(chances @ logs.reshape(len(rates), len(paces), -1))
+        return np.asarray(chances @ logs.reshape(len(rates), len(etas), -1))
 
     def share_after(self, hours: float) -> float:
         life = self.cell_duration * (1 + 1 / self.relative_end_rate) * (self.duration_shape - 1)
@@ -105,20 +133,20 @@ class RandomBartlettLewis(SingleSite):
     def draw(self, rng: np.random.Generator, periods: Periods, domain: Domain) -> SiteCells:
         births, shape = periods.arrivals(rng, self.storm_rate), self.duration_shape
         counts, delays = self._arrivals().draw_storms(rng, len(births))
-        slowness = ((shape - 1) / rng.standard_gamma(shape, len(births))).repeat(counts)
+        time_scale = ((shape - 1) / rng.standard_gamma(shape, len(births))).repeat(counts)
         intensity = self.intensity.draw(rng, len(delays))
         return SiteCells(
-            births.repeat(counts) + delays * slowness,
-            rng.exponential(self.cell_duration, len(delays)) * slowness,
-            intensity / slowness if self.intensity_power else intensity,
+            births.repeat(counts) + delays * time_scale,
+            rng.exponential(self.cell_duration, len(delays)) * time_scale,
+            intensity / time_scale if self.intensity_power else intensity,
         )
 
     def _arrivals(self) -> BartlettLewisArrivals:
-        return self._steady().arrivals  # type: ignore[return-value]
+        return self._fixed_eta().arrivals  # type: ignore[return-value]
 
     @cached
-    def _steady(self) -> CellProcess:
-        """Give the model in which every storm has a pace of 1."""
+    def _fixed_eta(self) -> CellProcess:
+        """Give the model in which every storm has eta = 1/cell_duration."""
         arrivals = BartlettLewisArrivals.model_construct(
             storm_rate=self.storm_rate,
             cell_rate=self.relative_cell_rate / self.cell_duration,
@@ -130,17 +158,41 @@ class RandomBartlettLewis(SingleSite):
     def _moment(self, power: int) -> float:
         return float(poch(self.duration_shape, power) / (self.duration_shape - 1) ** power)
 
-    def _paces(self, power: int, precision: Precision) -> tuple[Floats, Floats]:
-        """Give a rule for the mean of the pace to a power, times any bounded function of it."""
+    def _eta_rule(self, power: int, precision: Precision) -> tuple[Floats, Floats]:
+        """Give a rule for E[r^power f(r)], with r = eta * cell_duration and any bounded f."""
         shape = self.duration_shape
-        paces, chances = gamma_mixture(shape + power, shape - 1, precision)
-        return paces, chances * self._moment(power)
+        etas, chances = gamma_mixture(shape + power, shape - 1, precision)
+        return etas, chances * self._moment(power)
 
 
 class ScaledBartlettLewis(RandomBartlettLewis):
-    """Quicker storms also rain harder, so all cells hold the same depth on average.
+    """Random Bartlett-Lewis storms in which briefer cells rain harder.
 
-    This is the model of Kaczmarska, Isham and Onof (2014), known as BLRPRx or RBL2.
+    This is the model of Kaczmarska, Isham and Onof (2014), known as BLRPRx or RBL2. It is as
+    `RandomBartlettLewis`, except that in a storm whose cells end at rate eta,
+
+        mean intensity of a cell = iota eta,    iota = intensity_mean * cell_duration
+
+    So a cell holds iota mm on average, whatever its storm.
+
+    Parameters
+    ----------
+    intensity
+        The law of a cell's intensity in a storm with eta = 1/`cell_duration`.
+
+    Examples
+    --------
+    >>> import rainband as rb
+    >>> storms = rb.models.ScaledBartlettLewis(
+    ...     intensity=rb.models.Exponential(intensity_mean=2),
+    ...     storm_rate=0.02,
+    ...     relative_cell_rate=0.4,
+    ...     relative_end_rate=0.1,
+    ...     cell_duration=0.5,
+    ...     duration_shape=4,
+    ... )
+    >>> round(storms.mean_intensity(), 6)  # mm/h
+    0.1
     """
 
     kind = "bartlett_lewis_scaled"

@@ -7,11 +7,11 @@ import numpy as np
 
 from rainband.core.arrays import Floats
 from rainband.core.errors import ModelError
+from rainband.models.integrals.decays import Decays
 from rainband.models.integrals.quadrature import EXACT, Precision
 from rainband.models.parts.component import cached
 from rainband.models.parts.intensities import Intensity
 from rainband.models.parts.storm_type import StormType, Windows
-from rainband.models.single_site.decays import Decays
 from rainband.network.places import Pairs, Places
 
 

@@ -78,8 +78,20 @@ def from_symbols(model: str, symbols: Mapping[str, float]) -> SingleSite:
     model
         Its name, such as ``"poisson"``.
     symbols
-        Values in hours and mm, as in ``{"lambda": 0.03, "eta": 1.2, "mu_X": 3.3}``. Intensities
-        are exponential, or gamma if there is a ``"shape"``.
+        Values in hours and mm, under the names of the paper's symbols. An error names any that is
+        missing or unused. Intensities are exponential, or gamma if there is a ``"shape"``.
+
+    Returns
+    -------
+    SingleSite
+        A storm type for a `SeasonModel`.
+
+    Examples
+    --------
+    >>> import rainband as rb
+    >>> storms = rb.models.from_symbols("poisson", {"lambda": 0.03, "eta": 2, "mu_X": 3.3})
+    >>> storms.cells
+    RectangularCells(cell_duration=0.5)
     """
     kinds = SingleSite.models()
     if model not in kinds:

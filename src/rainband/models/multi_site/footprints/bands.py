@@ -8,7 +8,8 @@ from rainband.core.arrays import Floats
 from rainband.core.errors import ModelError, listing
 from rainband.models.integrals.quadrature import Precision
 from rainband.models.multi_site.footprints.footprint import Footprint
-from rainband.models.parts.component import Parameter, cached
+from rainband.models.parts.component import cached
+from rainband.models.parts.parameter import Parameter
 from rainband.network.places import Domain, Pairs, Places
 
 CellWidth = Annotated[
@@ -20,7 +21,18 @@ StormWidth = Annotated[
 
 
 class DiscFootprint(Footprint):
-    """The thesis's setting: each storm's axis crosses a disc, at a uniform offset."""
+    """The base of footprints whose storms cross a disc, as in Kakou (1997, chapter 4).
+
+    The disc is centred on the origin, and must hold every site. A storm's axis passes the centre
+    at an offset that is uniform between -`radius` and `radius`. A fit takes the radius from the
+    model's domain, and holds it fixed.
+
+    Examples
+    --------
+    >>> import rainband as rb
+    >>> issubclass(rb.models.CellBands, rb.models.DiscFootprint)
+    True
+    """
 
     radius: Annotated[float, Parameter("km", "radius of the disc that storm axes cross")]
 

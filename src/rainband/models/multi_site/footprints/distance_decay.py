@@ -1,4 +1,4 @@
-"""The thesis's empirical-distance model (section 4.5, model M2)."""
+"""A footprint that knows only the distances between sites."""
 
 from dataclasses import dataclass
 from typing import Annotated
@@ -15,7 +15,7 @@ from rainband.models.multi_site.footprints.footprint import (
     poisson_cells,
 )
 from rainband.models.multi_site.footprints.tiles import Tilings
-from rainband.models.parts.component import Parameter, PerSite
+from rainband.models.parts.parameter import Parameter, PerSite
 from rainband.network.places import Domain, Pairs, Places
 
 
@@ -30,7 +30,22 @@ def _decay(meaning: str) -> Parameter:
 
 
 class DistanceDecay(Footprint):
-    """Storms, and then their cells, hit sites together less often the farther apart they are."""
+    """Storms, and then their cells, hit sites together less often the farther apart they are.
+
+    This is model M2 of Kakou (1997, section 4.5). With p = `storm_hit` and k = `storm_decay`, a
+    storm hits both of two sites that are D km apart with chance
+
+        e min(p_i, p_j) + (1 - e) p_i p_j,    e = exp(-k D)
+
+    Among the sites that it hits, its cells follow the same law with `cell_hit` and `cell_decay`.
+    Simulations meet this law exactly, by cutting the plane into tiles with random lines.
+
+    Examples
+    --------
+    >>> import rainband as rb
+    >>> rb.models.DistanceDecay(storm_hit=0.9, storm_decay=0.01, cell_hit=0.6, cell_decay=0.05).kind
+    'distance_decay'
+    """
 
     kind = "distance_decay"
     uniform = True

@@ -14,16 +14,30 @@ from rainband.network.places import Domain, Pairs, Places
 
 
 class HitChances(NamedTuple):
-    """A rule for averaging over a storm's marks, such as where its axis lies.
+    """The chances that a cell hits a pair of sites, for each of a storm's possible marks.
+
+    A mark is anything that a storm's cells share, such as where its axis lies. An expectation
+    over storms is a weighted sum over marks, as in
+
+        E[q_i q_j] = sum(weight * first * second)
 
     Each array goes by pair, direction and mark. Either of the first two axes may have length 1.
 
-    Attributes
+    Parameters
     ----------
     weight
         The share of storms that have the mark.
     first, second, both
         The chance that a cell of such a storm hits the first site, the second, and both.
+
+    Examples
+    --------
+    >>> import rainband as rb
+    >>> import numpy as np
+    >>> one = np.ones((1, 1, 1))
+    >>> hits = rb.models.HitChances(weight=one, first=one / 2, second=one / 2, both=one / 4)
+    >>> float((hits.weight * hits.both).sum())
+    0.25
     """
 
     weight: Floats
@@ -33,7 +47,11 @@ class HitChances(NamedTuple):
 
 
 class Footprint(Component):
-    """The sites that cells hit. A footprint needs only `hit_chances` and `draw`.
+    """The base of all footprints, which say which sites a storm's cells hit.
+
+    A subclass sets `kind`, declares its fields with `Parameter`, and supplies `hit_chances` and
+    `draw`. It can then be fitted by that name. The statistics need only q_i, the chance that a
+    cell hits site i, and q_ij, the chance that it hits both i and j (Kakou, 1997, chapter 4).
 
     Attributes
     ----------
@@ -43,6 +61,12 @@ class Footprint(Component):
         Whether the footprint is defined between the gauges.
     rate_units
         The units of the storm rate, which `storm_measure` turns into storms an hour.
+
+    Examples
+    --------
+    >>> import rainband as rb
+    >>> rb.models.Footprint.named("stationary_bands") is rb.models.StationaryBands
+    True
     """
 
     family = "footprint"
@@ -58,7 +82,7 @@ class Footprint(Component):
     def draw(
         self, rng: np.random.Generator, directions: Floats, cells_per_storm: float, domain: Domain
     ) -> tuple[Integers, Coverage]:
-        """Draw the cells of storms that have these directions: each one's storm, and its cover.
+        """Draw the cells of storms that have these directions: each one's storm, and its coverage.
 
         Cells come in the order of their storms. Any that cannot touch the domain may be left out.
         """
@@ -104,7 +128,30 @@ class Footprint(Component):
 
 
 def poisson_cells(rng: np.random.Generator, storms: int, cells_per_storm: float) -> Integers:
-    """Give every storm a Poisson number of cells, and list the storm of each cell."""
+    """Give every storm a Poisson number of cells, for a footprint's `draw`.
+
+    Parameters
+    ----------
+    rng
+        The source of random numbers.
+    storms
+        The number of storms.
+    cells_per_storm
+        The mean number of cells in each.
+
+    Returns
+    -------
+    numpy.ndarray
+        For each cell, the number of its storm, in rising order from 0.
+
+    Examples
+    --------
+    >>> import rainband as rb
+    >>> import numpy as np
+    >>> storm = rb.models.poisson_cells(np.random.default_rng(1), storms=3, cells_per_storm=50)
+    >>> np.unique(storm).tolist()
+    [0, 1, 2]
+    """
     return np.repeat(np.arange(storms), rng.poisson(cells_per_storm, storms))
 
 

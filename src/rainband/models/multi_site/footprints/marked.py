@@ -1,4 +1,4 @@
-"""The thesis's most general model: a table of which gauges are hit together (section 4.2)."""
+"""The most general footprint: a table of which gauges are hit together."""
 
 from dataclasses import dataclass
 from itertools import combinations
@@ -17,7 +17,7 @@ from rainband.models.multi_site.footprints.footprint import (
     nested_chances,
     poisson_cells,
 )
-from rainband.models.parts.component import Parameter
+from rainband.models.parts.parameter import Parameter
 from rainband.network.places import Domain, Pairs, Places
 
 MOST_GAUGES = 6
@@ -34,9 +34,20 @@ def _table(what: str) -> Parameter:
 
 
 class Marked(Footprint):
-    """Storms and cells each hit a set of gauges, drawn from a table. A cell rains where both do.
+    """Storms and cells each hit a set of gauges, drawn from a table (Kakou, 1997, section 4.2).
+
+    A cell rains at the gauges that are in both its own set and its storm's, so
+
+        P(it rains at i and j) = P(the storm's set holds both) P(the cell's set holds both)
 
     A table's keys name the sets, as in ``{"A": 0.1, "A & B": 0.7}``. What is left over hits none.
+    The model gives no rain between gauges, and can be fitted to at most six.
+
+    Examples
+    --------
+    >>> import rainband as rb
+    >>> rb.models.Marked(storm_sets={"A": 0.2, "A & B": 0.8}, cell_sets={"A & B": 1}).spatial
+    False
     """
 
     kind = "marked"

@@ -1,4 +1,4 @@
-"""The thesis's model for large areas, with cell bands inside a storm band (section 4.10.1)."""
+"""Cell bands inside a storm band."""
 
 from typing import Annotated
 
@@ -10,12 +10,25 @@ from rainband.models.catalogues.coverage import Coverage
 from rainband.models.integrals.quadrature import Precision, gamma_rule, graded
 from rainband.models.multi_site.footprints.bands import CellWidth, DiscFootprint, StormWidth
 from rainband.models.multi_site.footprints.footprint import HitChances, poisson_cells
-from rainband.models.parts.component import Parameter
+from rainband.models.parts.parameter import Parameter
 from rainband.network.places import Domain, Pairs
 
 
 class NestedBands(DiscFootprint):
-    """Each storm has a gamma width, and its cells' axes fall evenly across that."""
+    """Cell bands inside a storm band, for large areas (Kakou, 1997, section 4.10.1).
+
+    A storm's half-width S has a gamma law, and its cells' axes fall evenly across it. A cell's
+    half-width is exponential with rate r = 2/`cell_width`. So it hits a site that is z km from
+    the storm's axis with chance
+
+        Q(z) = (F(z + S) - F(z - S))/(2S),    F(z) = sign(z) (1 - exp(-r |z|))/r
+
+    Examples
+    --------
+    >>> import rainband as rb
+    >>> rb.models.NestedBands(radius=80, storm_width=100, storm_width_shape=3, cell_width=15).kind
+    'nested_bands'
+    """
 
     kind = "nested_bands"
 

@@ -12,7 +12,7 @@ from rainband.models.integrals.quadrature import Precision, exponential_differen
 from rainband.models.multi_site.footprints.bands import CellWidth
 from rainband.models.multi_site.footprints.footprint import Footprint, HitChances
 from rainband.models.multi_site.footprints.touching_cells import touching_cells
-from rainband.models.parts.component import Parameter
+from rainband.models.parts.parameter import Parameter
 from rainband.network.places import Domain, Pairs
 
 # Storms farther off than this many times the reach of their cells bring under 1e-7 of the rain.

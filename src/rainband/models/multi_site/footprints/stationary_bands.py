@@ -9,11 +9,24 @@ from rainband.models.parts.component import cached
 from rainband.network.places import Domain, Pairs
 
 # The closed form is 0/0 at equal rates. Holding them this far apart errs by its square.
-_APART = 1e-3
+_LEAST_GAP = 1e-3
 
 
 class StationaryBands(ScatteredBands):
-    """Cell bands about a storm axis that may lie anywhere. `storm_rate` is per hour and per km."""
+    """Cell bands about a storm axis that may lie anywhere, so that no place is special.
+
+    This extends `CellBands` (Kakou, 1997, sections 4.7 and 4.8) from a disc to the whole plane.
+    The storm rate is then per hour and per km across the track. With w = `cell_width`, the cells
+    that hit both of two sites, d km apart across the track, come at an hourly rate of
+
+        storm_rate * cells_per_storm * w exp(-d/w)
+
+    Examples
+    --------
+    >>> import rainband as rb
+    >>> rb.models.StationaryBands(cell_width=20, cell_offset=15).rate_units
+    '1/(h km)'
+    """
 
     kind = "stationary_bands"
     uniform = True
@@ -32,8 +45,8 @@ class StationaryBands(ScatteredBands):
         angles = np.array(directions)
         gap = np.abs(pairs.first.across(angles) - pairs.second.across(angles))
         a, b = 1 / self.cell_offset, 2 / self.cell_width
-        if abs(a - b) < _APART * (a + b):
-            a, b = (a + b) / 2 * (1 - _APART), (a + b) / 2 * (1 + _APART)
+        if abs(a - b) < _LEAST_GAP * (a + b):
+            a, b = (a + b) / 2 * (1 - _LEAST_GAP), (a + b) / 2 * (1 + _LEAST_GAP)
         # The density at `gap` of a sum of four Laplace variables, two of each rate.
         first, second, spread = np.exp(-a * gap) / a, np.exp(-b * gap) / b, b * b - a * a
         repeated = first * (1 + a * gap) / (4 * a * a) + second * (1 + b * gap) / (4 * b * b)

@@ -1,4 +1,4 @@
-"""The thesis's model in which only storms have a width (section 4.6)."""
+"""A footprint in which only storms have a width."""
 
 import numpy as np
 
@@ -11,7 +11,22 @@ from rainband.network.places import Domain, Pairs
 
 
 class StormBands(StormFootprint, DiscFootprint):
-    """Each storm is a band of exponential width, and all its cells hit every site inside it."""
+    """Each storm is a band, and all its cells hit every site inside (Kakou, 1997, section 4.6).
+
+    The half-width is exponential with rate r = 2/`storm_width`. With R = `radius`, a storm hits
+    a site that is z km across the track from the disc's centre with chance
+
+        K(z) = (1 - exp(-r R) cosh(r z))/(r R)
+
+    It hits both of two sites that are d km apart across the track with chance exp(-r d/2) K(z),
+    where z is that of their midpoint.
+
+    Examples
+    --------
+    >>> import rainband as rb
+    >>> rb.models.StormBands(radius=30, storm_width=50).kind
+    'storm_bands'
+    """
 
     kind = "storm_bands"
 

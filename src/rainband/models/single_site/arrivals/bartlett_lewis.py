@@ -10,10 +10,16 @@ from rainband.core.arrays import Floats, Integers
 from rainband.core.compiling import compiled
 from rainband.models.catalogues.periods import Periods
 from rainband.models.integrals.cell_train import CellTrain
+from rainband.models.integrals.contours import Numbers
 from rainband.models.integrals.quadrature import Precision
-from rainband.models.parts.component import Parameter
-from rainband.models.single_site.arrivals import Arrivals, Clustering, Moments, StormRate, Wetting
-from rainband.models.single_site.contours import Numbers
+from rainband.models.parts.parameter import Parameter
+from rainband.models.single_site.arrivals.arrivals import (
+    Arrivals,
+    Clustering,
+    Moments,
+    StormRate,
+    Wetting,
+)
 
 CellRate = Annotated[
     float,
@@ -38,7 +44,21 @@ StormEndRate = Annotated[
 
 
 class BartlettLewisArrivals(Arrivals):
-    """Storms with a cell at their birth, then more at a steady rate for an exponential time."""
+    """Storms with a cell at their birth, then more at a steady rate for an exponential time.
+
+    The model is that of Rodriguez-Iturbe, Cox and Isham (1987, section 4). The rate m of cells,
+    and the covariance density of their starts u hours apart, are
+
+        m = storm_rate (1 + cell_rate/storm_end_rate)
+        density = m cell_rate exp(-storm_end_rate u)
+
+    Examples
+    --------
+    >>> import rainband as rb
+    >>> arrivals = rb.models.BartlettLewisArrivals(storm_rate=0.02, cell_rate=1, storm_end_rate=1)
+    >>> arrivals.clustering().rate  # cells an hour
+    0.04
+    """
 
     kind = "bartlett_lewis"
 
@@ -51,13 +71,13 @@ class BartlettLewisArrivals(Arrivals):
         return Clustering(rate, rate * self.cell_rate, self.storm_end_rate)
 
     def log_dry(self, hours: Floats, duration: float, precision: Precision) -> Floats:
-        lull = np.exp(-(self.cell_rate + self.storm_end_rate) * hours)
-        return -self.storm_rate * (hours + duration * self.lingering(duration, lull))
+        no_event = np.exp(-(self.cell_rate + self.storm_end_rate) * hours)
+        return -self.storm_rate * (hours + duration * self.carry_over(duration, no_event))
 
-    def lingering(self, duration: float, lull: Floats) -> Floats:
+    def carry_over(self, duration: float, no_event: Floats) -> Floats:
         """Give, in cell durations, the span of earlier births whose storms wet an interval.
 
-        `lull` is the chance that a live storm neither ends nor makes a cell in the interval.
+        `no_event` is the chance that a live storm neither ends nor makes a cell in the interval.
         """
         kappa, phi = self.cell_rate * duration, self.storm_end_rate * duration
         spread = 8 * math.sqrt(kappa) + 16
@@ -66,7 +86,7 @@ class BartlettLewisArrivals(Arrivals):
         harmonic = digamma(phi + cells + 2) - digamma(phi + 1)
         life = 1 / phi + (kappa + phi) * chances @ (harmonic / (cells + 1))
         idle = chances @ (1 / ((phi + cells) * (phi + cells + 1)))
-        return np.asarray(life - idle * (phi + kappa * lull) / (kappa + phi))
+        return np.asarray(life - idle * (phi + kappa * no_event) / (kappa + phi))
 
     def draw(self, rng: np.random.Generator, periods: Periods) -> Floats:
         births = periods.arrivals(rng, self.storm_rate)

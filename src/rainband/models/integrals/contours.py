@@ -27,7 +27,7 @@ _SLOPES = 0.5017 * (1 / np.tan(0.6407 * _ANGLES) - 0.6407 * _ANGLES / np.sin(0.6
 _WEIGHTS = -2j * np.exp(_TALBOT) * (_SLOPES + 0.2645j)
 
 
-def avoiding(value: float, singularity: float, scale: float) -> Numbers:
+def points_around(value: float, singularity: float, scale: float) -> Numbers:
     """Give the points to average a formula over: just `value`, unless it is near a singularity."""
     if abs(value - singularity) > RADIUS / 2 * scale:
         return np.array([value])

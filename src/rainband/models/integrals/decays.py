@@ -12,8 +12,8 @@ import numpy as np
 
 from rainband.core.arrays import Floats
 from rainband.core.compiling import compiled
+from rainband.models.integrals.contours import CIRCLE, RADIUS, Numbers
 from rainband.models.integrals.quadrature import QUICK, Precision
-from rainband.models.single_site.contours import CIRCLE, RADIUS, Numbers
 
 _SERIES_BELOW = 0.1
 
@@ -24,17 +24,18 @@ class Decays:
 
     Attributes
     ----------
-    spike
+    delta
         The weight of a delta function at lag 0, which instantaneous pulses make.
-    echo, delay
-        The process is then less `echo` times itself `delay` hours before. That cuts tails off.
+    remainder, cutoff
+        Pulses end at an age of `cutoff` hours, when a share `remainder` of their intensity is
+        left. The process is then the uncut one, less `remainder` times itself that long before.
     """
 
     weights: Numbers
     rates: Numbers
-    spike: float = 0.0
-    echo: float = 0.0
-    delay: float = 0.0
+    delta: float = 0.0
+    remainder: float = 0.0
+    cutoff: float = 0.0
 
     @classmethod
     def of(cls, rate: float, *coefficients: float) -> "Decays":
@@ -47,65 +48,69 @@ class Decays:
 
     @classmethod
     def sum(cls, parts: Sequence["Decays"]) -> "Decays":
-        """Add functions that have no spike or echo."""
+        """Add functions that have no delta function and no cutoff."""
         weights, rates = [part.weights for part in parts], [part.rates for part in parts]
         return cls(np.concatenate(weights), np.concatenate(rates))
 
     def scaled(self, factor: float) -> "Decays":
         """Multiply by a number."""
-        return Decays(factor * self.weights, self.rates, factor * self.spike, self.echo, self.delay)
+        return Decays(
+            factor * self.weights, self.rates, factor * self.delta, self.remainder, self.cutoff
+        )
 
     def times(self, other: "Decays") -> "Decays":
         """Multiply by another function."""
         rates = np.add.outer(self.rates, other.rates)
         return Decays(np.outer(self.weights, other.weights).ravel(), rates.ravel())
 
-    def over_paces(self, paces: Floats, chances: Floats) -> "Decays":
+    def time_scale_mixture(self, factors: Floats, chances: Floats) -> "Decays":
         """Average over factors by which time runs faster."""
-        return Decays(np.outer(chances, self.weights).ravel(), np.outer(paces, self.rates).ravel())
+        return Decays(
+            np.outer(chances, self.weights).ravel(), np.outer(factors, self.rates).ravel()
+        )
 
-    def smoothed(self, fading: float) -> "Decays":
-        """Convolve with exp(-fading |t|)."""
+    def convolved(self, decay_rate: float) -> "Decays":
+        """Convolve with exp(-decay_rate |t|)."""
         weights, rates = self.weights, self.rates
-        if len(rates) == 1 and abs(rates[0] - fading) < RADIUS / 2 * fading:
+        if len(rates) == 1 and abs(rates[0] - decay_rate) < RADIUS / 2 * decay_rate:
             weights = weights.repeat(len(CIRCLE)) / len(CIRCLE)
-            rates = rates + RADIUS * fading * CIRCLE
-        shares = 2 * weights / (fading**2 - rates**2)
-        return Decays(np.append(fading * shares, -shares @ rates), np.append(rates, fading))
+            rates = rates + RADIUS * decay_rate * CIRCLE
+        shares = 2 * weights / (decay_rate**2 - rates**2)
+        return Decays(np.append(decay_rate * shares, -shares @ rates), np.append(rates, decay_rate))
 
     def cut_off(self, remainder: float, age: float) -> "Decays":
         """End every pulse at an age when a share `remainder` of its intensity is left."""
-        return replace(self, echo=remainder, delay=age)
+        return replace(self, remainder=remainder, cutoff=age)
 
     def at_zero(self) -> float:
         """Give the variance of the intensity."""
-        shifts, factors = self._echoes()
+        shifts, factors = self._cutoff_terms()
         return float((factors @ np.exp(-np.outer(np.abs(shifts), self.rates)) @ self.weights).real)
 
     def of_totals(self, hours: Floats, lags: Floats) -> Floats:
         """Give the covariance of totals over `hours` that are `lags` such intervals apart."""
-        if not self.echo:
-            return _of_totals(self.weights, self.rates, self.spike, hours, np.abs(lags) * hours)
+        if not self.remainder:
+            return _of_totals(self.weights, self.rates, self.delta, hours, np.abs(lags) * hours)
         total = np.zeros(len(hours))
-        for shift, factor in zip(*self._echoes(), strict=True):
+        for shift, factor in zip(*self._cutoff_terms(), strict=True):
             apart = np.abs(lags * hours + shift)
-            total += factor * _of_totals(self.weights, self.rates, self.spike, hours, apart)
+            total += factor * _of_totals(self.weights, self.rates, self.delta, hours, apart)
         return total
 
     def spectrum(self, frequency: Floats) -> Floats:
         """Give the Fourier transform, at radians per hour."""
-        shifts, factors = self._echoes()
+        shifts, factors = self._cutoff_terms()
         lines = 2 * self.rates / np.add.outer(frequency**2, self.rates**2) @ self.weights
         return np.asarray(
-            (lines.real + self.spike) * (np.cos(np.outer(frequency, shifts)) @ factors)
+            (lines.real + self.delta) * (np.cos(np.outer(frequency, shifts)) @ factors)
         )
 
     def spectrum_of_totals(self, frequency: Floats, hours: float) -> Floats:
         """Give the Fourier series of the covariances of totals, at radians per interval."""
-        # Past the echo, each decay's covariances are a geometric series.
-        lags = np.arange(math.ceil(self.delay / hours) + 1.0)
+        # Past the cutoff, each decay's covariances are a geometric series.
+        lags = np.arange(math.ceil(self.cutoff / hours) + 1.0)
         near = self.of_totals(np.full(len(lags), hours), lags) * np.where(lags, 2, 1)
-        shifts, factors = self._echoes()
+        shifts, factors = self._cutoff_terms()
         lost = -np.expm1(-self.rates * hours)
         first = factors @ np.exp(-np.outer(lags[-1] * hours + shifts, self.rates))
         first = first * self.weights * (lost / self.rates) ** 2
@@ -115,11 +120,11 @@ class Decays:
         )
         return np.asarray(np.cos(np.outer(frequency, lags)) @ near + np.real(tails))
 
-    def _echoes(self) -> tuple[Floats, Floats]:
-        if not self.echo:
+    def _cutoff_terms(self) -> tuple[Floats, Floats]:
+        if not self.remainder:
             return np.zeros(1), np.ones(1)
-        shifts = np.array([0, -self.delay, self.delay])
-        return shifts, np.array([1 + self.echo**2, -self.echo, -self.echo])
+        shifts = np.array([0, -self.cutoff, self.cutoff])
+        return shifts, np.array([1 + self.remainder**2, -self.remainder, -self.remainder])
 
 
 def gamma_mixture(shape: float, rate: float, precision: Precision) -> tuple[Floats, Floats]:
@@ -139,9 +144,9 @@ def gamma_mixture(shape: float, rate: float, precision: Precision) -> tuple[Floa
 
 @compiled
 def _of_totals(
-    weights: Numbers, rates: Numbers, spike: float, hours: Floats, apart: Floats
+    weights: Numbers, rates: Numbers, delta: float, hours: Floats, apart: Floats
 ) -> Floats:
-    covariance = spike * np.maximum(hours - apart, 0)
+    covariance = delta * np.maximum(hours - apart, 0)
     for window, (h, gap) in enumerate(zip(hours, apart)):  # noqa: B905 (numba has no strict)
         for weight, rate in zip(weights, rates):  # noqa: B905
             if gap >= h:

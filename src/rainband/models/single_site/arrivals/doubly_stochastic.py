@@ -9,8 +9,8 @@ from rainband.core.arrays import Floats
 from rainband.core.compiling import compiled
 from rainband.models.catalogues.periods import Periods
 from rainband.models.integrals.quadrature import Precision
-from rainband.models.parts.component import Parameter
-from rainband.models.single_site.arrivals import Arrivals, Clustering
+from rainband.models.parts.parameter import Parameter
+from rainband.models.single_site.arrivals.arrivals import Arrivals, Clustering
 
 
 def _spell(meaning: str, typical: tuple[float, float], search: tuple[float, float]) -> Parameter:
@@ -24,7 +24,25 @@ def _rate(meaning: str, typical: tuple[float, float]) -> Parameter:
 
 
 class DoublyStochasticArrivals(Arrivals):
-    """Quiet and stormy spells of exponential lengths alternate, each with its rate of cells."""
+    """Quiet and stormy spells of exponential lengths alternate, each with its rate of cells.
+
+    The model is that of Ramesh, Garthwaite and Onof (2018). If p is the share of time that is
+    stormy, the rate m of cells, and the covariance density of their starts u hours apart, are
+
+        m = (1 - p) quiet_cell_rate + p stormy_cell_rate
+        density = p (1 - p) (stormy_cell_rate - quiet_cell_rate)^2 exp(-q u)
+
+    where q = 1/`quiet_spell` + 1/`stormy_spell`.
+
+    Examples
+    --------
+    >>> import rainband as rb
+    >>> arrivals = rb.models.DoublyStochasticArrivals(
+    ...     quiet_spell=95, stormy_spell=5, quiet_cell_rate=0, stormy_cell_rate=10
+    ... )
+    >>> arrivals.clustering().rate  # cells an hour
+    0.5
+    """
 
     kind = "doubly_stochastic"
     in_storms = False
@@ -40,17 +58,21 @@ class DoublyStochasticArrivals(Arrivals):
 
     def clustering(self) -> Clustering:
         share, gap = self._stormy_share, self.stormy_cell_rate - self.quiet_cell_rate
-        fading = 1 / self.quiet_spell + 1 / self.stormy_spell
-        return Clustering(self.quiet_cell_rate + share * gap, share * (1 - share) * gap**2, fading)
+        decay_rate = 1 / self.quiet_spell + 1 / self.stormy_spell
+        return Clustering(
+            self.quiet_cell_rate + share * gap, share * (1 - share) * gap**2, decay_rate
+        )
 
     def log_dry(self, hours: Floats, duration: float, precision: Precision) -> Floats:
         rates = np.array([self.quiet_cell_rate, self.stormy_cell_rate])
-        onset, calming = 1 / self.quiet_spell, 1 / self.stormy_spell
-        log_idle, stormy = _when_idle(onset, calming, rates[0], rates[1], duration)
+        to_stormy, to_quiet = 1 / self.quiet_spell, 1 / self.stormy_spell
+        log_idle, stormy = _no_live_cells(to_stormy, to_quiet, rates[0], rates[1], duration)
         # With no arrival, the chain has two decay rates, of which the slower is taken out.
-        leaving = rates + np.array([onset, calming])
-        gap = math.sqrt((leaving[0] - leaving[1]) ** 2 + 4 * onset * calming)
-        slow = (rates.prod() + rates[0] * calming + rates[1] * onset) / ((leaving.sum() + gap) / 2)
+        leaving = rates + np.array([to_stormy, to_quiet])
+        gap = math.sqrt((leaving[0] - leaving[1]) ** 2 + 4 * to_stormy * to_quiet)
+        slow = (rates.prod() + rates[0] * to_quiet + rates[1] * to_stormy) / (
+            (leaving.sum() + gap) / 2
+        )
         excess = rates @ [1 - stormy, stormy] - slow
         return np.asarray(log_idle - slow * hours + np.log1p(excess * np.expm1(-gap * hours) / gap))
 
@@ -74,7 +96,7 @@ class DoublyStochasticArrivals(Arrivals):
         The chain behaves as if its state were drawn afresh at random times. The last such draw
         in a block is one that the next block can repeat, so the chain runs on unbroken.
         """
-        settled = max(hours - rng.exponential(1 / self.clustering().fading), 0)
+        settled = max(hours - rng.exponential(1 / self.clustering().decay_rate), 0)
         means = (self.quiet_spell, self.stormy_spell)[:: -1 if stormy_first else 1]
         starts: list[Floats] = [np.zeros(1)]
         while (reached := starts[-1][-1]) < settled:
@@ -96,21 +118,21 @@ def _alternate(spells: Floats, begin: float, one_mean: float, other_mean: float)
 
 
 @compiled
-def _when_idle(
-    onset: float, calming: float, quiet_rate: float, stormy_rate: float, duration: float
+def _no_live_cells(
+    to_stormy: float, to_quiet: float, quiet_rate: float, stormy_rate: float, duration: float
 ) -> tuple[float, float]:
     """Give the log of the chance that no cell is alive, and the chance of a stormy spell then."""
     most = max(quiet_rate, stormy_rate)
-    quiet, stormy = calming / (onset + calming), onset / (onset + calming)
+    quiet, stormy = to_quiet / (to_stormy + to_quiet), to_stormy / (to_stormy + to_quiet)
     log_total, share, weight = -most * duration, stormy, 1.0
     # Each term of the series is kept as a share of the sum so far, which could overflow.
     n = 0
     while weight > 1e-17 or n < most * duration:
         n += 1
         a, b = quiet * (most - quiet_rate) * duration, stormy * (most - stormy_rate) * duration
-        leaving = n + (onset + calming) * duration
-        quiet = (a * n + (a + b) * calming * duration) / (n * leaving)
-        stormy = (b * n + (a + b) * onset * duration) / (n * leaving)
+        leaving = n + (to_stormy + to_quiet) * duration
+        quiet = (a * n + (a + b) * to_quiet * duration) / (n * leaving)
+        stormy = (b * n + (a + b) * to_stormy * duration) / (n * leaving)
         weight = quiet + stormy
         log_total += math.log1p(weight)
         share = (share + stormy) / (1 + weight)

@@ -8,10 +8,10 @@ import numpy as np
 
 from rainband.core.arrays import Floats
 from rainband.models.catalogues.periods import Periods
-from rainband.models.integrals.cell_train import CellTrain
+from rainband.models.integrals.contours import Numbers
 from rainband.models.integrals.quadrature import Precision
-from rainband.models.parts.component import Component, Parameter
-from rainband.models.single_site.contours import Numbers
+from rainband.models.parts.component import Component
+from rainband.models.parts.parameter import Parameter
 
 StormRate = Annotated[
     float,
@@ -19,15 +19,15 @@ StormRate = Annotated[
 ]
 Moments = tuple[float, float, float]
 Wetting = Callable[[Floats], Floats]
-"""Turns a cell's hours of cover into its chance of wetting a gauge, with rates on a new axis."""
+"""Turns a cell's hours of rain in an interval into 1 - E[exp(-rate depth)], by rate first."""
 
 
 class Clustering(NamedTuple):
-    """Arrivals with the covariance density `rate` δ(u) + `pairing` exp(-`fading` |u|)."""
+    """Arrivals whose covariance density is rate δ(u) + amplitude exp(-decay_rate |u|)."""
 
     rate: float
-    pairing: float
-    fading: float
+    amplitude: float
+    decay_rate: float
 
 
 class Arrivals(Component):
@@ -64,32 +64,3 @@ class Arrivals(Component):
     ) -> Floats:
         """Give the log of the chance that no cell wets the gauge, by rate and interval."""
         raise NotImplementedError
-
-
-class PoissonArrivals(Arrivals):
-    """Each storm is one cell."""
-
-    kind = "poisson"
-
-    storm_rate: Annotated[
-        float,
-        Parameter("1/h", "rate at which cells are born", typical=(0.01, 0.2), search=(2e-5, 20)),
-    ]
-
-    def clustering(self) -> Clustering:
-        return Clustering(self.storm_rate, 0, 1)
-
-    def log_dry(self, hours: Floats, duration: float, precision: Precision) -> Floats:
-        return -self.storm_rate * (hours + duration)
-
-    def draw(self, rng: np.random.Generator, periods: Periods) -> Floats:
-        return periods.arrivals(rng, self.storm_rate)
-
-    def cumulant_transform(self, s: Numbers, duration: float, moments: Moments) -> Numbers:
-        return np.asarray(self.storm_rate * moments[2] * duration / (s + 1 / duration) ** 2)
-
-    def log_transform(
-        self, hours: Floats, duration: float, wetting: Wetting, precision: Precision
-    ) -> Floats:
-        train = CellTrain(hours, np.array([duration]), 0, np.array([1 / duration]), precision)
-        return -self.storm_rate * train.wet_hours(wetting)[:, 0]

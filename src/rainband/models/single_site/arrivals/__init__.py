@@ -1,0 +1,1 @@
+"""The point processes by which the cells of a single-site model arrive."""
