@@ -137,3 +137,10 @@ def test_factors_come_from_the_nearest_cells_in_any_calendar_and_units(tmp_path,
         rb.change_factors(present[::30], future, NETWORK)
     with pytest.raises(rb.InputError, match="Mend its units"):
         rb.change_factors(present / 86400, future, NETWORK)
+
+
+def test_a_notebook_shows_the_changes_and_the_extremes(model):
+    result = rb.perturb(model, {"mean": 1.0})
+    html = result._repr_html_()
+    assert "<td>1.000 (1)</td>" in html
+    assert "<th>future</th>" in html

@@ -92,3 +92,12 @@ def test_annual_maxima_slide_and_need_a_nearly_whole_year():
     depths[[23, 24]] = 5
     maxima = annual(depths, ["1h", "1d"])["annual_maximum"].squeeze("site")
     np.testing.assert_array_equal(maxima, [[5, 10], [np.nan, np.nan]])
+
+
+def test_a_notebook_shows_means_over_the_gauges(records):
+    seasons = {"<all>": range(1, 13)}
+    statistics = rb.estimate_statistics(records, seasons=seasons, durations=["1h", "6h", "1d"])
+    html = statistics._repr_html_()
+    assert f"<td>{float(statistics['variance'].sel(duration=24).mean()):.3g}</td>" in html
+    assert "&lt;all&gt;" in html
+    assert "<th>6h</th>" not in html

@@ -50,7 +50,27 @@ def change_factors(
     statistics
         Any of ``"mean"``, ``"variance"``, ``"skewness"`` and ``"wet_fraction"``.
     variable
-        The name of the rain, if it is not plain.
+        The name of the rain, if the dataset has several variables that could be it.
+
+    Returns
+    -------
+    pandas.DataFrame
+        Future over present, with a row for each month and a column for each statistic. The mean
+        is always among them. Give it to `perturb`.
+
+    Examples
+    --------
+    A synthetic series stands in for the climate model here.
+
+    >>> import rainband as rb
+    >>> import numpy as np, pandas as pd, xarray as xr
+    >>> days = pd.date_range("1981-01-01", "2010-12-31")
+    >>> depths = np.random.default_rng(1).gamma(0.4, 5, len(days))
+    >>> present = xr.DataArray(depths, {"time": days}, attrs={"units": "mm/day"})
+    >>> future = present.copy(data=1.1 * depths)
+    >>> factors = rb.change_factors(present, future, rb.read_network("demo/gauges.csv"))
+    >>> factors.loc[1].round(2).to_dict()
+    {'mean': 1.1, 'variance': 1.21}
     """
     for name in statistics:
         if name not in STATISTICS:
@@ -59,10 +79,11 @@ def change_factors(
         _monthly(*_daily_rain(source, network, variable)) for source in (present, future)
     )
     factors = (after / before)[list(dict.fromkeys(["mean", *statistics]))]
-    if (odd := ~((factors > 0) & (factors < np.inf)).all(axis=1)).any():
+    undefined = factors.index[~((factors > 0) & (factors < np.inf)).all(axis=1)]
+    if len(undefined):
         raise InputError(
-            f"The climate model has too little rain in month {listing(factors.index[odd])} to give "
-            "a ratio. Write the factors in a table instead."
+            f"The climate model has too little rain in month {listing(undefined)} to give a ratio. "
+            "Write the factors in a table instead."
         )
     return factors
 

@@ -11,6 +11,7 @@ import pandas as pd
 from rainband.climate.factor_table import Factors, read_factors
 from rainband.climate.shifting import Moves, Shifter, moved
 from rainband.core.arrays import Floats
+from rainband.core.display import html_display
 from rainband.core.durations import DAY, HOUR, format_duration
 from rainband.core.errors import InputError, ModelError
 from rainband.core.notes import note, without_notes
@@ -23,7 +24,7 @@ from rainband.statistics.extremes import return_levels
 from rainband.statistics.long_term import annual_maxima
 from rainband.statistics.totals import Series
 
-_NEAR_ENOUGH = 0.03
+_TOLERANCE = 0.03
 _NOTABLE_SHIFT = 0.03
 _MAIN = ("1d variance", "1d skewness", "1d wet fraction", "1h cross correlation")
 _RETURN_PERIODS = (2, 10, 100)
@@ -32,7 +33,7 @@ _GAUGE_YEARS, _MOST_GAUGES = 3000, 6
 
 @dataclass(frozen=True, repr=False)
 class Perturbation:
-    """A model of a changed climate. Print it for its tables.
+    """A model of a changed climate. It is what `perturb` returns.
 
     Attributes
     ----------
@@ -55,12 +56,28 @@ class Perturbation:
         rows: dict[str, dict[str, str]] = {}
         for season, name, asked, achieved in self.changes.reset_index().itertuples(index=False):
             if name in _MAIN or not np.isnan(asked):
-                wish = "" if np.isnan(asked) else f" ({asked:.3g})"
-                rows.setdefault(season, {})[name] = f"{achieved:.3f}{wish}"
+                brackets = "" if np.isnan(asked) else f" ({asked:.3g})"
+                rows.setdefault(season, {})[name] = f"{achieved:.3f}{brackets}"
         return pd.DataFrame.from_dict(rows, "index").rename_axis("season")
 
     def __repr__(self) -> str:
-        return f"Achieved (asked):\n{self.overview().to_string()}\n\n{self.extremes.round(2)}"
+        return (
+            "<Perturbation: simulate from its .model>\n"
+            f"Achieved (asked):\n{self.overview().to_string()}\n\n"
+            f"Return levels (mm):\n{self.extremes.round(2)}"
+        )
+
+    def _repr_html_(self) -> str:
+        return html_display(
+            "A model of a changed climate",
+            "These are the factors that were achieved, with those asked for in brackets. For a "
+            "correlation, the difference is given.",
+            self.overview(),
+            "These are simulated return levels in mm, by duration and return period in years.",
+            self.extremes,
+            "To simulate this climate, use .model.",
+            notes=self.model.notes,
+        )
 
 
 def perturb(
@@ -71,21 +88,40 @@ def perturb(
     percent_per_degree: float = 7.0,
     progress: Progress = silent,
 ) -> Perturbation:
-    """Change a model's daily statistics by monthly factors, and hold the others as near as can be.
+    """Make a model of a changed climate, from monthly change factors or degrees of warming.
+
+    The daily statistics change by the factors, and the others are held as near as can be. Warming
+    by T degrees multiplies the intensity of hourly rain by (1 + p / 100)^T, where p is
+    `percent_per_degree`. Its default is the Clausius-Clapeyron rate (Trenberth et al., 2003).
 
     Parameters
     ----------
     model
-        The present climate.
+        The model of the present climate.
     factors
-        Future over present for the `mean`, and perhaps `variance`, `skewness` and `wet_fraction`:
-        a file or table with a `month` column, or as in ``{"mean": 1.1}``.
+        Future over present for the daily `mean`, and perhaps `variance`, `skewness` and
+        `wet_fraction`: a file or table with a `month` column, such as `change_factors` gives, or
+        a mapping with one or twelve values each, as in ``{"mean": 1.1}``.
     warming
-        Degrees by which to intensify hourly rain. Storms then grow fewer, to keep the mean.
+        Degrees Celsius by which to intensify hourly rain. Storms then grow fewer, to keep the mean.
     percent_per_degree
-        The rise in intensity with each degree.
+        The rise in intensity with each degree, in per cent.
     progress
         Called with a task's name, the work done and the work in all.
+
+    Returns
+    -------
+    Perturbation
+        The new `model`, with tables of the `changes` that were achieved and of the `extremes`.
+
+    Examples
+    --------
+    >>> import rainband as rb
+    >>> model = rb.load_model("model.json")
+    >>> wetter = rb.perturb(model, {"mean": 1.1})
+    >>> wetter.changes.loc[("year", "1d mean")].round(2).to_dict()
+    {'asked': 1.1, 'achieved': 1.1}
+    >>> rain = rb.simulate(wetter.model, years=1, seed=1)
     """
     if not isinstance(model, RainfallModel):
         raise InputError("Expected a model, and then the factors.")
@@ -167,19 +203,21 @@ def _refit(
     shifter = Shifter(season, model.network.places)
     moves = shifter.shift(asked, intensity) if changing else {}
     before, after = shifter.measure(season), shifter.measure(moved(season, moves))
-    for aim, old, new in zip(shifter.aims, before, after, strict=True):
-        gaps = new - old
-        shift = float(max(gaps, key=abs) if aim.statistic.endswith("correlation") else gaps.mean())
-        label = f"{format_duration(round(aim.hours * HOUR))} {aim.statistic.replace('_', ' ')}"
-        wanted = asked.get(aim.statistic, np.nan) if aim.hours == 24 else np.nan
-        achieved = shift if aim.statistic.endswith("correlation") else np.exp(shift)
-        table.loc[label + " at lag 1" * aim.lag] = [wanted, achieved]
+    for constraint, old, new in zip(shifter.constraints, before, after, strict=True):
+        statistic, hours, differences = constraint.statistic, constraint.hours, new - old
+        if statistic.endswith("correlation"):
+            achieved = float(max(differences, key=abs))
+        else:
+            achieved = np.exp(float(differences.mean()))
+        label = f"{format_duration(round(hours * HOUR))} {statistic.replace('_', ' ')}"
+        wanted = asked.get(statistic, np.nan) if hours == 24 else np.nan
+        table.loc[label + " at lag 1" * constraint.lag] = [wanted, achieved]
     if intensity:
         table.loc["1h intensity"] = [
             intensity,
             table["achieved"]["1h variance"] / table["achieved"]["1d mean"],
         ]
-    if (misses := (table["achieved"] / table["asked"] - 1).abs()).max() > _NEAR_ENOUGH:
+    if (misses := (table["achieved"] / table["asked"] - 1).abs()).max() > _TOLERANCE:
         worst = table.iloc[int(np.nanargmax(misses))]
         raise ModelError(
             f"The model cannot reach the changes asked for in {name}: the {worst.name} changes by "

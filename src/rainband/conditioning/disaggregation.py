@@ -25,7 +25,7 @@ _YEARS, _YEARS_IF_LARGE, _LARGE_NETWORK = 1000, 400, 30
 _CANDIDATES = 32
 # A brief shower that is scaled up any further would be a cloudburst that never fell.
 _MOST_SCALING = 3.0
-# A gauge that outdoes its analogue was likely under a cell's core. With this power of the scaling,
+# A gauge that exceeds its analogue was likely under a cell's core. With this power of the scaling,
 # a model's own daily totals turn into hours with its variance and maxima.
 _SHARPENING = 0.3
 _NEAREST_KM = 1.0
@@ -85,7 +85,7 @@ class Disaggregation(PiecewiseRain):
             step=step or format_duration(HOUR if model.clock.step == DAY else model.clock.step),
             gauges=ids,
         )
-        simulated, edges = _summarise(library)
+        simulated, edges = _daily_totals_and_edges(library)
         candidates = _candidates(model, days, Series(simulated, library.start, DAY), ids)
         timing = days.start, library.step, days.steps * DAY // library.step
         return cls(
@@ -110,12 +110,12 @@ class Disaggregation(PiecewiseRain):
         wet = self.days.depths > 0
         if not wet.any():
             return "No day was wet, so nothing was scaled."
-        seen, made = self.days.depths[wet], self.simulated[:, self._analogues(0)][wet]
-        factors = _scaling(seen, made)
+        observed, simulated = self.days.depths[wet], self.simulated[:, self._analogues(0)][wet]
+        factors = _scaling(observed, simulated)
         low, middle, high = np.quantile(
-            factors, [0.05, 0.5, 0.95], weights=seen, method="inverted_cdf"
+            factors, [0.05, 0.5, 0.95], weights=observed, method="inverted_cdf"
         )
-        borrowed = np.maximum(seen - _MOST_SCALING * made, 0).sum() / seen.sum()
+        borrowed = np.maximum(observed - _MOST_SCALING * simulated, 0).sum() / observed.sum()
         return (
             f"Nine tenths of the rain was scaled by between {low:.2f} and {high:.2f}, with a "
             f"median of {middle:.2f}. {borrowed:.1%} of it took its timing from nearby gauges."
@@ -152,11 +152,11 @@ class Disaggregation(PiecewiseRain):
 
     def _scaled(self, shapes: Floats, totals: Floats) -> Floats:
         """Scale rain by gauge, day and step to its totals. Nearby gauges make up any lack."""
-        places, made = self.library.layout.places, shapes.sum(axis=-1)
+        places, simulated = self.library.layout.places, shapes.sum(axis=-1)
         distance = np.hypot(*(np.subtract.outer(axis, axis) for axis in (places.x, places.y)))
         nearby = np.tensordot(np.maximum(distance, _NEAREST_KM) ** -2, shapes, 1)
-        own = np.minimum(totals, _MOST_SCALING * made)
-        factors = np.nan_to_num([ratio(own, made), ratio(totals - own, nearby.sum(axis=-1))])
+        own = np.minimum(totals, _MOST_SCALING * simulated)
+        factors = np.nan_to_num([ratio(own, simulated), ratio(totals - own, nearby.sum(axis=-1))])
         return np.asarray(factors[0, ..., None] * shapes + factors[1, ..., None] * nearby)
 
 
@@ -168,7 +168,10 @@ def disaggregate(
     step: Duration | None = None,
     realizations: int | None = None,
 ) -> xr.Dataset:
-    """Give rain within each day whose totals are the observed ones.
+    """Turn daily totals into finer rain that adds up to them at every gauge.
+
+    Each wet day takes its timing from an analogue: a simulated day of the same season on which
+    the gauges had similar totals. A missing day stays missing.
 
     Parameters
     ----------
@@ -176,15 +179,30 @@ def disaggregate(
         Fitted to sub-daily records of the same gauges.
     daily
         Daily records from `read_records`, at some or all of the model's gauges.
-    seed, realizations
-        As for `simulate`.
+    seed
+        A whole number from 0. Without one, a seed is picked and kept in ``attrs["seed"]``.
     step
-        Any number of minutes that divides a day. By default, the model's.
+        Any number of minutes that divides a day. By default, the step of the model's records, or
+        an hour if those were daily.
+    realizations
+        The size of an ensemble, which gets a leading `realization` dimension.
 
     Returns
     -------
     xarray.Dataset
-        A cube like those of `simulate`. Its attribute ``scaling`` says how much was needed.
+        A cube like those of `simulate`. Its attribute ``scaling`` says how far the analogues had
+        to be scaled to meet the totals.
+
+    Examples
+    --------
+    >>> import rainband as rb
+    >>> model = rb.load_model("model.json")
+    >>> daily = rb.read_records("demo/rain.csv", model.network, step="1d").isel(time=slice(30))
+    >>> hourly = rb.disaggregate(model, daily, seed=1)
+    >>> hourly["precipitation"].shape
+    (6, 720)
+    >>> bool(abs(hourly["precipitation"].sum() - daily["precipitation"].sum()) < 0.01)
+    True
     """
     return Disaggregation.of(model, daily, seed, step, realizations).to_cube()
 
@@ -207,7 +225,7 @@ def _at_step(library: Simulation, step: int) -> Simulation:
     return replace(library, step=step, steps=library.steps * library.step // step)
 
 
-def _summarise(library: Simulation) -> tuple[Floats, Floats]:
+def _daily_totals_and_edges(library: Simulation) -> tuple[Floats, Floats]:
     """Give daily totals by gauge, and the network's shares in each day's first and last hours."""
     hourly, totals, edges = _at_step(library, HOUR), [], []
     for piece in hourly.pieces():
@@ -217,8 +235,8 @@ def _summarise(library: Simulation) -> tuple[Floats, Floats]:
     return np.hstack(totals), np.nan_to_num(np.hstack(edges))
 
 
-def _scaling(seen: Floats, made: Floats) -> Floats:
-    return np.asarray(seen / np.maximum(made, _TRACE_MM))
+def _scaling(observed: Floats, simulated: Floats) -> Floats:
+    return np.asarray(observed / np.maximum(simulated, _TRACE_MM))
 
 
 def _sharpened(rain: Floats, scaling: Floats) -> Floats:
@@ -234,10 +252,10 @@ def _sharpened(rain: Floats, scaling: Floats) -> Floats:
 def _candidates(
     model: RainfallModel, days: Series, simulated: Series, ids: tuple[str, ...]
 ) -> Integers:
-    """Find each wet day's analogues in its own season, and warn of any that outdoes them all."""
-    seen, made = features(days.depths), features(simulated.depths)
+    """Find each wet day's analogues in its own season, and warn of any that exceeds them all."""
+    observed_features, simulated_features = features(days.depths), features(simulated.depths)
     usable = np.flatnonzero(
-        np.isfinite(made).all(axis=1) & (simulated.depths > _TRACE_MM).any(axis=0)
+        np.isfinite(simulated_features).all(axis=1) & (simulated.depths > _TRACE_MM).any(axis=0)
     )
     candidates, beyond = np.zeros((days.steps, _CANDIDATES), np.intp), []
     for name, season in model.seasons.items():
@@ -250,7 +268,9 @@ def _candidates(
         if not season.storm_types or len(pool) < _CANDIDATES:
             note(f"The model has no rain in {name}, so days of other seasons shape its wet days.")
             pool = usable
-        candidates[own] = pool[nearest(seen[own], made[pool], _CANDIDATES)]
+        candidates[own] = pool[
+            nearest(observed_features[own], simulated_features[pool], _CANDIDATES)
+        ]
         wettest = simulated.depths[:, pool].max(axis=1, keepdims=True)
         beyond += [(own[day], site) for site, day in np.argwhere(days.depths[:, own] > wettest)]
     if beyond:

@@ -1,4 +1,4 @@
-"""Finding the heaviest falls in a long run, and simulating just those in fine detail."""
+"""Finding the heaviest events in a long run, and simulating just those in fine detail."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -39,24 +39,53 @@ def heaviest_events(
     step: Duration | None = None,
     progress: Progress = silent,
 ) -> pd.DataFrame:
-    """Search a run, without storing it, for the wettest spells that do not overlap.
+    """Search a run, without storing it, for the heaviest events that do not overlap.
+
+    An event is a window of a given duration, which may begin at any step.
 
     Parameters
     ----------
+    model
+        The ``.model`` of a fit, or one from `load_model`.
+    years
+        The length of the run to search, in calendar years.
+    seed
+        A whole number from 0. Without one, a seed is picked and given in the table.
     count
         The number of events wanted for each area and duration.
     durations
-        One or several lengths of spell, each a whole number of steps.
+        One or several lengths of event, such as ``["6h", "1d"]``, each a whole number of steps.
     over
-        Polygons, each of which is searched by its own mean rain. By default, the mean of the
-        gauges is.
-    model, years, seed, elevation, crs, start, step
-        As for `simulate`. Spells are tried at every step.
+        Polygons, as a GIS file or a GeoDataFrame. Each is searched by its own mean rain. By
+        default, the mean of the gauges is searched.
+    elevation
+        A map of heights in metres, so that rain over the polygons follows the terrain.
+    crs
+        The coordinate system of any input that names none.
+    start
+        The first date of the run, such as ``"2050-10-01"``.
+    step
+        The step of the search. By default, that of the records.
+    progress
+        Called with a task's name, the work done and the work in all.
 
     Returns
     -------
     pandas.DataFrame
-        `area`, `duration`, `rank`, `depth` in mm, `start`, `end` and `seed`, for `simulate_events`.
+        A row for each event, with its `area`, `duration`, `rank`, `depth` in mm, `start`, `end`
+        and `seed`. Give it to `simulate_events` for the events' rain.
+
+    Examples
+    --------
+    >>> import rainband as rb
+    >>> model = rb.load_model("model.json")
+    >>> events = rb.heaviest_events(model, years=20, seed=1, count=2, durations=["6h", "1d"])
+    >>> events[["duration", "rank"]]
+      duration  rank
+    0       6h     1
+    1       6h     2
+    2       1d     1
+    3       1d     2
     """
     check_whole_number("count", count, 1, 10**5)
     where: dict[str, Any] = {"areas": over, "elevation": elevation, "crs": crs}
@@ -64,7 +93,9 @@ def heaviest_events(
     names = [ALL_GAUGES] if over is None else run.header["site_id"].values.tolist()
     wanted = [durations] if isinstance(durations, Duration) else durations
     widths = dict.fromkeys(_width(duration, run) for duration in wanted)
-    searches = [(row, _Search(width, count)) for row in range(len(names)) for width in widths]
+    searches = [
+        (row, _LargestTotals(width, count)) for row in range(len(names)) for width in widths
+    ]
     for piece in run.pieces():
         rain = run.rain(piece)
         series = rain.mean(axis=0, keepdims=True) if over is None else rain
@@ -84,7 +115,7 @@ def heaviest_events(
         for rank, (span, depth) in enumerate(search.best(), start=1)
     ]
     if len(rows) < count * len(searches):
-        note(f"The run does not hold {count} separate wet spells for every area and duration.")
+        note(f"The run does not hold {count} separate events for every area and duration.")
     return pd.DataFrame(rows, columns=_COLUMNS)
 
 
@@ -96,18 +127,38 @@ def simulate_events(
     margin: Duration = DEFAULT_MARGIN,
     **where: Any,
 ) -> list[xr.Dataset]:
-    """Give a cube for each row of a table from `heaviest_events`.
+    """Simulate just the events that `heaviest_events` found, at any step and places.
+
+    The storms are those of the run that was searched, so a coarse search can be followed by a
+    fine simulation.
 
     Parameters
     ----------
     model
         The model that was searched.
     events
-        Rows with `start`, `end` and `seed`.
+        Rows with `start`, `end` and `seed`, as `heaviest_events` gives.
+    step
+        Any number of minutes that divides a day. By default, the step of the records.
     margin
-        The time to add before and after each event.
-    step, **where
-        As for `simulate`, such as ``step="5min", grid="500m"``.
+        The time to add before and after each event, such as ``"3h"``.
+    **where
+        The places, as for `simulate`: one of `gauges`, `points`, `grid` and `areas`, and perhaps
+        `elevation` and `crs`. By default, all the gauges.
+
+    Returns
+    -------
+    list of xarray.Dataset
+        A cube for each row, laid out as those of `simulate`.
+
+    Examples
+    --------
+    >>> import rainband as rb
+    >>> model = rb.load_model("model.json")
+    >>> events = rb.heaviest_events(model, years=20, seed=1, count=2, durations="6h")
+    >>> cubes = rb.simulate_events(model, events, margin="1h", grid="5km")
+    >>> [cube.sizes["time"] for cube in cubes]
+    [8, 8]
     """
     detail = Simulation.of(model, years=1, step=step, **where)
     return [run.to_cube() for run in event_runs(detail, events, margin)]
@@ -141,7 +192,7 @@ def _width(duration: Duration, run: Simulation) -> int:
     return width
 
 
-class _Search:
+class _LargestTotals:
     """The largest sliding totals of a series that comes in pieces."""
 
     def __init__(self, width: int, count: int) -> None:
@@ -153,8 +204,8 @@ class _Search:
     def add(self, depths: Floats, first: int) -> None:
         """Take in the depths from step `first` on."""
         series = np.concatenate([self._tail, depths])
-        fallen = np.concatenate([[0], series.cumsum()])
-        totals = fallen[self.width :] - fallen[: -self.width]
+        cumulative = np.concatenate([[0], series.cumsum()])
+        totals = cumulative[self.width :] - cumulative[: -self.width]
         firsts = np.concatenate([self._firsts, first - len(self._tail) + np.arange(len(totals))])
         self._tail, totals = series[len(totals) :], np.concatenate([self._totals, totals])
         # Each event rules out fewer than twice its width of others, so these are enough.

@@ -70,7 +70,7 @@ def lay_out(
         with open_raster(elevation, system, _ELEVATION_NAMES) as terrain:
             layout, network = _on_terrain(terrain, layout, network)
     else:
-        _count_lacking(layout.elevation, "There is")
+        _warn_of_missing_elevations(layout.elevation, "There is")
     places = Ungauged.among(network, model.variogram, layout.places, layout.elevation)
     model.check(places)
     return replace(layout, places=places)
@@ -117,10 +117,10 @@ def _grid(grid: RasterSource, model: RainfallModel, crs: pyproj.CRS | None) -> G
         return Grid.like(template, plane)
 
 
-def _count_lacking(heights: Floats, lead: str) -> None:
-    if 0 < (lacking := np.isnan(heights).sum()) < heights.size:
+def _warn_of_missing_elevations(heights: Floats, lead: str) -> None:
+    if 0 < (missing := np.isnan(heights).sum()) < heights.size:
         note(
-            f"{lead} no elevation at {lacking:,} of {heights.size:,} places, so rain is "
+            f"{lead} no elevation at {missing:,} of {heights.size:,} places, so rain is "
             "interpolated there without it."
         )
 
@@ -137,7 +137,7 @@ def _on_terrain(terrain: Raster, layout: Layout, network: Network) -> tuple[Layo
     heights = completed(layout.elevation, layout.places.x, layout.places.y)
     if np.isnan(heights).all():
         raise InputError("It has no elevation at any place wanted. Check its coordinate system.")
-    _count_lacking(heights, "The map has")
+    _warn_of_missing_elevations(heights, "The map has")
     known = completed(network.elevations, network.places.x, network.places.y).tolist()
     gauges = (replace(g, elevation=z) for g, z in zip(network.gauges, known, strict=True))
     return replace(layout, elevation=heights), replace(network, gauges=tuple(gauges))

@@ -40,9 +40,9 @@ def simulate(
     Parameters
     ----------
     model
-        From `fit` or `load_model`.
+        The ``.model`` of a fit, or one from `load_model`.
     years
-        The length of the run.
+        The length of the run, in calendar years.
     seed
         A whole number from 0. Without one, a seed is picked and kept in ``attrs["seed"]``.
     start
@@ -76,6 +76,16 @@ def simulate(
     xarray.Dataset
         ``precipitation(site, time)`` in mm per step, or ``(time, y, x)`` on a grid. Each stamp
         marks the start of its step.
+
+    Examples
+    --------
+    >>> import rainband as rb
+    >>> model = rb.load_model("model.json")
+    >>> rain = rb.simulate(model, years=2, seed=1)
+    >>> rain["precipitation"].shape
+    (6, 17520)
+    >>> rb.simulate(model, years=1, seed=1, step="1d", grid="10km")["precipitation"].dims
+    ('time', 'y', 'x')
     """
     run = Simulation.of(
         model,

@@ -38,7 +38,7 @@ def estimate_statistics(
     """Estimate the statistics of records, or of a simulation.
 
     Each gauge uses every interval that it recorded in full, and each pair those that both did.
-    Standard errors come from a jackknife over 16 stretches of each season's record.
+    Standard errors come from a jackknife over 16 blocks of each season's record.
 
     Parameters
     ----------
@@ -54,6 +54,20 @@ def estimate_statistics(
         Correlations are taken at every lag up to this number of intervals.
     resolution
         The gauges' mm per tip, or 0 for none. By default each gauge's is found from its depths.
+
+    Returns
+    -------
+    Statistics
+        Means, variances, skewness, dry probabilities and correlations, by season, duration and
+        gauge or pair, each with its standard error.
+
+    Examples
+    --------
+    >>> import rainband as rb
+    >>> records = rb.read_records("demo/rain.csv", rb.read_network("demo/gauges.csv"))
+    >>> statistics = rb.estimate_statistics(records, seasons="quarterly", durations=["1h", "1d"])
+    >>> dict(statistics["variance"].sizes)
+    {'season': 4, 'duration': 2, 'site': 6}
     """
     clock, network = clock_of(records), network_of(records)
     if max_lag < 1:
@@ -75,13 +89,13 @@ def estimate_statistics(
 
 def with_durations(statistics: Statistics, seconds: Collection[int]) -> Statistics:
     """Add whichever of some durations a table lacks, and its records can give."""
-    fresh = {s for s in seconds if s % statistics.clock.step == 0} - set(statistics.durations)
-    if statistics.records is None or not fresh:
+    lacking = {s for s in seconds if s % statistics.clock.step == 0} - set(statistics.durations)
+    if statistics.records is None or not lacking:
         return statistics
     wider = estimate_statistics(
         statistics.records,
         seasons=statistics.seasons,
-        durations=[format_duration(length) for length in {*statistics.durations, *fresh}],
+        durations=[format_duration(length) for length in {*statistics.durations, *lacking}],
         max_lag=int(statistics["lag"].max()),
         resolution=0,
     )
@@ -92,11 +106,15 @@ def with_durations(statistics: Statistics, seconds: Collection[int]) -> Statisti
 def estimate_like(series: Series, like: Statistics) -> Statistics:
     """Estimate a table like another, but quickly: to lag 1, and with no standard errors."""
 
-    def quickly(totals: Series, intervals: Integers, lags: Sequence[int]) -> dict[str, Floats]:
+    def without_errors(
+        totals: Series, intervals: Integers, lags: Sequence[int]
+    ) -> dict[str, Floats]:
         sums = Sums.of(totals.depths, intervals, lags)
         return sums.statistics() | sums.counts()
 
-    table = _table(series, like.network, like.seasons, like.durations, like.clock, [0, 1], quickly)
+    table = _table(
+        series, like.network, like.seasons, like.durations, like.clock, [0, 1], without_errors
+    )
     return Statistics(table, like.network, like.seasons, like.clock)
 
 
@@ -112,9 +130,9 @@ def _table(
     # Filled in place, since the pairs of a large network take gigabytes.
     arrays: dict[str, Floats] = {}
     for duration, seconds in enumerate(durations):
-        views = list(series.views(seconds, clock.day_start))
+        rain_days = list(series.totals_by_rain_day(seconds, clock.day_start))
         for season, months in enumerate(seasons.values()):
-            found = (estimate(view, view.within(months), lags) for view in views)
+            found = (estimate(totals, totals.within(months), lags) for totals in rain_days)
             for name, values in reduce(_filled_from, found).items():
                 if name not in arrays:
                     arrays[name] = np.empty((len(seasons), len(durations), *values.shape))
@@ -155,11 +173,11 @@ def _usual_seasons(records: xr.Dataset, series: Series) -> SeasonChoice:
 def _estimate(totals: Series, intervals: Integers, lags: Sequence[int]) -> dict[str, Floats]:
     """Estimate one season and duration, with counts and standard errors."""
     recorded = intervals[np.isfinite(totals.depths[:, intervals]).any(axis=0)]
-    stretches = np.array_split(recorded, np.clip(len(recorded), 1, _JACKKNIFE_FOLDS))
-    folds = [Sums.of(totals.depths, stretch, lags) for stretch in stretches]
+    blocks = np.array_split(recorded, np.clip(len(recorded), 1, _JACKKNIFE_FOLDS))
+    folds = [Sums.of(totals.depths, block, lags) for block in blocks]
     whole = reduce(add, folds)
     estimates = whole.statistics()
-    replicates = [(whole - folds.pop(0)).statistics() for _ in stretches]
+    replicates = [(whole - folds.pop(0)).statistics() for _ in blocks]
     errors = {
         f"{name}_error": _jackknife_error(np.array([each[name] for each in replicates]))
         for name in estimates

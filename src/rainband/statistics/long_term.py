@@ -63,16 +63,16 @@ def annual_maxima(year: Series, durations: Sequence[int]) -> Floats:
 @compiled
 def _running_maxima(depths: Floats, sizes: Integers) -> Floats:
     maxima = np.full((len(sizes), len(depths)), -1.0)
-    fallen = np.zeros(depths.shape[1] + 1)
+    cumulative = np.zeros(depths.shape[1] + 1)
     for site in range(len(depths)):
         unbroken = 0
         for step, depth in enumerate(depths[site]):
             known = not np.isnan(depth)
-            fallen[step + 1] = fallen[step] + (depth if known else 0.0)
+            cumulative[step + 1] = cumulative[step] + (depth if known else 0.0)
             unbroken = unbroken + 1 if known else 0
             # A dry step makes no window larger, unless it is the first to be whole.
             for row, size in enumerate(sizes):
                 if unbroken >= size and (depth > 0 or unbroken == size):
-                    total = fallen[step + 1] - fallen[step + 1 - size]
+                    total = cumulative[step + 1] - cumulative[step + 1 - size]
                     maxima[row, site] = max(maxima[row, site], total)
     return np.where(maxima < 0, np.nan, maxima)

@@ -1,6 +1,6 @@
 """Running sums from which every statistic follows.
 
-Sums of separate stretches add and subtract, which makes the jackknife cheap.
+Sums of separate periods add and subtract, which makes the jackknife cheap.
 """
 
 from collections.abc import Sequence

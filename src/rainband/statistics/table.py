@@ -5,10 +5,12 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from rainband.core.arrays import Floats
 from rainband.core.clock import Clock
+from rainband.core.display import html_display
 from rainband.core.durations import DAY, HOUR, format_duration
 from rainband.core.errors import counted
 from rainband.core.seasons import Seasons
@@ -36,6 +38,14 @@ DERIVED = ("standard_deviation", "coefficient_of_variation")
 """Statistics that follow from the others, and so are not stored."""
 COUNTS = {"count": (_SITE, "1"), "pair_count": (_PAIR, "1")}
 
+_HEADINGS = {
+    "mean": "mean (mm)",
+    "variance": "variance (mm²)",
+    "skewness": "skewness",
+    "dry_probability": "dry probability",
+    "autocorrelation": "lag-1 autocorrelation",
+}
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Statistics:
@@ -49,8 +59,12 @@ class Statistics:
     ----------
     table
         Every array, NaN where unknown.
-    network, seasons, clock
-        Where, and on what calendar, the statistics were taken.
+    network
+        The gauges.
+    seasons
+        The months of each season, by its name.
+    clock
+        The step of the records, and the hour at which their day begins.
     notes
         What was assumed or dropped on the way.
     records
@@ -78,6 +92,28 @@ class Statistics:
             f"arrays: {', '.join(map(str, self.table))}"
         )
 
+    def _repr_html_(self) -> str:
+        period = f", {self.period.replace('/', ' to ')}" if self.period else ""
+        return html_display(
+            f"Statistics of {counted(len(self.network), 'gauge')}{period}",
+            "This table gives means over the gauges, at the main durations.",
+            self._overview(),
+            f"The durations are {', '.join(map(format_duration, self.durations))}. Index by name "
+            f"for any of these arrays: {', '.join(map(str, self.table))}.",
+            notes=self.notes,
+        )
+
+    def _overview(self) -> pd.DataFrame:
+        names = [name for name in _HEADINGS if name in self]
+        if not names:
+            return pd.DataFrame()
+        main = self.table[names].isel(duration=np.isin(self.durations, self.main_durations))
+        if "lag" in main.dims:
+            main = main.reindex(lag=[1]).squeeze("lag", drop=True)
+        main = main.assign_coords(duration=list(map(format_duration, self.main_durations)))
+        means = main.mean("site").to_dataframe(["season", "duration"])
+        return means[names].rename(columns=_HEADINGS)
+
     @property
     def durations(self) -> list[int]:
         """The durations in seconds, shortest first."""
@@ -86,7 +122,7 @@ class Statistics:
     @property
     def main_durations(self) -> list[int]:
         """The durations nearest to an hour and to a day, which matter most to a catchment."""
-        return sorted({min(self.durations, key=lambda d: abs(d - aim)) for aim in (HOUR, DAY)})
+        return sorted({min(self.durations, key=lambda d: abs(d - main)) for main in (HOUR, DAY)})
 
     @property
     def series(self) -> Series | None:

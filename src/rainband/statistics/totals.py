@@ -75,7 +75,7 @@ class Series:
         start = self.start + np.timedelta64(skipped * self.seconds, "s")
         return Series(parts @ np.ones(size, dtype=parts.dtype), start, seconds)
 
-    def views(self, seconds: int, day_start: float) -> Iterator["Series"]:
+    def totals_by_rain_day(self, seconds: int, day_start: float) -> Iterator["Series"]:
         """Yield the true totals: by the usual rain day, then by each other that a site keeps."""
         usual = round(day_start * HOUR)
         able = {site: own for site, own in self.coarse.items() if seconds % own[0] == 0}

@@ -16,8 +16,8 @@ def monthly_variance(statistics: Statistics, season: str) -> tuple[Floats, Float
     squares = (MONTH_HOURS * anomalies) ** 2
     count = np.isfinite(squares).sum(axis=(0, 1)).astype(float)
     variance = ratio(np.nansum(squares, axis=(0, 1)), count)
-    spread = np.nansum((squares - variance) ** 2, axis=(0, 1))
-    return variance, np.sqrt(ratio(spread, count * (count - 1)))
+    sum_of_squares = np.nansum((squares - variance) ** 2, axis=(0, 1))
+    return variance, np.sqrt(ratio(sum_of_squares, count * (count - 1)))
 
 
 def annual_spread(statistics: Statistics) -> Floats:

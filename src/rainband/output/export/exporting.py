@@ -31,21 +31,13 @@ FORMATS: dict[str, type[ExportFormat]] = {
 class Export:
     """What an export wrote.
 
-    Parameters
+    Attributes
     ----------
     files
         Every file, realization by realization.
     instructions
         The lines to paste into the model's configuration. For an ensemble, they are those of
         the first realization.
-
-    Examples
-    --------
-    >>> import rainband as rb
-    >>> rain = rb.simulate(rb.load_model("model.json"), years=1, seed=1)
-    >>> written = rb.export(rain, "swmm", "forcing")
-    >>> written.instructions.splitlines()[:2]
-    ['[OPTIONS]', 'START_DATE 01/01/2001']
     """
 
     files: tuple[Path, ...]
