@@ -41,10 +41,12 @@ def test_a_very_long_cube_holds_neither_rain_nor_times(model):
     np.testing.assert_allclose(end["precipitation"], expected["precipitation"], atol=1e-5)
 
 
-def test_the_documented_recipe_gives_annual_maxima(model):
-    page = (Path(__file__).parents[2] / "docs/scaling.md").read_text(encoding="utf-8")
+def test_the_documented_recipe_gives_annual_maxima(model, tmp_path, monkeypatch):
+    page = (Path(__file__).parents[2] / "docs/how-to/long-runs.md").read_text(encoding="utf-8")
     [recipe] = [code for code in re.findall(r"```python\n(.*?)```", page, re.S) if "maxima" in code]
-    names = {"rb": rb, "model": model}
+    monkeypatch.chdir(tmp_path)
+    rb.save_model(model, "model.json")
+    names = {}
     exec(recipe.replace("years=100_000", 'years=90, step="1d"'), names)
     rain = rb.simulate(model, years=90, step="1d", seed=1)["precipitation"]
     np.testing.assert_array_equal(names["maxima"].T, rain.groupby("time.year").max())
