@@ -10,7 +10,7 @@ from rainband.analysis.validation.definitions import AT_RISK
 from rainband.report.exploration_page import exploration_page
 from rainband.report.validation_page import validation_page
 from rainband.statistics.table import STATISTICS
-from support.synthetic import NETWORK
+from support.synthetic import NETWORK, STORMS, model_of
 
 MISSING = "the statistics needed are missing"
 
@@ -38,8 +38,15 @@ CUTS = {
     "all but one duration": (lambda table: table.isel(duration=[-1]), None),
     "all but one lag": (lambda table: table.isel(lag=[0]), "persistence"),
     "values of skewness": (blank("skewness"), "heavy rain"),
+    "values of monthly rates": (blank("monthly_rate"), "wet and dry months and years"),
     "one gauge's values": (lambda table: table.where(table["site"] != "east"), None),
 }
+
+
+@pytest.fixture(scope="module")
+def model():
+    """Few cells, so that the many validations are quick."""
+    return model_of(STORMS.replace(cells_per_storm=2))
 
 
 @pytest.fixture(scope="module")

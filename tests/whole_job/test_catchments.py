@@ -5,7 +5,7 @@ from typer.testing import CliRunner
 
 import rainband as rb
 from rainband.cli.app import app
-from support.browser import page_text
+from rainband.core.cube import open_cube
 from support.real_data import ROOT
 
 FILES = sorted((ROOT / "catchments").glob("*/*.toml"))
@@ -24,7 +24,7 @@ def test_a_catchment_is_fitted_simulated_and_reported_on(file, tmp_path):
     result = CliRunner().invoke(app, arguments, catch_exceptions=False)
     assert result.exit_code == 0, result.output
     gauges = rb.load_model(tmp_path / "model.json").network.ids
-    with rb.open_cube(tmp_path / "rain.nc") as rain:
+    with open_cube(tmp_path / "rain.nc") as rain:
         assert tuple(rain["site_id"].values) == gauges
         assert (rain["precipitation"].sum("time", skipna=False) > 0).all()
-    assert "The model matches the" in page_text(tmp_path / "report.html")
+    assert "The model matches the" in (tmp_path / "report.html").read_text(encoding="utf-8")

@@ -14,8 +14,9 @@ from rainband.core.display import html_display
 from rainband.core.durations import DAY, HOUR, format_duration, to_seconds
 from rainband.core.errors import InputError, counted
 from rainband.core.progress import Progress, silent
-from rainband.fitting.fit import FitResult, check_settings, fit, statistics_for
+from rainband.fitting.fit import check_settings, fit, statistics_for
 from rainband.fitting.objectives.targets import MONTH
+from rainband.fitting.result import FitResult
 from rainband.fitting.settings import FitSettings
 from rainband.models.exact import exact_statistics
 from rainband.statistics.table import PAIR_STATISTICS, Statistics

@@ -21,6 +21,9 @@ def padded(statistics: Statistics) -> Statistics:
         table = table.reindex(lag=sorted({0, 1, *lags}))
     if np.isnan(statistics.resolution).any():
         table = table.assign(resolution=table["resolution"].fillna(0))
+    is_bare = statistics.records is None
+    if "monthly_rate" in table and table["monthly_rate"].isnull().all() and is_bare:
+        table = table.drop_vars("monthly_rate")  # It would pass for records that are all gaps.
     absent = {
         name: (axes, np.full([table.sizes[axis] for axis in axes], np.nan))
         for name, (axes, _) in STATISTICS.items()

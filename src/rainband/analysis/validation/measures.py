@@ -17,9 +17,9 @@ from rainband.statistics.totals import Series
 from rainband.statistics.variability import annual_spread, monthly_variance
 
 WHOLE_YEAR = "all year"
+LONGEST_MAXIMUM_HOURS = 72
 
 _DISTANCE_CLASSES = 6
-_LONGEST_MAXIMUM = 72
 _DRY_DAY_MM = 0.999
 _SPELL_HOURS = {"wet": (1, 2, 3, 6, 12, 24, 48, 96), "dry": (1, 3, 12, 24, 72, 120, 240, 480)}
 
@@ -52,7 +52,7 @@ class Estimator:
         self._observed, self._periods, places = observed, return_periods, observed.network.places
         self._hours: list[float] = observed["duration"].values.tolist()
         self._main = [seconds / HOUR for seconds in observed.main_durations]
-        self._maxima_hours = [hours for hours in self._hours if hours <= _LONGEST_MAXIMUM]
+        self._maxima_hours = [hours for hours in self._hours if hours <= LONGEST_MAXIMUM_HOURS]
         self._has_maxima = "annual_maximum" in observed and bool(self._maxima_hours)
         self._groups = nested_groups(places)
         first, second = np.nonzero(np.triu(pairs, k=1))

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from rainband.analysis.validation.definitions import AT_RISK
+from rainband.analysis.validation.measures import LONGEST_MAXIMUM_HOURS
 from rainband.core.arrays import Floats, ratio
 from rainband.core.errors import counted, listing
 from rainband.statistics.table import Statistics
@@ -77,6 +78,8 @@ def unchecked_topics(
             return "there is only one gauge"
         if topic in _NEED_RECORDS and observed.records is None:
             return "there are only statistics and no records"
+        if topic.startswith("extremes") and observed["duration"].min() > LONGEST_MAXIMUM_HOURS:
+            return f"there are no totals over {LONGEST_MAXIMUM_HOURS} hours or less"
         if topic in _NEED_YEARS and _NEED_YEARS[topic] in observed:
             return "the records are too short"
         return "the statistics needed are missing"

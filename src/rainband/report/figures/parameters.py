@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from rainband.core.errors import ModelError
-from rainband.fitting.fit import FitResult
+from rainband.fitting.result import FitResult
 from rainband.models.integrals.quadrature import QUICK
 from rainband.models.rainfall_model import RainfallModel
 from rainband.report.figures.inputs import checks_input

@@ -214,12 +214,17 @@ def _cell_edges(x: Floats, y: Floats) -> list[Floats]:
 
 def _name_sites(axes: Axes, cube: xr.Dataset, x: Floats, y: Floats) -> None:
     # Leave room for names, and for a lone gauge or a line of them.
-    size = max(np.ptp(x), np.ptp(y), 1)
+    size = max(float(np.ptp(x)), float(np.ptp(y)), 1)
     for set_limits, along in ((axes.set_xlim, x), (axes.set_ylim, y)):
-        room = max(size / 8, size / 3 - np.ptp(along) / 2)
+        room = max(size / 8, size / 3 - float(np.ptp(along)) / 2)
         set_limits(along.min() - room, along.max() + room)
     if len(x) <= _MOST_LABELS and "site_id" in cube.variables:
-        for name, *place in zip(cube["site_id"].values, x, y, strict=True):
+        for name, east, north in zip(cube["site_id"].values, x, y, strict=True):
             axes.annotate(
-                name, place, (7, 7), textcoords="offset points", fontsize=8, parse_math=False
+                name,
+                (east, north),
+                (7, 7),
+                textcoords="offset points",
+                fontsize=8,
+                parse_math=False,
             )

@@ -147,9 +147,11 @@ def _draw(axes: Axes, line: _Hyetograph) -> None:
         x = 1970 + edges.astype(float) / (365.2425 * DAY)
     # The outline keeps a bar visible when it is narrower than a pixel.
     axes.stairs(depths, x, fill=True, facecolor=PALETTE[0], edgecolor=PALETTE[0], linewidth=0.4)
-    top = 1.05 * max(np.nanmax(depths, initial=0), 0.1)
+    top = 1.05 * float(np.nanmax(depths, initial=0.1))
     if (missing := np.isnan(depths)).any():
-        shade = {"color": MISSING_COLOUR, "transform": axes.get_xaxis_transform()}
-        axes.stairs(missing.astype(float), x, fill=True, linewidth=0, **shade)
+        full_height = axes.get_xaxis_transform()
+        axes.stairs(
+            missing.astype(float), x, fill=True, color=MISSING_COLOUR, transform=full_height
+        )
     axes.set(xlim=(x[0], x[-1]), ylim=(0, top))
     axes.set_ylabel(f"mm {words}", fontsize=9)
