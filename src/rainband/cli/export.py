@@ -9,6 +9,7 @@ from typer import Argument, Option
 from rainband.cli.options import Gauges, Period, gauge_list
 from rainband.cli.terminal import job, say
 from rainband.core.errors import InputError, listing, unknown
+from rainband.output.export.formats import FORMAT_MODULES
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -19,7 +20,7 @@ def export(
         Path,
         Argument(help="A file or store from simulate, or a catchment for its observed records."),
     ],
-    to: Annotated[str, Option(help="swmm, raven, wflow, lisflood, mhm, shetran, hec-hms or csv.")],
+    to: Annotated[str, Option(help=f"One of {', '.join(FORMAT_MODULES)}.")],
     out: Annotated[Path, Option(help="The folder to write into, or the main file's name.")],
     merge: Annotated[
         Path | None, Option(help="For wflow: add the rain to a copy of this forcing file.")

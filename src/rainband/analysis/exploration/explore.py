@@ -21,6 +21,7 @@ from rainband.core.errors import counted, listing
 from rainband.core.files import PathLike
 from rainband.core.notes import keep_notes, note
 from rainband.core.seasons import SeasonChoice
+from rainband.fitting.source import CatchmentLike
 from rainband.statistics.table import Statistics
 
 SECTORS = ("N-S", "NE-SW", "E-W", "SE-NW")
@@ -106,7 +107,7 @@ class Exploration:
 
 
 def explore(
-    source: xr.Dataset | Statistics,
+    source: xr.Dataset | Statistics | CatchmentLike,
     *,
     seasons: SeasonChoice | None = None,
     bearing: float | None = None,

@@ -9,13 +9,18 @@ from rainband.core.arrays import ratio
 from rainband.core.durations import DAY, HOUR
 from rainband.core.errors import InputError
 from rainband.core.seasons import SeasonChoice, to_seasons
+from rainband.fitting.source import CatchmentLike
 from rainband.statistics.estimation import estimate_statistics
 from rainband.statistics.table import Statistics
 from rainband.statistics.totals import Series
 
 
-def statistics_of(source: xr.Dataset | Statistics, seasons: SeasonChoice | None) -> Statistics:
+def statistics_of(
+    source: xr.Dataset | Statistics | CatchmentLike, seasons: SeasonChoice | None
+) -> Statistics:
     """Estimate a cube's statistics, or check that a table has the seasons wanted."""
+    if isinstance(source, CatchmentLike):
+        source = source.observe(seasons=seasons)
     if not isinstance(source, Statistics):
         return estimate_statistics(source, seasons=seasons)
     if seasons is not None and to_seasons(seasons) != source.seasons:

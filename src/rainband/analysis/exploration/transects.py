@@ -20,6 +20,7 @@ from rainband.core.errors import InputError, listing
 from rainband.core.files import PathLike
 from rainband.core.notes import note
 from rainband.core.seasons import SeasonChoice, to_seasons
+from rainband.fitting.source import CatchmentLike
 from rainband.models.exact import exact_statistics
 from rainband.models.rainfall_model import RainfallModel
 from rainband.network.transects import Transect, read_lines, strips
@@ -89,7 +90,7 @@ class Transects:
 
 
 def transects(
-    source: xr.Dataset | Statistics | RainfallModel,
+    source: xr.Dataset | Statistics | CatchmentLike | RainfallModel,
     *,
     bearing: float | None = None,
     width: float | None = None,

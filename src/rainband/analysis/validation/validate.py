@@ -19,6 +19,7 @@ from rainband.core.errors import InputError, listing
 from rainband.core.notes import keep_notes, note
 from rainband.core.progress import Progress, silent
 from rainband.fitting.objectives.targets import MONTH, Target
+from rainband.fitting.source import CatchmentLike
 from rainband.models.exact import exact_statistics
 from rainband.models.rainfall_model import RainfallModel
 from rainband.simulation.request import Simulation, check_whole_number
@@ -38,7 +39,7 @@ _MOVED_KM = 1.0
 
 def validate(
     model: RainfallModel,
-    observed: Statistics | xr.Dataset,
+    observed: Statistics | xr.Dataset | CatchmentLike,
     *,
     replicates: int | None = None,
     return_periods: Sequence[float] = RETURN_PERIODS,
@@ -86,7 +87,9 @@ def validate(
     """
     if not isinstance(model, RainfallModel):
         raise InputError("Expected a model and then the records. The model of a fit is its .model.")
-    if not isinstance(observed, Statistics):
+    if isinstance(observed, CatchmentLike):
+        observed = observed.observe(seasons=model.calendar)
+    elif not isinstance(observed, Statistics):
         observed = estimate_statistics(observed, seasons=model.calendar)
     with keep_notes() as notes:
         observed = _at_shared_gauges(model, padded(observed))
