@@ -40,55 +40,41 @@ validation:
 
 nav:
   - Home: index.md
-  - How to:
+  - Tutorial: tutorial.md
+  - How-to guides:
+      - how-to/check-records.md
+      - how-to/explore.md
+      - how-to/fit-and-validate.md
+      - how-to/places.md
+      - how-to/long-runs.md
       - how-to/hydrograph.md
       - how-to/climate.md
       - how-to/disaggregation.md
-  - Records:
-      - catchments.md
-      - records.md
-      - agencies.md
-      - quality.md
-      - explore.md
-  - Fitting:
-      - fitting.md
-      - validation.md
-      - accuracy.md
-  - Rain:
-      - simulation.md
-      - places.md
-      - export.md
-      - scaling.md
-      - performance.md
-  - Models:
-      - models/README.md
-      - Networks:
-          - models/stationary_bands.md
-          - models/cell_bands.md
-          - models/storm_bands.md
-          - models/nested_bands.md
-          - models/distance_decay.md
-          - models/marked.md
-          - models/bartlett_lewis.md
-      - One gauge:
-          - models/single-site.md
-          - models/poisson.md
-          - models/neyman_scott.md
-          - models/bartlett_lewis_original.md
-          - models/bartlett_lewis_random.md
-          - models/dependent_cells.md
-          - models/pulses.md
-          - models/doubly_stochastic.md
-      - formulae.md
-      - brue.md
-      - errata.md
+      - how-to/add-a-footprint.md
+  - Explanation:
+      - explanation/storms-and-cells.md
+      - explanation/fitting.md
+      - explanation/validation.md
+      - explanation/simulation.md
+      - explanation/accuracy.md
+      - explanation/performance.md
+      - explanation/formulae.md
+      - explanation/brue.md
   - Reference:
+      - reference/glossary.md
+      - reference/catchments.md
+      - reference/records.md
+      - reference/agencies.md
+      - reference/quality.md
+      - reference/network-models.md
+      - reference/single-site-models.md
+      - reference/places.md
+      - reference/export.md
+      - reference/files.md
       - reference/commands.md
       - reference/functions.md
       - reference/results.md
       - reference/models.md
       - reference/plots.md
-      - files.md
-  - Working on the code:
-      - architecture.md
-      - adding-a-footprint.md
+      - reference/errata.md
+  - Architecture: architecture.md

@@ -1,4 +1,4 @@
-"""Set our Brue fits beside the thesis's, as docs/explanation/thesis.md does.
+"""Set our Brue fits beside the thesis's, as docs/explanation/brue.md does.
 
 python scripts/studies/compare_brue.py
 """

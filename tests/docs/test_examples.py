@@ -1,4 +1,4 @@
-"""The examples of the README and the how-tos, run as a reader would type them."""
+"""The examples of the README, the tutorial and the how-tos, run as a reader would type them."""
 
 import os
 import re
@@ -15,16 +15,17 @@ pytestmark = pytest.mark.slow
 
 BLOCK = re.compile(r"(?ms)^```(sh|python)\n(.*?)^```")
 INSTALL = re.compile(r"(?m)^(pip install|micromamba create) .*\n")
-# Every how-to starts with these lines, so they run only once.
+# Most how-tos start with these lines, so they run only once.
 OPENING = "rainband example demo\nrainband fit demo --out model.json\n"
 HOW_TOS = sorted((ROOT / "docs/how-to").glob("*.md"))
 
 
 def as_tested(code):
-    """Leave out the installs, and hasten the fits, since other tests make them in full."""
+    """Leave out the installs, and shorten the long jobs, since other tests make them in full."""
     code = re.sub(r"rainband (run|fit) demo", r"\g<0> --set starts=1 --set storm_types=1", code)
-    code = code.replace("rb.fit(observed)", "rb.fit(observed, starts=1, storm_types=1)")
-    return INSTALL.sub("", code)
+    code = code.replace("rb.fit(catchment", "rb.fit(catchment, starts=1, storm_types=1")
+    code = re.sub(r"(--bootstrap|--realizations) 50", r"\1 2", code)
+    return INSTALL.sub("", code.replace("years=100_000", "years=100"))
 
 
 def run(language, code, folder, programs=()):
@@ -48,19 +49,27 @@ def test_the_readme(tmp_path):
     assert (tmp_path / "out/report.html").is_file()
 
 
+def test_the_tutorial(tmp_path):
+    for language, code in BLOCK.findall((ROOT / "docs/tutorial.md").read_text(encoding="utf-8")):
+        run(language, code, tmp_path)
+    assert (tmp_path / "july.png").is_file()
+
+
 @pytest.fixture(scope="module")
 def opened(tmp_path_factory):
     folder = tmp_path_factory.mktemp("opened")
     run("sh", OPENING, folder)
-    shutil.copytree(ROOT / "docs/examples", folder / "docs/examples")
     return folder
 
 
 @pytest.mark.parametrize("page", HOW_TOS, ids=lambda page: page.stem)
 def test_the_how_to(page, opened, tmp_path, request):
     text = page.read_text(encoding="utf-8")
-    assert OPENING in text
+    blocks = BLOCK.findall(text)
+    assert blocks
     programs = [Path(request.getfixturevalue("raven")).parent] if "raven-hydro" in text else []
-    shutil.copytree(opened, tmp_path, dirs_exist_ok=True)
-    for language, code in BLOCK.findall(text):
+    shutil.copytree(ROOT / "docs/examples", tmp_path / "docs/examples")
+    if OPENING in text:
+        shutil.copytree(opened, tmp_path, dirs_exist_ok=True)
+    for language, code in blocks:
         run(language, code.replace(OPENING, ""), tmp_path, programs)
