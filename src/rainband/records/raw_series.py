@@ -39,6 +39,10 @@ class RawSeries:
         Otherwise those are its first row and its last.
     position
         Where the gauge is, if the file says.
+    durations
+        The seconds that each total covers, if the file says: onward from its time if `stamps` is
+        ``"start"``, and back from it if ``"end"``. NaN stands for one step. All the steps under a
+        longer total become missing, whatever other rows say of them, and a note reports it.
     """
 
     gauge: str | None
@@ -50,3 +54,4 @@ class RawSeries:
     utc_offset: float | None = None
     span: tuple[np.datetime64, np.datetime64] | None = None
     position: Gauge | None = None
+    durations: Floats | None = None

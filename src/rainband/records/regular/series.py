@@ -10,6 +10,7 @@ from rainband.core.durations import DAY, format_duration
 from rainband.core.errors import InputError, counted
 from rainband.core.notes import note
 from rainband.records.raw_series import RawSeries
+from rainband.records.regular.long_totals import split_long_totals, with_gaps
 from rainband.records.regular.running_totals import as_tips, is_irregular, rises
 from rainband.records.regular.time_axis import TimeAxis, check_span, regular_axis
 from rainband.records.regular.tips import count_tips, without_overlaps
@@ -72,11 +73,13 @@ class Regulariser:
             tips = as_tips(raw) if is_log else without_overlaps(raw)
             return RegularSeries(*count_tips(tips, self._step), from_tips=True)
         axis = self._axis(raw)
-        depths = self._placed(raw, axis)
-        found = RegularSeries(axis.start, axis.step, depths, axis.length - len(raw.times))
+        raw, covered = split_long_totals(raw, axis.step)
+        start, depths = with_gaps(axis.start, axis.step, self._placed(raw, axis), covered)
+        absent = 0 if covered.size else axis.length - len(raw.times)
+        found = RegularSeries(start, axis.step, depths, absent)
         if raw.kind == "wet_steps":
             found = replace(found, absent=0)
-        elif raw.step is None:
+        elif raw.step is None and not covered.size:
             found = _at_own_step(found)
         if raw.stamps == "end":
             found = replace(found, start=found.start - found.step)
