@@ -148,6 +148,15 @@ class StormType(Component):
     def draw(self, rng: np.random.Generator, periods: Periods, domain: Domain) -> Catalogue:
         """Draw the storms born in some periods that can wet the domain."""
 
+    def expected_cells(self, domain: Domain) -> float:
+        """Give the mean number of cells that `draw` makes for each hour, counting storms too.
+
+        A model that would fill the memory is refused by it, so a factor of two is near enough.
+        """
+        values = {name: value for name, _, value in self.parameters()}
+        storms = sum(np.asarray(values.get(name, 0)).item() for name in self.roles.rates)
+        return float(storms * (1 + np.asarray(values.get("cells_per_storm", 1)).item()))
+
     def share_after(self, hours: float) -> float:
         """Give the share of a storm's rain that falls later than this, when that is years."""
         return 0.0
