@@ -10,7 +10,7 @@ import shapely
 import xarray as xr
 
 import rainband as rb
-from rainband.core.files import written_whole
+from rainband.core.drafts import written_whole
 from rainband.output.cube_file import write_cube
 from rainband.simulation.request import Simulation
 from support.maps import assert_follows_cf, write_raster

@@ -6,8 +6,9 @@ from typing import Any
 
 from rainband.analysis.comparison import Comparison, compare
 from rainband.catchment.catchment import Catchment
+from rainband.core.drafts import written_together
 from rainband.core.errors import RainbandError
-from rainband.core.files import PathLike, check_writable, protect_inputs, written_whole
+from rainband.core.files import PathLike, check_writable, protect_inputs
 from rainband.core.notes import note
 from rainband.core.progress import Progress
 from rainband.fitting.fit import check_settings, statistics_for
@@ -37,11 +38,12 @@ def compare_catchment(
     comparison = compare(
         observed, models or _suitable(observed, settings), progress=progress, **settings
     )
-    with written_whole(table) as table_draft, written_whole(picture) as picture_draft:
+    files = [table, picture, *(model_files[name] for name in comparison.fits)]
+    with written_together(files) as (table_draft, picture_draft, *drafts):
         comparison.table.to_csv(table_draft, float_format="%.4g")
         comparison_plot.comparison(comparison).savefig(picture_draft, format="png", dpi=110)
-        for name, result in comparison.fits.items():
-            save_model(result.model, model_files[name])
+        for result, draft in zip(comparison.fits.values(), drafts, strict=True):
+            save_model(result.model, draft)
     return comparison
 
 

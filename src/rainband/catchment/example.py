@@ -1,6 +1,5 @@
 """A small synthetic catchment to start from."""
 
-from contextlib import ExitStack
 from importlib.resources import as_file, files
 from pathlib import Path
 
@@ -8,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 from rainband.analysis.validation.buckets import Buckets
+from rainband.core.drafts import written_together
 from rainband.core.errors import InputError, listing
-from rainband.core.files import PathLike, written_whole
+from rainband.core.files import PathLike
 from rainband.models import (
     Cardioid,
     Gamma,
@@ -39,8 +39,7 @@ def write_example(folder: PathLike) -> list[Path]:
     rain = Series(cube["precipitation"].values, cube["time"].values[0], 3600)
     recorded = Buckets(np.full(len(network), _RESOLUTION_MM)).record(rain)
     table = pd.DataFrame(recorded.depths.T, cube.indexes["time"], list(network.ids))
-    with ExitStack() as stack:
-        drafts = [stack.enter_context(written_whole(file)) for file in targets]
+    with written_together(targets) as drafts:
         for draft, file in zip(drafts[:2], targets, strict=False):
             draft.write_bytes((shipped / file.name).read_bytes())
         table.to_csv(drafts[2], float_format="%.4g", date_format="%Y-%m-%d %H:%M")

@@ -8,8 +8,9 @@ from rainband.analysis.exploration.explore import TABLE_NAMES, Exploration, expl
 from rainband.analysis.exploration.transects import check_choices
 from rainband.catchment.catchment import Catchment
 from rainband.core.cube import open_cube
+from rainband.core.drafts import written_together
 from rainband.core.errors import InputError
-from rainband.core.files import check_writable, protect_inputs, written_whole
+from rainband.core.files import check_writable, protect_inputs
 from rainband.core.notes import note
 from rainband.core.progress import Progress
 from rainband.network.coordinates import network_of
@@ -48,13 +49,13 @@ def explore_catchment(
     progress("Exploring", 1, 3)
     exploration = explore(observed, seasons=seasons, bearing=bearing, width=width, lines=lines)
     progress("Exploring", 2, 3)
-    with written_whole(page) as draft:
+    tables = {files[name]: table for name, table in exploration.tables.items()}
+    with written_together([page, *tables]) as (draft, *drafts):
         draft.write_text(exploration_page(exploration, title, credit), encoding="utf-8")
-        for name, file in files.items():
-            if name in exploration.tables:
-                save_table(exploration.tables[name], file)
-            else:  # One from an earlier run would pass for part of this.
-                file.unlink(missing_ok=True)
+        for table, file in zip(tables.values(), drafts, strict=True):
+            save_table(table, file)
+    for file in set(files.values()) - set(tables):
+        file.unlink(missing_ok=True)  # One from an earlier run would pass for part of this.
     progress("Exploring", 3, 3)
     return exploration
 

@@ -1,24 +1,26 @@
 """The main job: from a catchment's files to a model, rain and a report."""
 
-from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from rainband.analysis.validation.validate import validate
 from rainband.catchment.catchment import Catchment
-from rainband.core.durations import Duration, to_step
-from rainband.core.files import PathLike, check_writable, protect_inputs, written_whole
+from rainband.core.drafts import clear_stale_drafts, written_together
+from rainband.core.durations import DAY, HOUR, Duration, to_step
+from rainband.core.files import PathLike, check_room, check_writable, protect_inputs
 from rainband.core.notes import keep_notes
 from rainband.core.progress import Progress, silent
 from rainband.core.workers import Workers, check_workers
 from rainband.fitting.fit import fit
 from rainband.fitting.result import FitResult
+from rainband.output.chunks import compressed_size, rain_size
 from rainband.output.cube_file import write_cube
 from rainband.output.model_file import save_model
 from rainband.output.statistics_file import save_statistics
 from rainband.report.validation_page import validation_page
 from rainband.simulation.request import Simulation, check_request, to_start
+from rainband.statistics.table import Statistics
 
 OUTPUTS = ("model.json", "statistics.nc", "rain.nc", "report.html")
 
@@ -86,15 +88,15 @@ def run(
         check_writable(file)
 
     observed = source.observe(seasons=settings.get("seasons"))
+    clear_stale_drafts(files)
+    check_room(Path(out) / "rain.nc", _expected_size(observed, years, step))
     result = fit(observed, workers=workers, progress=progress, **settings)
     with keep_notes() as notes:
         simulation = Simulation.of(
             result.model, years=years, seed=seed, start=wanted.start, step=step
         )
-    with ExitStack() as stack:
-        model_file, statistics_file, cube_file, report_file = (
-            stack.enter_context(written_whole(file)) for file in files
-        )
+    check_room(Path(out) / "rain.nc", compressed_size(simulation))
+    with written_together(files) as (model_file, statistics_file, cube_file, report_file):
         save_model(result.model, model_file)
         save_statistics(observed, statistics_file)
         write_cube(simulation, cube_file, progress, workers)
@@ -104,3 +106,13 @@ def run(
         page = validation_page(found, source.name, source.settings.credit, notes, simulation)
         report_file.write_text(page, encoding="utf-8")
     return replace(result, verdict=found.headline)
+
+
+def _expected_size(observed: Statistics, years: int, step: Duration | None) -> float:
+    """Estimate the bytes of the rain before there is a model, from how often the gauges are wet."""
+    seconds = observed.clock.step if step is None else to_step(step)
+    values, wet = len(observed.network) * years * 365 * DAY / seconds, 0.0
+    if "dry_probability" in observed:
+        dry = observed["dry_probability"].sel(duration=seconds / HOUR, method="nearest")
+        wet = float((1 - dry.mean()).fillna(0)) * min(seconds / HOUR / float(dry["duration"]), 1)
+    return rain_size(values, wet * values)

@@ -6,11 +6,13 @@ from typing import Any
 
 from rainband.analysis.validation.validate import Validation, validate
 from rainband.catchment.catchment import Catchment
-from rainband.core.files import check_writable, protect_inputs, written_whole
+from rainband.core.drafts import written_together
+from rainband.core.files import check_writable, protect_inputs
 from rainband.core.progress import Progress
 from rainband.output.model_file import load_model
 from rainband.output.table_file import save_table
 from rainband.report.validation_page import validation_page
+from rainband.simulation.request import check_model
 
 OUTPUTS = ("validation.html", "verdicts.csv", "measures.csv", "curves.csv", "parameters.csv")
 
@@ -29,12 +31,13 @@ def validate_catchment(
     page, *tables = (out / name for name in OUTPUTS)
     protect_inputs([page, *tables], [model_file, *source.inputs])
     check_writable(page)
+    check_model(model)
     observed = source.observe(period, model.calendar, gauges)
     settings = dict(source.settings.validation) | options
     found = validate(model, observed, progress=progress, **settings)
-    with written_whole(page) as draft:
+    with written_together([page, *tables]) as (draft, *drafts):
         draft.write_text(validation_page(found, source.name, source.settings.credit), "utf-8")
         frames = found.verdicts, found.table, found.curves, model.to_frame()
-        for frame, file in zip(frames, tables, strict=True):
+        for frame, file in zip(frames, drafts, strict=True):
             save_table(frame, file)
     return found

@@ -1,5 +1,7 @@
 """The commands. Each imports what it needs when it runs, so that --help is quick."""
 
+import io
+import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -11,6 +13,7 @@ from rainband.cli.check import check
 from rainband.cli.derive import disaggregate, perturb
 from rainband.cli.explore import explore
 from rainband.cli.export import export
+from rainband.cli.gauges import gauge_list
 from rainband.cli.options import (
     Assignments,
     Bootstrap,
@@ -27,12 +30,11 @@ from rainband.cli.options import (
     Step,
     chosen_workers,
     fit_overrides,
-    gauge_list,
 )
 from rainband.cli.simulate import events, simulate
 from rainband.cli.terminal import job, say, show_table
 from rainband.cli.validate import validate
-from rainband.core.files import check_writable, protect_inputs
+from rainband.core.files import protect_inputs
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 
@@ -125,6 +127,7 @@ def fit(
 ) -> None:
     """Fit a model to a catchment."""
     from rainband.cli.fit_screen import show_fit
+    from rainband.output.model_file import check_model_path
 
     warnings: list[str] = []
     with job(held=warnings) as progress:
@@ -136,8 +139,8 @@ def fit(
             )
         )
         protect_inputs([out], source.inputs)
-        check_writable(out)
-        observed = source.observe(period, settings.get("seasons"), gauge_list(gauges))
+        check_model_path(out)
+        observed = source.observe(period, settings.get("seasons"), gauge_list(gauges, catchment))
         result = rb.fit(observed, workers=workers, progress=progress, **settings)
         rb.save_model(result.model, out)
     show_fit(source, result, warnings, f"Wrote {out}", details)
@@ -163,7 +166,7 @@ def compare(
     with job() as progress:
         overrides = fit_overrides(assignments, seasons=seasons, preset=preset)
         comparison = compare_catchment(
-            catchment, out, models, period, gauge_list(gauges), overrides, progress
+            catchment, out, models, period, gauge_list(gauges, catchment), overrides, progress
         )
     show_table("RMS errors (relative for mean, variance and skewness)", comparison.table)
     say(f"Wrote comparison.csv, comparison.png and each model to {out}")
@@ -175,4 +178,7 @@ for command in (check, explore, simulate, events, validate, export, perturb, dis
 
 def main() -> None:
     """Run the command line."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # Its code page may lack the letters of a name.
+            stream.reconfigure(errors="backslashreplace")
     app(prog_name="rainband")

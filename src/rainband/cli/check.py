@@ -9,7 +9,7 @@ from typer import Option
 import rainband as rb
 from rainband.cli.options import CatchmentPath, Period
 from rainband.cli.terminal import MOST_ROWS, job, say, show_table
-from rainband.core.files import check_writable, protect_inputs
+from rainband.core.files import check_ending, check_writable, has_ending, protect_inputs
 
 if TYPE_CHECKING:
     from rainband.records.quality.findings import Quality
@@ -20,7 +20,8 @@ _SHOWN_OF_EACH_KIND = 5
 def check(
     catchment: CatchmentPath,
     out: Annotated[
-        Path | None, Option(help="Write the records with their flags, such as records.nc.")
+        Path | None,
+        Option(help="Such as records.nc for the records with flags, or faults.csv for a list."),
     ] = None,
     period: Period = None,
     details: Annotated[
@@ -36,10 +37,13 @@ def check(
         source = Catchment.open(catchment)
         if out:
             protect_inputs([out], source.inputs)
+            check_ending(out, "A check", "NetCDF", "CSV")
             check_writable(out)
         records = source.read_records(screened=False)
         quality = rb.check(records if period is None else select_period(records, period))
-        if out:
+        if out and has_ending(out, "CSV"):
+            rb.save_table(quality.findings, out)
+        elif out:
             save_records(quality, out)
     _show_gauges(quality, details)
     _show_findings(quality)

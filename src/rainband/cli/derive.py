@@ -10,7 +10,7 @@ from rainband.cli.options import Seed, read_assignments
 from rainband.cli.simulate import ModelFile, Realizations
 from rainband.cli.terminal import job, say, show_table
 from rainband.core.errors import InputError
-from rainband.core.files import check_writable, protect_inputs
+from rainband.core.files import protect_inputs
 
 
 def perturb(
@@ -46,13 +46,15 @@ def perturb(
 ) -> None:
     """Change a model to a future climate."""
     from rainband.climate.factor_table import Factors
+    from rainband.output.model_file import check_model_path
+    from rainband.simulation.request import check_model
 
     with job() as progress:
         if (present is None) != (future is None) or (factors and present):
             raise InputError("Give either --factors, or both --present and --future.")
         protect_inputs([out], filter(None, [model, factors, present, future]))
-        check_writable(out)
-        fitted = rb.load_model(model)
+        check_model_path(out)
+        check_model(fitted := rb.load_model(model))
         changes: Factors | None = factors
         if present and future:
             wanted = statistics or ("mean", "variance")
@@ -94,14 +96,15 @@ def disaggregate(
 ) -> None:
     """Turn daily totals into finer rain that keeps them, with storms that cross the network."""
     from rainband.conditioning.disaggregation import Disaggregation
-    from rainband.output.cube_file import write_cube
+    from rainband.output.cube_file import check_cube_path, write_cube
     from rainband.records.files import find_files
     from rainband.records.settings import ReadSettings
+    from rainband.simulation.request import check_model
 
     with job() as progress:
         protect_inputs([out], [model, *find_files(daily)])
-        check_writable(out)
-        fitted = rb.load_model(model)
+        check_cube_path(out)
+        check_model(fitted := rb.load_model(model))
         hour = fitted.clock.day_start if day_start is None else day_start
         settings: dict[str, Any] = {"strict": True, "day_start": hour} | read_assignments(
             assignments

@@ -5,7 +5,8 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from rainband.cli.options import Gauges, Period, Seasons, gauge_list
+from rainband.cli.gauges import gauge_list
+from rainband.cli.options import Gauges, Period, Seasons
 from rainband.cli.terminal import job, say, show_table
 
 
@@ -36,7 +37,7 @@ def explore(
             catchment,
             out,
             period=period,
-            gauges=gauge_list(gauges),
+            gauges=gauge_list(gauges, catchment),
             seasons=seasons,
             bearing=bearing,
             width=width,

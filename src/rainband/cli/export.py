@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from rainband.cli.options import Gauges, Period, gauge_list
+from rainband.cli.gauges import gauge_list
+from rainband.cli.options import Gauges, Period
 from rainband.cli.terminal import job, say
 from rainband.core.errors import InputError, listing, unknown
 from rainband.output.export.formats import FORMAT_MODULES
@@ -36,7 +37,7 @@ def export(
     from rainband.records.period import select_period
 
     with job() as progress, ExitStack() as stack:
-        inputs, wanted = [rain], gauge_list(gauges)
+        inputs, wanted = [rain], gauge_list(gauges, rain)
         if (rain.is_dir() and not is_store(rain)) or rain.suffix.lower() == ".toml":
             source = Catchment.open(rain)
             cube, inputs = source.read_records(), source.inputs

@@ -22,7 +22,10 @@ Scheduler = Annotated[
     str | None, Option(help="A Dask scheduler to use instead, such as tcp://node1:8786.")
 ]
 Period = Annotated[str | None, Option(help="Use only these years or days, as in 2005/2014.")]
-Gauges = Annotated[str | None, Option(help="Use only these gauges: ids with commas between.")]
+Gauges = Annotated[
+    str | None,
+    Option(help='Use only these gauges: ids with commas between, as in A,B,"Essen, Ruhr".'),
+]
 Model = Annotated[
     str | None,
     Option(
@@ -81,11 +84,6 @@ def chosen_workers(cores: int, scheduler: str | None) -> int | str:
     if scheduler and cores > 1:
         raise InputError("A cluster has its own workers. Give --workers or --scheduler, not both.")
     return scheduler or cores
-
-
-def gauge_list(text: str | None) -> list[str] | None:
-    """Split the value of --gauges."""
-    return None if text is None else [name.strip() for name in text.split(",")]
 
 
 def _value(text: str) -> Any:

@@ -6,9 +6,10 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 import rainband as rb
-from rainband.cli.options import Cores, Gauges, Scheduler, Seed, Step, chosen_workers, gauge_list
+from rainband.cli.gauges import gauge_list
+from rainband.cli.options import Cores, Gauges, Scheduler, Seed, Step, chosen_workers
 from rainband.cli.terminal import MOST_ROWS, job, say, show_table
-from rainband.core.files import protect_inputs
+from rainband.core.files import check_writable, protect_inputs
 
 ModelFile = Annotated[Path, Argument(help="A model file from fit or run.")]
 Years = Annotated[int, Option(help="The number of years to simulate.")]
@@ -55,14 +56,15 @@ def simulate(
     """Simulate rain at a model's gauges, or at points, on a grid or over areas."""
     with job() as progress:
         protect_inputs([out], [model])
+        fitted = rb.load_model(model)
         used = rb.simulate_to_file(
-            rb.load_model(model),
+            fitted,
             out,
             years=years,
             seed=seed,
             start=start,
             step=step,
-            gauges=gauge_list(gauges),
+            gauges=gauge_list(gauges, fitted.network.ids),
             points=points,
             grid=grid,
             areas=areas,
@@ -114,6 +116,7 @@ def events(
         detail = Simulation.of(fitted, years=1, step=step, **where)
         margin_seconds(margin)
         protect_inputs([out / "events.csv"], [points] if points else [])
+        check_writable(out / "events.csv")
         search: dict[str, Any] = {"over": over, **terrain} if over else {}
         # The records' step is quicker to search at, but cannot measure every duration.
         if any(to_seconds(duration) % fitted.clock.step for duration in durations or ()):

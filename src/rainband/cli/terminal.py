@@ -5,7 +5,7 @@ import textwrap
 import threading
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING, Any
 
 import typer
@@ -62,11 +62,13 @@ def job(held: list[str] | None = None) -> Iterator[Progress]:
             warnings.simplefilter("always", RainbandWarning)
             warnings.showwarning = show_warning
             yield progress
-    except (RainbandError, OSError) as error:
-        console.print(Text.assemble(("Error: ", "bold red"), _with_advice(str(error), error)))
-        raise typer.Exit(BAD_INPUT) from None
-    except KeyboardInterrupt as error:
-        console.print(Text(_with_advice("Stopped before the end.", error)))
+    except (RainbandError, OSError, MemoryError, KeyboardInterrupt) as error:
+        if not (signals or isinstance(error, KeyboardInterrupt)):
+            cause = f"Memory ran out. {error}" if isinstance(error, MemoryError) else str(error)
+            console.print(Text.assemble(("Error: ", "bold red"), _with_advice(cause, error)))
+            raise typer.Exit(BAD_INPUT) from None
+        with suppress(OSError):  # The terminal may have been closed.
+            console.print(Text(_with_advice("Stopped before the end.", error)))
         raise typer.Exit(_SIGNALLED + (signals[0] if signals else signal.SIGINT)) from None
 
 
@@ -86,11 +88,16 @@ def _interruptible(received: list[int]) -> Iterator[None]:
 
     def interrupt(number: int, frame: object) -> None:
         received.append(number)
-        raise KeyboardInterrupt
+        # A closing terminal signals twice, and the second must not cut the tidying short.
+        if len(received) == 1 or number == signal.SIGINT:
+            raise KeyboardInterrupt
 
     in_charge = threading.current_thread() is threading.main_thread()
-    wanted = (signal.SIGINT, signal.SIGTERM) if in_charge else ()
-    earlier = {number: signal.signal(number, interrupt) for number in wanted}
+    wanted = [signal.SIGINT, signal.SIGTERM]
+    # Windows has no such signal, and nohup asks for it to be ignored.
+    if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:
+        wanted.append(signal.SIGHUP)
+    earlier = {number: signal.signal(number, interrupt) for number in wanted if in_charge}
     try:
         yield
     finally:

@@ -5,7 +5,8 @@ from typing import Annotated
 
 from typer import Option
 
-from rainband.cli.options import CatchmentPath, Gauges, Period, gauge_list
+from rainband.cli.gauges import gauge_list
+from rainband.cli.options import CatchmentPath, Gauges, Period
 from rainband.cli.simulate import ModelFile
 from rainband.cli.terminal import job, say
 
@@ -30,6 +31,6 @@ def validate(
     options = {name: v for name, v in given.items() if v is not None}
     with job() as progress:
         found = validate_catchment(
-            model, catchment, out, period, gauge_list(gauges), options, progress
+            model, catchment, out, period, gauge_list(gauges, catchment), options, progress
         )
     say(f"{found}\nWrote the tables to {out}. Open {out / 'validation.html'}")

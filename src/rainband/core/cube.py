@@ -1,6 +1,7 @@
 """The layout that records and simulations share: CF-1.11 rain by time and site or cell."""
 
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,8 @@ import xarray as xr
 
 from rainband.core.arrays import Floats, Integers, Times
 from rainband.core.clock import Clock
+from rainband.core.cube_reading import report_damage
+from rainband.core.drafts import DRAFT_SUFFIX
 from rainband.core.durations import HOUR, format_duration, to_step
 from rainband.core.errors import InputError
 from rainband.core.extras import need_scale_extra
@@ -142,6 +145,8 @@ def open_cube(path: PathLike) -> xr.Dataset:
 
     `xarray.open_dataset` reads the same files, but past 2262 it falls back on slower dates.
     """
+    if Path(path).suffix == DRAFT_SUFFIX:
+        raise InputError(f"{path} is the draft of a run that has not finished, so it is not rain.")
     if is_store(path):
         need_scale_extra("zarr", "A Zarr store")
         file, kind, engine = path, "Zarr", "zarr"
@@ -151,7 +156,7 @@ def open_cube(path: PathLike) -> xr.Dataset:
     with naming_file(file):
         try:
             cube = xr.open_dataset(file, engine=engine, decode_times=dates, cache=False)
-        except (OSError, ValueError) as error:
+        except Exception as error:  # Each library and codec has errors of its own.
             raise InputError(f"It cannot be read as {kind}: {error}") from error
         try:
             if "precipitation" not in cube or "time" not in cube["precipitation"].dims:
@@ -160,6 +165,7 @@ def open_cube(path: PathLike) -> xr.Dataset:
         except InputError:
             cube.close()
             raise
+    report_damage(cube, file)
     return cube
 
 
@@ -195,6 +201,25 @@ def times_of(cube: xr.Dataset | xr.DataArray) -> Times:
     return np.asarray(cube["time"].values).astype("datetime64[s]", copy=False)
 
 
+def check_not_thinned(cube: xr.Dataset) -> None:
+    """Refuse evenly spaced stamps that lie further apart, or closer, than the steps are long."""
+    if "time_bounds" not in cube or cube.sizes["time"] < 2:
+        return
+    first = cube[["time_bounds"]].isel(time=slice(2))
+    bounds = first["time_bounds"].transpose("time", ...).values[0]
+    if bounds.dtype.kind not in "MO":  # They are not decoded as dates.
+        return
+    pairs = times_of(first), bounds.astype("datetime64[s]")
+    gap, step = (int(np.diff(pair.astype(np.int64))[0]) for pair in pairs)
+    if step != gap:
+        raise InputError(
+            f"The stamps are {format_duration(gap)} apart, but time_bounds says that each depth "
+            f"fell in {format_duration(step)}, so rain would be lost or counted twice. For a "
+            "longer step, add up the depths of the whole cube, or simulate with that step. If the "
+            "depths are already such totals, drop time_bounds."
+        )
+
+
 def clock_of(cube: xr.Dataset) -> Clock:
     """Check that a dataset is a regular cube, and tell how it keeps time."""
     is_cube = isinstance(cube, xr.Dataset) and "precipitation" in cube
@@ -210,5 +235,6 @@ def clock_of(cube: xr.Dataset) -> Clock:
             "The dataset needs two or more evenly spaced times. To leave steps out, set them to "
             "NaN with Dataset.where instead of removing them."
         )
+    check_not_thinned(cube)
     # The stamps outrank the attribute, which goes stale when a user resamples.
     return Clock.from_attributes({**cube.attrs, "step": format_duration(to_step(gaps[0]))})

@@ -1,12 +1,14 @@
-"""Writing files whole or not at all, and checking those that are read."""
+"""Checking the files that a job reads, and the names and room for those that it writes."""
 
 import errno
 import os
 import shutil
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
+from numbers import Real
 from pathlib import Path
-from uuid import uuid4
+
+from rich.filesize import decimal
 
 from rainband.core.errors import InputError, RainbandError
 
@@ -14,6 +16,20 @@ PathLike = str | os.PathLike[str]
 
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 _AS_GOOD_AS_FULL = 2**20
+
+_TEXT = (".txt", ".dat", ".tsv", ".asc")
+# The endings that suit each format, with the usual one first.
+_ENDINGS = {
+    "NetCDF": (".nc", ".nc4", ".cdf", ".h5", ".hdf5"),
+    "Zarr": (".zarr",),
+    "CSV": (".csv", *_TEXT),
+    "JSON": (".json", *_TEXT),
+}
+_KNOWN_ENDINGS = {
+    *(ending for endings in _ENDINGS.values() for ending in endings),
+    *(".xlsx", ".xls", ".ods", ".parquet", ".toml", ".html", ".pdf", ".png"),
+    *(".gz", ".zip", ".xz", ".bz2", ".tif", ".tiff", ".shp", ".gpkg", ".geojson", ".grib"),
+}
 
 
 def existing_file(path: PathLike, what: str) -> Path:
@@ -28,31 +44,6 @@ def existing_file(path: PathLike, what: str) -> Path:
 def is_store(path: PathLike) -> bool:
     """Tell a Zarr store from any other folder or file."""
     return any((Path(path) / name).is_file() for name in (".zgroup", "zarr.json"))
-
-
-@contextmanager
-def written_whole(path: PathLike) -> Iterator[Path]:
-    """Give a temporary path to write to, which becomes `path` only if the block succeeds."""
-    final = Path(path)
-    check_writable(final)
-    draft = final.with_name(f".{final.name}.{uuid4().hex[:8]}.partial")
-    new_folders = [folder for folder in final.parents if not folder.exists()]
-    try:
-        final.parent.mkdir(parents=True, exist_ok=True)
-        draft.touch()
-    except OSError as error:
-        raise InputError(
-            f"Cannot write to {final}: {error.strerror} ({error.filename}). Choose another place."
-        ) from error
-    try:
-        with reporting_full_disk(final):
-            yield draft
-            draft.replace(final)
-    finally:
-        draft.unlink(missing_ok=True)
-        with suppress(OSError):  # They stay unless they are empty.
-            for folder in new_folders:
-                folder.rmdir()
 
 
 @contextmanager
@@ -88,13 +79,29 @@ def check_writable(path: PathLike) -> None:
         )
 
 
+def has_ending(path: PathLike, *formats: str) -> bool:
+    """Tell whether a name ends as the files of one of these formats do."""
+    return any(Path(path).suffix.lower() in _ENDINGS[name] for name in formats)
+
+
+def check_ending(path: PathLike, what: str, *formats: str, advice: str = "") -> None:
+    """Refuse a name whose ending promises some other format than these."""
+    if Path(path).suffix.lower() in _KNOWN_ENDINGS and not has_ending(path, *formats):
+        usual = " or ".join(_ENDINGS[name][0] for name in formats)
+        raise InputError(
+            f"{what} is written as {' or '.join(formats)}, so {path} should end in {usual}. "
+            f"{advice}".rstrip()
+        )
+
+
 def check_room(path: PathLike, size: float) -> None:
     """Refuse an output of about `size` bytes that its disk could not hold."""
     free = _free_bytes(path)
     if size > free:
         raise InputError(
-            f"{path} would take about {size / 1e9:,.1f} GB, but its disk has {free / 1e9:,.1f} GB "
-            "free. Ask for fewer years or places or a longer step, or write to another disk."
+            f"{path} would take about {decimal(int(size))}, but its disk has {decimal(free)} free, "
+            f"which is {decimal(int(size - free))} too little. Ask for fewer years or places or a "
+            "longer step, or write to another disk."
         )
 
 
@@ -113,7 +120,13 @@ def protect_inputs(outputs: Iterable[PathLike], inputs: Iterable[PathLike]) -> N
 
 def check_format_version(found: object, newest: int) -> None:
     """Refuse a file whose format this release does not know."""
-    if found not in range(1, newest + 1) or isinstance(found, bool):
+    if isinstance(found, bool) or not (isinstance(found, Real) and found % 1 == 0) or found < 1:
+        kind = "the text " if isinstance(found, str) else ""
+        raise InputError(
+            f"Its format_version is {kind}{found!r}, but must be a whole number from 1, with no "
+            f"quotes. This rainband writes version {newest}."
+        )
+    if not found <= newest:
         raise InputError(
             f"Its format_version is {found}, but this rainband reads versions up to {newest}. "
             "If a later release wrote the file, upgrade rainband."

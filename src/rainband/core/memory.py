@@ -4,6 +4,7 @@ from contextlib import suppress
 from pathlib import Path
 
 import psutil
+from rich.filesize import decimal
 
 from rainband.core.errors import InputError
 
@@ -12,8 +13,8 @@ _LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_b
 _TOO_SMALL_TO_ASK = 1e8
 
 
-def check_memory(size: float) -> None:
-    """Refuse a cube of so many bytes, if the machine has not that much to spare."""
+def check_memory(size: float, what: str, advice: str) -> None:
+    """Refuse work that needs so many bytes, if the machine has not that much to spare."""
     if size < _TOO_SMALL_TO_ASK:
         return
     free = psutil.virtual_memory().available
@@ -22,6 +23,5 @@ def check_memory(size: float) -> None:
             free = min(free, int(Path(file).read_text()))
     if size > free:
         raise InputError(
-            f"That run needs {size / 1e9:,.1f} GB of memory, but {free / 1e9:,.1f} GB is free. "
-            "Write it piece by piece with simulate_to_file, or ask simulate for a lazy cube."
+            f"{what} needs {decimal(int(size))} of memory, but {decimal(free)} is free. {advice}"
         )

@@ -17,6 +17,7 @@ from rainband.models.parts.parameter import PerSite
 from rainband.models.parts.storm_type import StormType
 from rainband.models.single_site.single_site import SingleSite
 from rainband.network.places import Domain
+from rainband.statistics.possible import check_possible
 from rainband.statistics.table import Statistics
 
 _FOR_NETWORKS = ("motion", "sectors", "fresh_intensities", "per_gauge")
@@ -51,6 +52,7 @@ class FitSettings(Schema):
 
     def completed(self, observed: Statistics) -> Self:
         """Fill in whatever was not set: from the preset, or as suits the model and the records."""
+        check_possible(observed)
         own = self.model_dump(exclude_unset=True)
         recipe = PRESETS[self.preset](own.get("model")) if self.preset else {}
         if self.picks_model(observed) and self.method == "moments":

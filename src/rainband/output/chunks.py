@@ -8,14 +8,14 @@ import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import product
-from typing import Any, Final
+from typing import Any, Final, NamedTuple
 
 import numpy as np
 
 from rainband.core.cube import TIME_ATTRIBUTES, time_encoding
 from rainband.core.durations import HOUR, MINUTE
 from rainband.simulation.batches import Batch, batches
-from rainband.simulation.piecewise import RAIN, PiecewiseRain, Variable
+from rainband.simulation.piecewise import RAIN, PiecewiseRain, Variable, heaviest_of
 
 LEVEL: Final = 1
 
@@ -59,8 +59,13 @@ class StoredVariable:
         return compressor.compress(raw.data) + compressor.flush()
 
 
-Chunk = tuple[StoredVariable, tuple[int, ...], bytes]
-"""A variable, a first position in it, and the compressed values from there on."""
+class Chunk(NamedTuple):
+    """A variable's compressed values from a first position on and, if it is rain, the greatest."""
+
+    variable: StoredVariable
+    offset: tuple[int, ...]
+    data: bytes
+    heaviest: float = 0.0
 
 
 def stored_variables(run: PiecewiseRain) -> tuple[StoredVariable, ...]:
@@ -84,8 +89,8 @@ def compressed_chunks(run: PiecewiseRain, batch: Batch) -> Iterator[Chunk]:
     time, bounds, *declared = stored_variables(run)
     for (first,) in time.offsets(batch):
         edges = np.arange(first, first + time.chunks["time"] + 1) * (run.step / MINUTE)
-        yield time, (first,), time.compress(edges[:-1])
-        yield bounds, (first, 0), bounds.compress(np.column_stack([edges[:-1], edges[1:]]))
+        yield Chunk(time, (first,), time.compress(edges[:-1]))
+        yield Chunk(bounds, (first, 0), bounds.compress(np.column_stack([edges[:-1], edges[1:]])))
     sizes = _chunk_sizes(run)
     rows = sizes.get("site") or sizes["time"]
     for first, arrays in batch.split(run, sizes["time"]):
@@ -96,14 +101,21 @@ def compressed_chunks(run: PiecewiseRain, batch: Batch) -> Iterator[Chunk]:
                     values = np.pad(values, [(0, rows - len(values)), (0, 0)])
                 start = {"realization": batch.realization, "site": row, "time": first}
                 offset = tuple(start.get(name, 0) for name in variable.sizes)
-                yield variable, offset, variable.compress(values)
+                heaviest = heaviest_of(values) if variable.name == RAIN else 0.0
+                yield Chunk(variable, offset, variable.compress(values), heaviest)
 
 
 def compressed_size(run: PiecewiseRain) -> float:
     """Estimate the bytes that a run takes on disk. Only the rain is trusted to shrink."""
     wet = run.wet_values() * len(run.members)
     others = sum(np.dtype(each.dtype).itemsize for each in run.variables if each.name != RAIN)
-    return (_DRY_BYTES + others) * math.prod(run.sizes.values()) + _WET_BYTES * wet
+    values = math.prod(run.sizes.values())
+    return others * values + rain_size(values, wet)
+
+
+def rain_size(values: float, wet: float) -> float:
+    """Estimate the bytes that so many depths take on disk, if so many of them are above zero."""
+    return _DRY_BYTES * values + _WET_BYTES * wet
 
 
 def _stored(run: PiecewiseRain, variable: Variable) -> StoredVariable:

@@ -3,29 +3,22 @@
 from pathlib import Path
 from typing import Any
 
-from rainband.core.errors import InputError
-from rainband.core.files import PathLike, protect_inputs
+from rainband.core.drafts import clear_stale_drafts
+from rainband.core.files import PathLike, check_ending, check_room, check_writable, protect_inputs
 from rainband.core.progress import Progress, silent
 from rainband.core.workers import Workers, spread_over
 from rainband.models.rainfall_model import RainfallModel
 from rainband.network.layers import file_and_part
+from rainband.output.chunks import compressed_size
 from rainband.output.cube_netcdf import write_netcdf
-from rainband.output.cube_zarr import with_interrupted_seed, write_zarr
+from rainband.output.cube_zarr import (
+    check_replaceable,
+    has_drafts,
+    with_interrupted_seed,
+    write_zarr,
+)
 from rainband.simulation.piecewise import PiecewiseRain
 from rainband.simulation.request import Simulation
-
-_OTHER_FORMATS = (
-    ".csv",
-    ".tsv",
-    ".txt",
-    ".dat",
-    ".gz",
-    ".xlsx",
-    ".parquet",
-    ".json",
-    ".tif",
-    ".asc",
-)
 
 
 def simulate_to_file(
@@ -74,7 +67,14 @@ def simulate_to_file(
     protect_inputs(
         [path], [file_and_part(name)[0] for name in given if isinstance(name, str | Path)]
     )
-    run = Simulation.of(model, **request)
+    check_cube_path(path)
+    clear_stale_drafts([path])
+
+    def check_size(at_gauges: Simulation, times: float) -> None:
+        if not has_drafts(path):
+            check_room(path, times * compressed_size(at_gauges))
+
+    run = Simulation.of(model, check_size=check_size, **request)
     if request.get("seed") is None and _names_a_store(path):
         run = with_interrupted_seed(run, path)
     write_cube(run, path, progress, workers)
@@ -85,15 +85,21 @@ def write_cube(
     run: PiecewiseRain, path: PathLike, progress: Progress = silent, workers: Workers = 1
 ) -> None:
     """Write rain a batch at a time, in the format that the path names."""
-    if Path(path).suffix.lower() in _OTHER_FORMATS:
-        raise InputError(
-            f"Rain is written as NetCDF or Zarr, so {path} should end in .nc or .zarr. For other "
-            "formats, export that file, as in: rainband export rain.nc --to csv"
-        )
+    check_cube_path(path)
     write = write_zarr if _names_a_store(path) else write_netcdf
     # The kernels and zlib release the interpreter's lock.
     with spread_over(workers, threads=True) as spread:
         write(run, path, progress, spread)
+
+
+def check_cube_path(path: PathLike) -> None:
+    """Refuse, before any work, a place or a name that rain could not be written under."""
+    advice = "For other formats, export that file, as in: rainband export rain.nc --to csv"
+    check_ending(path, "Rain", "NetCDF", "Zarr", advice=advice)
+    if _names_a_store(path):
+        check_replaceable(Path(path).resolve())
+    else:
+        check_writable(path)
 
 
 def _names_a_store(path: PathLike) -> bool:

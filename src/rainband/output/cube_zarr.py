@@ -1,13 +1,15 @@
 """rain.zarr: workers store their own chunks, in a draft that outlasts an interruption.
 
 A draft is named after its request, so no other request can add to it. It holds only chunks until
-the last is there, so nothing can open it as a cube.
+the last is there, so nothing can open it as a cube. A lock lets one run at a time write a store.
 """
 
+import glob
 import hashlib
 import json
 import re
 import shutil
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -15,7 +17,8 @@ from uuid import uuid4
 
 import numpy as np
 
-from rainband.core.errors import InputError, listing
+from rainband.core.drafts import keep_finished, locked
+from rainband.core.errors import InputError, RainbandError, listing
 from rainband.core.extras import need_scale_extra
 from rainband.core.files import PathLike, check_room, check_writable, is_store, reporting_full_disk
 from rainband.core.notes import note
@@ -30,7 +33,7 @@ from rainband.output.chunks import (
     write_batches,
 )
 from rainband.simulation.batches import Batch, without_cache
-from rainband.simulation.piecewise import PiecewiseRain
+from rainband.simulation.piecewise import PiecewiseRain, warn_of_heaviest
 from rainband.simulation.request import Simulation
 
 
@@ -38,10 +41,30 @@ def write_zarr(run: PiecewiseRain, path: PathLike, progress: Progress, spread: S
     """Write a store, or finish its draft. It appears only when it is whole."""
     need_scale_extra("zarr", "A Zarr store")
     final = Path(path).resolve()
-    _check_replaceable(final)
-    size, draft = compressed_size(run), _draft_of(run, final)
-    if not draft.exists():
+    check_replaceable(final)
+    size = compressed_size(run)
+    if not has_drafts(final):
         check_room(path, size)
+    with locked(final.with_name(f".{final.name}.lock"), path):
+        _settle_earlier(final)
+        draft = _draft_of(run, final)
+        if not draft.exists():
+            check_room(path, size)
+        heaviest = _complete(run, draft, path, size, progress, spread)
+        _put_in_place(draft, final)
+    warn_of_heaviest(heaviest, run.step)
+
+
+def has_drafts(path: PathLike) -> bool:
+    """Tell whether a run might have part of this store to resume from."""
+    return bool(_drafts(Path(path).resolve()))
+
+
+def _complete(
+    run: PiecewiseRain, draft: Path, path: PathLike, size: float, progress: Progress, spread: Spread
+) -> float:
+    """Write whatever a draft lacks, and give the greatest depth in that."""
+    final, heaviest = Path(path).resolve(), 0.0
     if others := [other.name for other in _drafts(final) if other != draft]:
         note(f"Other requests left drafts beside {path}: {listing(others)}. Delete or finish them.")
     batches, stored = write_batches(run), stored_variables(run)
@@ -53,17 +76,19 @@ def write_zarr(run: PiecewiseRain, path: PathLike, progress: Progress, spread: S
         with reporting_full_disk(path):
             for variable in stored:
                 (draft / variable.name).mkdir(parents=True, exist_ok=True)
-            for done, _ in enumerate(spread(partial(_store, without_cache(run), draft), left), 1):
+            depths = spread(partial(_store, without_cache(run), draft), left)
+            for done, depth in enumerate(depths, 1):
+                heaviest = max(heaviest, depth)
                 progress("Simulating", before + done, len(batches))
             if not all(_is_stored(stored, draft, batch) for batch in batches):
                 raise InputError(f"Some chunks are missing from {draft}.")
             _write_metadata(run, draft)
-            _put_in_place(draft, final)
     except BaseException as error:
         error.add_note(
             f"The work so far is kept in {draft.name}. Ask for the same again to resume."
         )
         raise
+    return heaviest
 
 
 def with_interrupted_seed(run: Simulation, path: PathLike) -> Simulation:
@@ -105,14 +130,17 @@ def _is_stored(stored: tuple[StoredVariable, ...], draft: Path, batch: Batch) ->
     return all(file.is_file() and file.stat().st_size for file in files)
 
 
-def _store(run: PiecewiseRain, draft: Path, batch: Batch) -> None:
+def _store(run: PiecewiseRain, draft: Path, batch: Batch) -> float:
     if not draft.is_dir():
         raise InputError(f"A worker cannot see {draft}. Write to a disk that all of them share.")
-    for variable, offset, data in compressed_chunks(run, batch):
-        file = _chunk_file(draft, variable, offset)
+    heaviest = 0.0
+    for chunk in compressed_chunks(run, batch):
+        file = _chunk_file(draft, chunk.variable, chunk.offset)
         temporary = file.with_name(f"{uuid4().hex}.partial")
-        temporary.write_bytes(data)
+        temporary.write_bytes(chunk.data)
         temporary.replace(file)
+        heaviest = max(heaviest, chunk.heaviest)
+    return heaviest
 
 
 def _write_metadata(run: PiecewiseRain, draft: Path) -> None:
@@ -146,7 +174,8 @@ def _write_metadata(run: PiecewiseRain, draft: Path) -> None:
     shutil.rmtree(header)
 
 
-def _check_replaceable(final: Path) -> None:
+def check_replaceable(final: Path) -> None:
+    """Refuse to put a store where it cannot be written, or over anything but a store."""
     check_writable(final.with_name(f"{final.name}.partial"))
     if final.exists() and not is_store(final) and (final.is_file() or any(final.iterdir())):
         raise InputError(f"{final} is not a Zarr store, so it will not be replaced.")
@@ -154,13 +183,23 @@ def _check_replaceable(final: Path) -> None:
 
 def _put_in_place(draft: Path, final: Path) -> None:
     # No rename replaces a folder, so an earlier store steps aside first.
-    _check_replaceable(final)
     earlier = final.with_name(f"{final.name}.{uuid4().hex[:8]}.earlier")
+    check_replaceable(final)
     try:
         if final.exists():
             final.rename(earlier)
         draft.rename(final)
+    except OSError as error:
+        raise RainbandError(keep_finished(draft, final, error)) from error
     finally:
-        if earlier.exists() and not final.exists():
-            earlier.rename(final)
-    shutil.rmtree(earlier, ignore_errors=True)
+        _settle_earlier(final)
+
+
+def _settle_earlier(final: Path) -> None:
+    """Delete a store that stepped aside, or put it back if no other took its place."""
+    for earlier in final.parent.glob(f"{glob.escape(final.name)}.{'[0-9a-f]' * 8}.earlier"):
+        if final.exists():
+            shutil.rmtree(earlier, ignore_errors=True)
+        else:
+            with suppress(OSError):
+                earlier.rename(final)

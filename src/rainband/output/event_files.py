@@ -1,13 +1,12 @@
 """A folder of events: a cube for each, and a table of them all."""
 
-from contextlib import ExitStack
 from pathlib import Path
 
 import pandas as pd
 
+from rainband.core.drafts import written_together
 from rainband.core.durations import Duration
 from rainband.core.errors import listing
-from rainband.core.files import written_whole
 from rainband.core.notes import note
 from rainband.core.progress import Progress
 from rainband.output.cube_file import write_cube
@@ -22,11 +21,11 @@ def write_events(
     """Write the files, which appear together at the end, and give the table with their names."""
     digits = len(str(len(events)))
     table = events.assign(file=[f"event-{row + 1:0{digits}}.nc" for row in range(len(events))])
-    with ExitStack() as stack:
-        listed = stack.enter_context(written_whole(folder / "events.csv"))
+    files = [folder / name for name in ("events.csv", *table["file"])]
+    with written_together(files) as (listed, *drafts):
         save_table(table.round({"depth": 3}), listed)
         for row, run in enumerate(event_runs(detail, events, margin)):
-            write_cube(run, stack.enter_context(written_whole(folder / table["file"].iloc[row])))
+            write_cube(run, drafts[row])
             progress("Simulating", row + 1, len(table))
     if stale := {file.name for file in folder.glob("event-*.nc")} - set(table["file"]):
         note(f"{folder} still holds events of an earlier run: {listing(sorted(stale))}.")

@@ -4,8 +4,9 @@ import json
 from pathlib import Path
 from typing import Any
 
+from rainband.core.drafts import written_whole
 from rainband.core.errors import InputError
-from rainband.core.files import PathLike, existing_file, naming_file, written_whole
+from rainband.core.files import PathLike, check_ending, check_writable, existing_file, naming_file
 from rainband.models.document import from_document, to_document
 from rainband.models.rainfall_model import RainfallModel
 from rainband.models.single_site.published import published_model
@@ -32,9 +33,16 @@ def save_model(model: RainfallModel, path: PathLike) -> None:
     """
     if not isinstance(model, RainfallModel):
         raise InputError("Expected a model, then a path. The model of a fit is its .model.")
+    check_model_path(path)
     text = json.dumps(to_document(model), indent=2, ensure_ascii=False, allow_nan=False)
     with written_whole(path) as draft:
         draft.write_text(f"{text}\n", encoding="utf-8")
+
+
+def check_model_path(path: PathLike) -> None:
+    """Refuse, before a model is made, a place or a name that it could not be saved under."""
+    check_ending(path, "A model", "JSON")
+    check_writable(path)
 
 
 def load_model(path: PathLike) -> RainfallModel:

@@ -1,11 +1,13 @@
 """records.nc: the depths as they were read, with the flags of their check."""
 
-from rainband.core.files import PathLike, written_whole
+from rainband.core.drafts import written_whole
+from rainband.core.files import PathLike, check_ending
 from rainband.records.quality.findings import DEPTHS, Quality
 
 
 def save_records(quality: Quality, path: PathLike) -> None:
     """Write checked records as a CF cube, with flags beside the unchanged depths."""
+    check_ending(path, "A cube of records", "NetCDF")
     flags = str(quality.flags.name)
     cube = quality.records.assign({flags: quality.flags})
     cube = cube.assign_attrs(title="Rain gauge records, with quality flags")

@@ -5,17 +5,19 @@ import json
 import xarray as xr
 
 from rainband.core.clock import Clock
+from rainband.core.drafts import written_whole
 from rainband.core.errors import InputError
 from rainband.core.files import (
     PathLike,
+    check_ending,
     check_format_version,
     existing_file,
     naming_file,
-    written_whole,
 )
 from rainband.core.seasons import to_seasons
 from rainband.core.version import VERSION
 from rainband.network.coordinates import network_of, site_coordinates
+from rainband.statistics.possible import check_possible
 from rainband.statistics.table import Statistics
 
 FORMAT_VERSION = 1
@@ -42,6 +44,7 @@ def save_statistics(statistics: Statistics, path: PathLike) -> None:
     >>> statistics = rb.estimate_statistics(records, seasons="annual", durations=["1h", "1d"])
     >>> rb.save_statistics(statistics, "statistics.nc")
     """
+    check_ending(path, "A table of statistics", "NetCDF")
     sites = site_coordinates(statistics.network)
     dataset = statistics.table.merge(sites).assign_attrs(
         content=_CONTENT,
@@ -97,10 +100,12 @@ def load_statistics(path: PathLike) -> Statistics:
         network = network_of(dataset)
         table = dataset.drop_vars(list(site_coordinates(network).variables))
         table.attrs = {}
-        return Statistics(
+        statistics = Statistics(
             table,
             network,
             to_seasons(json.loads(attributes["seasons"])),
             Clock.from_attributes(attributes),
             tuple(attributes["notes"].splitlines()),
         )
+        check_possible(statistics)
+        return statistics

@@ -4,7 +4,8 @@ import re
 
 import pandas as pd
 
-from rainband.core.files import PathLike, written_whole
+from rainband.core.drafts import written_whole
+from rainband.core.files import PathLike, check_ending
 
 
 def save_table(table: pd.DataFrame, path: PathLike) -> None:
@@ -28,6 +29,7 @@ def save_table(table: pd.DataFrame, path: PathLike) -> None:
     S1,812.5
     '=S2,640
     """
+    check_ending(path, "A table", "CSV")
     flat = table.reset_index(drop=not any(table.index.names))
     safe = flat.map(lambda cell: as_text(cell) if isinstance(cell, str) else cell)
     with written_whole(path) as draft:

@@ -12,11 +12,15 @@ from itertools import pairwise
 
 import numpy as np
 
+from rainband.core.durations import DAY
+from rainband.core.errors import InputError
 from rainband.simulation.piecewise import Arrays, PiecewiseRain
 from rainband.simulation.request import Simulation
 
 # A batch also draws the storms on either side of it, so a longer one wastes less.
 _MOST_PIECES = 8
+LAZY_CHUNK_VALUES = 2**25
+_MOST_LAZY_CHUNKS = 10**6
 
 
 @dataclass(frozen=True)
@@ -71,6 +75,17 @@ def batches(run: PiecewiseRain, values: int, multiple: int | None = None) -> lis
         for first, last in pairwise([*starts, run.steps])
     ]
     return [Batch(member, *span) for member in run.members for span in spans]
+
+
+def check_chunks(run: Simulation, times: float = 1) -> None:
+    """Refuse a lazy cube of too many chunks to list, had it so many times as many places."""
+    by_values = times * math.prod(run.shape(run.steps)) / LAZY_CHUNK_VALUES
+    by_years = run.steps * run.step / (365 * DAY) / (_MOST_PIECES * run.blocks.years)
+    if (chunks := len(run.members) * math.ceil(max(by_values, by_years))) > _MOST_LAZY_CHUNKS:
+        raise InputError(
+            f"That lazy cube would have about {chunks:,} chunks, but the limit is "
+            f"{_MOST_LAZY_CHUNKS:,}. Ask for fewer years, places or realizations."
+        )
 
 
 def without_cache(run: PiecewiseRain) -> PiecewiseRain:

@@ -1,6 +1,6 @@
 """From what a user asks for, be it gauges, points, a grid or areas, to a layout."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -18,7 +18,7 @@ from rainband.core.notes import note
 from rainband.models.kriging import Ungauged
 from rainband.models.rainfall_model import RainfallModel
 from rainband.network.areas import Areas
-from rainband.network.grid import MASK_NAMES, Grid, is_spacing
+from rainband.network.grid import MASK_NAMES, MOST_CELLS, Grid, _read_spacing, is_spacing
 from rainband.network.layers import file_and_part
 from rainband.network.layout import Layout, Points
 from rainband.network.network import Network
@@ -31,10 +31,12 @@ Table = TypeVar("Table", bound=pd.DataFrame)
 _ELEVATION_NAMES = ("elev", "dem(?!and)", "dtm", "altitude", "orog", "topo", "elv", "height", "z$")
 # Metres. Beyond these, a value is a code for no data.
 _LOWEST, _HIGHEST = -500, 9000
+_EARTH_RADIUS_KM = 6371
 
 
 def lay_out(
     model: RainfallModel,
+    check_cells: Callable[[float], None] = lambda cells: None,
     *,
     gauges: Sequence[str] | None = None,
     points: PathLike | pd.DataFrame | Network | None = None,
@@ -43,7 +45,10 @@ def lay_out(
     elevation: RasterSource | None = None,
     crs: str | int | pyproj.CRS | None = None,
 ) -> Layout:
-    """Find the places wanted, and check that the model rains there. Arguments are as `simulate`."""
+    """Find the places wanted, and check that the model rains there. Arguments are as `simulate`.
+
+    `check_cells` is told roughly how many cells a grid has, before any work is done on them.
+    """
     wanted = {"gauges": gauges, "points": points, "grid": grid, "areas": areas}
     if len(given := [name for name, value in wanted.items() if value is not None]) > 1:
         raise InputError(
@@ -64,7 +69,7 @@ def lay_out(
         with _opened(areas, gpd.GeoDataFrame, "areas") as source:
             layout = Areas.read(source, network.plane, system)
     elif grid is not None:
-        layout = _grid(grid, model, system)
+        layout = _grid(grid, model, system, check_cells)
     model.check_domain(layout.places)
     if elevation is not None:
         with open_raster(elevation, system, _ELEVATION_NAMES) as terrain:
@@ -106,14 +111,28 @@ def _is_on_land(elevation: float) -> bool:
     return not (elevation < _LOWEST or elevation > _HIGHEST)
 
 
-def _grid(grid: RasterSource, model: RainfallModel, crs: pyproj.CRS | None) -> Grid:
+def _grid(
+    grid: RasterSource,
+    model: RainfallModel,
+    crs: pyproj.CRS | None,
+    check_cells: Callable[[float], None],
+) -> Grid:
     plane = model.network.plane
     if isinstance(grid, int | float):
         grid = str(grid)
     if is_spacing(grid):
         extent = model.extent or model.network.extent()
+        size, system = _read_spacing(str(grid), crs, plane)
+        # The factor gives metres, or for degrees radians.
+        km = size * system.axis_info[0].unit_conversion_factor
+        km *= 1e-3 if system.is_projected else _EARTH_RADIUS_KM
+        cells = (extent.east - extent.west) * (extent.north - extent.south) / km**2
+        if cells <= MOST_CELLS:  # More are refused for their own sake.
+            check_cells(cells)
         return Grid.covering(extent, str(grid), plane, crs, model.domain_radius)
     with open_raster(grid, crs, MASK_NAMES) as template:
+        if template.values.size <= MOST_CELLS:
+            check_cells(float(np.count_nonzero(np.nan_to_num(template.read()))))
         return Grid.like(template, plane)
 
 

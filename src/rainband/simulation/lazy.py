@@ -12,17 +12,16 @@ import xarray as xr
 from rainband.core.arrays import Times
 from rainband.core.cube import TIME_ATTRIBUTES, time_encoding
 from rainband.core.notes import note
-from rainband.simulation.batches import Batch, batches, without_cache
+from rainband.simulation.batches import LAZY_CHUNK_VALUES, Batch, batches, without_cache
 from rainband.simulation.piecewise import SECOND, PiecewiseRain
 
-_CHUNK_VALUES = 2**25
 # An index is held in memory, at 8 bytes a step.
 _MOST_INDEXED_STEPS = 2**25
 
 
 def lazy_cube(run: PiecewiseRain) -> xr.Dataset:
     """Lay out the cube of `PiecewiseRain.to_cube`, with no rain made yet."""
-    parts = batches(run, _CHUNK_VALUES)
+    parts = batches(run, LAZY_CHUNK_VALUES)
     spans = [part for part in parts if part.realization == 0]
     encoding = {**time_encoding(run.start), "dtype": "float64", "_FillValue": None}
     bounds = _bounds(run, spans)

@@ -12,7 +12,10 @@ import xarray as xr
 
 from rainband.core.arrays import Floats
 from rainband.core.cube import make_cube, rain_attributes, rain_dimensions
+from rainband.core.durations import format_duration
 from rainband.core.memory import check_memory
+from rainband.core.notes import note
+from rainband.records.screening import world_record
 
 SECOND = np.timedelta64(1, "s")
 RAIN = "precipitation"
@@ -109,17 +112,27 @@ class PiecewiseRain(ABC):
         self.fill_variables(arrays, piece.start, realization)
         return arrays
 
+    def check_fits_memory(self, times: float = 1) -> None:
+        """Refuse a cube that memory could not hold, had it so many times as many places."""
+        value_bytes = sum(np.dtype(each.dtype).itemsize for each in self.variables)
+        check_memory(
+            times * value_bytes * math.prod(self.sizes.values()) + 8 * self.steps,
+            "That run",
+            "Write it piece by piece with simulate_to_file, or ask simulate for a lazy cube.",
+        )
+
     def to_cube(self) -> xr.Dataset:
         """Make everything, in memory."""
-        shape = list(self.sizes.values())
-        value_bytes = sum(np.dtype(each.dtype).itemsize for each in self.variables)
-        check_memory(value_bytes * math.prod(shape) + 8 * self.steps)
+        self.check_fits_memory()
+        shape, heaviest = list(self.sizes.values()), 0.0
         whole = {each.name: np.zeros(shape, each.dtype) for each in self.variables}
         for member in self.members:
             for piece in self.pieces():
                 index = self.index(piece, member)
                 views = {name: values[index] for name, values in whole.items()}
                 self.fill_variables(views, piece.start, member)
+                heaviest = max(heaviest, heaviest_of(views[RAIN]))
+        warn_of_heaviest(heaviest, self.step)
         return make_cube(self.header, self.start, whole[RAIN]).assign(self.labelled(whole))
 
     def labelled(self, arrays: Arrays) -> dict[str, xr.Variable]:
@@ -128,3 +141,17 @@ class PiecewiseRain(ABC):
             each.name: xr.Variable(list(self.sizes), arrays[each.name], each.attributes)
             for each in self.variables
         }
+
+
+def heaviest_of(depths: Floats) -> float:
+    """Give the greatest depth, passing over the masked cells of a grid."""
+    return float(np.fmax.reduce(depths, axis=None, initial=0))
+
+
+def warn_of_heaviest(depth: float, step: int) -> None:
+    """Say so if a run's greatest depth is one that no rain has reached."""
+    if depth > world_record(step):
+        note(
+            f"The run has up to {depth:,.0f} mm in {format_duration(step)}, which is beyond the "
+            "world record, so exports will refuse it. Check the model's intensities."
+        )

@@ -2,7 +2,7 @@
 
 import json
 import secrets
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
@@ -19,6 +19,7 @@ from rainband.core.errors import InputError
 from rainband.core.notes import note
 from rainband.models.catalogues.catalogue import Steps
 from rainband.models.document import to_document
+from rainband.models.limits import check_limits
 from rainband.models.rainfall_model import RainfallModel
 from rainband.network.layout import AddRain, Layout, Points
 from rainband.network.places import Patch
@@ -31,6 +32,8 @@ DEFAULT_START = "2001-01-01"
 _VALUES_AT_ONCE = 2**23
 _LARGEST_SEED = 2**63 - 1
 _NOTABLE_LOSS = 1e-3
+# So few are laid out sooner than the size of their rain is estimated.
+_FEW_CELLS = 10_000
 
 
 @dataclass(frozen=True)
@@ -62,16 +65,23 @@ class Simulation(PiecewiseRain):
         step: Duration | None = None,
         realizations: int | None = None,
         vary_parameters: bool = False,
+        check_size: Callable[[Self, float], None] | None = None,
         **where: Any,
     ) -> Self:
-        """Check a request. The arguments are those of `simulate`."""
+        """Check a request. The arguments are those of `simulate`, but for `check_size`.
+
+        That can refuse a large grid before it is laid out, which is slow. It is given the same run
+        at the gauges, and how many times as many cells there are.
+        """
         if not isinstance(model, RainfallModel):
             raise InputError("Expected a model: the .model of a fit, or one from load_model.")
         check_request(years, seed, realizations)
         if vary_parameters:
-            model.replicate(0)
+            for number in range(min(realizations or 1, len(model.replicates) or 1)):
+                check_model(model.replicate(number))
         else:
             model = replace(model, replicates=())
+            check_model(model)
         seconds = model.clock.step if step is None else to_step(step)
         if seconds < model.clock.step:
             note(
@@ -85,7 +95,13 @@ class Simulation(PiecewiseRain):
         span = (month + 12 * years).astype(first.dtype) - month
         steps = int(span / SECOND) // seconds
         seed = secrets.randbelow(2**31) if seed is None else int(seed)
-        return cls(model, lay_out(model, **where), seed, first, seconds, steps, realizations)
+        at_gauges = cls(model, Points.of(model.network), seed, first, seconds, steps, realizations)
+
+        def check_cells(cells: float) -> None:
+            if check_size and cells > _FEW_CELLS:
+                check_size(at_gauges, cells / len(model.network))
+
+        return replace(at_gauges, layout=lay_out(model, check_cells, **where), _drawn={})
 
     @cached_property
     def blocks(self) -> StormCalendar:
@@ -168,6 +184,11 @@ def _warn_of_long_tails(model: RainfallModel) -> None:
             f"Storms are followed for {years} to {2 * years} years. This model's last so long that "
             f"up to {lost:.1%} of their rain is left out. Raise its duration_shape."
         )
+
+
+def check_model(model: RainfallModel) -> None:
+    """Refuse a model that is beyond the limits of a simulation."""
+    check_limits(model, StormCalendar.of(model).years)
 
 
 def check_request(years: int, seed: int | None, realizations: int | None = None) -> None:

@@ -13,6 +13,7 @@ from rainband.core.files import PathLike
 from rainband.models.rainfall_model import RainfallModel
 from rainband.network.network import Network
 from rainband.network.raster import RasterSource
+from rainband.simulation.batches import check_chunks
 from rainband.simulation.request import DEFAULT_START, Simulation
 
 
@@ -101,9 +102,11 @@ def simulate(
         crs=crs,
         realizations=realizations,
         vary_parameters=vary_parameters,
+        check_size=check_chunks if lazy else Simulation.check_fits_memory,
     )
     if not lazy:
         return run.to_cube()
+    check_chunks(run)
     need_scale_extra("dask", "A lazy cube")
     from rainband.simulation.lazy import lazy_cube
 

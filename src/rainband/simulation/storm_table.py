@@ -6,9 +6,14 @@ import pandas as pd
 import shapely
 
 from rainband.core.durations import HOUR
+from rainband.core.memory import check_memory
 from rainband.models.rainfall_model import RainfallModel
 from rainband.simulation.piecewise import SECOND
 from rainband.simulation.request import DEFAULT_START, Simulation
+
+# With its shape, and the copies that sorting makes.
+_BYTES_PER_ROW = 1000
+_YEAR = np.timedelta64(8766, "h")
 
 
 def storm_catalogue(
@@ -38,6 +43,13 @@ def storm_catalogue(
         middle of the domain, `heading` (degrees, towards), `speed` (km/h), `depth` (mm, the mean
         of the gauges), and the strip of the domain that it crosses. Models without bands have
         the whole domain as their shape.
+
+    Examples
+    --------
+    >>> import rainband as rb
+    >>> storms = rb.storm_catalogue(rb.load_model("model.json"), years=1, seed=1)
+    >>> list(storms.columns[:5])
+    ['storm', 'season', 'storm_type', 'start', 'end']
     """
     if model.single_site:
         model.check_spatial()
@@ -60,6 +72,9 @@ def storm_catalogue(
                 table.assign(storm=table["storm"] + storms, season=season, storm_type=rank)
             )
             storms += int(table["storm"].to_numpy().max(initial=0)) + 1
+        if (years_done := (block.start - run.start) / _YEAR + run.blocks.years) >= 1:
+            rows = sum(map(len, tables)) * (years / years_done - 1)
+            check_memory(_BYTES_PER_ROW * rows, "That catalogue", "Ask for fewer years.")
     table = pd.concat(tables).sort_values("start", ignore_index=True, kind="stable")
     table["storm"] = pd.factorize(table["storm"])[0] + 1
     in_metres = shapely.transform(table.pop("geometry").to_numpy(), lambda km: 1000 * km)

@@ -14,6 +14,7 @@ from rainband.core.clock import Clock
 from rainband.core.cube import clock_of, every_total
 from rainband.core.durations import DAY, Duration, format_duration
 from rainband.core.errors import InputError
+from rainband.core.memory import check_memory
 from rainband.core.seasons import SeasonChoice, Seasons, to_seasons
 from rainband.network.coordinates import network_of
 from rainband.network.network import Network
@@ -25,6 +26,7 @@ from rainband.statistics.totals import Series, choose_durations
 
 _JACKKNIFE_FOLDS = 16
 _YEARS_FOR_MONTHS = 30
+_MOST_LAGS = 1000
 
 
 def estimate_statistics(
@@ -51,7 +53,7 @@ def estimate_statistics(
     durations
         The lengths of the totals, such as ``["1h", "1d"]``. By default, from the step to 10 days.
     max_lag
-        Correlations are taken at every lag up to this number of intervals.
+        Correlations are taken at every lag up to this number of intervals, at most 1,000.
     resolution
         The gauges' mm per tip, or 0 for none. By default each gauge's is found from its depths.
 
@@ -70,8 +72,10 @@ def estimate_statistics(
     {'season': 4, 'duration': 2, 'site': 6}
     """
     clock, network = clock_of(records), network_of(records)
-    if max_lag < 1:
-        raise InputError(f"max_lag is {max_lag}, but must be 1 or more.")
+    if not 1 <= max_lag <= _MOST_LAGS:
+        raise InputError(
+            f"max_lag is {max_lag}, but must be 1 or more, and at most {_MOST_LAGS:,}."
+        )
     if resolution is not None and not resolution >= 0:
         raise InputError(f"The resolution is {resolution} mm, but must be 0 or more.")
     series, (depths, steps) = Series.of(records), every_total(records)
@@ -79,6 +83,13 @@ def estimate_statistics(
         check_depths(depths, network.ids, series.start, clock.step, steps)
     calendar = to_seasons(_usual_seasons(records, series) if seasons is None else seasons)
     lengths, lags = choose_durations(durations, clock), range(max_lag + 1)
+    # For each pair and lag: the table's values and errors, and six sums in each fold.
+    numbers = 2 * len(calendar) * len(lengths) + 6 * _JACKKNIFE_FOLDS
+    check_memory(
+        8 * numbers * len(lags) * len(network) ** 2,
+        f"Correlating {len(network):,} gauges with a max_lag of {max_lag}",
+        "Use fewer gauges, lags, seasons or durations.",
+    )
 
     table = _table(series, network, calendar, lengths, clock, lags, _estimate)
     tips = [detect_resolution(row) if resolution is None else resolution for row in depths]

@@ -22,9 +22,10 @@ from rainband.fitting.objectives.targets import MONTH, Target
 from rainband.fitting.source import CatchmentLike
 from rainband.models.exact import exact_statistics
 from rainband.models.rainfall_model import RainfallModel
-from rainband.simulation.request import Simulation, check_whole_number
+from rainband.simulation.request import Simulation, check_model, check_whole_number
 from rainband.statistics.estimation import estimate_like, estimate_statistics
 from rainband.statistics.extremes import FEWEST_YEARS
+from rainband.statistics.possible import check_possible
 from rainband.statistics.table import Statistics
 from rainband.statistics.totals import Series
 
@@ -87,10 +88,12 @@ def validate(
     """
     if not isinstance(model, RainfallModel):
         raise InputError("Expected a model and then the records. The model of a fit is its .model.")
+    check_model(model)
     if isinstance(observed, CatchmentLike):
         observed = observed.observe(seasons=model.calendar)
     elif not isinstance(observed, Statistics):
         observed = estimate_statistics(observed, seasons=model.calendar)
+    check_possible(observed)
     with keep_notes() as notes:
         observed = _at_shared_gauges(model, padded(observed))
         exact = exact_statistics(

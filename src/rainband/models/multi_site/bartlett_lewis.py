@@ -182,6 +182,13 @@ class BartlettLewis(MovingStorms):
             result[pair, window] += rates[pair].sum() * together
         return np.asarray(result)
 
+    def expected_cells(self, domain: Domain) -> float:
+        storms = self.storm_rate * self.footprint.storm_measure(domain)
+        rates = domain.gauges.values_of(self.storm_end_rate)
+        # A storm has an end at each gauge, and makes cells until the last of them.
+        longest = (1 + np.log(len(rates))) / rates.min()
+        return float(storms * (2 + len(rates) / 20 + self.cell_rate * longest))
+
     def draw(self, rng: np.random.Generator, periods: Periods, domain: Domain) -> Cells:
         births = periods.arrivals(rng, self.storm_rate * self.footprint.storm_measure(domain))
         direction = self.motion.draw_directions(rng, len(births))

@@ -225,6 +225,10 @@ class NeymanScott(MovingStorms):
             )
         return np.asarray(-self.storm_rate * (self.motion.chances() @ wetting))
 
+    def expected_cells(self, domain: Domain) -> float:
+        storms = self.storm_rate * self.footprint.storm_measure(domain)
+        return storms * (1 + self.cells_per_storm * self.footprint.share_drawn(domain))
+
     def draw(self, rng: np.random.Generator, periods: Periods, domain: Domain) -> Cells:
         births = periods.arrivals(rng, self.storm_rate * self.footprint.storm_measure(domain))
         direction = self.motion.draw_directions(rng, len(births))

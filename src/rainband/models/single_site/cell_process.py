@@ -152,6 +152,9 @@ class CellProcess(SingleSite):
             return float((1 + hours / self.cells.scale) ** (1 - self.cells.duration_shape))
         return 0.0
 
+    def expected_cells(self, domain: Domain) -> float:
+        return self.arrivals.expected_draws()
+
     def draw(self, rng: np.random.Generator, periods: Periods, domain: Domain) -> SiteCells:
         start = self.arrivals.draw(rng, periods)
         cells = self.cells.draw(rng, start, self.intensity.draw(rng, len(start)))

@@ -132,6 +132,9 @@ class BartlettLewisPulses(SingleSite):
         dry = np.vecdot((old + (1 + gamma * (h - age)) * new)[:, :-1], weights)
         return np.asarray(-self.storm_rate * (hours + (1 - old[:, -1]) / gamma - dry))
 
+    def expected_cells(self, domain: Domain) -> float:
+        return self.storm_rate * (1 + self.cell_rate / self.storm_end_rate)
+
     def draw(self, rng: np.random.Generator, periods: Periods, domain: Domain) -> PulseTrains:
         births = periods.arrivals(rng, self.storm_rate)
         lives = rng.exponential(1 / self.storm_end_rate, len(births))

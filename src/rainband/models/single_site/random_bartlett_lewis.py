@@ -130,6 +130,9 @@ class RandomBartlettLewis(SingleSite):
         life = self.cell_duration * (1 + 1 / self.relative_end_rate) * (self.duration_shape - 1)
         return float((1 + hours / life) ** (1 - self.intensity_power - self.duration_shape))
 
+    def expected_cells(self, domain: Domain) -> float:
+        return self.storm_rate * (2 + self.relative_cell_rate / self.relative_end_rate)
+
     def draw(self, rng: np.random.Generator, periods: Periods, domain: Domain) -> SiteCells:
         births, shape = periods.arrivals(rng, self.storm_rate), self.duration_shape
         counts, delays = self._arrivals().draw_storms(rng, len(births))

@@ -3,18 +3,20 @@
 import glob
 import warnings
 from collections.abc import Iterable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from html import escape
 from importlib import import_module
+from itertools import islice
 from pathlib import Path
 
 import xarray as xr
 
 from rainband.core.cube import open_cube
 from rainband.core.display import html_display
+from rainband.core.drafts import clear_stale_drafts, written_together
 from rainband.core.errors import InputError, RainbandWarning, counted, listing, unknown
-from rainband.core.files import PathLike, check_room, check_writable, protect_inputs, written_whole
+from rainband.core.files import PathLike, check_room, check_writable, protect_inputs
 from rainband.core.notes import keep_notes, note
 from rainband.core.progress import Progress, silent
 from rainband.output.export.export_format import ExportFormat
@@ -129,10 +131,12 @@ def export_cube(
         protect_inputs(files, filter(None, sources))
         for file in files:
             check_writable(file)
+        clear_stale_drafts(files)
         check_room(out, sum(map(_checked_size, _with_progress(writers, "Checking", progress))))
-        with ExitStack() as stack:
+        with written_together(files) as drafts:
+            unused = iter(drafts)
             for writer in _with_progress(writers, "Writing", progress):
-                writer.write([stack.enter_context(written_whole(file)) for file in writer.files])
+                writer.write(list(islice(unused, len(writer.files))))
         _warn_of_old_realizations(main, files)
         return Export(files, "\n".join(writers[0].instructions()))
 

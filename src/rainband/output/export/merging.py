@@ -87,7 +87,7 @@ class Merger:
 def _open(file: Path) -> xr.Dataset:
     try:
         return xr.open_dataset(file, engine="netcdf4", decode_times=False)
-    except (OSError, ValueError) as error:
+    except (OSError, RuntimeError, ValueError) as error:
         raise InputError(f"It cannot be read as NetCDF: {error}") from error
 
 

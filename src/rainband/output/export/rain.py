@@ -9,9 +9,11 @@ import numpy as np
 import xarray as xr
 
 from rainband.core.arrays import Flags, Floats, Times
-from rainband.core.cube import times_of
-from rainband.core.durations import to_step
+from rainband.core.cube import check_not_thinned, times_of
+from rainband.core.cube_reading import reading
+from rainband.core.durations import format_duration, to_step
 from rainband.core.errors import InputError
+from rainband.core.notes import note
 from rainband.core.progress import Progress, silent
 
 BLOCK_VALUES = 2**20
@@ -94,7 +96,8 @@ class Rain:
         chunk = variable.encoding.get("preferred_chunks", {}).get("time", 1)
         span = min(math.ceil(length / chunk) * chunk, _MOST_BLOCKS_READ * length)
         for first in range(0, self.steps, span):
-            part = variable.isel(time=slice(first, first + span)).compute()
+            with reading(f"The dataset's {name}"):
+                part = variable.isel(time=slice(first, first + span)).compute()
             values = part.transpose("time", *self.axes).values
             for offset in range(0, len(values), length):
                 block = values[offset : offset + length]
@@ -114,6 +117,13 @@ def realizations_of(cube: xr.Dataset) -> list[Rain]:
             "steps at a time."
         )
     step = to_step(gaps[0])
+    check_not_thinned(cube)
+    if "time_bounds" not in cube and cube.attrs.get("step") not in (None, format_duration(step)):
+        note(
+            f"The dataset was made with a step of {cube.attrs['step']}, but its stamps are now "
+            f"{format_duration(step)} apart. Each depth is taken as the total over that time, "
+            "which is wrong if steps were left out and not added up."
+        )
     if "site" not in cube["precipitation"].dims:
         x, y = cube["x"].values, cube["y"].values
         cube = cube.isel(x=axis_order(x[0] <= x[-1]), y=axis_order(y[0] >= y[-1]))

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from rainband.core.arrays import Flags
-from rainband.core.durations import DAY
+from rainband.core.durations import DAY, format_duration
 from rainband.core.errors import InputError, counted, listing
 from rainband.output.export.rain import Rain
+from rainband.records.screening import world_record
 
 
 @dataclass(frozen=True)
@@ -32,16 +33,18 @@ class DepthSummary:
 
 def summarise(rain: Rain) -> DepthSummary:
     """Read all the rain once, refusing depths that cannot be."""
-    wet, heaviest = 0, 0.0
+    wet, heaviest, record = 0, 0.0, float(world_record(rain.step))
     missing_steps = np.zeros(rain.steps, dtype=bool)
     missing_places = np.zeros(rain.active.sum(), dtype=bool)
     for steps, block in rain.blocks():
         depths = block[:, rain.active]
-        if (impossible := (depths < 0) | np.isinf(depths)).any():
+        if (impossible := (depths < 0) | (depths > record)).any():
             step, place = np.argwhere(impossible)[0]
             raise InputError(
                 f"The rain at {_places(rain)[place]} is {depths[step, place]:g} mm at "
-                f"{rain.time_at(steps.start + int(step))}. Depths must be finite and not negative."
+                f"{rain.time_at(steps.start + int(step))}. Depths must be finite and not negative, "
+                f"and at most {record:,.0f} mm in {format_duration(rain.step)}, which is beyond "
+                "the world record. Check the model or the records that it came from."
             )
         missing = np.isnan(depths)
         missing_steps[steps] = missing.any(axis=1)

@@ -96,6 +96,10 @@ class Footprint(Component):
         """Give what the storm rate is multiplied by, to count the storms to draw in an hour."""
         return 1.0
 
+    def share_drawn(self, domain: Domain) -> float:
+        """Give roughly what share of those storms' cells `draw` does not leave out."""
+        return 1.0
+
     def check(self, places: Places) -> None:
         """Refuse places at which the footprint is not defined."""
 

@@ -62,6 +62,10 @@ class ScatteredBands(Footprint):
             spans_gap * self._chance(axis - (first + second) / 2),
         )
 
+    def share_drawn(self, domain: Domain) -> float:
+        limit = min(self.axis_law()[0], domain.radius + FARTHEST * self.reach)
+        return min((domain.radius + self.cell_width / 2) / max(limit, self.cell_offset), 1.0)
+
     def draw(
         self, rng: np.random.Generator, directions: Floats, cells_per_storm: float, domain: Domain
     ) -> tuple[Integers, Coverage]:

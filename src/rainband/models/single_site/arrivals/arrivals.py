@@ -55,6 +55,10 @@ class Arrivals(Component):
     def draw(self, rng: np.random.Generator, periods: Periods) -> Floats:
         """Draw the starts of the cells that belong to some periods."""
 
+    def expected_draws(self) -> float:
+        """Give the mean number of cells, and of storms or spells, that `draw` makes each hour."""
+        return float(self.clustering().rate + getattr(self, "storm_rate", 0))
+
     def cumulant_transform(self, s: Numbers, duration: float, moments: Moments) -> Numbers:
         """Give the transform of the third cumulant that `third_moment_of_totals` takes."""
         raise NotImplementedError

@@ -76,6 +76,9 @@ class DoublyStochasticArrivals(Arrivals):
         excess = rates @ [1 - stormy, stormy] - slow
         return np.asarray(log_idle - slow * hours + np.log1p(excess * np.expm1(-gap * hours) / gap))
 
+    def expected_draws(self) -> float:
+        return self.clustering().rate + 2 / (self.quiet_spell + self.stormy_spell)
+
     def draw(self, rng: np.random.Generator, periods: Periods) -> Floats:
         first, last = (number < self._stormy_share for number in periods.block.edge_uniforms())
         edges = self._draw_spells(rng, periods.block.hours, first)

@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 
 from rainband.core.arrays import Floats, Times, ratio
-from rainband.core.cube import times_of
+from rainband.core.cube import check_not_thinned, times_of
 from rainband.core.durations import to_step
 from rainband.core.errors import InputError
 from rainband.simulation.request import check_whole_number
@@ -99,6 +99,7 @@ def _step_of(cube: xr.Dataset) -> int:
             "The cube needs evenly spaced times. To leave steps out, set them to NaN with "
             "Dataset.where instead of removing them."
         )
+    check_not_thinned(cube)
     # The stamps outrank the attribute, which goes stale when a user resamples.
     return int(gaps[0] / _SECOND) if gaps.size else to_step(cube.attrs["step"])
 
