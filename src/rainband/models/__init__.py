@@ -1,6 +1,7 @@
 """The parts that rainfall models are composed of, and what a new footprint builds on."""
 
 from rainband.models.catalogues.bands import Bands
+from rainband.models.moving_cells.storms import MovingCells
 from rainband.models.multi_site.bartlett_lewis import BartlettLewis
 from rainband.models.multi_site.footprints.bands import DiscFootprint
 from rainband.models.multi_site.footprints.cell_bands import CellBands
@@ -66,6 +67,7 @@ __all__ = [
     "GeometricNeymanScottArrivals",
     "HitChances",
     "Marked",
+    "MovingCells",
     "NestedBands",
     "NeymanScott",
     "NeymanScottArrivals",

@@ -5,9 +5,10 @@ from abc import abstractmethod
 from typing import Annotated
 
 import numpy as np
-from scipy.special import exprel
+from scipy.special import exprel, gammainccinv
 
 from rainband.core.arrays import Floats
+from rainband.core.errors import ModelError
 from rainband.models.parts.component import Component, cached
 from rainband.models.parts.parameter import Parameter
 
@@ -31,6 +32,10 @@ class Intensity(Component):
     @abstractmethod
     def laplace(self, rate: Floats) -> Floats:
         """Give E[exp(-rate X)]."""
+
+    def exceeded(self, chance: Floats) -> Floats:
+        """Give the intensity that is exceeded with each chance, which moving cells need."""
+        raise ModelError(f"moving_cells cannot draw {self.kind} intensities. Choose another law.")
 
     def wetting(self, rates: Floats, hours: Floats) -> Floats:
         """Give 1 - E[exp(-rate X hours)], with rates on a new first axis.
@@ -68,6 +73,9 @@ class Exponential(Intensity):
     def laplace(self, rate: Floats) -> Floats:
         return 1 / (1 + rate * self.intensity_mean)
 
+    def exceeded(self, chance: Floats) -> Floats:
+        return np.asarray(-self.intensity_mean * np.log(chance))
+
     def draw(self, rng: np.random.Generator, count: int) -> Floats:
         return rng.exponential(self.intensity_mean, count)
 
@@ -102,6 +110,10 @@ class Gamma(Intensity):
         shape = self.intensity_shape
         return np.exp(-shape * np.log1p(rate * self.intensity_mean / shape))
 
+    def exceeded(self, chance: Floats) -> Floats:
+        shape = self.intensity_shape
+        return np.asarray(self.intensity_mean / shape * gammainccinv(shape, chance))
+
     def draw(self, rng: np.random.Generator, count: int) -> Floats:
         # Stuart's (1962) identity: numpy draws shapes above 1 twice as fast as those below.
         shape = self.intensity_shape
@@ -126,6 +138,9 @@ class _FromExponential(Intensity):
         # Below the table, 1 minus the transform is in proportion to the rate.
         below = np.minimum(logs - _LOG_RATES[0], 0)
         return np.asarray(-np.expm1(np.interp(logs, _LOG_RATES, table) + below))
+
+    def exceeded(self, chance: Floats) -> Floats:
+        return self.intensity_mean * self._relative(-np.log(chance))
 
     def draw(self, rng: np.random.Generator, count: int) -> Floats:
         return self.intensity_mean * self._relative(rng.standard_exponential(count))

@@ -1,0 +1,1 @@
+"""Finite, smooth cells of several sizes, which move with their storm and grow and fade."""

@@ -1,0 +1,119 @@
+"""The storms and cells that wet a domain, as the rows of `storm_catalogue`."""
+
+import math
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+import shapely
+from numpy.typing import NDArray
+
+from rainband.core.arrays import Floats
+from rainband.core.compiling import compiled
+from rainband.models.integrals.cell_overlap import OLDEST
+from rainband.models.moving_cells.kernel import Shapes, Sites
+from rainband.models.moving_cells.profiles import PULSE_AREA
+from rainband.models.moving_cells.tiles import (
+    CELLS_IN_A_TILE,
+    cells_in,
+    delay_and_intensity,
+    most_cells,
+    poisson_table,
+    position_in_tile,
+    tile_key,
+)
+from rainband.network.places import Domain
+from rainband.network.plane import compass_bearing
+
+if TYPE_CHECKING:
+    from rainband.models.moving_cells.storms import MovingCells
+
+_OUTLINE = np.exp(2j * np.pi * np.arange(32) / 32)
+_COLUMNS = ["start", "end", "intensity", "depth", "across", "along", "half_width", "half_track"]
+_ELLIPSE = _COLUMNS[4:]
+
+
+def tabulate(
+    kind: "MovingCells",
+    shapes: Shapes,
+    storms: NDArray[np.void],
+    domain: Domain,
+    hours: tuple[float, float],
+    cells: bool,
+) -> pd.DataFrame:
+    """Give the table of `Catalogue.to_frame`, from all the storms that may reach the domain."""
+    gauges, directions = domain.gauges, kind.motion.directions()
+    intensity, rate = map(gauges.values_of, (kind.intensity_scale, kind.rate_scale))
+    across, along = gauges.across(directions).T, gauges.along(directions).T
+    sites = Sites(np.arange(len(gauges)), across, along, intensity, rate)
+    reach = math.sqrt(rate.max())
+    longest = OLDEST * kind.cell_delay + shapes.sizes.half_duration.max()
+    rows, owners = [np.empty((0, len(_COLUMNS)))], [np.empty(0, np.intp)]
+    for number in np.flatnonzero(
+        np.abs(storms["birth"] - np.mean(hours)) < np.ptp(hours) / 2 + longest
+    ):
+        own = _cells_of(storms[number], shapes, sites, domain.radius, reach)
+        if not (len(own) and hours[0] <= own[:, 0].min() < hours[1]):
+            continue
+        if not cells:
+            centre = storms[number]["across"], storms[number]["along"]
+            halves = reach * shapes.half_width, reach * shapes.half_track
+            totals = own[:, 0].min(), own[:, 1].max(), len(own), own[:, 3].sum()
+            own = np.array([[*totals, *centre, *halves]])
+        rows.append(own)
+        owners.append(np.full(len(own), number))
+    table, storm = pd.DataFrame(np.concatenate(rows), columns=_COLUMNS), np.concatenate(owners)
+    direction = directions[storms["direction"][storm]]
+    outlines = _ellipses(direction, *(table.pop(name).to_numpy() for name in _ELLIPSE))
+    table.insert(0, "storm", storm)
+    table.insert(3, "heading", compass_bearing(np.cos(direction), np.sin(direction)))
+    table.insert(4, "speed", 1 / storms["slowness"][storm])
+    if not cells:
+        table["cells"] = table.pop("intensity").astype(int)
+    return table.assign(geometry=outlines)
+
+
+def _ellipses(
+    direction: Floats, across: Floats, along: Floats, half_width: Floats, half_track: Floats
+) -> NDArray[np.object_]:
+    edge = np.outer(half_track, _OUTLINE.real) + 1j * np.outer(half_width, _OUTLINE.imag)
+    edge = (edge + (along + 1j * across)[:, None]) * np.exp(1j * direction)[:, None]
+    return np.asarray(shapely.polygons(np.stack([edge.real, edge.imag], axis=-1)))
+
+
+@compiled
+def _cells_of(storm: np.void, shapes: Shapes, sites: Sites, radius: float, reach: float) -> Floats:
+    """Give the `_COLUMNS` of a storm's cells that come near both it and a disc about the origin."""
+    sizes, track, birth = shapes.sizes, storm["direction"], storm["birth"]
+    across, along = sites.across[track] - storm["across"], sites.along[track] - storm["along"]
+    distance = (across / shapes.half_width) ** 2 + (along / shapes.half_track) ** 2
+    weight = np.maximum(1 - distance / sites.rate_scale, 0) * sites.intensity_scale / len(across)
+    wide, long = reach * shapes.half_width, reach * shapes.half_track
+    right, left = max(-wide, -radius - storm["across"]), min(wide, radius - storm["across"])
+    rear, front = max(-long, -radius - storm["along"]), min(long, radius - storm["along"])
+    rows = []
+    for size in range(len(sizes.count) if right < left and rear < front else 0):
+        a, b, half = sizes.half_width[size], sizes.half_track[size], sizes.half_duration[size]
+        mean = CELLS_IN_A_TILE * sizes.count[size] * storm["activity"]
+        table = poisson_table(mean, np.empty(most_cells(mean)))
+        for i in range(math.floor((right / a - 1) / 2), math.floor((left / a + 1) / 2) + 1):
+            for j in range(math.floor((rear / b - 1) / 2), math.floor((front / b + 1) / 2) + 1):
+                tile = tile_key(storm["key"], size, i, j)
+                for number in range(cells_in(tile, table)):
+                    key = tile + np.uint64(number)
+                    u, v = position_in_tile(key)
+                    n, s = a * (2 * i + u), b * (2 * j + v)
+                    x, y = n + storm["across"], s + storm["along"]
+                    # Measured from the box about the cell, so that no cell that rains is missed.
+                    in_disc = math.hypot(max(abs(x) - a, 0), max(abs(y) - b, 0)) < radius
+                    in_storm = math.hypot(max(abs(n) - a, 0) / wide, max(abs(s) - b, 0) / long) < 1
+                    if not (in_disc and in_storm):
+                        continue
+                    delay, intensity = delay_and_intensity(key, shapes.delays, shapes.intensities)
+                    depth, at_gauges = intensity * storm["strength"] * sizes.depth[size], 0.0
+                    for gauge in range(len(weight)):
+                        inside = 1 - ((across[gauge] - n) / a) ** 2 - ((along[gauge] - s) / b) ** 2
+                        at_gauges += weight[gauge] * max(inside, 0.0) ** 3
+                    middle, peak = birth + delay, depth / (PULSE_AREA * half)
+                    rows.append((middle - half, middle + half, peak, depth * at_gauges, x, y, a, b))
+    return np.array(rows).reshape(-1, 8)

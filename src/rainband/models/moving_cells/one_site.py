@@ -1,0 +1,124 @@
+"""What one storm brings to an interval at one site, given when the storm was born.
+
+A storm's cells come an exponential delay after its birth. So the mean of any sum over its cells
+follows a linear equation, which is solved back in time from the end of the interval.
+"""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+
+from rainband.core.arrays import Floats
+from rainband.core.compiling import compiled
+from rainband.models.integrals.cell_overlap import OLDEST
+from rainband.models.integrals.quadrature import Precision, gauss
+from rainband.models.moving_cells.profiles import CELL_POWER, CellSizes, share_passed
+from rainband.models.parts.intensities import Intensity
+
+LOG_STEP = 1 / 8
+"""The spacing of tables in the log of a transform's rate."""
+
+_LOG_RATES = np.arange(-128, 129) * LOG_STEP
+_NODES_ON_A_CELL = 32
+
+
+class StormPassage:
+    """Steps back through the times at which a storm or a cell can wet an interval.
+
+    Attributes
+    ----------
+    widths
+        The hours in each step, by window and step.
+    depths
+        The mm that the interval gets at the middle of a cell that passes then, for each mm/h of
+        intensity: by window, step and size.
+    """
+
+    def __init__(self, sizes: CellSizes, delay: float, hours: Floats, precision: Precision) -> None:
+        self._count, self._delay = sizes.count, delay
+        pieces = 3 * precision.time**2 // 64
+        oldest = OLDEST + math.log1p(sizes.count.sum())
+        self.widths, shares = _steps(hours, sizes.half_duration, delay, oldest, pieces)
+        self.depths = shares * sizes.depth
+
+    def depth_sums(self, order: int) -> Floats:
+        """Give the mean sum of a power of `depths` over a storm's cells, by window and birth."""
+        return self._by_birth((self.depths**order @ self._count)[..., None])[..., 0]
+
+    def wetting_cells(self, law: Intensity, first: int, stride: int, count: int) -> Floats:
+        """Give the mean sum of 1 - exp(-rate depth) over its cells, by window, birth and rate.
+
+        The log of the rate times the mean intensity is `LOG_STEP` times `first`, and then rises
+        by `stride` such steps, `count` times in all.
+        """
+        table = _wetting_table(law.unchecked({"intensity_mean": 1.0}))
+        with np.errstate(divide="ignore"):
+            positions = (np.log(self.depths) - _LOG_RATES[0]) / LOG_STEP + first
+        return self._by_birth(_look_up(table, positions, self._count, stride, count))
+
+    def _by_birth(self, by_cell_time: Floats) -> Floats:
+        return _relax(by_cell_time, self.widths / self._delay)
+
+
+@lru_cache(maxsize=16)
+def _wetting_table(law: Intensity) -> Floats:
+    """Give 1 - E[exp(-rate X P)], where P is a cell's profile at a point that it wets."""
+    nodes, weights = gauss(_NODES_ON_A_CELL)
+    return np.asarray(1 - law.laplace(np.outer(np.exp(_LOG_RATES), nodes**CELL_POWER)) @ weights)
+
+
+@compiled
+def _steps(
+    hours: Floats, half_duration: Floats, delay: float, oldest: float, pieces: int
+) -> tuple[Floats, Floats]:
+    """Give the steps' widths, and the share of each size's pulse that falls in the interval."""
+    # Fine steps follow each pulse over each end, and widening ones fill the rest.
+    across = np.outer(half_duration, np.linspace(-1, 1, pieces + 1)).ravel()
+    ramp, longest = np.linspace(0, 1, 3 * pieces + 1)[1:], half_duration.max()
+    finest = min(delay / 10, longest)
+    before = -longest - finest * np.expm1(ramp * math.log1p(oldest * delay / finest))
+    widths = np.empty((len(hours), 2 * len(across) + 2 * len(ramp) - 1))
+    shares = np.empty((*widths.shape, len(half_duration)))
+    for window, h in enumerate(hours):
+        within = h - finest * np.expm1(ramp * math.log1p(h / finest))
+        edges = np.sort(np.concatenate((across, across + h, within, before)))[::-1]
+        for step in range(len(edges) - 1):
+            widths[window, step] = edges[step] - edges[step + 1]
+            middle = (edges[step] + edges[step + 1]) / 2
+            for size, half in enumerate(half_duration):
+                share = share_passed((h - middle) / half) - share_passed(-middle / half)
+                shares[window, step, size] = max(share, 0.0)
+    return widths, shares
+
+
+@compiled
+def _look_up(table: Floats, positions: Floats, counts: Floats, stride: int, rates: int) -> Floats:
+    """Sum a table over the sizes, at each position and at those `stride` apart above it."""
+    sums, last = np.zeros((len(positions), positions.shape[1], rates)), len(table) - 2
+    for window in range(len(sums)):
+        for step in range(sums.shape[1]):
+            for size, position in enumerate(positions[window, step]):
+                if position > -stride * rates:
+                    below = math.floor(position)
+                    for rate in range(max(-(below // stride), 0), rates):
+                        row = min(below + stride * rate, last)
+                        value = table[row] + (position - below) * (table[row + 1] - table[row])
+                        sums[window, step, rate] += counts[size] * value
+    return sums
+
+
+@compiled
+def _relax(source: Floats, widths: Floats) -> Floats:
+    """Solve y' = source - y from y = 0 along the second axis, giving y's mean over each step."""
+    means = np.empty_like(source)
+    for window in range(len(source)):
+        values = np.zeros(source.shape[2])
+        for step, width in enumerate(widths[window]):
+            closed = -math.expm1(-width)
+            left = closed / width if width > 0 else 1.0
+            for column, value in enumerate(values):
+                gap = source[window, step, column] - value
+                means[window, step, column] = value + gap * (1 - left)
+                values[column] = value + gap * closed
+    return means

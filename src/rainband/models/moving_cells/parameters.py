@@ -1,0 +1,75 @@
+"""The parameters of moving cells, with the values that are typical of them.
+
+Gauges 10 km apart cannot see a small cell. So the typical ranges of its size, life and shape are
+narrow: with them, simulated maps have the texture of radar in five countries.
+"""
+
+from functools import partial
+
+from rainband.models.parts.parameter import Parameter
+
+_distance = partial(Parameter, "km", possible=(0.1, 1e4))
+_ratio = partial(Parameter, "", zero=True, scale="linear")
+
+STORM_RATE = Parameter(
+    "1/h", "storms that pass over a point", typical=(0.003, 0.03), search=(2e-5, 0.5)
+)
+STORM_WIDTH = _distance("width of a storm, across its track", typical=(100, 800), search=(15, 4000))
+STORM_TRACK = _distance("length of a storm's track", typical=(200, 1500), search=(15, 6000))
+CELLS_PER_STORM = Parameter(
+    "",
+    "mean cells of a storm that wet a point",
+    possible=(0, 1000),
+    typical=(4, 30),
+    search=(0.3, 100),
+)
+CELL_COUNT_VARIATION = _ratio(
+    "s.d. of each storm's factor on its number of cells",
+    possible=(0, 3),
+    typical=(0.3, 1.2),
+    search=(0, 2),
+)
+CELL_DELAY = Parameter(
+    "h",
+    "mean wait from a storm's birth to a cell's",
+    possible=(0.01, 1000),
+    typical=(1, 15),
+    search=(0.2, 60),
+)
+CELL_WIDTH = _distance("width of the smallest cells", typical=(7.5, 9), search=(3, 16))
+CELL_LIFE = Parameter(
+    "h",
+    "time from birth to death of the smallest cells",
+    possible=(0.01, 100),
+    typical=(0.8, 1.0),
+    search=(0.4, 3),
+)
+CELL_ELONGATION = Parameter(
+    "",
+    "length of a cell along its track, over its width",
+    possible=(0.1, 10),
+    typical=(0.9, 1.2),
+    search=(0.5, 2),
+)
+COUNT_EXPONENT = _ratio(
+    "power of width by which larger cells are fewer at a point",
+    possible=(-3, 3),
+    typical=(0.4, 0.9),
+    search=(0, 2),
+)
+INTENSITY_EXPONENT = _ratio(
+    "power of width by which larger cells are weaker",
+    possible=(-3, 3),
+    typical=(0.4, 0.8),
+    search=(0, 1.5),
+)
+INTENSITY_SCALE = Parameter("", "factor on intensities at a site", zero=True, search=(0.1, 10))
+RATE_SCALE = Parameter(
+    "", "factor on the number of storms that reach a site", possible=(0, 100), search=(0.1, 10)
+)
+STRENGTH_VARIATION = _ratio(
+    "s.d. of each storm's factor on all its intensities",
+    possible=(0, 0.95),
+    typical=(0.2, 0.8),
+    search=(0, 0.9),
+)

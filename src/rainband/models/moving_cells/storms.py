@@ -1,0 +1,320 @@
+"""Storms of finite, smooth cells: their parameters and exact statistics."""
+
+import math
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import Field, field_validator
+
+from rainband.core.arrays import Floats
+from rainband.core.errors import ModelError, listing
+from rainband.models.catalogues.periods import Periods
+from rainband.models.integrals.quadrature import Precision, gauss
+from rainband.models.moving_cells import parameters as declared
+from rainband.models.moving_cells.catalogue import StormRegions, storms_drawn
+from rainband.models.moving_cells.covariance import shared_in_time
+from rainband.models.moving_cells.dryness import wetting_hours
+from rainband.models.moving_cells.one_site import LOG_STEP, StormPassage
+from rainband.models.moving_cells.profiles import (
+    CELL_POWER,
+    PULSE_AREA,
+    STORM_POWER,
+    CellSizes,
+    profile_moment,
+    profile_overlap,
+    storm_overlap,
+)
+from rainband.models.parts.component import cached
+from rainband.models.parts.intensities import Intensity
+from rainband.models.parts.motion import Motion, Travelling
+from rainband.models.parts.parameter import PerSite
+from rainband.models.parts.storm_type import Roles, StormType, Windows
+from rainband.models.parts.strengths import BetaStrength, Strength
+from rainband.network.places import Domain, Pairs, Places
+
+_SIZE_RATIO = 3.0
+_LEAST_VARIATION = 1e-4
+
+
+class MovingCells(StormType):
+    """Finite storms of smooth cells, which come in several sizes, move, and grow and fade.
+
+    Storms arrive as a Poisson process in space and time, and each wets an ellipse. Its cells are
+    a Poisson process too, each an exponential delay after the storm's birth. At a place n km
+    across a cell's track and s km along it, and t hours after its middle has passed, it gives
+
+        S X (1 - R²) (1 - (n/w)² - (s/L)²)³ (1 - (t/D)²)³
+
+    Each bracket is cut off at 0. S is the storm's strength, X the cell's intensity, and R the
+    place's distance from the storm's centre as a share of the way to its edge. Each size of cell
+    is three times as wide as the last, and lives √3 times as long. The coordinates are those of
+    Kakou (1997, chapter 5), and elliptical moving cells are due to Northrop (1998).
+
+    Parameters
+    ----------
+    sizes
+        The number of sizes of cell.
+    intensity
+        The law of the peak intensity of the smallest cells.
+    strength
+        The law of a storm's strength.
+    motion
+        The storms' headings and speeds, such as `VonMises`.
+
+    Examples
+    --------
+    >>> import rainband as rb
+    >>> showers = rb.models.MovingCells(
+    ...     storm_rate=0.01, storm_width=200, storm_track=600, cells_per_storm=15, cell_delay=2,
+    ...     cell_width=8, cell_life=1, count_exponent=0.6, intensity_exponent=0.6,
+    ...     intensity=rb.models.Exponential(intensity_mean=15),
+    ...     motion=rb.models.FixedDirection(heading=90, speed_mean=40, speed_sd=10),
+    ... )
+    >>> (2 * showers.cell_sizes().half_width).tolist()
+    [8.0, 24.0, 72.0, 216.0]
+    """
+
+    kind = "moving_cells"
+    roles = Roles(
+        duration="cell_delay", depth_by_gauge="intensity_scale", duration_by_gauge="rate_scale"
+    )
+
+    storm_rate: Annotated[float, declared.STORM_RATE]
+    storm_width: Annotated[float, declared.STORM_WIDTH]
+    storm_track: Annotated[float, declared.STORM_TRACK]
+    cells_per_storm: Annotated[float, declared.CELLS_PER_STORM]
+    cell_count_variation: Annotated[float, declared.CELL_COUNT_VARIATION] = 0.0
+    cell_delay: Annotated[float, declared.CELL_DELAY]
+    cell_width: Annotated[float, declared.CELL_WIDTH]
+    cell_life: Annotated[float, declared.CELL_LIFE]
+    cell_elongation: Annotated[float, declared.CELL_ELONGATION] = 1.0
+    count_exponent: Annotated[float, declared.COUNT_EXPONENT]
+    intensity_exponent: Annotated[float, declared.INTENSITY_EXPONENT]
+    sizes: Annotated[int, Field(ge=1, le=6)] = 4
+    intensity: Intensity
+    intensity_scale: Annotated[PerSite, declared.INTENSITY_SCALE] = 1.0
+    rate_scale: Annotated[PerSite, declared.RATE_SCALE] = 1.0
+    strength_variation: Annotated[float, declared.STRENGTH_VARIATION] = 0.0
+    strength: Strength = BetaStrength()
+    motion: Travelling
+
+    @field_validator("motion", mode="before")
+    @classmethod
+    def _check_motion(cls, motion: Any) -> Any:
+        kind = motion.get("kind") if isinstance(motion, dict) else getattr(motion, "kind", None)
+        if kind in Motion.kinds().keys() - Travelling.kinds().keys():
+            raise ModelError(
+                f"The cells of moving_cells must move, so their motion cannot be {kind}. Choose "
+                f"from {listing(Travelling.kinds())}, or choose the model stationary_bands."
+            )
+        return motion
+
+    @property
+    def spatial(self) -> bool:
+        return True
+
+    @property
+    def travel(self) -> Travelling:
+        return self.motion
+
+    @property
+    def cell_size(self) -> float:
+        sizes = self.cell_sizes()
+        return float(np.average(2 * sizes.half_width, weights=sizes.count * sizes.depth))
+
+    def shared_parameters(self) -> set[str]:
+        return {name for name, *_ in self.motion.parameters()} | {
+            "cell_width",
+            "cell_life",
+            "cell_elongation",
+        }
+
+    @cached
+    def cell_sizes(self) -> CellSizes:
+        """Give the shape, number and depth of each class of cell."""
+        scale, speed = _SIZE_RATIO ** np.arange(self.sizes), self.motion.speed_mean
+        half_width, half_life = self.cell_width / 2 * scale, self.cell_life / 2 * np.sqrt(scale)
+        half_length = half_width * self.cell_elongation
+        half_duration = 1 / np.hypot(speed / half_length, 1 / half_life)
+        count = scale**-self.count_exponent
+        return CellSizes(
+            half_width,
+            np.hypot(half_length, speed * half_life),
+            half_duration,
+            self.cells_per_storm * count / count.sum(),
+            PULSE_AREA * half_duration * scale**-self.intensity_exponent,
+        )
+
+    @cached
+    def mean_rate(self, places: Places, precision: Precision) -> Floats:
+        sizes = self.cell_sizes()
+        per_storm = self._cell_moment(1) * (sizes.count @ sizes.depth)
+        return np.asarray(self._storm_moment(places, 1) * per_storm)
+
+    @cached
+    def autocovariance(self, places: Places, windows: Windows, precision: Precision) -> Floats:
+        still = np.zeros(1), np.ones(1)
+        in_time = shared_in_time(
+            self.cell_sizes(), self.cell_delay, still[0], still, windows, precision
+        )
+        per_storm = self._products(np.zeros(self.sizes)) @ in_time[0]
+        return np.asarray(self._storm_moment(places, 2)[:, None] * per_storm)
+
+    @cached
+    def covariance(self, pairs: Pairs, windows: Windows, precision: Precision) -> Floats:
+        lead, storm_gap, cell_gaps = self._gaps(pairs)
+        slowness = self.motion.slowness_rule(precision.speed)
+        in_time = shared_in_time(
+            self.cell_sizes(), self.cell_delay, lead, slowness, windows, precision
+        )
+        storms = (
+            self.motion.chances() * storm_overlap(storm_gap, pairs.values_of(self.rate_scale))[1]
+        )
+        in_space = storms[..., None] * self._products(cell_gaps)
+        per_storm = in_space.reshape(len(pairs), 1, -1) @ in_time.reshape(
+            len(pairs), -1, len(windows.hours)
+        )
+        scale = pairs.values_of(self.intensity_scale).prod(axis=0) * self._strength_moment(2)
+        return np.asarray(self.storm_rate * scale[:, None] * per_storm[:, 0])
+
+    @cached
+    def third_moment(self, places: Places, windows: Windows, precision: Precision) -> Floats:
+        passage = StormPassage(self.cell_sizes(), self.cell_delay, windows.hours, precision)
+        m1, m2, m3 = (self._cell_moment(r) * passage.depth_sums(r) for r in (1, 2, 3))
+        pairs = 1 + self.count_variance
+        triples = pairs * (1 + 2 * self.count_variance)
+        per_storm = np.vecdot(passage.widths, m3 + 3 * pairs * m1 * m2 + triples * m1**3)
+        return np.asarray(self._storm_moment(places, 3)[:, None] * per_storm)
+
+    @cached
+    def log_laplace(
+        self, places: Places, windows: Windows, rates: tuple[float, ...], precision: Precision
+    ) -> Floats:
+        scale, storms = places.values_of(self.intensity_scale), self._wetting_rate(places)
+        if rates == (math.inf,):
+            return -np.outer(storms, self._wet_hours(windows, precision))[..., None]
+        strengths, weights = self._strengths_at_a_site(precision)
+        # The transform depends on one product, so it is tabulated in that and interpolated.
+        products = np.multiply.outer(np.outer(scale + (scale == 0), rates), strengths)
+        stride = 6 if precision.tabulate else 2
+        position = np.log(np.maximum(products * self.intensity.intensity_mean, 1e-6)) / (
+            stride * LOG_STEP
+        )
+        first = math.floor(position.min()) - 1
+        count = math.floor(position.max()) + 3 - first
+        passage = StormPassage(self.cell_sizes(), self.cell_delay, windows.hours, precision)
+        cells = passage.wetting_cells(self.intensity, first * stride, stride, count)
+        wet = -np.expm1(-np.log1p(self.count_variance * cells) / self.count_variance)
+        table = (passage.widths[:, None] @ wet)[:, 0]
+        hours = _cubic(table, position - first) @ weights
+        return np.asarray(-storms[:, None, None] * hours.swapaxes(0, 1))
+
+    @cached
+    def log_joint_dry(self, pairs: Pairs, windows: Windows, precision: Precision) -> Floats:
+        sizes, (lead, storm_gap, cell_gaps) = self.cell_sizes(), self._gaps(pairs)
+        storms = np.array([self._wetting_rate(end) for end in (pairs.first, pairs.second)])
+        covers_both = storm_overlap(storm_gap, pairs.values_of(self.rate_scale))[0]
+        covers_both *= storms.all(axis=0)[:, None]
+        shared, alone = (
+            sizes.count * profile_overlap(0, cell_gaps),
+            self._wet_hours(windows, precision),
+        )
+        slowness, weights = self.motion.slowness_rule(precision.speed // 2)
+        saved = np.zeros((*lead.shape, len(alone)))
+        for pair, direction in np.argwhere(covers_both):
+            for window, (hours, lag) in enumerate(zip(windows.hours, windows.lags, strict=True)):
+                starts = lag * hours + slowness * lead[pair, direction]
+                either = weights @ self._wetting(hours, starts, shared[pair, direction], precision)
+                saved[pair, direction, window] = covers_both[pair, direction] * (
+                    2 * alone[window] - either
+                )
+        return np.asarray(
+            self.storm_rate * self.motion.chances() @ saved - np.outer(storms.sum(axis=0), alone)
+        )
+
+    def draw(self, rng: np.random.Generator, periods: Periods, domain: Domain) -> StormRegions:
+        return StormRegions(self, periods, int(rng.integers(2**63)))
+
+    def expected_cells(self, domain: Domain) -> float:
+        return self.storm_rate * (storms_drawn(self, domain) + self.cells_per_storm)
+
+    @property
+    def count_variance(self) -> float:
+        """The variance of the gamma factor on a storm's number of cells, which is never 0."""
+        return max(self.cell_count_variation, _LEAST_VARIATION) ** 2
+
+    def _strength_moment(self, order: int) -> float:
+        return self.strength.moment(self.strength_variation, order)
+
+    def _storm_moment(self, places: Places, order: int) -> Floats:
+        """Give the rate of storms, times a moment of their factor on intensities at each place."""
+        factor = self._strength_moment(order) * profile_moment(STORM_POWER, order)
+        scale = places.values_of(self.intensity_scale)
+        return np.asarray(self._wetting_rate(places) * factor * scale**order)
+
+    def _wetting_rate(self, places: Places) -> Floats:
+        """Give the storms an hour that pass over each place, or 0 where no rain falls."""
+        rains = places.values_of(self.intensity_scale) > 0
+        return np.asarray(self.storm_rate * places.values_of(self.rate_scale) * rains)
+
+    def _cell_moment(self, order: int) -> float:
+        return self.intensity.moment(order) * profile_moment(CELL_POWER, order)
+
+    def _products(self, cell_gaps: Floats) -> Floats:
+        """Sum the products of two places' depths: for one cell of each size, and for two cells."""
+        sizes = self.cell_sizes()
+        one = (
+            self.intensity.moment(2)
+            * sizes.count
+            * sizes.depth**2
+            * profile_overlap(CELL_POWER, cell_gaps)
+        )
+        two = (1 + self.count_variance) * (self._cell_moment(1) * sizes.count @ sizes.depth) ** 2
+        return np.concatenate([one, np.full_like(one[..., :1], two)], axis=-1)
+
+    def _gaps(self, pairs: Pairs) -> tuple[Floats, Floats, Floats]:
+        """Give each pair's lead by direction, and its separation in semi-axes of storms and cells."""
+        sizes, lead = self.cell_sizes(), self.motion.lead(pairs)
+        across = np.maximum(pairs.distance[:, None] ** 2 - lead**2, 0)
+        storm = np.sqrt(across * (2 / self.storm_width) ** 2 + (2 * lead / self.storm_track) ** 2)
+        cells = np.sqrt(
+            across[..., None] / sizes.half_width**2 + (lead[..., None] / sizes.half_track) ** 2
+        )
+        return lead, storm, cells
+
+    def _strengths_at_a_site(self, precision: Precision) -> tuple[Floats, Floats]:
+        """Give a rule for a storm's strength times its profile at a point that it covers."""
+        variation = max(self.strength_variation, _LEAST_VARIATION)
+        strengths, chances = self.strength.rule(variation, precision.speed // 3)
+        nodes, weights = gauss(precision.space // 2)
+        return np.outer(strengths, nodes**STORM_POWER).ravel(), np.outer(chances, weights).ravel()
+
+    def _wet_hours(self, windows: Windows, precision: Precision) -> Floats:
+        """Integrate over a storm's birth its chance of wetting one interval at one site."""
+        count = self.cell_sizes().count
+        return np.array([self._wetting(h, np.zeros(1), count, precision)[0] for h in windows.hours])
+
+    def _wetting(
+        self, hours: float, starts: Floats, shared: Floats, precision: Precision
+    ) -> Floats:
+        sizes, rule = self.cell_sizes(), gauss(precision.time // 2)
+        return wetting_hours(
+            hours,
+            starts,
+            sizes.half_duration,
+            sizes.count,
+            shared,
+            self.cell_delay,
+            self.count_variance,
+            rule,
+        )
+
+
+def _cubic(table: Floats, position: Floats) -> Floats:
+    """Interpolate along a table's last axis, through the four entries about each position."""
+    below = position.astype(np.intp)
+    t = position - below
+    a, b, c, d = (table.take(below + offset, axis=-1) for offset in (-1, 0, 1, 2))
+    return np.asarray(
+        b + t * (c - b + (t - 1) / 6 * ((2 - t) * (a - 2 * b + c) + (1 + t) * (b - 2 * c + d)))
+    )

@@ -1,0 +1,102 @@
+"""A storm's cells, made from its key a tile at a time, so that any of them can be made again.
+
+Each size of cell has its own lattice in the storm's frame. A tile is as wide and as long as the
+ellipse that one cell wets, so a place can only be wetted from the four tiles nearest to it.
+"""
+
+import math
+
+import numpy as np
+
+from rainband.core.arrays import Floats
+from rainband.core.compiling import compiled, inlined
+from rainband.models.catalogues.hashing import scramble, uniform
+
+STORM = np.dtype(
+    [
+        *(
+            (name, float)
+            for name in ("birth", "across", "along", "slowness", "strength", "activity")
+        ),
+        ("direction", np.intp),
+        ("key", np.uint64),
+    ]
+)
+"""A storm's record. Its birth is timed where its front passes the plane's origin."""
+
+_KNOTS = np.arange(32 * 64 + 2)
+CHANCES = np.minimum(2.0 ** (_KNOTS // 64 - 32) * (1 + _KNOTS % 64 / 64), 1)
+"""The chances of exceedance at which `quantile` wants a law's values: 64 in each power of two."""
+
+CELLS_IN_A_TILE = 4 / math.pi
+"""The cells in a tile, for each that wets a point."""
+
+# Cells lie at the points of an even lattice, which is quicker to look up than
+# a hash. It is shuffled, by the one generator that NumPy never changes.
+_SPOTS, _LATTICE_STEP = 4096, 1571
+_SHUFFLED = np.random.RandomState(0).permutation(_SPOTS)
+_ACROSS, _ALONG = ((np.outer([1, _LATTICE_STEP], _SHUFFLED) % _SPOTS + 0.5) * 2 / _SPOTS).astype(
+    np.float32
+)
+
+
+@inlined
+def quantile(table: Floats, bits: np.uint64) -> float:
+    """Turn 32 random bits into a draw from a law. Their form as a float gives the table's row."""
+    code = np.float32(np.int64(bits) | 1).view(np.int32)
+    knot = np.uintp((code >> 17) - (127 << 6))
+    low = table[knot]
+    return float(low + (code & 0x1FFFF) * 2.0**-17 * (table[knot + np.uintp(1)] - low))
+
+
+@inlined
+def delay_and_intensity(
+    cell: np.uint64, delays: Floats, intensities: Floats
+) -> tuple[float, float]:
+    """Draw a cell's delay and intensity, given their laws' values at `CHANCES`."""
+    bits = scramble(cell)
+    delay = quantile(delays, bits >> np.uint64(32))
+    return delay, quantile(intensities, bits & np.uint64(0xFFFFFFFF))
+
+
+@inlined
+def position_in_tile(cell: np.uint64) -> tuple[np.float32, np.float32]:
+    """Give a cell's centre across and along its tile, in semi-axes from 0 to 2."""
+    spot = cell & np.uint64(_SPOTS - 1)
+    return _ACROSS[spot], _ALONG[spot]
+
+
+@inlined
+def tile_key(storm: np.uint64, size: int, column: int, row: int) -> np.uint64:
+    """Give a tile's key. Its cells' keys are that plus 0, 1, 2 and so on."""
+    return scramble(storm ^ np.uint64((size << 60) + ((column + 2**29) << 30) + row + 2**29))
+
+
+@inlined
+def most_cells(mean: float) -> int:
+    """Give a count that a Poisson variable passes less than once in 10^8 draws."""
+    return int(mean + 6 * math.sqrt(mean)) + 6
+
+
+@compiled
+def poisson_table(mean: float, table: Floats) -> tuple[Floats, int, int]:
+    """Fill in cumulative Poisson chances. Give them, the count they start at, and their number."""
+    first = int(max(2 * mean - most_cells(mean), 0.0))
+    log_chance = first * math.log(mean) - math.lgamma(first + 1) if first else 0.0
+    chance, total = math.exp(log_chance - mean), 0.0
+    entries = most_cells(mean) - first
+    for entry in range(entries):
+        total += chance
+        table[entry] = total
+        chance *= mean / (first + entry + 1)
+    return table, first, entries
+
+
+@inlined
+def cells_in(tile: np.uint64, poisson: tuple[Floats, int, int]) -> int:
+    """Draw the number of a tile's cells from a `poisson_table`."""
+    table, count, entries = poisson
+    chance = uniform(tile)
+    for entry in range(entries):
+        count += table[entry] < chance
+    return count
