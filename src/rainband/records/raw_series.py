@@ -28,6 +28,8 @@ class RawSeries:
     kind
         ``"totals"``: a step with no row is missing. ``"wet_steps"``: it is dry, within the `span`.
         ``"tips"``: each depth fell at an instant. ``"cumulative"``: a running total.
+        ``"breakpoints"``: each depth fell evenly over its duration, and any time between is dry.
+        Breakpoints are in order, and do not overlap.
     stamps
         Which end of its step each time marks. Tips have no step.
     step
@@ -43,15 +45,18 @@ class RawSeries:
         The seconds that each total covers, if the file says: onward from its time if `stamps` is
         ``"start"``, and back from it if ``"end"``. NaN stands for one step. All the steps under a
         longer total become missing, whatever other rows say of them, and a note reports it.
+    rates_over
+        If the file gives intensities, the seconds that each was taken to last to make its depth.
     """
 
     gauge: str | None
     times: Times
     depths: Floats
-    kind: Literal["totals", "wet_steps", "tips", "cumulative"] = "totals"
+    kind: Literal["totals", "wet_steps", "tips", "cumulative", "breakpoints"] = "totals"
     stamps: Literal["start", "end"] = "start"
     step: int | None = None
     utc_offset: float | None = None
     span: tuple[np.datetime64, np.datetime64] | None = None
     position: Gauge | None = None
     durations: Floats | None = None
+    rates_over: int | None = None

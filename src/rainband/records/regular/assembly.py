@@ -15,6 +15,7 @@ from rainband.core.notes import note
 from rainband.network.coordinates import site_coordinates
 from rainband.network.network import Network
 from rainband.records.regular.series import RegularSeries, agree, report_conflict
+from rainband.records.regular.symptoms import are_different_series
 from rainband.records.regular.time_axis import check_span
 from rainband.records.settings import ReadSettings
 
@@ -106,7 +107,9 @@ def _joined(gauge: str, downloads: Sequence[RegularSeries], conflicts: str) -> R
         if clash.any():
             first = int(clash.argmax())
             time = np.datetime64(part.start + first * step, "s")
-            report_conflict(conflicts, gauge, time, old[first], new[first], int(clash.sum()))
+            different = are_different_series(np.tile(np.arange(len(new)), 2), np.append(old, new))
+            pair = old[first], new[first]
+            report_conflict(conflicts, gauge, time, pair, int(clash.sum()), different)
         clashes[window] |= clash
         depths[window] = np.where(np.isnan(old) | (clash & (conflicts == "last")), new, old)
     depths[clashes & (conflicts == "missing")] = np.nan

@@ -4,12 +4,30 @@ from dataclasses import replace
 
 import numpy as np
 
-from rainband.core.arrays import Floats
-from rainband.core.durations import DAY
-from rainband.core.errors import counted
+from rainband.core.arrays import Floats, Integers
+from rainband.core.durations import DAY, MINUTE
+from rainband.core.errors import InputError, counted
 from rainband.core.notes import note
 from rainband.records.raw_series import RawSeries
-from rainband.records.regular.time_axis import check_span
+from rainband.records.regular.time_axis import LONGEST_YEARS, check_span
+
+# A gauge that is read a few hours late has not begun another day.
+_SPARE_STEPS = 0.25
+
+
+def at_stated_step(raw: RawSeries) -> RawSeries:
+    """Take the step from the durations, if every total has the same and the stamps suit it."""
+    if raw.durations is None or raw.step or not (known := np.isfinite(raw.depths)).any():
+        return raw
+    step = raw.durations[known][0]
+    if not (raw.durations[known] == step).all() or step < MINUTE or step % MINUTE or DAY % step:
+        return raw
+    seconds = raw.times.astype(np.int64)
+    on_step = (seconds - seconds[known][0]) % int(step) == 0
+    if not on_step[known].all():
+        return raw
+    times, depths, durations = raw.times[on_step], raw.depths[on_step], raw.durations[on_step]
+    return replace(raw, times=times, depths=depths, durations=durations, step=int(step))
 
 
 def split_long_totals(raw: RawSeries, step: int) -> tuple[RawSeries, Floats]:
@@ -19,16 +37,25 @@ def split_long_totals(raw: RawSeries, step: int) -> tuple[RawSeries, Floats]:
     """
     if raw.durations is None or not (is_long := raw.durations >= 1.5 * step).any():
         return raw, np.empty((0, 2))
-    stamps, reach = raw.times[is_long].astype(np.int64), raw.durations[is_long] - step
+    if (longest := np.nanmax(raw.durations) / DAY) > 365 * LONGEST_YEARS:
+        raise InputError(f"One of its totals is said to cover {longest:g} days. Mend that row.")
+    reach = (np.ceil(raw.durations[is_long] / step - _SPARE_STEPS) - 1) * step
+    stamps = raw.times[is_long].astype(np.int64)
     first = stamps - reach if raw.stamps == "end" else stamps
-    if (totals := raw.depths[is_long & np.isfinite(raw.depths)]).size:
-        note(
-            f"Left out {counted(totals.size, 'total')} ({totals.sum():.1f} mm) over several "
-            f"{'days' if step == DAY else 'steps'}{f' at gauge {raw.gauge}' if raw.gauge else ''}. "
-            "The steps that such totals cover count as missing."
-        )
+    in_days = raw.durations[is_long].min() > DAY
+    note_long_totals(raw.depths[is_long], "days" if in_days else "steps", raw.gauge)
     blanked = replace(raw, depths=np.where(is_long, np.nan, raw.depths))
     return blanked, np.column_stack([first, first + reach])
+
+
+def note_long_totals(depths: Floats, steps: str, gauge: str | None) -> None:
+    """Say that totals over several `steps`, such as days, were left out."""
+    if (totals := depths[np.isfinite(depths)]).size:
+        note(
+            f"Left out {counted(totals.size, 'total')} ({totals.sum():.1f} mm) over several "
+            f"{steps}{f' at gauge {gauge}' if gauge else ''}. "
+            "The steps that such totals cover count as missing."
+        )
 
 
 def with_gaps(start: int, step: int, depths: Floats, covered: Floats) -> tuple[int, Floats]:
@@ -42,3 +69,12 @@ def with_gaps(start: int, step: int, depths: Floats, covered: Floats) -> tuple[i
     for first, last in places + before:
         depths[first : last + 1] = np.nan
     return start - before * step, depths
+
+
+def rowless_steps(start: int, step: int, length: int, rows: Integers, covered: Floats) -> int:
+    """Count the steps that are neither among the positions of the `rows`, nor `covered`."""
+    if not covered.size:
+        return length - len(rows)
+    has_no_row = np.ones(length)
+    has_no_row[rows] = 0
+    return int(np.nansum(with_gaps(start, step, has_no_row, covered)[1]))

@@ -1,7 +1,5 @@
 """The rain in a running total, which may waver, drop out or be reset."""
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 
@@ -50,12 +48,6 @@ def is_irregular(raw: RawSeries) -> bool:
     return bool(step % MINUTE or on_step.mean() < 0.9 or (np.abs(gaps - step) <= 4).mean() < 0.5)
 
 
-def as_tips(raw: RawSeries) -> RawSeries:
-    """Take each rise of a total that was logged at odd times as falling at that time."""
-    times, totals = _known_in_order(raw.times, raw.depths)
-    return replace(raw, times=times, depths=np.append(0, rises(times, totals, raw)[1:]))
-
-
 def rises(times: Times, totals: Floats, raw: RawSeries) -> Floats:
     """Give the rain up to each reading of a total, and note any resets."""
     depths, resets = _unwind(totals, _restarts(times, totals))
@@ -65,7 +57,8 @@ def rises(times: Times, totals: Floats, raw: RawSeries) -> Floats:
     return depths
 
 
-def _known_in_order(times: Times, values: Floats) -> tuple[Times, Floats]:
+def known_in_order(times: Times, values: Floats) -> tuple[Times, Floats]:
+    """Sort rows by time, without those that are missing."""
     order = np.argsort(times, kind="stable")
     order = order[np.isfinite(values[order])]
     return times[order], values[order]
@@ -73,7 +66,7 @@ def _known_in_order(times: Times, values: Floats) -> tuple[Times, Floats]:
 
 def _changes(times: Times, values: Floats) -> "pd.Series[float]":
     """Give the change from each number above zero to the next, under the second of that."""
-    times, values = _known_in_order(times, values)
+    times, values = known_in_order(times, values)
     return pd.Series(np.diff(values), times[1:].astype(np.int64))[values[:-1] > 0]
 
 

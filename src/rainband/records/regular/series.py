@@ -10,9 +10,27 @@ from rainband.core.durations import DAY, format_duration
 from rainband.core.errors import InputError, counted
 from rainband.core.notes import note
 from rainband.records.raw_series import RawSeries
-from rainband.records.regular.long_totals import split_long_totals, with_gaps
-from rainband.records.regular.running_totals import as_tips, is_irregular, rises
-from rainband.records.regular.time_axis import TimeAxis, check_span, regular_axis
+from rainband.records.regular.breakpoints import as_logged, spread
+from rainband.records.regular.long_totals import (
+    at_stated_step,
+    rowless_steps,
+    split_long_totals,
+    with_gaps,
+)
+from rainband.records.regular.running_totals import rises
+from rainband.records.regular.symptoms import (
+    advice_on_irregular,
+    are_different_series,
+    check_tips,
+    check_wet_steps,
+)
+from rainband.records.regular.time_axis import (
+    SHORT_STEP,
+    IrregularError,
+    TimeAxis,
+    check_span,
+    regular_axis,
+)
 from rainband.records.regular.tips import count_tips, without_overlaps
 from rainband.records.regular.zones import is_when_clocks_go_back, warn_of_skipped_hours
 
@@ -68,14 +86,19 @@ class Regulariser:
 
     def regularise(self, raw: RawSeries) -> RegularSeries:
         """Give the depth in each step."""
-        is_log = raw.kind == "cumulative" and raw.step is None and is_irregular(raw)
-        if raw.kind == "tips" or is_log:
-            tips = as_tips(raw) if is_log else without_overlaps(raw)
-            return RegularSeries(*count_tips(tips, self._step), from_tips=True)
+        if raw.kind == "tips":
+            check_tips(raw, self._step or SHORT_STEP)
+            raw = without_overlaps(raw)
+        raw = as_logged(at_stated_step(raw))
+        if raw.kind in ("tips", "breakpoints"):
+            to_steps = count_tips if raw.kind == "tips" else spread
+            return RegularSeries(*to_steps(raw, self._step), from_tips=True)
         axis = self._axis(raw)
+        if raw.kind == "wet_steps" and raw.step is None:
+            check_wet_steps(raw, axis.step)
         raw, covered = split_long_totals(raw, axis.step)
         start, depths = with_gaps(axis.start, axis.step, self._placed(raw, axis), covered)
-        absent = 0 if covered.size else axis.length - len(raw.times)
+        absent = rowless_steps(axis.start, axis.step, axis.length, axis.positions, covered)
         found = RegularSeries(start, axis.step, depths, absent)
         if raw.kind == "wet_steps":
             found = replace(found, absent=0)
@@ -95,7 +118,10 @@ class Regulariser:
             last and last.times is raw.times and (last.step, last.kind) == (raw.step, raw.kind)
         ):
             sparse = raw.kind == "wet_steps"
-            axis = regular_axis(raw.times, raw.step, sparse, self._step)
+            try:
+                axis = regular_axis(raw.times, raw.step, sparse, self._step)
+            except IrregularError as error:
+                raise InputError(f"{error} {advice_on_irregular(raw)}") from None
             if sparse and not (raw.step or self._step):
                 note(
                     f"The wet steps are taken to last {format_duration(axis.step)}. If they do "
@@ -136,9 +162,9 @@ class Regulariser:
                 self._conflicts,
                 raw.gauge,
                 raw.times[known[first]],
-                values[first],
-                depths[positions[first]],
+                (values[first], depths[positions[first]]),
                 clash.size,
+                are_different_series(positions, values),
             )
             if self._conflicts == "missing":
                 depths[positions[clash]] = np.nan
@@ -151,13 +177,30 @@ def agree(first: Floats, second: Floats) -> Flags:
 
 
 def report_conflict(
-    policy: str, gauge: str | None, time: np.datetime64, one: float, other: float, count: int
+    policy: str,
+    gauge: str | None,
+    time: np.datetime64,
+    depths: tuple[float, float],
+    count: int,
+    different: tuple[bool, bool],
 ) -> None:
-    """Report depths that conflict: as an error, unless the user said what to do with them."""
+    """Report depths that conflict: as an error, unless the user said what to do with them.
+
+    If they are likely to be `different` series, no policy is offered. If surely, none is followed.
+    """
+    likely, surely = different
     found = (
         f"The time {time} appears more than once{f' for gauge {gauge}' if gauge else ''}, with "
-        f"{one:g} and {other:g} mm ({counted(count, 'such conflict')} in all)."
+        f"{depths[0]:g} and {depths[1]:g} mm ({counted(count, 'such conflict')} in all)."
     )
+    if likely:
+        found += (
+            " Most wet times that repeat disagree, so the rows seem to be of different hours or "
+            "gauges. Is there a column of hours or ids that was not read? Call it hour or id. If "
+            "the gauges are in separate files, put each gauge's id in its file's name."
+        )
+    if surely or (likely and policy == "refuse"):
+        raise InputError(found)
     if policy == "refuse":
         raise InputError(f"{found} Mend that, or set conflicts to 'missing', 'first' or 'last'.")
     note(

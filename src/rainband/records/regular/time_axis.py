@@ -10,12 +10,18 @@ from rainband.core.errors import InputError
 from rainband.core.notes import note
 
 LONGEST_YEARS = 300
+SHORT_STEP = 5 * MINUTE
+"""The step for tips and breakpoints, which have none of their own."""
 
 _YEAR = 365 * DAY
 _MOST_STRAYS = 3
 _JITTER_SECONDS = 2
 _LATEST_VISIT = 3 * HOUR
 _ROWS_TO_SHOW_A_STEP = 30
+
+
+class IrregularError(InputError):
+    """Stamps follow no step. What to do about that depends on the depths."""
 
 
 @dataclass(frozen=True)
@@ -58,7 +64,7 @@ def regular_axis(times: Times, step: int | None, sparse: bool, longest: int | No
     ):
         check_span(seconds[[0, -1]], strays=False)
         return TimeAxis(
-            int(seconds[0]), _usable(int(gaps[0])), np.arange(len(seconds)), in_order=True
+            int(seconds[0]), _usable(int(gaps[0]), gaps), np.arange(len(seconds)), in_order=True
         )
     # Loggers and spreadsheets miss the minute by a second or so.
     nearest = (seconds + MINUTE // 2) // MINUTE * MINUTE
@@ -74,16 +80,19 @@ def regular_axis(times: Times, step: int | None, sparse: bool, longest: int | No
         raise InputError("It has fewer than two rows of rain, so it has no time step.")
     elif step is None:
         step = usual_gap(distinct.astype("datetime64[s]"))
-        _check_one_step(distinct, gaps, _usable(step) if step > DAY else step)
+        _check_one_step(distinct, gaps, _usable(step, gaps) if step > DAY else step)
     if (odd := np.flatnonzero(gaps % step)).size:
         before, after = distinct[odd[0] : odd[0] + 2].astype("datetime64[s]")
-        raise InputError(
+        found = (
             f"The stamps are irregular: most are {format_duration(step)} apart, but {before} is "
-            f"followed by {after}. Put every row on one step. If each is a tip of the bucket, set "
-            "kind = 'tips'; if the clock keeps summer time, set time_zone."
+            f"followed by {after}."
         )
+        is_an_hour_out = np.isin(gaps[odd] % step, [HOUR, step - HOUR]).all() and step > HOUR
+        if is_an_hour_out and len(odd) <= 2 * (np.ptp(distinct) // _YEAR + 1):
+            raise InputError(f"{found} If the clock keeps summer time, set time_zone.")
+        raise IrregularError(found)
     return TimeAxis(
-        int(distinct[0]), _usable(step), (seconds - distinct[0]) // step, in_order=False
+        int(distinct[0]), _usable(step, gaps), (seconds - distinct[0]) // step, in_order=False
     )
 
 
@@ -118,16 +127,19 @@ def _at_usual_hour(seconds: Integers) -> Integers:
     return seconds - late
 
 
-def _usable(step: int) -> int:
+def _usable(step: int, gaps: Integers) -> int:
     if step > DAY:
+        # Wet days often follow each other, which the visits to a storage gauge do not.
+        may_be_wet_days = np.mean(gaps == DAY) > 0.1 and not (gaps % DAY).any()
         raise InputError(
-            f"Most stamps are {format_duration(step)} apart. Give daily totals, or finer ones. If "
-            "dry days have no row, set kind = 'wet_steps'."
+            f"Most stamps are {format_duration(step)} apart. Give daily totals, or finer ones."
+            + " If each row is one day's rain and the rest were dry, set kind = 'wet_steps'."
+            * bool(may_be_wet_days)
         )
     if step % MINUTE or DAY % step:
-        raise InputError(
+        raise IrregularError(
             f"The stamps are {format_duration(step)} apart. The step must be a whole number of "
-            "minutes that divides a day. If each row is a tip of the bucket, set kind = 'tips'."
+            "minutes that divides a day."
         )
     return step
 

@@ -9,15 +9,15 @@ from rainband.core.durations import MINUTE, format_duration
 from rainband.core.errors import counted
 from rainband.core.notes import note
 from rainband.records.raw_series import RawSeries
-from rainband.records.regular.time_axis import check_span
+from rainband.records.regular.long_totals import split_long_totals, with_gaps
+from rainband.records.regular.time_axis import SHORT_STEP, check_span
 
-_USUAL_STEP = 5 * MINUTE
 _FEWEST_ROWS_IN_A_DOWNLOAD = 20
 
 
 def count_tips(raw: RawSeries, wanted: int | None) -> tuple[int, int, Floats]:
     """Give the first second, the step, and the depth in each step."""
-    step, seconds = wanted or _USUAL_STEP, raw.times.astype(np.int64)
+    step, seconds = wanted or SHORT_STEP, raw.times.astype(np.int64)
     if wanted is None:
         note(f"Tips were counted in steps of {format_duration(step)}. For others, set step.")
     if raw.span is None:
@@ -28,7 +28,9 @@ def count_tips(raw: RawSeries, wanted: int | None) -> tuple[int, int, Floats]:
     check_span(np.array([steps.min(), steps.max()]) * step, strays=False)
     first, length = int(steps.min()), int(np.ptp(steps)) + 1
     depths = np.bincount(seconds // step - first, raw.depths, length).astype(np.float32)
-    return first * step, step, depths
+    by_step = replace(raw, times=(seconds // step * step).astype("datetime64[s]"))
+    start, depths = with_gaps(first * step, step, depths, split_long_totals(by_step, step)[1])
+    return start, step, depths
 
 
 def without_overlaps(raw: RawSeries) -> RawSeries:
@@ -48,7 +50,7 @@ def without_overlaps(raw: RawSeries) -> RawSeries:
         np.maximum.at(depths, pairs % len(times), np.bincount(pair, raw.depths))
         if merged := len(pairs) - len(times):
             note(f"Downloads overlap at {counted(merged, 'time')}. Those tips were counted once.")
-        return replace(raw, times=times, depths=depths)
+        return replace(raw, times=times, depths=depths, durations=None)
     if repeats > len(times) / 100 and (times.astype(np.int64) % MINUTE).any():
         note(
             f"{counted(repeats, 'tip')} fell in the same second as another, and all were counted. "

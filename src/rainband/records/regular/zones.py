@@ -85,6 +85,11 @@ def _offsets_in(zone: str, times: Times, gauges: Integers, is_daily: bool) -> Fl
     return offsets
 
 
+def standard_offset(zone: str | None, times: Times) -> float | None:
+    """Give the hours ahead of UTC of times that keep the standard time of a zone all year."""
+    return on_standard_time(Stamps(times[:1], None), zone, np.zeros(1, np.intp))[1]
+
+
 def at_day_start(times: Times, hour: float | None) -> Times:
     """Move daily stamps to the hour at which days begin, if their own time is only nominal."""
     if hour is None or not times.size or np.ptp(clock := times.astype(np.int64) % DAY):

@@ -1,0 +1,114 @@
+"""What the rows of a record show it to be, so that a setting is offered only where it is safe."""
+
+import numpy as np
+import pandas as pd
+
+from rainband.core.arrays import Floats, Integers
+from rainband.core.durations import DAY, HOUR, format_duration
+from rainband.core.errors import InputError
+from rainband.core.notes import note
+from rainband.records.raw_series import RawSeries
+from rainband.records.regular.running_totals import known_in_order
+
+_FEWEST_TO_TELL = 5
+
+
+def advice_on_irregular(raw: RawSeries) -> str:
+    """Say what to do about stamps that follow no step."""
+    if cause := _overlapping(raw):
+        return cause
+    if raw.rates_over:
+        return "Put every row on one step. If they are breakpoints, end each storm with a 0."
+    if _are_single_tips(raw.depths) and np.mean(raw.depths > 0) > 0.5:
+        return "If each row is a tip of the bucket, set kind = 'tips'. If not, put all on one step."
+    return "Put every row on one step."
+
+
+def check_tips(raw: RawSeries, step: int) -> None:
+    """Refuse rows that were called tips, if counting them in steps would give the wrong rain."""
+    if raw.rates_over:
+        raise InputError("Its rows are intensities, not tips. Leave kind out.")
+    if cause := _overlapping(raw):
+        raise InputError(f"Its rows are not tips. {cause}")
+    if _are_single_tips(raw.depths) or not (raw.depths > 0).any():
+        return
+    gaps = np.diff(np.unique(raw.times)).astype(np.int64)
+    if len(gaps) >= _FEWEST_TO_TELL and (own := int(np.gcd.reduce(gaps))) > step:
+        raise InputError(
+            f"Its rows are not tips: they differ in size, and are stamped every "
+            f"{format_duration(own)}, like totals. Leave kind out."
+        )
+    note(
+        "The tips differ in size. Each row was taken as rain that fell at that instant, which is "
+        "wrong for intensities, running totals and totals over long intervals."
+    )
+
+
+def check_wet_steps(raw: RawSeries, step: int) -> None:
+    """Refuse rows that were called wet steps, if they cannot each be the rain of one `step`."""
+    gaps = np.diff(np.unique(raw.times)).astype(np.int64)
+    if len(gaps) >= _FEWEST_TO_TELL and DAY < gaps.min() >= gaps.max() / 1.5:
+        raise InputError(
+            f"Its rows come about every {np.median(gaps) / DAY:.0f} days, so they are totals over "
+            "several days, not wet steps. Give daily totals, or finer ones."
+        )
+    # Only stamps that follow no step of their own are given one so short.
+    if step <= 60 and (cause := _overlapping(raw)):
+        raise InputError(f"Its rows are not wet steps. {cause}")
+
+
+def are_different_series(positions: Integers, depths: Floats) -> tuple[bool, bool]:
+    """Tell whether depths that share positions are likely to be different rain, and whether surely.
+
+    Downloads that overlap agree at most wet steps. Other hours or other gauges do not.
+    """
+    grouped = pd.Series(depths).round(4).groupby(positions)
+    kinds = grouped.nunique()[(grouped.count() > 1) & (grouped.max() > 0)]
+    is_usual = bool((kinds > 1).mean() > 0.5)
+    is_likely = is_usual and ((kinds > 1).sum() >= _FEWEST_TO_TELL or kinds.max() > 2)
+    return bool(is_likely), is_usual and bool((kinds > 2).sum() >= _FEWEST_TO_TELL)
+
+
+def _are_single_tips(depths: Floats) -> bool:
+    wet = depths[depths > 0]
+    return bool(wet.size and np.mean(wet < 1.01 * wet.min()) >= 0.7)
+
+
+def _overlapping(raw: RawSeries) -> str | None:
+    """Name the cause, if rows repeat the rain of earlier rows, and so must not be added up."""
+    times, depths = known_in_order(raw.times, raw.depths)
+    if _has_special_reports(times.astype(np.int64), depths):
+        return (
+            "They look like an airport's routine and special reports, in which each routine report "
+            "includes the rain of the special ones. Keep only the routine reports, one each hour."
+        )
+    changes = np.diff(depths)[(depths[:-1] > 0) & (depths[1:] > 0)]
+    up, down = np.count_nonzero(changes > 0), np.count_nonzero(changes < 0)
+    # Separate depths rise as often as they fall. The limit is 4 standard errors.
+    if up > 2.5 * down and up - down >= min(4 * np.sqrt(up + down), np.inf if down else 8) > 0:
+        if len(np.unique(times)) < len(times) / 2:
+            return (
+                "They look like breakpoints, with the depth so far under each storm's start. Call "
+                "the column of minutes since then Duration, or give each row its own time."
+            )
+        return (
+            "The depths keep rising, like a running total or breakpoints. If each is the rain so "
+            "far, set kind = 'cumulative'."
+        )
+    return None
+
+
+def _has_special_reports(seconds: Integers, depths: Floats) -> bool:
+    """Look for a row each hour, whose depth is no less than those of any rows since the last."""
+    if not seconds.size:
+        return False
+    minutes = seconds % HOUR // 60
+    is_routine = minutes == np.bincount(minutes).argmax()
+    routine = np.flatnonzero(is_routine)
+    special = np.flatnonzero(~is_routine[: routine[-1]] & (depths[: routine[-1]] > 0))
+    if len(routine) < 2 or not special.size or np.mean(np.diff(seconds[routine]) == HOUR) < 0.5:
+        return False
+    # A logger of tips may add a row each hour too, but with no rain in it.
+    return bool(
+        np.mean(depths[special] <= depths[routine[np.searchsorted(routine, special)]]) > 0.8
+    )
