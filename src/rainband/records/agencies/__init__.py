@@ -12,18 +12,17 @@ from rainband.records.agencies import (
     hobo,
     knmi,
     midas,
-    noaa_3240,
-    noaa_online,
     opensense,
     swmm,
 )
+from rainband.records.agencies.noaa import dsi_3240, online
 from rainband.records.raw_series import RawSeries
 from rainband.records.settings import ReadSettings
 from rainband.tabular.sources import Source
 
 Reader = Callable[[Source, ReadSettings], Iterable[RawSeries]]
 
-_FORMATS = (campbell, dwd, gsdr, hobo, knmi, midas, noaa_3240, noaa_online, opensense, swmm)
+_FORMATS = (campbell, dwd, gsdr, hobo, knmi, midas, dsi_3240, online, opensense, swmm)
 
 
 def reader_for(source: Source) -> Reader | None:

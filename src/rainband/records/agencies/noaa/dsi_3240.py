@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 
 from rainband.records.agencies import fields
-from rainband.records.agencies.noaa_flags import hourly_totals
+from rainband.records.agencies.noaa.flags import hourly_totals
 from rainband.records.raw_series import MM_PER_INCH, RawSeries
 from rainband.records.settings import ReadSettings
 from rainband.tabular.sources import Source

@@ -10,7 +10,7 @@ from rainband.core.arrays import Floats
 from rainband.core.errors import InputError
 from rainband.core.notes import note
 from rainband.records.agencies import fields
-from rainband.records.agencies.noaa_flags import hourly_totals
+from rainband.records.agencies.noaa.flags import hourly_totals
 from rainband.records.raw_series import MM_PER_INCH, RawSeries
 from rainband.records.settings import ReadSettings
 from rainband.tabular.sources import Source
