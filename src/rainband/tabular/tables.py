@@ -16,9 +16,9 @@ _SUMS = {"total", "totals", "sum", "summe", "mean", "average"}
 _BRACKETS = re.compile(r"\s*[(\[].*[)\]]\s*$")
 
 
-def read_table(path: Path, known: Collection[str]) -> pd.DataFrame:
+def read_table(path: Path, known: Collection[str], encoding: str | None = None) -> pd.DataFrame:
     """Read a table as text, from below the row with the most `known` keys as its headings."""
-    source, *others = open_sources(path)
+    source, *others = open_sources(path, encoding)
     if others:
         raise InputError("It holds several files. Unpack it, and name the one to read.")
     if source.format == "parquet":
