@@ -18,7 +18,7 @@ POINTS = gpd.GeoDataFrame({"id": IDS}, geometry=gpd.points_from_xy(LON, LAT), cr
 @pytest.fixture
 def read(tmp_path):
     def read_text(text, **options):
-        (tmp_path / "gauges.csv").write_text(text)
+        (tmp_path / "gauges.csv").write_text(text, encoding="utf-8")
         return rb.read_network(tmp_path / "gauges.csv", **options)
 
     return read_text
@@ -145,3 +145,58 @@ def test_eastings_may_be_in_kilometres(tmp_path):
     (tmp_path / "gauges.csv").write_text("id,Easting (km),Northing (km)\nA,500,0")
     (gauge,) = rb.read_network(tmp_path / "gauges.csv", crs="EPSG:32632").gauges
     assert gauge.longitude == pytest.approx(9)
+
+
+@pytest.mark.parametrize(
+    "headings",
+    [
+        "Código,Nombre,Longitud,Latitud,Altitud (m)",
+        "Estação,Nome,Longitude,Latitude,Cota",
+        "NUM_POSTE,NOM_USUEL,LON,LAT,ALTI",
+    ],
+)
+def test_headings_in_other_languages(read, headings):
+    rows = "".join(f"\n{id_},Alto,{x},{y},12" for id_, x, y in zip(IDS, LON, LAT, strict=True))
+    network = read(headings + rows)
+    assert_at_the_points(network)
+    assert (network.gauges[0].name, network.gauges[0].elevation) == ("Alto", 12)
+
+
+def test_another_code_page_is_pointed_out_and_can_be_named(tmp_path):
+    (tmp_path / "gauges.csv").write_text("id,lon,lat\nŁódź,19.45,51.76\n", encoding="cp1250")
+    with pytest.warns(rb.RainbandWarning, match="set encoding"):
+        rb.read_network(tmp_path / "gauges.csv")
+    assert rb.read_network(tmp_path / "gauges.csv", encoding="cp1250").ids == ("Łódź",)
+    with pytest.raises(rb.InputError, match="not text in the encoding 'utf-8'"):
+        rb.read_network(tmp_path / "gauges.csv", encoding="utf-8")
+
+    (tmp_path / "rain.csv").write_text("time,Łódź\n2020-01-01,0\n2020-01-02,3\n", encoding="utf-8")
+    (tmp_path / "catchment.toml").write_text("[gauges]\nencoding = 'cp1250'\n")
+    assert rb.open_catchment(tmp_path).network.ids == ("Łódź",)
+
+
+def test_a_shapefile_may_be_told_its_code_page(tmp_path):
+    POINTS.assign(name="Łódź").to_file(tmp_path / "gauges.shp", encoding="cp1250")
+    (tmp_path / "gauges.cpg").unlink()
+    assert rb.read_network(tmp_path / "gauges.shp", encoding="cp1250").gauges[0].name == "Łódź"
+
+
+@pytest.mark.parametrize("crs", [3857, 32610, 2227, "+proj=utm +zone=10 +datum=WGS84"])
+def test_degrees_labelled_as_projected_are_refused(tmp_path, read, crs):
+    POINTS.set_crs(crs, allow_override=True).to_file(tmp_path / "gauges.gpkg")
+    with pytest.raises(rb.InputError, match="look like degrees"):
+        rb.read_network(tmp_path / "gauges.gpkg")
+    with pytest.raises(rb.InputError, match="look like degrees"):
+        read("id,x,y\nA,-122.3,37.8\n", crs=crs)
+
+
+def test_a_small_plot_may_lie_at_the_origin_of_its_own_projection(read):
+    network = read("id,x,y\nA,0,0\nB,30,40\n", crs="+proj=aeqd +lat_0=50 +lon_0=10 +datum=WGS84")
+    np.testing.assert_allclose(network.pairs()["distance"], 0.05, atol=1e-4)
+
+
+def test_only_a_gauge_that_is_alone_needs_no_position(read):
+    with pytest.warns(rb.RainbandWarning, match="Gauge A has no position"):
+        assert read("id,name\nA,Hill\n").ids == ("A",)
+    with pytest.raises(rb.InputError, match="gives no positions"):
+        read("id,name\nA,Hill\nB,Dale\n")

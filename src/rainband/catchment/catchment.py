@@ -175,8 +175,10 @@ class Catchment:
         return f"See its {members} and .statistics, or give it to rb.fit."
 
     def _read_network(self) -> Network:
-        crs = self.settings.gauges.crs
-        return read_network(self.gauges or "", crs=crs, boundaries=self.boundaries)
+        wanted = self.settings.gauges
+        return read_network(
+            self.gauges or "", crs=wanted.crs, boundaries=self.boundaries, encoding=wanted.encoding
+        )
 
     def _stored(self, period: str | None) -> Statistics:
         if period is not None:

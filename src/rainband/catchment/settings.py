@@ -29,6 +29,7 @@ class GaugeSettings(Schema):
     file: str | None = None
     crs: str | int | None = None
     boundaries: str | None = None
+    encoding: str | None = None
     only: tuple[str, ...] | None = None
 
 

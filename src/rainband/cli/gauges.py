@@ -43,4 +43,5 @@ def _ids_in(source: Path) -> Collection[str]:
         catchment = Catchment.open(source)
         if catchment.gauges is None:
             return catchment.network.ids
-        return read_network(catchment.gauges, crs=catchment.settings.gauges.crs).ids
+        wanted = catchment.settings.gauges
+        return read_network(catchment.gauges, crs=wanted.crs, encoding=wanted.encoding).ids

@@ -18,6 +18,7 @@ from rainband.core.notes import note
 from rainband.network.network import Network
 from rainband.records.datasets import rain_variable
 from rainband.records.files import find_files
+from rainband.records.packing import unpacked
 from rainband.records.settings import ReadSettings
 from rainband.records.units import Units
 
@@ -27,6 +28,7 @@ Climate = PathLike | xr.Dataset | xr.DataArray
 _WET_MM = 1.0
 _FARTHEST_CELL_KM = 300
 _FEWEST_DAYS, _AMPLE_YEARS = 56, 20
+_MEND_UNITS = "Mend its units attribute, as in 'kg m-2 s-1' or 'mm/day'."
 _PLAUSIBLE_MM_A_DAY = 0.01, 50
 
 
@@ -118,10 +120,14 @@ def _extract(dataset: xr.Dataset, network: Network, variable: str | None) -> tup
     days = float(np.median(pd.to_timedelta(np.diff(rain[time].values)).total_seconds())) / DAY
     if abs(days - 1) > 0.01:
         raise InputError(f"Its times are {days:g} days apart. Give daily rain.")
-    units = Units.of([written := str(rain.attrs.get("units", ""))], ReadSettings())
+    written = str(rain.attrs.get("units", ""))
+    try:
+        units = Units.stated(written, ReadSettings())
+    except InputError:  # Its message offers a setting that only records have.
+        raise InputError(f"Its units, {written!r}, are not those of rain. {_MEND_UNITS}") from None
     depths = np.column_stack(
         [
-            cell.transpose(time, ...).values.reshape(rain.sizes[time], -1)
+            unpacked(cell.transpose(time, ...)).reshape(rain.sizes[time], -1)
             for cell in _cells(dataset, rain, time, network)
         ]
     )
@@ -131,7 +137,7 @@ def _extract(dataset: xr.Dataset, network: Network, variable: str | None) -> tup
     if not _PLAUSIBLE_MM_A_DAY[0] < np.nanmean(depths) < _PLAUSIBLE_MM_A_DAY[1]:
         raise InputError(
             f"In its units, {written!r}, it has {np.nanmean(depths):.2g} mm a day, which cannot be "
-            "right. Mend its units attribute, as in 'kg m-2 s-1' or 'mm/day'."
+            f"right. {_MEND_UNITS}"
         )
     return rain[time].dt.month.values, depths
 

@@ -1,6 +1,7 @@
 """Reading and checking monthly change factors."""
 
 import calendar
+import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
@@ -21,6 +22,8 @@ Factors = PathLike | pd.DataFrame | Mapping[str, float | Sequence[float]]
 _MONTHS = range(1, 13)
 _NAMES = {name.lower(): str(n) for n, name in enumerate(calendar.month_abbr) if name}
 _HOW = "Give future over present as a ratio: 1.1 for a rise of 10%, and 0.9 for a fall of 10%."
+_REMARKS = re.compile(r"remark|note|comment|source|reference|scenario|bemerk|observa|remarque")
+_FIGURE = r"\W*\d[\d\W]*"
 _LARGEST, _LEAST_USUAL, _MOST_USUAL_MEAN = 5.0, 0.4, 2.0
 
 
@@ -41,10 +44,12 @@ def read_factors(source: Factors) -> pd.DataFrame:
 
 def _checked(table: pd.DataFrame) -> pd.DataFrame:
     known = {key_of(name): name for name in ("month", *STATISTICS)}
-    for heading in table.columns:
-        if key_of(heading) not in known:
+    is_known = [key_of(heading) in known for heading in table.columns]
+    for heading, cells in table.loc[:, np.logical_not(is_known)].items():
+        # A column of numbers may be a misspelt statistic, which must not be passed over.
+        if not _REMARKS.match(key_of(heading)) and cells.astype(str).str.fullmatch(_FIGURE).any():
             raise InputError(unknown("column", heading, known.values()))
-    table = table.rename(columns=lambda heading: known[key_of(heading)])
+    table = table.loc[:, is_known].rename(columns=lambda heading: known[key_of(heading)])
     if table.columns.has_duplicates or not {"month", "mean"} <= set(table.columns):
         raise InputError("It needs one column called month, one called mean, and none twice.")
     months = to_numbers(table["month"].map(lambda m: _NAMES.get(str(m).lower()[:3], m)))[0]

@@ -20,20 +20,34 @@ def _joined(stems: str, endings: str) -> tuple[str, ...]:
 
 _GAUGES = "gauge gage raingauge raingage station stations site stn"
 _NAMES = ("name", *_joined(_GAUGES, "name"))
+# Spanish, Portuguese and French put the word for a gauge last.
+_POSTS = "estacion estación estacao estação posto poste station"
+_POST_IDS = (
+    *_joined("id codigo código cod code clave numero número numéro num", _POSTS),
+    *("codigo", "código", "clave", "indicativo"),
+)
+_POST_NAMES = _joined("nombre nome nom", f"- {_POSTS} usuel")
 
 COLUMN_NAMES = {
-    "id": ("id", *_joined(_GAUGES, "id - no nr number nummer code"), "code", *_NAMES),
-    "name": _NAMES,
-    "elevation": _joined(
-        "elevation elev altitude alt height höhe hoehe stationshoehe masl z",
-        "- m masl maod ft feet",
+    "id": (
+        *("id", *_joined(_GAUGES, "id - no nr number nummer code"), "code", *_NAMES),
+        *(*_POST_IDS, *_POSTS.split(), *_POST_NAMES),
     ),
-    "longitude": _joined("lon longitude long lng länge geolaenge", "- dd deg"),
-    "latitude": _joined("lat latitude breite geobreite", "- dd deg"),
-    "x": _joined("x easting", "- m km"),
-    "y": _joined("y northing", "- m km"),
+    "name": (*_NAMES, *_POST_NAMES),
+    "elevation": _joined(
+        "elevation elev altitude alt height höhe hoehe stationshoehe masl z altitud alti "
+        "elevacion elevación elevacao elevação élévation",
+        "- m masl maod ft feet msnm",
+    ),
+    "longitude": _joined("lon longitude long lng länge geolaenge longitud", "- dd deg"),
+    "latitude": _joined("lat latitude breite geobreite latitud", "- dd deg"),
+    "x": _joined("x easting utmx xutm coordx", "- m km"),
+    "y": _joined("y northing utmy yutm coordy", "- m km"),
 }
 """The headings that each column may have, as `key_of` reduces them."""
+
+# Beside rain, these could head a gauge or its depths.
+_ONLY_OF_GAUGES = {"elevation": ("altura", "cota"), "x": ("este", "leste"), "y": ("norte",)}
 
 KEYS = {name for names in COLUMN_NAMES.values() for name in names}
 
@@ -43,7 +57,9 @@ _METRES_PER_FOOT = 0.3048
 _MORE = re.compile(
     r"(lat|lon|long|latitude|longitude)?(min|minutes|sec|seconds|ns|ew|hemisphere)\d?"
 )
-_REVERSED = re.compile(r"[(\[](°|º|(decimal )?deg\w*\.?)? ?(w|s|west|south)[)\]]")
+_REVERSED = re.compile(
+    r"[(\[](°|º|(decimal )?deg\w*\.?)? ?(w|s|west|south|oeste|ouest|su[rld])[)\]]"
+)
 _PART = r"\d+(?:[.,]\d+)?"
 _ANGLE = re.compile(
     rf"([-nsew]?) ?({_PART})(?:[°º: ]+({_PART})(?:['\u2019\u2032: ]+({_PART}))?)?"
@@ -57,7 +73,8 @@ def recognise_columns(table: pd.DataFrame) -> pd.DataFrame:
     keys = [key_of(name) for name in table.columns]
     known, headings = pd.DataFrame(index=table.index), dict.fromkeys(COLUMN_NAMES, "")
     for role, names in COLUMN_NAMES.items():
-        if key := next((name for name in names if name in keys), None):
+        choices = (*names, *_ONLY_OF_GAUGES.get(role, ()))
+        if key := next((name for name in choices if name in keys), None):
             if keys.count(key) > 1:
                 raise InputError(f"It has two columns for the {role}. Remove or rename one.")
             column = keys.index(key)

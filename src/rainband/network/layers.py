@@ -35,10 +35,10 @@ def is_gis_file(source: Path) -> bool:
 
 
 def read_layer(
-    source: Path | gpd.GeoDataFrame, crs: pyproj.CRS | None, shape: str
+    source: Path | gpd.GeoDataFrame, crs: pyproj.CRS | None, shape: str, encoding: str | None = None
 ) -> tuple[gpd.GeoDataFrame, pyproj.CRS]:
     """Read the layer named, or the first with the wanted shape, and find its coordinate system."""
-    layer = _read_file(source, shape) if isinstance(source, Path) else source
+    layer = _read_file(source, shape, encoding) if isinstance(source, Path) else source
     if (key := layer.index.name) is not None and key not in layer:
         layer = layer.reset_index()
         if key == "fid":  # It only counts rows, so any other column names them better.
@@ -61,7 +61,7 @@ def in_degrees(shapes: gpd.GeoSeries, crs: pyproj.CRS) -> tuple[shapely.Geometry
     )
 
 
-def _read_file(source: Path, shape: str) -> gpd.GeoDataFrame:
+def _read_file(source: Path, shape: str, encoding: str | None) -> gpd.GeoDataFrame:
     file, wanted = file_and_part(source)
     try:
         layers = gpd.list_layers(file)
@@ -73,8 +73,14 @@ def _read_file(source: Path, shape: str) -> gpd.GeoDataFrame:
         chosen = names[0] if names else 0
         # A GeoPackage's key is not among its columns, even when it is called id.
         key = pyogrio.read_info(file, layer=chosen)["fid_column"] or None
-        layer = gpd.read_file(file, layer=chosen, fid_as_index=True).rename_axis(key)
-    except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
+        layer = gpd.read_file(file, layer=chosen, fid_as_index=True, encoding=encoding)
+        layer = layer.rename_axis(key)
+    except (
+        pyogrio.errors.DataSourceError,
+        pyogrio.errors.DataLayerError,
+        UnicodeError,
+        LookupError,
+    ) as error:
         raise InputError(f"It cannot be read as a GIS file: {error}") from error
     if not isinstance(layer, gpd.GeoDataFrame):
         raise InputError("It holds no geometry. Check that it is the right file.")

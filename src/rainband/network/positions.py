@@ -1,5 +1,7 @@
 """Bringing positions from any coordinate system to WGS 84, and warning of unlikely ones."""
 
+import re
+
 import numpy as np
 import pyproj
 import shapely
@@ -38,6 +40,8 @@ def to_degrees(x: Floats, y: Floats, crs: pyproj.CRS) -> tuple[Floats, Floats]:
     """Convert eastings and northings, or longitudes and latitudes, to WGS 84."""
     if crs.is_geographic:
         _check_degrees(x, y)
+    else:
+        _check_not_degrees(x, y, crs)
     transformer = pyproj.Transformer.from_crs(crs, WGS84, always_xy=True)
     longitude, latitude = np.array(transformer.transform(x.tolist(), y.tolist()))
     if not np.isfinite([longitude, latitude]).all():
@@ -99,6 +103,19 @@ def _check_degrees(longitude: Floats, latitude: Floats) -> None:
         raise InputError(
             f"The positions reach {max(widest, highest):,.0f}, so they are not degrees. Name "
             "their coordinate system, as in crs = 'EPSG:32632', and in a table call them x and y."
+        )
+
+
+def _check_not_degrees(x: Floats, y: Floats, crs: pyproj.CRS) -> None:
+    """Refuse numbers that would all lie within metres of a map's origin, unless that is local."""
+    if not x.size or max(np.abs(x).max(), np.abs(y).max()) > 360:
+        return
+    has_false_origin = re.search(r'"False \w+ing",-?[1-9]\d{3}', crs.to_wkt())
+    if (crs.area_of_use or has_false_origin) and crs.axis_info[0].unit_conversion_factor < 1000:
+        raise InputError(
+            f"The positions look like degrees, but are said to be in {crs.name}, whose unit is "
+            f"the {crs.axis_info[0].unit_name}. If they are degrees, call them lon and lat in a "
+            "table, or assign EPSG:4326 to a GIS file without reprojecting it."
         )
 
 

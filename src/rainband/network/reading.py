@@ -27,7 +27,11 @@ _Located = tuple[pd.DataFrame, Floats, pyproj.CRS]
 
 
 def read_network(
-    path: PathLike, *, crs: str | int | None = None, boundaries: PathLike | None = None
+    path: PathLike,
+    *,
+    crs: str | int | None = None,
+    boundaries: PathLike | None = None,
+    encoding: str | None = None,
 ) -> Network:
     """Read the positions of rain gauges.
 
@@ -41,11 +45,15 @@ def read_network(
         ``"EPSG:32632"``.
     boundaries
         A GIS file of catchment polygons. Simulated storms then cover these as well as the gauges.
+    encoding
+        The encoding of a text file or shapefile, such as ``"cp1250"``. UTF-8, UTF-16 and
+        Windows-1252 are recognised without it.
 
     Returns
     -------
     Network
-        The gauges in the file's order. Any without a position are dropped with a warning.
+        The gauges in the file's order. Any without a position are dropped with a warning, but a
+        gauge that is alone needs none.
         `Network.to_frame` tabulates them, and `Network.pairs` gives the distances between them.
 
     Examples
@@ -61,7 +69,11 @@ def read_network(
     system = None if crs is None else positions.to_crs(crs)
     polygons = () if boundaries is None else _read_boundaries(boundaries, system)
     with naming_file(file):
-        network = replace(_assemble(*_read(file, system), "gauge"), boundaries=polygons)
+        table, coordinates, system = _read(file, system, encoding)
+        is_alone = "id" in table and len(table) == 1 and (table["id"] != "").all()
+        if is_alone and np.isnan(coordinates).all() and not polygons:
+            return lone_gauge(table["id"].iloc[0], table["name"].iloc[0])
+        network = replace(_assemble(table, coordinates, system, "gauge"), boundaries=polygons)
         check_count(len(network))
         positions.check_layout(network)
     spots, ids = np.column_stack([network.places.x, network.places.y]), network.ids
@@ -69,6 +81,15 @@ def read_network(
         names = listing(f"{ids[first]} and {ids[second]}" for first, second in twins)
         note(f"These gauges share a position, so the same storms will hit them: {names}.")
     return network
+
+
+def lone_gauge(id_: str, name: str = "") -> Network:
+    """Make a network of one gauge with no position, which its own rain does not depend on."""
+    note(
+        f"Gauge {id_} has no position, so it was put at longitude 0 and latitude 0. That does not "
+        "affect its rain. For maps, grids or areas, give its lon and lat in a table of gauges."
+    )
+    return Network.of([Gauge(id_, 0.0, 0.0, name=name)])
 
 
 def read_points(source: Path | pd.DataFrame, crs: pyproj.CRS | None) -> Network:
@@ -81,14 +102,16 @@ def read_points(source: Path | pd.DataFrame, crs: pyproj.CRS | None) -> Network:
     return _assemble(table, coordinates, system, "point")
 
 
-def _read(source: Path | pd.DataFrame, crs: pyproj.CRS | None) -> _Located:
+def _read(
+    source: Path | pd.DataFrame, crs: pyproj.CRS | None, encoding: str | None = None
+) -> _Located:
     if isinstance(source, gpd.GeoDataFrame):
         return _locate_layer(source, crs)
     if isinstance(source, pd.DataFrame):
         return _locate_rows(source.reset_index(drop=source.index.name is None), crs)
     if is_gis_file(source):
-        return _locate_layer(source, crs)
-    return _locate_rows(read_table(source, KEYS), crs)
+        return _locate_layer(source, crs, encoding)
+    return _locate_rows(read_table(source, KEYS, encoding), crs)
 
 
 def _locate_rows(rows: pd.DataFrame, crs: pyproj.CRS | None) -> _Located:
@@ -106,7 +129,7 @@ def _locate_rows(rows: pd.DataFrame, crs: pyproj.CRS | None) -> _Located:
             degrees[only_projected] = np.column_stack(positions.to_degrees(x, y, crs))
         return table, degrees, crs if crs is not None and crs.is_geographic else positions.WGS84
     if not np.isfinite(projected).any():
-        raise InputError("It gives no positions. Add the columns lon and lat, or x and y.")
+        return table, degrees, positions.WGS84
     if crs is None:
         raise InputError(
             "It gives x and y in an unknown coordinate system. Add the columns lon and lat, or "
@@ -115,8 +138,10 @@ def _locate_rows(rows: pd.DataFrame, crs: pyproj.CRS | None) -> _Located:
     return table, projected, crs
 
 
-def _locate_layer(source: Path | gpd.GeoDataFrame, crs: pyproj.CRS | None) -> _Located:
-    layer, system = read_layer(source, crs, "Point")
+def _locate_layer(
+    source: Path | gpd.GeoDataFrame, crs: pyproj.CRS | None, encoding: str | None = None
+) -> _Located:
+    layer, system = read_layer(source, crs, "Point", encoding)
     points = np.array(layer.geometry, dtype=object)
     if (shapely.get_num_coordinates(points) > 1).any():
         raise InputError("Each feature must be a single point. Check that it is the right file.")
@@ -143,6 +168,9 @@ def check_count(gauges: int) -> None:
 
 
 def _assemble(table: pd.DataFrame, coordinates: Floats, crs: pyproj.CRS, noun: str) -> Network:
+    placed: Flags = np.asarray(np.isfinite(coordinates).all(axis=1))
+    if not placed.any():
+        raise InputError("It gives no positions. Add the columns lon and lat, or x and y.")
     if "id" not in table:
         raise InputError(
             f"It has no id column; it has {listing(table.attrs['written'])}. Call the column of "
@@ -150,9 +178,6 @@ def _assemble(table: pd.DataFrame, coordinates: Floats, crs: pyproj.CRS, noun: s
         )
     if (blank := table["id"] == "").any():
         raise InputError(f"{noun.title()} number {np.argmax(blank) + 1} has no id. Give it one.")
-    placed: Flags = np.asarray(np.isfinite(coordinates).all(axis=1))
-    if not placed.any():
-        raise InputError(f"No {noun} has a position. Check that it is the right file.")
     longitude, latitude = positions.to_degrees(coordinates[placed, 0], coordinates[placed, 1], crs)
     kept = table[placed]
     heights = [None if np.isnan(z) else z for z in numbers_in(kept, "elevation").tolist()]

@@ -7,12 +7,15 @@ import netCDF4
 import numpy as np
 import xarray as xr
 
+from rainband.core.arrays import Floats, Times
 from rainband.core.cube import coarse_totals
 from rainband.core.errors import InputError, listing, unknown
 from rainband.network.columns import COLUMN_NAMES
 from rainband.network.network import Gauge
 from rainband.records.depths import to_raw_series
+from rainband.records.packing import unpacked
 from rainband.records.raw_series import RawSeries
+from rainband.records.regular.time_axis import usual_gap
 from rainband.records.regular.zones import at_day_start, on_standard_time
 from rainband.records.settings import ReadSettings
 from rainband.records.tables.stamps import Stamps, to_the_second
@@ -39,6 +42,8 @@ def open_netcdf(source: Source) -> xr.Dataset:
 def read_dataset(dataset: xr.Dataset, settings: ReadSettings) -> Iterator[RawSeries]:
     """Read rain by time and, if there are several gauges, by one other dimension."""
     rain = rain_variable(dataset, settings.column)
+    if {"scale_factor", "add_offset"} & set(rain.attrs):
+        raise InputError("Its rain is still packed. Open it without mask_and_scale=False.")
     time = next((dim for dim in rain.dims if dataset[dim].dtype.kind == "M"), None)
     rain = rain.squeeze(
         [dim for dim in rain.dims if rain.sizes[dim] == 1 and dim != time and rain.ndim > 2]
@@ -59,8 +64,9 @@ def read_dataset(dataset: xr.Dataset, settings: ReadSettings) -> Iterator[RawSer
     times = at_day_start(times, settings.day_start) if bounds is None else times
     offset = dataset.attrs.get("utc_offset_hours", offset)
     site = next((dim for dim in rain.dims if dim != time), None)
-    rows = rain.transpose(..., time).values.reshape(-1, len(times))
-    units = Units.of([str(rain.attrs.get("units", ""))], settings, rows)
+    rows = unpacked(rain.transpose(..., time)).reshape(-1, len(times))
+    units = Units.stated(str(rain.attrs.get("units", "")), settings, rows)
+    durations = None if bounds is None else _long_durations(bounds.values, times)
     coarse = coarse_totals(dataset)
     codes = [code for code in settings.missing if not isinstance(code, str)]
     for number, (gauge, position) in enumerate(_gauges(dataset, site, settings)):
@@ -68,9 +74,17 @@ def read_dataset(dataset: xr.Dataset, settings: ReadSettings) -> Iterator[RawSer
         values = np.where(
             np.isin(values, np.array(codes, values.dtype)), np.nan, values.astype(float)
         )
-        yield replace(
-            to_raw_series(gauge, times, values, units, settings, offset), position=position
-        )
+        raw = to_raw_series(gauge, times, values, units, settings, offset)
+        yield replace(raw, position=position, durations=durations)
+
+
+def _long_durations(bounds: Times, times: Times) -> Floats | None:
+    """Give the seconds between each pair of bounds that is wider than a step, if any is."""
+    if bounds.dtype.kind != "M":
+        return None
+    seconds = np.ptp(bounds, axis=1) / np.timedelta64(1, "s")
+    is_long = seconds > usual_gap(times)
+    return np.where(is_long, seconds, np.nan) if is_long.any() else None
 
 
 def rain_variable(dataset: xr.Dataset, name: str | None) -> xr.DataArray:

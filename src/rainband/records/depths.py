@@ -11,7 +11,7 @@ from rainband.core.errors import InputError, listing
 from rainband.core.notes import note
 from rainband.records.raw_series import RawSeries
 from rainband.records.regular.running_totals import keeps_rising, often_falls
-from rainband.records.regular.time_axis import usual_gap
+from rainband.records.regular.time_axis import regular_axis, usual_gap
 from rainband.records.screening import world_record
 from rainband.records.settings import ReadSettings
 from rainband.records.units import Units
@@ -58,21 +58,24 @@ def to_raw_series(
     # A "cumul" may be only the total over each step.
     is_running = units.cumulative and not often_falls(times, values)
     kind = settings.kind or ("cumulative" if is_running else None)
-    step = (
-        usual_gap(times[np.isfinite(values)])
-        if units.per or np.fmax.reduce(values, initial=0) >= 99
-        else HOUR
-    )
+    if units.per and kind == "wet_steps" and len(times):
+        step = regular_axis(times, None, True, settings.seconds).step
+    elif units.per or np.fmax.reduce(values, initial=0) >= 99:
+        step = usual_gap(times[np.isfinite(values)])
+    else:
+        step = HOUR
     size = units.size * (step / units.per if units.per else 1)
     values = _without_usual_codes(values, size, step, is_sum=kind == "cumulative")
     name = f"Gauge {gauge}" if gauge else "It"
+    # Any other kind would drop the "per hour" of rates.
+    plain = "intensities" if units.per else "totals"
     if kind in (None, "tips") and keeps_rising(times, values, or_repeats=kind is None):
         raise InputError(
             f"{name} has depths that keep rising, like a running total. Set kind to 'cumulative' "
-            "if they are one, or else to 'totals'."
+            f"if they are one, or else to '{plain}'."
         )
     if kind in (None, "wet_steps"):
-        _check_dry_steps(name, times, values, kind)
+        _check_dry_steps(name, times, values, kind, plain)
     return RawSeries(
         gauge,
         times,
@@ -80,6 +83,7 @@ def to_raw_series(
         "totals" if kind in (None, "intensities") else kind,
         settings.stamps or ("end" if ends or kind == "cumulative" else "start"),
         utc_offset=utc_offset,
+        rates_over=step if units.per else None,
     )
 
 
@@ -91,16 +95,17 @@ def _marked_dry(cells: "pd.Series", measured: Times, times: Times, marks: tuple[
     return np.asarray(is_marked & (existed | (texts != "").to_numpy(bool)))
 
 
-def _check_dry_steps(name: str, times: Times, values: Floats, kind: str | None) -> None:
-    """Refuse a record that leaves out its dry steps, which would otherwise all be missing."""
+def _check_dry_steps(name: str, times: Times, values: Floats, kind: str | None, plain: str) -> None:
+    """Refuse a record that leaves out its dry steps, which the `plain` kind takes as missing."""
     # A row of 0 may mark each end.
     if np.count_nonzero(values == 0) > 2 or (wet := np.count_nonzero(values > 0)) < _FEWEST_WET:
         return
     if kind is None and 2 * len(times) * usual_gap(times) < np.ptp(times).astype(int):
+        may_be_tips = plain == "totals" and np.median(sizes := values[values > 0]) == sizes.min()
+        tips = ", to 'tips' if each row is a tip of the bucket," if may_be_tips else ","
         raise InputError(
             f"{name} has no dry step, and no row for most steps. Set kind to 'wet_steps' if those "
-            "were dry, to 'tips' if each row is a tip of the bucket, or to 'totals' if they are "
-            "missing."
+            f"were dry{tips} or to '{plain}' if they are missing."
         )
     known = times[np.isfinite(values)]
     blank = np.isnan(values) & (times > known.min()) & (times < known.max())
@@ -110,7 +115,7 @@ def _check_dry_steps(name: str, times: Times, values: Floats, kind: str | None) 
             "in ['', '-']."
         )
         if kind is None:
-            raise InputError(f"{name} {advice} If they are missing, set kind to 'totals'.")
+            raise InputError(f"{name} {advice} If they are missing, set kind to '{plain}'.")
         note(f"A gauge {advice} Until then they count as missing.")
 
 

@@ -17,7 +17,7 @@ from rainband.core.errors import InputError, counted, listing
 from rainband.core.files import PathLike, naming_file
 from rainband.core.notes import keep_notes, note
 from rainband.network.network import Gauge, Network
-from rainband.network.reading import check_count
+from rainband.network.reading import check_count, lone_gauge
 from rainband.records.datasets import read_dataset
 from rainband.records.files import find_files, read_file
 from rainband.records.gauge_names import GaugeNames
@@ -47,7 +47,8 @@ def read_records(
         A file, a folder, a pattern such as ``"rain/{id}.csv"``, or a pandas or xarray object; or
         a list of those, in which ``(file, {"stamps": "end"})`` gives one its own settings.
     network
-        The gauges, from `read_network`. It may be left out if the files give positions.
+        The gauges, from `read_network`. It may be left out if the files give positions, or hold
+        only one gauge.
     exclude
         The kinds of fault, as `check` finds them, to count as missing; or ``"all"``.
     screened
@@ -208,6 +209,8 @@ class _Collector:
         """Give the network, and the id of each written name that is one of its placed gauges."""
         written = list(dict.fromkeys(name for name, *_ in self.parts))
         if (network := self.network) is None:
+            if len(written) == 1 and not self.positions:
+                return lone_gauge(written[0]), {written[0]: written[0]}
             if unplaced := [name for name in written if name not in self.positions]:
                 raise InputError(
                     f"It does not say where these gauges are: {listing(unplaced)}. Add a table of "
@@ -223,10 +226,17 @@ class _Collector:
         unknown_ids = [repr(name) for name, found in ids.items() if found is None]
         # An unknown id beside a gauge with no records is likely to be that gauge, misspelt.
         if unknown_ids and (strict or len(set(placed.values())) < len(network)):
+            # Several series that were given one id would be merged.
+            remedy = (
+                "If it is the rain of one of those, set gauge to that id."
+                if len(written) == 1
+                else "Mend them, or list them under ignore."
+                if placed
+                else "Head each gauge's column with its id, or put the id in its file's name."
+            )
             raise InputError(
                 f"These are not gauges of the network: {listing(unknown_ids)}. Its ids are "
-                f"{listing(network.ids, limit=8)}. Mend them, or list them under ignore. "
-                "In a file of one gauge, set gauge to its id, and column to its rain."
+                f"{listing(network.ids, limit=8)}. {remedy}"
             )
         if unknown_ids:
             note(f"Left out what is not in the table of gauges: {listing(unknown_ids)}.")

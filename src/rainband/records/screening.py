@@ -9,6 +9,7 @@ from rainband.core.notes import note
 
 _LEAST_COVERAGE = 0.05
 _AMPLE_DAYS = 365
+_MOST_CODES, _MOST_SLIPS = 3, 0.02
 _RESOLUTIONS_MM = (1.0, 0.5, 0.254, 0.25, 0.2, 0.1, 0.05, 0.02, 0.01)
 
 
@@ -40,9 +41,23 @@ def check_depths(
             value, time = depths[gauge, position], start + np.timedelta64(int(position) * step, "s")
             raise InputError(
                 f"Gauge {ids[gauge]} has {value:g} mm at {time}, but {reason} "
-                f"({counted(int(wrong.sum()), 'such value')} in all). Mend it; or if it is a code "
-                f"for missing data, set missing = [{value:g}]; or set exclude = ['impossible']."
+                f"({counted(int(wrong.sum()), 'such value')} in all). "
+                f"{_remedy(depths[gauge], wrong[gauge])}"
             )
+
+
+def _remedy(depths: Floats, wrong: Flags) -> str:
+    """Offer to leave out impossible depths only if the gauge's other depths can be trusted."""
+    kinds = np.unique(depths[wrong])
+    if len(kinds) > max(_MOST_CODES, _MOST_SLIPS * np.count_nonzero(depths > 0)):
+        return (
+            "So many are no slips. Check that the column is rain, that its units are right, and "
+            "that it is not a running total."
+        )
+    return (
+        "Mend it; or if it is a code for missing data, set missing to that code as the file writes "
+        f"it (missing = [{depths[wrong][0]:g}] if in mm); or set exclude = ['impossible']."
+    )
 
 
 def enough_seconds(longest: float) -> float:

@@ -30,10 +30,14 @@ BLANKS = frozenset(
     ]
 )
 
-_TIDY = str.maketrans({"\u2212": "-", **dict.fromkeys(" '\u2019\u00a0\u202f\u2009°")})
+_PLAIN_MARKS = str.maketrans("\u2212\u2019\u00a0\u202f\u2009", "-'   ")
+# A spreadsheet keeps a number as text by an apostrophe before it.
+_WRAPPED = re.compile(r"^'(.*?)'?$|(?<=^[+-]) +| *°$")
+# Marks between digits divide thousands only if each group has three.
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([ ',.])(?:\d{3}\1)*\d{3}(?:(?!\1)[.,]\d*)?")
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?")
 _MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}(\1\d{3})*")
-_MARKED = re.compile(r"[+-]?[\d.,]*([.,])\d+")
+_MARKED = re.compile(r"[+-]?[\d., ']*([.,])\d+")
 
 
 def decimal_mark(cells: Iterable[str]) -> str | None:
@@ -41,7 +45,7 @@ def decimal_mark(cells: Iterable[str]) -> str | None:
     marks = {
         match[1]
         for cell in set(cells)
-        if (match := _MARKED.fullmatch(cell.translate(_TIDY)))
+        if (match := _MARKED.fullmatch(_tidy(cell)))
         and cell.count(match[1]) == 1
         and not _MAYBE_THOUSANDS.fullmatch(match[0])
     }
@@ -65,13 +69,18 @@ def to_numbers(
     return values[codes], np.isinf(values)[codes]
 
 
+def _tidy(text: str) -> str:
+    return _WRAPPED.sub(r"\1", text.strip().translate(_PLAIN_MARKS))
+
+
 def _number(text: str, mark: str | None) -> float:
-    """Read a number, or give infinity."""
-    text = text.translate(_TIDY)
-    grouped = _MAYBE_THOUSANDS.fullmatch(text)
-    if grouped and (grouped[2] or mark not in (None, grouped[1])):
-        text = text.replace(grouped[1], "")
-    elif "," in text and "." in text:
-        text = text.replace(min(",.", key=text.rindex), "")
+    """Read a number, or give infinity. A slip such as 0 4 or 1,2.3 is no number."""
+    if mark != "," and _NUMBER.fullmatch(text):
+        return float(text)
+    text = _tidy(text)
+    if grouped := _GROUPED.fullmatch(text):
+        may_be_decimal = _MAYBE_THOUSANDS.fullmatch(text) and text.count(grouped[1]) == 1
+        if not (may_be_decimal and mark in (None, grouped[1])):
+            text = text.replace(grouped[1], "")
     text = text.replace(",", ".")
     return float(text) if _NUMBER.fullmatch(text) else math.inf

@@ -140,7 +140,8 @@ def decode(data: bytes, encoding: str | None = None) -> str:
     except LookupError:
         raise InputError(f"Unknown encoding {name!r}. Give one such as 'cp1250'.") from None
     except UnicodeError:
-        raise InputError(_NOT_TEXT) from None
+        wrong = f"It is not text in the encoding {encoding!r}. Name its own, or leave that out."
+        raise InputError(wrong if encoding else _NOT_TEXT) from None
     if "\0" in text[:_HEAD]:
         raise InputError(_NOT_TEXT)
     is_ascii = name == "Windows-1252" and text.isascii()
@@ -148,7 +149,7 @@ def decode(data: bytes, encoding: str | None = None) -> str:
         # The file is not named, so that a folder of hundreds gives one note.
         note(
             f"Text that is not UTF-8 was read as {name}. If accented letters look wrong, save the "
-            "file as UTF-8."
+            "file as UTF-8 or, for gauges and records, set encoding, as in 'cp1250'."
         )
     return unicodedata.normalize("NFC", text.replace("\ufeff", ""))
 
