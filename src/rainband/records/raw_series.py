@@ -12,6 +12,8 @@ MM_PER_INCH = 25.4
 MM_PER = {"mm": 1.0, "tenths": 0.1, "inches": MM_PER_INCH}
 """The depth of each length that the setting `units` can name."""
 
+Kind = Literal["totals", "wet_steps", "tips", "cumulative", "breakpoints"]
+
 
 @dataclass(frozen=True, eq=False)
 class RawSeries:
@@ -52,7 +54,7 @@ class RawSeries:
     gauge: str | None
     times: Times
     depths: Floats
-    kind: Literal["totals", "wet_steps", "tips", "cumulative", "breakpoints"] = "totals"
+    kind: Kind = "totals"
     stamps: Literal["start", "end"] = "start"
     step: int | None = None
     utc_offset: float | None = None

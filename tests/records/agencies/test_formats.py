@@ -195,11 +195,27 @@ def test_noaa_flagged_periods_are_missing(opening, closing):
 
 @pytest.mark.parametrize(
     ("middle", "expected"),
-    [("999.99,[,", [0, NAN, NAN, NAN]), ("0.5,A,", [NAN, NAN, 0, 0]), ("9.0,,Q", [0, NAN, 0, 0])],
+    [
+        ("999.99,[,", [0, NAN, NAN, NAN]),
+        ("0.5,A,", [NAN, NAN, 0, 0]),
+        *((f"9.0,,{quality}", [0, NAN, 0, 0]) for quality in "QqRZ"),
+    ],
 )
 def test_noaa_unpaired_flags_and_failed_values_are_missing(middle, expected):
     text = online("20050301 01:00,0.1,,", f"20050301 03:00,{middle}", "20050301 05:00,0.0,,")
     assert_allclose(in_order(read(text)[0]), [2.54, *expected])
+
+
+def test_noaa_total_after_a_missing_value_is_left_out_if_there_are_no_flags():
+    rows = ["01:00,0.1", "02:00,999.99", "04:00,0.9", "06:00,0.2"]
+    text = "STATION,DATE,HPCP\n" + "".join(f"COOP:010203,20050301 {row}\n" for row in rows)
+    assert_allclose(in_order(read(text)[0]), [2.54, NAN, NAN, NAN, 0, 5.08])
+
+
+def test_noaa_keeps_standard_time_in_summer():
+    [found] = read(online("20050701 01:00,0.1,,"), time_zone="America/Chicago")
+    check(found, {"2005-07-01T01": 2.54})
+    assert found.utc_offset == -6
 
 
 def test_noaa_month_with_no_rows_is_missing():
@@ -311,6 +327,7 @@ def test_ordinary_tables_are_not_claimed(text):
         (HOBO.replace("3.00", "0.00"), "not a running count"),
         (TOA5.replace('"inch"', '""'), "`units`"),
         (TOA5.replace('"Max"', '"Tot"'), "`column`"),
+        (TOA5.replace('"Tot"', '"Avg"').replace("Rain_Rate", "Wind"), "one that it does\\."),
         (TOA5.replace("Rain_Rate", "Wind").replace('"Tot"', '"Smp"'), "`kind`"),
         (DWD.replace("R1", "TT_TU"), "Fetch precipitation"),
         (DWD.replace("1998030500", "199803050"), "'199803050' is not a date"),

@@ -134,3 +134,21 @@ def test_total_and_first_and_last_wet_steps(pattern, count, settings):
             assert start <= stamp < start + step
         else:
             assert start == (stamp if count is swmm else stamp - step)
+
+
+@pytest.mark.parametrize(
+    ("pattern", "total", "step"),
+    [
+        ("noaa_lcd_*", 179.32, "1h"),
+        ("iem_asos_*", 201.17, "1h"),
+        ("ghcn_*", 3394.6, "1d"),
+        ("usgs_*", 98.04, "15min"),
+        ("walnut_gulch_*", 3999.74, "5min"),
+        ("met_eireann_*", 7514.7, "1d"),
+    ],
+)
+def test_published_totals_need_no_settings(pattern, total, step):
+    [file] = (SHARED / "data" / "agency-files").glob(pattern)
+    records = rb.read_records(file, Network.of([Gauge("only", 5, 50)]))
+    assert np.nansum(records["precipitation"], dtype=float) == pytest.approx(total, abs=0.005)
+    assert records.attrs["step"] == step

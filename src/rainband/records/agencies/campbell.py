@@ -4,8 +4,9 @@ import re
 from collections.abc import Iterator
 
 from rainband.core.errors import InputError
+from rainband.core.notes import note
 from rainband.records.agencies import fields
-from rainband.records.raw_series import RawSeries
+from rainband.records.raw_series import Kind, RawSeries
 from rainband.records.settings import ReadSettings
 from rainband.tabular.sources import Source
 
@@ -29,12 +30,7 @@ def read(source: Source, settings: ReadSettings) -> Iterator[RawSeries]:
     likely = [name for name in frame.columns if _RAIN.search(name)]
     totals = [name for name in likely if processing[name] == "Tot"]
     column = fields.rain_column(list(frame.columns), totals or likely, settings)
-    kind = settings.kind or ("totals" if processing[column] == "Tot" else None)
-    if kind is None or kind == "intensities":
-        raise InputError(
-            f"The logger does not total {column}. Set `column` to one that it does, "
-            "or `kind` to 'totals', 'cumulative' or 'tips'."
-        )
+    kind = _kind(column, processing[column], units[column], settings)
     stamps = frame["TIMESTAMP"].str
     values = fields.numbers(frame[column], *_MISSING, *settings.missing)
     yield RawSeries(
@@ -44,3 +40,18 @@ def read(source: Source, settings: ReadSettings) -> Iterator[RawSeries]:
         kind=kind,
         stamps=settings.stamps or "end",
     )
+
+
+def _kind(column: str, processing: str, units: str, settings: ReadSettings) -> Kind:
+    """Only a sample can be of several kinds. An average or a rate is no depth."""
+    lead = f"The logger does not total {column}. Set `column` to one that it does"
+    is_summary = processing in ("Avg", "Max", "Min", "Std")
+    kind = settings.kind or ("totals" if processing == "Tot" else None)
+    is_rate = re.search(r"/ ?(h|min|s|d)", units) and processing != "Tot"
+    if kind == "intensities" or is_rate or (kind is None and is_summary):
+        raise InputError(f"{lead}.")
+    if kind is None:
+        raise InputError(f"{lead}, or `kind` to 'totals', 'cumulative' or 'tips'.")
+    if is_summary and kind != "cumulative":
+        note(f"{column} is the logger's {processing} in each step, so it may not be the total.")
+    return kind

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from collections.abc import Iterable, Sequence
 
 import numpy as np
@@ -9,6 +10,7 @@ import pandas as pd
 
 from rainband.core.arrays import Flags, Floats, Times
 from rainband.core.errors import InputError, listing, unknown
+from rainband.core.notes import note
 from rainband.network.network import Gauge
 from rainband.records.raw_series import MM_PER
 from rainband.records.settings import ReadSettings
@@ -17,6 +19,7 @@ _YEARS = (1700, 2200)
 _SPELLINGS = {
     **dict.fromkeys(["mm", "millimeters", "millimetres", "kg m-2"], "mm"),
     **dict.fromkeys(["in", "inch", "inches"], "inches"),
+    "tenths": "tenths",
     **dict.fromkeys(["tips", "counts", "pulses"], "tips"),
 }
 
@@ -33,6 +36,13 @@ def split(text: str, separator: str = ",") -> list[list[str]]:
         return [row for row in rows if any(row)]
     except csv.Error as error:
         raise damaged(str(error)) from error
+
+
+def split_by_rule(text: str) -> list[list[str]]:
+    """Split lines into the columns that a rule of dashes under the headings marks out."""
+    header, *lines = [line for line in text.split("\n") if line.strip()]
+    spans = [slice(*dashes.span()) for dashes in re.finditer("-+", "".join(lines[:1]))]
+    return [[line[span] for span in spans] for line in [header, *lines[1:]]]
 
 
 def table(names: Sequence[str], rows: Sequence[Sequence[str]], *needed: str) -> pd.DataFrame:
@@ -107,7 +117,10 @@ def rain_column(names: Sequence[str], likely: Sequence[str], settings: ReadSetti
 
 def mm_per_unit(stated: str, settings: ReadSettings) -> float:
     """Find the depth of one unit: by the user's word, or else by the units that the file states."""
-    units = settings.units or _SPELLINGS.get(stated.strip().lower())
+    own = _SPELLINGS.get(stated.strip().lower())
+    units = settings.units or own
+    if own and units != own:
+        note(f"Rain was read in {units}, as `units` says, but the file's own units are {own}.")
     if units in MM_PER:
         return MM_PER[units]
     if settings.tip is not None:

@@ -58,12 +58,15 @@ def _from_running_total(raw: RawSeries) -> RawSeries:
     times, totals = known_in_order(raw.times, raw.depths)
     if len(times) < 2:
         raise InputError("Its running total has fewer than two readings, so it gives no rain.")
-    depths, gaps = rises(times, totals, raw)[1:].astype(float), _gaps(times)
+    changes, gaps = np.diff(totals), _gaps(times)
+    # A total that starts again from nothing with each storm is no logger's count.
+    restarts = totals[1:][changes < 0]
+    if restarts.size > 0.05 * changes.size and not restarts.any() and np.mean(changes == 0) < 0.2:
+        return _between(raw, times, changes.clip(0))
+    depths = rises(times, totals, raw)[1:].astype(float)
     tip = np.min(depths, where=depths > 0, initial=np.inf)
     after_pauses = depths[(depths > 0) & (gaps > SHORT_STEP)]
-    # A total that starts again with each storm is no logger's count.
-    by_storm = np.mean(totals == 0) > 0.05 and np.mean(np.diff(totals) == 0) < 0.2
-    if after_pauses.size and np.mean(after_pauses < 1.5 * tip) < (0.8 if by_storm else 0.5):
+    if after_pauses.size and np.mean(after_pauses < 1.5 * tip) < 0.5:
         return _between(raw, times, depths)
     is_long = (gaps > DAY) & (depths > _MOST_TIPS_AT_ONCE * tip)
     durations = np.append(np.nan, np.where(is_long, gaps, np.nan))
@@ -73,11 +76,16 @@ def _from_running_total(raw: RawSeries) -> RawSeries:
 
 def _lists_changes(raw: RawSeries) -> bool:
     """Tell whether a dry spell takes one row or two, however long it lasts."""
-    is_dry = known_in_order(raw.times, raw.depths)[1] == 0
-    if not is_dry.any() or (is_dry[1:] & is_dry[:-1]).sum() > 0.6 * is_dry.sum():
+    times, rates = known_in_order(raw.times, raw.depths)
+    is_dry, gaps = rates == 0, _gaps(times)
+    if len(times) < 3 or not is_dry.any() or (is_dry[1:] & is_dry[:-1]).sum() > 0.6 * is_dry.sum():
         return False
-    is_sparse = 2 * len(raw.times) * usual_gap(raw.times) < np.ptp(raw.times).astype(int)
-    return len(is_dry) > 2 and (bool(is_sparse) or is_irregular(raw))
+    # Long gaps between wet rows are dry or missing steps, and not steady rain.
+    in_rain = gaps[~is_dry[1:] & ~is_dry[:-1]]
+    is_on_a_step = np.gcd.reduce(gaps.astype(np.int64)) >= SHORT_STEP
+    if 4 * in_rain.sum() > gaps.sum() and (is_on_a_step or in_rain.max() > _LONG_FOR_STEADY_RAIN):
+        return False
+    return bool(2 * len(times) * usual_gap(times) < gaps.sum()) or is_irregular(raw)
 
 
 def _from_intensities(raw: RawSeries, rates_over: int) -> RawSeries:

@@ -53,7 +53,14 @@ def rises(times: Times, totals: Floats, raw: RawSeries) -> Floats:
     depths, resets = _unwind(totals, _restarts(times, totals))
     if resets:
         whose = f"gauge {raw.gauge}" if raw.gauge else "the gauge"
-        note(f"The running total of {whose} was reset {counted(resets, 'time')}.")
+        doubt = (
+            " It falls so often that it may be no running total, and then much of its rain is "
+            "lost. If each number is one step's rain, set kind = 'totals'."
+        )
+        note(
+            f"The running total of {whose} was reset {counted(resets, 'time')}."
+            + doubt * often_falls(times, totals)
+        )
     return depths
 
 

@@ -5,12 +5,12 @@ import pandas as pd
 
 from rainband.core.arrays import Floats, Integers
 from rainband.core.durations import DAY, HOUR, format_duration
-from rainband.core.errors import InputError
+from rainband.core.errors import InputError, counted
 from rainband.core.notes import note
 from rainband.records.raw_series import RawSeries
 from rainband.records.regular.running_totals import known_in_order
 
-_FEWEST_TO_TELL = 5
+_FEWEST_TO_TELL, _MANY = 5, 30
 
 
 def advice_on_irregular(raw: RawSeries) -> str:
@@ -30,9 +30,14 @@ def check_tips(raw: RawSeries, step: int) -> None:
         raise InputError("Its rows are intensities, not tips. Leave kind out.")
     if cause := _overlapping(raw):
         raise InputError(f"Its rows are not tips. {cause}")
+    gaps = np.diff(np.unique(raw.times)).astype(np.int64)
+    if len(gaps) >= _MANY and raw.depths.min() > 0 and np.mean(gaps == np.median(gaps)) > 0.9:
+        note(
+            f"The tips come every {format_duration(int(np.median(gaps)))}, like steps. If the rain "
+            "is in a column that was not read, leave kind out and set column."
+        )
     if _are_single_tips(raw.depths) or not (raw.depths > 0).any():
         return
-    gaps = np.diff(np.unique(raw.times)).astype(np.int64)
     if len(gaps) >= _FEWEST_TO_TELL and (own := int(np.gcd.reduce(gaps))) > step:
         raise InputError(
             f"Its rows are not tips: they differ in size, and are stamped every "
@@ -55,6 +60,15 @@ def check_wet_steps(raw: RawSeries, step: int) -> None:
     # Only stamps that follow no step of their own are given one so short.
     if step <= 60 and (cause := _overlapping(raw)):
         raise InputError(f"Its rows are not wet steps. {cause}")
+    is_dry = known_in_order(raw.times, raw.depths)[1] == 0
+    if raw.rates_over and is_dry.sum() >= _FEWEST_TO_TELL and np.mean(gaps == step) < 0.1:
+        raise InputError("Its rows are intensities at breakpoints, not wet steps. Leave kind out.")
+    is_listed = np.count_nonzero(is_dry[1:] & is_dry[:-1]) > max(_MANY, len(is_dry) / 2)
+    if is_listed and (absent := int((gaps // step - 1).clip(0).sum())):
+        note(
+            f"{counted(absent, 'step')} with no row counted as dry, though most rows are dry too. "
+            "If the gauge was not recording then, leave kind out."
+        )
 
 
 def are_different_series(positions: Integers, depths: Floats) -> tuple[bool, bool]:
@@ -88,8 +102,8 @@ def _overlapping(raw: RawSeries) -> str | None:
     if up > 2.5 * down and up - down >= min(4 * np.sqrt(up + down), np.inf if down else 8) > 0:
         if len(np.unique(times)) < len(times) / 2:
             return (
-                "They look like breakpoints, with the depth so far under each storm's start. Call "
-                "the column of minutes since then Duration, or give each row its own time."
+                "They look like breakpoints, with the depth so far under each storm's start. Save "
+                "them as CSV, with the minutes since then under Duration and the rain under Depth."
             )
         return (
             "The depths keep rising, like a running total or breakpoints. If each is the rain so "

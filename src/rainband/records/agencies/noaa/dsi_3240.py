@@ -31,7 +31,7 @@ def read(source: Source, settings: ReadSettings) -> Iterator[RawSeries]:
         depth=fields.numbers(frame["value"], 99999) * MM_PER_INCH / 100,
     )
     for station, part in frame.groupby("station", sort=False):
-        yield hourly_totals(str(station), part)
+        yield hourly_totals(str(station), part, settings)
 
 
 def _hours(line: str) -> list[tuple[str, ...]]:

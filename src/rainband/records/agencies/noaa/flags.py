@@ -9,15 +9,18 @@ from rainband.core.notes import note
 from rainband.network.network import Gauge
 from rainband.records.agencies import fields
 from rainband.records.raw_series import RawSeries
+from rainband.records.regular.zones import standard_offset
+from rainband.records.settings import ReadSettings
 
 # Accumulated, missing and deleted periods. A comma carries an accumulation into a new month.
 _OPENING = ["a", ",", "[", "{"]
 _CLOSING = ["A", "]", "}"]
 _UNKNOWN = [*_OPENING, *_CLOSING, "M", "D"]
-_FAILED = ["Q", "q"]
 
 
-def hourly_totals(gauge: str, rows: pd.DataFrame, position: Gauge | None = None) -> RawSeries:
+def hourly_totals(
+    gauge: str, rows: pd.DataFrame, settings: ReadSettings, position: Gauge | None = None
+) -> RawSeries:
     """Fill in the hours between a station's `rows` of end, depth, flag and quality.
 
     An hour with no row is dry, unless it is in a flagged period, or in a month with no rows.
@@ -40,7 +43,8 @@ def hourly_totals(gauge: str, rows: pd.DataFrame, position: Gauge | None = None)
             opened = places[row]
     if opened is not None:
         is_lost[opened:] = True
-    is_void = is_lost[places] | rows["flag"].isin(_UNKNOWN) | rows["quality"].isin(_FAILED)
+    # Every quality flag tells against its value, as Q, q and R do for failed checks.
+    is_void = is_lost[places] | rows["flag"].isin(_UNKNOWN) | (rows["quality"] != "")
     if dropped := rows["depth"][is_void & (rows["depth"] > 0)].tolist():
         note(
             f"Left out {counted(len(dropped), 'total')} ({sum(dropped):.1f} mm) at gauge {gauge} "
@@ -53,5 +57,6 @@ def hourly_totals(gauge: str, rows: pd.DataFrame, position: Gauge | None = None)
         np.concatenate([rows["depth"].mask(is_void), np.where(is_lost, np.nan, 0)[is_unlisted]]),
         stamps="end",
         step=HOUR,
+        utc_offset=standard_offset(settings.time_zone, ends.astype("datetime64[s]")),
         position=position,
     )

@@ -30,7 +30,7 @@ def read(source: Source, settings: ReadSettings) -> Iterator[RawSeries]:
     """Read each station's totals, in local standard time."""
     frame = _table(source.text)
     if "Measurement Flag" not in frame:
-        note("This NOAA file has no flags, so missing periods may read as dry. Order it with them.")
+        note("This NOAA file has no flags, so faulty periods may go unseen. Order it with them.")
     frame = frame.assign(
         end=fields.clock_times(frame["DATE"].str[:8], "%Y%m%d", frame["DATE"].str[9:]),
         depth=_depths(frame["HPCP"], settings),
@@ -41,16 +41,21 @@ def read(source: Source, settings: ReadSettings) -> Iterator[RawSeries]:
         gauge = str(station).removeprefix("COOP:")
         latest = part.iloc[part["end"].argmax()]
         place = fields.position(gauge, *(latest.get(name, "") for name in _PLACE))
-        yield hourly_totals(gauge, part, place)
+        rows = part if "Measurement Flag" in frame else _with_likely_flags(part)
+        yield hourly_totals(gauge, rows, settings, place)
+
+
+def _with_likely_flags(rows: pd.DataFrame) -> pd.DataFrame:
+    """Let each missing value open a period, which the next row closes, perhaps with its total."""
+    rows, flags = rows.sort_values("end", kind="stable"), [""]
+    for is_missing in rows["depth"].isna():
+        flags.append("A" if flags[-1] == "a" else "a" if is_missing else "")
+    return rows.assign(flag=flags[1:])
 
 
 def _table(text: str) -> pd.DataFrame:
-    header, *lines = [line for line in text.split("\n") if line.strip()]
-    if "," in header:
-        names, *rows = fields.split(text)
-    else:  # A rule of dashes under the names marks out the columns.
-        spans = [slice(*dashes.span()) for dashes in re.finditer("-+", "".join(lines[:1]))]
-        names, *rows = ([line[span] for span in spans] for line in [header, *lines[1:]])
+    has_commas = "," in text.partition("\n")[0]
+    names, *rows = fields.split(text) if has_commas else fields.split_by_rule(text)
     frame = fields.table(names, rows, *_NEEDED)
     if (frame["HPCP"] == "").any():
         raise fields.damaged("a row has no HPCP value")
