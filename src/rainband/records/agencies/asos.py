@@ -7,9 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from rainband.records.agencies import fields
-from rainband.records.agencies.headed import HeadedTable, heading_line
+from rainband.records.agencies.headed import HeadedTable, from_line, heading_line
 from rainband.records.agencies.routine_reports import hourly_series, routine_rows
-from rainband.records.depths import read_numbers
 from rainband.records.raw_series import RawSeries
 from rainband.records.regular.zones import zone_in_heading
 from rainband.records.settings import ReadSettings
@@ -27,7 +26,9 @@ def recognises(source: Source) -> bool:
 
 def read(source: Source, settings: ReadSettings) -> Iterator[RawSeries]:
     """Read each station's routine reports."""
-    table = HeadedTable.below(source, _heading_line(source) or 0, "valid", settings)
+    table = HeadedTable.of(
+        from_line(source, _heading_line(source)), "valid", settings, None, _UNITS
+    )
     column = table.rain_column([key for key in _UNITS if key in table][:1], settings)
     if column in _UNITS:
         size = fields.mm_per_unit(_UNITS[column], settings)
@@ -36,10 +37,10 @@ def read(source: Source, settings: ReadSettings) -> Iterator[RawSeries]:
     zone = settings.time_zone or zone_in_heading(table.headings["valid"])
     for station, part in table.by_station("station"):
         part, offset = part.on_standard_time(zone)
-        values = read_numbers(part[column], f"The column {column}", part.times, settings)
+        values = part.numbers(column, settings)
         values = np.where((values > 0) & (values < _LARGEST_TRACE), 0, values)
-        # The remark PNO says that the gauge is not operating.
-        values[part["metar"].str.contains(r"\bPNO\b").to_numpy(bool) & (values == 0)] = np.nan
+        if "metar" in part:  # The remark PNO says that the gauge is not operating.
+            values[part["metar"].str.contains(r"\bPNO\b").to_numpy(bool) & (values == 0)] = np.nan
         kept = routine_rows(part.times, values)
         raw = hourly_series(station, part.times[kept], values[kept], size, settings)
         place = part.position(station, "lon", "lat", "elevation")

@@ -23,6 +23,8 @@ _FEWEST_TO_TELL = 10
 def routine_rows(times: Times, values: Floats, leeway: int = 0) -> Flags:
     """Mark each hour's routine report, which may be `leeway` minutes early or late."""
     seconds = times.astype(np.int64)
+    if not np.ptp(seconds % HOUR // MINUTE):
+        return np.ones(len(times), bool)
     late = (seconds // MINUTE - _routine_minutes(seconds, values) + 30) % 60 - 30
     off = pd.Series(np.abs(late))
     nearest = off.groupby(seconds // MINUTE - late).transform("min")

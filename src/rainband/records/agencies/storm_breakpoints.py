@@ -15,8 +15,7 @@ from rainband.core.durations import DAY, HOUR, MINUTE
 from rainband.core.errors import InputError, counted
 from rainband.core.notes import note
 from rainband.records.agencies import fields
-from rainband.records.agencies.headed import HeadedTable, heading_line
-from rainband.records.depths import read_numbers
+from rainband.records.agencies.headed import HeadedTable, from_line, heading_line
 from rainband.records.raw_series import RawSeries
 from rainband.records.settings import ReadSettings
 from rainband.records.units import Units, units_in_title
@@ -56,7 +55,7 @@ def read(source: Source, settings: ReadSettings) -> Iterator[RawSeries]:
     keys = _keys(headings)
     date = next((key for key in keys if "date" in key or "start" in key), "time")
     clock = next((key for key in ("time", "starttime") if key in keys and key != date), None)
-    table = HeadedTable.below(source, line, date, settings, clock)
+    table = HeadedTable.of(from_line(source, line), date, settings, clock)
     elapsed = next((key for key in keys if key.startswith(_ELAPSED)), "duration")
     column = table.rain_column([key for key in table.headings if "depth" in key], settings)
     plain = settings.model_copy(update={"kind": None})
@@ -66,7 +65,7 @@ def read(source: Source, settings: ReadSettings) -> Iterator[RawSeries]:
     for gauge, part in table.by_station("gage", "gauge", "station", "id"):
         part, offset = part.on_standard_time(settings.time_zone)
         since = np.round(fields.numbers(part[elapsed].str.replace(",", ".")) * seconds)
-        so_far = read_numbers(part[column], "The depth", part.times, settings) * size
+        so_far = part.numbers(column, settings) * size
         spells = _spells(part.times.astype(np.int64), since, so_far)
         spells = _with_outages(spells, gauge, "\n".join(title))
         yield RawSeries(

@@ -56,7 +56,7 @@ def _series(
 ) -> RawSeries:
     hours = table["tzcd"].map(_OFFSETS).to_numpy(float, na_value=np.nan)
     if np.isfinite(hours).all():
-        table = table.with_offsets(hours * HOUR)
+        table = table.with_offsets(np.asarray(hours * HOUR, float))
     table, offset = table.on_standard_time(settings.time_zone)
     cells = table[column].mask(table[column].str.fullmatch(_REASONS), "M")
     values = read_numbers(cells, f"The column {table.headings[column]}", table.times, settings)

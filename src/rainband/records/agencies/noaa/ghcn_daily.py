@@ -12,9 +12,8 @@ from rainband.core.errors import InputError, counted
 from rainband.core.notes import note
 from rainband.network.network import Gauge
 from rainband.records.agencies import fields
-from rainband.records.agencies.headed import HeadedTable, heading_line
+from rainband.records.agencies.headed import HeadedTable, from_line, heading_line
 from rainband.records.agencies.noaa.units import unstated_size
-from rainband.records.depths import read_numbers
 from rainband.records.raw_series import RawSeries
 from rainband.records.regular.zones import at_day_start, standard_offset
 from rainband.records.settings import ReadSettings
@@ -47,7 +46,7 @@ def recognises(source: Source) -> bool:
 
 def read(source: Source, settings: ReadSettings) -> Iterator[RawSeries]:
     """Read each station's days, under the dates on which they were read."""
-    text = source.utf8.split(b"\n", _heading_line(source) or 0)[-1]
+    text = from_line(source, _heading_line(source))
     if _MONTH.match(source.head):
         stations = _months(source.text, settings)
     elif _ROW.match(source.head):
@@ -111,19 +110,19 @@ def _rows(headings: bytes, text: bytes, settings: ReadSettings) -> Iterator[_Sta
 
 
 def _columns(text: bytes, settings: ReadSettings) -> Iterator[_Station]:
-    table = HeadedTable.of(text, "date", settings)
+    table = HeadedTable.of(text, "date", settings, numbers=("prcp", "mdpr", "dapr"))
     rain = table.rain_column(["prcp"], settings)
     keys = dict(zip(_ELEMENTS, (rain, "mdpr", "dapr"), strict=True))
     if not (has_flags := f"{rain}attributes" in table or "qualityflag" in table):
         note("This NOAA file has no flags, so values that failed its checks are kept.")
     # Only the archive's own files are in tenths. Orders have a decimal point in every value.
-    whole = "tenths" if has_flags and not table[rain].str.contains(".", regex=False).any() else None
+    whole = "tenths" if has_flags and rain not in table.with_points else None
     size = unstated_size(_numbers(table, rain, settings), settings, whole)
     for station, part in table.by_station("station"):
         elements = [
             _flags(part, key).assign(
                 date=part.times,
-                element=element,
+                element=pd.Categorical([element], _ELEMENTS).repeat(len(part.times)),
                 value=_numbers(part, key, settings) * (1 if element == "DAPR" else size),
             )
             for element, key in keys.items()
@@ -135,15 +134,19 @@ def _columns(text: bytes, settings: ReadSettings) -> Iterator[_Station]:
 
 
 def _numbers(table: HeadedTable, key: str, settings: ReadSettings) -> Floats:
-    values = read_numbers(table[key], f"The column {table.headings[key]}", table.times, settings)
+    values = table.numbers(key, settings)
     return np.where(values == _MISSING, np.nan, values)
 
 
 def _flags(table: HeadedTable, key: str) -> pd.DataFrame:
     """Split the attributes of an element. Older orders have a column for each, after its own."""
-    codes, distinct = pd.factorize(table[f"{key}attributes"])
+    if f"{key}attributes" in table:
+        codes, distinct = pd.factorize(table[f"{key}attributes"])
+    else:
+        codes, distinct = np.zeros(len(table.times), np.intp), pd.Index([""])
     parts = [[part.strip() for part in f"{text},,,".split(",")[:4]] for text in distinct]
-    flags = pd.DataFrame(parts, columns=["flag", "quality", "source", "hour"]).take(codes)
+    names = ["flag", "quality", "source", "hour"]
+    flags = pd.DataFrame(parts, columns=names, dtype="category").take(codes)
     for name, heading in {"flag": "measurementflag", "quality": "qualityflag"}.items():
         if (own := table.key_after(key, heading)) is not None:
             flags[name] = table[own].to_numpy()
@@ -153,16 +156,12 @@ def _flags(table: HeadedTable, key: str) -> pd.DataFrame:
 def _days(
     gauge: str | None, place: Gauge | None, rows: pd.DataFrame, settings: ReadSettings
 ) -> RawSeries:
-    rain, totals, counts = (rows[rows["element"] == element] for element in _ELEMENTS)
-    totals, counts = totals.dropna(subset="value"), counts.dropna(subset="value")
-    rain = pd.concat([rain[~rain["date"].isin(totals["date"])], totals])
-    # With no count of its days, a total is taken to cover the fewest that it can.
-    days = rain["date"].map(counts.groupby("date")["value"].max()).to_numpy(float)
-    days = np.where(np.isnan(days) & (rain["element"] == "MDPR"), 2, days)
+    rain, days = _with_lengths(rows)
     _note_hour_of_reading(rain["hour"], settings)
     dates = at_day_start(rain["date"].to_numpy("datetime64[s]"), settings.day_start)
+    gaps = np.abs(np.diff(dates).astype(np.int64))
     # Summaries of months come under the same headings.
-    is_daily = np.diff(np.unique(dates)).astype(int).min(initial=28 * DAY) < 28 * DAY
+    is_daily = ((gaps > 0) & (gaps < 28 * DAY)).any()
     return RawSeries(
         gauge,
         dates + np.timedelta64(0 if settings.stamps == "end" else DAY, "s"),
@@ -171,8 +170,20 @@ def _days(
         step=DAY if is_daily or len(dates) == 1 else None,
         utc_offset=standard_offset(settings.time_zone, dates),
         position=place,
-        durations=days * DAY,
+        durations=None if days is None else days * DAY,
     )
+
+
+def _with_lengths(rows: pd.DataFrame) -> tuple[pd.DataFrame, Floats | None]:
+    """Give the rows of rain, and the days that each covers if any covers several."""
+    if (rows["element"] == "PRCP").all():
+        return rows, None
+    rain, totals, counts = (rows[rows["element"] == element] for element in _ELEMENTS)
+    totals, counts = totals.dropna(subset="value"), counts.dropna(subset="value")
+    rain = pd.concat([rain[~rain["date"].isin(totals["date"])], totals])
+    days = counts.groupby("date")["value"].max().reindex(rain["date"]).to_numpy(float)
+    # With no count of its days, a total is taken to cover the fewest that it can.
+    return rain, np.where(np.isnan(days) & (rain["element"] == "MDPR"), 2, days)
 
 
 def _trusted(gauge: str | None, rain: pd.DataFrame, settings: ReadSettings) -> Floats:
@@ -194,7 +205,8 @@ def _trusted(gauge: str | None, rain: pd.DataFrame, settings: ReadSettings) -> F
 
 
 def _note_hour_of_reading(hours: "pd.Series[str]", settings: ReadSettings) -> None:
-    clocks = [str(hour).zfill(4) for hour in hours.value_counts().index if str(hour).isdecimal()]
+    counts = hours.value_counts()
+    clocks = [str(hour).zfill(4) for hour in counts.index[counts > 0] if str(hour).isdecimal()]
     if clocks and "0100" <= clocks[0] < "2300" and settings.day_start is None:
         note(
             f"Days that NOAA says were read at {clocks[0][:2]}:{clocks[0][2:]} were taken as "

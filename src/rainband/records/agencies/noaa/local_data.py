@@ -12,7 +12,7 @@ from rainband.core.durations import DAY
 from rainband.core.errors import InputError, counted
 from rainband.core.notes import note
 from rainband.records.agencies import fields
-from rainband.records.agencies.headed import HeadedTable, heading_line
+from rainband.records.agencies.headed import HeadedTable, from_line, heading_line
 from rainband.records.agencies.noaa.units import unstated_size
 from rainband.records.agencies.routine_reports import hourly_series, routine_rows
 from rainband.records.depths import read_numbers
@@ -39,7 +39,7 @@ def recognises(source: Source) -> bool:
 
 def read(source: Source, settings: ReadSettings) -> Iterator[RawSeries]:
     """Read each station's routine reports, or else its days, in local standard time."""
-    table = HeadedTable.below(source, _heading_line(source) or 0, "date", settings)
+    table = HeadedTable.of(from_line(source, _heading_line(source)), "date", settings)
     for station, part in table.by_station("station"):
         kinds = part[_first(_TYPES, part)]
         is_report = ~kinds.isin(_NOT_ROUTINE).to_numpy()
