@@ -104,6 +104,12 @@ def test_local_data_of_the_second_version_may_be_metric(tmp_path, cell, depth):
     assert_allclose(read_text(tmp_path, local_data(*rows, station="USW00012345")), [depth, 0])
 
 
+def test_local_data_cut_down_to_its_times_and_rain(tmp_path):
+    rows = ["00:53,0.02", "01:20,0.05", "01:53,0.10"]
+    text = "DATE,HourlyPrecipitation\n" + "".join(f"2019-06-13 {row}\n" for row in rows)
+    assert_allclose(read_text(tmp_path, text), [0.508, 2.54])
+
+
 def test_local_data_with_only_days(tmp_path):
     depths = read_text(tmp_path, local_data("13T23:59:00,SOD,0.50,", "14T23:59:00,SOD,T,"))
     assert depths.to_dict() == {START: pytest.approx(12.7), START + pd.Timedelta(days=1): 0}

@@ -94,7 +94,8 @@ def _overlapping(raw: RawSeries) -> str | None:
     if _has_special_reports(times.astype(np.int64), depths):
         return (
             "They look like an airport's routine and special reports, in which each routine report "
-            "includes the rain of the special ones. Keep only the routine reports, one each hour."
+            "includes the rain of the special ones. Give the file as it was delivered, in CSV, or "
+            "keep only the routine reports, one each hour."
         )
     changes = np.diff(depths)[(depths[:-1] > 0) & (depths[1:] > 0)]
     up, down = np.count_nonzero(changes > 0), np.count_nonzero(changes < 0)

@@ -33,7 +33,7 @@ _FIRST_VERSION_ID = re.compile(r"WBAN:\d+|\w?\d{9,11}|[\d.]+E\+\d+")
 
 
 def recognises(source: Source) -> bool:
-    """Look for the headings of the station, the date and the rain."""
+    """Look for the headings of the date and the rain."""
     return _heading_line(source) is not None
 
 
@@ -59,10 +59,13 @@ def read(source: Source, settings: ReadSettings) -> Iterator[RawSeries]:
 
 
 def _heading_line(source: Source) -> int | None:
-    lines = (heading_line(source, key, "station", "date") for key in (*_HOURLY, *_DAILY))
+    lines = (heading_line(source, key, "date") for key in (*_HOURLY, *_DAILY))
     line = next((line for line in lines if line is not None), None)
-    # Without the types of report, only the times can show that it is not a table of someone's own.
-    return line if re.search(r"(?i)report_?t[yp]{2}e|\d:5\d", source.head) else None
+    if line is None or re.search(r"(?i)report_?t[yp]{2}e", source.head):
+        return line
+    # Without the types of report, their times must show that the table is not someone's own.
+    minutes = re.findall(r"[ T]\d\d?:(\d\d)", source.head)
+    return line if 2 * sum("50" < minute < "59" for minute in minutes) > len(minutes) else None
 
 
 def _first(keys: tuple[str, ...], table: HeadedTable) -> str:
@@ -86,7 +89,7 @@ def _hours(
         totals = days.groupby(table.times.astype(np.int64) // DAY).max()
         is_wrong = is_suspect & (values > totals.reindex(reports.times.astype(np.int64) // DAY))
         note(
-            f"NOAA marks {counted(int(is_suspect.sum()), 'hour')} at gauge {station} as suspect. "
+            f"NOAA marks {counted(int(is_suspect.sum()), 'hour')} as suspect. "
             f"Those with more rain than their whole day count as missing: {is_wrong.sum()}."
         )
         values = np.where(is_wrong, np.nan, values)
