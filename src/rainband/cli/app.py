@@ -1,6 +1,7 @@
 """The commands. Each imports what it needs when it runs, so that --help is quick."""
 
 import io
+import logging
 import sys
 from pathlib import Path
 from typing import Annotated
@@ -181,4 +182,6 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # Its code page may lack the letters of a name.
             stream.reconfigure(errors="backslashreplace")
+    # After a damaged chunk, Zarr abandons its other reads, and asyncio would list each one.
+    logging.getLogger("asyncio").disabled = True
     app(prog_name="rainband")
