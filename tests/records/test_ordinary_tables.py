@@ -172,7 +172,7 @@ def test_a_heading_gives_the_time_zone(tmp_path):
 
 
 def test_signs_of_end_stamps_and_of_summer_time_are_pointed_out(read):
-    hours = RAIN.assign(date=TIMES.date, hour=TIMES.hour + 1).to_csv(index=False)
+    hours = RAIN.to_csv().replace("01-02 00:00", "01-01 24:00")
     assert "There is an hour 24" in read(hours).attrs["notes"]
     spring = RAIN.shift(60, "1D").drop(pd.Timestamp("2020-03-29 02:00")).to_csv()
     assert "as when summer time begins" in read(spring).attrs["notes"]

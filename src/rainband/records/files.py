@@ -18,6 +18,7 @@ from rainband.records.regular.zones import on_standard_time
 from rainband.records.settings import ReadSettings
 from rainband.records.tables.reader import read_frame, read_sheet
 from rainband.records.tables.stamps import Stamps
+from rainband.records.tables.workbooks import read_workbook
 from rainband.tabular.sheets import Sheet
 from rainband.tabular.sources import Source, open_sources
 from rainband.tabular.tables import read_parquet
@@ -69,11 +70,12 @@ def read_file(file: Path, names: GaugeNames, settings: ReadSettings) -> Iterator
             )
         except InputError as error:
             raise (InputError(f"{source.name}: {error}") if len(sources) > 1 else error) from None
+        is_one_gauge = len({raw.gauge for raw in found}) == 1
         for raw in found:
             if reader and settings.time_zone and raw.utc_offset is None:
                 raw = _in_zone(raw, settings.time_zone)
             own = raw.gauge
-            if len(found) == 1 and not (own and names.is_gauge(own)):
+            if is_one_gauge and not (own and names.is_gauge(own)):
                 own = settings.gauge or names.in_file_name(source.name) or own
             yield replace(raw, gauge=own or Path(source.name).stem)
 
@@ -83,12 +85,17 @@ def _in_zone(raw: RawSeries, zone: str) -> RawSeries:
     stamps = Stamps(raw.times, None)
     times, offset = on_standard_time(stamps, zone, np.zeros(len(stamps.times), np.intp))
     placed = ~np.isnat(times)
-    return replace(raw, times=times[placed], depths=raw.depths[placed], utc_offset=offset)
+    durations = None if raw.durations is None else raw.durations[placed]
+    return replace(
+        raw, times=times[placed], depths=raw.depths[placed], durations=durations, utc_offset=offset
+    )
 
 
 def _read_table(source: Source, names: GaugeNames, settings: ReadSettings) -> Iterator[RawSeries]:
     if source.format == "netcdf":
         return read_dataset(open_netcdf(source), settings)
     if source.format == "parquet":
-        return read_frame(read_parquet(source), names.is_gauge, settings)
-    return read_sheet(Sheet.of(source, settings.sheet), names.is_gauge, settings)
+        return read_frame(read_parquet(source), names, settings)
+    if source.format == "excel":
+        return read_workbook(source, names, settings)
+    return read_sheet(Sheet.of(source), names, settings)

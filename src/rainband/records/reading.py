@@ -105,7 +105,8 @@ def read_records(
         Whether to refuse every id that is not in the network. By default such ids are left out
         with a warning, provided that every gauge of the network has records.
     sheet
-        The sheet of a workbook to read. By default it is the longest.
+        The one sheet of a workbook to read. By default it is the longest, with any that continue
+        it for other gauges or years.
     encoding
         The encoding of a text file, such as ``"cp1250"``. UTF-8, UTF-16 and Windows-1252 are
         recognised without it.
@@ -162,7 +163,7 @@ class _Collector:
             self._take(read_dataset(dataset, settings), settings)
         elif isinstance(rain, pd.DataFrame | pd.Series):
             frame = rain if isinstance(rain, pd.DataFrame) else rain.to_frame(rain.name or "rain")
-            self._take(read_frame(frame, self.names.is_gauge, settings), settings)
+            self._take(read_frame(frame, self.names, settings), settings)
         elif isinstance(rain, str | Path):
             for file, gauge in find_files(rain).items():
                 own = settings.model_copy(update={"gauge": gauge}) if gauge else settings

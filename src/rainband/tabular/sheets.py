@@ -2,26 +2,28 @@
 
 import csv
 import io
+import re
 import warnings
 from collections import Counter
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
-from datetime import datetime, time, timedelta
 from functools import cached_property
 from itertools import accumulate
 from typing import Any
 
 import pandas as pd
 
-from rainband.core.errors import InputError, listing, unknown
-from rainband.core.notes import note
+from rainband.core.errors import InputError
 from rainband.tabular.numbers import decimal_mark
 from rainband.tabular.sources import Source
+from rainband.tabular.workbook import Workbook
 
 _HEAD_BYTES, _HEAD_LINES = 2**20, 400
 # In order of trust, since a comma may also be a decimal mark.
 _SEPARATORS = "\t;|,"
-_SPACES = " "
+_NUMBER = re.compile(r"-?\d+([.,]\d+)?")
+SPACES = " "
+"""The separator of cells that any run of spaces divides."""
 
 
 @dataclass(frozen=True)
@@ -32,10 +34,12 @@ class Sheet:
     separator: str
 
     @classmethod
-    def of(cls, source: Source, name: str | None = None) -> "Sheet":
-        """Open a text file, or the named or else the longest sheet of a workbook."""
+    def of(cls, source: Source) -> "Sheet":
+        """Open a text file, or the longest sheet of a workbook."""
         if source.format == "excel":
-            return cls(_workbook_text(source, name), "\t")
+            book = Workbook(source)
+            book.note_left_out(book.names[:1])
+            return cls(book.text(book.names[0]), "\t")
         text = source.utf8
         if text[:4].lower() == b"sep=" and text[5:6] == b"\n":  # Excel's own hint.
             return cls(text[6:], chr(text[4]))
@@ -50,7 +54,7 @@ class Sheet:
         """Read from a row on, with columns by position. Some are text, or by default all."""
         width = max(map(len, self.rows), default=0)
         spare = max(line.count(self.separator.encode()) for line in self._lines) + 2
-        names = range(width + 1 if self.separator == _SPACES else max(width + 1, spare))
+        names = range(width + 1 if self.separator == SPACES else max(width + 1, spare))
         stream = io.BytesIO(self.text)
         stream.seek(self._head[1][first])
         cells = [cell for row in self.rows[first:] for cell in row[:50]]
@@ -61,7 +65,7 @@ class Sheet:
             with warnings.catch_warnings(action="ignore", category=pd.errors.DtypeWarning):
                 table: pd.DataFrame = pd.read_csv(
                     stream,
-                    sep=r"\s+" if self.separator == _SPACES else self.separator,
+                    sep=r"\s+" if self.separator == SPACES else self.separator,
                     decimal="." if self.separator == "," else decimal_mark(cells) or ".",
                     names=names,
                     skipinitialspace=True,
@@ -75,7 +79,9 @@ class Sheet:
             ) from error
         return table
 
-    def clean_body(self, first: int, dates: int, numbers: Collection[int]) -> pd.DataFrame | None:
+    def clean_body(
+        self, first: int, dates: int, numbers: Collection[int], more_dates: Collection[int] = ()
+    ) -> pd.DataFrame | None:
         """Do as `body` twice as fast, if all rows have ISO 8601 `dates` and plain `numbers`."""
         import pyarrow as pa
         from pyarrow import csv as arrow_csv
@@ -90,7 +96,7 @@ class Sheet:
                 arrow_csv.ReadOptions(column_names=names, use_threads=False),
                 arrow_csv.ParseOptions(delimiter=self.separator),
                 arrow_csv.ConvertOptions(
-                    column_types=types | {str(dates): pa.timestamp("s")},
+                    column_types=types | {str(n): pa.timestamp("s") for n in (dates, *more_dates)},
                     null_values=[""],
                     strings_can_be_null=True,
                 ),
@@ -129,7 +135,7 @@ def _first_lines(text: bytes) -> list[bytes]:
 
 
 def _reader(lines: Iterable[str], separator: str) -> Any:
-    if separator == _SPACES:
+    if separator == SPACES:
         lines = (line.replace("\t", " ").strip() for line in lines)
     csv.field_size_limit(max(csv.field_size_limit(), 2 * _HEAD_BYTES))
     return csv.reader(lines, delimiter=separator, skipinitialspace=True)
@@ -144,7 +150,8 @@ def _separator(lines: list[str]) -> str:
         return max(counts.values(), default=0)
 
     best = max(_SEPARATORS, key=agreement)
-    if 2 * agreement(best) >= len(filled):
+    is_aligned = 2 * sum(map(_is_aligned, filled)) >= len(filled) > 0
+    if 2 * agreement(best) >= len(filled) and not (best == "," and is_aligned):
         return best
     # A lone column of stamps has spaces too, but does not end in a plain number.
     spaced = sum(
@@ -152,40 +159,13 @@ def _separator(lines: list[str]) -> str:
         for line in filled
         if " " in line.strip()
     )
-    return _SPACES if 2 * spaced >= len(filled) > 0 else best
+    return SPACES if is_aligned or 2 * spaced >= len(filled) > 0 else best
 
 
-def _workbook_text(source: Source, name: str | None) -> bytes:
-    from python_calamine import CalamineError, CalamineWorkbook
-
-    try:
-        book = CalamineWorkbook.from_filelike(io.BytesIO(source.data))
-        if name is not None and name not in book.sheet_names:
-            raise InputError(unknown("sheet", name, book.sheet_names))
-        sheets = [book.get_sheet_by_name(each) for each in ([name] if name else book.sheet_names)]
-    except CalamineError as error:
-        raise InputError(f"It cannot be read as a workbook: {error}") from error
-    sheet = max(sheets, key=lambda each: each.height)
-    if others := [each.name for each in sheets if each is not sheet and each.height]:
-        note(
-            f"Of {source.name}, the sheet {sheet.name} was read, and not {listing(others)}. To "
-            "read several, list the file once for each, with its own setting of sheet."
-        )
-    text = io.StringIO()
-    writer = csv.writer(text, delimiter="\t", lineterminator="\n")
-    writer.writerows(map(_cell_text, row) for row in sheet.to_python())
-    return text.getvalue().encode()
-
-
-def _cell_text(cell: object) -> object:
-    """Write a cell as it shows. Workbooks hold times as fractions of days, which are inexact."""
-    if isinstance(cell, float):
-        return int(cell) if cell.is_integer() else cell
-    if isinstance(cell, datetime):
-        return (cell + timedelta(seconds=0.5)).replace(microsecond=0)
-    if isinstance(cell, time):
-        cell = datetime.combine(datetime.min, cell) - datetime.min
-    if isinstance(cell, timedelta):
-        minutes, seconds = divmod(round(cell.total_seconds()), 60)
-        return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
-    return cell
+def _is_aligned(line: str) -> bool:
+    """Tell whether runs of spaces set numbers apart, and any comma is a decimal mark."""
+    if "  " not in line.strip():
+        return False
+    first, *cells = line.split()
+    others = [cell for cell in cells if not _NUMBER.fullmatch(cell)]
+    return len(others) < len(cells) and "," not in "".join([first, *others])

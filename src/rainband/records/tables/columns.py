@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import pairwise
 from string import digits
@@ -15,6 +16,7 @@ from rainband.records.tables.stamps import is_clock, is_date, time_of_day
 from rainband.records.tables.vocabulary import (
     BOOKKEEPING,
     CLOCKS,
+    DAYS_OF_YEAR,
     IDS,
     PARTS,
     RAIN,
@@ -23,6 +25,7 @@ from rainband.records.tables.vocabulary import (
     is_end,
     is_rainy,
     may_be_rain,
+    word_of,
 )
 from rainband.records.units import is_unit
 from rainband.tabular.tables import key_of
@@ -37,7 +40,10 @@ class Columns:
     Attributes
     ----------
     date, clock, parts
-        Dates, with any separate times of day; or else years, months, days and so on.
+        Dates, with any separate times of day; or else years, months, days and so on. With no
+        month, the days are of the year.
+    end
+        The date and any time of day at which each total ends, if that is given beside its start.
     gauge, units
         Ids and units, if the table is long.
     rain
@@ -46,11 +52,12 @@ class Columns:
 
     date: int | None
     clock: int | None
-    parts: tuple[int, ...]
-    gauge: int | None
-    units: int | None
-    rain: tuple[int, ...]
-    wide: bool
+    parts: tuple[int | None, ...]
+    end: tuple[int, ...]
+    gauge: int | None = None
+    units: int | None = None
+    rain: tuple[int, ...] = ()
+    wide: bool = False
 
     @property
     def times(self) -> list[int]:
@@ -58,14 +65,20 @@ class Columns:
         return [n for n in (self.date, *self.parts, self.clock) if n is not None]
 
     @property
+    def hours(self) -> list[int]:
+        """The columns that may hold a row's hour, with the likeliest last."""
+        return [n for n in (self.date, *self.parts[3:4], self.clock) if n is not None]
+
+    @property
     def labels(self) -> list[int]:
         """The columns to read as text."""
-        return [n for n in (self.date, self.clock, self.gauge, self.units) if n is not None]
+        labels = self.date, self.clock, *self.end, self.gauge, self.units
+        return [n for n in labels if n is not None]
 
 
 def side_by_side(headings: Sequence[str], sample: Rows, is_gauge: IsGauge) -> list[slice]:
     """Divide the columns into tables, if each series has dates of its own on its left."""
-    free = _Unclaimed(dict(enumerate(map(key_of, headings))), sample[:SAMPLE_ROWS])
+    free = _Unclaimed(dict(enumerate(map(word_of, headings))), sample[:SAMPLE_ROWS])
     first, *later = [n for n in free.dates() if not is_end(headings[n])] or [0]
     starts = [0]
     for start, end in pairwise([*later, len(headings)]):
@@ -83,7 +96,7 @@ def find_columns(
     """Tell the columns apart by their headings, and by a `sample` of their rows."""
     sample = [row for row in sample[:SAMPLE_ROWS] if is_dated(row)] or sample
     ignored = {key_of(name) for name in settings.ignore}
-    keys = {n: key_of(h) for n, h in enumerate(headings) if not h or key_of(h) not in ignored}
+    keys = {n: word_of(h) for n, h in enumerate(headings) if not h or key_of(h) not in ignored}
     named = [
         n for n in keys if headings[n] and is_gauge(headings[n]) and not TIMELY.fullmatch(keys[n])
     ]
@@ -97,9 +110,17 @@ def find_columns(
     if settings.kind == "tips" and settings.tip and any(headings) and not named:
         others = _counts_of_tips(headings, others, without_notes=settings.column is not None)
     if named and settings.column is None:
-        return Columns(*times, None, units, tuple(sorted(named + others)), wide=True)
+        return replace(times, units=units, rain=tuple(sorted(named + others)), wide=True)
     rain = _rain_columns(headings, others + named, settings)
-    return Columns(*times, gauge, units, rain, wide=len(rain) > 1 and gauge is None)
+    return replace(times, gauge=gauge, units=units, rain=rain, wide=len(rain) > 1 and gauge is None)
+
+
+def find_times(headings: Sequence[str], sample: Rows, lacking: int | None) -> Columns | None:
+    """Find only the columns of times, if they give all of a date but the part that is `lacking`."""
+    free = _Unclaimed(dict(enumerate(map(word_of, headings))), sample[:SAMPLE_ROWS])
+    with suppress(InputError):
+        return _take_times(free, headings, lacking)
+    return None
 
 
 @dataclass
@@ -140,13 +161,15 @@ class _Unclaimed:
         self.keys = {n: key for n, key in self.keys.items() if n not in columns}
 
 
-def _take_times(
-    free: _Unclaimed, headings: Sequence[str]
-) -> tuple[int | None, int | None, tuple[int, ...]]:
+def _take_times(free: _Unclaimed, headings: Sequence[str], lacking: int | None = None) -> Columns:
+    # Beside a date, HR is more often the relative humidity of Spanish, Portuguese and French.
+    free.claim(*(n for n, key in free.keys.items() if key == "hr" and free.share(n, _is_humidity)))
     dates = free.dates()
-    parts = [] if dates else _take_parts(free)
-    if not (dates or len(parts) >= 3):
-        dates, parts = free.holding(partial(is_date, bare_numbers=True))[:1], []
+    parts = [] if dates else _take_parts(free, lacking)
+    if not (dates or parts):
+        # Ids may look like bare dates, but do not change.
+        numbers = free.holding(partial(is_date, bare_numbers=True))
+        dates = sorted(numbers, key=lambda n: len(set(free.cells(n))) < 2)[:1]
         if not dates:
             raise InputError(
                 f"None of its columns ({listing(headings)}) holds dates. Call that one time."
@@ -164,21 +187,52 @@ def _take_times(
         clock = None
     elif date is not None and clock is None:
         clock = free.take(CLOCKS)
-    if len(parts) == 4 and clock is None and free.share(parts[3], is_clock) >= 0.5:
+    if len(parts) == 4 and clock is None:
         clock = parts.pop()
-    return date, clock, tuple(parts)
+    elif len(parts) == 3 and clock is None:
+        clock = free.take(CLOCKS)
+    end = [n for n in dates if n != date and is_end(headings[n])][:1]
+    if end and clock is not None:
+        end += [n for n in clocks if n != clock][:1]
+    has_end = date is not None and not is_end(headings[date])
+    return Columns(date, clock, tuple(parts), tuple(end) if has_end else ())
 
 
-def _take_parts(free: _Unclaimed) -> list[int]:
-    parts: list[int] = []
-    for names in PARTS:
+def _take_parts(free: _Unclaimed, lacking: int | None) -> list[int | None]:
+    """Claim a year, a month, a day and any finer parts, or give none."""
+    has_days_of_year = any(key in DAYS_OF_YEAR for key in free.keys.values())
+    has_day = any(key in PARTS[2] for key in free.keys.values())
+    year = free.take(PARTS[0])
+    # Beside a day of the year, mm is the rain.
+    month = None if has_days_of_year and not has_day else free.take(PARTS[1])
+    day = free.take(PARTS[2] if month is not None else (*DAYS_OF_YEAR, *PARTS[2]))
+    parts = [year, month, day]
+    if lacking is not None:
+        return parts if [n for n, part in enumerate(parts) if part is None] == [lacking] else []
+    if year is None or day is None:
+        return []
+    if month is None and not has_days_of_year and _may_be_of_months(free.sample, day):
+        raise InputError(
+            "It has columns of years and days, but none of months. Call that one month or, if the "
+            "days are counted through the year, call theirs doy."
+        )
+    for names in PARTS[3:]:
         # After the hour, mm may be the minute or the rain.
-        is_minute = len(parts) == 4 and free.keys.get(parts[3] + 1) == "mm"
-        is_minute = is_minute and free.share(parts[3] + 1, _is_past_the_hour) >= 0.5
+        after = (parts[-1] or 0) + 1
+        is_minute = len(parts) == 4 and free.keys.get(after) == "mm"
+        is_minute = is_minute and free.share(after, _is_past_the_hour) >= 0.5
         if (part := free.take((*names, "mm") if is_minute else names)) is None:
             break
         parts.append(part)
     return parts
+
+
+def _may_be_of_months(sample: Rows, days: int) -> bool:
+    return not any(cell.isdecimal() and int(cell) > 31 for row in sample for cell in row[days:][:1])
+
+
+def _is_humidity(cell: str) -> bool:
+    return re.fullmatch(r"(2[5-9]|[3-9]\d)([.,]\d+)?", cell) is not None and cell != "30"
 
 
 def _is_past_the_hour(cell: str) -> bool:
@@ -207,7 +261,7 @@ def _take_ids(
 
 def _counts_of_tips(headings: Sequence[str], choices: list[int], without_notes: bool) -> list[int]:
     """Leave out a logger's other columns, such as its battery's volts."""
-    counts = [n for n in choices if is_rainy(key_of(headings[n])) or is_unit(headings[n])]
+    counts = [n for n in choices if is_rainy(word_of(headings[n])) or is_unit(headings[n])]
     unread = listing(headings[n] for n in choices if headings[n])
     if unread and not (counts or without_notes):
         note(f"Each row counts as one tip. If the rain is in {unread}, set column.")
@@ -225,7 +279,7 @@ def _rain_columns(
         if not found:
             raise InputError(unknown("column", settings.column, headings))
         return ((exact or found)[0],)
-    likely = ([n for n in choices if sign.search(key_of(headings[n]))] for sign in RAIN)
+    likely = ([n for n in choices if sign.search(word_of(headings[n]))] for sign in RAIN)
     chosen = next(filter(None, likely), choices)
     if len(chosen) != 1 or len(choices) == 1:
         return tuple(choices)

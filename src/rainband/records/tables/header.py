@@ -2,29 +2,36 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import zip_longest
 from typing import NamedTuple
 
 from rainband.core.errors import InputError
-from rainband.records.tables.stamps import is_clock, is_date
-from rainband.records.tables.vocabulary import IDS, heads_times, is_known, is_rainy
-from rainband.records.units import is_unit, units_in_title
-from rainband.tabular.tables import key_of
+from rainband.records.tables.stamps import is_clock, is_date, month_as_date
+from rainband.records.tables.vocabulary import (
+    IDS,
+    heads_times,
+    is_known,
+    is_rainy,
+    month_named,
+    word_of,
+)
+from rainband.records.units import is_unit
 
 Rows = Sequence[Sequence[str]]
 IsGauge = Callable[[str], bool]
 
 _NUMBER = re.compile(r"-?\d+([.,]\d+)?")
 _MOST_DATES_IN_A_TITLE = 6
+_FEWEST_DAYS = 28
 
 
 class Header(NamedTuple):
-    """Headings, which may be blank; the first row of data; and what the title says."""
+    """Headings, which may be blank; the first row of data; and the title, with any id in it."""
 
     headings: list[str]
     first: int
-    units: str = ""
+    title: Sequence[str] = ()
     gauge: str | None = None
 
 
@@ -32,18 +39,21 @@ def find_header(rows: Rows, is_gauge: IsGauge) -> Header:
     """Read what stands above a table's data."""
     first, width = _find_data(rows, is_gauge)
 
-    def heading_score(number: int) -> tuple[bool, int]:
+    def heading_score(number: int) -> tuple[bool, bool, bool, int]:
         row = rows[number]
-        keys = [key_of(cell) for cell in row if not is_unit(cell)]
-        return _heads_times(row), 2 * sum(map(is_gauge, row)) + sum(map(is_known, keys))
+        keys = [word_of(cell) for cell in row if not is_unit(cell)]
+        known = 2 * sum(map(is_gauge, row)) + sum(map(is_known, keys))
+        return not _is_labelled(row), _heads_times(row), len(row) >= width - 1, known
 
     above = [n for n in range(first) if rows[n] and len(rows[n]) >= min(width, 2)]
     own = max(reversed(above), key=heading_score, default=None)
     others = [row for n, row in enumerate(rows[:first]) if row and n != own]
-    named = (row[1] for row in others if len(row) == 2 and key_of(row[0]) in IDS)
-    title = units_in_title(map(" ".join, others)), next(filter(is_gauge, named), None)
+    if own is not None and _is_labelled(rows[own]) and len(rows[own]) < width:
+        own, others = None, [row for row in rows[:first] if row]
+    title = [" ".join(row) for row in others]
+    gauge = next(filter(is_gauge, _ids_in_title(others)), None)
     if own is None:
-        return Header([""] * max(map(len, rows[first:])), first, *title)
+        return Header([""] * max(map(len, rows[first:])), first, title, gauge)
     headings = _with_gauges([rows[own][0].lstrip("# "), *rows[own][1:]], others, is_gauge)
     for row in rows[own + 1 : first]:
         for column, cell in enumerate(row[: len(headings)]):
@@ -51,7 +61,7 @@ def find_header(rows: Rows, is_gauge: IsGauge) -> Header:
     # Where spaces divide the cells, they also part a time from its date.
     if width == len(headings) + 1 and is_date(rows[first][0]) and is_clock(rows[first][1]):
         headings.insert(1, "")
-    return Header(headings, first, *title)
+    return Header(headings, first, title, gauge)
 
 
 def is_dated(row: Sequence[str]) -> bool:
@@ -61,9 +71,17 @@ def is_dated(row: Sequence[str]) -> bool:
     if any(is_date(cell, bare_numbers=n == 0 or len(cell) >= 8) for n, cell in enumerate(row[:30])):
         return True
     numbers = [int(cell) if cell.isdecimal() else 0 for cell in row[:10]]
-    return any(1800 < year < 2200 for year in numbers) and any(
-        1 <= month <= 12 for month in numbers
-    )
+    years = [n for n, number in enumerate(numbers) if 1800 < number < 2200]
+    if not years:
+        return len(row) > _FEWEST_DAYS and any(map(month_as_date, row[:10]))
+    beside = (cell for n in years for cell in row[max(n - 1, 0) : n + 2])
+    return any(1 <= month <= 12 for month in numbers) or any(map(_is_day_or_month, beside))
+
+
+def _is_day_or_month(cell: str) -> bool:
+    if _NUMBER.fullmatch(cell):
+        return 1 <= float(cell.replace(",", ".")) < 367
+    return cell.isalpha() and month_named(cell) is not None
 
 
 def _find_data(rows: Rows, is_gauge: IsGauge) -> tuple[int, int]:
@@ -100,16 +118,33 @@ def _with_gauges(headings: list[str], others: Rows, is_gauge: IsGauge) -> list[s
     joined, name = [], ""
     for heading, cell in zip_longest(headings, names[: len(headings)], fillvalue=""):
         # A name may stand over the dates that come before its rain.
-        name = "" if key_of(cell) in IDS else cell or name
-        if name and not heads_times(key_of(heading)):
-            says_units = is_unit(heading) or is_rainy(key_of(heading))
+        name = "" if word_of(cell) in IDS else cell or name
+        if name and not heads_times(word_of(heading)):
+            says_units = is_unit(heading) or is_rainy(word_of(heading))
             heading, name = f"{name} ({heading})" if says_units else name, ""
         joined.append(heading)
     return joined
 
 
+def _is_labelled(row: Sequence[str]) -> bool:
+    """Tell a line such as "Code:, Z901" from headings."""
+    has_colon = [cell.endswith(":") for cell in row]
+    return (has_colon[0] and not all(has_colon)) or (len(row) == 2 and word_of(row[0]) in IDS)
+
+
+def _ids_in_title(rows: Rows) -> Iterator[str]:
+    """Give whatever follows a label such as "Station:", whole and then up to a gap."""
+    for row in rows:
+        text = "\t".join(row)
+        if not re.search("[:=]", text) and len(row) == 2:
+            text = ":".join(row)
+        for label, value in re.findall(r"([^:=]+)[:=]\s*(?=([^:=]+))", text):
+            if any(word_of(words) in IDS for words in (label, re.split(r"\t|  ", label)[-1])):
+                yield from (value.replace("\t", " ").strip(), re.split(r"\t|  | - ", value)[0])
+
+
 def _heads_times(row: Sequence[str]) -> bool:
-    return any(heads_times(key_of(cell)) for cell in row[:30]) and not any(map(is_date, row[:30]))
+    return any(heads_times(word_of(cell)) for cell in row[:30]) and not any(map(is_date, row[:30]))
 
 
 def _is_labelled_date(row: Sequence[str]) -> bool:

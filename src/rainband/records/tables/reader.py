@@ -1,7 +1,7 @@
 """Raw series from a table: wide, long, or of one gauge."""
 
-import re
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -9,36 +9,50 @@ import pandas as pd
 from rainband.core.arrays import Floats, Integers, Times
 from rainband.core.errors import InputError, listing
 from rainband.core.notes import note
+from rainband.network.network import Gauge
 from rainband.records.depths import read_numbers, to_raw_series
+from rainband.records.gauge_names import GaugeNames
 from rainband.records.raw_series import RawSeries
 from rainband.records.regular.zones import at_day_start, on_standard_time, zone_in_heading
 from rainband.records.settings import ReadSettings
+from rainband.records.tables.accumulations import Accumulations
+from rainband.records.tables.checks import check_headings_fit, check_rain_columns, check_repeats
 from rainband.records.tables.columns import SAMPLE_ROWS, Columns, find_columns, side_by_side
-from rainband.records.tables.header import Header, IsGauge, Rows, find_header
-from rainband.records.tables.times import has_hour_24, timed_rows
-from rainband.records.tables.vocabulary import is_end
-from rainband.records.units import Units
-from rainband.tabular.sheets import Sheet
-from rainband.tabular.tables import check_width, refuse_repeats, without_brackets
+from rainband.records.tables.header import Header, Rows, find_header, is_dated
+from rainband.records.tables.matrices import Matrix
+from rainband.records.tables.times import counts_to_24, timed_rows
+from rainband.records.tables.vocabulary import LATITUDES, LONGITUDES, is_end, is_rainy, word_of
+from rainband.records.units import Units, units_in_title
+from rainband.tabular.aligned import by_position
+from rainband.tabular.numbers import to_numbers
+from rainband.tabular.sheets import SPACES, Sheet
+from rainband.tabular.tables import check_width, without_brackets
 
 
-def read_sheet(sheet: Sheet, is_gauge: IsGauge, settings: ReadSettings) -> Iterator[RawSeries]:
+def read_sheet(sheet: Sheet, names: GaugeNames, settings: ReadSettings) -> Iterator[RawSeries]:
     """Read delimited text or a workbook's sheet."""
-    header = find_header(sheet.rows, is_gauge)
+    header = find_header(sheet.rows, is_gauge := names.is_gauge)
+    if sheet.separator == SPACES:
+        sheet = by_position(sheet, header.first, is_dated)
+        header = find_header(sheet.rows, is_gauge)
     headings, first = header.headings, header.first
     settings = settings.model_copy(update={"gauge": settings.gauge or header.gauge})
     sample = [row for row in sheet.rows[first:] if row]
-    if settings.dry or len(side_by_side(headings, sample, is_gauge)) > 1:
+    matrix = Matrix.find(headings, sample, is_gauge, settings)
+    if matrix or settings.dry or len(side_by_side(headings, sample, is_gauge)) > 1:
         body = _checked(sheet.body(first), len(headings))
-        return _read_each(body, header, sample, is_gauge, settings)
+        return _read_each(body, header, sample, matrix, names, settings)
     columns = find_columns(headings, sample, is_gauge, settings)
-    clean = None if columns.date is None else sheet.clean_body(first, columns.date, columns.rain)
+    if sheet.separator == SPACES:
+        check_headings_fit(headings, sample, columns)
+    dates = [] if columns.date is None else [columns.date, *columns.end[:1]]
+    clean = sheet.clean_body(first, dates[0], columns.rain, dates[1:]) if dates else None
     body = sheet.body(first, as_text=columns.labels) if clean is None else clean
-    return _read(_checked(body, len(headings)), header, columns, settings)
+    return _read(_checked(body, len(headings)), header, columns, names, settings)
 
 
 def read_frame(
-    frame: pd.DataFrame, is_gauge: IsGauge, settings: ReadSettings
+    frame: pd.DataFrame, names: GaugeNames, settings: ReadSettings
 ) -> Iterator[RawSeries]:
     """Read a DataFrame, whose times may be its index."""
     if frame.empty:
@@ -46,9 +60,15 @@ def read_frame(
     if isinstance(frame.index, pd.PeriodIndex):
         frame = frame.to_timestamp()
     frame = frame.reset_index(drop=frame.index.dtype.kind == "i" and frame.index.name is None)
-    header = Header([str(name).strip() for name in frame.columns], 0)
-    sample = frame.head(SAMPLE_ROWS).astype("string").fillna("").to_numpy().tolist()
-    return _read_each(frame, header, sample, is_gauge, settings)
+    header, sample = Header([str(name).strip() for name in frame.columns], 0), _sample(frame)
+    matrix = Matrix.find(header.headings, sample, names.is_gauge, settings)
+    body = frame.set_axis(range(frame.shape[1]), axis=1)
+    return _read_each(body, header, sample, matrix, names, settings)
+
+
+def _sample(frame: pd.DataFrame) -> Rows:
+    rows: Rows = frame.head(SAMPLE_ROWS).astype("string").fillna("").to_numpy().tolist()
+    return rows
 
 
 def _checked(body: pd.DataFrame, width: int) -> pd.DataFrame:
@@ -58,9 +78,18 @@ def _checked(body: pd.DataFrame, width: int) -> pd.DataFrame:
 
 
 def _read_each(
-    body: pd.DataFrame, header: Header, sample: Rows, is_gauge: IsGauge, settings: ReadSettings
+    body: pd.DataFrame,
+    header: Header,
+    sample: Rows,
+    matrix: Matrix | None,
+    names: GaugeNames,
+    settings: ReadSettings,
 ) -> Iterator[RawSeries]:
-    """Read each of the tables that stand side by side."""
+    """Read a matrix, or each of the tables that stand side by side."""
+    is_gauge = names.is_gauge
+    if matrix:
+        body, headings = matrix.unfolded(body, header.headings)
+        header, sample = header._replace(headings=headings), _sample(body)
     for table in (tables := side_by_side(header.headings, sample, is_gauge)):
         headings = header.headings[table]
         if len(tables) > 1 and not any(map(is_gauge, headings)):
@@ -68,45 +97,57 @@ def _read_each(
             continue
         columns = find_columns(headings, [row[table] for row in sample], is_gauge, settings)
         own = body.iloc[:, table].set_axis(range(len(headings)), axis=1)
-        yield from _read(own, header._replace(headings=headings), columns, settings)
+        yield from _read(own, header._replace(headings=headings), columns, names, settings)
 
 
 def _read(
-    body: pd.DataFrame, header: Header, columns: Columns, settings: ReadSettings
+    body: pd.DataFrame, header: Header, columns: Columns, names: GaugeNames, settings: ReadSettings
 ) -> Iterator[RawSeries]:
     headings = header.headings
     body, stamps = timed_rows(body, headings, columns, settings.date_order)
     codes, ids = _gauges(body, columns, stamps.times, settings)
     timing = " ".join(headings[n] for n in columns.times)
     times, offset = on_standard_time(stamps, settings.time_zone or zone_in_heading(timing), codes)
+    ends = any(is_end(headings[n]) for n in columns.times)
+    if not (ends or settings.stamps or settings.kind in ("tips", "cumulative")):
+        ends = counts_to_24(body, columns, stamps.times)
     if (unplaced := np.isnat(times)).any():
         body, times, codes = body[~unplaced], times[~unplaced], codes[~unplaced]
     times = at_day_start(times, settings.day_start)
-    ends = any(is_end(headings[n]) for n in columns.times)
-    if not (ends or settings.stamps or settings.kind) and has_hour_24(body, columns):
-        note("There is an hour 24, so the stamps may mark the ends of steps. If so, set stamps.")
 
-    _check_rain_columns(headings, columns, settings)
+    check_rain_columns(headings, columns, times, settings)
     order = np.argsort(codes, kind="stable")
     groups = np.split(order, np.cumsum(np.bincount(codes, minlength=len(ids)))[:-1])
+    accumulations, title = (
+        Accumulations(body, header, columns, settings),
+        units_in_title(header.title),
+    )
     values: Floats
     for column in columns.rain or [None]:
         heading = "" if column is None else headings[column]
         if column is None:
-            values = np.ones(len(body))
+            values, marks = np.ones(len(body)), None
         else:
             name = f"Gauge {heading}" if columns.wide else f"The column {heading}".strip()
-            values = read_numbers(body[column], name, times, settings)
+            cells, marks = accumulations.without_marks(column)
+            values = read_numbers(cells, name, times, settings)
+        said = [_remark(heading, columns, names, settings), title]
         for gauge, rows in zip(ids, groups, strict=True):
             # The gauges of a wide table share one array of times, and so its axis.
             when, own = (times, values) if len(ids) == 1 else (times[rows], values[rows])
-            cells = (
+            if settings.conflicts == "refuse" and settings.kind != "tips" and not columns.wide:
+                check_repeats(body, rows, headings, columns, when, own)
+            written = (
                 [] if columns.units is None else body[columns.units].iloc[rows].dropna().unique()
             )
-            said = _remark(heading) if columns.wide else heading
-            units = _units([said, _one_unit(cells, settings), header.units], own, settings)
+            units = _units(said, _one_unit(written, settings), own, settings)
             gauge = heading if columns.wide else gauge
-            yield to_raw_series(gauge, when, own, units, settings, offset, ends)
+            raw = to_raw_series(gauge, when, own, units, settings, offset, ends)
+            if column is not None:
+                raw = accumulations.added_to(raw, column, rows, marks)
+            if not (names or columns.wide) and len(rows):
+                raw = _described(raw, heading, body.iloc[rows[-1]], headings)
+            yield raw
 
 
 def _gauges(
@@ -123,10 +164,37 @@ def _gauges(
     return tidy[written], distinct.tolist()
 
 
-def _remark(heading: str) -> str:
+def _described(
+    raw: RawSeries, heading: str, row: "pd.Series", headings: Sequence[str]
+) -> RawSeries:
+    """With no table of gauges, take a position from a `row`, or else an id from the `heading`."""
+    if position := _position(row, headings):
+        return replace(raw, position=position)
+    is_name = not (raw.gauge or is_rainy(word_of(heading)))
+    return replace(raw, gauge=without_brackets(heading) or None) if is_name else raw
+
+
+def _position(row: "pd.Series", headings: Sequence[str]) -> Gauge | None:
+    keys = list(map(word_of, headings))
+    found = [keys.index(key) for names in (LONGITUDES, LATITUDES) for key in set(names) & set(keys)]
+    if len(found) != 2:
+        return None
+    longitude, latitude = to_numbers(row.iloc[found].astype(object))[0]
+    return Gauge("", longitude, latitude) if abs(longitude) <= 180 and abs(latitude) <= 90 else None
+
+
+def _remark(heading: str, columns: Columns, names: GaugeNames, settings: ReadSettings) -> str:
     """Keep what follows a gauge's name, so that one called Inch Abbey is not read in inches."""
-    suffix = re.search(r"(?i)_(mm|in|inches)$| (mm|inches)$", heading)
-    return suffix[0] if suffix else heading.removeprefix(without_brackets(heading))
+    is_name = names.is_gauge(heading) or (columns.wide and settings.column is None)
+    remark = names.remark(heading) if is_name else heading
+    words = heading.removesuffix("(IN)")
+    may_be_place = words != words.upper() and not is_rainy(word_of(words))
+    if remark.endswith("(IN)") and may_be_place and not settings.units:
+        raise InputError(
+            f"The (IN) of {heading} could be inches, or part of a name. Set units to 'inches' or "
+            "'mm'."
+        )
+    return remark
 
 
 def _one_unit(cells: Sequence[object], settings: ReadSettings) -> str:
@@ -138,23 +206,15 @@ def _one_unit(cells: Sequence[object], settings: ReadSettings) -> str:
     return written[0] if written else ""
 
 
-def _units(said: Sequence[str], values: Floats, settings: ReadSettings) -> Units:
-    units = Units.of(said, settings, values)
+def _units(said: Sequence[str], cell: str, values: Floats, settings: ReadSettings) -> Units:
+    """Go by a heading, then by a `cell` of a column of units, and then by the title."""
+    heading, title = said
+    if cell:  # Units that stand alone must be known.
+        Units.stated(cell, settings, values)
+    units = Units.of([heading, cell, title], settings, values)
     if (units.size != 1 and not (settings.units or settings.tip)) or (
         units.per and not settings.kind
     ):
-        note(f"Rain was read in {units}, as the file says. If that is wrong, set units or kind.")
+        setting = "units or kind" if units.per else "units"
+        note(f"Rain was read in {units}, as the file says. If that is wrong, set {setting}.")
     return units
-
-
-def _check_rain_columns(headings: Sequence[str], columns: Columns, settings: ReadSettings) -> None:
-    names = [headings[n] for n in columns.rain]
-    if columns.wide:
-        refuse_repeats(names, "gauges")
-    elif len(names) > 1:
-        raise InputError(f"Its rain could be any of {listing(names)}. Set column to the right one.")
-    elif not names and (settings.kind != "tips" or settings.tip is None):
-        raise InputError(
-            "It has times but no column of rain. If each is a tip of the bucket, set kind = 'tips' "
-            "and tip to the mm in one, such as 0.2."
-        )
