@@ -17,6 +17,8 @@ from rainband.core.progress import Progress, silent
 from rainband.core.seasons import to_seasons
 from rainband.core.workers import Workers, check_workers, spread_over
 from rainband.fitting.bootstrap import YearResampler
+from rainband.fitting.cycles.annual import with_cycles
+from rainband.fitting.cycles.wet_years import with_wet_years
 from rainband.fitting.diagnostics import (
     warn_of_misfit,
     warn_of_model,
@@ -94,7 +96,12 @@ def fit(
     storm_types : default 2
         The number of independent storm types in each season, up to 4.
     slow_factor : default True
-        Let some months and years be wetter than others.
+        Let there be dry spells of days or weeks, and wet and dry months and years.
+    annual_cycle : default True
+        Let storms come more and less often through each season, so that every month has its own
+        mean. A year of one season has no such cycle.
+    daily_cycle : default True
+        Let storms follow the time of day, if the records are fine enough to show that.
     seasons : default None
         "monthly", "quarterly", "annual", or months by name, as in ``{"wet": [11, 12, 1], ...}``.
         None means months for 30 years of records or more, and otherwise quarters.
@@ -157,14 +164,16 @@ def fit(
         factors = None
         if chosen.match_maxima:
             with without_notes():
-                first = _assemble(observed, {f.name: f.season(best[f.name]) for f in fits}, dry)
+                first = _assemble(
+                    observed, chosen, {f.name: f.season(best[f.name]) for f in fits}, dry
+                )
                 draft = RainfallModel(observed.network, first, clock=observed.clock)
                 factors = skewness_factors(draft, observed)
         if factors is not None:
             aims = with_skewness_factors(observed, factors)
             best = {name: SeasonFit(aims, name, chosen, space).refit(best[name]) for name in best}
         fitted = {f.name: f.season(best[f.name]) for f in fits}
-        seasons = _assemble(observed, fitted, dry)
+        seasons = _assemble(observed, chosen, fitted, dry)
         summary = pd.concat({f.name: f.summary(best[f.name]) for f in fits}, names=["season"])
         with keep_notes() as of_parameters:
             warn_of_parameters({f: best[f.name] for f in fits})
@@ -176,7 +185,7 @@ def fit(
         replicate = partial(_replicate, resampler, factors, chosen, best, fitted)
         with spread_over(workers) as spread, without_notes():  # Said above.
             for again in spread(replicate, range(chosen.bootstrap)):
-                replicates.append(_assemble(observed, again, dry))
+                replicates.append(_assemble(observed, chosen, again, dry))
                 progress("Bootstrapping", len(replicates), chosen.bootstrap)
     model = RainfallModel(
         network=replace(observed.network, boundaries=(), unplaced=()),
@@ -240,16 +249,18 @@ def _labels(summary: pd.DataFrame, settings: FitSettings) -> tuple[str, ...]:
 
 
 def _assemble(
-    observed: Statistics, fitted: dict[str, SeasonModel], dry: list[str]
+    observed: Statistics, settings: FitSettings, fitted: dict[str, SeasonModel], dry: list[str]
 ) -> dict[str, SeasonModel]:
-    """Complete the year with the seasons that were dry, and those that had no data."""
+    """Add the seasons that were dry or had no data, and what runs through the whole year."""
     known = fitted | {
         name: SeasonModel(months=observed.seasons[name], storm_types=()) for name in dry
     }
-    return {
+    year = {
         name: known[name] if name in known else borrow_season(name, months, known)
         for name, months in observed.seasons.items()
     }
+    year = with_cycles(year, observed, settings.follows_months(observed), settings.daily_cycle)
+    return with_wet_years(year, observed, settings)
 
 
 def _search(

@@ -20,12 +20,13 @@ def parameter_intervals(model: RainfallModel) -> pd.DataFrame:
     rows = {}
     for name, season in model.seasons.items():
         others = [replicate[name].parts() for replicate in model.replicates]
-        for number, part in season.parts().items():
-            draws = [{key: v for key, _, v in o[number].shown()} for o in others if number in o]
+        for number, part in season.parts():
+            alike = (p for parts in others for n, p in parts if n == number)
+            draws = [{key: value for key, _, value in other.shown()} for other in alike]
             for key, spec, estimate in part.shown():
                 values = np.array([draw[key] for draw in draws if key in draw])
                 if len(values) > 1 and np.ptp(values) > 0:
-                    rows[name, number or "all", key] = estimate, *_interval(spec, estimate, values)
+                    rows[name, number, key] = estimate, *_interval(spec, estimate, values)
     index = pd.MultiIndex.from_tuples(list(rows), names=["season", "storm_type", "parameter"])
     return pd.DataFrame(list(rows.values()), index, ["estimate", "low", "high"])
 

@@ -8,11 +8,15 @@ from rainband.fitting.objectives.targets import Target
 
 Recipe = dict[str, Any]
 
-AS_PUBLISHED: Recipe = {"storm_types": 1, "slow_factor": False, "intensity": "exponential"}
+_VARYING_RATES = "slow_factor", "annual_cycle", "daily_cycle"
+
+AS_PUBLISHED: Recipe = {"storm_types": 1, "intensity": "exponential"}
+AS_PUBLISHED |= dict.fromkeys(_VARYING_RATES, False)
 """The form in which the papers give their models."""
 
 _EXACT_DRYNESS = AS_PUBLISHED | {"weighting": "relative", "through_bucket": False}
-_SUPERPOSED: Recipe = {"intensity": "gamma", "slow_factor": True, "match_maxima": True, "starts": 2}
+_SUPERPOSED: Recipe = {"intensity": "gamma", "match_maxima": True, "starts": 2}
+_SUPERPOSED |= dict.fromkeys(_VARYING_RATES, True)
 
 
 def best_for_one_gauge(step: int) -> Recipe:
@@ -21,7 +25,7 @@ def best_for_one_gauge(step: int) -> Recipe:
         return _SUPERPOSED | {"model": "bartlett_lewis_scaled", "storm_types": 3}
     if step < DAY:
         return _SUPERPOSED | {"model": "neyman_scott", "storm_types": 2}
-    return {"model": "bartlett_lewis_original"}
+    return {"model": "bartlett_lewis_original", "annual_cycle": True}
 
 
 def _aims(statistics: str, *durations: str) -> Iterable[Target]:

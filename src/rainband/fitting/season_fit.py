@@ -8,6 +8,7 @@ import pandas as pd
 
 from rainband.core.arrays import Floats
 from rainband.core.errors import InputError
+from rainband.fitting.cycles.annual import monthly_steps
 from rainband.fitting.gauges.adjustments import adjust_gauges
 from rainband.fitting.gauges.anomalies import Anomalies
 from rainband.fitting.objectives.moments import Objective
@@ -42,6 +43,8 @@ class SeasonFit:
         self._moments = self._aiming_at(self._targets)
         self._whittle = Whittle(observed, name) if settings.method == "whittle" else None
         self._objective = self._whittle or self._moments
+        steps = monthly_steps(observed, name) if settings.follows_months(observed) else None
+        self._season = partial(space.season, months=observed.seasons[name], cycles=steps)
 
     def search(self, tick: Callable[[], None]) -> Floats:
         """Find the best parameters, from several starts."""
@@ -65,7 +68,7 @@ class SeasonFit:
 
     def summary(self, vector: Floats) -> pd.DataFrame:
         """Tabulate the targets."""
-        return self._moments.summary(self.space.season(vector))
+        return self._moments.summary(self._season(vector))
 
     def aic(self, vector: Floats) -> float:
         """Give Akaike's criterion, or NaN if the fit has no likelihood."""
@@ -92,7 +95,7 @@ class SeasonFit:
 
     def season(self, vector: Floats) -> SeasonModel:
         """Build and check the season, with each gauge's adjustments."""
-        season = self.space.season(vector, self._observed.seasons[self.name])
+        season = self._season(vector)
         ordered = tuple(season.storm_types[rank] for rank in self.order(vector))
         season = season.model_copy(update={"storm_types": ordered})
         if self.space.roles.depth_by_gauge:
@@ -111,6 +114,6 @@ class SeasonFit:
     def _residuals(
         self, objective: Objective | Whittle, vector: Floats, shift: Floats | float = 0
     ) -> Floats:
-        misfit = objective.residuals(self.space.season(vector))
+        misfit = objective.residuals(self._season(vector))
         # A pull towards typical values settles what the records leave open.
         return np.concatenate([misfit, self.by_error * self.space.prior_residuals(vector, shift)])

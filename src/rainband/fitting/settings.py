@@ -36,6 +36,8 @@ class FitSettings(Schema):
     sectors: Annotated[int, Field(ge=2, le=360)] = 16
     storm_types: Annotated[int, Field(ge=1, le=4)] = 2
     slow_factor: bool = True
+    annual_cycle: bool = True
+    daily_cycle: bool = True
     seasons: str | dict[str, tuple[int, ...]] | None = None
     targets: Annotated[tuple[Target, ...], Field(min_length=1)] | None = None
     weighting: Weighting = "standard_error"
@@ -75,6 +77,10 @@ class FitSettings(Schema):
     def picks_model(self, observed: Statistics) -> bool:
         """Tell whether the choice of a model for one gauge is left to rainband."""
         return len(observed.network) == 1 and not {"model", "preset"} & self.model_fields_set
+
+    def follows_months(self, observed: Statistics) -> bool:
+        """Tell whether rates are to follow the months. A year of one season has no such cycle."""
+        return self.annual_cycle and len(observed.seasons) > 1
 
     def governs(self, parameter: str) -> bool:
         """Tell whether the user fixed a parameter, bounded it, or freed it by gauge."""

@@ -13,8 +13,10 @@ from rainband.core.errors import InputError, ModelError, listing, unknown
 from rainband.fitting.settings import FitSettings
 from rainband.models.integrals.quadrature import QUICK
 from rainband.models.parts.component import Component
+from rainband.models.parts.cycles import Cycles
+from rainband.models.parts.dry_spells import DrySpells
 from rainband.models.parts.parameter import Parameter
-from rainband.models.parts.slow_factor import SlowFactor
+from rainband.models.parts.persistence import Persistence
 from rainband.models.parts.storm_type import StormType
 from rainband.models.season_model import SeasonModel
 from rainband.network.places import Domain, Places
@@ -27,7 +29,7 @@ _NEARLY_ZERO = 1e-5
 
 @dataclass(frozen=True)
 class Coordinate:
-    """One free number: a parameter of some storm types or of the slow factor, perhaps at one gauge.
+    """One free number: a parameter of some storm types or of a rate factor, perhaps at one gauge.
 
     `at_site` marks one that is searched in terms of what a single site sees.
     """
@@ -67,16 +69,17 @@ class Space:
 
     def __init__(self, settings: FitSettings, domain: Domain, yearly_variation: float = 0) -> None:
         template, gauges = settings.template(domain), domain.gauges
-        slow = SlowFactor.initial(domain, yearly_variation=yearly_variation)
+        slow = Persistence.initial(domain, yearly_variation=yearly_variation)
+        factors = [slow, DrySpells.initial(domain)] * settings.slow_factor
         self.roles, self._count = template.roles, settings.storm_types
-        parts: list[Component] = [*[template] * self._count, *[slow] * settings.slow_factor]
+        parts: list[Component] = [*[template] * self._count, *factors]
         _check_names(settings, template, [name for p in parts for name, *_ in p.parameters()])
         self._parts = [
             part.replace(**_for_part(settings.fixed, part, rank)) for rank, part in enumerate(parts)
         ]
         for storms in self._storm_types(self._parts):
             storms.check(gauges)
-        if settings.slow_factor:
+        if settings.slow_factor or settings.annual_cycle or settings.daily_cycle:
             SeasonModel(months=(), storm_types=(template,), slow_factor=slow)
         self.coordinates = list(self._free(settings, gauges))
         by_gauge = any(isinstance(v, dict) for part in self._parts for *_, v in part.parameters())
@@ -90,15 +93,21 @@ class Space:
         self.lower, self.upper = np.reshape([c.bounds for c in self.coordinates], (-1, 2)).T
         self.low, self.high = np.reshape([c.typical for c in self.coordinates], (-1, 2)).T
 
-    def season(self, vector: Floats, months: tuple[int, ...] = ()) -> SeasonModel:
-        """Build the season that a vector stands for."""
+    def season(
+        self, vector: Floats, months: tuple[int, ...] = (), cycles: Cycles | None = None
+    ) -> SeasonModel:
+        """Build the season that a vector stands for, with any `cycles` for all its storm types."""
         parts = [
             self._part(rank, tuple(vector[members].tolist()))
             for rank, members in enumerate(self._members)
         ]
-        slow = next((part for part in parts if isinstance(part, SlowFactor)), None)
+        slow, spells = parts[self._count :] or (None, None)
         return SeasonModel.model_construct(
-            months=months, storm_types=self._storm_types(parts), slow_factor=slow
+            months=months,
+            storm_types=self._storm_types(parts),
+            slow_factor=slow,
+            dry_spells=spells,
+            cycles=(cycles,) * self._count if cycles else (),
         )
 
     def with_mean(self, vector: Floats, mean_rate: float) -> Floats:
@@ -202,7 +211,7 @@ def _check_names(settings: FitSettings, template: StormType, names: list[str]) -
         name, _, rank = key.partition(":")
         if name not in names:
             raise InputError(unknown(f"parameter of {settings.model}", name, dict.fromkeys(names)))
-        if rank and name in SlowFactor.model_fields:
+        if rank and name in Persistence.model_fields | DrySpells.model_fields:
             raise InputError(f"{name} belongs to all the storm types, so remove the ':{rank}'.")
         if rank and rank not in [str(n + 1) for n in range(settings.storm_types)]:
             raise InputError(

@@ -10,7 +10,7 @@ from rainband.core.seasons import months_apart
 from rainband.models.season_model import SeasonModel
 from rainband.statistics.table import Statistics
 
-_FEWEST_DAYS = 14
+FEWEST_DAYS = 14
 
 
 def sort_seasons(observed: Statistics) -> tuple[list[str], list[str]]:
@@ -19,12 +19,12 @@ def sort_seasons(observed: Statistics) -> tuple[list[str], list[str]]:
     dry: list[str] = []
     for name in observed.seasons:
         means = observed["mean"].sel(season=name).isel(duration=0).values
-        if np.isnan(means).all() or recorded_days(observed, name) < _FEWEST_DAYS:
+        if np.isnan(means).all() or recorded_days(observed, name) < FEWEST_DAYS:
             continue
         (wet if (means > 0).any() else dry).append(name)
     if not wet:
         raise InputError(
-            f"No season has both rain and {_FEWEST_DAYS} days of records, so there is nothing to "
+            f"No season has both rain and {FEWEST_DAYS} days of records, so there is nothing to "
             "fit. Give longer records."
         )
     if dry:
@@ -47,7 +47,7 @@ def borrow_season(
     gaps = {other: months_apart(months, season.months) for other, season in known.items()}
     lenders = [other for other, gap in gaps.items() if gap == min(gaps.values())]
     note(
-        f"{name} has under {_FEWEST_DAYS} days of records, so it borrows its storms from "
+        f"{name} has under {FEWEST_DAYS} days of records, so it borrows its storms from "
         f"{' and '.join(lenders)}. Its rain is a guess."
     )
     storm_types = [
@@ -55,7 +55,7 @@ def borrow_season(
         for lender in lenders
         for storms in known[lender].storm_types
     ]
-    slow = next(
-        (known[lender].slow_factor for lender in lenders if known[lender].slow_factor), None
+    lender = max((known[lender] for lender in lenders), key=lambda season: len(season.rate_factors))
+    return lender.model_copy(
+        update={"months": months, "storm_types": tuple(storm_types), "cycles": ()}
     )
-    return SeasonModel(months=months, storm_types=tuple(storm_types), slow_factor=slow)

@@ -12,10 +12,13 @@ from rainband.models.multi_site.footprints.nested_bands import NestedBands
 from rainband.models.multi_site.footprints.stationary_bands import StationaryBands
 from rainband.models.multi_site.footprints.storm_bands import StormBands
 from rainband.models.multi_site.neyman_scott import NeymanScott
+from rainband.models.parts.cycles import Cycles
 from rainband.models.parts.directions import Cardioid, FixedDirection, VonMises
+from rainband.models.parts.dry_spells import DrySpells
 from rainband.models.parts.intensities import Exponential, Gamma, GeneralisedPareto, Weibull
 from rainband.models.parts.motion import Displacements, NoMotion
 from rainband.models.parts.parameter import Parameter
+from rainband.models.parts.persistence import Persistence
 from rainband.models.parts.slow_factor import SlowFactor
 from rainband.models.rainfall_model import RainfallModel
 from rainband.models.season_model import SeasonModel
@@ -53,11 +56,13 @@ __all__ = [
     "CellJitter",
     "CellProcess",
     "CommonDepthPulses",
+    "Cycles",
     "DecayingCells",
     "DiscFootprint",
     "Displacements",
     "DistanceDecay",
     "DoublyStochasticArrivals",
+    "DrySpells",
     "Exponential",
     "FallingCells",
     "FixedDirection",
@@ -75,6 +80,7 @@ __all__ = [
     "Parameter",
     "ParetoCells",
     "PeakedCells",
+    "Persistence",
     "PoissonArrivals",
     "RainfallModel",
     "RandomBartlettLewis",

@@ -18,8 +18,9 @@ from rainband.models.season_model import SeasonModel
 from rainband.network.network import Gauge, Network
 from rainband.network.plane import Extent, Plane
 
-FORMAT_VERSION = 1
-MIGRATIONS: dict[int, Callable[[dict[str, Any]], dict[str, Any]]] = {}
+FORMAT_VERSION = 2
+# Version 2 only added to what a season may hold.
+MIGRATIONS: dict[int, Callable[[dict[str, Any]], dict[str, Any]]] = {1: dict}
 """For each earlier version, what turns its documents into those of the next."""
 
 _LENGTH_UNITS = {"longitude": "degrees", "latitude": "degrees", "elevation": "m"}
@@ -71,11 +72,11 @@ class _Document(Schema):
 
 def to_document(model: RainfallModel) -> dict[str, Any]:
     """Describe a model in the plain values that JSON can hold."""
-    parts = [part for season in model.seasons.values() for part in season.parts().values()]
+    parts = [part for season in model.seasons.values() for _, part in season.parts()]
     specs = {name: spec for part in parts for name, spec, _ in part.parameters()}
     units = {name: spec.units or "1" for name, spec in specs.items()}
     return {
-        "format_version": FORMAT_VERSION,
+        "format_version": _version(model),
         "rainband_version": VERSION,
         "notes": list(model.notes),
         "units": _LENGTH_UNITS | units,
@@ -114,6 +115,13 @@ def from_document(document: object) -> RainfallModel:
         checked.variogram,
         checked.origin,
     )
+
+
+def _version(model: RainfallModel) -> int:
+    """Give the lowest version that can hold a model, so that older releases open what they can."""
+    seasons = [season for year in (model.seasons, *model.replicates) for season in year.values()]
+    parts = [part for s in seasons for part in (*s.storm_types, *s.rate_factors, *s.cycles)]
+    return max((part.first_version for part in parts), default=1)
 
 
 def _seasons(seasons: Mapping[str, SeasonModel]) -> dict[str, Any]:

@@ -61,6 +61,10 @@ class Formulae:
     def dry_probability(self, pairs: Pairs, windows: Windows) -> Floats:
         return self.season.dry_probability(pairs.first, windows, self.precision, self.resolution)
 
+    def wet_spell(self, pairs: Pairs, windows: Windows) -> Floats:
+        once, twice = (self.dry_probability(pairs, w) for w in (windows, windows.doubled))
+        return ratio(1 - once, once - twice)
+
     def autocorrelation(self, pairs: Pairs, windows: Windows) -> Floats:
         covariance = self.season.autocovariance(pairs.first, windows, self.precision)
         return ratio(covariance, self.variance(pairs, windows))

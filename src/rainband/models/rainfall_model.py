@@ -197,10 +197,10 @@ class RainfallModel:
         """
         rows: dict[tuple[int | str, str], dict[str, object]] = {}
         for name, season in self.seasons.items():
-            for number, part in season.parts().items():
+            for number, part in season.parts():
                 for parameter, spec, value in part.shown():
                     about: dict[str, object] = {"meaning": spec.meaning, "units": spec.units}
-                    rows.setdefault((number or "all", parameter), about)[name] = value
+                    rows.setdefault((number, parameter), about)[name] = value
         rows = dict(sorted(rows.items(), key=lambda row: str(row[0][0])))
         index = pd.MultiIndex.from_tuples(list(rows), names=["storm_type", "parameter"])
         return pd.DataFrame(list(rows.values()), index, [*self.seasons, "units", "meaning"])

@@ -5,18 +5,23 @@ from collections.abc import Callable
 from typing import Any, Self
 
 import numpy as np
-from pydantic import field_validator, model_validator
+from pydantic import ValidationInfo, field_validator, model_validator
 
 from rainband.core.arrays import Floats
+from rainband.core.durations import MONTH_HOURS
 from rainband.core.errors import ModelError
 from rainband.core.schema import Schema
 from rainband.models.integrals.quadrature import EXACT, Precision
 from rainband.models.integrals.tipping_bucket import no_tip_rule
 from rainband.models.parts.component import Component
+from rainband.models.parts.cycles import Cycles, cycle_factors
+from rainband.models.parts.dry_spells import DrySpells
 from rainband.models.parts.rate_factor import RateFactor
-from rainband.models.parts.slow_factor import SlowFactor, mean_of_power
+from rainband.models.parts.slow_factor import SlowFactor, lognormal_rule
 from rainband.models.parts.storm_type import StormType, Windows
 from rainband.network.places import Pairs, Places
+
+_A_DAY = Windows.of(24)
 
 
 class SeasonModel(Schema):
@@ -33,7 +38,11 @@ class SeasonModel(Schema):
     storm_types
         Its storm types, such as `NeymanScott`. With none, the season is dry.
     slow_factor
-        A `SlowFactor` on all their storm rates, if there is one.
+        A `Persistence` or a `SlowFactor` on all their storm rates, if there is one.
+    dry_spells
+        The `DrySpells` in which none of them is born, if there are any.
+    cycles
+        The `Cycles` of each storm type, or none if storms are born evenly.
 
     Examples
     --------
@@ -48,25 +57,32 @@ class SeasonModel(Schema):
     months: tuple[int, ...]
     storm_types: tuple[StormType, ...]
     slow_factor: SlowFactor | None = None
+    dry_spells: DrySpells | None = None
+    cycles: tuple[Cycles, ...] = ()
 
-    @field_validator("storm_types", mode="before")
+    @field_validator("storm_types", "cycles", mode="before")
     @classmethod
-    def _build_storm_types(cls, documents: Any) -> Any:
+    def _build_parts(cls, documents: Any, field: ValidationInfo) -> Any:
         if not isinstance(documents, list | tuple):
-            raise ModelError("Expected a list of storm types.")
-        return tuple(StormType.from_document(document) for document in documents)
+            raise ModelError(f"Expected a list of {str(field.field_name).replace('_', ' ')}.")
+        family = Cycles if field.field_name == "cycles" else StormType
+        return tuple(family.from_document(document) for document in documents)
 
-    @field_validator("slow_factor", mode="before")
+    @field_validator("slow_factor", "dry_spells", mode="before")
     @classmethod
-    def _build_slow_factor(cls, document: Any) -> Any:
-        return None if document is None else SlowFactor.from_document(document)
+    def _build_rate_factor(cls, document: Any, field: ValidationInfo) -> Any:
+        family = DrySpells if field.field_name == "dry_spells" else SlowFactor
+        return None if document is None else family.from_document(document)
 
     @model_validator(mode="after")
-    def _check_slow_factor(self) -> Self:
-        if self.rate_factors and not all(s.follows_slow_factor for s in self.storm_types):
+    def _check_rates(self) -> Self:
+        if self.cycles and len(self.cycles) != len(self.storm_types):
+            raise ModelError("Give cycles for each storm type, in the same order, or for none.")
+        varies = self.rate_factors or self.cycles
+        if varies and not all(storms.follows_slow_factor for storms in self.storm_types):
             raise ModelError(
                 "Doubly stochastic arrivals and total jitter have no formulae under a slow "
-                "factor. Leave it out."
+                "factor, dry spells or cycles. Leave those out."
             )
         return self
 
@@ -87,45 +103,52 @@ class SeasonModel(Schema):
 
     def to_document(self) -> dict[str, Any]:
         """Describe the season in the plain values that JSON can hold."""
+        optional = {
+            "dry_spells": self.dry_spells and self.dry_spells.to_document(),
+            "cycles": [own.to_document() for own in self.cycles],
+        }
         return {
             "months": list(self.months),
             "storm_types": [storms.to_document() for storms in self.storm_types],
             "slow_factor": self.slow_factor.to_document() if self.slow_factor else None,
-        }
+        } | {name: document for name, document in optional.items() if document}
 
-    def parts(self) -> dict[int, Component]:
-        """Number the storm types from 1. The slow factor, which acts on them all, is 0."""
-        numbered: dict[int, Component] = dict(enumerate(self.storm_types, start=1))
-        return numbered | ({0: self.slow_factor} if self.slow_factor else {})
+    def parts(self) -> list[tuple[int | str, Component]]:
+        """Number the storm types from 1, and label the rate factors "all", as they act on all."""
+        return [*enumerate(self.storm_types, start=1), *(("all", f) for f in self.rate_factors)]
 
     def mean(self, places: Places, windows: Windows, precision: Precision = EXACT) -> Floats:
         """Give the mean of totals."""
-        rate = self._sum(lambda storms: storms.mean_rate(places, precision), len(places))
-        return rate[:, None] * windows.hours
+        rates = self._by_moment(lambda s: s.mean_rate(places, precision)[:, None], places)
+        return np.asarray(rates.mean(axis=0) * windows.hours)
 
     def autocovariance(
         self, places: Places, windows: Windows, precision: Precision = EXACT
     ) -> Floats:
         """Give the covariance of each place's totals with its own: at lag 0, the variance."""
-        slow = self._rate_covariance(windows) * self.mean(places, windows, precision) ** 2
-        return self._sum(lambda s: s.autocovariance(places, windows, precision), *slow.shape) + slow
+        own = self._by_moment(lambda s: s.autocovariance(places, windows, precision), places)
+        shared = self._through_rates(places.with_themselves, windows, precision)
+        return np.asarray(own.mean(axis=0) + shared)
 
     def covariance(self, pairs: Pairs, windows: Windows, precision: Precision = EXACT) -> Floats:
         """Give the covariance of totals."""
-        slow = self._rate_covariance(windows) * pairs.product_of(
-            lambda p: self.mean(p, windows, precision)
-        )
-        return self._sum(lambda s: s.covariance(pairs, windows, precision), *slow.shape) + slow
+        own = self._by_moment(lambda s: s.covariance(pairs, windows, precision), pairs.first)
+        return np.asarray(own.mean(axis=0) + self._through_rates(pairs, windows, precision))
 
     def third_moment(
         self, places: Places, windows: Windows, precision: Precision = EXACT
     ) -> Floats:
         """Give the third central moment of totals."""
-        totals, mean = windows.unlagged, self.mean(places, windows, precision)
-        third = self._sum(lambda s: s.third_moment(places, totals, precision), *mean.shape)
-        variance = self._sum(lambda s: s.autocovariance(places, totals, precision), *mean.shape)
-        slow = self._rate_covariance(totals)
-        return np.asarray(third + 3 * slow * mean * variance + slow**2 * (slow + 3) * mean**3)
+        totals = windows.unlagged
+        mean = self._means(places, totals, precision)
+        variance = self._by_moment(
+            lambda s: s.autocovariance(places, totals, precision), places, totals
+        )
+        third = self._by_moment(lambda s: s.third_moment(places, totals, precision), places, totals)
+        slow, cycle = self._rate_covariance(totals), mean - mean.mean(axis=0)
+        skew = math.prod(factor.mean_cube(totals) for factor in self.rate_factors) - 3 * slow - 1
+        third = third + 3 * slow * mean * variance + skew * mean**3
+        return np.asarray((third + 3 * cycle * (variance + slow * mean**2) + cycle**3).mean(axis=0))
 
     def dry_probability(
         self, places: Places, windows: Windows, precision: Precision = EXACT, resolution: float = 0
@@ -134,30 +157,70 @@ class SeasonModel(Schema):
 
         Without `has_transform`, it is the chance of no rain at all.
         """
+        if not self.storm_types:
+            return np.ones((len(places), len(windows.hours)))
         rates, weights = no_tip_rule(resolution if self.has_transform else 0)
-        shape = len(places), len(windows.hours), len(rates)
-        logs = self._sum(lambda s: s.log_laplace(places, windows, rates, precision), *shape)
-        transforms = mean_of_power(logs, self._rate_covariance(windows.unlagged)[:, None])
+        totals = windows.unlagged
+        logs = self._by_moment(
+            lambda s: s.log_laplace(places, windows, rates, precision), places, totals
+        )
+        transforms = self._mean_of_power(logs, totals)
         return np.asarray(np.clip(transforms @ weights, 0, 1))
 
     def joint_dry_probability(
         self, pairs: Pairs, windows: Windows, precision: Precision = EXACT
     ) -> Floats:
         """Give the chance that both totals are exactly zero."""
-        shape = len(pairs), len(windows.hours)
-        logs = self._sum(lambda storms: storms.log_joint_dry(pairs, windows, precision), *shape)
-        return mean_of_power(
-            logs, (self._rate_covariance(windows) + self._rate_covariance(windows.unlagged)) / 2
+        logs = self._by_moment(
+            lambda s: s.log_joint_dry(pairs, windows, precision), pairs.first, windows.unlagged
         )
+        return self._mean_of_power(logs[..., None], windows)[..., 0]
 
-    def _rate_covariance(self, windows: Windows) -> Floats:
+    def _by_moment(
+        self, statistic: Callable[[StormType], Floats], places: Places, windows: Windows = _A_DAY
+    ) -> Floats:
+        """Add up a statistic that is in proportion to the rate of storms.
+
+        A new first axis holds equally likely moments in the cycles of the year and the day.
+        """
+        if not self.storm_types:
+            return np.zeros((1, len(places), 1))
+        values = np.array([statistic(storms) for storms in self.storm_types])
+        factors = cycle_factors(self.cycles, self.storm_types, self.months, places, windows)
+        total = ((factors[..., None] if values.ndim > 3 else factors) * values).sum(axis=1)
+        return np.asarray(total * math.prod(factor.mean() for factor in self.rate_factors))
+
+    def _means(self, places: Places, windows: Windows, precision: Precision) -> Floats:
+        rates = self._by_moment(lambda s: s.mean_rate(places, precision)[:, None], places, windows)
+        return rates * windows.hours
+
+    def _through_rates(self, pairs: Pairs, windows: Windows, precision: Precision) -> Floats:
+        """Give the covariance that comes from changes in the rate of storms."""
+        places, (first, second) = pairs.ends
+        early = self._means(places, windows.unlagged, precision)[:, first]
+        late = self._means(places, windows, precision)[:, second]
+        product = (early * late).mean(axis=0)
+        # Monthly totals are compared with the normal of their own month.
+        cycle = (product - early.mean(axis=0) * late.mean(axis=0)) * (windows.hours < MONTH_HOURS)
+        return np.asarray(self._rate_covariance(windows) * product + cycle)
+
+    def _mean_of_power(self, logs: Floats, windows: Windows) -> Floats:
+        """Give E[exp(factor logs)] over the moments and the rate factors.
+
+        The axes of `logs` are the moments, the places, the windows and one more.
+        """
+        spells = self.dry_spells
+        lagged, own = (self._rate_covariance(w, spells) for w in (windows, windows.unlagged))
+        factors, weights = lognormal_rule((lagged + own) / 2)
+        logs = logs[..., None] * factors[:, None]
+        span = windows.hours * (1 + np.abs(windows.lags))
+        powers = spells.mean_of_power(logs, span[:, None, None]) if spells else np.exp(logs)
+        return np.asarray(powers.mean(axis=0) @ weights)
+
+    def _rate_covariance(self, windows: Windows, without: RateFactor | None = None) -> Floats:
         """Give the covariance of the product of the rate factors, over its squared mean."""
         product = 0 * windows.hours
         for factor in self.rate_factors:
-            product = product + (1 + product) * factor.covariance(windows) / factor.mean() ** 2
+            if factor is not without:
+                product = product + (1 + product) * factor.covariance(windows) / factor.mean() ** 2
         return product
-
-    def _sum(self, statistic: Callable[[StormType], Floats], *shape: int) -> Floats:
-        """Add up a statistic that is in proportion to the rate of storms."""
-        total = sum(map(statistic, self.storm_types), start=np.zeros(shape))
-        return total * math.prod(factor.mean() for factor in self.rate_factors)

@@ -125,11 +125,14 @@ class Pairs:
 
     def product_of(self, statistic: Callable[[Places], Floats]) -> Floats:
         """Multiply a statistic at the two ends of each pair, working it out once for each place."""
-        places, index = self._ends
+        places, index = self.ends
         return np.asarray(statistic(places)[index].prod(axis=0))
 
     @cached_property
-    def _ends(self) -> tuple[Places, Integers]:
+    def ends(self) -> tuple[Places, Integers]:
+        """Each place once, and the positions among those of the first and second places."""
+        if self.first is self.second:
+            return self.first, np.tile(np.arange(len(self)), (2, 1))
         spots = self.first.spots, self.second.spots
         number = {spot: n for n, spot in enumerate(dict.fromkeys(spots[0] + spots[1]))}
         ids, x, y = zip(*number, strict=True)

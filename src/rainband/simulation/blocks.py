@@ -64,18 +64,21 @@ class StormCalendar:
             key = (realization, number, *purpose)
             return np.random.Generator(np.random.PCG64(np.random.SeedSequence(seed, spawn_key=key)))
 
+        def keyed(periods: Periods, *purpose: int) -> Periods:
+            key = _lasting_key(seed, realization, *purpose)
+            return replace(periods, block=replace(periods.block, key=key))
+
         whole, catalogues = Block(origin, edges[-1], 0, tuple(edges[:-1].tolist())), []
         for season in model.seasons.values():
             own = _months_in_block(season.months, self.years)
             periods = Periods(edges[own], lengths[own], np.ones(len(own)), whole)
             for factor in season.rate_factors:
-                periods = factor.draw(stream(0, factor.stream), periods)
+                periods = factor.draw(stream(0, factor.stream), keyed(periods, 0, factor.stream))
             for rank, storms in enumerate(season.storm_types):
                 purpose = min(season.months), rank
-                block = replace(whole, key=_lasting_key(seed, realization, *purpose))
-                catalogues.append(
-                    storms.draw(stream(*purpose), replace(periods, block=block), model.domain)
-                )
+                births = season.cycles[rank].applied(periods) if season.cycles else periods
+                draw = stream(*purpose), keyed(births, *purpose), model.domain
+                catalogues.append(storms.draw(*draw))
         return DrawnStorms(start, float((self.start(number + 2) - start) / _HOUR), catalogues)
 
     @property

@@ -19,6 +19,7 @@ from rainband.core.seasons import SeasonChoice, Seasons, to_seasons
 from rainband.network.coordinates import network_of
 from rainband.network.network import Network
 from rainband.records.screening import check_depths, detect_resolution
+from rainband.statistics.cycles import cycle_summaries
 from rainband.statistics.long_term import long_term_summaries
 from rainband.statistics.sums import Sums
 from rainband.statistics.table import Statistics, make_table
@@ -151,7 +152,7 @@ def _table(
     if series.coarse:
         _extend_means(arrays, durations)
     table = make_table(arrays, seasons, durations, lags, network.ids)
-    return table.merge(long_term_summaries(series, durations))
+    return table.merge(long_term_summaries(series, durations)).merge(cycle_summaries(series))
 
 
 def _filled_from(first: dict[str, Floats], other: dict[str, Floats]) -> dict[str, Floats]:

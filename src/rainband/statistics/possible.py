@@ -11,10 +11,11 @@ _PROBABILITY = 0, 1, "must be from 0 to 1. Give fractions, not percentages"
 _CORRELATION = -1, 1, "must be from -1 to 1. Give fractions, not percentages"
 _FINITE = -np.inf, np.inf, "must be finite"
 _RANGES = {
-    **dict.fromkeys(["mean", "variance", "resolution", *COUNTS], _NOT_NEGATIVE),
-    **dict.fromkeys(["monthly_rate", "annual_maximum"], _NOT_NEGATIVE),
+    **dict.fromkeys(["mean", "variance", "wet_spell", "resolution", *COUNTS], _NOT_NEGATIVE),
+    **dict.fromkeys(["monthly_rate", "annual_maximum", "cycle_rate"], _NOT_NEGATIVE),
     **dict.fromkeys([f"{name}_error" for name in STATISTICS], _NOT_NEGATIVE),
     **dict.fromkeys(["dry_probability", "joint_dry_probability"], _PROBABILITY),
+    "cycle_wet_fraction": _PROBABILITY,
     **dict.fromkeys(["autocorrelation", "cross_correlation"], _CORRELATION),
     **dict.fromkeys(["third_moment", "skewness"], _FINITE),
 }

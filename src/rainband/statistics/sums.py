@@ -27,11 +27,14 @@ class Sums:
         site (a) and later site (b).
     both_dry
         The number of intervals in which both of a pair are dry.
+    followed
+        By site, the wet intervals that a recorded one follows, and those that a dry one follows.
     """
 
     powers: Floats
     products: Floats
     both_dry: Floats
+    followed: Floats
 
     @classmethod
     def of(cls, depths: Floats, intervals: Integers, lags: Sequence[int]) -> "Sums":
@@ -44,17 +47,22 @@ class Sums:
         dry = (now == 0).astype(np.float32)
         wet = np.nan_to_num(now[:, (now > 0).any(axis=0)]).astype(float)
         powers = [np.isfinite(now).sum(axis=1), *(part.sum(axis=1) for part in _powers(wet))]
-        return cls(np.array(powers), np.stack(products, axis=1), (dry @ dry.T).astype(float))
+        site, rainy = np.nonzero(now[:, intervals + 1 < depths.shape[1]] > 0)
+        after = depths[site, intervals[rainy] + 1]
+        followed = [np.bincount(site, flags, len(depths)) for flags in (after >= 0, after == 0)]
+        both_dry = (dry @ dry.T).astype(float)
+        return cls(np.array(powers), np.stack(products, axis=1), both_dry, np.array(followed))
 
     def __add__(self, other: "Sums") -> "Sums":
         return Sums(
             self.powers + other.powers,
             self.products + other.products,
             self.both_dry + other.both_dry,
+            self.followed + other.followed,
         )
 
     def __sub__(self, other: "Sums") -> "Sums":
-        return self + Sums(-other.powers, -other.products, -other.both_dry)
+        return self + Sums(-other.powers, -other.products, -other.both_dry, -other.followed)
 
     def counts(self) -> dict[str, Floats]:
         """Give the number of intervals behind each site's and each pair's statistics."""
@@ -74,6 +82,7 @@ class Sums:
             "third_moment": third_moment,
             "skewness": ratio(third_moment, variance**1.5),
             "dry_probability": np.diagonal(both_dry),
+            "wet_spell": ratio(*self.followed),
             "autocorrelation": np.diagonal(correlation, axis1=1, axis2=2),
             "cross_correlation": correlation,
             "joint_dry_probability": both_dry,

@@ -26,11 +26,15 @@ STATISTICS = {
     "third_moment": (_SITE, "mm3"),
     "skewness": (_SITE, "1"),
     "dry_probability": (_SITE, "1"),
+    "wet_spell": (_SITE, "1"),
     "autocorrelation": (("season", "duration", "lag", "site"), "1"),
     "cross_correlation": (("season", "duration", "lag", "site", "other_site"), "1"),
     "joint_dry_probability": (_PAIR, "1"),
 }
-"""Each statistic's dimensions and units. Its standard error, `<name>_error`, has the same."""
+"""Each statistic's dimensions and units. Its standard error, `<name>_error`, has the same.
+
+A `wet_spell` is the mean number of intervals in a run of wet ones.
+"""
 
 PAIR_STATISTICS = frozenset({"cross_correlation", "joint_dry_probability"})
 THIRD_ORDER = frozenset({"third_moment", "skewness"})

@@ -1,7 +1,10 @@
 """How rain varies from one year to the next, from a table's monthly rates."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import xarray as xr
+from numpy.lib.stride_tricks import sliding_window_view
 
 from rainband.core.arrays import Floats, ratio
 from rainband.core.durations import MONTH_HOURS
@@ -27,6 +30,25 @@ def annual_spread(statistics: Statistics) -> Floats:
     squares = (12 * MONTH_HOURS * ratio(np.nansum(anomalies, axis=1), months * (months >= 10))) ** 2
     years = np.isfinite(squares).sum(axis=0)
     return np.sqrt(ratio(np.nansum(squares, axis=0), years * (years >= _FEWEST_YEARS)))
+
+
+def spread_of_runs(statistics: Statistics, runs: Sequence[int]) -> tuple[Floats, int]:
+    """Give the mean square of the relative anomaly of runs of so many years, and the years in all.
+
+    Every year counts once, however few gauges recorded it, so long records have their full say.
+    Runs of more than a third of the years give NaN.
+    """
+    rates = _rates(statistics)
+    normals = np.where(np.isfinite(rates), _normals(rates), np.nan)
+    whole = np.isfinite(normals).sum(axis=1) >= 11
+    annual = ratio(np.nansum(rates - normals, axis=1), np.nansum(normals, axis=1) * whole)
+    years, spreads = int(np.isfinite(annual).any(axis=1).sum()), np.full(len(runs), np.nan)
+    for index, run in enumerate(runs):
+        if years >= max(3 * run, _FEWEST_YEARS):
+            squares = sliding_window_view(annual, run, axis=0).mean(axis=-1) ** 2
+            by_run = ratio(np.nansum(squares, axis=1), np.isfinite(squares).sum(axis=1) * 1.0)
+            spreads[index] = np.nansum(by_run) / max(np.isfinite(by_run).sum(), 1)
+    return np.where(spreads > 0, spreads, np.nan), years
 
 
 def yearly_variation(statistics: Statistics) -> float:

@@ -22,7 +22,7 @@ from rainband.statistics.table import PAIR_STATISTICS
 
 Weighting = Literal["standard_error", "relative", "symmetric"]
 
-_POSITIVE = {*DEPTH_POWERS, "skewness", "coefficient_of_variation"}
+_POSITIVE = {*DEPTH_POWERS, "skewness", "coefficient_of_variation", "wet_spell"}
 # Standard errors, as a share of positive statistics and absolutely for the others: the least
 # that is believed, and what is assumed when the table has none.
 _LEAST_ERROR = {True: 0.01, False: 0.002}

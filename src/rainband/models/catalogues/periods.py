@@ -1,10 +1,11 @@
 """The spans of time in which storms are born."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
-from rainband.core.arrays import Floats
+from rainband.core.arrays import Floats, Integers
 from rainband.models.catalogues.hashing import uniform_at
 
 
@@ -17,7 +18,7 @@ class Block:
     origin, hours
         Its start in hours from a fixed date, and its length.
     key
-        A random number that one storm type has in every block of a realization.
+        A random number that a storm type or rate factor has in every block of a realization.
     month_starts
         The hours into the block at which each of its months begins.
     """
@@ -26,6 +27,11 @@ class Block:
     hours: float = 0.0
     key: int = 0
     month_starts: tuple[float, ...] = ()
+
+    @property
+    def days(self) -> tuple[int, int]:
+        """The number of its first day from that fixed date, and how many it has."""
+        return round(self.origin / 24), round(self.hours / 24)
 
     def edge_uniforms(self) -> list[float]:
         """Give two uniform numbers, which it shares with the block before and the one after."""
@@ -37,13 +43,35 @@ class Block:
 class Periods:
     """The spans of a block in which one season's storms are born.
 
-    Each has a start and a length in hours, and a factor on the rate of storms.
+    Each has a start and a length in hours, and a factor on the rate of storms. They are whole days.
+    Any factors `by_hour`, for each month and hour, share out each day's births.
     """
 
     start: Floats
     length: Floats
     factor: Floats
     block: Block = Block()
+    by_hour: Floats | None = None
+
+    @property
+    def day(self) -> Integers:
+        """The day of the block on which each starts."""
+        return (self.start // 24).astype(np.intp)
+
+    @property
+    def month(self) -> Floats:
+        """The months from the start of the block to the middle of each."""
+        edges = [*self.block.month_starts, self.block.hours]
+        return np.interp(self.start + self.length / 2, edges, np.arange(len(edges)))
+
+    def by_day(self) -> Self:
+        """Divide the periods into days."""
+        days = (self.length // 24).astype(np.intp)
+        if (days == 1).all():
+            return self
+        start = 24 * np.arange(days.sum()) + (self.start - 24 * (days.cumsum() - days)).repeat(days)
+        length, factor = np.full(len(start), 24.0), self.factor.repeat(days)
+        return replace(self, start=start, length=length, factor=factor)
 
     def arrivals(self, rng: np.random.Generator, rate: float) -> Floats:
         """Draw the sorted times of a Poisson process with `rate` events an hour."""
@@ -52,4 +80,10 @@ class Periods:
         times *= rng.random(len(times))
         times += self.start.repeat(counts)
         times.sort()
+        if self.by_hour is not None:
+            # Each month's day takes up one unit of a scale on which births are evenly spread.
+            born = np.append(0, self.by_hour / self.by_hour.sum(axis=1, keepdims=True)).cumsum()
+            day, share = np.divmod(times / 24, 1)
+            month = (np.searchsorted(self.block.month_starts, times, "right") - 1) % 12
+            times = 24 * (day - month) + np.interp(month + share, born, np.arange(len(born)))
         return times

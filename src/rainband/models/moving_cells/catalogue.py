@@ -124,7 +124,7 @@ def _in_frames(places: Places, directions: tuple[float, ...]) -> Floats:
     """Give the rounded km across and along each direction at which there are places."""
     spots = np.unique(np.round((places.x + 1j * places.y) / _ROUNDING_KM * 2)) / 2
     turned = np.unique(np.round(np.outer(spots, np.exp(-1j * np.array(directions)))))
-    return _ROUNDING_KM * np.column_stack([turned.imag, turned.real])
+    return np.asarray(_ROUNDING_KM * np.column_stack([turned.imag, turned.real]))
 
 
 @lru_cache(maxsize=64)

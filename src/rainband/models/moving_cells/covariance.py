@@ -34,7 +34,7 @@ def shared_in_time(
     There is a term for one cell of each size, and a last for two cells of any sizes.
     """
     nodes, weights = pulse_rule(precision.time // 4)
-    shares = sizes.count * sizes.depth
+    shares = sizes.number * sizes.depth
     drops = np.outer(sizes.half_duration, nodes).ravel()
     chances = np.outer(shares / shares.sum(), weights).ravel()
     gaps = _two_cell_gaps(drops, chances, delay)
@@ -62,7 +62,7 @@ def _two_cell_gaps(drops: Floats, chances: Floats, delay: float) -> Floats:
     order = np.argsort(gaps)
     gaps, chance = gaps[order], np.outer(chances, chances).ravel()[order]
     decay = np.exp(-np.diff(gaps) / delay)
-    rows = np.stack((gaps, chance, chance * gaps, chance, chance))
+    rows: Floats = np.stack((gaps, chance, chance * gaps, chance, chance))
     for low in range(len(decay)):
         high = len(decay) - 1 - low
         rows[1, high] += rows[1, high + 1]

@@ -95,15 +95,15 @@ def add_storms(
     """Add the rain of storms to float32 depths by place and step."""
     sizes, n = shapes.sizes, len(depths)
     under = _Covered(np.empty(n, np.uintp), np.empty(n), np.empty(n), np.empty(n), np.empty(n))
-    chances = np.empty(most_cells(CELLS_IN_A_TILE * sizes.count.max() * storms["activity"].max()))
+    chances = np.empty(most_cells(CELLS_IN_A_TILE * sizes.number.max() * storms["activity"].max()))
     n = _HITS_AT_ONCE + 4 * len(chances)
     hits = _Hits(np.empty(n, np.uint64), np.empty(n, np.uintp), np.empty(n, np.float32))
     rows, steps = np.empty(n, np.uintp), np.empty(n, np.intp)
     pulses = _Pulses(rows, steps, np.empty(n), np.empty(n), np.empty(n), np.empty(n))
     for storm in storms:
         covered = _cover(storm, shapes, sites, begin, under)
-        for size in range(len(sizes.count) if covered else 0):
-            table = poisson_table(CELLS_IN_A_TILE * sizes.count[size] * storm["activity"], chances)
+        for size in range(len(sizes.number) if covered else 0):
+            table = poisson_table(CELLS_IN_A_TILE * sizes.number[size] * storm["activity"], chances)
             width, track = 2 * sizes.half_width[size], 2 * sizes.half_track[size]
             half, place = sizes.half_duration[size] / hours, 0
             while place < covered:

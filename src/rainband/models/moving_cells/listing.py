@@ -48,7 +48,8 @@ def tabulate(
     sites = Sites(np.arange(len(gauges)), across, along, intensity, rate)
     reach = math.sqrt(rate.max())
     longest = OLDEST * kind.cell_delay + shapes.sizes.half_duration.max()
-    rows, owners = [np.empty((0, len(_COLUMNS)))], [np.empty(0, np.intp)]
+    rows: list[Floats] = [np.empty((0, len(_COLUMNS)))]
+    owners = [np.empty(0, np.intp)]
     for number in np.flatnonzero(
         np.abs(storms["birth"] - np.mean(hours)) < np.ptp(hours) / 2 + longest
     ):
@@ -92,9 +93,9 @@ def _cells_of(storm: np.void, shapes: Shapes, sites: Sites, radius: float, reach
     right, left = max(-wide, -radius - storm["across"]), min(wide, radius - storm["across"])
     rear, front = max(-long, -radius - storm["along"]), min(long, radius - storm["along"])
     rows = []
-    for size in range(len(sizes.count) if right < left and rear < front else 0):
+    for size in range(len(sizes.number) if right < left and rear < front else 0):
         a, b, half = sizes.half_width[size], sizes.half_track[size], sizes.half_duration[size]
-        mean = CELLS_IN_A_TILE * sizes.count[size] * storm["activity"]
+        mean = CELLS_IN_A_TILE * sizes.number[size] * storm["activity"]
         table = poisson_table(mean, np.empty(most_cells(mean)))
         for i in range(math.floor((right / a - 1) / 2), math.floor((left / a + 1) / 2) + 1):
             for j in range(math.floor((rear / b - 1) / 2), math.floor((front / b + 1) / 2) + 1):

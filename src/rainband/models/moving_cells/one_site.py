@@ -36,9 +36,9 @@ class StormPassage:
     """
 
     def __init__(self, sizes: CellSizes, delay: float, hours: Floats, precision: Precision) -> None:
-        self._count, self._delay = sizes.count, delay
+        self._count, self._delay = sizes.number, delay
         pieces = 3 * precision.time**2 // 64
-        oldest = OLDEST + math.log1p(sizes.count.sum())
+        oldest = OLDEST + math.log1p(sizes.number.sum())
         self.widths, shares = _steps(hours, sizes.half_duration, delay, oldest, pieces)
         self.depths = shares * sizes.depth
 

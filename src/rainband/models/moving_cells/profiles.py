@@ -32,7 +32,7 @@ class CellSizes(NamedTuple):
         The semi-axes in km of the ellipse that a cell wets in its life, across and along its way.
     half_duration
         Half the hours that it takes to pass a point.
-    count
+    number
         The mean number that wet a point in one storm.
     depth
         The mm at the middle of its ellipse, for each mm/h drawn from the law of intensity.
@@ -41,7 +41,7 @@ class CellSizes(NamedTuple):
     half_width: Floats
     half_track: Floats
     half_duration: Floats
-    count: Floats
+    number: Floats
     depth: Floats
 
 

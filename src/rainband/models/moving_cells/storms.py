@@ -75,6 +75,7 @@ class MovingCells(StormType):
     """
 
     kind = "moving_cells"
+    first_version = 2
     roles = Roles(
         duration="cell_delay", depth_by_gauge="intensity_scale", duration_by_gauge="rate_scale"
     )
@@ -120,7 +121,11 @@ class MovingCells(StormType):
     @property
     def cell_size(self) -> float:
         sizes = self.cell_sizes()
-        return float(np.average(2 * sizes.half_width, weights=sizes.count * sizes.depth))
+        return float(np.average(2 * sizes.half_width, weights=sizes.number * sizes.depth))
+
+    @property
+    def delays(self) -> tuple[float, ...]:
+        return (self.cell_delay,)
 
     def shared_parameters(self) -> set[str]:
         return {name for name, *_ in self.motion.parameters()} | {
@@ -148,7 +153,7 @@ class MovingCells(StormType):
     @cached
     def mean_rate(self, places: Places, precision: Precision) -> Floats:
         sizes = self.cell_sizes()
-        per_storm = self._cell_moment(1) * (sizes.count @ sizes.depth)
+        per_storm = self._cell_moment(1) * (sizes.number @ sizes.depth)
         return np.asarray(self._storm_moment(places, 1) * per_storm)
 
     @cached
@@ -214,9 +219,9 @@ class MovingCells(StormType):
         sizes, (lead, storm_gap, cell_gaps) = self.cell_sizes(), self._gaps(pairs)
         storms = np.array([self._wetting_rate(end) for end in (pairs.first, pairs.second)])
         covers_both = storm_overlap(storm_gap, pairs.values_of(self.rate_scale))[0]
-        covers_both *= storms.all(axis=0)[:, None]
+        covers_both *= (storms.min(axis=0) > 0)[:, None]
         shared, alone = (
-            sizes.count * profile_overlap(0, cell_gaps),
+            sizes.number * profile_overlap(0, cell_gaps),
             self._wet_hours(windows, precision),
         )
         slowness, weights = self.motion.slowness_rule(precision.speed // 2)
@@ -265,15 +270,15 @@ class MovingCells(StormType):
         sizes = self.cell_sizes()
         one = (
             self.intensity.moment(2)
-            * sizes.count
+            * sizes.number
             * sizes.depth**2
             * profile_overlap(CELL_POWER, cell_gaps)
         )
-        two = (1 + self.count_variance) * (self._cell_moment(1) * sizes.count @ sizes.depth) ** 2
+        two = (1 + self.count_variance) * (self._cell_moment(1) * sizes.number @ sizes.depth) ** 2
         return np.concatenate([one, np.full_like(one[..., :1], two)], axis=-1)
 
     def _gaps(self, pairs: Pairs) -> tuple[Floats, Floats, Floats]:
-        """Give each pair's lead by direction, and its separation in semi-axes of storms and cells."""
+        """Give each pair's lead by direction, and its gap in semi-axes of storms and of cells."""
         sizes, lead = self.cell_sizes(), self.motion.lead(pairs)
         across = np.maximum(pairs.distance[:, None] ** 2 - lead**2, 0)
         storm = np.sqrt(across * (2 / self.storm_width) ** 2 + (2 * lead / self.storm_track) ** 2)
@@ -291,7 +296,7 @@ class MovingCells(StormType):
 
     def _wet_hours(self, windows: Windows, precision: Precision) -> Floats:
         """Integrate over a storm's birth its chance of wetting one interval at one site."""
-        count = self.cell_sizes().count
+        count = self.cell_sizes().number
         return np.array([self._wetting(h, np.zeros(1), count, precision)[0] for h in windows.hours])
 
     def _wetting(
@@ -302,7 +307,7 @@ class MovingCells(StormType):
             hours,
             starts,
             sizes.half_duration,
-            sizes.count,
+            sizes.number,
             shared,
             self.cell_delay,
             self.count_variance,

@@ -17,7 +17,7 @@ from rainband.models.multi_site.footprints.whole_storms import AsTheirStorms, St
 from rainband.models.multi_site.moving_storms import MovingStorms
 from rainband.models.multi_site.wet_together import sample_wet_hours
 from rainband.models.parts.component import Component, cached
-from rainband.models.parts.parameter import Parameter, PerSite
+from rainband.models.parts.parameter import Parameter, PerSite, typical_value
 from rainband.models.parts.storm_type import Windows
 from rainband.network.places import Domain, Pairs, Places
 
@@ -97,6 +97,11 @@ class BartlettLewis(MovingStorms):
     @property
     def cell_size(self) -> float:
         return self.footprint.cell_size
+
+    @property
+    def delays(self) -> tuple[float, ...]:
+        end_rate = typical_value(self.storm_end_rate)
+        return 1 / end_rate - 1 / (end_rate + self.cell_rate), typical_value(self.cell_duration)
 
     def check(self, gauges: Places) -> None:
         super().check(gauges)

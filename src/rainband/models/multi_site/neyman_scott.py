@@ -16,7 +16,7 @@ from rainband.models.multi_site.dryness import wetting_hours
 from rainband.models.multi_site.footprints import Footprint
 from rainband.models.multi_site.moving_storms import MovingStorms
 from rainband.models.parts.component import Component, cached
-from rainband.models.parts.parameter import Parameter, PerSite
+from rainband.models.parts.parameter import Parameter, PerSite, typical_value
 from rainband.models.parts.storm_type import Windows
 from rainband.network.places import Domain, Pairs, Places
 
@@ -91,6 +91,10 @@ class NeymanScott(MovingStorms):
     @property
     def cell_size(self) -> float:
         return self.footprint.cell_size
+
+    @property
+    def delays(self) -> tuple[float, ...]:
+        return self.cell_delay, typical_value(self.cell_duration)
 
     def check(self, gauges: Places) -> None:
         super().check(gauges)

@@ -1,6 +1,5 @@
 """The immutable parts that models are composed of."""
 
-import statistics
 from collections.abc import Callable, Iterator, Mapping
 from functools import cache, lru_cache
 from typing import Any, ClassVar, Self, TypeVar, cast
@@ -9,7 +8,7 @@ from pydantic import ValidationInfo, field_validator
 
 from rainband.core.errors import ModelError, unknown
 from rainband.core.schema import Schema
-from rainband.models.parts.parameter import Parameter, PerSite, with_parameters
+from rainband.models.parts.parameter import Parameter, PerSite, typical_value, with_parameters
 from rainband.network.places import Domain
 
 Method = TypeVar("Method", bound=Callable[..., Any])
@@ -27,6 +26,8 @@ class Component(Schema):
     error_type = ModelError
     family: ClassVar[str] = "part"
     kind: ClassVar[str] = ""
+    # The first version of the model file that can hold it.
+    first_version: ClassVar[int] = 1
     # Fields that are younger than the file format stay out of files that do not use them.
     written_if_changed: ClassVar[tuple[str, ...]] = ()
 
@@ -104,7 +105,7 @@ class Component(Schema):
             if not isinstance(value, dict):
                 yield name, spec, value
             elif name in by_site:
-                yield name, spec, statistics.median(value.values())
+                yield name, spec, typical_value(value)
             else:
                 yield from ((f"{name}[{key}]", spec, entry) for key, entry in value.items())
 

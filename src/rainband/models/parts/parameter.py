@@ -3,6 +3,7 @@
 import inspect
 import math
 import re
+import statistics
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass
 from typing import Literal
@@ -74,6 +75,11 @@ class Parameter:
             limits = [f"above {low:g}" if open_below else f"at least {low:g}"]
             limits += [f"at most {high:g}"] if high < math.inf else []
             raise ModelError(f"{value:g}{where} is impossible. It must be {' and '.join(limits)}.")
+
+
+def typical_value(value: PerSite) -> float:
+    """Give a parameter's one value, or its median over the gauges."""
+    return statistics.median(value.values()) if isinstance(value, dict) else value
 
 
 def with_parameters(docstring: str, descriptions: Mapping[str, str]) -> str:

@@ -13,7 +13,8 @@ from rainband.models.parts.parameter import Parameter
 from rainband.models.parts.rate_factor import RateFactor
 from rainband.models.parts.storm_type import Windows
 
-_NORMAL, _NORMAL_WEIGHTS = np.polynomial.hermite_e.hermegauss(12)
+_NARROW, _WIDE = (np.polynomial.hermite_e.hermegauss(nodes) for nodes in (6, 12))
+_WIDE_SPREAD = 0.35
 
 
 class SlowFactor(RateFactor):
@@ -42,7 +43,7 @@ class SlowFactor(RateFactor):
         float,
         Parameter(
             "",
-            "s.d. of each month's factor on the storm rates",
+            "s.d. of the months' factor on the storm rates",
             possible=(0, 3),
             zero=True,
             typical=(0.0, 0.5),
@@ -52,7 +53,7 @@ class SlowFactor(RateFactor):
     ]
     yearly_variation: Annotated[
         float,
-        Parameter("", "s.d. of each year's factor on the storm rates", possible=(0, 3), zero=True),
+        Parameter("", "s.d. of the years' factor on the storm rates", possible=(0, 3), zero=True),
     ] = 0.0
 
     def draw(self, rng: np.random.Generator, periods: Periods) -> Periods:
@@ -82,11 +83,11 @@ class SlowFactor(RateFactor):
         return np.asarray(monthly * same_month + yearly * same_year)
 
 
-def mean_of_power(logs: Floats, variance: Floats) -> Floats:
-    """Give E[exp(factor logs)], for a lognormal factor with mean 1 and this variance."""
+def lognormal_rule(variance: Floats) -> tuple[Floats, Floats]:
+    """Give values of a lognormal factor with mean 1 on a new last axis, and their weights."""
     spread = _lognormal(variance)[..., None]
-    factors = np.exp(spread * _NORMAL - spread**2 / 2)
-    return np.asarray(np.exp(logs[..., None] * factors) @ _NORMAL_WEIGHTS / _NORMAL_WEIGHTS.sum())
+    nodes, weights = _NARROW if spread.max(initial=0) < _WIDE_SPREAD else _WIDE
+    return np.exp(spread * nodes - spread**2 / 2), weights / weights.sum()
 
 
 def _lognormal(variance: float | Floats) -> Floats:

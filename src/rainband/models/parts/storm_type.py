@@ -17,6 +17,8 @@ from rainband.models.parts.component import Component
 from rainband.models.parts.motion import Travelling
 from rainband.network.places import Domain, Pairs, Places
 
+_SPEEDS = 6
+
 
 class Roles(NamedTuple):
     """Which of a storm type's parameters do what, for fits and changes of climate.
@@ -59,6 +61,11 @@ class Windows:
         """The same durations, at no lag."""
         return Windows(self.hours, np.zeros_like(self.lags)) if self.lags.any() else self
 
+    @cached_property
+    def doubled(self) -> "Windows":
+        """Twice the durations."""
+        return Windows(2 * self.hours, self.lags)
+
 
 class StormType(Component):
     """One source of rain. Every statistic here adds over independent types.
@@ -95,6 +102,11 @@ class StormType(Component):
     def cell_size(self) -> float:
         """The mean km across a cell, or NaN if its cells have no width."""
         return math.nan
+
+    @property
+    def delays(self) -> tuple[float, ...]:
+        """The mean hours of the waits, about exponential, from a storm's birth to a drop of it."""
+        return ()
 
     @property
     def has_third_moment(self) -> bool:
@@ -156,6 +168,19 @@ class StormType(Component):
         values = {name: value for name, _, value in self.parameters()}
         storms = sum(np.asarray(values.get(name, 0)).item() for name in self.roles.rates)
         return float(storms * (1 + np.asarray(values.get("cells_per_storm", 1)).item()))
+
+    def response(self, places: Places, frequency: Floats) -> Floats:
+        """Give the complex factor from a cycle in births to that in rain, by place and frequency.
+
+        Frequencies are in radians an hour. The waits and the storm's travel delay and damp it.
+        """
+        waits = 1 / np.prod(1 + 1j * np.outer(self.delays, frequency), axis=0)
+        if self.travel is None:
+            return np.tile(waits, (len(places), 1))
+        slowness, weights = self.travel.slowness_rule(_SPEEDS)
+        hours = np.multiply.outer(self.travel.along(places), slowness).reshape(len(places), -1, 1)
+        chances = np.outer(self.travel.chances(), weights).ravel()
+        return np.asarray(waits * (chances @ np.exp(-1j * hours * frequency)))
 
     def share_after(self, hours: float) -> float:
         """Give the share of a storm's rain that falls later than this, when that is years."""

@@ -92,6 +92,10 @@ class CellProcess(SingleSite):
         return {name: dict(zip(roles, parts, strict=False)) for name, parts in _VARIANTS.items()}
 
     @property
+    def delays(self) -> tuple[float, ...]:
+        return self.arrivals.mean_delay(), self.cells.area()
+
+    @property
     def has_third_moment(self) -> bool:
         plain = type(self.cells) is shapes.RectangularCells and type(self.jitter) is NoJitter
         return plain and self.arrivals.in_storms

@@ -166,7 +166,7 @@ class PointRain:
         return integral / sum(part.at_zero() for part in decays)
 
     def spectrum(self, frequency: ArrayLike, step: Duration | None = None) -> Floats:
-        """Give the Fourier transform of the autocovariance c, without any slow factor.
+        """Give the Fourier transform of the autocovariance c, for a steady rate of storms.
 
         For the intensity, at a `frequency` w in radians per hour, it is
 
@@ -212,17 +212,17 @@ class PointRain:
 
     def _poisson(self, what: str) -> tuple[float, float, float]:
         """Give the rate of cells, their duration, and the mean number alive."""
-        match self._season.storm_types, self._season.slow_factor:
+        match self._season.storm_types, [*self._season.rate_factors, *self._season.cycles]:
             case [
                 CellProcess(
                     arrivals=PoissonArrivals(storm_rate=rate),
                     cells=RectangularCells(cell_duration=duration),
                     jitter=NoJitter(),
                 )
-            ], None:
+            ], []:
                 return rate, duration, rate * duration
         raise ModelError(
-            f"Only the model poisson, with one storm type and no slow factor, has a formula for "
+            f"Only the model poisson, with one storm type at a steady rate, has a formula for "
             f"{what}. For others, measure a simulation."
         )
 

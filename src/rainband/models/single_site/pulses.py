@@ -84,6 +84,10 @@ class BartlettLewisPulses(SingleSite):
     ]
 
     @property
+    def delays(self) -> tuple[float, ...]:
+        return 1 / self.storm_end_rate, 1 / (1 / self.cell_duration + self.storm_end_rate)
+
+    @property
     def has_transform(self) -> bool:
         return False
 

@@ -87,6 +87,10 @@ class RandomBartlettLewis(SingleSite):
     cell_duration: CellDuration
     duration_shape: DurationShape
 
+    @property
+    def delays(self) -> tuple[float, ...]:
+        return self._fixed_eta().delays
+
     def mean_intensity(self) -> float:
         # With r = eta * cell_duration, both E[1/r] and E[r^0] are 1, so r leaves the mean alone.
         return self._fixed_eta().mean_intensity()

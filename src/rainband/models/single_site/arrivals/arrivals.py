@@ -55,6 +55,10 @@ class Arrivals(Component):
     def draw(self, rng: np.random.Generator, periods: Periods) -> Floats:
         """Draw the starts of the cells that belong to some periods."""
 
+    def mean_delay(self) -> float:
+        """Give the mean hours from a storm's birth to that of one of its cells."""
+        return 0.0
+
     def expected_draws(self) -> float:
         """Give the mean number of cells, and of storms or spells, that `draw` makes each hour."""
         return float(self.clustering().rate + getattr(self, "storm_rate", 0))

@@ -70,6 +70,9 @@ class BartlettLewisArrivals(Arrivals):
         rate = self.storm_rate * (1 + self.cell_rate / self.storm_end_rate)
         return Clustering(rate, rate * self.cell_rate, self.storm_end_rate)
 
+    def mean_delay(self) -> float:
+        return 1 / self.storm_end_rate - 1 / (self.storm_end_rate + self.cell_rate)
+
     def log_dry(self, hours: Floats, duration: float, precision: Precision) -> Floats:
         no_event = np.exp(-(self.cell_rate + self.storm_end_rate) * hours)
         return -self.storm_rate * (hours + duration * self.carry_over(duration, no_event))

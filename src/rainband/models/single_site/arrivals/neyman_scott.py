@@ -46,6 +46,9 @@ class _NeymanScott(Arrivals):
         ),
     ]
 
+    def mean_delay(self) -> float:
+        return self.cell_delay
+
     @abstractmethod
     def _pairs_and_triples(self) -> tuple[float, float]:
         """Give the second and third factorial moments of the number of cells."""
