@@ -19,11 +19,11 @@ KNOWN = {
     (0.1, 0): ["0.1 mm", "1/10 mm", "tenths of a mm", "10^-1 mm", "0.1 kg m-2", "décimas de mm"],
     (2.54, 0): ["tenths of an inch"],
     (0.01, 0): ["hundredths of a mm", "0.01 mm"],
-    (0.254, 0): ["0.01 in", "hundredths of an inch"],
+    (0.254, 0): ["0.01 in", "in/100", "inches x 100", "hundredths of an inch"],
     (1, 1): ["kg m-2 s-1", "kg/(m2 s)", "kg/m2/s", "kg m**-2 s**-1", "mm/second", "kg.m-2.s-1"],
     (1000, 1): ["m/s", "m s-1"],
     (1, 600): ["mm/10min", "mm per 10 minutes"],
-    (1, 3600): ["mm h⁻¹", "mm/hr", "mm per hour", "mm/hora"],
+    (1, 3600): ["mm h⁻¹", "mm/hr", "mm per hour", "l/m² h", "mm/01h", "mm/hora"],
     (1000, 3600): ["m h-1", "m/hour"],
     (1, 10800): ["mm/3hr", "mm/(3 h)"],
     (1, 86400): ["mm d-1", "mm/Tag", "mm/día", "mm/jour", "mm/24h"],
@@ -58,6 +58,11 @@ def test_an_attribute_that_is_no_depth_of_rain_is_refused_until_units_are_set(wr
 )
 def test_an_attribute_may_be_empty_or_carry_a_remark(written):
     assert Units.stated(written, NONE)[:2] == (1, 0)
+
+
+@pytest.mark.parametrize("written", ["mm (per hour)", "millimeters (mm) per hour", "mm/h (mean)"])
+def test_brackets_in_an_attribute_do_not_hide_a_rate(written):
+    assert Units.stated(written, NONE)[:2] == (1, 3600)
 
 
 @pytest.mark.parametrize("heading", ["Rain (points)", "Rain (mm/year)", "Q (m3/s)", "P (kg/ha)"])

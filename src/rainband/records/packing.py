@@ -37,10 +37,8 @@ def unpacked(rain: xr.DataArray) -> Floats:
 def _valid_range(rain: xr.DataArray) -> tuple[float, float]:
     """Give the least and the greatest valid number, once unpacked."""
     both = _limits(rain, "valid_range")
-    lows, highs = (both[:1], both[1:]) if both.size == 2 else ([], [])
-    low = np.max([*lows, *_limits(rain, "valid_min")], initial=-np.inf)
-    high = np.min([*highs, *_limits(rain, "valid_max")], initial=np.inf)
-    return float(low), float(high)
+    low, high = both if both.size == 2 else (-np.inf, np.inf)
+    return _limits(rain, "valid_min").max(initial=low), _limits(rain, "valid_max").min(initial=high)
 
 
 def _limits(rain: xr.DataArray, name: str) -> Floats:

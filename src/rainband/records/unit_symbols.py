@@ -48,6 +48,7 @@ _PREFIXES = ("", "kilo", "deci", "centi", "milli", "micro")
 _LONGEST = 100
 _AS_SYMBOLS = {
     r"(?:/|\bper )\s*(?:time ?)?(?:step|interval|period|tip|dt)\b": " ",
+    r"(?<=mm)h2o|(?<=[a-z]) \((?:mm|cm|m|in)\)": "",
     r"\bw\.? ?e\b\.?|\b(?:water|equiv(?:alent)?|liquid|lwe|h2o)\b": " ",
     r"\b(?:of(?: an?)?|de|the)\b": " ",
     r"\b(?:rain(?:fall)?|precip(?:itation)?|depth|tot|totals?|sum|(?:ac)?cum\w*)\b": " ",
@@ -71,7 +72,7 @@ _AS_SYMBOLS = {
 _SCALED = re.compile(r"([a-z]+) ?[/*x] ?(10+)")
 _FRACTION = re.compile(r"0?\.0*1(?!\d)|1(?:\.0*)?e-0?\d\b|1(?![\d.])")
 _TERM = re.compile(
-    r"[ .*·()]*(?P<over>/?)[ (]*(?P<count>[1-9]\d{0,4})?[ -]?(?P<name>[^\W\d]+)"
+    r"[ .*·()]*(?P<over>/?)[ (]*(?P<count>0?[1-9]\d{0,4})?[ -]?(?P<name>[^\W\d]+)"
     r"(?P<power>-?[1-3](?!\d))?[ .)]*"
 )
 

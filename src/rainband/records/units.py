@@ -29,6 +29,8 @@ _FRACTIONS: dict[float | None, str] = {
     "'tenths'.",
     0.254: "It speaks of hundredths of an inch, but its numbers have decimals. If they are inches, "
     "set units to 'inches'.",
+    2.54: "It speaks of tenths of an inch, but its numbers have decimals. If they are inches, set "
+    "units to 'inches'.",
 }
 _TIMES = {"s|sec": 1, "min|minutes?": MINUTE, "h|hr|hour|std": HOUR, "d|day": DAY}
 _LENGTH = rf"mm|cm|{_INCHES}|inch|ins|in|mill?imet\w+"
@@ -44,12 +46,15 @@ _ONLY_UNITS = re.compile(
 # Among other words, these shapes are plainly units, and are given to `measure_of`.
 _METRES = r"[dμu]?m|(?:centi|deci|micro)?met(?:re|er)s?|ft|feet"
 _OVER = r"(?: ?/ ?| p(?:er|ro|or|ar) )"
-_TERM = rf"{_OVER}(?:\([^)]*\)?|\d* ?[a-z]+(?:-?\d)?)|[ .*·]\d*[a-z]+-[12]\b| of water\b"
+_TERM = (
+    rf"{_OVER}(?:\([^)]*\)?|\d* ?[a-z]+(?:-?\d)?)|[ .*·]\d*[a-z]+-[12]\b| of water\b"
+    rf"|(?<=m2)[ .*·]?(?:{_TIME})\b| ?[/*x] ?10+$"
+)
 _FRACTION = (
     r"0?[.,]0*1|1/10+|1e-\d|10-\d|(?:tenth|hundredth|decim[ao]|dixieme)s?(?: of| de)?(?: an?)?"
 )
 _SYMBOLS = re.compile(
-    rf"(?<![\w./,])(?:(?:(?:{_FRACTION}) ?)?(?:{_LENGTH}|{_METRES}|kg|l|lit(?:re|er|ro)s?)"
+    rf"(?<![\w./,])(?<!\d-)(?:(?:(?:{_FRACTION}) ?)?(?:{_LENGTH}|{_METRES}|kg|l|lit(?:re|er|ro)s?)"
     rf"(?:{_TERM})+|(?:{_FRACTION}) ?(?:{_LENGTH})\b|(?:^|(?<=\b[ie]n ))(?:{_METRES})$)"
 )
 # A point of rain is 0.01 inch in some countries, and 0.1 mm in others.
@@ -59,13 +64,15 @@ _UNREADABLE = re.compile(
 )
 
 _ABOUT_RAIN = re.compile(r"rain|prec|prcp|nieders|regen|lluvia|chuva|plui")
-_ABOUT_VALUES = re.compile(
-    r"unit|unidad|einheit|value|valor|valeur|depth|total|amount|\bdata\b|reading|^\W*[ie]n "
-)
+_ABOUT_VALUES = re.compile(r"unit|unidad|einheit|value|valor|valeur")
+_ABOUT_DATA = re.compile(r"depth|total|amount|\bdata\b|reading|^\W*[ie]n ")
 _NOT_RAIN = r"snow|elevation|diameter|temperature|bucket|\btips?\b|precision|accuracy"
+_OTHER_WATER = r"evapo|soil|level|stage|\bwell\b"
+_OF_THE_SITE = r"altitud|height|wind|coord|logger|resolution"
 _SIGNS = (
     (_ABOUT_RAIN, re.compile(_NOT_RAIN)),
-    (_ABOUT_VALUES, re.compile(rf"{_NOT_RAIN}|altitud|height|wind|evapo|soil|level|stage|coord")),
+    (_ABOUT_VALUES, re.compile(f"{_NOT_RAIN}|{_OTHER_WATER}")),
+    (_ABOUT_DATA, re.compile(f"{_NOT_RAIN}|{_OTHER_WATER}|{_OF_THE_SITE}")),
 )
 """Words that show a title to speak of the rain, and others that gainsay them. Surest first."""
 _FORMER_UNITS = re.compile(rf"\b(from|for|to get|not|originally( in)?) ({_LENGTH})\b")
@@ -77,7 +84,7 @@ _IN_TITLE = re.compile(
 )
 # Metres are as likely to be a height, so they must come straight after a word for the rain.
 _SYMBOLS_IN_TITLE = re.compile(
-    rf"(?:(?:{_ABOUT_RAIN.pattern}|unit|value|total)\w*\W+(?:[ie]n )?|(?!(?:{_METRES})\b)(?<!\d ))"
+    rf"(?:(?:{_ABOUT_RAIN.pattern}|unit|value)\w*\W+(?:[ie]n )?|(?!(?:{_METRES})\b)(?<!\d ))"
     rf"(?P<units>{_SYMBOLS.pattern}|\b(?:{_METRES})(?=[)\].]|$))"
 )
 # The size of a tip is not the unit of the numbers.
@@ -114,7 +121,7 @@ class Units(NamedTuple):
         """Do as `of` for an attribute that holds only units, which must therefore be known."""
         parts = _parts(units)
         without_remark = re.sub(r"(,(?!\d)|;|(?<!/) [(\[](?!.*-1)).*", "", units)
-        if found := measure_of(without_remark) or measure_of(units):
+        if found := measure_of(units) or measure_of(without_remark):
             return cls._settled(found, parts, settings, values)
         is_depth = _size(parts[-1]) and not re.search(rf"{_OVER}|[a-z]-?\d", parts[-1])
         if not (is_depth or settings.units or not parts[-1] or _COUNTS.search(parts[-1])):
@@ -191,7 +198,7 @@ def _in(title: str) -> str:
 def _unless_place(match: re.Match[str]) -> str:
     """Drop the (IN) of Muncie (IN), which is a state, and keep that of Rainfall (IN)."""
     word = match[1].lower()
-    return match[0] if _ABOUT_RAIN.search(word) or _ABOUT_VALUES.search(word) else match[1]
+    return match[0] if any(about.search(word) for about, _ in _SIGNS) else match[1]
 
 
 def _unknown(units: str) -> InputError:
