@@ -36,14 +36,15 @@ def test_gauges_may_have_commas(text, ids):
 def test_an_id_with_a_comma_is_found_in_a_catchment(catchment, tmp_path):
     for file in (catchment / "gauges.csv", catchment / "rain.csv"):
         file.write_text(file.read_text().replace("west", '"Essen, Ruhr"'))
-    ended = rainband("export", catchment, "--to=csv", "--out", tmp_path, "--gauges=Essen, Ruhr")
+    out = tmp_path / "essen.csv"
+    ended = rainband("export", catchment, "--to=csv", "--out", out, "--gauges=Essen, Ruhr")
     assert ended.exit_code == 0, ended.output
-    assert list(pd.read_csv(tmp_path / "rain.csv").columns[1:]) == ["Essen, Ruhr"]
+    assert list(pd.read_csv(out).columns[1:]) == ["Essen, Ruhr"]
 
 
 def test_a_check_is_written_in_the_format_that_its_name_says(catchment, tmp_path):
     rain = pd.read_csv(catchment / "rain.csv")
-    rain.loc[100, "west"] = 999
+    rain.loc[100, "west"] = 900
     rain.to_csv(catchment / "rain.csv", index=False)
     assert rainband("check", catchment, "--out", tmp_path / "faults.csv").exit_code == 0
     assert "impossible" in pd.read_csv(tmp_path / "faults.csv")["kind"].tolist()

@@ -58,7 +58,7 @@ def test_a_thinned_cube_is_not_taken_for_records(use):
 
 
 def test_a_resampled_cube_is_exported_whole_and_its_step_is_mentioned(tmp_path):
-    daily = cube_of(np.ones(96)).resample(time="1D").sum(keep_attrs=True)
+    daily = cube_of(np.ones(96)).drop_vars("time_bounds").resample(time="1D").sum(keep_attrs=True)
     with pytest.warns(rb.RainbandWarning, match="taken as the total"):
         written = rb.export(daily, "csv", tmp_path)
     assert np.loadtxt(written.files[0], delimiter=",", skiprows=1, usecols=-1).sum() == 96
