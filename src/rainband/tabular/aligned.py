@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Sequence
+from itertools import pairwise
 
 import numpy as np
 
@@ -11,7 +12,9 @@ from rainband.tabular.sheets import Sheet
 Span = tuple[int, int]
 
 # One space does not part a time from its date, or units in brackets from their heading.
-_CELL = re.compile(r"(?:\d+[-/.]\w+[-/.]\d+ (?=\d+:\d))?\S+(?: [AaPp][Mm]\b| [(\[].*?[)\]])?")
+_CELL = re.compile(
+    r"(?:\d+[-/.]\w+[-/.]\d+ (?=\d+:\d))?\S+(?: (?:[AaPp][Mm]|UTC|GMT)\b| [(\[].*?[)\]])?"
+)
 _PHRASE = re.compile(r"\S+(?: \S+)*")
 _RULE = re.compile(r"[-=_+ ]*")
 _AS_ZEROS = str.maketrans("123456789", "0" * 9)
@@ -20,19 +23,21 @@ _AS_ZEROS = str.maketrans("123456789", "0" * 9)
 def by_position(sheet: Sheet, first: int, is_data: Callable[[list[str]], bool]) -> Sheet:
     """Put tabs between the columns of a sheet whose data start at the row `first`.
 
-    A sheet with a word of heading for each of its cells, and no blanks, is left as it is.
+    One with no blanks, and a heading for each cell, needs none and is quicker to read as it is.
     """
     *title, data = sheet.text.split(b"\n", first)
     above = [line.decode().expandtabs() for line in title]
     above = ["" if _RULE.fullmatch(line) else re.sub("^#", " ", line) for line in above]
     width = len(sheet.rows[first])
     is_full = _count_words(data) == width * (data.rstrip().count(b"\n") + 1)
-    is_quoted = b'"' in data or '"' in "".join(above[-2:])
-    if is_quoted or (is_full and _has_plain_headings(above, width)):
+    if b'"' in data or '"' in "".join(above[-2:]):
         return sheet
+    has_gaps = b"  " in data or b"\t" in data
+    if not has_gaps or (is_full and _has_plain_headings(above, data[: data.find(b"\n")].decode())):
+        return _with_whole_headings(sheet, above, data, width)
 
-    lines = data.decode().expandtabs().split("\n")
-    shapes = data.decode().expandtabs().translate(_AS_ZEROS).split("\n")
+    text = data.decode().expandtabs()
+    lines, shapes = text.split("\n"), text.translate(_AS_ZEROS).split("\n")
     examples = dict(zip(shapes, lines, strict=True))
     cells = {shape: _spans(_CELL, line) for shape, line in examples.items()}
     rows = [shape for shape, line in examples.items() if line[:1] != "#" and is_data(line.split())]
@@ -46,6 +51,9 @@ def by_position(sheet: Sheet, first: int, is_data: Callable[[list[str]], bool]) 
         return _with_whole_headings(sheet, above, data, width)
 
     start = max((n for n, row in enumerate(headings) if all(row)), default=len(above))
+    if empty := _empty_columns(columns, "".join(above[start : start + 1])):
+        columns = sorted(columns + empty)
+        headings = [_over(columns, line) for line in above]
     top = [
         "\t".join(row if all(row) or n > start else _PHRASE.findall(line))
         for n, (line, row) in enumerate(zip(above, headings, strict=True))
@@ -63,22 +71,24 @@ def _count_words(text: bytes) -> int:
     return int(np.count_nonzero(is_ink[1:] > is_ink[:-1]))
 
 
-def _has_plain_headings(above: Sequence[str], width: int) -> bool:
-    """Tell whether each cell has one word over it, or the cells have nothing over them."""
-    filled = [line.strip() for line in above if line.strip()][-1:]
-    return all(
-        len(line.split()) == len(_CELL.findall(line)) == width
-        and len(_PHRASE.findall(line)) in (1, width)
-        for line in filled
-    )
+def _has_plain_headings(above: Sequence[str], row: str) -> bool:
+    """Tell whether each cell of a `row` has its own heading, or nothing stands over it."""
+    line = next((line for line in reversed(above) if line.strip()), row)
+    phrases, cells, words = _spans(_PHRASE, line), _spans(_CELL, row), row.split()
+    if len(phrases) == 1:
+        return len(_CELL.findall(line)) == len(words)
+    # Only a first date and time may share a heading.
+    is_plain = len(row[cells[0][1] :].split()) == len(cells) - 1
+    return is_plain and len(phrases) == len(cells) and min(map(_overlap, phrases, cells)) > 0
 
 
 def _with_whole_headings(sheet: Sheet, above: Sequence[str], data: bytes, width: int) -> Sheet:
     """Quote headings of several words, where their number shows where each ends."""
-    lines = []
+    lines, has_clock = [], re.match(rb" *\S+ \d+:", data) is not None
     for line in above:
-        cells = _PHRASE.findall(line)
-        cells = cells if len(cells) == width else _CELL.findall(line)
+        phrases, words = _PHRASE.findall(line), _CELL.findall(line)
+        is_by_phrase = len(phrases) >= max(width - 1, 2) and (len(phrases) == width or has_clock)
+        cells = phrases if is_by_phrase else words
         lines.append(" ".join('"{}"'.format(cell.replace('"', "")) for cell in cells).encode())
     return Sheet(b"\n".join([*lines, data]), sheet.separator)
 
@@ -122,7 +132,7 @@ def _fits(shape: str, cells: Sequence[Span], columns: Sequence[Span]) -> bool:
 
 
 def _over(columns: Sequence[Span], line: str) -> list[str]:
-    """Give what stands over each column. A heading over nothing is that of an empty column."""
+    """Give the words that stand over each column."""
     phrases, words = _spans(_PHRASE, line), _spans(_CELL, line)
     if len(phrases) < 2:
         return _CELL.findall(line) if len(words) == len(columns) else _lone(line, phrases, columns)
@@ -138,14 +148,30 @@ def _over(columns: Sequence[Span], line: str) -> list[str]:
     return [" ".join(each) for each in found]
 
 
+def _empty_columns(columns: Sequence[Span], headings: str) -> list[Span]:
+    """Find the headings with nothing under them, if each column lies under some other."""
+    phrases = _spans(_PHRASE, headings)
+    is_under = np.array([[_overlap(p, column) > 0 for column in columns] for p in phrases])
+    if not (phrases and is_under.any(axis=0).all()):
+        return []
+    return [phrase for phrase, under in zip(phrases, is_under, strict=True) if not under.any()]
+
+
 def _lone(line: str, phrases: Sequence[Span], columns: Sequence[Span]) -> list[str]:
     place = _nearest(phrases[0], columns) if phrases and columns else None
     return [line.strip() if n == place else "" for n in range(len(columns))]
 
 
 def _other_row(line: str, columns: Sequence[Span]) -> list[str]:
-    """Divide a remark, a footer or repeated headings."""
-    return cells if all(cells := _over(columns, line)) else _PHRASE.findall(line)
+    """Divide repeated headings, or put each cell of any other row in its nearest column."""
+    if line[:1] == "#":
+        return [line]
+    if all(cells := _over(columns, line)):
+        return cells
+    found: list[list[str]] = [[] for _ in columns]
+    for cell in _CELL.finditer(line):
+        found[_nearest(cell.span(), columns)].append(cell[0])
+    return [" ".join(each) for each in found]
 
 
 def _check_blanks_are_last(rows: Sequence[Sequence[Span]]) -> None:
@@ -153,8 +179,10 @@ def _check_blanks_are_last(rows: Sequence[Sequence[Span]]) -> None:
     most = max(map(len, rows))
     full = np.array([row for row in rows if len(row) == most])
     usual = list(zip(full[..., 0].min(axis=0), full[..., 1].max(axis=0), strict=True))
-    for row in rows:
-        if len(row) < most and row and _overlap(row[-1], usual[len(row) - 1]) <= 0:
+    widest = (full[:, 1:, 0] - full[:, :-1, 1]).max()
+    for row in (row for row in rows if 0 < len(row) < most):
+        has_hole = any(after[0] - before[1] > widest for before, after in pairwise(row))
+        if has_hole or _overlap(row[-1], usual[len(row) - 1]) <= 0:
             raise InputError(
                 "Spaces divide its cells and some cells are blank, but its columns do not line up "
                 "under their headings, so it does not show which. Write NA in the blank cells."

@@ -164,7 +164,7 @@ def _separator(lines: list[str]) -> str:
 
 def _is_aligned(line: str) -> bool:
     """Tell whether runs of spaces set numbers apart, and any comma is a decimal mark."""
-    if "  " not in line.strip():
+    if "  " not in line.strip() or ":" in line.split()[-1]:
         return False
     first, *cells = line.split()
     others = [cell for cell in cells if not _NUMBER.fullmatch(cell)]

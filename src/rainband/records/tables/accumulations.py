@@ -30,8 +30,11 @@ from rainband.records.tables.vocabulary import (
 )
 from rainband.tabular.numbers import to_numbers
 
-_WORDS = r"\bac{1,2}um|\bacc\b|\bcumul|\bincl(\b|u)|\bmulti\W?day|several days|englobad"
-_ACCUMULATED = re.compile(rf"^(?!.*(snow|neige|nieve|\bnot?\b)).*({_WORDS})")
+_WORDS = (
+    r"\bac{1,2}um|\bacc\b|\bcumul|\bmulti\W?day|several days|englobad"
+    r"|^\W*incl\w*\W*$|\bincl\w*\W* (in|with|en|no|dans|previous|preceding)\b"
+)
+_ACCUMULATED = re.compile(rf"^(?!.*(snow|neige|nieve|debris|^no\b|\bnot\b)).*({_WORDS})")
 _DAYS = r"(\d+)[- ]?(?:days?|dias|jours)"
 _SO_MANY_DAYS = re.compile(
     rf"^\W*{_DAYS}\W*$|{_DAYS}\W+(?:total|sum|rain|acc)|(?:total|sum|c{{1,2}}umul)\D{{0,20}}{_DAYS}"
@@ -201,6 +204,8 @@ def _distinct(cells: "pd.Series") -> tuple[Integers, list[str]]:
 
 def _if_any_long(seconds: Floats, times: Times) -> Floats | None:
     """Keep the durations that are longer than the usual one, or than the step."""
+    if (seconds[:-1] == np.diff(times).astype(np.int64)).all() and not np.ptp(seconds):
+        return None
     step = min(usual_gap(times), DAY)
     usual = pd.Series(seconds).mode().min()
     if not usual:  # The last day is included.

@@ -116,10 +116,10 @@ def find_columns(
 
 
 def find_times(headings: Sequence[str], sample: Rows, lacking: int | None) -> Columns | None:
-    """Find only the columns of times, if they give all of a date but the part that is `lacking`."""
+    """Find the columns of times and ids, if they give a date but for the part `lacking`."""
     free = _Unclaimed(dict(enumerate(map(word_of, headings))), sample[:SAMPLE_ROWS])
     with suppress(InputError):
-        return _take_times(free, headings, lacking)
+        return replace(_take_times(free, headings, lacking), gauge=free.take(IDS))
     return None
 
 

@@ -57,9 +57,7 @@ def unswapped(times: Times, gauges: "pd.Series | None") -> Times:
         ids = gauges.iloc[rows[1:][is_compared]], gauges.iloc[rows[:-1][is_compared]]
         is_compared[is_compared] = ids[0].to_numpy(str) == ids[1].to_numpy(str)
     written, swapped = steps[is_compared], others[is_compared]
-    is_shorter = 3 * np.abs(swapped).sum() < np.abs(written).sum()
-    is_better = is_shorter and _turns(swapped) < _turns(written)
-    if not (is_better or _has_swapped_run(steps, others, is_late)):
+    if not (_is_plainly_better(swapped, written) or _has_swapped_run(steps, others, is_late)):
         return times
     first = np.flatnonzero(shifts)[np.argmax(np.abs(np.append(steps, 0))[shifts != 0] > 1)]
     found, meant = np.array([days[first], days[first] + shifts[first]], "datetime64[D]")
@@ -86,6 +84,15 @@ def _swaps(days: Integers) -> tuple[Integers, Flags]:
     day, month = (dates - months).astype(np.int64), (months - years).astype(np.int64)
     swapped = years + day.astype("timedelta64[M]") + month.astype("timedelta64[D]")
     return np.where(day < 12, (swapped - dates).astype(np.int64), 0), day >= 12
+
+
+def _is_plainly_better(swapped: Integers, written: Integers) -> bool:
+    """Tell whether the steps from row to row leap and turn far less when they are swapped."""
+    mended = np.count_nonzero((np.abs(swapped) == 1) & (np.abs(written) >= _SHORTEST_MONTH))
+    if mended and np.abs(swapped).max() == 1:
+        return True
+    is_shorter = 3 * np.abs(swapped).sum() < np.abs(written).sum()
+    return bool(is_shorter and (_turns(swapped) < _turns(written) or mended >= _RUN_TO_SHOW_A_SWAP))
 
 
 def _turns(steps: Integers) -> int:

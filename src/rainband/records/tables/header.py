@@ -73,9 +73,14 @@ def is_dated(row: Sequence[str]) -> bool:
     numbers = [int(cell) if cell.isdecimal() else 0 for cell in row[:10]]
     years = [n for n, number in enumerate(numbers) if 1800 < number < 2200]
     if not years:
-        return len(row) > _FEWEST_DAYS and any(map(month_as_date, row[:10]))
+        months = [cell for cell in row[:10] if month_as_date(cell)]
+        is_plain = not all(map(str.isdecimal, months)) and any(map(_NUMBER.fullmatch, row))
+        return bool(months) and (is_plain or len(row) > _FEWEST_DAYS)
+    if any(1 <= month <= 12 for month in numbers):
+        return True
+    is_data = years[0] == 0 or sum(bool(_NUMBER.fullmatch(cell)) for cell in row) > 2
     beside = (cell for n in years for cell in row[max(n - 1, 0) : n + 2])
-    return any(1 <= month <= 12 for month in numbers) or any(map(_is_day_or_month, beside))
+    return is_data and any(map(_is_day_or_month, beside))
 
 
 def _is_day_or_month(cell: str) -> bool:

@@ -99,6 +99,7 @@ def word_of(heading: str) -> str:
     return _ZONE_OF_HOUR.sub(r"\1", without_accents(key_of(heading)))
 
 
+@lru_cache(maxsize=2**8)
 def month_named(word: str) -> int | None:
     """Give the number of the month that a word begins with."""
     word = without_accents(word.lower())
