@@ -47,7 +47,8 @@ def test_every_model_passes_but_not_with_a_slip_of_units():
         check_model(scaled(model, lambda s: deeper(s, 5)))  # As wet as the tropics.
         with pytest.raises(rb.ModelError, match="beyond the world record"):
             check_model(scaled(model, lambda s: deeper(s, 1000)))
-        with pytest.raises(rb.ModelError, match="storms and cells"):
+        # In some models, the rate's own bound refuses it first.
+        with pytest.raises(rb.ModelError, match=r"storms and cells|_rate: \S+ is impossible"):
             check_model(scaled(model, lambda s: deeper(s, 1e-6).thinned(1e6)))
 
 
