@@ -26,6 +26,7 @@ from rainband.fitting.diagnostics import (
     warn_of_records,
 )
 from rainband.fitting.gauges.variogram import fit_variogram
+from rainband.fitting.mirror import mirror_lines, mirrored, warn_of_mirrors
 from rainband.fitting.objectives.maxima import skewness_factors, with_skewness_factors
 from rainband.fitting.objectives.targets import MONTH, Target
 from rainband.fitting.objectives.whittle import check_records
@@ -173,6 +174,8 @@ def fit(
             aims = with_skewness_factors(observed, factors)
             best = {name: SeasonFit(aims, name, chosen, space).refit(best[name]) for name in best}
         fitted = {f.name: f.season(best[f.name]) for f in fits}
+        lines = mirror_lines(observed, fitted, chosen)
+        warn_of_mirrors(lines, fitted)
         seasons = _assemble(observed, chosen, fitted, dry)
         summary = pd.concat({f.name: f.summary(best[f.name]) for f in fits}, names=["season"])
         with keep_notes() as of_parameters:
@@ -185,6 +188,8 @@ def fit(
         replicate = partial(_replicate, resampler, factors, chosen, best, fitted)
         with spread_over(workers) as spread, without_notes():  # Said above.
             for again in spread(replicate, range(chosen.bootstrap)):
+                if len(replicates) % 2:  # A refit stays on the side of the line where it starts.
+                    again |= {name: mirrored(again[name], line) for name, line in lines.items()}
                 replicates.append(_assemble(observed, chosen, again, dry))
                 progress("Bootstrapping", len(replicates), chosen.bootstrap)
     model = RainfallModel(

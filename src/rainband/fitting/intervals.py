@@ -35,7 +35,9 @@ def _interval(spec: Parameter, estimate: float, values: Floats) -> Floats:
     reach = student.ppf([(1 - LEVEL) / 2, (1 + LEVEL) / 2], len(values) - 1)
     if spec.scale == "compass":
         turns = (values - estimate + 180) % 360 - 180
-        return np.asarray((estimate + np.clip(reach * turns.std(ddof=1), -179, 179)) % 360)
+        # Headings may fall in two groups, one the mirror of the other. Both must be inside.
+        half = max(reach[1] * turns.std(ddof=1), np.quantile(np.abs(turns), (1 + LEVEL) / 2))
+        return np.asarray((estimate + np.array([-1, 1]) * min(half, 179)) % 360)
     if spec.scale == "log" and values.min() > 0:
         return np.asarray(
             np.clip(estimate * np.exp(reach * np.log(values).std(ddof=1)), *spec.possible)

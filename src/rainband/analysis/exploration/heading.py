@@ -41,6 +41,13 @@ _FEWEST_GAUGES_FOR_JACKKNIFE = 6
 # deviation in degrees, on synthetic storms of scattered directions.
 _LAYOUT_ERROR = 3
 _WIDEST_ERROR = 45
+# In a rounder network, an uncertain heading is no more likely to be mirrored than turned.
+_ROUNDEST_LINE = 0.5
+_MIRROR = (
+    "cannot tell a heading from its mirror image in that line. If you know the heading, give it "
+    "as --bearing here, and as --set fixed.heading=90 or the like in a fit."
+)
+_ON_A_LINE = f"The gauges that share rain lie too nearly on one line, so they {_MIRROR}"
 
 _HEADINGS = ("heading_degrees", "heading_error_degrees")
 _SPEEDS = ("speed_kmh", "speed_low_kmh", "speed_high_kmh")
@@ -81,7 +88,8 @@ def storm_motion(series: Series | None, places: Places, seasons: Seasons) -> Sto
 
 def _usable(series: Series | None, places: Places) -> Series:
     if len(places) < 3:
-        raise _UnresolvedError("It takes three gauges or more to resolve a heading.")
+        pair = f" Two lie on one line, and {_MIRROR}" * (len(places) == 2)
+        raise _UnresolvedError(f"It takes three gauges or more to resolve a heading.{pair}")
     _check_not_collinear(np.column_stack([places.x - places.x.mean(), places.y - places.y.mean()]))
     if series is None:
         raise _UnresolvedError("A heading needs the records, and there are only statistics.")
@@ -96,9 +104,25 @@ def _usable(series: Series | None, places: Places) -> Series:
 def _check_not_collinear(offsets: Floats) -> None:
     narrow, wide = np.linalg.eigvalsh(offsets.T @ offsets)
     if narrow <= _LEAST_ASPECT_RATIO**2 * wide:
-        raise _UnresolvedError(
-            "The gauges that share rain lie too nearly on one line to resolve a heading."
-        )
+        raise _UnresolvedError(_ON_A_LINE)
+
+
+def _check_side(pairs: pd.DataFrame, slowness: Floats, covariance: Floats, factor: float) -> float:
+    """Refuse gauges that cannot tell from which side storms cross their line.
+
+    Otherwise give how far the slowness may be out sideways because the network is narrow.
+    """
+    offsets = pairs[["east_km", "north_km"]].to_numpy() * np.sqrt(pairs[["weight"]].to_numpy())
+    (narrow, wide), axes = np.linalg.eigh(offsets.T @ offsets)
+    if narrow > _ROUNDEST_LINE**2 * wide:
+        return 0.0
+    across, along = np.abs(slowness @ axes)
+    # The narrower the network, the more a small error in a delay turns the heading.
+    layout = (np.radians(_LAYOUT_ERROR) * np.hypot(*slowness)) ** 2 * wide / max(narrow, 1e-300)
+    error = factor * np.sqrt(axes[:, 0] @ covariance @ axes[:, 0] + layout)
+    if error > max(across, along / 2):
+        raise _UnresolvedError(_ON_A_LINE)
+    return float(error * along / np.hypot(*slowness))
 
 
 def _neighbours(places: Places) -> tuple[Integers, Integers]:
@@ -193,6 +217,7 @@ def _motion(pairs: pd.DataFrame, replicates: Floats, significance: float) -> dic
     ahead, aside = factor * np.sqrt(np.maximum(np.diag(axes @ covariance @ axes.T), 0))
     if len(gauges) < _FEWEST_GAUGES_FOR_JACKKNIFE:
         aside = np.hypot(aside, factor * size * np.radians(_LAYOUT_ERROR))
+    aside = max(aside, _check_side(pairs, slowness, covariance, factor))
     if (error := np.degrees(np.arcsin(min(aside / size, 1)))) > _WIDEST_ERROR:
         raise _UnresolvedError("The rain moves, but these gauges cannot resolve which way.")
     speeds = 1 / (size + np.array([0, ahead, -ahead]))

@@ -1,0 +1,86 @@
+"""Gauges on one line cannot tell a heading from its mirror image."""
+
+import numpy as np
+import pytest
+
+import rainband as rb
+from rainband.fitting.mirror import mirror_lines
+from rainband.fitting.settings import FitSettings
+from rainband.network.network import Gauge, Network
+from support.synthetic import QUICK_FIT, STORMS, model_of
+
+PAIR = [(0, -8), (0, 8)]
+QUICK = QUICK_FIT | {"slow_factor": False, "daily_cycle": False, "adjust_gauges": False}
+
+
+def model_at(spots):
+    """Storms move towards 70 degrees over gauges at some km east and north."""
+    gauges = [Gauge(str(n), 10 + x / 71.7, 50 + y / 111.2) for n, (x, y) in enumerate(spots)]
+    return model_of(STORMS, network=Network.of(gauges))
+
+
+def lines_of(spots, years=6, blank=(), **settings):
+    model = model_at(spots)
+    records = rb.simulate(model, years=years, seed=1)
+    records["precipitation"][list(blank)] = np.nan
+    observed = rb.estimate_statistics(records, durations=["1h"])
+    return mirror_lines(observed, model.seasons, FitSettings(**settings))
+
+
+@pytest.mark.parametrize(
+    ("spots", "bearing"),
+    [
+        (PAIR, 0),
+        ([(-9, -9), (0, 0), (4, 4), (12, 12)], 45),
+        ([(-12, 0), (0, 0.6), (12, 0)], 90),
+    ],
+)
+def test_gauges_on_or_near_a_line_are_blind(spots, bearing):
+    assert abs((lines_of(spots)["year"] - bearing + 90) % 180 - 90) < 2
+
+
+def test_a_gauge_off_the_line_helps_only_if_it_recorded():
+    assert not lines_of([*PAIR, (14, 0)])
+    assert lines_of([*PAIR, (14, 0)], blank=[2])
+
+
+def test_a_narrow_network_needs_a_long_record():
+    narrow = [(0, -12), (4, -4), (0, 4), (4, 12)]
+    assert lines_of(narrow, years=1)
+    assert not lines_of(narrow, years=60)
+
+
+def test_a_heading_that_the_user_gave_is_not_doubted():
+    assert not lines_of(PAIR, fixed={"heading": 70})
+    assert not lines_of(PAIR, bounds={"heading": (10, 170)})
+    assert lines_of(PAIR, bounds={"heading": (270, 90)})
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "stationary_bands",
+        *(
+            pytest.param(name, marks=pytest.mark.slow)
+            for name in ("moving_cells", "distance_decay", "bartlett_lewis")
+        ),
+    ],
+)
+def test_a_fit_says_so_and_its_interval_holds_both_headings(name):
+    records = rb.simulate(model_at(PAIR), years=4, seed=1)
+    result = rb.fit(records, model=name, bootstrap=2, **QUICK)
+    assert any("mirror image" in text and "fixed.heading" in text for text in result.warnings)
+    heading, low, high = result.intervals.loc["year", 1, "heading"]
+    assert (-heading - low) % 360 <= (high - low) % 360
+    sides = [
+        np.sign(180 - r["year"].storm_types[0].travel.heading) for r in result.model.replicates
+    ]
+    assert sorted(sides) == [-1, 1]
+
+
+@pytest.mark.parametrize("spots", [PAIR, [(-12, 0), (0, 2.6), (12, 0)]])
+def test_an_exploration_says_so(spots):
+    found = rb.explore(rb.simulate(model_at(spots), years=3, seed=1)).motion.loc["year"]
+    assert np.isnan(found["heading_degrees"])
+    assert "mirror image" in found["reason"]
+    assert "fixed.heading" in found["reason"]
