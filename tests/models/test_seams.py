@@ -83,7 +83,7 @@ class Doubling(RateFactor):
     def mean(self):
         return 2.0
 
-    def covariance(self, windows):
+    def covariance(self, windows, delay=0):
         return 0 * windows.hours
 
     def draw(self, rng, periods):

@@ -16,6 +16,8 @@ _CANDIDATES_PER_START = 8
 _TRIAL_STEPS = 12
 _FINALISTS = 2
 _FINAL_STEPS = 60
+_LEAST_GAIN = 2e-3
+_LONGEST_SCALE = 2.0
 
 
 def search(
@@ -32,7 +34,7 @@ def search(
     def descend_from_best(points: list[Floats], count: int, steps: int) -> list[Floats]:
         ends = []
         for point in sorted(points, key=cost)[:count]:
-            ends.append(descend(residuals, point, space.lower, space.upper, steps))
+            ends.append(descend_in(space, residuals, point, steps))
             tick()
         return ends
 
@@ -47,8 +49,25 @@ def descents(starts: int) -> int:
     return starts + min(starts, _FINALISTS)
 
 
+def descend_in(
+    space: Space, residuals: Residuals, start: Floats, steps: int = _FINAL_STEPS
+) -> Floats:
+    """Go downhill within a space, in steps that are in proportion to its typical ranges."""
+    if not space.leans_on_typical:
+        return descend(residuals, start, space.lower, space.upper, steps)
+    # The misfit is then in standard errors, of which a small part means nothing.
+    scales = np.minimum(space.high - space.low, _LONGEST_SCALE)
+    return descend(residuals, start, space.lower, space.upper, steps, scales, _LEAST_GAIN)
+
+
 def descend(
-    residuals: Residuals, start: Floats, lower: Floats, upper: Floats, steps: int = _FINAL_STEPS
+    residuals: Residuals,
+    start: Floats,
+    lower: Floats,
+    upper: Floats,
+    steps: int = _FINAL_STEPS,
+    scales: Floats | None = None,
+    least_gain: float = 1e-4,
 ) -> Floats:
     """Go downhill from one point. Coordinates whose bounds are equal are held."""
     free = lower < upper
@@ -64,4 +83,8 @@ def descend(
         return np.asarray(residuals(whole(part)), dtype=np.float64)
 
     limits = lower[free], upper[free]
-    return whole(least_squares(misfit, start[free], bounds=limits, max_nfev=steps, ftol=1e-4).x)
+    scale = 1.0 if scales is None else scales[free]
+    found = least_squares(
+        misfit, start[free], bounds=limits, x_scale=scale, max_nfev=steps, ftol=least_gain
+    )
+    return whole(found.x)

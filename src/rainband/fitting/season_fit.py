@@ -15,7 +15,7 @@ from rainband.fitting.objectives.moments import Objective
 from rainband.fitting.objectives.observations import SeasonObservations
 from rainband.fitting.objectives.targets import Target, default_targets
 from rainband.fitting.objectives.whittle import Whittle
-from rainband.fitting.search import descend, search
+from rainband.fitting.search import descend_in, search
 from rainband.fitting.settings import FitSettings
 from rainband.fitting.space import Space
 from rainband.models.season_model import SeasonModel
@@ -32,7 +32,7 @@ class SeasonFit:
     ) -> None:
         self.name, self.space = name, space
         self._observed, self._settings = observed, settings
-        self.by_error = settings.weighting == "standard_error" and settings.method == "moments"
+        self.by_error = space.leans_on_typical
         self._observed_season = SeasonObservations(
             observed, name, pooled=space.alike and self.by_error
         )
@@ -64,7 +64,7 @@ class SeasonFit:
         """
         shift = rng.standard_normal(len(start)) if rng else 0
         residuals = partial(self._residuals, self._objective, shift=shift)
-        return descend(residuals, start, self.space.lower, self.space.upper)
+        return descend_in(self.space, residuals, start)
 
     def summary(self, vector: Floats) -> pd.DataFrame:
         """Tabulate the targets."""

@@ -84,6 +84,9 @@ class Space:
         self.coordinates = list(self._free(settings, gauges))
         by_gauge = any(isinstance(v, dict) for part in self._parts for *_, v in part.parameters())
         self.alike = not by_gauge and not settings.per_gauge
+        self.leans_on_typical = (
+            settings.weighting == "standard_error" and settings.method == "moments"
+        )
         self._reference = gauges.median_place
         self._members = [
             np.flatnonzero([rank in c.parts for c in self.coordinates])

@@ -77,10 +77,13 @@ class Formulae:
         exact = self.season.joint_dry_probability(pairs, windows, self.precision)
         if self.resolution == 0:
             return exact
-        dry = partial(self.season.dry_probability, windows=windows, precision=self.precision)
+
+        def dry(places: Places, tip: float) -> Floats:
+            return self.season.dry_probability(places, windows, self.precision, tip)
+
         # An approximation: buckets thin a pair's wet intervals as they do each gauge's.
         seen, true = (
-            -np.log(np.maximum(pairs.product_of(partial(dry, resolution=tip)), 1e-300))
+            -np.log(np.maximum(pairs.product_of(partial(dry, tip=tip)), 1e-300))
             for tip in (self.resolution, 0)
         )
         return np.asarray(exact ** np.nan_to_num(ratio(seen, true), nan=1))

@@ -11,7 +11,7 @@ from rainband.core.arrays import Floats
 from rainband.core.durations import MONTH_HOURS
 from rainband.core.errors import ModelError
 from rainband.core.schema import Schema
-from rainband.models.integrals.quadrature import EXACT, Precision
+from rainband.models.integrals.quadrature import EXACT, QUICK, Precision
 from rainband.models.integrals.tipping_bucket import no_tip_rule
 from rainband.models.parts.component import Component
 from rainband.models.parts.cycles import Cycles, cycle_factors
@@ -145,8 +145,9 @@ class SeasonModel(Schema):
             lambda s: s.autocovariance(places, totals, precision), places, totals
         )
         third = self._by_moment(lambda s: s.third_moment(places, totals, precision), places, totals)
-        slow, cycle = self._rate_covariance(totals), mean - mean.mean(axis=0)
-        skew = math.prod(factor.mean_cube(totals) for factor in self.rate_factors) - 3 * slow - 1
+        delay, cycle = self._delay(places), mean - mean.mean(axis=0)
+        slow = _rate_covariance(self.rate_factors, totals, delay)
+        skew = math.prod(f.mean_cube(totals, delay) for f in self.rate_factors) - 3 * slow - 1
         third = third + 3 * slow * mean * variance + skew * mean**3
         return np.asarray((third + 3 * cycle * (variance + slow * mean**2) + cycle**3).mean(axis=0))
 
@@ -164,7 +165,7 @@ class SeasonModel(Schema):
         logs = self._by_moment(
             lambda s: s.log_laplace(places, windows, rates, precision), places, totals
         )
-        transforms = self._mean_of_power(logs, totals)
+        transforms = self._mean_of_power(logs, totals, self._delay(places))
         return np.asarray(np.clip(transforms @ weights, 0, 1))
 
     def joint_dry_probability(
@@ -174,7 +175,7 @@ class SeasonModel(Schema):
         logs = self._by_moment(
             lambda s: s.log_joint_dry(pairs, windows, precision), pairs.first, windows.unlagged
         )
-        return self._mean_of_power(logs[..., None], windows)[..., 0]
+        return self._mean_of_power(logs[..., None], windows, self._delay(pairs.ends[0]))[..., 0]
 
     def _by_moment(
         self, statistic: Callable[[StormType], Floats], places: Places, windows: Windows = _A_DAY
@@ -197,30 +198,41 @@ class SeasonModel(Schema):
     def _through_rates(self, pairs: Pairs, windows: Windows, precision: Precision) -> Floats:
         """Give the covariance that comes from changes in the rate of storms."""
         places, (first, second) = pairs.ends
-        early = self._means(places, windows.unlagged, precision)[:, first]
-        late = self._means(places, windows, precision)[:, second]
-        product = (early * late).mean(axis=0)
+        early = late = self._means(places, windows.unlagged, precision)
+        if any(own.by_hour for own in self.cycles):
+            late = self._means(places, windows, precision)
+        product = np.vecdot(early[:, first], late[:, second], axis=0) / len(early)
         # Monthly totals are compared with the normal of their own month.
-        cycle = (product - early.mean(axis=0) * late.mean(axis=0)) * (windows.hours < MONTH_HOURS)
-        return np.asarray(self._rate_covariance(windows) * product + cycle)
+        mean = early.sum(axis=0) / len(early)
+        cycle = (product - mean[first] * mean[second]) * (windows.hours < MONTH_HOURS)
+        slow = _rate_covariance(self.rate_factors, windows, self._delay(places))
+        return np.asarray(slow * product + cycle)
 
-    def _mean_of_power(self, logs: Floats, windows: Windows) -> Floats:
+    def _mean_of_power(self, logs: Floats, windows: Windows, delay: float) -> Floats:
         """Give E[exp(factor logs)] over the moments and the rate factors.
 
         The axes of `logs` are the moments, the places, the windows and one more.
         """
-        spells = self.dry_spells
-        lagged, own = (self._rate_covariance(w, spells) for w in (windows, windows.unlagged))
+        spells, others = self.dry_spells, [f for f in self.rate_factors if f is not self.dry_spells]
+        lagged, own = (_rate_covariance(others, w, delay) for w in (windows, windows.unlagged))
         factors, weights = lognormal_rule((lagged + own) / 2)
         logs = logs[..., None] * factors[:, None]
-        span = windows.hours * (1 + np.abs(windows.lags))
-        powers = spells.mean_of_power(logs, span[:, None, None]) if spells else np.exp(logs)
+        span = (windows.hours * (1 + np.abs(windows.lags)))[:, None, None]
+        powers = spells.mean_of_power(logs, span, delay) if spells else np.exp(logs)
         return np.asarray(powers.mean(axis=0) @ weights)
 
-    def _rate_covariance(self, windows: Windows, without: RateFactor | None = None) -> Floats:
-        """Give the covariance of the product of the rate factors, over its squared mean."""
-        product = 0 * windows.hours
-        for factor in self.rate_factors:
-            if factor is not without:
-                product = product + (1 + product) * factor.covariance(windows) / factor.mean() ** 2
-        return product
+    def _delay(self, places: Places) -> float:
+        """Give the mean hours from a storm's birth to its rain, if dry spells need it."""
+        if self.dry_spells is None:
+            return 0.0
+        rain = [storms.mean_rate(places, QUICK).sum() for storms in self.storm_types]
+        delays = (share * sum(s.delays) for share, s in zip(rain, self.storm_types, strict=True))
+        return float(sum(delays) / max(sum(rain), 1e-300))
+
+
+def _rate_covariance(factors: list[RateFactor], windows: Windows, delay: float) -> Floats:
+    """Give the covariance of the product of some rate factors, over its squared mean."""
+    product = 0 * windows.hours
+    for factor in factors:
+        product = product + (1 + product) * factor.covariance(windows, delay) / factor.mean() ** 2
+    return product

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from rainband.core.arrays import Floats, ratio
+from rainband.fitting.objectives.gathering import Gathering
 from rainband.fitting.objectives.observations import (
     DEPTH_POWERS,
     Observation,
@@ -58,6 +59,7 @@ class Objective:
             statistic: Windows.of([o.target.hours for o in group], [o.lag for o in group])
             for statistic, group in self._groups.items()
         }
+        self._gathering = Gathering()
         none = [np.empty(0)]
         weights = np.concatenate(none + [self._weights(seen) for seen in self.observations])
         self._used = weights > 0
@@ -102,7 +104,8 @@ class Objective:
         return pd.DataFrame(rows).set_index(["statistic", "duration", "lag"])
 
     def _predict(self, season: SeasonModel) -> list[Floats]:
-        formulae, observed_season = Formulae(season, QUICK, self._resolution), self.observed_season
+        formulae = Formulae(self._gathering.of(season), QUICK, self._resolution)
+        observed_season = self.observed_season
         return [
             column
             for name, windows in self._windows.items()

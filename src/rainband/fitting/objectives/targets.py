@@ -79,10 +79,10 @@ def default_targets(observed: Statistics, third_order: bool = True) -> list[Targ
     some = dict.fromkeys([finest, 6 * HOUR], 0.5)
     weights: dict[tuple[str, int], dict[int, float]] = {
         ("mean", 0): {finest: 25},
-        ("variance", 0): dict.fromkeys(observed.durations, 0.5) | {day: 4, hour: 16},
-        ("skewness", 0): some | {day: 4, hour: 4},
+        ("variance", 0): dict.fromkeys(observed.durations, 0.5) | {3 * DAY: 1, 10 * DAY: 1, day: 4, hour: 16},
+        ("skewness", 0): some | {day: 4, hour: 16},
         ("dry_probability", 0): some | {3 * DAY: 1, 10 * DAY: 1, day: 4, hour: 4},
-        ("wet_spell", 0): {day: 1, hour: 2},
+        ("wet_spell", 0): {6 * HOUR: 1, day: 1, hour: 2},
         ("autocorrelation", 1): some | {day: 8, hour: 4},
         ("autocorrelation", 2): {hour: 1},
         # These stand for many pairs each.

@@ -28,10 +28,9 @@ class Block:
     key: int = 0
     month_starts: tuple[float, ...] = ()
 
-    @property
-    def days(self) -> tuple[int, int]:
-        """The number of its first day from that fixed date, and how many it has."""
-        return round(self.origin / 24), round(self.hours / 24)
+    def steps(self, hours: int) -> tuple[int, int]:
+        """Number its first step of so many hours from that fixed date, and count its steps."""
+        return round(self.origin / hours), round(self.hours / hours)
 
     def edge_uniforms(self) -> list[float]:
         """Give two uniform numbers, which it shares with the block before and the one after."""
@@ -43,8 +42,8 @@ class Block:
 class Periods:
     """The spans of a block in which one season's storms are born.
 
-    Each has a start and a length in hours, and a factor on the rate of storms. They are whole days.
-    Any factors `by_hour`, for each month and hour, share out each day's births.
+    Each has a start and a length in hours, and a factor on the rate of storms. Any factors
+    `by_hour`, for each month and hour, share out each day's births.
     """
 
     start: Floats
@@ -52,11 +51,7 @@ class Periods:
     factor: Floats
     block: Block = Block()
     by_hour: Floats | None = None
-
-    @property
-    def day(self) -> Integers:
-        """The day of the block on which each starts."""
-        return (self.start // 24).astype(np.intp)
+    is_divided: bool = False
 
     @property
     def month(self) -> Floats:
@@ -64,22 +59,38 @@ class Periods:
         edges = [*self.block.month_starts, self.block.hours]
         return np.interp(self.start + self.length / 2, edges, np.arange(len(edges)))
 
-    def by_day(self) -> Self:
-        """Divide the periods into days."""
-        days = (self.length // 24).astype(np.intp)
-        if (days == 1).all():
+    def step(self, hours: int) -> Integers:
+        """Number the block's steps of so many hours at which they start."""
+        return (self.start / hours).astype(np.intp)
+
+    def divided(self, hours: int) -> Self:
+        """Divide the periods into steps of so many hours, unless they are that short already."""
+        if self.length.max() <= hours:
             return self
-        start = 24 * np.arange(days.sum()) + (self.start - 24 * (days.cumsum() - days)).repeat(days)
-        length, factor = np.full(len(start), 24.0), self.factor.repeat(days)
-        return replace(self, start=start, length=length, factor=factor)
+        counts = (self.length / hours).astype(np.intp)
+        offsets = (self.start - hours * (counts.cumsum() - counts)).repeat(counts)
+        start, length = (
+            offsets + hours * np.arange(len(offsets)),
+            np.full(len(offsets), hours * 1.0),
+        )
+        return replace(
+            self, start=start, length=length, factor=self.factor.repeat(counts), is_divided=True
+        )
 
     def arrivals(self, rng: np.random.Generator, rate: float) -> Floats:
         """Draw the sorted times of a Poisson process with `rate` events an hour."""
-        counts = rng.poisson(rate * self.factor * self.length)
-        times = self.length.repeat(counts)
-        times *= rng.random(len(times))
-        times += self.start.repeat(counts)
-        times.sort()
+        if self.is_divided:
+            # Most such short periods have no event, so it is quicker to place the events.
+            expected = np.append(0, rate * self.factor * self.length).cumsum()
+            places = np.sort(rng.random(rng.poisson(expected[-1]))) * expected[-1]
+            period = np.searchsorted(expected, places, "right") - 1
+            times = self.start[period] + (places - expected[period]) / (rate * self.factor[period])
+        else:
+            counts = rng.poisson(rate * self.factor * self.length)
+            times = self.length.repeat(counts)
+            times *= rng.random(len(times))
+            times += self.start.repeat(counts)
+            times.sort()
         if self.by_hour is not None:
             # Each month's day takes up one unit of a scale on which births are evenly spread.
             born = np.append(0, self.by_hour / self.by_hour.sum(axis=1, keepdims=True)).cumsum()

@@ -68,7 +68,9 @@ class StormRegions(Catalogue):
         kind = self.kind
         delays = np.minimum(-np.log(CHANCES), OLDEST) * kind.cell_delay
         halves = float(kind.storm_width / 2), float(kind.storm_track / 2)
-        return Shapes(*halves, kind.cell_sizes(), delays, _quantiles(kind.intensity))
+        sizes, mean = kind.cell_sizes(), kind.intensity.intensity_mean
+        intensities = mean + np.outer(sizes.spread, _quantiles(kind.intensity) - mean)
+        return Shapes(*halves, sizes, delays, intensities)
 
     def _near(self, places: Places) -> Storms:
         if places not in self._drawn:

@@ -9,43 +9,123 @@ Here u is the lag, once the storm's travel is allowed for.
 """
 
 import math
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from rainband.core.arrays import Floats
 from rainband.core.compiling import compiled, inlined
 from rainband.models.integrals.quadrature import Precision
-from rainband.models.moving_cells.profiles import CellSizes, pulse_excess, pulse_rule
+from rainband.models.moving_cells.profiles import (
+    CELL_POWER,
+    profile_overlap,
+    pulse_excess,
+    pulse_rule,
+    storm_overlap,
+)
+from rainband.models.parts.component import cached
+from rainband.models.parts.motion import Travelling
 from rainband.models.parts.storm_type import Windows
+from rainband.network.places import Pairs
 
 _TABLE = np.linspace(-1, 1, 49)
+_FINEST_KM = 4.0
 
 
-def shared_in_time(
-    sizes: CellSizes,
-    delay: float,
-    lead: Floats,
-    slowness: tuple[Floats, Floats],
+class Crossing(NamedTuple):
+    """Storms that cross some pairs of places. Arrays for it are by pair and direction."""
+
+    pairs: Pairs
+    motion: Travelling
+
+    def lead(self) -> Floats:
+        """Give how far the first of each pair is downwind of the second."""
+        return self.motion.lead(self.pairs)
+
+    def storm_overlap(self, width: float, track: float, areas: Floats) -> tuple[Floats, Floats]:
+        """Give `profiles.storm_overlap` for a storm of so many km, with `areas` by end and pair."""
+        return _storm_overlap(self, width, track, areas.tobytes())
+
+    def gap(self, half_width: ArrayLike, half_track: ArrayLike) -> Floats:
+        """Give the pairs' separation in the semi-axes of some ellipses, which get a last axis."""
+        along = self.lead()[..., None] ** 2
+        across = np.maximum(self.pairs.distance[:, None, None] ** 2 - along, 0)
+        return np.asarray(np.sqrt(across / np.square(half_width) + along / np.square(half_track)))
+
+
+@cached
+def _storm_overlap(
+    crossing: Crossing, width: float, track: float, areas: bytes
+) -> tuple[Floats, Floats]:
+    gap = crossing.gap(width / 2, track / 2)[..., 0]
+    return storm_overlap(gap, np.frombuffer(areas).reshape(2, -1))
+
+
+@cached
+def through_one_cell(
+    crossing: Crossing | None,
+    shapes: tuple[tuple[float, float, float], ...],
     windows: Windows,
     precision: Precision,
 ) -> Floats:
-    """Give that integral by `lead`, term and window, averaged over the rule for `slowness`.
+    """Give that integral times the overlap in space, by pair, direction, window and size.
 
-    There is a term for one cell of each size, and a last for two cells of any sizes.
+    `shapes` has the half-width, half-track and half-duration of each size. With no `crossing`,
+    there is one place, paired with itself.
     """
-    nodes, weights = pulse_rule(precision.time // 4)
-    shares = sizes.number * sizes.depth
-    drops = np.outer(sizes.half_duration, nodes).ravel()
-    chances = np.outer(shares / shares.sum(), weights).ravel()
+    half_width, half_track, half_duration = np.transpose(shapes).copy()
+    integrate = partial(_one_cell, half_duration, windows.hours, windows.lags)
+    gap = crossing.gap(half_width, half_track) if crossing else np.zeros((1, 1, 1))
+    in_time = _over_speeds(integrate, crossing, precision)
+    return np.asarray(in_time * profile_overlap(CELL_POWER, gap)[:, :, None])
+
+
+@cached
+def through_two_cells(
+    crossing: Crossing | None,
+    pulses: tuple[tuple[float, float], ...],
+    delay: float,
+    windows: Windows,
+    precision: Precision,
+) -> Floats:
+    """Give that integral for two cells of any sizes, by pair, direction and window.
+
+    `pulses` has the half-duration of each size, and its share of the rain.
+    """
+    (half_duration, shares), (nodes, weights) = (
+        np.transpose(pulses),
+        pulse_rule(precision.time // 4),
+    )
+    drops, chances = np.outer(half_duration, nodes).ravel(), np.outer(shares, weights).ravel()
     gaps = _two_cell_gaps(drops, chances, delay)
-    rest = sizes.half_duration, gaps, delay, *slowness, windows.hours, windows.lags
+    integrate = partial(_two_cells, gaps, delay, windows.hours, windows.lags)
+    return _over_speeds(integrate, crossing, precision)[..., 0]
+
+
+def _over_speeds(
+    integrate: Callable[[Floats], Floats],
+    crossing: Crossing | None,
+    precision: Precision,
+) -> Floats:
+    """Average a function of the hours of travel between two places, over the storms' speeds."""
+    if crossing is None:
+        return integrate(np.zeros(1))[None]
+    lead, (slowness, weights) = crossing.lead(), crossing.motion.slowness_rule(precision.speed)
+
+    def at(km: Floats) -> Floats:
+        values = integrate(np.outer(slowness, km).ravel())
+        return np.tensordot(weights, values.reshape(len(weights), len(km), *values.shape[1:]), 1)
+
     if not (precision.tabulate and lead.size > len(_TABLE) and lead.any()):
-        return _integrate(lead.ravel(), *rest).reshape(*lead.shape, -1, len(windows.hours))
+        values = at(lead.ravel())
+        return values.reshape(*lead.shape, *values.shape[1:])
     # The table is finest at short range, where small cells are still shared.
-    finest = sizes.half_width[0]
-    span = np.arcsinh(np.abs(lead).max() / finest)
-    table = _integrate(finest * np.sinh(span * _TABLE), *rest)
-    position = (np.arcsinh(lead / finest) / span + 1) * (len(_TABLE) // 2)
+    span = np.arcsinh(np.abs(lead).max() / _FINEST_KM)
+    table = at(_FINEST_KM * np.sinh(span * _TABLE))
+    position = (np.arcsinh(lead / _FINEST_KM) / span + 1) * (len(_TABLE) // 2)
     below = np.clip(position.astype(np.intp), 0, len(_TABLE) - 2)
     part = (position - below)[..., None, None]
     return np.asarray(table.take(below, 0) + part * np.diff(table, axis=0).take(below, 0))
@@ -84,29 +164,28 @@ def _two_cell_excess(x: float, gaps: Floats, delay: float) -> float:
 
 
 @compiled
-def _integrate(
-    lead: Floats,
-    half_duration: Floats,
-    gaps: Floats,
-    delay: float,
-    slowness: Floats,
-    weights: Floats,
-    hours: Floats,
-    lags: Floats,
-) -> Floats:
-    result = np.zeros((len(lead), len(half_duration) + 1, len(hours)))
-    for row, distance in enumerate(lead):
-        for node in range(len(slowness) if distance else 1):
-            weight = weights[node] if distance else 1.0
-            for window, h in enumerate(hours):
-                u = lags[window] * h + slowness[node] * distance
-                for term in range(len(half_duration) + 1):
-                    total = max(h - abs(u), 0.0)
-                    for x, sign in ((abs(u - h), 1.0), (abs(u), -2.0), (abs(u + h), 1.0)):
-                        if term == len(half_duration):
-                            total += sign * _two_cell_excess(x, gaps, delay)
-                        elif x < 2 * half_duration[term]:
-                            half = half_duration[term]
-                            total += sign * half * pulse_excess(x / half)
-                    result[row, term, window] += weight * total
+def _one_cell(half_duration: Floats, hours: Floats, lags: Floats, travel: Floats) -> Floats:
+    result = np.empty((len(travel), len(hours), len(half_duration)))
+    for row, shift in enumerate(travel):
+        for window, h in enumerate(hours):
+            u = lags[window] * h + shift
+            for size, half in enumerate(half_duration):
+                total = max(h - abs(u), 0.0)
+                for x, sign in ((abs(u - h), 1.0), (abs(u), -2.0), (abs(u + h), 1.0)):
+                    if x < 2 * half:
+                        total += sign * half * pulse_excess(x / half)
+                result[row, window, size] = total
+    return result
+
+
+@compiled
+def _two_cells(gaps: Floats, delay: float, hours: Floats, lags: Floats, travel: Floats) -> Floats:
+    result = np.empty((len(travel), len(hours), 1))
+    for row, shift in enumerate(travel):
+        for window, h in enumerate(hours):
+            u = lags[window] * h + shift
+            total = max(h - abs(u), 0.0)
+            for x, sign in ((abs(u - h), 1.0), (abs(u), -2.0), (abs(u + h), 1.0)):
+                total += sign * _two_cell_excess(x, gaps, delay)
+            result[row, window] = total
     return result

@@ -34,7 +34,7 @@ class Shapes(NamedTuple):
     half_width, half_track
         The semi-axes of a storm in km.
     delays, intensities
-        Those laws' values at `CHANCES`.
+        Those laws' values at `CHANCES`, the second by size.
     """
 
     half_width: float
@@ -176,7 +176,7 @@ def _time_hits(
     """Give each hit its time and depth, and count those that fall within the steps."""
     pace, kept, steps = 1 / hours, np.uintp(0), depths.shape[1]
     half, full = shapes.sizes.half_duration[size] * pace, shapes.sizes.depth[size]
-    span, delays, intensities = int(2 * half) + 1, shapes.delays, shapes.intensities
+    span, delays, intensities = int(2 * half) + 1, shapes.delays, shapes.intensities[size]
     for hit in range(count):
         delay, intensity = delay_and_intensity(hits.cell[hit], delays, intensities)
         place, inside = hits.place[hit], hits.inside[hit]

@@ -110,7 +110,9 @@ def _cells_of(storm: np.void, shapes: Shapes, sites: Sites, radius: float, reach
                     in_storm = math.hypot(max(abs(n) - a, 0) / wide, max(abs(s) - b, 0) / long) < 1
                     if not (in_disc and in_storm):
                         continue
-                    delay, intensity = delay_and_intensity(key, shapes.delays, shapes.intensities)
+                    delay, intensity = delay_and_intensity(
+                        key, shapes.delays, shapes.intensities[size]
+                    )
                     depth, at_gauges = intensity * storm["strength"] * sizes.depth[size], 0.0
                     for gauge in range(len(weight)):
                         inside = 1 - ((across[gauge] - n) / a) ** 2 - ((along[gauge] - s) / b) ** 2

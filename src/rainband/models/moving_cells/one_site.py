@@ -5,14 +5,14 @@ follows a linear equation, which is solved back in time from the end of the inte
 """
 
 import math
-from functools import lru_cache
+from functools import cache, lru_cache
 
 import numpy as np
 
 from rainband.core.arrays import Floats
 from rainband.core.compiling import compiled
 from rainband.models.integrals.cell_overlap import OLDEST
-from rainband.models.integrals.quadrature import Precision, gauss
+from rainband.models.integrals.quadrature import Precision
 from rainband.models.moving_cells.profiles import CELL_POWER, CellSizes, share_passed
 from rainband.models.parts.intensities import Intensity
 
@@ -20,7 +20,6 @@ LOG_STEP = 1 / 8
 """The spacing of tables in the log of a transform's rate."""
 
 _LOG_RATES = np.arange(-128, 129) * LOG_STEP
-_NODES_ON_A_CELL = 32
 
 
 class StormPassage:
@@ -36,15 +35,18 @@ class StormPassage:
     """
 
     def __init__(self, sizes: CellSizes, delay: float, hours: Floats, precision: Precision) -> None:
-        self._count, self._delay = sizes.number, delay
+        self._count, self._spread, self._delay = sizes.number, sizes.spread, delay
         pieces = 3 * precision.time**2 // 64
         oldest = OLDEST + math.log1p(sizes.number.sum())
         self.widths, shares = _steps(hours, sizes.half_duration, delay, oldest, pieces)
         self.depths = shares * sizes.depth
 
-    def depth_sums(self, order: int) -> Floats:
-        """Give the mean sum of a power of `depths` over a storm's cells, by window and birth."""
-        return self._by_birth((self.depths**order @ self._count)[..., None])[..., 0]
+    def depth_sums(self, order: int, weights: Floats) -> Floats:
+        """Give the mean sum of a power of `depths` over a storm's cells, by window and birth.
+
+        Each size has its own weight in the sum.
+        """
+        return self._by_birth((self.depths**order @ (weights * self._count))[..., None])[..., 0]
 
     def wetting_cells(self, law: Intensity, first: int, stride: int, count: int) -> Floats:
         """Give the mean sum of 1 - exp(-rate depth) over its cells, by window, birth and rate.
@@ -52,7 +54,7 @@ class StormPassage:
         The log of the rate times the mean intensity is `LOG_STEP` times `first`, and then rises
         by `stride` such steps, `count` times in all.
         """
-        table = _wetting_table(law.unchecked({"intensity_mean": 1.0}))
+        table = _wetting_tables(law.unchecked({"intensity_mean": 1.0}), tuple(self._spread))
         with np.errstate(divide="ignore"):
             positions = (np.log(self.depths) - _LOG_RATES[0]) / LOG_STEP + first
         return self._by_birth(_look_up(table, positions, self._count, stride, count))
@@ -62,10 +64,20 @@ class StormPassage:
 
 
 @lru_cache(maxsize=16)
-def _wetting_table(law: Intensity) -> Floats:
-    """Give 1 - E[exp(-rate X P)], where P is a cell's profile at a point that it wets."""
-    nodes, weights = gauss(_NODES_ON_A_CELL)
-    return np.asarray(1 - law.laplace(np.outer(np.exp(_LOG_RATES), nodes**CELL_POWER)) @ weights)
+def _wetting_tables(law: Intensity, spreads: tuple[float, ...]) -> Floats:
+    """Give 1 - E[exp(-rate X P)] by size, where P is a cell's profile at a point that it wets."""
+    rates, spread = np.exp(_LOG_RATES), np.array(spreads)[:, None]
+    at_the_peak = 1 - law.laplace(spread * rates) * np.exp((spread - 1) * rates)
+    return np.asarray(at_the_peak @ _over_the_profile())
+
+
+@cache
+def _over_the_profile() -> Floats:
+    """Give the matrix that turns a table at `_LOG_RATES` into its mean over a cell's profile."""
+    # The profile is the cube of a uniform variable, so minus its log is exponential.
+    below = np.subtract.outer(_LOG_RATES, _LOG_RATES).T
+    edges = np.exp(-np.maximum([below - LOG_STEP / 2, below + LOG_STEP / 2], 0) / CELL_POWER)
+    return np.asarray(edges[0] - edges[1])
 
 
 @compiled
@@ -94,8 +106,8 @@ def _steps(
 
 @compiled
 def _look_up(table: Floats, positions: Floats, counts: Floats, stride: int, rates: int) -> Floats:
-    """Sum a table over the sizes, at each position and at those `stride` apart above it."""
-    sums, last = np.zeros((len(positions), positions.shape[1], rates)), len(table) - 2
+    """Sum each size's table, at each position and at those `stride` apart above it."""
+    sums, last = np.zeros((len(positions), positions.shape[1], rates)), table.shape[1] - 2
     for window in range(len(sums)):
         for step in range(sums.shape[1]):
             for size, position in enumerate(positions[window, step]):
@@ -103,7 +115,8 @@ def _look_up(table: Floats, positions: Floats, counts: Floats, stride: int, rate
                     below = math.floor(position)
                     for rate in range(max(-(below // stride), 0), rates):
                         row = min(below + stride * rate, last)
-                        value = table[row] + (position - below) * (table[row + 1] - table[row])
+                        low, high = table[size, row], table[size, row + 1]
+                        value = low + (position - below) * (high - low)
                         sums[window, step, rate] += counts[size] * value
     return sums
 

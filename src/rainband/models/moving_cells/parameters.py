@@ -63,6 +63,12 @@ INTENSITY_EXPONENT = _ratio(
     typical=(0.4, 0.8),
     search=(0, 1.5),
 )
+SPREAD_EXPONENT = _ratio(
+    "power of width by which larger cells vary less in intensity",
+    possible=(0, 3),
+    typical=(0.3, 1.0),
+    search=(0, 2),
+)
 INTENSITY_SCALE = Parameter("", "factor on intensities at a site", zero=True, search=(0.1, 10))
 RATE_SCALE = Parameter(
     "", "factor on the number of storms that reach a site", possible=(0, 100), search=(0.1, 10)

@@ -36,6 +36,8 @@ class CellSizes(NamedTuple):
         The mean number that wet a point in one storm.
     depth
         The mm at the middle of its ellipse, for each mm/h drawn from the law of intensity.
+    spread
+        The share that it keeps of that draw's departure from the mean.
     """
 
     half_width: Floats
@@ -43,6 +45,7 @@ class CellSizes(NamedTuple):
     half_duration: Floats
     number: Floats
     depth: Floats
+    spread: Floats
 
 
 def profile_moment(power: int, order: int) -> float:

@@ -12,7 +12,7 @@ from rainband.models.catalogues.periods import Periods
 from rainband.models.integrals.quadrature import Precision, gauss
 from rainband.models.moving_cells import parameters as declared
 from rainband.models.moving_cells.catalogue import StormRegions, storms_drawn
-from rainband.models.moving_cells.covariance import shared_in_time
+from rainband.models.moving_cells.covariance import Crossing, through_one_cell, through_two_cells
 from rainband.models.moving_cells.dryness import wetting_hours
 from rainband.models.moving_cells.one_site import LOG_STEP, StormPassage
 from rainband.models.moving_cells.profiles import (
@@ -22,7 +22,6 @@ from rainband.models.moving_cells.profiles import (
     CellSizes,
     profile_moment,
     profile_overlap,
-    storm_overlap,
 )
 from rainband.models.parts.component import cached
 from rainband.models.parts.intensities import Intensity
@@ -47,7 +46,8 @@ class MovingCells(StormType):
 
     Each bracket is cut off at 0. S is the storm's strength, X the cell's intensity, and R the
     place's distance from the storm's centre as a share of the way to its edge. Each size of cell
-    is three times as wide as the last, and lives √3 times as long. The coordinates are those of
+    is three times as wide as the last, and lives √3 times as long. Larger cells are also
+    fewer, weaker and more alike, so that the heaviest rain is local. The coordinates are those of
     Kakou (1997, chapter 5), and elliptical moving cells are due to Northrop (1998).
 
     Parameters
@@ -91,6 +91,7 @@ class MovingCells(StormType):
     cell_elongation: Annotated[float, declared.CELL_ELONGATION] = 1.0
     count_exponent: Annotated[float, declared.COUNT_EXPONENT]
     intensity_exponent: Annotated[float, declared.INTENSITY_EXPONENT]
+    spread_exponent: Annotated[float, declared.SPREAD_EXPONENT] = 0.0
     sizes: Annotated[int, Field(ge=1, le=6)] = 4
     intensity: Intensity
     intensity_scale: Annotated[PerSite, declared.INTENSITY_SCALE] = 1.0
@@ -128,11 +129,8 @@ class MovingCells(StormType):
         return (self.cell_delay,)
 
     def shared_parameters(self) -> set[str]:
-        return {name for name, *_ in self.motion.parameters()} | {
-            "cell_width",
-            "cell_life",
-            "cell_elongation",
-        }
+        of_motion = (name for name, *_ in self.motion.parameters())
+        return {"cell_width", "cell_life", "cell_elongation", *of_motion}
 
     @cached
     def cell_sizes(self) -> CellSizes:
@@ -148,44 +146,32 @@ class MovingCells(StormType):
             half_duration,
             self.cells_per_storm * count / count.sum(),
             PULSE_AREA * half_duration * scale**-self.intensity_exponent,
+            scale**-self.spread_exponent,
         )
 
     @cached
     def mean_rate(self, places: Places, precision: Precision) -> Floats:
         sizes = self.cell_sizes()
-        per_storm = self._cell_moment(1) * (sizes.number @ sizes.depth)
+        per_storm = self._cell_moments(1) @ (sizes.number * sizes.depth)
         return np.asarray(self._storm_moment(places, 1) * per_storm)
 
     @cached
     def autocovariance(self, places: Places, windows: Windows, precision: Precision) -> Floats:
-        still = np.zeros(1), np.ones(1)
-        in_time = shared_in_time(
-            self.cell_sizes(), self.cell_delay, still[0], still, windows, precision
-        )
-        per_storm = self._products(np.zeros(self.sizes)) @ in_time[0]
+        per_storm = self._products(None, np.ones((1, 1)), windows, precision)
         return np.asarray(self._storm_moment(places, 2)[:, None] * per_storm)
 
     @cached
     def covariance(self, pairs: Pairs, windows: Windows, precision: Precision) -> Floats:
-        lead, storm_gap, cell_gaps = self._gaps(pairs)
-        slowness = self.motion.slowness_rule(precision.speed)
-        in_time = shared_in_time(
-            self.cell_sizes(), self.cell_delay, lead, slowness, windows, precision
-        )
-        storms = (
-            self.motion.chances() * storm_overlap(storm_gap, pairs.values_of(self.rate_scale))[1]
-        )
-        in_space = storms[..., None] * self._products(cell_gaps)
-        per_storm = in_space.reshape(len(pairs), 1, -1) @ in_time.reshape(
-            len(pairs), -1, len(windows.hours)
-        )
+        crossing = Crossing(pairs, self.motion)
+        storms = self.motion.chances() * self._storm_overlap(crossing)[1]
         scale = pairs.values_of(self.intensity_scale).prod(axis=0) * self._strength_moment(2)
-        return np.asarray(self.storm_rate * scale[:, None] * per_storm[:, 0])
+        per_storm = self._products(crossing, storms, windows, precision)
+        return np.asarray(self.storm_rate * scale[:, None] * per_storm)
 
     @cached
     def third_moment(self, places: Places, windows: Windows, precision: Precision) -> Floats:
         passage = StormPassage(self.cell_sizes(), self.cell_delay, windows.hours, precision)
-        m1, m2, m3 = (self._cell_moment(r) * passage.depth_sums(r) for r in (1, 2, 3))
+        m1, m2, m3 = (passage.depth_sums(r, self._cell_moments(r)) for r in (1, 2, 3))
         pairs = 1 + self.count_variance
         triples = pairs * (1 + 2 * self.count_variance)
         per_storm = np.vecdot(passage.widths, m3 + 3 * pairs * m1 * m2 + triples * m1**3)
@@ -202,9 +188,8 @@ class MovingCells(StormType):
         # The transform depends on one product, so it is tabulated in that and interpolated.
         products = np.multiply.outer(np.outer(scale + (scale == 0), rates), strengths)
         stride = 6 if precision.tabulate else 2
-        position = np.log(np.maximum(products * self.intensity.intensity_mean, 1e-6)) / (
-            stride * LOG_STEP
-        )
+        logs = np.log(np.maximum(products * self.intensity.intensity_mean, 1e-6))
+        position = logs / (stride * LOG_STEP)
         first = math.floor(position.min()) - 1
         count = math.floor(position.max()) + 3 - first
         passage = StormPassage(self.cell_sizes(), self.cell_delay, windows.hours, precision)
@@ -216,26 +201,19 @@ class MovingCells(StormType):
 
     @cached
     def log_joint_dry(self, pairs: Pairs, windows: Windows, precision: Precision) -> Floats:
-        sizes, (lead, storm_gap, cell_gaps) = self.cell_sizes(), self._gaps(pairs)
+        sizes, crossing = self.cell_sizes(), Crossing(pairs, self.motion)
         storms = np.array([self._wetting_rate(end) for end in (pairs.first, pairs.second)])
-        covers_both = storm_overlap(storm_gap, pairs.values_of(self.rate_scale))[0]
-        covers_both *= (storms.min(axis=0) > 0)[:, None]
-        shared, alone = (
-            sizes.number * profile_overlap(0, cell_gaps),
-            self._wet_hours(windows, precision),
-        )
+        covers_both = self._storm_overlap(crossing)[0] * (storms.min(axis=0) > 0)[:, None]
+        shared = sizes.number * profile_overlap(0, crossing.gap(sizes.half_width, sizes.half_track))
         slowness, weights = self.motion.slowness_rule(precision.speed // 2)
-        saved = np.zeros((*lead.shape, len(alone)))
-        for pair, direction in np.argwhere(covers_both):
+        travel, alone = crossing.lead()[..., None] * slowness, self._wet_hours(windows, precision)
+        saved = np.zeros((*covers_both.shape, len(alone)))
+        for case in map(tuple, np.argwhere(covers_both)):
             for window, (hours, lag) in enumerate(zip(windows.hours, windows.lags, strict=True)):
-                starts = lag * hours + slowness * lead[pair, direction]
-                either = weights @ self._wetting(hours, starts, shared[pair, direction], precision)
-                saved[pair, direction, window] = covers_both[pair, direction] * (
-                    2 * alone[window] - either
-                )
-        return np.asarray(
-            self.storm_rate * self.motion.chances() @ saved - np.outer(storms.sum(axis=0), alone)
-        )
+                either = self._wetting(hours, lag * hours + travel[case], shared[case], precision)
+                saved[*case, window] = covers_both[case] * (2 * alone[window] - weights @ either)
+        apart = np.outer(storms.sum(axis=0), alone)
+        return np.asarray(self.storm_rate * self.motion.chances() @ saved - apart)
 
     def draw(self, rng: np.random.Generator, periods: Periods, domain: Domain) -> StormRegions:
         return StormRegions(self, periods, int(rng.integers(2**63)))
@@ -262,30 +240,36 @@ class MovingCells(StormType):
         rains = places.values_of(self.intensity_scale) > 0
         return np.asarray(self.storm_rate * places.values_of(self.rate_scale) * rains)
 
-    def _cell_moment(self, order: int) -> float:
-        return self.intensity.moment(order) * profile_moment(CELL_POWER, order)
+    def _cell_moments(self, order: int) -> Floats:
+        """Give, by size, a moment of a cell's intensity times its profile at a point that it wets."""
+        return self._intensity_moments(order) * profile_moment(CELL_POWER, order)
 
-    def _products(self, cell_gaps: Floats) -> Floats:
-        """Sum the products of two places' depths: for one cell of each size, and for two cells."""
+    def _intensity_moments(self, order: int) -> Floats:
+        spread, mean = self.cell_sizes().spread, self.intensity.intensity_mean
+        steady, total = (1 - spread) * mean, np.zeros(self.sizes)
+        for r in range(order + 1):
+            drawn = self.intensity.moment(r) * spread**r if r else 1
+            total += math.comb(order, r) * drawn * steady ** (order - r)
+        return total
+
+    def _products(
+        self, crossing: Crossing | None, storms: Floats, windows: Windows, precision: Precision
+    ) -> Floats:
+        """Sum the products of two totals over a storm's cells, and over `storms` by direction."""
         sizes = self.cell_sizes()
-        one = (
-            self.intensity.moment(2)
-            * sizes.number
-            * sizes.depth**2
-            * profile_overlap(CELL_POWER, cell_gaps)
-        )
-        two = (1 + self.count_variance) * (self._cell_moment(1) * sizes.number @ sizes.depth) ** 2
-        return np.concatenate([one, np.full_like(one[..., :1], two)], axis=-1)
+        rain = sizes.number * sizes.depth
+        shapes = tuple(zip(sizes.half_width, sizes.half_track, sizes.half_duration, strict=True))
+        one = through_one_cell(crossing, shapes, windows, precision)
+        # Rounding lets storms that differ only in their number of cells share one result.
+        pulses = tuple(zip(sizes.half_duration, (rain / rain.sum()).round(13), strict=True))
+        two = through_two_cells(crossing, pulses, self.cell_delay, windows, precision)
+        both = np.dot(one.reshape(-1, self.sizes), self._intensity_moments(2) * rain * sizes.depth)
+        both += two.ravel() * (1 + self.count_variance) * (self._cell_moments(1) @ rain) ** 2
+        return np.asarray((storms[:, None] @ both.reshape(two.shape))[:, 0])
 
-    def _gaps(self, pairs: Pairs) -> tuple[Floats, Floats, Floats]:
-        """Give each pair's lead by direction, and its gap in semi-axes of storms and of cells."""
-        sizes, lead = self.cell_sizes(), self.motion.lead(pairs)
-        across = np.maximum(pairs.distance[:, None] ** 2 - lead**2, 0)
-        storm = np.sqrt(across * (2 / self.storm_width) ** 2 + (2 * lead / self.storm_track) ** 2)
-        cells = np.sqrt(
-            across[..., None] / sizes.half_width**2 + (lead[..., None] / sizes.half_track) ** 2
-        )
-        return lead, storm, cells
+    def _storm_overlap(self, crossing: Crossing) -> tuple[Floats, Floats]:
+        areas = crossing.pairs.values_of(self.rate_scale)
+        return crossing.storm_overlap(self.storm_width, self.storm_track, areas)
 
     def _strengths_at_a_site(self, precision: Precision) -> tuple[Floats, Floats]:
         """Give a rule for a storm's strength times its profile at a point that it covers."""

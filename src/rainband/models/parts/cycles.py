@@ -76,7 +76,7 @@ class Cycles(Component):
     def applied(self, periods: Periods) -> Periods:
         """Make the births in some periods follow the cycles."""
         if self.by_pentad:
-            periods = periods.by_day()
+            periods = periods.divided(24)
             factors = self.pentads(_YEAR).take((periods.month * PENTADS).astype(int), mode="wrap")
             periods = replace(periods, factor=periods.factor * factors)
         return replace(periods, by_hour=self.hours(_YEAR) if self.by_hour else None)

@@ -51,10 +51,10 @@ class Persistence(SlowFactor):
     ] = 1.0
 
     @cached
-    def covariance(self, windows: Windows) -> Floats:
-        return window_covariance(self.covariance_at, windows)
+    def _covariance(self, windows: Windows) -> Floats:
+        return window_covariance(self._covariance_at, windows)
 
-    def covariance_at(self, hours: Floats) -> Floats:
+    def _covariance_at(self, hours: Floats) -> Floats:
         """Give the covariance of the factor's values so many hours apart."""
         onset, recovery = (np.exp(-hours / (24 * days)) for days in (_ONSET_DAYS, _RECOVERY_DAYS))
         months = (_RECOVERY_DAYS * onset - _ONSET_DAYS * recovery) / (_RECOVERY_DAYS - _ONSET_DAYS)
@@ -63,9 +63,10 @@ class Persistence(SlowFactor):
         return np.asarray(np.expm1(logs[0] * months + logs[1] * years))
 
     def draw(self, rng: np.random.Generator, periods: Periods) -> Periods:
-        days = periods.by_day()
-        months, years = _normals(days.block.key, *days.block.days, self.memory)
-        return replace(days, factor=days.factor * self.values(months[days.day], years[days.day]))
+        days = periods.divided(24)
+        months, years = _normals(days.block.key, *days.block.steps(24), self.memory)
+        factors = self.values(months[days.step(24)], years[days.step(24)])
+        return replace(days, factor=days.factor * factors)
 
 
 @lru_cache(maxsize=2)

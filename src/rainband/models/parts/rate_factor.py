@@ -18,8 +18,6 @@ _WITHIN, _WEIGHTS = graded(1, 0.002, 24)
 class RateFactor(Component):
     """A factor on all of a season's storm rates. A season's factors are independent, and multiply.
 
-    The statistics treat it as constant over one storm's life.
-
     Attributes
     ----------
     stream
@@ -33,15 +31,18 @@ class RateFactor(Component):
         return 1.0
 
     @abstractmethod
-    def covariance(self, windows: Windows) -> Floats:
-        """Give the covariance of the factor's averages over two intervals."""
+    def covariance(self, windows: Windows, delay: float = 0) -> Floats:
+        """Give the covariance of the factor's averages over the births that wet two intervals.
 
-    def mean_cube(self, windows: Windows) -> Floats:
+        Rain follows a birth after an exponential time, with a mean of `delay` hours.
+        """
+
+    def mean_cube(self, windows: Windows, delay: float = 0) -> Floats:
         """Give the mean cube of its average over an interval, over its cubed mean.
 
         This is right for a lognormal average.
         """
-        return (1 + self.covariance(windows) / self.mean() ** 2) ** 3
+        return (1 + self.covariance(windows, delay) / self.mean() ** 2) ** 3
 
     @abstractmethod
     def draw(self, rng: np.random.Generator, periods: Periods) -> Periods:

@@ -46,7 +46,7 @@ class SlowFactor(RateFactor):
             "s.d. of the months' factor on the storm rates",
             possible=(0, 3),
             zero=True,
-            typical=(0.0, 0.5),
+            typical=(0.05, 0.3),
             search=(0, 1.5),
             scale="linear",
         ),
@@ -68,8 +68,12 @@ class SlowFactor(RateFactor):
         month, year = (_lognormal(v**2) for v in (self.monthly_variation, self.yearly_variation))
         return np.asarray(np.exp(month * monthly + year * yearly - (month**2 + year**2) / 2))
 
+    def covariance(self, windows: Windows, delay: float = 0) -> Floats:
+        # It changes too slowly for the delay to matter.
+        return self._covariance(windows)
+
     @cached
-    def covariance(self, windows: Windows) -> Floats:
+    def _covariance(self, windows: Windows) -> Floats:
         """Give the covariance of the factor's averages over two intervals.
 
         Intervals lie anywhere in the calendar, except that those of a month are calendar months.
