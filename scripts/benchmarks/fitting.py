@@ -11,9 +11,9 @@ from pyarrow import csv
 from typer.testing import CliRunner
 
 import rainband as rb
-from rainband.analysis.validation.buckets import Buckets
 from rainband.cli.app import app
 from rainband.network.network import Gauge, Network
+from rainband.simulation.buckets import Buckets
 from rainband.statistics.totals import Series
 from scripts.benchmarks.measuring import FRANCONIA, WESTPHALIA, afresh, peak_gb, timed
 

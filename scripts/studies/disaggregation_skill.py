@@ -14,8 +14,8 @@ import numpy as np
 from compare_single_site import totalled
 
 import rainband as rb
-from rainband.analysis.validation.buckets import Buckets
 from rainband.catchment.catchment import Catchment
+from rainband.simulation.buckets import Buckets
 from rainband.statistics.estimation import estimate_like
 from rainband.statistics.totals import Series
 

@@ -6,11 +6,11 @@ import pytest
 from scipy import stats
 
 import rainband as rb
-from rainband.analysis.validation.buckets import Buckets
 from rainband.analysis.validation.spells import find_spells
 from rainband.analysis.validation.verdict import judge
 from rainband.models import NoMotion
 from rainband.network.network import Gauge, Network
+from rainband.simulation.buckets import Buckets
 from rainband.statistics.extremes import areal_mean, return_levels
 from rainband.statistics.totals import Series
 from support.synthetic import NETWORK, QUICK_FIT, STORMS, model_of

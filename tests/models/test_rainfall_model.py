@@ -2,13 +2,13 @@ import numpy as np
 import pytest
 
 import rainband as rb
-from rainband.analysis.validation.buckets import Buckets
 from rainband.models import CellBands, Marked, RainfallModel, SeasonModel, StationaryBands
 from rainband.models.exact import Formulae
 from rainband.models.integrals.quadrature import EXACT, QUICK
 from rainband.models.multi_site.footprints import Footprint
 from rainband.models.parts.storm_type import Windows
 from rainband.network.places import Places
+from rainband.simulation.buckets import Buckets
 from rainband.statistics.totals import Series
 from support.synthetic import NETWORK, STORMS, model_of
 

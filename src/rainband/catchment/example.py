@@ -6,7 +6,6 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from rainband.analysis.validation.buckets import Buckets
 from rainband.core.drafts import written_together
 from rainband.core.errors import InputError, listing
 from rainband.core.files import PathLike
@@ -20,6 +19,7 @@ from rainband.models import (
 )
 from rainband.network.network import Network
 from rainband.network.reading import read_network
+from rainband.simulation.buckets import Buckets
 from rainband.simulation.simulate import simulate
 from rainband.statistics.totals import Series
 

@@ -9,7 +9,6 @@ from hypothesis import strategies as st
 from scipy.integrate import quad
 
 import rainband as rb
-from rainband.analysis.validation.buckets import Buckets
 from rainband.models import (
     BartlettLewisArrivals,
     CellProcess,
@@ -24,6 +23,7 @@ from rainband.models.catalogues.periods import Block
 from rainband.models.catalogues.site_cells import SiteCells
 from rainband.models.parts.storm_type import Windows
 from rainband.simulation.blocks import StormCalendar
+from rainband.simulation.buckets import Buckets
 from rainband.statistics.totals import Series
 from support.one_gauge import ONE_GAUGE, at_one_gauge, example
 from support.sampling import standard_scores

@@ -8,7 +8,6 @@ import pandas as pd
 import xarray as xr
 
 from rainband.analysis.padding import padded
-from rainband.analysis.validation.buckets import Buckets
 from rainband.analysis.validation.definitions import MEASURES, describe
 from rainband.analysis.validation.measures import Estimator, MeasureId, whole_years
 from rainband.analysis.validation.result import Validation
@@ -22,6 +21,7 @@ from rainband.fitting.objectives.targets import MONTH, Target
 from rainband.fitting.source import CatchmentLike
 from rainband.models.exact import exact_statistics
 from rainband.models.rainfall_model import RainfallModel
+from rainband.simulation.buckets import Buckets
 from rainband.simulation.request import Simulation, check_model, check_whole_number
 from rainband.statistics.estimation import estimate_like, estimate_statistics
 from rainband.statistics.extremes import FEWEST_YEARS
