@@ -19,6 +19,7 @@ from rainband.records.settings import ReadSettings
 from rainband.records.tables.reader import read_frame, read_sheet
 from rainband.records.tables.stamps import Stamps
 from rainband.records.tables.workbooks import read_workbook
+from rainband.records.tables.yearbooks import with_year
 from rainband.tabular.sheets import Sheet
 from rainband.tabular.sources import Source, open_sources
 from rainband.tabular.tables import read_parquet
@@ -98,4 +99,4 @@ def _read_table(source: Source, names: GaugeNames, settings: ReadSettings) -> It
         return read_frame(read_parquet(source), names, settings)
     if source.format == "excel":
         return read_workbook(source, names, settings)
-    return read_sheet(Sheet.of(source), names, settings)
+    return read_sheet(with_year(Sheet.of(source)), names, settings)

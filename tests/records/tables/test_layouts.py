@@ -26,6 +26,10 @@ def test_a_matrix_keeps_its_units_and_leaves_its_totals(read):
     assert_read(read(inches.assign(Total=inches.sum(axis=1)).to_csv()), HOURS["west"])
 
 
+def test_hours_that_were_saved_as_decimals_still_head_a_matrix(read):
+    assert_read(read(BY_HOUR.rename(columns=float).to_csv()), HOURS["west"])
+
+
 def test_a_matrix_may_list_other_things_beside_the_rain(read):
     groups = by_day(DAYS["east"], "Tmax{}"), by_day(DAYS["west"], "Chuva{:02}")
     flags = by_day(0 * DAYS["west"], "Chuva{:02}Status")
@@ -60,6 +64,19 @@ def test_a_sheet_for_each_year_or_gauge(read):
     assert_read(read({name: own["west"].rename("mm") for name, own in years.items()}), rain["west"])
     assert_read(read({f"Gauge {name}": rain[name].rename("mm") for name in rain}), rain)
     assert_read(read({"Sheet1": rain["west"], "Sheet2": rain["east"]}), rain)
+
+
+def test_a_yearbook_takes_its_year_from_its_title_or_its_sheet(read):
+    cells = by_day(DAYS["west"], "{}")
+    months = pd.Index(pd.date_range("2019", periods=12, freq="MS").strftime("%b"), name="Month")
+    pages = {str(year): cells.loc[year].set_axis(months) for year in (2019, 2020)}
+    assert_read(read(pages), DAYS["west"])
+    page = pages["2019"].T.rename_axis("Day")
+    page.loc["Total"] = page.sum()
+    for text in (page.to_csv(), page.reset_index().to_string(index=False, na_rep="")):
+        assert_read(read(f"Daily rain in 2019\n{text}"), DAYS["west"]["2019"])
+    with pytest.raises(rb.InputError, match="No column of dates"):
+        read("Daily rain in 2019\n" + pages["2019"].iloc[np.arange(-3, 9)].to_csv())
 
 
 @pytest.mark.parametrize("names", [("Rain", "Temperature"), ("Sheet1", "Sheet2")])
@@ -147,5 +164,5 @@ def test_a_column_that_was_not_read_is_named_and_conflicts_is_not_offered(read, 
 
 
 def test_times_on_a_step_are_not_called_tips(read):
-    with pytest.raises(rb.InputError, match=r"no column of rain. If the rain is in one of"):
+    with pytest.raises(rb.InputError, match=r"no column of rain. Its columns are date, height"):
         read(DAYS["west"].rename("height").to_csv())

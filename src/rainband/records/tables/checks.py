@@ -28,12 +28,9 @@ def check_rain_columns(
     elif not names and (settings.kind != "tips" or settings.tip is None):
         gaps = pd.Series(np.diff(np.unique(times)))
         is_on_a_step = len(gaps) > 1 and gaps.value_counts(normalize=True).max() > 0.5
-        remedy = (
-            f"If the rain is in one of {listing(filter(None, headings))}, set column to that."
-            if is_on_a_step
-            else "If each is a tip of the bucket, set kind = 'tips' and tip to the mm in one, such "
-            "as 0.2."
-        )
+        remedy = "If each is a tip of the bucket, set kind = 'tips' and tip to the mm in one."
+        if is_on_a_step:
+            remedy = f"Its columns are {listing(filter(None, headings))}. Call that one rain."
         raise InputError(f"It has times but no column of rain. {remedy}")
 
 

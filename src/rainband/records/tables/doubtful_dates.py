@@ -41,10 +41,10 @@ def unswapped(times: Times, gauges: "pd.Series | None") -> Times:
     Such dates leap a month from row to row, and then fall back to the 13th.
     """
     dates = times.view(np.int64) // DAY
-    rows = np.flatnonzero(~np.isnat(times))
-    rows = rows[np.flatnonzero(np.diff(dates[rows], prepend=np.iinfo(np.int32).min))]
+    rows = np.flatnonzero(np.append(True, dates[1:] != dates[:-1]) & ~np.isnat(times))
     steps = np.diff(days := dates[rows])
-    if not (np.abs(steps) >= _SHORTEST_MONTH).any():
+    leaps = np.flatnonzero(np.abs(steps) >= _SHORTEST_MONTH)
+    if not _of_one_gauge(gauges, rows[leaps], rows[leaps + 1]).any():
         return times
     codes, distinct = pd.factorize(days)
     shifts, is_late = _swaps(distinct)
@@ -53,9 +53,7 @@ def unswapped(times: Times, gauges: "pd.Series | None") -> Times:
         return times
     others = np.diff(days + shifts)
     is_compared = (np.abs(others) > 1) | (np.abs(steps) > 1)
-    if gauges is not None:
-        ids = gauges.iloc[rows[1:][is_compared]], gauges.iloc[rows[:-1][is_compared]]
-        is_compared[is_compared] = ids[0].to_numpy(str) == ids[1].to_numpy(str)
+    is_compared[is_compared] = _of_one_gauge(gauges, rows[:-1][is_compared], rows[1:][is_compared])
     written, swapped = steps[is_compared], others[is_compared]
     if not (_is_plainly_better(swapped, written) or _has_swapped_run(steps, others, is_late)):
         return times
@@ -75,6 +73,12 @@ def unswapped(times: Times, gauges: "pd.Series | None") -> Times:
     )
     by_row = np.repeat(np.append(0, shifts), np.diff(rows, prepend=0, append=len(times)))
     return np.asarray(times + by_row.astype("timedelta64[D]"))
+
+
+def _of_one_gauge(gauges: "pd.Series | None", rows: Integers, others: Integers) -> Flags:
+    if gauges is None:
+        return np.ones(len(rows), dtype=bool)
+    return np.asarray(gauges.iloc[rows].to_numpy(str) == gauges.iloc[others].to_numpy(str))
 
 
 def _swaps(days: Integers) -> tuple[Integers, Flags]:

@@ -151,7 +151,8 @@ def _runs(headings: Sequence[str]) -> dict[str, tuple[int | None, tuple[int, ...
     alike: dict[tuple[str, str, bool], dict[int, str]] = defaultdict(dict)
     months = {}
     for n, heading in enumerate(headings):
-        if match := _NUMBERED.fullmatch(heading):
+        is_float = re.fullmatch(r"\d+\.0|\d(\.\d+)?[Ee]\+0[01]", heading)
+        if match := _NUMBERED.fullmatch(f"{float(heading):g}" if is_float else heading):
             after = re.sub(r"^(st|nd|rd|th)\b", "", match[4])
             alike[match[1], after, bool(match[3])][n] = match[2]
         elif month := month_named(word_of(heading)):

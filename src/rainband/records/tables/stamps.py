@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from contextlib import suppress
 from datetime import date
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -46,6 +47,7 @@ class Stamps(NamedTuple):
     offsets: Floats | None
 
 
+@lru_cache(maxsize=2**12)
 def is_date(cell: str, bare_numbers: bool = False) -> bool:
     """Tell whether a cell holds a date, perhaps with a time. Counts of days or seconds may pass."""
     split = re.match(_SPLIT, cell)

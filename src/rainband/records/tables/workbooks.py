@@ -11,6 +11,7 @@ from rainband.records.settings import ReadSettings
 from rainband.records.tables.header import Header, find_header
 from rainband.records.tables.reader import read_sheet
 from rainband.records.tables.vocabulary import is_rainy, month_named, word_of
+from rainband.records.tables.yearbooks import YEAR, with_year
 from rainband.tabular.sheets import Sheet
 from rainband.tabular.sources import Source
 from rainband.tabular.workbook import Workbook
@@ -18,7 +19,6 @@ from rainband.tabular.workbook import Workbook
 _Spans = dict[str, tuple[int, int]]
 
 _ROWS_TO_SHOW_A_LAYOUT = 100
-_YEAR = re.compile(r"(?<!\d)(1[89]|20)\d\d(?!\d)")
 
 
 def read_workbook(source: Source, names: GaugeNames, settings: ReadSettings) -> Iterator[RawSeries]:
@@ -37,7 +37,7 @@ def read_workbook(source: Source, names: GaugeNames, settings: ReadSettings) -> 
         if name in settings.ignore:
             continue
         try:
-            series = list(read_sheet(Sheet(book.text(name), "\t"), names, own))
+            series = list(read_sheet(with_year(Sheet(book.text(name), "\t"), name), names, own))
         except InputError as error:
             raise InputError(f"Sheet {name}: {error}") if len(book.names) > 1 else error from None
         own_spans = _spans(series, names)
@@ -54,7 +54,7 @@ def _headers(book: Workbook, names: GaugeNames) -> dict[str, Header]:
     for name in book.names:
         with suppress(InputError):
             top = Sheet(book.text(name, _ROWS_TO_SHOW_A_LAYOUT), "\t")
-            headers[name] = find_header(top.rows, names.is_gauge)
+            headers[name] = find_header(with_year(top, name).rows, names.is_gauge)
     return headers
 
 
@@ -100,7 +100,7 @@ def _continues(sheet: str, main: str, headers: Mapping[str, Header], names: Gaug
 
     is_like = _is_like(sheet, [main], headers, names)
     has_other_gauges = bool(gauges(sheet) and gauges(main)) and not gauges(sheet) & gauges(main)
-    is_other_time = undated(sheet) == undated(main) and (is_like or bool(_YEAR.search(sheet)))
+    is_other_time = undated(sheet) == undated(main) and (is_like or bool(YEAR.search(sheet)))
     return sheet != main and ((is_like and has_other_gauges) or is_other_time)
 
 
