@@ -26,10 +26,14 @@ def export(
     merge: Annotated[
         Path | None, Option(help="For wflow: add the rain to a copy of this forcing file.")
     ] = None,
+    grid: Annotated[
+        str | None,
+        Option(help="One of the model's own maps. The rain is checked against it, and cut to fit."),
+    ] = None,
     period: Period = None,
     gauges: Gauges = None,
 ) -> None:
-    """Write rain in a hydrological model's own files, and show the settings that read them."""
+    """Write rain and weather in a hydrological model's files, and show the settings to paste."""
     from rainband.catchment.catchment import Catchment
     from rainband.core.cube import open_cube
     from rainband.core.files import is_store
@@ -52,7 +56,7 @@ def export(
             cube = select_period(cube, period)
         if wanted:
             cube = _select_sites(cube, wanted)
-        result = export_cube(cube, to, out, merge, inputs, progress)
+        result = export_cube(cube, to, out, merge, inputs, progress, grid)
     say(f"Wrote {listing(result.files, 4)}")
     if cube.sizes.get("realization", 1) > 1:
         say("These lines are for the first realization. For the others, change the folder.")

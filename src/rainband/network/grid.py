@@ -52,15 +52,7 @@ class Grid(Layout):
     @classmethod
     def like(cls, template: Raster, plane: Plane) -> Self:
         """Copy a map's cells, but for those with no data or, in a mask, zero."""
-        _check_size(*template.values.shape)
-        values = template.read()
-        active = np.isfinite(values)
-        codes, name = np.unique(values[active]), str(template.values.name).lower()
-        is_numbered_mask = any(hint in name for hint in MASK_NAMES) and not (codes % 1).any()
-        if is_numbered_mask or codes[:3].tolist() in ([0, 1], [0, 255]):
-            active &= values != 0
-        if not active.any():
-            raise InputError("None of its cells has data, so all would be masked.")
+        active = active_cells(template)
         x, y = (GridAxis(template.values[axis].values, template.spacing(axis)) for axis in "xy")
         return cls._of(x, y, template.crs, active, plane)
 
@@ -125,6 +117,20 @@ def _turn_into_maps(depths: Floats, cells: Integers, maps: Floats) -> None:
         for step in range(len(maps)):
             for place in range(len(some)):
                 maps[step, some[place]] = rows[place, step]
+
+
+def active_cells(template: Raster) -> Flags:
+    """Tell which of a map's cells have data that is not a mask's zero."""
+    _check_size(*template.values.shape)
+    values = template.read()
+    active = np.isfinite(values)
+    codes, name = np.unique(values[active]), str(template.values.name).lower()
+    is_numbered_mask = any(hint in name for hint in MASK_NAMES) and not (codes % 1).any()
+    if is_numbered_mask or codes[:3].tolist() in ([0, 1], [0, 255]):
+        active &= values != 0
+    if not active.any():
+        raise InputError("None of its cells has data, so all would be masked.")
+    return active
 
 
 def is_spacing(grid: object) -> bool:

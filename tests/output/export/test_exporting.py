@@ -78,7 +78,7 @@ def test_grids_that_a_format_does_not_take_are_refused(refused, grid_of, to, opt
 
 
 def test_other_rain_that_cannot_be_held_is_refused(refused, grid_of):
-    cube, grid = cube_of([0, 1, 2, 3]), grid_of()
+    cube, grid = cube_of([0, 1, 2, 3]), grid_of(step=86400)
     refused(cube, "wflow", "--grid")
     refused(cube.isel(time=[0, 1, 3]), "csv", "evenly spaced")
     refused(cube.isel(site=0), "csv", "Expected a dataset")

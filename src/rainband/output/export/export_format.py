@@ -1,16 +1,18 @@
 """What every export format declares, and the checks that follow from it."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import ClassVar
+from typing import ClassVar, Self
 
 import numpy as np
 
 from rainband.core.durations import DAY
-from rainband.core.errors import InputError
+from rainband.core.errors import InputError, counted
 from rainband.core.files import PathLike
 from rainband.core.notes import note
+from rainband.network.raster import RasterSource
+from rainband.output.export.model_grid import on_model_grid
 from rainband.output.export.rain import Rain
 from rainband.output.export.summary import DepthSummary, refuse_missing
 
@@ -31,6 +33,12 @@ class ExportFormat(ABC):
         The first and last year of its calendar, if that has ends.
     stamps_end
         Whether its stamps mark the end of a step.
+    holds_gaps
+        Whether its files can say that a value is missing.
+    own_map
+        If it takes cells by row and column without a check, the map whose grid they must have.
+    takes_coarser_cells
+        Whether a cell of forcing may cover several of its own.
     bytes_per_value, bytes_per_wet_value
         Roughly what any depth takes on disk, and what one above zero takes besides.
     """
@@ -41,6 +49,9 @@ class ExportFormat(ABC):
     takes_grids: ClassVar[bool] = False
     years: ClassVar[tuple[int, int] | None] = (1, 9999)
     stamps_end: ClassVar[bool] = False
+    holds_gaps: ClassVar[bool] = False
+    own_map: ClassVar[str | None] = None
+    takes_coarser_cells: ClassVar[bool] = False
     bytes_per_value: ClassVar[float] = 0.1
     bytes_per_wet_value: ClassVar[float] = 4
 
@@ -81,13 +92,40 @@ class ExportFormat(ABC):
 
     def check_depths(self, summary: DepthSummary) -> None:
         """Refuse depths that the model cannot hold."""
-        refuse_missing(self.rain, summary, self.model)
+        if not self.holds_gaps:
+            refuse_missing(self.rain, summary, self.model)
 
     def size(self, summary: DepthSummary) -> float:
         """Estimate the bytes that the files will take."""
         values = self.rain.steps * self.rain.active.size
         stamps = 30 * self.rain.steps
-        return stamps + self.bytes_per_value * values + self.bytes_per_wet_value * summary.wet
+        # Unlike rain, weather is seldom zero.
+        wet = summary.wet + len(self.rain.weather) * self.rain.steps * int(self.rain.active.sum())
+        per_variable = stamps + self.bytes_per_value * values
+        return len(self.rain.variables) * per_variable + self.bytes_per_wet_value * wet
+
+    def on_grid(self, grid: RasterSource) -> Self:
+        """Give a writer whose rows and columns are those of one of the model's maps."""
+        rain, left_out = on_model_grid(self.rain, grid, may_be_finer=self.takes_coarser_cells)
+        if left_out:
+            self.report_cells_without_rain(counted(left_out, "cell"))
+        return replace(self, rain=rain)
+
+    def report_cells_without_rain(self, cells: str) -> None:
+        """Say that the model's map has cells that were not simulated."""
+        note(
+            f"There is no rain at {cells} of the map. They are written as missing, so "
+            f"{self.model} will stop if it needs them."
+        )
+
+    def warn_of_unchecked_grid(self) -> None:
+        """Say so if the model would misplace, unnoticed, a grid that is not its own."""
+        if self.own_map and self.rain.is_grid:
+            note(
+                f"{self.model} takes cells by row and column, so it misplaces the rain unless "
+                f"this grid is exactly that of its {self.own_map}. Export with that map as --grid "
+                "to have the rain checked against it, and cut to fit."
+            )
 
     def merged_into(self, forcing: PathLike) -> "ExportFormat":
         """Give a writer that adds the rain to a copy of a forcing file, if the model has one."""
@@ -96,6 +134,14 @@ class ExportFormat(ABC):
     def beside(self, ending: str) -> Path:
         """Name a companion of the main file."""
         return self.path.with_name(self.path.stem + ending)
+
+    def companion(self, name: str) -> Path:
+        """Give a file its usual name, unless the main file has been named otherwise."""
+        return (
+            self.path.with_name(name)
+            if self.path.name == self.file_name
+            else self.beside(f"_{name}")
+        )
 
     def check_whole_days(self) -> None:
         """Refuse a start that would shift the rain in a model that counts steps from midnight."""

@@ -19,10 +19,13 @@ from rainband.core.errors import InputError, RainbandWarning, counted, listing, 
 from rainband.core.files import PathLike, check_room, check_writable, protect_inputs
 from rainband.core.notes import keep_notes, note
 from rainband.core.progress import Progress, silent
+from rainband.network.layers import file_and_part
+from rainband.network.raster import RasterSource
 from rainband.output.export.export_format import ExportFormat
 from rainband.output.export.formats import FORMAT_MODULES
 from rainband.output.export.rain import Rain, realizations_of
 from rainband.output.export.summary import summarise
+from rainband.output.export.weather import check_weather
 
 FORMATS: dict[str, type[ExportFormat]] = {
     name: import_module(module).FORMAT for name, module in FORMAT_MODULES.items()
@@ -67,9 +70,12 @@ def export(
     out: PathLike,
     *,
     merge: PathLike | None = None,
+    grid: RasterSource | None = None,
     progress: Progress = silent,
 ) -> Export:
     """Write rain in a hydrological model's own files, units and stamps.
+
+    Temperature and potential evaporation are written too, if the dataset has them.
 
     Parameters
     ----------
@@ -84,6 +90,9 @@ def export(
         folder of its own there.
     merge
         For wflow, a forcing file. The rain is added to a copy of it.
+    grid
+        One of the model's own maps, such as its mask. A grid of rain is checked against its
+        cells, and is cut or padded to its extent.
     progress
         Called with a task's name, the work done and the work in all.
 
@@ -106,9 +115,9 @@ def export(
     ['rain.rvt', 'rain_precip.nc']
     """
     if isinstance(rain, xr.Dataset):
-        return export_cube(rain, to, out, merge, (), progress)
+        return export_cube(rain, to, out, merge, (), progress, grid)
     with open_cube(rain) as cube:
-        return export_cube(cube, to, out, merge, [rain], progress)
+        return export_cube(cube, to, out, merge, [rain], progress, grid)
 
 
 def export_cube(
@@ -118,6 +127,7 @@ def export_cube(
     merge: PathLike | None,
     inputs: Iterable[PathLike],
     progress: Progress,
+    grid: RasterSource | None = None,
 ) -> Export:
     """Export an open cube, without replacing any of the `inputs` that it was made from."""
     if to.lower() not in FORMATS:
@@ -125,8 +135,10 @@ def export_cube(
     kind = FORMATS[to.lower()]
     main = _main_file(kind, Path(out))
     sources = [merge, *inputs, *(part.encoding.get("source") for part in (rain, *rain.values()))]
+    if grid is not None and not isinstance(grid, xr.Dataset | xr.DataArray):
+        sources.append(file_and_part(grid)[0])
     with _each_note_once():
-        writers = [_checked(kind, member, main, merge) for member in realizations_of(rain)]
+        writers = [_checked(kind, member, main, merge, grid) for member in realizations_of(rain)]
         files = tuple(file for writer in writers for file in writer.files)
         protect_inputs(files, filter(None, sources))
         for file in files:
@@ -151,12 +163,20 @@ def _main_file(kind: type[ExportFormat], out: Path) -> Path:
 
 
 def _checked(
-    kind: type[ExportFormat], rain: Rain, main: Path, merge: PathLike | None
+    kind: type[ExportFormat],
+    rain: Rain,
+    main: Path,
+    merge: PathLike | None,
+    grid: RasterSource | None,
 ) -> ExportFormat:
     if rain.realization is not None:
         main = main.parent / f"realization_{rain.realization}" / main.name
     writer = kind(rain, main)
     writer.check()
+    if grid is not None:
+        writer = writer.on_grid(grid)
+    elif merge is None:
+        writer.warn_of_unchecked_grid()
     return writer if merge is None else writer.merged_into(merge)
 
 
@@ -169,6 +189,7 @@ def _warn_of_old_realizations(main: Path, files: Iterable[Path]) -> None:
 def _checked_size(writer: ExportFormat) -> float:
     summary = summarise(writer.rain)
     writer.check_depths(summary)
+    check_weather(writer.rain, writer.model, allow_gaps=writer.holds_gaps)
     return writer.size(summary)
 
 

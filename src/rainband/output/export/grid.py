@@ -1,5 +1,7 @@
 """What models need to know of a grid's geometry."""
 
+from fractions import Fraction
+
 import numpy as np
 import pyproj
 
@@ -13,14 +15,19 @@ CELL_TOLERANCE = 0.01
 """The share of a cell by which its centre may be out of place."""
 
 
+def crs_of(rain: Rain) -> pyproj.CRS:
+    """Give a grid's coordinate system."""
+    return pyproj.CRS.from_cf(rain.cube["crs"].attrs)
+
+
 def is_geographic(rain: Rain) -> bool:
     """Tell whether a grid's x and y are longitude and latitude."""
-    return pyproj.CRS.from_cf(rain.cube["crs"].attrs).is_geographic
+    return crs_of(rain).is_geographic
 
 
 def is_in_metres(rain: Rain) -> bool:
     """Tell whether a grid's x and y are metres."""
-    crs = pyproj.CRS.from_cf(rain.cube["crs"].attrs)
+    crs = crs_of(rain)
     return crs.is_projected and crs.axis_info[0].unit_conversion_factor == 1
 
 
@@ -43,16 +50,32 @@ def square_cell(rain: Rain, model: str) -> float:
 def esri_header(rain: Rain, model: str) -> list[str]:
     """Describe a grid as the first lines of an ESRI ASCII raster do."""
     side = square_cell(rain, model)
-    x, y = rain.cube["x"].values, rain.cube["y"].values
+    x, y = (rain.cube[axis].values.astype(float) for axis in "xy")
+    # Models hold the header to that of their own maps, so undo the errors of single precision.
+    x_error, y_error = _rounding_error(x), _rounding_error(y)
+    side = _simplest(side, (x_error + y_error) / max(x.size + y.size - 2, 1))
     entries = {
         "ncols": x.size,
         "nrows": y.size,
-        "xllcorner": x[0] - side / 2,
-        "yllcorner": y[-1] - side / 2,
+        "xllcorner": _simplest(x[0] - side / 2, x_error),
+        "yllcorner": _simplest(y[-1] - side / 2, y_error),
         "cellsize": side,
         "NODATA_value": NO_DATA,
     }
     return [f"{key:<13} {value:.12g}" for key, value in entries.items()]
+
+
+def _rounding_error(centres: Floats) -> float:
+    """Tell how far out an axis may be if it was once kept in single precision, or else give 0."""
+    ends = centres[[0, -1]]
+    single = ends.astype(np.float32)
+    return float(np.spacing(np.abs(single).max())) if (single == ends).all() else 0
+
+
+def _simplest(value: float, error: float) -> float:
+    """Give a plain fraction, such as 1/10 or 1/120, if one is within the error of a value."""
+    fractions = (Fraction(value).limit_denominator(10**power) for power in range(6))
+    return next((float(near) for near in fractions if abs(near - value) < error), value)
 
 
 def _sides(rain: Rain, axis: str) -> Floats:

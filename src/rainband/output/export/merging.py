@@ -1,4 +1,4 @@
-"""Adding rain to a copy of a model's forcing file."""
+"""Adding rain and weather to a copy of a model's forcing file."""
 
 import math
 import shutil
@@ -63,25 +63,34 @@ class Merger:
         shared = replace(rain, cube=cube, start=rain.time_at(steps.start))
         return cls(file, axes, first, calendar), shared
 
-    def size(self) -> int:
-        """Estimate the copy's bytes, but for the rain that can be compressed."""
+    def size(self, variables: int) -> int:
+        """Estimate the copy's bytes, but for added variables that can be compressed."""
         with netCDF4.Dataset(self.file) as file:
             values = math.prod(len(file.dimensions[axis]) for axis in ("time", *self.axes))
             is_classic = file.data_model.startswith("NETCDF3")
-        return self.file.stat().st_size + (4 * values if is_classic else 0)
+        return self.file.stat().st_size + (4 * values * variables if is_classic else 0)
 
     def write(self, forcing: Forcing, rain: Rain, path: Path) -> None:
-        """Write the copy. Rain that the file had already is kept, under another name."""
+        """Write the copy. Forcing that the file had already is kept, under other names."""
         shutil.copyfile(self.file, path)
         with netCDF4.Dataset(path, "a") as file:
-            if forcing.name in file.variables:
-                aside = forcing.name
-                while aside in file.variables:
-                    aside += "_original"
-                file.renameVariable(forcing.name, aside)
-                note(f"{self.file} has a {forcing.name} already. The copy keeps it as {aside}.")
+            # xarray gives times a fill value, with which wflow cannot read them.
+            for attribute in {"_FillValue", "missing_value"} & set(file["time"].ncattrs()):
+                file["time"].delncattr(attribute)
+        for name in (forcing.names[variable] for variable in rain.variables):
+            self._set_aside(name, path)
         with netCDF4.Dataset(path, "a") as file:
-            forcing.add_rain(file, rain, self.axes, self.first)
+            for variable in rain.variables:
+                forcing.add(file, rain, variable, self.axes, self.first)
+
+    def _set_aside(self, name: str, path: Path) -> None:
+        with netCDF4.Dataset(path, "a") as file:
+            aside = name
+            while aside in file.variables:
+                aside += "_original"
+            if aside != name:
+                file.renameVariable(name, aside)
+                note(f"{self.file} has a {name} already. The copy keeps it as {aside}.")
 
 
 def _open(file: Path) -> xr.Dataset:

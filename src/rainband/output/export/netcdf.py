@@ -1,6 +1,6 @@
-"""Rain streamed into a NetCDF file, in a model's own names, units and stamps."""
+"""Rain and weather streamed into a NetCDF file, in a model's own names, units and stamps."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -13,19 +13,36 @@ from rainband.core.durations import DAY, HOUR, MINUTE
 from rainband.core.version import VERSION
 from rainband.output.export.export_format import format_time
 from rainband.output.export.grid import NO_DATA, is_geographic
-from rainband.output.export.rain import Rain
+from rainband.output.export.rain import EVAPORATION, RAIN, TEMPERATURE, Rain
 
 _CHUNK_STEPS = 2**14
 _TIME_UNITS = {"days": DAY, "hours": HOUR, "minutes": MINUTE}
-_DEPTH = {
-    key: PRECIPITATION_ATTRIBUTES[key]
-    for key in ("standard_name", "long_name", "units", "cell_methods")
+_ATTRIBUTES = {
+    RAIN: {
+        key: PRECIPITATION_ATTRIBUTES[key]
+        for key in ("standard_name", "long_name", "units", "cell_methods")
+    },
+    TEMPERATURE: {
+        "standard_name": "air_temperature",
+        "long_name": "mean air temperature in each step",
+        "units": "degC",
+        "units_metadata": "temperature: on_scale",
+        "cell_methods": "time: mean",
+    },
+    EVAPORATION: {
+        "long_name": "depth of potential evaporation in each step",
+        "units": "mm",
+        "cell_methods": "time: sum",
+    },
 }
-_RATE = {
-    "standard_name": "lwe_precipitation_rate",
-    "long_name": "mean rate of rain in each step",
-    "units": "mm/d",
-    "cell_methods": "time: mean",
+_RATE = {"units": "mm/d", "cell_methods": "time: mean"}
+_RATE_ATTRIBUTES = {
+    RAIN: {
+        "standard_name": "lwe_precipitation_rate",
+        "long_name": "mean rate of rain in each step",
+        **_RATE,
+    },
+    EVAPORATION: {"long_name": "mean rate of potential evaporation in each step", **_RATE},
 }
 
 
@@ -35,8 +52,8 @@ class Forcing:
 
     Attributes
     ----------
-    name
-        The variable that holds the rain.
+    names
+        The model's name for each of the cube's variables.
     per_day
         Whether it holds rates in mm a day, and not depths.
     stamps_end
@@ -44,33 +61,39 @@ class Forcing:
     bounded
         Whether the file gives both ends of each step too.
     precision, time_precision
-        The NetCDF types of the rain and of the stamps.
+        The NetCDF types of the values and of the stamps.
     """
 
-    name: str
+    names: Mapping[str, str]
     per_day: bool = False
     stamps_end: bool = False
     bounded: bool = False
     precision: str = "f4"
     time_precision: str = "f8"
 
-    def write(self, rain: Rain, path: Path) -> None:
-        """Write a new file."""
+    def write(self, rain: Rain, path: Path, variables: Sequence[str] = (RAIN,)) -> None:
+        """Write a new file of some of the cube's variables."""
         with netCDF4.Dataset(path, "w") as file:
             file.setncatts({"Conventions": "CF-1.11", "history": f"Made by rainband {VERSION}"})
             file.setncatts({k: v for k, v in rain.cube.attrs.items() if k in ("title", "seed")})
             self._add_times(file, rain)
             axes = _add_grid(file, rain) if rain.is_grid else _add_stations(file, rain)
-            self.add_rain(file, rain, axes)
+            for variable in variables:
+                self.add(file, rain, variable, axes)
 
-    def add_rain(
-        self, file: netCDF4.Dataset, rain: Rain, axes: tuple[str, ...], first: int = 0
+    def write_each(self, rain: Rain, paths: Sequence[Path]) -> None:
+        """Write a file for each of the cube's variables."""
+        for variable, path in zip(rain.variables, paths, strict=True):
+            self.write(rain, path, [variable])
+
+    def add(
+        self, file: netCDF4.Dataset, rain: Rain, source: str, axes: tuple[str, ...], first: int = 0
     ) -> None:
-        """Add the rain to a file that has its axes, starting at the file's step `first`."""
+        """Add one of the cube's variables to a file that has its axes, from its step `first`."""
         # Models read a grid one step at a time, and stations one series at a time.
         chunk = (1, *rain.active.shape) if rain.is_grid else (min(rain.steps, _CHUNK_STEPS), 1)
         variable = file.createVariable(
-            self.name,
+            self.names[source],
             self.precision,
             ("time", *axes),
             compression="zlib",
@@ -79,12 +102,13 @@ class Forcing:
             chunksizes=chunk,
             fill_value=NO_DATA,
         )
-        variable.setncatts(_RATE if self.per_day else _DEPTH)
+        is_rate = self.per_day and source in _RATE_ATTRIBUTES
+        variable.setncatts((_RATE_ATTRIBUTES if is_rate else _ATTRIBUTES)[source])
         for mapping in file.get_variables_by_attributes(crs_wkt=bool)[:1]:
             variable.setncattr("grid_mapping", mapping.name)
-        factor = DAY // rain.step if self.per_day else 1
-        for steps, depths in rain.blocks():
-            values = np.where(rain.active, depths * factor, NO_DATA)
+        factor = DAY // rain.step if is_rate else 1
+        for steps, block in rain.blocks(source):
+            values = np.where(rain.active, block * factor, NO_DATA)
             variable[first + steps.start : first + steps.stop] = values
 
     def _add_times(self, file: netCDF4.Dataset, rain: Rain) -> None:
@@ -105,9 +129,10 @@ class Forcing:
         _add_axis(file, "time", stamps, attributes)
         if self.bounded:
             file.createDimension("bound", 2)
-            bounds = file.createVariable("time_bounds", self.time_precision, ("time", "bound"))
+            bounds = file.createVariable("time_bnds", self.time_precision, ("time", "bound"))
             bounds[:] = np.column_stack([edges[:-1], edges[1:]])
-            file["time"].setncattr("bounds", "time_bounds")
+            # HEC-HMS looks for this name.
+            file["time"].setncattr("bounds", "time_bnds")
 
 
 def grid_axes(rain: Rain) -> tuple[str, str]:

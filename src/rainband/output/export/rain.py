@@ -16,6 +16,8 @@ from rainband.core.errors import InputError
 from rainband.core.notes import note
 from rainband.core.progress import Progress, silent
 
+RAIN, TEMPERATURE, EVAPORATION = "precipitation", "air_temperature", "potential_evaporation"
+
 BLOCK_VALUES = 2**20
 _MOST_BLOCKS_READ = 32
 
@@ -74,6 +76,23 @@ class Rain:
             return np.asarray(self.cube["active"].transpose("y", "x").values != 0)
         return np.ones([self.cube.sizes[axis] for axis in self.axes], dtype=bool)
 
+    @property
+    def weather(self) -> list[str]:
+        """Those of temperature and evaporation that the cube holds."""
+        return [name for name in (TEMPERATURE, EVAPORATION) if name in self.cube]
+
+    @property
+    def variables(self) -> list[str]:
+        """All that can force a model, in the order in which it is read and written."""
+        return [RAIN, *self.weather]
+
+    def places(self) -> np.typing.NDArray[np.str_]:
+        """Name each active place, for messages."""
+        if not self.is_grid:
+            return np.array(self.ids)
+        x, y = self.cube["x"].values, self.cube["y"].values
+        return np.array([f"cell ({x[i]:.10g}, {y[j]:.10g})" for j, i in np.argwhere(self.active)])
+
     def time_at(self, index: int) -> np.datetime64:
         """Tell when a step begins."""
         return self.start + np.timedelta64(index * self.step, "s")
@@ -86,7 +105,7 @@ class Rain:
         """Tell whether the cube holds a variable at the places and times of the rain."""
         return name in self.cube and set(self.cube[name].dims) == {"time", *self.axes}
 
-    def blocks(self, name: str = "precipitation") -> Iterator[tuple[slice, Floats]]:
+    def blocks(self, name: str = RAIN) -> Iterator[tuple[slice, Floats]]:
         """Give runs of steps in order, each with the values of a variable, time first."""
         if not self.has(name):
             raise InputError(f"The dataset has no {name} at the places and times of its rain.")
@@ -95,6 +114,7 @@ class Rain:
         # Read whole chunks if memory allows, so that none is unpacked for each of its blocks.
         chunk = variable.encoding.get("preferred_chunks", {}).get("time", 1)
         span = min(math.ceil(length / chunk) * chunk, _MOST_BLOCKS_READ * length)
+        before = self.variables.index(name) * self.steps if name in self.variables else 0
         for first in range(0, self.steps, span):
             with reading(f"The dataset's {name}"):
                 part = variable.isel(time=slice(first, first + span)).compute()
@@ -103,7 +123,7 @@ class Rain:
                 block = values[offset : offset + length]
                 steps = slice(first + offset, first + offset + len(block))
                 yield steps, block
-                self.progress("", steps.stop, self.steps)
+                self.progress("", before + steps.stop, len(self.variables) * self.steps)
 
 
 def realizations_of(cube: xr.Dataset) -> list[Rain]:

@@ -41,7 +41,7 @@ def summarise(rain: Rain) -> DepthSummary:
         if (impossible := (depths < 0) | (depths > record)).any():
             step, place = np.argwhere(impossible)[0]
             raise InputError(
-                f"The rain at {_places(rain)[place]} is {depths[step, place]:g} mm at "
+                f"The rain at {rain.places()[place]} is {depths[step, place]:g} mm at "
                 f"{rain.time_at(steps.start + int(step))}. Depths must be finite and not negative, "
                 f"and at most {record:,.0f} mm in {format_duration(rain.step)}, which is beyond "
                 "the world record. Check the model or the records that it came from."
@@ -69,13 +69,6 @@ def refuse_missing(rain: Rain, summary: DepthSummary, model: str) -> None:
         advice += f", or export the longest whole period, {first}/{last}"
     raise InputError(
         f"Rain is missing in {counted(gaps.size, 'step')}, first at "
-        f"{rain.time_at(int(gaps[0]))}, at {listing(_places(rain)[summary.missing_places], 5)}. "
+        f"{rain.time_at(int(gaps[0]))}, at {listing(rain.places()[summary.missing_places], 5)}. "
         f"{model} cannot hold a gap, and a gap is not a dry spell. {advice}."
     )
-
-
-def _places(rain: Rain) -> np.typing.NDArray[np.str_]:
-    if not rain.is_grid:
-        return np.array(rain.ids)
-    x, y = rain.cube["x"].values, rain.cube["y"].values
-    return np.array([f"cell ({x[i]:.10g}, {y[j]:.10g})" for j, i in np.argwhere(rain.active)])

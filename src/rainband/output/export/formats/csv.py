@@ -7,9 +7,11 @@ import pandas as pd
 from rainband.core.durations import format_duration
 from rainband.output.export.export_format import ExportFormat
 from rainband.output.export.names import as_headings
-from rainband.output.export.summary import DepthSummary
+from rainband.output.export.rain import EVAPORATION, TEMPERATURE
 from rainband.output.export.text import write_columns
 from rainband.output.table_file import as_text
+
+_WEATHER = {TEMPERATURE: "the mean °C", EVAPORATION: "the mm of potential evaporation"}
 
 
 class Csv(ExportFormat):
@@ -19,19 +21,19 @@ class Csv(ExportFormat):
     file_name = "precipitation.csv"
     takes_sites = True
     years = None
+    holds_gaps = True
     bytes_per_value = 2
     bytes_per_wet_value = 5
 
     @property
     def files(self) -> list[Path]:
-        return [self.path, self.beside("_sites.csv")]
-
-    def check_depths(self, summary: DepthSummary) -> None:
-        """Allow missing rain, which an empty cell can hold."""
+        weather = (self.companion(f"{name}.csv") for name in self.rain.weather)
+        return [self.path, self.beside("_sites.csv"), *weather]
 
     def write(self, drafts: list[Path]) -> None:
         cube, ids = self.rain.cube, as_headings(self.rain.ids, taken=["time"])
-        write_columns(self.rain, drafts[0], ["time", *ids], dated=True)
+        for name, draft in zip(self.rain.variables, [drafts[0], *drafts[2:]], strict=True):
+            write_columns(self.rain, draft, ["time", *ids], name, dated=True)
         sites = pd.DataFrame({"id": ids})
         if "site_name" in cube:
             sites["name"] = [as_text(str(name)) for name in cube["site_name"].values]
@@ -43,7 +45,11 @@ class Csv(ExportFormat):
     def instructions(self) -> list[str]:
         return [
             f"Each row of {self.path.name} holds the mm that fell in the "
-            f"{format_duration(self.rain.step)} after its time. An empty cell is missing, not dry."
+            f"{format_duration(self.rain.step)} after its time. An empty cell is missing, not dry.",
+            *(
+                f"{file.name} holds {_WEATHER[name]} in the same way."
+                for name, file in zip(self.rain.weather, self.files[2:], strict=True)
+            ),
         ]
 
 

@@ -3,8 +3,23 @@
 from pathlib import Path
 
 from rainband.core.durations import format_duration
+from rainband.core.notes import note
 from rainband.output.export.export_format import ExportFormat, format_time
 from rainband.output.export.netcdf import Forcing
+from rainband.output.export.rain import EVAPORATION, RAIN, TEMPERATURE
+
+_FORCING = Forcing({RAIN: RAIN, TEMPERATURE: "temperature"}, stamps_end=True, bounded=True)
+# The importer goes by these CF names, and ignores any fuller description of the system.
+_PROJECTIONS = (
+    "albers_conical_equal_area",
+    "lambert_conformal_conic",
+    "latitude_longitude",
+    "mercator",
+    "polar_stereographic",
+    "rotated_latitude_longitude",
+    "sinusoidal",
+    "transverse_mercator",
+)
 
 
 class HecHms(ExportFormat):
@@ -15,14 +30,30 @@ class HecHms(ExportFormat):
     takes_grids = True
     stamps_end = True
 
+    def check(self) -> None:
+        super().check()
+        if self.rain.cube["crs"].attrs.get("grid_mapping_name") not in _PROJECTIONS:
+            note(
+                "HEC-HMS's importer cannot place this grid, as it does not know its projection. "
+                "Simulate with a --crs in UTM, Albers or degrees, such as EPSG:5070 for SHG."
+            )
+        if EVAPORATION in self.rain.weather:
+            note("HEC-HMS imports no grids of evaporation, so that is left out.")
+
+    @property
+    def _variables(self) -> list[str]:
+        return [name for name in self.rain.variables if name in _FORCING.names]
+
     def write(self, drafts: list[Path]) -> None:
-        Forcing("precipitation", stamps_end=True, bounded=True).write(self.rain, drafts[0])
+        _FORCING.write(self.rain, drafts[0], self._variables)
 
     def instructions(self) -> list[str]:
         return [
             "In File > Import > Gridded Data > Importer, write a DSS file from:",
             f"  Source: {self.path.resolve()}",
             "  Variable: precipitation (MM, PER-CUM)",
+            *["  Variable: temperature (DEG C), for a gridset of its own"]
+            * (TEMPERATURE in self.rain.weather),
             "  Target projection and cell size: those of the basin's discretization",
             "Add that as a precipitation gridset, and choose Gridded Precipitation in the",
             "meteorologic model. In the control specifications:",

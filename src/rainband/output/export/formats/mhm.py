@@ -1,17 +1,23 @@
-"""mHM: pre.nc, and the header.txt that places its grid."""
+"""mHM: pre.nc, tavg.nc and pet.nc, and the header.txt that places their grid."""
 
 from pathlib import Path
 
 import numpy as np
 
 from rainband.core.durations import DAY, HOUR, format_duration
-from rainband.core.errors import InputError
+from rainband.core.errors import InputError, listing
+from rainband.core.notes import note
 from rainband.output.export.export_format import ExportFormat, date_of
 from rainband.output.export.grid import esri_header, square_cell
 from rainband.output.export.netcdf import Forcing
+from rainband.output.export.rain import EVAPORATION, RAIN, TEMPERATURE
 from rainband.output.export.summary import DepthSummary
 from rainband.output.export.text import write_lines
 
+_FORCING = Forcing(
+    {RAIN: "pre", TEMPERATURE: "tavg", EVAPORATION: "pet"}, precision="f8", time_precision="i4"
+)
+_FOLDERS = {RAIN: "Precipitation", TEMPERATURE: "Temperature", EVAPORATION: "ReferenceET"}
 _HEAVIEST_MM = 2000
 
 
@@ -23,11 +29,13 @@ class Mhm(ExportFormat):
     takes_grids = True
     # Before 1583 its calendar is the Julian one, with other leap days than ours.
     years = (1583, 9999)
+    takes_coarser_cells = True
     bytes_per_wet_value = 6
 
     @property
     def files(self) -> list[Path]:
-        return [self.path, self.path.with_name("header.txt")]
+        weather = (f"{_FORCING.names[name]}.nc" for name in self.rain.weather)
+        return [self.path, *map(self.path.with_name, ("header.txt", *weather))]
 
     def check(self) -> None:
         super().check()
@@ -39,7 +47,13 @@ class Mhm(ExportFormat):
                 f"{format_duration(self.rain.step)}. Simulate with --step 1h or --step 1d."
             )
         self.check_whole_days()
-        square_cell(self.rain, self.model)
+        side = square_cell(self.rain, self.model)
+        if lacking := [f"{b}.nc" for a, b in _FORCING.names.items() if a not in self.rain.cube]:
+            note(
+                f"mHM also needs {listing(lacking)}, with the rain's own cells of {side:g} and "
+                f"its step of {format_duration(self.rain.step)}. Simulate with --weather to have "
+                "them written, or else with the --grid and --step of the forcing that you have."
+            )
 
     def check_depths(self, summary: DepthSummary) -> None:
         super().check_depths(summary)
@@ -50,17 +64,32 @@ class Mhm(ExportFormat):
             )
 
     def write(self, drafts: list[Path]) -> None:
-        Forcing("pre", precision="f8", time_precision="i4").write(self.rain, drafts[0])
+        _FORCING.write_each(self.rain, [drafts[0], *drafts[2:]])
         write_lines(drafts[1], esri_header(self.rain, self.model))
 
     def instructions(self) -> list[str]:
         days = {"Start": self.rain.start, "End": self.rain.end - np.timedelta64(1, "D")}
         folder = self.path.resolve().parent.as_posix().replace('"', '""')
-        return [
-            "! In &directories_mHM:",
+        lines = [
+            "! At the end of &directories_mHM:",
             'inputFormat_meteo_forcings = "nc"',
-            f'dir_Precipitation(1) = "{folder}/"',
-            "! In &time_periods. To warm up, start later by as many days:",
+            f'dir_meteo_header(1) = "{folder}/"',
+            *(f'dir_{_FOLDERS[name]}(1) = "{folder}/"' for name in self.rain.variables),
+        ]
+        if self.rain.step == HOUR:
+            lines += [
+                "time_step_model_inputs(1) = 0 ! With any other, mHM misreads hourly forcing.",
+                "! At the end of &nightDayRatio:",
+                "read_meteo_weights = .false.",
+            ]
+        if EVAPORATION in self.rain.weather:
+            lines += [
+                "! At the end of &processSelection, unless this is -1 already:",
+                "processCase(5) = 0",
+            ]
+        return [
+            *lines,
+            "! At the end of &time_periods. To warm up, start later by as many days:",
             "warming_Days(1) = 0",
             *(
                 f"eval_Per(1)%{part}{end} = {number}"

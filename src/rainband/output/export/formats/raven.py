@@ -1,4 +1,4 @@
-"""Raven: a NetCDF file of rates, and the .rvt commands that read it."""
+"""Raven: a NetCDF file for each variable, and the .rvt commands that read them."""
 
 import re
 from collections.abc import Iterator
@@ -8,14 +8,16 @@ import netCDF4
 import numpy as np
 
 from rainband.core.durations import DAY, HOUR, MINUTE
-from rainband.core.errors import InputError
+from rainband.core.errors import InputError, listing
 from rainband.core.notes import note
 from rainband.output.export.export_format import ExportFormat, format_time
 from rainband.output.export.names import as_words
 from rainband.output.export.netcdf import Forcing, grid_axes
+from rainband.output.export.rain import EVAPORATION, RAIN, TEMPERATURE
 from rainband.output.export.text import write_lines
 
-_FORCING = Forcing("precip", per_day=True)
+_FORCING = Forcing({RAIN: "precip", TEMPERATURE: "temp", EVAPORATION: "pet"}, per_day=True)
+_TYPES = {RAIN: "PRECIP", TEMPERATURE: "TEMP_AVE", EVAPORATION: "PET"}
 
 
 class Raven(ExportFormat):
@@ -31,7 +33,7 @@ class Raven(ExportFormat):
 
     @property
     def files(self) -> list[Path]:
-        return [self.path, self.beside("_precip.nc")]
+        return [self.path, *map(self._file_of, self.rain.variables)]
 
     def check(self) -> None:
         super().check()
@@ -39,11 +41,12 @@ class Raven(ExportFormat):
             raise InputError(f"Raven cannot read {self.path.name}: drop its spaces, commas and #.")
 
     def write(self, drafts: list[Path]) -> None:
-        _FORCING.write(self.rain, drafts[1])
+        _FORCING.write_each(self.rain, drafts[1:])
         if self.rain.is_grid:
             write_lines(drafts[0], self._grid())
         elif self._has_areas:
-            _add_station_ids(drafts[1], self._subbasins())
+            for draft in drafts[1:]:
+                _add_station_ids(draft, self._subbasins())
             write_lines(drafts[0], self._areas())
         else:
             write_lines(drafts[0], self._gauges())
@@ -56,7 +59,9 @@ class Raven(ExportFormat):
             f":StartDate {format_time(self.rain.start)}",
             f":Duration {self.rain.steps * self.rain.step / DAY:.12g}",
             f":TimeStep {step}",
-            f"# In the .rvt file, with {self.path.name} and {self.files[1].name} beside it:",
+            *[":Evaporation PET_DATA", ":OW_Evaporation PET_DATA"]
+            * (EVAPORATION in self.rain.weather),
+            f"# In the .rvt file, with {listing(file.name for file in self.files)} beside it:",
             f":RedirectToFile {self.path.name}",
         ]
         if self.rain.is_grid:
@@ -87,10 +92,13 @@ class Raven(ExportFormat):
         )
         return [str(number + 1) for number in range(len(ids))]
 
-    def _source(self, *axes: str) -> list[str]:
+    def _file_of(self, name: str) -> Path:
+        return self.beside(f"_{_FORCING.names[name]}.nc")
+
+    def _source(self, name: str, *axes: str) -> list[str]:
         return [
-            f"  :FileNameNC {self.files[1].name}",
-            f"  :VarNameNC {_FORCING.name}",
+            f"  :FileNameNC {self._file_of(name).name}",
+            f"  :VarNameNC {_FORCING.names[name]}",
             f"  :DimNamesNC {' '.join(axes)} time",
         ]
 
@@ -105,29 +113,27 @@ class Raven(ExportFormat):
             yield f"  :Longitude {cube['lon'].values[index]:.6f}"
             if np.isfinite(heights[index]):
                 yield f"  :Elevation {heights[index]:g}"
-            yield "  :Data PRECIP mm/d"
-            yield "    :ReadFromNetCDF"
-            yield from (f"    {line}" for line in self._source("stations"))
-            yield f"      :StationIdx {index + 1}"
-            yield from ("    :EndReadFromNetCDF", "  :EndData", ":EndGauge")
+            for variable in self.rain.variables:
+                yield f"  :Data {_TYPES[variable]} {'C' if variable == TEMPERATURE else 'mm/d'}"
+                yield "    :ReadFromNetCDF"
+                yield from (f"    {line}" for line in self._source(variable, "stations"))
+                yield f"      :StationIdx {index + 1}"
+                yield from ("    :EndReadFromNetCDF", "  :EndData")
+            yield ":EndGauge"
 
-    def _areas(self) -> list[str]:
-        return [
-            ":StationForcing rainband",
-            "  :ForcingType PRECIP",
-            *self._source("stations"),
-            "  :MapStationsTo SUBBASINS",
-            ":EndStationForcing",
-        ]
+    def _areas(self) -> Iterator[str]:
+        for name in self.rain.variables:
+            yield f":StationForcing rainband_{_FORCING.names[name]}"
+            yield f"  :ForcingType {_TYPES[name]}"
+            yield from self._source(name, "stations")
+            yield from ("  :MapStationsTo SUBBASINS", ":EndStationForcing")
 
-    def _grid(self) -> list[str]:
-        return [
-            ":GriddedForcing rainband",
-            "  :ForcingType PRECIP",
-            *self._source(*reversed(grid_axes(self.rain))),
-            f"  :RedirectToFile {self._weights}",
-            ":EndGriddedForcing",
-        ]
+    def _grid(self) -> Iterator[str]:
+        for name in self.rain.variables:
+            yield f":GriddedForcing rainband_{_FORCING.names[name]}"
+            yield f"  :ForcingType {_TYPES[name]}"
+            yield from self._source(name, *reversed(grid_axes(self.rain)))
+            yield from (f"  :RedirectToFile {self._weights}", ":EndGriddedForcing")
 
 
 def _add_station_ids(path: Path, ids: list[str]) -> None:

@@ -5,12 +5,22 @@ from xml.sax.saxutils import escape
 
 import numpy as np
 
-from rainband.core.durations import HOUR
+from rainband.core.durations import DAY, HOUR, format_duration
 from rainband.core.errors import InputError
+from rainband.core.notes import note
 from rainband.output.export.export_format import ExportFormat, date_of
 from rainband.output.export.grid import NO_DATA, esri_header, is_in_metres, square_cell
 from rainband.output.export.names import as_words
+from rainband.output.export.rain import EVAPORATION, RAIN, TEMPERATURE
 from rainband.output.export.text import write_columns, write_lines
+
+_WEATHER_FILES = {TEMPERATURE: "temperature.csv", EVAPORATION: "evaporation.csv"}
+# It takes the mean of the greatest and least temperatures, so one file serves for both.
+_SERIES = {
+    RAIN: ["Precipitation"],
+    TEMPERATURE: ["MaxTemp", "MinTemp"],
+    EVAPORATION: ["Evaporation"],
+}
 
 
 class Shetran(ExportFormat):
@@ -24,16 +34,34 @@ class Shetran(ExportFormat):
     file_name = "precipitation.csv"
     takes_sites = takes_grids = True
     years = (1950, 9999)
+    own_map = "mask"
     bytes_per_value = 2
     bytes_per_wet_value = 5
 
     @property
     def files(self) -> list[Path]:
-        return [self.path, self.beside("_map.asc")] if self.rain.is_grid else [self.path]
+        maps = [self.beside("_map.asc")] if self.rain.is_grid else []
+        return [self.path, *maps, *self._tables[1:]]
+
+    @property
+    def _tables(self) -> list[Path]:
+        return [self.path, *(self.companion(_WEATHER_FILES[name]) for name in self.rain.weather)]
 
     def check(self) -> None:
         super().check()
         self.check_whole_days()
+        hours = self.rain.step / HOUR
+        if drift := abs(round(hours, 4) / hours - 1) * 365 * DAY / HOUR:
+            note(
+                f"SHETRAN's preparer rounds a step of {format_duration(self.rain.step)} to "
+                f"{hours:.4f} hours, so the rain drifts by {drift:.2g} hours a year. Simulate with "
+                "a step such as 15min or 1h, which it keeps exactly."
+            )
+        if self.rain.weather == [TEMPERATURE]:
+            raise InputError(
+                "SHETRAN reads temperatures at the step and stations of its evaporation, which "
+                f"this dataset lacks. Add {EVAPORATION}, or drop {TEMPERATURE}."
+            )
         if self.rain.is_grid:
             if not is_in_metres(self.rain):
                 raise InputError(
@@ -41,6 +69,12 @@ class Shetran(ExportFormat):
                     "with --grid, giving the model's mask."
                 )
             square_cell(self.rain, self.model)
+
+    def report_cells_without_rain(self, cells: str) -> None:
+        raise InputError(
+            f"There is no rain at {cells} of the mask, to which SHETRAN would give that of its "
+            "first station. Simulate with the mask as the --grid."
+        )
 
     def write(self, drafts: list[Path]) -> None:
         rain = self.rain
@@ -52,23 +86,35 @@ class Shetran(ExportFormat):
             headings = [str(number) for number in numbers[rain.active]]
         else:
             headings = as_words(rain.ids)
-        write_columns(rain, drafts[0], headings, dated=False)
+        draft_of = dict(zip(self.files, drafts, strict=True))
+        for name, table in zip(rain.variables, self._tables, strict=True):
+            write_columns(rain, draft_of[table], headings, name, dated=False)
 
     def instructions(self) -> list[str]:
         settings = {
-            "PrecipitationTimeSeriesData": self.path.name,
-            "PrecipitationTimeStep": f"{self.rain.step / HOUR:.12g}",
+            f"{series}TimeSeriesData": table.name
+            for name, table in zip(self.rain.variables, self._tables, strict=True)
+            for series in _SERIES[name]
         }
+        settings["PrecipitationTimeStep"] = f"{self.rain.step / HOUR:.12g}"
+        maps = ["PrecipMap"]
+        if self.rain.weather:
+            # Temperatures follow the step and the map of the evaporation.
+            settings["EvaporationTimeStep"] = settings["PrecipitationTimeStep"]
+            maps.append("PeMap")
         for end, time in (("Start", self.rain.start), ("End", self.rain.end)):
             for part, number in zip(("Year", "Month", "Day"), date_of(time), strict=True):
                 settings[end + part] = str(number)
         advice = [
-            "Keep the files beside the library file, and keep this start: rows have no dates."
+            "Put these lines in place of the library file's own, as it heeds the first of each.",
+            "Keep the files beside the library file, and keep this start: rows have no dates.",
         ]
         if self.rain.is_grid:
-            settings["PrecipMap"] = self.files[1].name
+            settings |= dict.fromkeys(maps, self.files[1].name)
         else:
-            advice.append("In your PrecipMap, give each cell its site's column, counting from 1.")
+            advice.append(
+                f"In your {' and '.join(maps)}, give each cell its site's column, counting from 1."
+            )
         return [
             *(f"<!-- {line} -->" for line in advice),
             *(f"<{tag}>{escape(value)}</{tag}>" for tag, value in settings.items()),

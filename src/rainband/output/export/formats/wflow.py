@@ -8,9 +8,15 @@ from rainband.core.files import PathLike
 from rainband.output.export.export_format import ExportFormat
 from rainband.output.export.merging import Merger
 from rainband.output.export.netcdf import Forcing
+from rainband.output.export.rain import EVAPORATION, RAIN, TEMPERATURE
 from rainband.output.export.summary import DepthSummary
 
-_FORCING = Forcing("precip", stamps_end=True)
+_FORCING = Forcing({RAIN: "precip", TEMPERATURE: "temp", EVAPORATION: "pet"}, stamps_end=True)
+_KEYS = {
+    RAIN: "atmosphere_water__precipitation_volume_flux",
+    TEMPERATURE: "atmosphere_air__temperature",
+    EVAPORATION: "land_surface_water__potential_evaporation_volume_flux",
+}
 
 
 class Wflow(ExportFormat):
@@ -20,13 +26,19 @@ class Wflow(ExportFormat):
     file_name = "forcing.nc"
     takes_grids = True
     stamps_end = True
+    own_map = "static maps"
 
     def write(self, drafts: list[Path]) -> None:
-        _FORCING.write(self.rain, drafts[0])
+        _FORCING.write(self.rain, drafts[0], self.rain.variables)
 
     def instructions(self) -> list[str]:
-        advice = "# wflow wants temperature and evaporation in this file too: see --merge."
-        return [*self._settings("proleptic_gregorian"), advice]
+        lines = self._settings("proleptic_gregorian")
+        if len(self.rain.variables) < len(_KEYS):
+            lines += [
+                "# wflow wants temperature and evaporation in this file too. Simulate with",
+                "# --weather, or export with --merge.",
+            ]
+        return lines
 
     def merged_into(self, forcing: PathLike) -> ExportFormat:
         merger, shared = Merger.aligned(forcing, self.rain)
@@ -45,7 +57,7 @@ class Wflow(ExportFormat):
             f"path_forcing = {json.dumps(str(self.path.resolve()), ensure_ascii=False)}",
             "",
             "[input.forcing]",
-            f'atmosphere_water__precipitation_volume_flux = "{_FORCING.name}"',
+            *(f'{_KEYS[name]} = "{_FORCING.names[name]}"' for name in self.rain.variables),
         ]
 
 
@@ -56,7 +68,7 @@ class MergedWflow(Wflow):
     merger: Merger
 
     def size(self, summary: DepthSummary) -> float:
-        return super().size(summary) + self.merger.size()
+        return super().size(summary) + self.merger.size(len(self.rain.variables))
 
     def write(self, drafts: list[Path]) -> None:
         self.merger.write(_FORCING, self.rain, drafts[0])
