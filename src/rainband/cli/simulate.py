@@ -50,6 +50,10 @@ def simulate(
             "--vary-parameters", help="Give each realization the parameters of one bootstrap fit."
         ),
     ] = False,
+    weather: Annotated[
+        bool,
+        Option("--weather", help="Add temperature and evaporation, if the model has weather."),
+    ] = False,
     cores: Cores = 1,
     scheduler: Scheduler = None,
 ) -> None:
@@ -72,6 +76,7 @@ def simulate(
             crs=crs,
             realizations=realizations,
             vary_parameters=vary_parameters,
+            weather=weather,
             workers=chosen_workers(cores, scheduler),
             progress=progress,
         )

@@ -17,9 +17,10 @@ from rainband.models.rainfall_model import RainfallModel
 from rainband.models.season_model import SeasonModel
 from rainband.network.network import Gauge, Network
 from rainband.network.plane import Extent, Plane
+from rainband.weather.generator import WeatherGenerator
 
 FORMAT_VERSION = 2
-# Version 2 only added to what a season may hold.
+# Version 2 only added weather, and to what a season may hold.
 MIGRATIONS: dict[int, Callable[[dict[str, Any]], dict[str, Any]]] = {1: dict}
 """For each earlier version, what turns its documents into those of the next."""
 
@@ -68,6 +69,7 @@ class _Document(Schema):
     variogram: Variogram = Variogram()
     seasons: dict[str, SeasonModel]
     replicates: tuple[dict[str, SeasonModel], ...] = ()
+    weather: WeatherGenerator | None = None
 
 
 def to_document(model: RainfallModel) -> dict[str, Any]:
@@ -92,6 +94,7 @@ def to_document(model: RainfallModel) -> dict[str, Any]:
         "seasons": _seasons(model.seasons),
         "network": {"crs": "EPSG:4326", "gauges": [asdict(g) for g in model.network.gauges]},
         "replicates": [_seasons(replicate) for replicate in model.replicates],
+        **({"weather": model.weather.model_dump(mode="json")} if model.weather else {}),
     }
 
 
@@ -114,6 +117,7 @@ def from_document(document: object) -> RainfallModel:
         checked.domain.extent,
         checked.variogram,
         checked.origin,
+        checked.weather,
     )
 
 
@@ -121,7 +125,7 @@ def _version(model: RainfallModel) -> int:
     """Give the lowest version that can hold a model, so that older releases open what they can."""
     seasons = [season for year in (model.seasons, *model.replicates) for season in year.values()]
     parts = [part for s in seasons for part in (*s.storm_types, *s.rate_factors, *s.cycles)]
-    return max((part.first_version for part in parts), default=1)
+    return max([2 if model.weather else 1, *(part.first_version for part in parts)])
 
 
 def _seasons(seasons: Mapping[str, SeasonModel]) -> dict[str, Any]:

@@ -24,6 +24,7 @@ from rainband.models.single_site.single_site import SingleSite
 from rainband.network.network import Network
 from rainband.network.places import Domain, Pairs, Places
 from rainband.network.plane import Extent
+from rainband.weather.generator import WeatherGenerator
 
 
 @dataclass(frozen=True, repr=False)
@@ -54,6 +55,8 @@ class RainfallModel:
         How parameters that are given by gauge are kriged to other places.
     origin
         What it was fitted to.
+    weather
+        Its generator of temperature and evaporation, if it has one. See `fit_weather`.
 
     Examples
     --------
@@ -72,12 +75,15 @@ class RainfallModel:
     extent: Extent | None = None
     variogram: Variogram = field(default_factory=Variogram)
     origin: Origin = field(default_factory=Origin)
+    weather: WeatherGenerator | None = None
 
     def __post_init__(self) -> None:
         if self.domain_radius == 0:
             object.__setattr__(self, "domain_radius", self.network.domain_radius())
         to_seasons(self.calendar)
         self.check(self.network.places)
+        if self.weather:
+            self.network.index([station.gauge for station in self.weather.stations])
         for number in range(len(self.replicates)):
             if self.replicate(number).calendar != self.calendar:
                 raise ModelError(f"Replicate {number} has other seasons than the model. Remove it.")

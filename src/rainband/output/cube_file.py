@@ -45,8 +45,8 @@ def simulate_to_file(
         Called with a task's name, the work done and the work in all.
     **request
         What to simulate, as for `simulate`. Give `years`, and any of `seed`, `start`, `step`,
-        `gauges`, `points`, `grid`, `areas`, `elevation`, `crs`, `realizations` and
-        `vary_parameters`.
+        `gauges`, `points`, `grid`, `areas`, `elevation`, `crs`, `realizations`,
+        `vary_parameters` and `weather`.
 
     Returns
     -------

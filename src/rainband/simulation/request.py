@@ -4,7 +4,7 @@ import json
 import secrets
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import pairwise
 from numbers import Integral
 from typing import Any, Self
@@ -15,8 +15,8 @@ import xarray as xr
 from rainband.core.arrays import Floats
 from rainband.core.cube import cube_header, with_realizations
 from rainband.core.durations import DAY, HOUR, Duration, format_duration, to_step
-from rainband.core.errors import InputError
-from rainband.core.notes import note
+from rainband.core.errors import InputError, counted
+from rainband.core.notes import note, without_notes
 from rainband.models.catalogues.catalogue import Steps
 from rainband.models.document import to_document
 from rainband.models.limits import check_limits
@@ -25,7 +25,8 @@ from rainband.network.layout import AddRain, Layout, Points
 from rainband.network.places import Patch
 from rainband.simulation.blocks import DrawnStorms, StormCalendar
 from rainband.simulation.layouts import lay_out
-from rainband.simulation.piecewise import SECOND, PiecewiseRain
+from rainband.simulation.piecewise import RAIN, SECOND, Arrays, PiecewiseRain, Variable
+from rainband.simulation.weather import WeatherAtPlaces
 
 DEFAULT_START = "2001-01-01"
 
@@ -53,6 +54,7 @@ class Simulation(PiecewiseRain):
     _drawn: dict[tuple[int, int], DrawnStorms] = field(
         default_factory=dict, repr=False, compare=False
     )
+    weather: WeatherAtPlaces | None = None
 
     @classmethod
     def of(
@@ -65,6 +67,7 @@ class Simulation(PiecewiseRain):
         step: Duration | None = None,
         realizations: int | None = None,
         vary_parameters: bool = False,
+        weather: bool = False,
         check_size: Callable[[Self, float], None] | None = None,
         **where: Any,
     ) -> Self:
@@ -79,16 +82,17 @@ class Simulation(PiecewiseRain):
         if vary_parameters:
             for number in range(min(realizations or 1, len(model.replicates) or 1)):
                 check_model(model.replicate(number))
+            if (realizations or 1) > (fits := len(model.replicates)):
+                note(
+                    f"The model has {counted(fits, 'bootstrap fit')} for {realizations} "
+                    "realizations, so parameters come round again and the ensemble may understate "
+                    f"the fit's uncertainty. Fit it with --bootstrap {realizations}."
+                )
         else:
             model = replace(model, replicates=())
             check_model(model)
         seconds = model.clock.step if step is None else to_step(step)
-        if seconds < model.clock.step:
-            note(
-                "The model was fitted to records with a step of "
-                f"{format_duration(model.clock.step)}. Nothing measured supports its detail at "
-                f"{format_duration(seconds)}."
-            )
+        warn_of_fine_step(model, seconds)
         _warn_of_long_tails(model)
         first = to_start(start, model.clock.day_start if seconds == DAY else 0)
         month = first.astype("datetime64[M]")
@@ -96,12 +100,17 @@ class Simulation(PiecewiseRain):
         steps = int(span / SECOND) // seconds
         seed = secrets.randbelow(2**31) if seed is None else int(seed)
         at_gauges = cls(model, Points.of(model.network), seed, first, seconds, steps, realizations)
+        if weather:
+            with without_notes():
+                at_gauges = replace(at_gauges, weather=WeatherAtPlaces.of(model, at_gauges.layout))
 
         def check_cells(cells: float) -> None:
             if check_size and cells > _FEW_CELLS:
                 check_size(at_gauges, cells / len(model.network))
 
-        return replace(at_gauges, layout=lay_out(model, check_cells, **where), _drawn={})
+        layout = lay_out(model, check_cells, **where)
+        ready = WeatherAtPlaces.of(model, layout) if weather else None
+        return replace(at_gauges, layout=layout, weather=ready, _drawn={})
 
     @cached_property
     def blocks(self) -> StormCalendar:
@@ -112,7 +121,7 @@ class Simulation(PiecewiseRain):
     def header(self) -> xr.Dataset:
         """Everything but the times and depths: enough to make the cube again."""
         attributes = {
-            "title": "Synthetic rain",
+            "title": "Synthetic rain and weather" if self.weather else "Synthetic rain",
             "source": "Stochastic simulation by rainband. These are not measurements.",
             "seed": self.seed,
             "model": json.dumps(to_document(self.model)),
@@ -150,7 +159,39 @@ class Simulation(PiecewiseRain):
 
     def fill(self, rain: Floats, first: int, realization: int = 0) -> None:
         steps = rain.shape[0 if "x" in self.sizes else 1]
-        sources = [source for source in self._sources(first, steps, realization) if source]
+        self._lay_down(rain, self.layout, self.time_at(first), self.step, steps, realization)
+
+    @property
+    def variables(self) -> tuple[Variable, ...]:
+        added = self.weather.variables(self.header, self.step) if self.weather else ()
+        return (*super().variables, *added)
+
+    def fill_variables(self, arrays: Arrays, first: int, realization: int = 0) -> None:
+        super().fill_variables(arrays, first, realization)
+        if self.weather:
+            rain = partial(self.daily_rain, realization=realization)
+            days = partial(self.weather.draw, rain, self.seed, realization)
+            steps = arrays[RAIN].shape[0 if "x" in self.sizes else 1]
+            self.weather.fill(arrays, days, self.time_at(first), self.step, steps)
+
+    def daily_rain(
+        self, gauges: Points, begin: np.datetime64, days: int, realization: int = 0
+    ) -> Floats:
+        """Give the totals that this run's storms bring to some gauges, at any time."""
+        totals = np.zeros((len(gauges.places), days), np.float32)
+        self._lay_down(totals, gauges, begin, DAY, days, realization)
+        return totals
+
+    def _lay_down(
+        self,
+        rain: Floats,
+        layout: Layout,
+        begin: np.datetime64,
+        step: int,
+        steps: int,
+        realization: int,
+    ) -> None:
+        sources = list(filter(None, self._sources(layout, begin, step, steps, realization)))
 
         def add_rain(depths: Floats, patch: Patch) -> None:
             if depths.dtype != np.float32 or (depths.strides[1] != 4 and steps > 1):
@@ -158,12 +199,16 @@ class Simulation(PiecewiseRain):
             for source in sources:
                 source(depths, patch)
 
-        self.layout.fill(rain, add_rain)
+        layout.fill(rain, add_rain)
 
-    def _sources(self, first: int, steps: int, realization: int) -> Iterator[AddRain | None]:
-        begin, end = self.time_at(first), self.time_at(first + steps) - SECOND
-        keys = [(realization, number) for number in self.blocks.reaching(begin, end)]
-        for stale in self._drawn.keys() - keys:
+    def _sources(
+        self, layout: Layout, begin: np.datetime64, step: int, steps: int, realization: int
+    ) -> Iterator[AddRain | None]:
+        numbers = self.blocks.reaching(begin, begin + (steps * step - 1) * SECOND)
+        keys = [(realization, number) for number in numbers]
+        # Weather also needs the rain just before and after a piece.
+        beside = [(realization, numbers.start - 1), (realization, numbers.stop)]
+        for stale in self._drawn.keys() - keys - set(beside if self.weather else ()):
             del self._drawn[stale]
         for key in keys:
             if key not in self._drawn:
@@ -171,9 +216,18 @@ class Simulation(PiecewiseRain):
                 self._drawn[key] = self.blocks.draw(model, self.seed, *key)
             block = self._drawn[key]
             hours = float((begin - block.start) / SECOND) / HOUR
-            wanted = Steps(hours, self.step / HOUR, steps, block.horizon)
+            wanted = Steps(hours, step / HOUR, steps, block.horizon)
             for catalogue in block.catalogues:
-                yield catalogue.lay_down(self.layout.places, wanted)
+                yield catalogue.lay_down(layout.places, wanted)
+
+
+def warn_of_fine_step(model: RainfallModel, step: int) -> None:
+    """Say so if rain is wanted at a shorter step than the model was fitted to."""
+    if step < model.clock.step:
+        note(
+            f"The model was fitted to records with a step of {format_duration(model.clock.step)}. "
+            f"Nothing measured supports its detail at {format_duration(step)}."
+        )
 
 
 def _warn_of_long_tails(model: RainfallModel) -> None:

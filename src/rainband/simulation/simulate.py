@@ -32,6 +32,7 @@ def simulate(
     crs: str | int | None = None,
     realizations: int | None = None,
     vary_parameters: bool = False,
+    weather: bool = False,
     lazy: bool = False,
 ) -> xr.Dataset:
     """Simulate rain in memory. For runs too large for that, see `lazy` and `simulate_to_file`.
@@ -68,6 +69,10 @@ def simulate(
     vary_parameters
         Whether each realization takes its parameters from another of the model's bootstrap
         replicates, so that the ensemble also shows the uncertainty of the fit.
+    weather
+        Whether to add `air_temperature` in degrees Celsius and `potential_evaporation` in mm per
+        step, from a model that was fitted with weather. Daily steps also get
+        `air_temperature_min` and `air_temperature_max`. The rain is the same either way.
     lazy
         Whether to leave the rain to Dask, which makes each chunk when it is needed. Beyond 33
         million steps, `time` is lazy too and has no index.
@@ -102,6 +107,7 @@ def simulate(
         crs=crs,
         realizations=realizations,
         vary_parameters=vary_parameters,
+        weather=weather,
         check_size=check_chunks if lazy else Simulation.check_fits_memory,
     )
     if not lazy:

@@ -60,7 +60,7 @@ def read(source: Source, settings: ReadSettings) -> Iterator[RawSeries]:
             stamps="start" if step == DAY else "end",
             step=step,
             utc_offset=0,
-            position=_position(source, gauge),
+            position=position(source, gauge),
         )
 
 
@@ -75,7 +75,8 @@ def _is_central_european(source: Source, gauge: str, column: str, times: Times) 
     return is_ahead
 
 
-def _position(source: Source, gauge: str) -> Gauge | None:
+def position(source: Source, gauge: str) -> Gauge | None:
+    """Find where a station last stood, if its archive says."""
     sites = _metadata(source, "Geographie", gauge, 7)
     if not sites:
         return None

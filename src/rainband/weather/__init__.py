@@ -1,0 +1,1 @@
+"""Temperature and evaporation: their records, and a generator that follows the rain."""

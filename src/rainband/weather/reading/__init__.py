@@ -1,0 +1,1 @@
+"""From files of weather to daily temperature and evaporation at stations."""

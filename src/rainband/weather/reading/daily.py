@@ -1,0 +1,122 @@
+"""A station's rows as checked days."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from rainband.core.durations import DAY, HOUR, format_duration
+from rainband.core.errors import InputError, counted
+from rainband.core.notes import note
+from rainband.network.network import Gauge
+from rainband.records.regular.time_axis import usual_gap
+from rainband.weather.reading.quantities import QUANTITIES, TEMPERATURES, TOTALS
+from rainband.weather.reading.tables import Rows
+from rainband.weather.sun import midnight_and_noon
+
+# A day needs so many of its steps. Beyond this share of impossible values, the units are wrong.
+_WHOLE_DAY, _MANY = 0.85, 0.05
+_LONGEST_STEP_FOR_EXTREMES = 3 * HOUR
+_HOW = "Say so in the headings, as in tmax ({}), or set temperature_units = {!r}."
+
+
+def days_of(station: Gauge, parts: Sequence[Rows]) -> pd.DataFrame:
+    """Join a station's tables into one with each quantity, and a row for each day it has."""
+    tables = [_by_day(station, rows) for rows in parts if len(rows.table)]
+    days = _without_repeats(pd.concat(tables), station).reindex(columns=list(QUANTITIES))
+    days["mean"] = days["mean"].fillna((days["least"] + days["greatest"]) / 2)
+    swapped = days["least"] > days["greatest"]
+    if swapped.sum() > (days["least"] < days["greatest"]).sum():
+        raise InputError(
+            f"At station {station.id}, the least temperature is above the greatest on most days, "
+            "so the two columns are swapped. Swap their headings."
+        )
+    if swapped.any():
+        note(
+            f"At station {station.id}, the least temperature is above the greatest on "
+            f"{counted(int(swapped.sum()), 'day')}, which count as missing."
+        )
+    days.loc[swapped | days[list(TEMPERATURES)].isna().any(axis=1), list(TEMPERATURES)] = np.nan
+    outside = ~days["mean"].between(days["least"] - 1, days["greatest"] + 1) & days["mean"].notna()
+    if outside.sum() > 4 * _MANY * days["mean"].count():
+        raise InputError(
+            f"At station {station.id}, the mean temperature is often not between the least and the "
+            "greatest. Check which column is which, and their units."
+        )
+    return days.assign(mean=days["mean"].clip(days["least"], days["greatest"]))
+
+
+def _by_day(station: Gauge, rows: Rows) -> pd.DataFrame:
+    table = _possible(station, _without_repeats(rows.table, station))
+    times = pd.DatetimeIndex(table.index)
+    step = usual_gap(times.to_numpy()) if len(times) > 1 else DAY
+    if step > DAY:
+        raise InputError(
+            f"Station {station.id} has weather every {format_duration(step)}. Give days or hours."
+        )
+    if step == DAY:
+        return table.set_axis(times.floor("D"))
+    midnight = midnight_and_noon(station.longitude, rows.utc_offset)[0]
+    if "mean" in table and step <= _LONGEST_STEP_FOR_EXTREMES:
+        table = table.assign(**{name: table.get(name, table["mean"]) for name in TEMPERATURES})
+    groups = table.groupby((times - pd.Timedelta(hours=midnight)).floor("D"))
+    ways = {"least": "min", "greatest": "max"} | dict.fromkeys(TOTALS, "sum")
+    days = groups.agg({name: ways.get(name, "mean") for name in table.columns})
+    needed = [(1 if name in TOTALS else _WHOLE_DAY) * DAY / step for name in table.columns]
+    return days.where(groups.count() >= needed)
+
+
+def _without_repeats(table: pd.DataFrame, station: Gauge) -> pd.DataFrame:
+    """Put rows in order, and join those of one time unless they disagree."""
+    if table.index.is_unique:
+        return table.sort_index()
+    groups = table.groupby(level=0)
+    if (differs := groups.max() - groups.min() > 1e-6).any(axis=None):
+        note(
+            f"Station {station.id} has rows that disagree at {differs.any(axis=1).idxmax()}, and "
+            f"{counted(int(differs.any(axis=1).sum()), 'time')} in all. They count as missing."
+        )
+    return groups.first().mask(differs)
+
+
+def _possible(station: Gauge, table: pd.DataFrame) -> pd.DataFrame:
+    """Refuse wrong units, and take stray impossible values as missing."""
+    _check_celsius(station, table.filter(TEMPERATURES))
+    if "humidity" in table and table["humidity"].max() <= 1.05:
+        note("Humidities that never pass 1 were read as fractions.")
+        table = table.assign(humidity=100 * table["humidity"])
+    for name in table.columns:
+        *_, lowest, highest = QUANTITIES[name]
+        wrong, what = (table[name] < lowest) | (table[name] > highest), name.replace("_", " ")
+        what += " temperature" * (name in TEMPERATURES)
+        if wrong.sum() > _MANY * table[name].count():
+            raise InputError(
+                f"At station {station.id}, the {what} is often impossible, as with "
+                f"{table[name][wrong].iloc[0]:g}. Give its units in its heading, as in radiation "
+                "(W/m2), or if that is a code for missing data, set missing."
+            )
+        if wrong.any():
+            note(
+                f"At station {station.id}, the {what} has "
+                f"{counted(int(wrong.sum()), 'impossible value')}, which count as missing."
+            )
+            table = table.assign(**{name: table[name].mask(wrong)})
+    return table
+
+
+def _check_celsius(station: Gauge, temperatures: pd.DataFrame) -> None:
+    values = temperatures.to_numpy().ravel()
+    if not (values := values[np.isfinite(values)]).size:
+        return
+    low, middle, high = np.quantile(values, [0.02, 0.5, 0.98])
+    lead = f"At station {station.id}, temperatures run from {low:.0f} to {high:.0f}, so they"
+    # No climate is so warm: even a summer alone stays below this at its latitude.
+    warmest = 40 - 0.6 * max(abs(station.latitude) - 35, 0)
+    if low > 180 and high < 340 and high - low < 90:
+        raise InputError(f"{lead} are in kelvin, not Celsius. {_HOW.format('K', 'kelvin')}")
+    if high > 135:
+        raise InputError(f"{lead} seem to be in tenths. {_HOW.format('0.1 degC', 'tenths')}")
+    if high > 55 or middle > warmest:
+        raise InputError(
+            f"{lead} seem to be in Fahrenheit, not Celsius. {_HOW.format('degF', 'fahrenheit')}"
+        )

@@ -1,0 +1,114 @@
+"""From weather at the stations to weather at a layout's places, as variables of its cube."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, Self
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from rainband.core.arrays import Floats, Integers
+from rainband.core.compiling import compiled
+from rainband.core.durations import DAY
+from rainband.core.notes import note
+from rainband.network.layout import Layout
+from rainband.network.network import Network
+from rainband.network.places import Patch
+from rainband.weather.days import EVAPORATION, GREATEST, LEAST, TEMPERATURE
+
+_NEIGHBOURS = 4
+_AT_A_STATION_KM = 1e-3
+_STEPS_IN_CACHE = 2048
+
+
+def weather_attributes(step: int, over_areas: bool) -> dict[str, dict[str, str]]:
+    """Name and describe, in CF's terms, the variables that weather adds at a step."""
+
+    def described(name: str, units: str, method: str) -> dict[str, str]:
+        methods = f"time: {method}" + " area: mean" * over_areas
+        about = {"long_name": f"{name} in each step", "units": units}
+        return about | {"cell_methods": methods, "grid_mapping": "crs"}
+
+    def of_air(word: str, method: str) -> dict[str, str]:
+        kind = {"standard_name": "air_temperature", "units_metadata": "temperature: on_scale"}
+        return kind | described(f"{word} air temperature", "degC", method)
+
+    extremes = {LEAST: of_air("least", "minimum"), GREATEST: of_air("greatest", "maximum")}
+    return {
+        TEMPERATURE: of_air("mean", "mean"),
+        **(extremes if step == DAY else {}),
+        # CF's standard name for this needs kg m-2, where hydrological models expect mm.
+        EVAPORATION: described("depth of potential evaporation", "mm", "sum"),
+    }
+
+
+@dataclass(frozen=True, eq=False)
+class Interpolation:
+    """For each place, its `nearest` stations, their `weights`, and what its height does.
+
+    The weights are those of Franke and Nielson (1980), ((R - d) / (R d))², where d is a station's
+    distance and R that of the first station to be left out. So a map has no seams.
+    """
+
+    nearest: Integers
+    weights: Floats
+    degrees: Floats
+    """What is added to temperatures."""
+    factors: Floats
+    """What evaporation is multiplied by."""
+
+    @classmethod
+    def of(
+        cls, stations: Network, layout: Layout, lapse_rate: float, evaporation_per_degree: float
+    ) -> Self:
+        """Weigh stations that are on the layout's plane."""
+        tree = KDTree(np.column_stack([stations.places.x, stations.places.y]))
+        ranks = list(range(1, min(len(stations), _NEIGHBOURS) + 2))
+        km, nearest = tree.query(np.column_stack([layout.places.x, layout.places.y]), ranks)
+        nearness, nearest = 1 / np.maximum(km, _AT_A_STATION_KM), np.asarray(nearest)[:, :-1]
+        # The last term shares evenly among stations that are all as far as the one left out.
+        weights = (nearness[:, :-1] - nearness[:, -1:]) ** 2 + 1e-30
+        weights /= weights.sum(axis=1, keepdims=True)
+        rise = layout.elevation[:, None] - stations.elevations[nearest]
+        if unknown := np.isnan(layout.elevation).sum():
+            where = "the places" if unknown == len(rise) else f"{unknown:,} of the places"
+            note(
+                f"No height is known for {where}, so their weather is that of the stations, with "
+                "no lapse rate. For points, grids or areas, give a map of elevation."
+            )
+        degrees = -lapse_rate / 1000 * (weights * np.nan_to_num(rise)).sum(axis=1)
+        parts = weights, degrees, np.exp(evaporation_per_degree * degrees)
+        return cls(nearest.astype(np.uint8), *(part.astype(np.float32) for part in parts))
+
+    def fill(
+        self, arrays: Mapping[str, Any], at_stations: Mapping[str, Floats], layout: Layout
+    ) -> None:
+        """Put the stations' variables into those `arrays` of a cube that have their names."""
+        for name in arrays.keys() & at_stations.keys():
+            values = np.ascontiguousarray(at_stations[name])
+            layout.fill(arrays[name], partial(self._add, name, values))
+
+    def _add(self, name: str, values: Floats, out: Floats, patch: Patch) -> None:
+        weights, degrees = self.weights[patch.rows], self.degrees[patch.rows]
+        if name == EVAPORATION:
+            weights, degrees = weights * self.factors[patch.rows, None], np.zeros_like(degrees)
+        _weigh(values, self.nearest[patch.rows], weights, degrees, out)
+
+
+@compiled
+def _weigh(
+    values: Floats, nearest: Integers, weights: Floats, offsets: Floats, out: Floats
+) -> None:
+    """Write each place's weighted sum. The rows of `out` must have no gaps."""
+    steps = out.shape[1]
+    for first in range(0, steps, _STEPS_IN_CACHE):
+        last = min(first + _STEPS_IN_CACHE, steps)
+        for place in range(len(out)):
+            # Knowing that there are no gaps lets the compiler work on several steps at once.
+            series = np.ascontiguousarray(out[place, first:last])
+            series[:] = offsets[place]
+            for rank in range(nearest.shape[1]):
+                own, weight = values[nearest[place, rank], first:last], weights[place, rank]
+                for step in range(len(series)):
+                    series[step] += weight * own[step]
