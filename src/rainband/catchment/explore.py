@@ -9,13 +9,13 @@ from rainband.analysis.exploration.transects import check_choices
 from rainband.catchment.catchment import Catchment
 from rainband.core.cube import open_cube
 from rainband.core.drafts import written_together
-from rainband.core.errors import InputError
-from rainband.core.files import check_writable, protect_inputs
+from rainband.core.files import check_writable, existing_file, protect_inputs
 from rainband.core.notes import note
 from rainband.core.progress import Progress
 from rainband.network.coordinates import network_of
 from rainband.output.table_file import save_table
 from rainband.records.period import select_period
+from rainband.records.radar.maps import opened
 from rainband.report.exploration_page import exploration_page
 from rainband.statistics.estimation import estimate_statistics
 from rainband.statistics.table import Statistics
@@ -35,7 +35,7 @@ def explore_catchment(
 ) -> Exploration:
     """Write explore.html and a CSV file for each table into a folder."""
     check_choices(bearing, width)
-    catchment = None if source.suffix.lower() == ".nc" else Catchment.open(source)
+    catchment = None if _holds_sites(source) else Catchment.open(source)
     page, files = out / "explore.html", {name: out / f"explore_{name}.csv" for name in TABLE_NAMES}
     protect_inputs([page, *files.values()], catchment.inputs if catchment else [source])
     check_writable(page)
@@ -60,12 +60,18 @@ def explore_catchment(
     return exploration
 
 
+def _holds_sites(source: Path) -> bool:
+    """Tell a file of rain at gauges or points from a catchment or a grid."""
+    if source.suffix.lower() != ".nc":
+        return False
+    with opened(existing_file(source, "rain")) as dataset:
+        return "site" in dataset.dims
+
+
 def _simulated(
     file: Path, period: str | None, seasons: str | None, gauges: Sequence[str] | None
 ) -> Statistics:
     with open_cube(file) as cube:
-        if "site" not in cube.dims:
-            raise InputError(f"{file} holds a grid. Simulate at gauges or points to explore them.")
         rain = cube.isel(realization=0, missing_dims="ignore")
         if period is not None:
             rain = select_period(rain, period)

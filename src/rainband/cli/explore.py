@@ -12,7 +12,7 @@ from rainband.cli.terminal import job, say, show_table
 
 def explore(
     catchment: Annotated[
-        Path, Argument(metavar="CATCHMENT", help="A catchment, or a NetCDF file from simulate.")
+        Path, Argument(metavar="CATCHMENT", help="A catchment, or NetCDF from radar or simulate.")
     ],
     out: Annotated[Path, Option(help="The folder for explore.html and the tables.")],
     period: Period = None,

@@ -10,6 +10,7 @@ from rainband.core.durations import HOUR, format_duration
 from rainband.core.errors import listing
 from rainband.core.notes import note
 from rainband.fitting.objectives.targets import Target
+from rainband.fitting.radar.choices import warn_of_radar
 from rainband.fitting.season_fit import SeasonFit
 from rainband.fitting.settings import FitSettings, is_single_site
 from rainband.fitting.thin_seasons import recorded_days
@@ -33,6 +34,9 @@ def warn_of_records(observed: Statistics, seasons: list[str]) -> None:
             f"The finest statistics are for totals over {format_duration(observed.durations[0])}, "
             "so they do not determine the model's hourly rain. Do not rely on finer steps."
         )
+    if observed.is_radar:
+        warn_of_radar(observed)
+        return
     years = {s: recorded_days(observed, s) / (30 * len(observed.seasons[s])) for s in seasons}
     if short := [
         f"{season} ({count:.1f})" for season, count in years.items() if count < _SHORT_YEARS
@@ -55,7 +59,8 @@ def warn_of_records(observed: Statistics, seasons: list[str]) -> None:
 
 def warn_of_model(observed: Statistics, settings: FitSettings, season: SeasonModel) -> None:
     """Warn of what the model, of which `season` is an example, cannot take from the records."""
-    if len(observed.network) == 1 and not is_single_site(settings.model):
+    alone = len(observed.network) == 1 and observed.radar is None
+    if alone and not is_single_site(settings.model):
         note("One gauge cannot show the size or motion of storms, so those have typical values.")
     if settings.through_bucket and observed.resolution.any() and not season.has_transform:
         note(

@@ -15,6 +15,8 @@ from rainband.fitting.objectives.moments import Objective
 from rainband.fitting.objectives.observations import SeasonObservations
 from rainband.fitting.objectives.targets import Target, default_targets
 from rainband.fitting.objectives.whittle import Whittle
+from rainband.fitting.radar.choices import radar_targets
+from rainband.fitting.radar.observations import RadarObservations
 from rainband.fitting.search import descend_in, search
 from rainband.fitting.settings import FitSettings
 from rainband.fitting.space import Space
@@ -33,11 +35,14 @@ class SeasonFit:
         self.name, self.space = name, space
         self._observed, self._settings = observed, settings
         self.by_error = space.leans_on_typical
-        self._observed_season = SeasonObservations(
-            observed, name, pooled=space.alike and self.by_error
+        pooled = space.alike and self.by_error
+        self._observed_season = (
+            RadarObservations(observed, name)
+            if pooled and observed.is_radar and len(observed.network) > 1
+            else SeasonObservations(observed, name, pooled)
         )
         self._resolution = self._observed_season.resolution if settings.through_bucket else 0.0
-        self._targets = settings.targets or default_targets(
+        self._targets = settings.targets or (radar_targets if observed.is_radar else default_targets)(
             observed, third_order=space.season(space.low).has_third_moment
         )
         self._moments = self._aiming_at(self._targets)

@@ -10,6 +10,7 @@ from rainband.core.seasons import to_seasons
 from rainband.fitting.objectives.moments import Weighting
 from rainband.fitting.objectives.targets import Target
 from rainband.fitting.presets import AS_PUBLISHED, PRESETS, best_for_one_gauge
+from rainband.fitting.radar.choices import radar_recipe
 from rainband.models.parts.component import Component
 from rainband.models.parts.intensities import Intensity
 from rainband.models.parts.motion import Motion
@@ -61,6 +62,10 @@ class FitSettings(Schema):
             recipe = best_for_one_gauge(observed.durations[0])
         elif self.picks_model(observed):
             recipe = {"model": "bartlett_lewis_original"}
+        if observed.is_radar or observed.radar is not None:
+            recipe = {"model": "moving_cells"} | recipe
+        if observed.is_radar:
+            recipe = radar_recipe(observed) | recipe
         if is_single_site((recipe | own).get("model", self.model)):
             if misplaced := [key for key in _FOR_NETWORKS if own.get(key) or recipe.get(key)]:
                 raise InputError(
@@ -76,7 +81,8 @@ class FitSettings(Schema):
 
     def picks_model(self, observed: Statistics) -> bool:
         """Tell whether the choice of a model for one gauge is left to rainband."""
-        return len(observed.network) == 1 and not {"model", "preset"} & self.model_fields_set
+        alone = len(observed.network) == 1 and observed.radar is None
+        return alone and not {"model", "preset"} & self.model_fields_set
 
     def follows_months(self, observed: Statistics) -> bool:
         """Tell whether rates are to follow the months. A year of one season has no such cycle."""

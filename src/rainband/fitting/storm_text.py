@@ -20,9 +20,9 @@ _HEADINGS = {
 }
 
 
-def basis_text(model: RainfallModel) -> str:
+def basis_text(model: RainfallModel, site: str = "gauge") -> str:
     """Say what a model was fitted to, as in '6 gauges at a step of 1h, 2001-01 to 2010-12'."""
-    gauges, step = counted(len(model.network), "gauge"), format_duration(model.clock.step)
+    gauges, step = counted(len(model.network), site), format_duration(model.clock.step)
     period = model.origin.period if model.origin else None
     return f"{gauges} at a step of {step}" + (f", {period.replace('/', ' to ')}" if period else "")
 

@@ -11,20 +11,22 @@ from rainband.models.season_model import SeasonModel
 from rainband.statistics.table import Statistics
 
 FEWEST_DAYS = 14
+FEWEST_RADAR_DAYS = 2
 
 
 def sort_seasons(observed: Statistics) -> tuple[list[str], list[str]]:
     """Name the seasons that can be fitted, and those that were always dry."""
     wet: list[str] = []
     dry: list[str] = []
+    fewest = FEWEST_RADAR_DAYS if observed.is_radar else FEWEST_DAYS
     for name in observed.seasons:
         means = observed["mean"].sel(season=name).isel(duration=0).values
-        if np.isnan(means).all() or recorded_days(observed, name) < FEWEST_DAYS:
+        if np.isnan(means).all() or recorded_days(observed, name) < fewest:
             continue
         (wet if (means > 0).any() else dry).append(name)
     if not wet:
         raise InputError(
-            f"No season has both rain and {FEWEST_DAYS} days of records, so there is nothing to "
+            f"No season has both rain and {fewest} days of records, so there is nothing to "
             "fit. Give longer records."
         )
     if dry:

@@ -111,7 +111,27 @@ def open_raster(
     path, variable = file_and_part(source)
     file = existing_file(path, "a map")
     with naming_file(file), _open(file) as dataset:
-        yield _raster_of(dataset, variable, likely, crs)
+        raster = _raster_of(dataset, variable, likely, crs)
+        header = file.with_name("header.txt")
+        yield _placed_by(header, raster) if file.suffix == ".nc" and header.is_file() else raster
+
+
+def _placed_by(header: Path, raster: Raster) -> Raster:
+    """Move a map's cells to where an mHM header has them, since its files may hold corners."""
+    pattern = r"(?m)^\s*(\w+)\s+(-?\d+\.?\d*(?:e[-+]?\d+)?)\s*$"
+    found = dict(re.findall(pattern, header.read_text(errors="replace").lower()))
+    keys = ("nrows", "ncols", "xllcorner", "yllcorner", "cellsize")
+    rows, columns, west, south, side = (float(found.get(key, "nan")) for key in keys)
+    centres = {
+        axis: edge + side * (raster.values[axis].values.argsort() + 0.5)
+        for axis, edge in (("x", west), ("y", south))
+    }
+    shift = np.max([np.abs(centres[axis] - raster.values[axis].values).max() for axis in "xy"])
+    # Any greater shift means that the header is another map's.
+    if (rows, columns) != raster.values.shape or not 0.4 * side < shift < 0.6 * side:
+        return raster
+    note(f"The map's x and y are corners of the cells in {header}, so those cells are used.")
+    return Raster(raster.values.assign_coords(centres), raster.crs)
 
 
 def _open(file: Path) -> xr.Dataset:
@@ -129,7 +149,7 @@ def _raster_of(
 ) -> Raster:
     # A file may hold maps at several resolutions, each with axes of its own.
     holder = dataset[[name]] if name in dataset.variables and dataset[name].ndim > 1 else dataset
-    x, y = (_axis(holder, axis) for axis in "xy")
+    x, y = (find_axis(holder, axis) for axis in "xy")
     maps = [str(key) for key, data in dataset.variables.items() if {x, y} <= set(data.dims)]
     if name is not None and name not in maps:
         raise InputError(unknown("map", name, maps))
@@ -163,7 +183,8 @@ def _likeliest(maps: list[str], likely: tuple[str, ...]) -> str | None:
     return chosen
 
 
-def _axis(dataset: xr.Dataset, axis: str) -> str:
+def find_axis(dataset: xr.Dataset, axis: str) -> str:
+    """Name the dimension that runs along "x" or "y"."""
     for name in map(str, dataset.indexes):
         about = dataset[name].attrs
         labels = (name, about.get("axis", ""), about.get("standard_name", ""))
@@ -182,7 +203,7 @@ def _crs_of(dataset: xr.Dataset, values: xr.DataArray, x: xr.DataArray) -> pypro
         with suppress(pyproj.exceptions.CRSError, KeyError):
             return pyproj.CRS.from_cf(dict(dataset[name].attrs))
     for about in (values.attrs, dataset.attrs, *(dataset[name].attrs for name in scalars)):
-        for key in ("esri_pe_string", "crs", "proj4_params", "proj4", "epsg_code"):
+        for key in ("esri_pe_string", "crs", "proj4_params", "proj4", "proj", "epsg_code"):
             with suppress(pyproj.exceptions.CRSError, KeyError):
                 return pyproj.CRS.from_user_input(about[key])
     in_degrees = str(x.name).lower().startswith("lon") or x.attrs.get("units") == "degrees_east"

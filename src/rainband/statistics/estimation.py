@@ -18,6 +18,8 @@ from rainband.core.memory import check_memory
 from rainband.core.seasons import SeasonChoice, Seasons, to_seasons
 from rainband.network.coordinates import network_of
 from rainband.network.network import Network
+from rainband.records.radar.maps import is_grid
+from rainband.records.radar.reading import CELL_SIZE, IS_PLACED, detection_limit, read_radar
 from rainband.records.screening import check_depths, detect_resolution
 from rainband.statistics.cycles import cycle_summaries
 from rainband.statistics.long_term import long_term_summaries
@@ -27,6 +29,7 @@ from rainband.statistics.totals import Series, choose_durations
 
 _JACKKNIFE_FOLDS = 16
 _YEARS_FOR_MONTHS = 30
+_YEARS_FOR_RADAR_SEASONS = 0.9
 _MOST_LAGS = 1000
 
 
@@ -46,11 +49,12 @@ def estimate_statistics(
     Parameters
     ----------
     records
-        A cube from `read_records` or `simulate`.
+        A cube from `read_records`, `read_radar` or `simulate`. A grid is read by `read_radar`.
     seasons
         ``"quarterly"``, ``"monthly"``, ``"annual"``, or each season's months by name, as in
         ``{"wet": [11, 12, 1, 2, 3], "dry": [4, 5, 6, 7, 8, 9, 10]}``. By default, months for
-        30 years or more of records, quarters for fewer, and a simulation's own seasons.
+        30 years or more of records, quarters for fewer, and a simulation's own seasons. Radar
+        of under a year has one season.
     durations
         The lengths of the totals, such as ``["1h", "1d"]``. By default, from the step to 10 days.
     max_lag
@@ -72,6 +76,8 @@ def estimate_statistics(
     >>> dict(statistics["variance"].sizes)
     {'season': 4, 'duration': 2, 'site': 6}
     """
+    if is_grid(records):
+        records = read_radar(records)
     clock, network = clock_of(records), network_of(records)
     if not 1 <= max_lag <= _MOST_LAGS:
         raise InputError(
@@ -93,6 +99,10 @@ def estimate_statistics(
     )
 
     table = _table(series, network, calendar, lengths, clock, lags, _estimate)
+    if CELL_SIZE in records.attrs:
+        table["radar_cell_size"] = ((), records.attrs[CELL_SIZE], {"units": "km"})
+        table["radar_is_placed"] = ((), records.attrs[IS_PLACED])
+        resolution = detection_limit(depths) if resolution is None else resolution
     tips = [detect_resolution(row) if resolution is None else resolution for row in depths]
     table["resolution"] = ("site", np.array(tips, dtype=float), {"units": "mm"})
     notes = tuple(records.attrs.get("notes", "").splitlines())
@@ -179,6 +189,8 @@ def _usual_seasons(records: xr.Dataset, series: Series) -> SeasonChoice:
         seasons = json.loads(records.attrs["model"])["seasons"]
         return {name: season["months"] for name, season in seasons.items()}
     years = np.median(np.isfinite(series.depths).sum(axis=1)) * series.seconds / (365 * DAY)
+    if CELL_SIZE in records.attrs and years < _YEARS_FOR_RADAR_SEASONS:
+        return "annual"
     return "monthly" if years >= _YEARS_FOR_MONTHS else "quarterly"
 
 

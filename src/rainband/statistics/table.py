@@ -73,6 +73,8 @@ class Statistics:
         What was assumed or dropped on the way.
     records
         The cube that they were estimated from, which a bootstrap needs. It is not saved.
+    radar
+        The cells of any radar beside the gauges, as from `read_radar`. They are not saved.
     """
 
     table: xr.Dataset
@@ -81,6 +83,7 @@ class Statistics:
     clock: Clock
     notes: tuple[str, ...] = ()
     records: xr.Dataset | None = None
+    radar: xr.Dataset | None = None
 
     def __getitem__(self, name: str) -> xr.DataArray:
         return self.table[name]
@@ -134,6 +137,11 @@ class Statistics:
         return None if self.records is None else Series.of(self.records, self.network.ids)
 
     @property
+    def is_radar(self) -> bool:
+        """Whether its sites are cells of a grid, and not gauges."""
+        return "radar_cell_size" in self.table
+
+    @property
     def period(self) -> str | None:
         """The first and last month of the records, as in 2005-01/2021-12, if they are known."""
         if "month" not in self.table.coords:
@@ -145,6 +153,11 @@ class Statistics:
         """Each gauge's mm per tip, or 0 where rain is seen exactly."""
         known = "resolution" in self.table
         return self.table["resolution"].values if known else np.zeros(len(self.network))
+
+    def with_radar(self, radar: xr.Dataset) -> Self:
+        """Put some radar beside the gauges, with its notes."""
+        notes = dict.fromkeys([*self.notes, *radar.attrs.get("notes", "").splitlines()])
+        return replace(self, radar=radar, notes=tuple(notes))
 
     def at(self, network: Network) -> Self:
         """Keep the gauges of another network, and take their positions from it."""

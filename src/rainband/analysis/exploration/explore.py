@@ -22,7 +22,9 @@ from rainband.core.files import PathLike
 from rainband.core.notes import keep_notes, note
 from rainband.core.seasons import SeasonChoice
 from rainband.fitting.source import CatchmentLike
+from rainband.network.coordinates import network_of
 from rainband.statistics.table import Statistics
+from rainband.statistics.totals import Series
 
 SECTORS = ("N-S", "NE-SW", "E-W", "SE-NW")
 
@@ -119,7 +121,7 @@ def explore(
     Parameters
     ----------
     source
-        Records, a simulated cube, or a table of statistics.
+        Records of gauges or radar, a simulated cube, or a table of statistics.
     seasons
         As for `estimate_statistics`.
     bearing
@@ -158,6 +160,9 @@ def explore(
                 "when, the storms' heading and speed, and the picture of a storm passing."
             )
         motion = storm_motion(series and series.fine, network.places, statistics.seasons)
+        if (radar := statistics.radar) is not None:
+            seen = storm_motion(Series.of(radar), network_of(radar).places, statistics.seasons)
+            motion = motion.overruled_by(seen)
         gauges, pairs = tables.gauge_table(statistics), tables.pair_table(statistics)
         fitted = regressions(gauges)
     sectors = (pairs["bearing_degrees"] / 45).round().mod(4).map(dict(enumerate(SECTORS)))

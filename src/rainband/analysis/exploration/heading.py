@@ -15,6 +15,8 @@ from scipy import stats
 
 from rainband.core.arrays import Floats, Integers, ratio
 from rainband.core.durations import HOUR, format_duration
+from rainband.core.errors import listing
+from rainband.core.notes import note
 from rainband.core.seasons import Seasons
 from rainband.network.network import COLOCATED_KM
 from rainband.network.places import Places
@@ -64,6 +66,22 @@ class StormMotion:
 
     table: pd.DataFrame
     delays: pd.DataFrame
+
+    def overruled_by(self, radar: "StormMotion") -> "StormMotion":
+        """Take the radar's motion in the seasons in which it resolves one."""
+        seasons = radar.table.index[radar.table["reason"] == ""]
+        if seasons.empty:
+            return self
+        note(f"The storms' heading and speed in {listing(seasons)} are from the radar.")
+        table = pd.concat([self.table.drop(seasons), radar.table.loc[seasons]])
+        delays = pd.concat(
+            [
+                self.delays[~self.delays["season"].isin(seasons)],
+                radar.delays[radar.delays["season"].isin(seasons)],
+            ],
+            ignore_index=True,
+        )
+        return StormMotion(table.loc[self.table.index], delays.infer_objects())
 
 
 def storm_motion(series: Series | None, places: Places, seasons: Seasons) -> StormMotion:

@@ -10,6 +10,7 @@ import xarray as xr
 from rainband.analysis.padding import padded
 from rainband.analysis.validation.definitions import MEASURES, describe
 from rainband.analysis.validation.measures import Estimator, MeasureId, whole_years
+from rainband.analysis.validation.radar_cells import at_radar_cells
 from rainband.analysis.validation.result import Validation
 from rainband.analysis.validation.verdict import ASSUMED_YEARS, judge, unchecked_topics
 from rainband.core.arrays import Flags, Floats
@@ -59,7 +60,7 @@ def validate(
     model
         From `fit` or `load_model`.
     observed
-        The records, or their statistics for the model's seasons.
+        The records of gauges or of radar, or their statistics for the model's seasons.
     replicates
         The number of records to simulate, from 19. By default 59, or 39 for a large network.
     return_periods
@@ -95,6 +96,8 @@ def validate(
         observed = estimate_statistics(observed, seasons=model.calendar)
     check_possible(observed)
     with keep_notes() as notes:
+        if observed.is_radar:
+            model, observed = at_radar_cells(model, observed)
         observed = _at_shared_gauges(model, padded(observed))
         exact = exact_statistics(
             model, observed, joint_dry_over=[format_duration(observed.main_durations[-1])]

@@ -1,0 +1,1 @@
+"""Fitting to radar, alone or beside gauges."""

@@ -1,0 +1,113 @@
+"""One season of radar, with its cells pooled as samples of one climate.
+
+One cell sees only a few storms in a short record, so its own skewness and correlations are
+biased. Moments are therefore added over the cells before any ratio is taken.
+"""
+
+import numpy as np
+
+from rainband.core.arrays import Flags, Floats, Integers, ratio
+from rainband.fitting.objectives.observations import (
+    DEPTH_POWERS,
+    Observation,
+    SeasonObservations,
+    weighted_mean,
+)
+from rainband.fitting.objectives.targets import MONTH, Target
+from rainband.network.places import Pairs, Places
+from rainband.statistics.table import Statistics
+
+_RING_RATIO = 2.0
+_SECTORS = 4
+_FARTHEST_KM = 200.0
+# Beyond this many, the pairs of a class see the same storms again.
+_MOST_INDEPENDENT_PAIRS = 30
+_HIGHEST_CORRELATION = 0.95
+# Even over days, a grid sees as much as this many separate gauges.
+_CELLS_WORTH = 3
+
+
+class RadarObservations(SeasonObservations):
+    """What a season's radar says of a typical cell, and of pairs by distance and bearing."""
+
+    def __init__(self, observed: Statistics, season: str) -> None:
+        super().__init__(observed, season, pooled=True)
+        near = observed.network.places.pairs(self._first, self._second).distance <= _FARTHEST_KM
+        self._first, self._second = self._first[near], self._second[near]
+        every = observed.network.places.pairs(self._first, self._second)
+        self._classes, self._swapped, self.pairs = _by_separation(every)
+
+    def _totals(self, target: Target) -> float:
+        return super()._totals(target) * _CELLS_WORTH
+
+    def _of_sites(self, target: Target) -> Observation:
+        if target.duration == MONTH:
+            return super()._of_sites(target)
+        table = self._table.sel(duration=target.hours)
+        count, means = table["count"].values, table["mean"].values
+        mean, variances = weighted_mean(means, count), table["variance"].values
+        shift = means - mean
+        variance = weighted_mean(variances + shift**2, count)
+        third = table["third_moment"].values + 3 * variances * shift + shift**3
+        own, errors = self._select(target)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            pooled = {
+                "mean": mean,
+                "variance": variance,
+                "standard_deviation": np.sqrt(variance),
+                "coefficient_of_variation": np.sqrt(variance) / mean,
+                "third_moment": weighted_mean(third, count),
+                "skewness": weighted_mean(third, count) / np.power(variance, 1.5),
+                "autocorrelation": np.divide(
+                    weighted_mean(np.nan_to_num(own) * variances + shift**2, count), variance
+                ),
+            }
+        value = pooled.get(target.statistic, weighted_mean(own, count))
+        # The variance of a mean of correlated cells is one cell's times their mean correlation.
+        links = np.maximum(np.nan_to_num(table["cross_correlation"].sel(lag=0).values), 0)
+        shared = np.mean(links ** DEPTH_POWERS.get(target.statistic, 2))
+        error = np.sqrt(weighted_mean(errors**2, count) * shared)
+        share = np.array([count.sum() * np.isfinite(value)])
+        return Observation(target, target.lag, np.array([value]), share, float(error))
+
+    def _of_pairs(self, target: Target, lag: int) -> Observation:
+        forward = self._swapped != (lag >= 0)
+        ends = tuple(np.where(forward, [self._first, self._second], [self._second, self._first]))
+        table = self._table.sel(duration=target.hours)
+        own, errors = (matrix[ends] for matrix in self._select(target))
+        count = table["pair_count"].values[ends]
+        means, variances = (table[name].values[np.array(ends)] for name in ("mean", "variance"))
+
+        def averaged(values: Floats) -> Floats:
+            known = np.where(np.isfinite(values), count, 0)
+            total = np.bincount(self._classes, known * np.nan_to_num(values))
+            return ratio(total.astype(float), np.bincount(self._classes, known).astype(float))
+
+        if target.statistic == "cross_correlation":
+            shifts = means - weighted_mean(table["mean"].values, table["count"].values)
+            products = np.nan_to_num(own) * np.sqrt(variances.prod(axis=0)) + shifts.prod(axis=0)
+            values = ratio(averaged(products), averaged((variances + shifts**2).mean(axis=0)))
+            # A correlation r has a standard error in proportion to 1 - r².
+            spread = 1 - np.minimum(np.abs(values), _HIGHEST_CORRELATION) ** 2
+        else:
+            values = averaged(own)
+            spread = np.ones_like(values)
+        pairs = np.minimum(np.bincount(self._classes, count > 0), _MOST_INDEPENDENT_PAIRS)
+        share = np.where(np.isfinite(values), pairs / spread**2, 0)
+        error = np.sqrt(weighted_mean(errors**2, count) / max(share.mean(), 1e-9))
+        return Observation(target, lag, values, share, float(error))
+
+
+def _by_separation(pairs: Pairs) -> tuple[Integers, Flags, Pairs]:
+    """Class northward pairs by ring and sector. Also tell which to reverse, and give each's mean."""
+    offsets = np.array([pairs.second.x - pairs.first.x, pairs.second.y - pairs.first.y])
+    # Sectors are centred on the rows and diagonals of a grid, so that none of those is split.
+    sector = np.rint(np.arctan2(offsets[1], offsets[0]) / np.pi * _SECTORS).astype(int)
+    swapped = sector == _SECTORS
+    ring = np.rint(np.log(pairs.distance / pairs.distance.min()) / np.log(_RING_RATIO) - 0.1)
+    classes = np.unique(ring * _SECTORS + sector % _SECTORS, return_inverse=True)[1]
+    sizes = np.bincount(classes)
+    x, y = (np.bincount(classes, np.where(swapped, -axis, axis)) for axis in offsets)
+    scale = np.bincount(classes, pairs.distance) / sizes / np.hypot(x, y) / 2
+    first, second = (end.take(np.unique(classes, return_index=True)[1]).ids for end in (pairs.first, pairs.second))
+    return classes, swapped, Pairs(Places(first, -x * scale, -y * scale), Places(second, x * scale, y * scale))

@@ -1,0 +1,100 @@
+"""What radar sees best: the shape of cells and the motion of storms.
+
+Beside gauges, the radar is fitted first, and the gauges' fit then holds those parameters. They do
+not depend on the radar's calibration, so its amounts play no part.
+"""
+
+from copy import copy
+
+import numpy as np
+import xarray as xr
+
+from rainband.core.errors import InputError, listing
+from rainband.core.notes import note, without_notes
+from rainband.core.progress import Progress
+from rainband.core.seasons import months_apart
+from rainband.fitting.radar.choices import CELL_SHAPE
+from rainband.fitting.season_fit import SeasonFit
+from rainband.fitting.settings import FitSettings, is_single_site
+from rainband.fitting.space import Space
+from rainband.fitting.thin_seasons import FEWEST_RADAR_DAYS, recorded_days, sort_seasons
+from rainband.network.places import Domain
+from rainband.statistics.estimation import estimate_statistics
+from rainband.statistics.table import Statistics
+
+_INHERITED = {"model", "motion", "intensity", "sectors", "starts"}
+_GAUGES_FOR_A_HEADING = 3
+
+
+def open_to_radar(space: Space) -> Space:
+    """Widen the typical ranges of a cell's shape to the whole search, so that radar decides."""
+    seen, wider = [c.name in CELL_SHAPE for c in space.coordinates], copy(space)
+    wider.low = np.where(seen, space.lower, space.low)
+    wider.high = np.where(seen, space.upper, space.high)
+    return wider
+
+
+def held_by_radar(
+    observed: Statistics, settings: FitSettings, seasons: list[str], progress: Progress
+) -> dict[str, FitSettings]:
+    """Give each season's settings, with what any radar beside the gauges shows held fixed."""
+    if observed.radar is None:
+        return dict.fromkeys(seasons, settings)
+    if is_single_site(settings.model):
+        note(f"{settings.model} is a model of one gauge, so the radar is not used.")
+        return dict.fromkeys(seasons, settings)
+    storms = settings.template(Domain(observed.network.domain_radius(), observed.network.places))
+    free = [n for n, spec, _ in storms.parameters() if spec.typical and not settings.governs(n)]
+    moving = [name for name, *_ in storms.travel.parameters()] if storms.travel else []
+    shape, motion = ([name for name in free if name in names] for names in (CELL_SHAPE, moving))
+    if not shape + motion:
+        note("The settings leave nothing of the cells' shape or motion for the radar to set.")
+        return dict.fromkeys(seasons, settings)
+    found = _fit_radar(observed.radar, observed, settings, [*CELL_SHAPE, *moving], progress)
+    blind = len(observed.network) < _GAUGES_FOR_A_HEADING
+    if others := [name for name in seasons if name not in found]:
+        note(
+            f"The radar has no rain, or under {FEWEST_RADAR_DAYS} days, in {listing(others)}. The "
+            "shape of their cells is that of the nearest season with radar, and "
+            + ("so is their motion." if blind else "their motion is from the gauges.")
+        )
+    held = {}
+    for name in seasons:
+        months = observed.seasons[name]
+        lender = min(found, key=lambda other: months_apart(months, observed.seasons[other]))
+        names = shape + motion * (name in found or blind)
+        values = {parameter: found[lender][parameter] for parameter in names}
+        held[name] = settings.model_copy(update={"fixed": settings.fixed | values})
+    return held
+
+
+def _fit_radar(
+    records: xr.Dataset,
+    gauges: Statistics,
+    settings: FitSettings,
+    structure: list[str],
+    progress: Progress,
+) -> dict[str, dict[str, float]]:
+    """Give the parameters of each season that has radar, whose storm types share `structure`."""
+    radar = estimate_statistics(records, seasons=gauges.seasons)
+    domain = Domain(radar.network.domain_radius(), radar.network.places)
+    own = FitSettings(
+        **settings.model_dump(include=_INHERITED),
+        fixed={name: value for name, value in settings.fixed.items() if name in structure},
+        bounds={name: value for name, value in settings.bounds.items() if name in structure},
+        shared=[name for name, *_ in settings.template(domain).parameters() if name in structure],
+    ).completed(radar)
+    space, found = open_to_radar(Space(own, domain)), {}
+    with without_notes():
+        try:
+            seasons = sort_seasons(radar)[0]
+        except InputError as error:
+            raise InputError(f"The radar cannot be used. {error}") from None
+        for name in seasons:
+            progress("Fitting the radar", len(found), len(seasons))
+            best = SeasonFit(radar, name, own, space).search(lambda: None)
+            found[name] = {n: value for n, _, value in space.season(best).storm_types[0].shown()}
+    progress("Fitting the radar", len(found), len(seasons))
+    days = listing(f"{name} ({recorded_days(radar, name):,.0f} days)" for name in seasons)
+    note(f"The gauges set the amounts. The radar sets the cells' shape and motion in {days}.")
+    return found

@@ -1,0 +1,1 @@
+"""Grids of rain, such as those of weather radar, read as a sample of their cells."""
