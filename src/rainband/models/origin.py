@@ -1,34 +1,73 @@
 """Where a model's parameters came from."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
-from pydantic import Field
+from pydantic import Field, SerializerFunctionWrapHandler, model_serializer
 
+from rainband.core.durations import to_seconds
 from rainband.core.schema import Schema
 
+# Left out of a file while they are empty, so that older releases open what they can.
+_ADDED_KEYS = ("uplifts", "borrowed")
 
-class Change(Schema):
-    """A change of climate: each statistic's twelve factors, their source, and any warming."""
+
+class _Growing(Schema):
+    @model_serializer(mode="wrap")
+    def _without_empty_additions(self, serialise: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        return {k: v for k, v in serialise(self).items() if v or k not in _ADDED_KEYS}
+
+
+class Uplift(Schema):
+    """A factor on the depths of one duration: for one return period, or else for all."""
+
+    duration: str
+    factor: float
+    return_period: float | None = None
+
+    @property
+    def label(self) -> str:
+        """The depths that it applies to, in words."""
+        period = f"{self.return_period:g}-year " if self.return_period else ""
+        return f"{period}{self.duration} depths"
+
+
+class Borrowed(Schema):
+    """Structure that was taken from finer records, and the step of the model's own."""
+
+    records_step: str
+    source: str = ""
+
+    @property
+    def seconds(self) -> int:
+        """The step of the model's own records."""
+        return to_seconds(self.records_step)
+
+
+class Change(_Growing):
+    """A change of climate: each statistic's twelve factors, any warming, and any uplifts."""
 
     source: str = ""
     factors: dict[str, tuple[float, ...]]
     warming: float | None = None
     percent_per_degree: float | None = None
+    uplifts: tuple[Uplift, ...] = ()
 
     def describe(self) -> str:
         """Say what was changed."""
         parts = [
             f"its daily {name.replace('_', ' ')} by factors of {min(own):.3g} to {max(own):.3g}"
             for name, own in self.factors.items()
+            if set(own) != {1} or not self.uplifts
         ]
+        parts += [f"its {uplift.label} by {uplift.factor:.3g}" for uplift in self.uplifts]
         if self.warming:
             rate = f"{self.percent_per_degree:g}% for each of {self.warming:g} degrees"
-            parts.append(f"its hourly intensity by {rate}")
+            parts.append(f"its hourly rain by {rate}")
         source = f", from {self.source}" if self.source else ""
         return f"This model is of a changed climate{source}: {'; '.join(parts)}."
 
 
-class Origin(Schema):
+class Origin(_Growing):
     """What a model was fitted to.
 
     Attributes
@@ -39,11 +78,14 @@ class Origin(Schema):
         The statistics that the fit aimed at, in words.
     changes
         The changes of climate that were made to it since.
+    borrowed
+        What it took from finer records, if anything.
     """
 
     period: Annotated[str, Field(pattern=r"^\d+-\d\d/\d+-\d\d$")] | None = None
     targets: tuple[str, ...] = ()
     changes: tuple[Change, ...] = ()
+    borrowed: Borrowed | None = None
 
     def is_apart_from(self, period: str | None) -> bool:
         """Tell whether the fit is known to have seen nothing of a period."""

@@ -69,9 +69,13 @@ class Areas(Layout):
             csr_array((share, (owner, np.arange(len(x))))),
         )
 
+    @property
+    def square_km(self) -> Floats:
+        """Each polygon's area."""
+        return np.asarray(shapely.area([_mended(outline) for outline in self.network.outlines()]))
+
     def coordinates(self) -> xr.Dataset:
-        sites = site_coordinates(self.network)
-        area = shapely.area([_mended(outline) for outline in self.network.outlines()])
+        sites, area = site_coordinates(self.network), self.square_km
         return sites.assign_coords(
             elevation=sites["elevation"].copy(data=self.weights @ self.elevation),
             area=("site", area, {"standard_name": "cell_area", "units": "km2"}),

@@ -18,11 +18,12 @@ from rainband.core.progress import Progress, silent
 from rainband.models.rainfall_model import RainfallModel
 from rainband.network.raster import RasterSource
 from rainband.simulation.request import DEFAULT_START, Simulation, check_whole_number
+from rainband.statistics.extremes import return_periods
 
 ALL_GAUGES = "mean of the gauges"
 DEFAULT_MARGIN = "3h"
 
-_COLUMNS = ["area", "duration", "rank", "depth", "start", "end", "seed"]
+_COLUMNS = ["area", "duration", "rank", "depth", "start", "end", "seed", "return_period"]
 
 
 def heaviest_events(
@@ -41,7 +42,8 @@ def heaviest_events(
 ) -> pd.DataFrame:
     """Search a run, without storing it, for the heaviest events that do not overlap.
 
-    An event is a window of a given duration, which may begin at any step.
+    An event is a window of a given duration, which may begin at any step. For records or a stored
+    cube, see `rank_events`.
 
     Parameters
     ----------
@@ -72,8 +74,9 @@ def heaviest_events(
     Returns
     -------
     pandas.DataFrame
-        A row for each event, with its `area`, `duration`, `rank`, `depth` in mm, `start`, `end`
-        and `seed`. Give it to `simulate_events` for the events' rain.
+        A row for each event, with its `area`, `duration`, `rank`, `depth` in mm, `start`, `end`,
+        `seed` and `return_period`. That is (n + 1) / m years, where m of the n annual maxima reach
+        its depth, and needs five years. Give the table to `simulate_events` for the events' rain.
 
     Examples
     --------
@@ -93,14 +96,16 @@ def heaviest_events(
     names = [ALL_GAUGES] if over is None else run.header["site_id"].values.tolist()
     wanted = [durations] if isinstance(durations, Duration) else durations
     widths = dict.fromkeys(_width(duration, run) for duration in wanted)
-    searches = [
-        (row, _LargestTotals(width, count)) for row in range(len(names)) for width in widths
-    ]
+    searches = [(row, LargestTotals(width, count)) for row in range(len(names)) for width in widths]
+    new_years = np.array([year.stop for year in run.years()])
+    maxima = np.zeros((len(searches), years))
     for piece in run.pieces():
         rain = run.rain(piece)
         series = rain.mean(axis=0, keepdims=True) if over is None else rain
-        for row, search in searches:
-            search.add(series[row], piece.start)
+        year = np.searchsorted(new_years, np.arange(piece.start, piece.stop), side="right")
+        for (row, search), annual in zip(searches, maxima, strict=True):
+            totals = search.add(series[row], piece.start)
+            np.maximum.at(annual, year[len(year) - len(totals) :], totals)
         progress("Searching", piece.stop, run.steps)
     rows = [
         (
@@ -110,8 +115,9 @@ def heaviest_events(
             depth,
             *map(run.time_at, span),
             run.seed,
+            return_periods(annual, np.array(depth)).item(),
         )
-        for row, search in searches
+        for (row, search), annual in zip(searches, maxima, strict=True)
         for rank, (span, depth) in enumerate(search.best(), start=1)
     ]
     if len(rows) < count * len(searches):
@@ -144,7 +150,7 @@ def simulate_events(
         The time to add before and after each event, such as ``"3h"``.
     **where
         The places, as for `simulate`: one of `gauges`, `points`, `grid` and `areas`, and perhaps
-        `elevation` and `crs`. By default, all the gauges.
+        `clip`, `elevation` and `crs`. By default, all the gauges.
 
     Returns
     -------
@@ -192,8 +198,8 @@ def _width(duration: Duration, run: Simulation) -> int:
     return width
 
 
-class _LargestTotals:
-    """The largest sliding totals of a series that comes in pieces."""
+class LargestTotals:
+    """The largest sliding totals of a series that comes in pieces. Those with gaps are left out."""
 
     def __init__(self, width: int, count: int) -> None:
         self.width, self._count = width, count
@@ -201,17 +207,20 @@ class _LargestTotals:
         self._firsts: Integers = np.zeros(0, dtype=np.intp)
         self._totals: Floats = np.zeros(0)
 
-    def add(self, depths: Floats, first: int) -> None:
-        """Take in the depths from step `first` on."""
+    def add(self, depths: Floats, first: int) -> Floats:
+        """Take in the depths from step `first` on, and give the totals that end among them."""
         series = np.concatenate([self._tail, depths])
-        cumulative = np.concatenate([[0], series.cumsum()])
+        cumulative = np.concatenate([[0], np.nancumsum(series)])
+        gaps = np.concatenate([[0], np.isnan(series).cumsum()])
         totals = cumulative[self.width :] - cumulative[: -self.width]
+        totals[gaps[self.width :] > gaps[: -self.width]] = 0
         firsts = np.concatenate([self._firsts, first - len(self._tail) + np.arange(len(totals))])
-        self._tail, totals = series[len(totals) :], np.concatenate([self._totals, totals])
+        self._tail, candidates = series[len(totals) :], np.concatenate([self._totals, totals])
         # Each event rules out fewer than twice its width of others, so these are enough.
-        spare = max(len(totals) - 2 * self.width * self._count, 0)
-        kept = np.argpartition(totals, spare)[spare:]
-        self._firsts, self._totals = firsts[kept], totals[kept]
+        spare = max(len(candidates) - 2 * self.width * self._count, 0)
+        kept = np.argpartition(candidates, spare)[spare:]
+        self._firsts, self._totals = firsts[kept], candidates[kept]
+        return np.asarray(totals)
 
     def best(self) -> list[tuple[tuple[int, int], float]]:
         """Give each event's first step, the step after its last, and its depth."""

@@ -1,28 +1,76 @@
-"""Return levels, and the maxima of rain over areas."""
+"""Return levels, and the maxima of rain over areas.
+
+Annual maxima lie along the first axis of an array, with NaN for the years that are missing.
+"""
+
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.special import bdtrik
 
 from rainband.core.arrays import Floats, Integers, ratio
 from rainband.network.places import Places
 
 FEWEST_YEARS = 5
+RANKED_YEARS = 100
+"""From so many years on, depths are read from the ranked maxima, and no law is assumed."""
+YEARS_PER_PERIOD = 3
+"""With fewer years for each of a return period, even the largest maximum is no upper bound."""
+BOUNDS = (0.05, 0.95)
 
-_LEAST_REPORTING = 0.7
+LEAST_REPORTING = 0.7
+_TRIALS, _MOST_TRIAL_YEARS = 4000, 200
 
 
 def return_levels(maxima: Floats, periods: ArrayLike) -> Floats:
-    """Give depths by return period, from a Gumbel law fitted by L-moments along the first axis.
+    """Give depths by return period.
 
-    Missing years are left out, and fewer than `FEWEST_YEARS` give NaN.
+    Of n years, the depth for a period T is the maximum of rank (n + 1) (1 - 1 / T) (Weibull,
+    1939). Past a period of n / 3 it is extended with the slope of a Gumbel law. With fewer than
+    `RANKED_YEARS` that law is used throughout, and fewer than `FEWEST_YEARS` give NaN.
     """
-    years = np.isfinite(maxima).sum(axis=0).astype(float)
-    years = np.where(years >= FEWEST_YEARS, years, np.nan)
+    wanted, years = _by_period(periods, maxima), _years(maxima)
+    within = _within_ranks(wanted, years)
+    ranked = _at_rank(maxima, (years + 1) * (1 - 1 / within))
+    location, scale = fit_gumbel(maxima)
+    extended = ranked + scale * (gumbel_variate(wanted) - gumbel_variate(within))
+    return np.where(years >= RANKED_YEARS, extended, location + scale * gumbel_variate(wanted))
+
+
+def level_bounds(maxima: Floats, periods: ArrayLike) -> tuple[Floats, Floats]:
+    """Give the 90% bounds that the number of years puts on `return_levels`.
+
+    The number of years below the true depth is binomial, which bounds its rank. Where a Gumbel law
+    is used, the bounds are those of a sample of that law.
+    """
+    wanted, years, (_, scale) = _by_period(periods, maxima), _years(maxima), fit_gumbel(maxima)
+    within, ranked = _within_ranks(wanted, years), years >= RANKED_YEARS
+    middle = _at_rank(maxima, (years + 1) * (1 - 1 / within))
+    gaps = []
+    for chance in BOUNDS:
+        by_rank = _at_rank(maxima, 1 + bdtrik(chance, years, 1 - 1 / within)) - middle
+        by_law = scale * np.vectorize(_gumbel_error, otypes=[float])(years, wanted, chance)
+        gaps.append(np.hypot(ranked * by_rank, (~ranked | (wanted > within)) * by_law))
+    levels = return_levels(maxima, periods)
+    return np.maximum(levels - gaps[0], 0), levels + gaps[1]
+
+
+def return_periods(maxima: Floats, depths: Floats) -> Floats:
+    """Give (n + 1) / m for each depth, where m of one series' n annual maxima reach it."""
+    known = np.sort(maxima[np.isfinite(maxima)])
+    # The same total, added up in another order, may differ in its last figures.
+    reaching = len(known) - np.searchsorted(known, depths * (1 - 1e-5))
+    return np.asarray((_years(maxima) + 1) / np.maximum(reaching, 1))
+
+
+def fit_gumbel(maxima: Floats) -> tuple[Floats, Floats]:
+    """Give the location and scale of a Gumbel law, by L-moments (Hosking, 1990)."""
+    years = _years(maxima)
     ranks = np.arange(len(maxima)).reshape(-1, *[1] * years.ndim)
-    scale = np.nansum(np.sort(maxima, axis=0) * (2 * ranks / (years - 1) - 1), axis=0)
-    reduced = gumbel_variate(periods) - np.euler_gamma
-    total = np.nansum(maxima, axis=0) + np.multiply.outer(reduced, scale / np.log(2))
-    return np.asarray(total / years)
+    spread = np.nansum(np.sort(maxima, axis=0) * (2 * ranks / (years - 1) - 1), axis=0) / years
+    scale = spread / np.log(2)
+    return np.nansum(maxima, axis=0, dtype=float) / years - np.euler_gamma * scale, scale
 
 
 def gumbel_variate(periods: ArrayLike) -> Floats:
@@ -48,5 +96,47 @@ def areal_mean(depths: Floats) -> Floats:
     """Average over sites, in steps when most of them were recording."""
     known = np.isfinite(depths)
     count = known.sum(axis=0, dtype=np.float32)
-    enough = count >= _LEAST_REPORTING * len(depths)
+    enough = count >= LEAST_REPORTING * len(depths)
     return ratio(depths.sum(axis=0, where=known), count * enough)
+
+
+def _years(maxima: Floats) -> Floats:
+    years = np.isfinite(maxima).sum(axis=0)
+    return np.where(years >= FEWEST_YEARS, years, np.nan)
+
+
+def _by_period(periods: ArrayLike, maxima: Floats) -> Floats:
+    return np.asarray(periods, dtype=float).reshape(-1, *[1] * (maxima.ndim - 1))
+
+
+def _within_ranks(periods: Floats, years: Floats) -> Floats:
+    return np.asarray(np.minimum(periods, years / YEARS_PER_PERIOD))
+
+
+def _at_rank(maxima: Floats, ranks: Floats) -> Floats:
+    """Interpolate among the maxima, whose smallest has rank 1."""
+    if not len(maxima):
+        return np.full_like(ranks, np.nan)
+    position = np.nan_to_num(np.clip(ranks, 1, _years(maxima)) - 1)
+    ordered = np.sort(maxima, axis=0)
+    below, above = (
+        np.take_along_axis(ordered, whole(position).astype(int), 0) for whole in (np.floor, np.ceil)
+    )
+    return np.asarray(below + position % 1 * (above - below))
+
+
+@lru_cache(maxsize=4096)
+def _gumbel_error(years: float, period: float, chance: float) -> float:
+    """Give a quantile of the true depth less the fitted one, in units of the fitted scale."""
+    if not years >= FEWEST_YEARS:
+        return np.nan
+    count, variate = min(int(years), _MOST_TRIAL_YEARS), gumbel_variate(period)
+    location, scale = _fitted_trials(count)
+    return float(
+        np.quantile((variate - location) / scale - variate, chance) * (count / years) ** 0.5
+    )
+
+
+@lru_cache(maxsize=_MOST_TRIAL_YEARS)
+def _fitted_trials(years: int) -> tuple[Floats, Floats]:
+    return fit_gumbel(np.random.default_rng(0).gumbel(size=(years, _TRIALS)))

@@ -5,12 +5,12 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import xarray as xr
 
-from rainband.core.arrays import Floats, Integers
-from rainband.core.compiling import compiled
+from rainband.core.arrays import Floats
 from rainband.core.durations import HOUR
 from rainband.statistics.totals import Series
+from rainband.statistics.windows import largest_totals
 
-_LEAST_COVERAGE = 0.9
+LEAST_COVERAGE = 0.9
 
 
 def long_term_summaries(series: Series, durations: Sequence[int]) -> xr.Dataset:
@@ -39,7 +39,7 @@ def _calendar_parts(series: Series, unit: str) -> Iterator[tuple[np.datetime64, 
     for part, begin, end, length in zip(parts, edges, edges[1:], seconds, strict=False):
         depths = series.depths[:, begin:end]
         recorded = np.count_nonzero(np.isfinite(depths), axis=1) * series.seconds
-        yield part, depths, recorded >= _LEAST_COVERAGE * length
+        yield part, depths, recorded >= LEAST_COVERAGE * length
 
 
 def maxima_by_year(series: Series, durations: Sequence[int]) -> tuple[list[int], Floats]:
@@ -57,22 +57,4 @@ def maxima_by_year(series: Series, durations: Sequence[int]) -> tuple[list[int],
 
 def annual_maxima(year: Series, durations: Sequence[int]) -> Floats:
     """Find the largest total among windows with no gap, by duration and site."""
-    return _running_maxima(year.depths, np.array(durations) // year.seconds)
-
-
-@compiled
-def _running_maxima(depths: Floats, sizes: Integers) -> Floats:
-    maxima = np.full((len(sizes), len(depths)), -1.0)
-    cumulative = np.zeros(depths.shape[1] + 1)
-    for site in range(len(depths)):
-        unbroken = 0
-        for step, depth in enumerate(depths[site]):
-            known = not np.isnan(depth)
-            cumulative[step + 1] = cumulative[step] + (depth if known else 0.0)
-            unbroken = unbroken + 1 if known else 0
-            # A dry step makes no window larger, unless it is the first to be whole.
-            for row, size in enumerate(sizes):
-                if unbroken >= size and (depth > 0 or unbroken == size):
-                    total = cumulative[step + 1] - cumulative[step + 1 - size]
-                    maxima[row, site] = max(maxima[row, site], total)
-    return np.where(maxima < 0, np.nan, maxima)
+    return largest_totals(year.depths, np.array(durations) // year.seconds, 0)[0]

@@ -1,0 +1,1 @@
+"""Design rainfall: depths by duration and return period, areal reduction, and storms."""

@@ -1,0 +1,250 @@
+"""Design rainfall from a model, or from any stored rain."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from rainband.analysis.design import scope
+from rainband.analysis.design.observed import Observed, observed_maxima, opened, records_of
+from rainband.analysis.design.result import Design
+from rainband.analysis.design.simulated import SimulatedRain
+from rainband.analysis.design.source import RainSource
+from rainband.analysis.design.stored import StoredRain
+from rainband.analysis.design.storms import storm_table
+from rainband.analysis.design.tables import KEYS, depth_table, maxima_table, reduction_table
+from rainband.analysis.design.transect import along, choose_strips
+from rainband.core.arrays import Floats
+from rainband.core.durations import DAY, HOUR, Duration, format_duration
+from rainband.core.errors import InputError, counted, listing
+from rainband.core.files import PathLike
+from rainband.core.notes import keep_notes, note
+from rainband.core.progress import Progress, silent
+from rainband.core.workers import Workers, check_workers, spread_over
+from rainband.models.rainfall_model import RainfallModel
+from rainband.network.network import Network
+from rainband.network.raster import RasterSource
+from rainband.simulation.request import Simulation, check_whole_number
+from rainband.statistics.extremes import FEWEST_YEARS
+from rainband.statistics.windows import Maxima
+
+_MAIN_DURATIONS, _MAIN_PERIOD = (HOUR, 6 * HOUR, DAY), 100
+_AMPLE_FITS = 20
+
+
+@dataclass(frozen=True)
+class _Request:
+    durations: scope.Durations
+    periods: list[float] | None
+    storms: int
+    where: dict[str, Any]
+    progress: Progress
+
+
+def design(
+    source: RainfallModel | Observed,
+    *,
+    areas: PathLike | gpd.GeoDataFrame | None = None,
+    points: PathLike | pd.DataFrame | Network | None = None,
+    durations: Duration | Sequence[Duration] | None = None,
+    return_periods: float | Sequence[float] | None = None,
+    years: int | None = None,
+    seed: int | None = None,
+    step: Duration | None = None,
+    storms: int = 3,
+    observed: Observed | None = None,
+    lines: PathLike | gpd.GeoDataFrame | None = None,
+    elevation: RasterSource | None = None,
+    crs: str | int | None = None,
+    workers: Workers = 1,
+    progress: Progress = silent,
+) -> Design:
+    """Give depths by duration and return period, with bounds, areal reduction and storms.
+
+    A model is simulated a few years at a time, and only each year's maxima over sliding windows
+    are kept. Of n years, the depth for a period T is the maximum of rank (n + 1) (1 - 1 / T)
+    (Weibull, 1939). Stored rain of under 100 years is smoothed by a Gumbel law instead.
+
+    Parameters
+    ----------
+    source
+        A model; or records, a cube, an ensemble or a catchment, for the same tables from those.
+    areas
+        Polygons, for the depths of their mean rain: a GIS file or a GeoDataFrame.
+    points
+        Points instead, laid out as for `read_network`. By default, the places are the gauges.
+    durations
+        One or several, such as ``["1h", "1d"]``. By default, from the records' step to 5 days.
+    return_periods
+        One or several, in years. By default, from 2 to 1,000 as far as the years allow.
+    years
+        The length of a model's run. By default, ten times the longest period and at least 2,000.
+    seed
+        A whole number from 0. Without one, a seed is picked and kept in the result.
+    step
+        The step by which a model's windows slide. By default, that of its records.
+    storms
+        The number of unlike storms to list near each depth.
+    observed
+        Records or a catchment, whose maxima are set beside a model's depths.
+    lines
+        Lines along which to give a model's depths. By default, one follows the storms' track.
+    elevation
+        A map of heights in metres, so that a model's rain follows the terrain.
+    crs
+        The coordinate system of any input that names none.
+    workers
+        A number of local cores, the address of a Dask scheduler, or a `dask.distributed.Client`.
+        The result does not depend on it.
+    progress
+        Called with a task's name, the work done and the work in all.
+
+    Returns
+    -------
+    Design
+        Its `depths`, `bounds`, `areal_reduction` and `storms`. `save_design` writes them with a
+        report. The bounds hold the uncertainty of the fit only if the model has bootstrap fits.
+
+    Examples
+    --------
+    >>> import rainband as rb
+    >>> model = rb.load_model("model.json")
+    >>> result = rb.design(model, durations=["1h", "1d"], return_periods=10, years=200, seed=1)
+    >>> result.depths.columns.tolist()
+    ['place', 'duration_hours', 'return_period', 'depth', 'low', 'high']
+    >>> len(rb.design(rb.open_catchment("demo"), durations="1d", return_periods=2).depths)
+    6
+    """
+    check_workers(workers)
+    check_whole_number("storms", storms, 0, 100)
+    if areas is not None and points is not None:
+        raise InputError("Choose either areas or points. Designs with one seed share their storms.")
+    where = {"areas": areas, "points": points, "crs": crs}
+    request = _Request(durations, scope.read_periods(return_periods), storms, where, progress)
+    of_run = {"years": years, "seed": seed, "step": step, "elevation": elevation}
+    with keep_notes() as notes:
+        if isinstance(source, RainfallModel):
+            result = _of_model(source, request, of_run, observed, lines, workers)
+        else:
+            of_model = of_run | {"observed": observed, "lines": lines}
+            if given := [name for name, value in of_model.items() if value is not None]:
+                raise InputError(f"Only a model takes {listing(given)}, but this is stored rain.")
+            result = _of_stored(records_of(source), request)
+    return replace(result, notes=tuple(notes))
+
+
+def _of_model(
+    model: RainfallModel,
+    request: _Request,
+    of_run: dict[str, Any],
+    observed: Observed | None,
+    lines: PathLike | gpd.GeoDataFrame | None,
+    workers: Workers,
+) -> Design:
+    years = scope.usual_years(request.periods) if of_run["years"] is None else of_run["years"]
+    run = Simulation.of(model, **of_run | {"years": years}, **request.where)
+    durations = scope.read_durations(request.durations, run.step, max(run.step, model.clock.step))
+    periods = scope.periods_of_run(request.periods, years)
+    strips, source = choose_strips(model, lines), SimulatedRain(run)
+    _warn_of_model(model, durations)
+    records = None if observed is None else opened(observed)
+    seen = observed_maxima(records, source.places, durations, request.where, request.progress)
+    margins = np.full((len(source.places), len(periods), len(durations)), np.nan)
+    with spread_over(workers, threads=True) as spread:
+        if len(model.replicates) > 1:
+            request.progress("Simulating the bootstrap fits", 0, 1)
+            margins = source.fit_margins(model, durations, periods, spread)
+            request.progress("Simulating the bootstrap fits", 1, 1)
+        maxima = source.maxima(durations, spread, request.progress)
+        result = _tabulate(source, maxima, durations, periods, margins, request)
+        ends = sorted({round(result.main_hours[end] * HOUR) for end in (0, -1)})
+        transects = tuple(along(strip, run, years, ends, records, spread) for strip in strips)
+    return replace(
+        result, observed=seen, years=years, seed=run.seed, model=model, transects=transects
+    )
+
+
+def _warn_of_model(model: RainfallModel, durations: Sequence[int]) -> None:
+    if (fits := len(model.replicates)) < 2:
+        note(
+            "The bounds hold only the sampling error of the simulation. They leave out the "
+            "uncertainty of the fit, which is usually the larger. To add it, fit with "
+            "--bootstrap 50."
+        )
+    elif fits < _AMPLE_FITS:
+        note(
+            f"The fit's uncertainty comes from only {counted(fits, 'bootstrap fit')}, so the "
+            "bounds are rough. Fit with --bootstrap 50."
+        )
+    if (borrowed := model.origin.borrowed) and durations[0] < borrowed.seconds:
+        short = [format_duration(each) for each in durations if each < borrowed.seconds]
+        note(
+            f"The model's own records have a step of {borrowed.records_step}. Depths for "
+            f"{listing(short)} rest on structure borrowed from other records, and the bounds do "
+            "not allow for how that may differ here."
+        )
+
+
+def _of_stored(cube: xr.Dataset, request: _Request) -> Design:
+    source = StoredRain(cube, **request.where)
+    durations = scope.read_durations(request.durations, source.step, source.step)
+    maxima = source.maxima(durations, request.progress)
+    whole = np.isfinite(maxima["depth"]).sum(axis=1).max(axis=1)
+    if not (enough := whole >= FEWEST_YEARS).any():
+        raise InputError(
+            f"Design depths need {FEWEST_YEARS} calendar years that are at least 90% recorded, but "
+            f"no place has more than {whole.max()} for these durations."
+        )
+    if not enough.all():
+        note(
+            f"Left out the places with fewer than {FEWEST_YEARS} years that are 90% recorded at "
+            f"these durations: {listing(np.array(source.places.ids)[~enough])}."
+        )
+    periods = scope.periods_of_record(request.periods, whole[enough].min(), whole.max())
+    margins = np.full((len(maxima), len(periods), len(durations)), np.nan)
+    result = _tabulate(source, maxima, durations, periods, margins, request)
+    seen = [
+        maxima_table(place, own, durations, source.calendar.tolist())
+        for place, own in zip(source.places.ids, maxima["depth"], strict=True)
+    ]
+    return replace(result, observed=pd.concat(seen, ignore_index=True), years=int(whole.max()))
+
+
+def _tabulate(
+    source: RainSource,
+    maxima: Iterable[Maxima],
+    durations: Sequence[int],
+    periods: Sequence[float],
+    margins: Floats,
+    request: _Request,
+) -> Design:
+    depths, reductions, storms = [], [], []
+    places = zip(source.places.ids, maxima, margins, source.averaging.shares, strict=True)
+    for place, own, margin, shares in places:
+        depths.append(depth_table(place, own["depth"], durations, periods, margin))
+        wanted = depths[-1] if request.storms else depths[-1][:0]
+        storms.append(storm_table(source, own, durations, wanted, request.storms))
+        if shares.size:
+            reductions.append(reduction_table(place, own, shares, durations, periods))
+    table = pd.concat(depths, ignore_index=True)
+    usual = [each for each in durations if each in _MAIN_DURATIONS or request.durations is not None]
+    rarest = max(period for period in periods if period <= _MAIN_PERIOD or request.periods)
+    return Design(
+        depths=table[[*KEYS, "depth", "low", "high"]],
+        bounds=table.drop(columns=["low", "high"]),
+        areal_reduction=pd.concat(reductions, ignore_index=True) if reductions else pd.DataFrame(),
+        storms=pd.concat(storms, ignore_index=True),
+        observed=pd.DataFrame(),
+        years=0,
+        seed=None,
+        notes=(),
+        source=source,
+        model=None,
+        transects=(),
+        main_hours=tuple(seconds / HOUR for seconds in usual),
+        main_periods=tuple(request.periods or [rarest]),
+    )

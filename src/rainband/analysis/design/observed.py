@@ -1,0 +1,70 @@
+"""The observed annual maxima that stand beside a model's depths."""
+
+from collections.abc import Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from rainband.analysis.design.stored import StoredRain
+from rainband.analysis.design.tables import maxima_table
+from rainband.core.durations import HOUR
+from rainband.core.errors import InputError
+from rainband.core.notes import note
+from rainband.core.progress import Progress
+from rainband.fitting.source import CatchmentLike
+from rainband.network.network import Network
+from rainband.statistics.table import Statistics
+
+Observed: TypeAlias = xr.Dataset | Statistics | CatchmentLike
+
+
+def opened(source: Observed) -> xr.Dataset | Statistics:
+    """Give a source's rain, or its statistics if it has nothing more."""
+    if isinstance(source, CatchmentLike):
+        source = source.observe()
+    if not isinstance(source, Statistics) or source.records is None:
+        return source
+    known = source.records["site_id"].values.tolist()
+    return source.records.isel(site=[known.index(name) for name in source.network.ids])
+
+
+def records_of(source: Observed) -> xr.Dataset:
+    """Give a source's rain, which it must have."""
+    if isinstance(rain := opened(source), Statistics):
+        raise InputError(
+            "This holds statistics but no records. Give records, or a model fitted to it."
+        )
+    return rain
+
+
+def observed_maxima(
+    observed: xr.Dataset | Statistics | None,
+    places: Network,
+    durations: Sequence[int],
+    where: dict[str, Any],
+    progress: Progress,
+) -> pd.DataFrame:
+    """List the annual maxima at a design's places, for those of its durations that were seen."""
+    if observed is None:
+        return pd.DataFrame()
+    ids: Sequence[str] = ()
+    if not isinstance(observed, Statistics):
+        rain = StoredRain(observed, **where)
+        if seen := [seconds for seconds in durations if seconds % rain.step == 0]:
+            ids, years = rain.places.ids, rain.calendar.tolist()
+            maxima = rain.maxima(seen, progress)["depth"]
+    elif "annual_maximum" in observed and where["areas"] is None and where["points"] is None:
+        seen = [seconds for seconds in durations if seconds in observed.durations]
+        stored = observed["annual_maximum"].sel(duration=np.divide(seen, HOUR))
+        ids, years = observed.network.ids if seen else (), stored["year"].values.tolist()
+        maxima = stored.transpose("site", "year", "duration").values
+    tables = [maxima_table(i, maxima[n], seen, years) for n, i in enumerate(ids) if i in places.ids]
+    if not any(map(len, tables)):
+        note(
+            "No observed maxima are shown. They need five whole years at these places and "
+            "durations, and for points or areas the records themselves."
+        )
+        return pd.DataFrame()
+    return pd.concat(tables, ignore_index=True)

@@ -1,0 +1,98 @@
+"""A model as the source of a design: its annual maxima, and how uncertain its fit leaves them."""
+
+import tempfile
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from scipy import stats
+
+from rainband.analysis.design.source import RainSource
+from rainband.core.arrays import Floats, Integers, ratio
+from rainband.core.durations import DAY
+from rainband.core.files import check_room
+from rainband.core.progress import Progress
+from rainband.core.workers import Spread
+from rainband.models.rainfall_model import RainfallModel
+from rainband.network.areas import Areas
+from rainband.network.layout import Points
+from rainband.simulation.events import event_runs
+from rainband.simulation.maxima import (
+    POINT_DENSITY,
+    averaging_of,
+    search_maxima,
+    simulated_depths,
+    with_fewer_points,
+    year_edges,
+)
+from rainband.simulation.piecewise import SECOND
+from rainband.simulation.request import Simulation, check_model
+from rainband.statistics.extremes import BOUNDS, fit_gumbel, gumbel_variate
+from rainband.statistics.windows import MAXIMUM, Maxima
+
+MOST_FITS, YEARS_OF_A_FIT = 50, 200
+_PARTS = 4
+
+
+class SimulatedRain(RainSource):
+    """A run, which is searched but never held."""
+
+    def __init__(self, run: Simulation) -> None:
+        assert isinstance(run.layout, Areas | Points)
+        self._whole, self.run = run, with_fewer_points(run)
+        self.places, self.step = run.layout.network, run.step
+        self.averaging, self._edges = averaging_of(self.run.layout), year_edges(run)
+
+    def maxima(
+        self, durations: Sequence[int], spread: Spread, progress: Progress
+    ) -> Iterator[Maxima]:
+        """Yield each place's maxima by year and duration. They wait on disk, to spare memory."""
+        places, years, done = len(self.places), len(self._edges) - 1, 0
+        row_bytes = len(durations) * MAXIMUM.itemsize
+        check_room(tempfile.gettempdir(), places * years * row_bytes)
+        with tempfile.TemporaryFile() as file:
+            for _, first, year, found in search_maxima([(self.run, 0)], durations, spread):
+                for place, own in enumerate(found, start=first):
+                    file.seek((place * years + year) * row_bytes)
+                    file.write(own.tobytes())
+                done += len(found) * found.shape[1]
+                progress("Simulating", done, places * years)
+            file.seek(0)
+            for _ in range(places):
+                yield np.frombuffer(file.read(years * row_bytes), MAXIMUM).reshape(years, -1)
+
+    def fit_margins(
+        self,
+        model: RainfallModel,
+        durations: Sequence[int],
+        periods: Sequence[float],
+        spread: Spread,
+    ) -> Floats:
+        """Give the log of the factor by which the fit may be out, by place, period and duration.
+
+        Each bootstrap fit is simulated briefly, and a Gumbel law smooths its maxima. The variance
+        among the fits, less that between the parts of one run, is what the records leave open.
+        """
+        short = replace(self._whole, steps=YEARS_OF_A_FIT * 366 * DAY // self.step)
+        # Only ratios are wanted, which need fewer points.
+        short = with_fewer_points(short, POINT_DENSITY / 3)
+        fits = [model.replicate(n) for n in range(min(len(model.replicates), MOST_FITS))]
+        for fit in fits:
+            check_model(fit)
+        runs = [(replace(short, model=fit), number) for number, fit in enumerate(fits, start=1)]
+        depths = simulated_depths(runs, durations, spread)[:YEARS_OF_A_FIT]
+        location, scale = fit_gumbel(depths.reshape(-1, _PARTS, *depths.shape[1:]))
+        levels = location + np.multiply.outer(gumbel_variate(periods), scale)
+        between = levels.mean(axis=1).var(axis=1, ddof=1)
+        within = levels.var(axis=1, ddof=1).mean(axis=1) / _PARTS
+        deviation = ratio(np.sqrt(np.maximum(between - within, 0)), levels.mean(axis=(1, 2)))
+        return np.nan_to_num(stats.t.ppf(BOUNDS[1], len(fits) - 1) * deviation).swapaxes(0, 1)
+
+    def locate(self, years: Integers, steps: Integers) -> pd.DataFrame:
+        ends = self.run.start + (self._edges[years] + steps) * self.step * SECOND
+        return pd.DataFrame({"end": ends, "seed": self.run.seed})
+
+    def cubes(self, events: pd.DataFrame) -> Iterator[xr.Dataset]:
+        return (run.to_cube() for run in event_runs(self.run, events, "0"))

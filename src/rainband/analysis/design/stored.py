@@ -1,0 +1,143 @@
+"""Records, a cube or an ensemble as the source of a design, read a year at a time."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from rainband.analysis.design.source import RainSource
+from rainband.analysis.design.stored_places import places_in
+from rainband.core.arrays import Floats, Integers, ratio
+from rainband.core.clock import Clock
+from rainband.core.cube import check_not_thinned, cube_header, make_cube, times_of
+from rainband.core.durations import HOUR, format_duration, to_step
+from rainband.core.errors import InputError
+from rainband.core.progress import Progress
+from rainband.network.coordinates import site_coordinates
+from rainband.simulation.piecewise import SECOND
+from rainband.statistics.extremes import LEAST_REPORTING
+from rainband.statistics.long_term import LEAST_COVERAGE
+from rainband.statistics.totals import Series
+from rainband.statistics.windows import Maxima, lead_steps, year_of_maxima
+
+_VALUES_AT_ONCE = 2**23
+
+
+class StoredRain(RainSource):
+    """A cube's rain at some places. The years of an ensemble's realizations follow one another.
+
+    Attributes
+    ----------
+    calendar
+        The calendar years that the cube touches.
+    edges
+        The step at which each of them begins, and the last ends. These may lie outside the cube.
+    own_steps
+        The seconds in each place's step, since some gauges may be coarser than the cube.
+    """
+
+    def __init__(
+        self,
+        cube: xr.Dataset,
+        points: Any = None,
+        areas: Any = None,
+        crs: str | int | None = None,
+        pooled: bool = False,
+    ) -> None:
+        self.cube, self.start, self.step = cube, *_timing(cube)
+        self.places, whole = places_in(cube, points, areas, crs, pooled)
+        self.averaging, self._used = whole.part(slice(None))
+        rain, self.own_steps = cube["precipitation"], np.full(len(self.places), self.step)
+        if "coarse_step" in cube and not whole.compared.size:
+            rain = rain.transpose("site", "time").copy(data=Series.of(cube).depths)
+            hours = cube["coarse_step"].values[whole.weights.indices]
+            self.own_steps = np.maximum(np.rint(hours * HOUR).astype(int), self.step)
+        self._rain, self.members = rain.variable, range(cube.sizes.get("realization", 1))
+        last = self.start + (cube.sizes["time"] - 1) * self.step * SECOND
+        first_year, last_year = np.array([self.start, last]).astype("datetime64[Y]")
+        years = np.arange(first_year, last_year + 2)
+        self.calendar = years[:-1].astype(int) + 1970
+        self.edges: Integers = -((self.start - years) // (self.step * SECOND))
+
+    def read(self, member: int, first: int, last: int) -> tuple[Floats, Floats]:
+        """Give the places' series, and those of the points to compare. Outside the cube is NaN."""
+        weights, compared = self.averaging.weights, self.averaging.compared.ravel()
+        means = np.full((len(self.places), last - first), np.nan, np.float32)
+        points = np.full((len(compared), last - first), np.nan, np.float32)
+        rain = self._rain.isel(realization=member, missing_dims="ignore")
+        stop, length = (
+            min(last, rain.sizes["time"]),
+            max(_VALUES_AT_ONCE * rain.sizes["time"] // rain.size, 1),
+        )
+        order = ("site", "time") if "site" in rain.dims else ("y", "x", "time")
+        for begin in range(max(first, 0), stop, length):
+            block = rain.isel(time=slice(begin, min(begin + length, stop))).compute()
+            depths = block.transpose(*order).values.reshape(-1, block.sizes["time"])[self._used]
+            known, span = np.isfinite(depths), slice(begin - first, begin - first + depths.shape[1])
+            reporting = weights @ known.astype(float)
+            total = weights @ np.where(known, depths, 0)
+            means[:, span] = ratio(total, reporting * (reporting >= LEAST_REPORTING))
+            points[:, span] = depths[compared]
+        return means, points
+
+    def maxima(self, durations: Sequence[int], progress: Progress) -> Maxima:
+        """Give maxima by place, year and duration, in the years that were 90% recorded."""
+        sizes, found = np.array(durations) // self.step, []
+        lead = lead_steps(sizes, self.step)
+        unresolved = np.mod(durations, self.own_steps[:, None]) > 0
+        for member in self.members:
+            for begin, end in zip(self.edges, self.edges[1:], strict=False):
+                means, points = self.read(member, begin - lead, end)
+                points[np.isfinite(points[:, lead:]).mean(axis=1) < LEAST_COVERAGE] = np.nan
+                means[np.isfinite(means[:, lead:]).mean(axis=1) < LEAST_COVERAGE] = np.nan
+                found.append(year_of_maxima(means, points, sizes, self.step))
+                found[-1]["depth"][unresolved] = np.nan
+                progress("Reading", len(found), len(self.members) * len(self.calendar))
+        return np.stack(found, axis=1)
+
+    def locate(self, years: Integers, steps: Integers) -> pd.DataFrame:
+        members, years = np.divmod(years, len(self.calendar))
+        table = pd.DataFrame({"end": self.start + (self.edges[years] + steps) * self.step * SECOND})
+        if "realization" in self.cube.dims:
+            table["realization"] = self.cube["realization"].values[members]
+        return table
+
+    def cubes(self, events: pd.DataFrame) -> Iterator[xr.Dataset]:
+        clock = Clock.from_attributes({**self.cube.attrs, "step": format_duration(self.step)})
+        about = {key: self.cube.attrs[key] for key in ("title", "source") if key in self.cube.attrs}
+        header = cube_header(site_coordinates(self.places), clock, about)
+        for member, steps in self.spans(events):
+            depths = self.read(member, steps.start, steps.stop)[0]
+            yield make_cube(header, self.start + steps.start * self.step * SECOND, depths)
+
+    def spans(self, events: pd.DataFrame) -> Iterator[tuple[int, slice]]:
+        """Give the member and the steps of each row, as far as the cube reaches."""
+        times = np.array([np.array(events[name], "datetime64[s]") for name in ("start", "end")])
+        steps = np.clip((times - self.start) // (self.step * SECOND), 0, self.cube.sizes["time"])
+        members = np.zeros(len(events), int)
+        if "realization" in self.cube.dims:
+            members = self.cube.get_index("realization").get_indexer(
+                pd.Index(events["realization"])
+            )
+        return zip(members.tolist(), map(slice, *steps.tolist()), strict=True)
+
+
+def _timing(cube: xr.Dataset) -> tuple[np.datetime64, int]:
+    """Check that a dataset is a cube, and give its start and its step."""
+    is_cube = isinstance(cube, xr.Dataset) and "precipitation" in cube
+    axes = set(cube["precipitation"].dims) - {"realization"} if is_cube else set()
+    if axes not in ({"site", "time"}, {"time", "y", "x"}):
+        raise InputError(
+            "Expected a model, a catchment, or rain as read_records, simulate and load_cube give."
+        )
+    if (units := cube["precipitation"].attrs.get("units", "mm")) != "mm":
+        raise InputError(f"The precipitation is in {units}. Convert it to mm in each step.")
+    times = times_of(cube)
+    if len(times) < 2 or np.ptp(np.diff(times)):
+        raise InputError(
+            "The rain needs two or more evenly spaced times. To leave steps out, set them to NaN."
+        )
+    check_not_thinned(cube)
+    return times[0], to_step(times[1] - times[0])

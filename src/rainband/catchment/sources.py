@@ -1,0 +1,31 @@
+"""Opening whatever a command is given as its rain: a model, a cube or a catchment."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import xarray as xr
+
+from rainband.catchment.catchment import Catchment
+from rainband.core.cube import open_cube
+from rainband.core.errors import InputError
+from rainband.core.files import has_ending, is_store
+from rainband.models.rainfall_model import RainfallModel
+from rainband.output.model_file import load_model
+
+
+@contextmanager
+def opened_source(
+    path: Path,
+) -> Iterator[tuple[RainfallModel | xr.Dataset | Catchment, list[Path]]]:
+    """Give what a path holds, and the files that must not be written over."""
+    if is_store(path) or has_ending(path, "NetCDF"):
+        with open_cube(path) as cube:
+            yield cube, [path]
+    elif path.is_dir() or path.suffix.lower() == ".toml":
+        catchment = Catchment.open(path)
+        yield catchment, catchment.inputs
+    elif ".csv" in path.suffixes and path.suffix != ".json":
+        raise InputError(f"{path} is a table. For records, give their catchment's folder.")
+    else:
+        yield load_model(path), [path]

@@ -1,0 +1,247 @@
+"""Figures of design rainfall."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+import shapely
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from rainband.analysis.design.result import Design, duration_name
+from rainband.analysis.design.transect import DesignTransect
+from rainband.core.cube import times_of
+from rainband.core.durations import HOUR
+from rainband.core.errors import InputError, unknown
+from rainband.report.figures.bands import mark_durations, use_log_scale
+from rainband.report.figures.inputs import checks_input
+from rainband.report.figures.style import COLOURS, PALETTE, NotebookFigure, add_legend, panels
+from rainband.statistics.extremes import gumbel_variate
+
+_MOST_PANELS, _MOST_LABELS = 3, 30
+_MARKED_PERIODS = (1.1, 2, 10, 100, 1000, 10_000, 100_000)
+_LINE = COLOURS["fitted"]
+
+
+@checks_input
+def design_curves(design: Design, place: str | None = None) -> Figure:
+    """Draw a place's depths against return period and against duration, with their 90% bounds.
+
+    Dots are observed annual maxima. For an area, its areal reduction factors are drawn too.
+
+    Parameters
+    ----------
+    design
+        From `design`.
+    place
+        The place's id. By default, the first.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        It shows in a notebook, and `savefig` writes it to a file.
+
+    Examples
+    --------
+    >>> import rainband as rb
+    >>> design = rb.design(rb.open_catchment("demo"), durations=["1h", "1d"], return_periods=[2, 3])
+    >>> figure = rb.plots.design_curves(design, "S1")
+    """
+    place = _place(design, place)
+    depths, bounds = (table[table["place"] == place] for table in (design.depths, design.bounds))
+    hours = _a_few([each for each in design.main_hours if each in depths["duration_hours"].values])
+    figure, (above, below) = panels(2, max(len(hours), 2), height=2.9, shared=False)
+    figure.set_figwidth(9.5)
+    for axes, duration in zip(above, hours, strict=False):
+        rows = depths["duration_hours"] == duration
+        seen = design.observed
+        if len(seen):
+            seen = seen[(seen["place"] == place) & (seen["duration_hours"] == duration)]
+        _by_period(axes, depths[rows], bounds[rows], seen)
+        axes.set_title(duration_name(duration), fontsize=10)
+    above[0].set_ylabel("Depth (mm)")
+    _by_duration(below[0], depths, "depth")
+    use_log_scale(below[0])
+    below[0].set_ylabel("Depth (mm)")
+    unused = above[len(hours) :] + below[2:]
+    if len(factors := design.areal_reduction) and place in factors["place"].values:
+        _by_duration(below[1], factors[factors["place"] == place], "factor")
+        below[1].set(ylabel="Areal reduction factor (-)", ylim=(None, 1.01))
+    else:
+        unused.append(below[1])
+    for axes in unused:
+        axes.remove()
+    below[0].legend(fontsize=8, frameon=False)
+    if hours:
+        marks = above[0].get_legend_handles_labels()
+        figure.legend(*marks, loc="outside upper center", ncols=4, fontsize=9, frameon=False)
+    return figure
+
+
+@checks_input
+def design_storms(design: Design, place: str | None = None) -> Figure:
+    """Draw the unlike storms of a place's design depths, with a row for each main duration.
+
+    Parameters
+    ----------
+    design
+        From `design`.
+    place
+        The place's id. By default, the first.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        It shows in a notebook, and `savefig` writes it to a file.
+
+    Examples
+    --------
+    >>> import rainband as rb
+    >>> design = rb.design(rb.open_catchment("demo"), durations="1d", return_periods=2)
+    >>> figure = rb.plots.design_storms(design, "S1")
+    """
+    place = _place(design, place)
+    if (storms := storms_drawn(design, place)).empty:
+        raise InputError(f"This design lists no storms at {place}.")
+    rows = [own for _, own in storms.groupby("duration_hours")]
+    figure, grid = panels(len(rows), max(map(len, rows)), height=2.1)
+    figure.set_figwidth(9.5)
+    site, step = design.source.places.ids.index(place), design.source.step / HOUR
+    for own, line in zip(rows, grid, strict=True):
+        hours = own["duration_hours"].iloc[0]
+        before, after = min(max(hours, 6 * step), 120), max(min(hours / 4, 6), step)
+        starts = np.array(own["start"], "datetime64[s]")
+        for n, (cube, axes) in enumerate(zip(design.storm_rain(own), line, strict=False)):
+            at = (times_of(cube) - starts[n]) / np.timedelta64(1, "h")
+            shown, inside = (at >= -before) & (at < hours + after), (at >= 0) & (at < hours - 1e-9)
+            depths = cube["precipitation"].values[site]
+            for chosen, colour in ((shown & ~inside, "#b3b3b3"), (inside, _LINE)):
+                axes.bar(at[chosen], depths[chosen], step, align="edge", color=colour)
+            storm = own.iloc[n]
+            title = f"{storm['depth']:.1f} mm in {duration_name(hours)}"
+            if np.isfinite(wetting := storm["antecedent_depth"]):
+                title += f", after {wetting:.0f} mm in 5 days"
+            axes.set_title(title, fontsize=9)
+        line[0].set_ylabel(f"mm in {duration_name(step)}")
+    figure.supxlabel("Hours from the start of the storm", fontsize=10)
+    return figure
+
+
+def storms_drawn(design: Design, place: str) -> pd.DataFrame:
+    """Choose the few storms of a place that there is room to draw."""
+    storms = design.main_storms
+    storms = storms[
+        (storms["place"] == place) & (storms["return_period"] == design.main_periods[-1])
+    ]
+    storms = storms[storms["duration_hours"].isin(_a_few(design.main_hours))]
+    return storms.groupby("duration_hours").head(_MOST_PANELS)
+
+
+def design_map(design: Design) -> Figure:
+    """Map the places, a model's gauges and any transects."""
+    places, figure = design.source.places, NotebookFigure(figsize=(7, 5.8), layout="constrained")
+    axes = figure.subplots()
+    for number, outline in enumerate(places.outlines()):
+        colour = PALETTE[number % 6] if design.source.averaging.shares.size else "#999999"
+        for part in shapely.get_parts(outline):
+            axes.fill(*shapely.get_coordinates(part.exterior).T, color=colour, alpha=0.25)
+    for number, transect in enumerate(design.transects):
+        line = shapely.get_coordinates(transect.strip.line)
+        axes.plot(*line.T, "--", color=PALETTE[5], label=None if number else "transect")
+        axes.annotate(transect.strip.name, line[0], color=PALETTE[5], ha="right", parse_math=False)
+    if design.model:
+        gauges = design.model.network.places
+        axes.scatter(gauges.x, gauges.y, 22, COLOURS["observed"], marker="^", label="gauge")
+    axes.scatter(places.places.x, places.places.y, 70, "none", edgecolors=_LINE, label="place")
+    for name, x, y in places.places.spots if len(places) <= _MOST_LABELS else ():
+        axes.annotate(
+            name, (x, y), (6, 5), textcoords="offset points", fontsize=8, parse_math=False
+        )
+    axes.set_aspect("equal", adjustable="datalim")
+    axes.set_xlabel(f"km east of longitude {places.plane.longitude:.3f}°")
+    axes.set_ylabel(f"km north of latitude {places.plane.latitude:.3f}°")
+    add_legend(figure)
+    return figure
+
+
+def transect_figure(transect: DesignTransect) -> Figure:
+    """Draw design depths along a line, and below them the model beside the gauges."""
+    depths = [rows for _, rows in transect.depths.groupby("duration_hours")]
+    figure, grid = panels(1 if transect.profile.empty else 2, 2, height=2.8, shared=False)
+    figure.set_figwidth(9.5)
+    for rows, axes in zip(depths, grid[0], strict=False):
+        for colour, (period, own) in zip(PALETTE[2:], rows.groupby("return_period"), strict=False):
+            axes.plot(own["along_km"], own["depth"], color=colour, label=f"{period:g} years")
+            axes.fill_between(own["along_km"], own["low"], own["high"], color=colour, alpha=0.2)
+        name = duration_name(rows["duration_hours"].iloc[0])
+        axes.set(xlabel="Along the transect (km)", ylabel=f"Depth in {name} (mm)", ylim=(0, None))
+    for axes in grid[0][len(depths) :]:
+        axes.remove()
+    if not transect.profile.empty:
+        totals, pairs = grid[1]
+        for rain, rows in transect.profile.groupby("rain"):
+            style = "o" if rain == "observed" else "-"
+            totals.plot(
+                rows["along_km"], rows["annual_mm"], style, color=COLOURS[str(rain)], label=rain
+            )
+        for (rain, hours), rows in transect.pairs.groupby(["rain", "duration_h"]):
+            marker = "s" if hours == transect.pairs["duration_h"].max() else "."
+            pairs.plot(
+                rows["distance_km"],
+                rows["cross_correlation"],
+                marker,
+                color=COLOURS[str(rain)],
+                markersize=4,
+            )
+        names = " and ".join(map(duration_name, sorted(set(transect.pairs["duration_h"]))))
+        totals.set(xlabel="Along the transect (km)", ylabel="Rain a year (mm)", ylim=(0, None))
+        totals.set_ylim(top=1.1 * totals.get_ylim()[1])
+        pairs.set(xlabel="Between gauges (km)", ylabel=f"Correlation over {names}", ylim=(0, 1))
+    add_legend(figure)
+    return figure
+
+
+def _place(design: Design, place: str | None) -> str:
+    known = design.depths["place"].unique().tolist()
+    if place is not None and str(place) not in known:
+        raise InputError(unknown("place", place, known))
+    return str(known[0] if place is None else place)
+
+
+def _a_few(values: Sequence[float]) -> list[float]:
+    """Keep the first, the middle and the last."""
+    return sorted({values[0], values[len(values) // 2], values[-1]}) if values else []
+
+
+def _by_period(axes: Axes, depths: pd.DataFrame, bounds: pd.DataFrame, seen: pd.DataFrame) -> None:
+    at = gumbel_variate(depths["return_period"])
+    shade = axes.fill_between if len(at) > 1 else axes.vlines
+    width = 0 if len(at) > 1 else 8
+    shade(at, depths["low"], depths["high"], color=_LINE, alpha=0.2, lw=width, label="90% bounds")
+    if bounds["fit_low"].notna().any():
+        low, high = bounds["sampling_low"], bounds["sampling_high"]
+        shade(at, low, high, color=_LINE, alpha=0.3, lw=width, label="of the simulation alone")
+    axes.plot(at, depths["depth"], ".-", color=_LINE, label="design depth")
+    if len(seen):
+        spots = gumbel_variate(seen["return_period"]), seen["depth"]
+        axes.plot(
+            *spots, "o", color=COLOURS["observed"], markersize=3, label="annual maxima on record"
+        )
+    left, right = axes.get_xlim()
+    periods = [p for p in _MARKED_PERIODS if left <= gumbel_variate(p) <= right]
+    periods = periods if len(periods) > 1 else depths["return_period"].tolist()
+    axes.set_xticks(gumbel_variate(periods), [f"{period:,g}" for period in periods])
+    axes.set(xlabel="Return period (years)", ylim=(0, None))
+
+
+def _by_duration(axes: Axes, table: pd.DataFrame, column: str) -> None:
+    periods = table["return_period"].unique().tolist()
+    if len(periods) > 4:
+        periods = [period for period in periods if period in _MARKED_PERIODS] or _a_few(periods)
+    for colour, period in zip(PALETTE[1:], periods, strict=False):
+        rows = table[table["return_period"] == period]
+        axes.plot(
+            rows["duration_hours"], rows[column], ".-", color=colour, label=f"{period:,g} years"
+        )
+    mark_durations(axes, table["duration_hours"].unique().tolist())
+    axes.set_xlabel("Duration")
