@@ -2,6 +2,7 @@ import os
 import shutil
 import sys
 from importlib import import_module
+from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
@@ -45,9 +46,22 @@ def swmm():
 def raven():
     beside = Path(sys.prefix) / "engines" / "bin"
     program = shutil.which("raven", path=beside) or shutil.which("raven")
-    return program or _absent(
-        "Raven is not installed: micromamba create -p .venv/engines -c conda-forge raven-hydro"
-    )
+    return program or _absent("Raven is not installed: run scripts/engines")
+
+
+@pytest.fixture(scope="session")
+def mhm():
+    # It is only ever run as a program, since it brings a NetCDF library of its own.
+    return find_spec("mhm") or _absent("mHM is not installed: pip install mhm")
+
+
+@pytest.fixture(scope="session")
+def readers():
+    """The Python that has LISFLOOD and HydroMT-wflow."""
+    folder = Path(sys.prefix) / "readers"
+    if not (folder / "installed").exists():
+        _absent("The readers of LISFLOOD and wflow are not installed: run scripts/engines")
+    return folder / "bin" / "python"
 
 
 def _absent(reason):

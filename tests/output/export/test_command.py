@@ -5,6 +5,7 @@ from typer.testing import CliRunner
 
 import rainband as rb
 from rainband.cli.app import app
+from support.maps import write_raster
 from support.synthetic import cube_of, write_catchment
 
 
@@ -70,3 +71,11 @@ def test_a_table_of_records_leads_to_its_catchment(gappy, tmp_path):
 def test_a_catchment_without_records_says_so(records, tmp_path):
     rb.save_statistics(rb.estimate_statistics(records), tmp_path / "statistics.nc")
     assert "no records" in export(tmp_path, "--to", "csv", "--out", tmp_path / "out").stderr
+
+
+def test_a_grid_is_cut_to_the_map_that_is_given(grid_of, tmp_path):
+    grid_of().to_netcdf(tmp_path / "rain.nc")
+    mask = write_raster(tmp_path / "mask.tif", np.ones((2, 2)), cell=1000, corner=(570e3, 5542e3))
+    result = export(tmp_path / "rain.nc", "--to", "shetran", "--out", tmp_path, "--grid", mask)
+    assert result.exit_code == 0
+    assert pd.read_csv(tmp_path / "precipitation.csv").iloc[5].tolist() == [1, 2, 4, 5]

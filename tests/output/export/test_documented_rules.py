@@ -1,7 +1,8 @@
-"""The formats whose models are not run here, held to what their documents and readers ask."""
+"""Each format's files, held to what its model's documents and source ask."""
 
 import re
 import tomllib
+import warnings
 from datetime import datetime
 from xml.etree import ElementTree
 
@@ -144,8 +145,29 @@ def test_shetran_has_a_row_for_every_step_at_gauges(tmp_path):
 def test_hec_hms_gets_both_ends_of_each_step(grid_of, tmp_path):
     written = xr.load_dataset(rb.export(grid_of(step=300), "hec-hms", tmp_path).files[0])
     assert written["precipitation"].attrs["units"] == "mm"
-    ends = written[written["time"].attrs["bounds"]].values[5]
+    assert written["time"].attrs["bounds"] == "time_bnds"
+    ends = written["time_bnds"].values[5]
     np.testing.assert_array_equal(ends, pd.to_datetime(["2001-01-01 00:25", "2001-01-01 00:30"]))
+
+
+@pytest.mark.parametrize("crs", [3035, 28992, 2056, "+proj=aeqd +lon_0=10 +lat_0=50"])
+def test_hec_hms_warns_of_projections_that_its_importer_does_not_know(grid_of, tmp_path, crs):
+    with pytest.warns(rb.RainbandWarning, match="cannot place this grid"):
+        rb.export(grid_of(crs=crs), "hec-hms", tmp_path)
+
+
+@pytest.mark.parametrize("options", [{}, {"crs": 5070}, {"crs": 31467}, DEGREES])
+def test_hec_hms_takes_the_usual_projections_quietly(grid_of, tmp_path, options):
+    with warnings.catch_warnings(action="error", category=rb.RainbandWarning):
+        rb.export(grid_of(**options), "hec-hms", tmp_path)
+
+
+def test_shetran_warns_of_a_step_that_its_preparer_rounds(tmp_path):
+    with pytest.warns(rb.RainbandWarning, match=r"drifts by 3\.5 hours a year"):
+        rb.export(cube_of(np.ones(288), step=300), "shetran", tmp_path)
+    with warnings.catch_warnings(action="error", category=rb.RainbandWarning):
+        for step in (360, 900, 3600):
+            rb.export(cube_of(np.ones(288), step=step), "shetran", tmp_path)
 
 
 def test_csv_reads_back_as_records_with_their_gaps(records, tmp_path):

@@ -7,6 +7,7 @@ import pytest
 import xarray as xr
 
 import rainband as rb
+from support.forcing import with_weather
 
 
 def forcing_for(grid, start="2001-01-01", steps=49, step="1h"):
@@ -84,3 +85,18 @@ def test_fine_cells_match_axes_kept_in_single_precision(grid_of, tmp_path):
     result = rb.export(grid, "wflow", tmp_path, merge=tmp_path / "inmaps.nc")
     rain = xr.load_dataset(result.files[0])["precip"]
     np.testing.assert_array_equal(rain[1:], grid["precipitation"])
+
+
+@pytest.mark.parametrize("kind", ["NETCDF4", "NETCDF3_64BIT"])
+def test_weather_replaces_the_files_own_and_time_loses_its_fill_value(grid_of, tmp_path, kind):
+    grid, original = with_weather(grid_of()), tmp_path / "inmaps.nc"
+    forcing = forcing_for(grid)
+    forcing.to_netcdf(original, format=kind, encoding={"time": {"dtype": "f8"}})
+    assert "_FillValue" in xr.load_dataset(original)["time"].encoding
+    with pytest.warns(rb.RainbandWarning, match="temp_original"):
+        merged = xr.load_dataset(rb.export(grid, "wflow", tmp_path, merge=original).files[0])
+    assert "_FillValue" not in merged["time"].encoding
+    np.testing.assert_array_equal(merged["time"], forcing["time"])
+    np.testing.assert_array_equal(merged["temp_original"], forcing["temp"])
+    np.testing.assert_array_equal(merged["temp"][1:], grid["air_temperature"])
+    np.testing.assert_array_equal(merged["pet"][1:], grid["potential_evaporation"])

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import rainband as rb
+from support.forcing import with_weather
 from support.synthetic import NETWORK, cube_of
 
 OPTIONS = """
@@ -15,6 +16,7 @@ OPTIONS = """
 :CatchmentRoute ROUTE_DUMP
 :Evaporation PET_NONE
 :OW_Evaporation PET_NONE
+:WriteForcingFunctions
 :RainSnowFraction RAINSNOW_THRESHOLD
 :PotentialMeltMethod POTMELT_NONE
 :Interpolation INTERP_NEAREST_NEIGHBOR
@@ -41,6 +43,15 @@ PARAMETERS = """
 """
 # Unequal, so that rain sent to the wrong place changes the basin's mean.
 AREAS = np.array([1, 2, 4, 8])
+WEIGHTS = """:GridWeights
+:NumberHRUs 4
+:NumberGridCells 6
+1 0 1
+2 2 1
+3 3 1
+4 4 1
+:EndGridWeights
+"""
 
 
 def run_raven(raven, instructions, folder):
@@ -52,16 +63,14 @@ def run_raven(raven, instructions, folder):
         for n, area, gauge in zip((1, 2, 3, 4), AREAS, NETWORK.gauges, strict=True)
     ]
     basins = [f"{n} basin{n} -1 NONE 0 1" for n in (1, 2, 3, 4)]
+    air = [":Gauge air", ":Latitude 50", ":Longitude 10", ":Elevation 200", ":Data TEMP_AVE C"]
+    air += [f"{start} 00:00:00 1 400", *["10"] * 400, ":EndData", ":EndGauge"]
     files = {
-        "rvi": [options, OPTIONS],
+        "rvi": [OPTIONS, options],
         "rvp": [PARAMETERS],
         "rvc": [],
         "rvh": [":SubBasins", *basins, ":EndSubBasins", ":HRUs", *units, ":EndHRUs"],
-        "rvt": [
-            *(":Gauge air", ":Latitude 50", ":Longitude 10", ":Elevation 200"),
-            *(":Data TEMP_AVE C", f"{start} 00:00:00 1 400", *["10"] * 400, ":EndData"),
-            *(":EndGauge", f"#{series}"),
-        ],
+        "rvt": [*(() if "rain_temp.nc" in series else air), f"#{series}"],
     }
     for ending, lines in files.items():
         (folder / f"model.{ending}").write_text("\n".join(lines) + "\n")
@@ -100,10 +109,7 @@ def test_raven_gets_all_the_rain_at_the_right_time(
 @pytest.mark.parametrize("options", [{}, {"crs": 4326, "cell": (0.01, 0.01)}])
 def test_raven_finds_each_cell_of_a_grid_by_its_stated_number(raven, grid_of, tmp_path, options):
     instructions = rb.export(grid_of(**options), "raven", tmp_path).instructions
-    (tmp_path / "rain_weights.txt").write_text(
-        ":GridWeights\n:NumberHRUs 4\n:NumberGridCells 6\n"
-        "1 0 1\n2 2 1\n3 3 1\n4 4 1\n:EndGridWeights\n"
-    )
+    (tmp_path / "rain_weights.txt").write_text(WEIGHTS)
     total, reported = run_raven(raven, instructions, tmp_path)
     peak = np.average([1, 3, 4, 5], weights=AREAS)
     assert total == pytest.approx(1.5 * peak, rel=1e-3)
@@ -120,3 +126,26 @@ def test_the_check_sees_rain_that_is_an_hour_late(raven, tmp_path, layout):
     assert run_raven(raven, instructions, tmp_path)[1].idxmax().hour == 13
     rb.export(cube.roll(time=1, roll_coords=False), "raven", tmp_path)
     assert run_raven(raven, instructions, tmp_path)[1].idxmax().hour == 14
+
+
+@pytest.mark.parametrize("layout", ["gauges", "areas", "grid"])
+@pytest.mark.parametrize("step", [3600, 86400])
+def test_raven_gets_the_temperature_and_evaporation(raven, grid_of, tmp_path, layout, step):
+    if layout == "grid":
+        cube = with_weather(grid_of(step=step))
+        (tmp_path / "rain_weights.txt").write_text(WEIGHTS)
+    else:
+        extras = {"area": ("site", AREAS)} if layout == "areas" else {}
+        cube = with_weather(cube_of(np.ones((4, 48)), step=step).assign_coords(extras))
+    instructions = rb.export(cube, "raven", tmp_path).instructions
+    run_raven(raven, instructions, tmp_path)
+    used = pd.read_csv(tmp_path / "out" / "ForcingFunctions.csv", skipinitialspace=True)
+    for column, name, factor in (
+        ("temp [C]", "air_temperature", 1),
+        ("PET [mm/d]", "potential_evaporation", 86400 / step),
+        ("OW_PET [mm/d]", "potential_evaporation", 86400 / step),
+    ):
+        values = cube[name].values
+        values = values[:, [1, 1, 0, 0], [0, 2, 0, 1]].T if layout == "grid" else values
+        expected = factor * np.average(values, axis=0, weights=AREAS)
+        np.testing.assert_allclose(used[column][-48:], expected, atol=1e-4)

@@ -6,10 +6,11 @@ import numpy as np
 import pytest
 
 import rainband as rb
+from support.forcing import with_weather
 from support.synthetic import cube_of
 
 
-def run_swmm(swmm, instructions, folder):
+def run_swmm(swmm, instructions, folder, *options):
     """Give the rain that SWMM's balance reports, and its depths in mm by site and step."""
     from swmm.toolkit import output, shared_enum
 
@@ -17,7 +18,7 @@ def run_swmm(swmm, instructions, folder):
     names, (_, hours, minutes) = [gauge[0] for gauge in gauges], gauges[0]
     step = f"{hours}:{minutes}:00"
     sections = {
-        "OPTIONS": ["FLOW_UNITS CMS", "IGNORE_ROUTING YES", f"REPORT_STEP {step}"],
+        "OPTIONS": ["FLOW_UNITS CMS", "IGNORE_ROUTING YES", f"REPORT_STEP {step}", *options],
         "OUTFALLS": ["outlet 0 FREE"],
         "SUBCATCHMENTS": [f"{name} {name} outlet 10 100 500 1 0" for name in names],
         "SUBAREAS": [f"{name} 0.01 0.1 0 0 100 OUTLET" for name in names],
@@ -72,3 +73,29 @@ def test_swmm_keeps_awkward_names_apart_and_accepts_a_dry_gauge(swmm, tmp_path):
     total, reported = run_swmm(swmm, result.instructions, tmp_path)
     assert total == pytest.approx(7 / 4, rel=1e-3)
     assert reported[:, 2] == pytest.approx([1, 2, 0, 4])
+
+
+@pytest.mark.parametrize("step", [3600, 86400])
+def test_swmm_gets_the_mean_temperature_and_evaporation_of_the_sites(swmm, tmp_path, step):
+    from swmm.toolkit import output
+    from swmm.toolkit.shared_enum import SystemAttribute
+
+    cube = with_weather(cube_of(np.ones((2, 48)), step=step))
+    with pytest.warns(rb.RainbandWarning, match="mean of the sites"):
+        instructions = rb.export(cube, "swmm", tmp_path).instructions
+    # Report at the middle of each step.
+    half = f"{step // 7200}:{step // 120 % 60:02}:00"
+    run_swmm(swmm, instructions, tmp_path, f"REPORT_STEP {half}", "WET_STEP 0:00:20")
+    handle = output.init()
+    output.open(handle, str(tmp_path / "model.out"))
+    temperature, evaporation = (
+        output.get_system_series(handle, attribute, 0, 95)[::2]
+        for attribute in (SystemAttribute.AIR_TEMP, SystemAttribute.PTNL_EVAP_RATE)
+    )
+    output.close(handle)
+    means = cube.mean("site")
+    # Temperature is that at the start of one of SWMM's own steps, 20 s before.
+    np.testing.assert_allclose(temperature, means["air_temperature"], atol=16 * 20 / step)
+    np.testing.assert_allclose(
+        evaporation, means["potential_evaporation"] * 86400 / step, atol=1e-3
+    )

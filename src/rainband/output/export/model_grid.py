@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pyproj
 import xarray as xr
 
@@ -43,9 +44,9 @@ def on_model_grid(rain: Rain, source: RasterSource, *, may_be_finer: bool) -> tu
 
 def _check_same_system(rain: Rain, raster: Raster) -> None:
     """Compare by where a point lands, as one system goes by many descriptions."""
-    here = [float(raster.values[axis].mean()) for axis in "xy"]
-    there = pyproj.Transformer.from_crs(raster.crs, crs_of(rain), always_xy=True).transform(*here)
-    if not np.abs(np.subtract(here, there)).max() < abs(raster.spacing("x")) / 2:
+    x, y = (float(raster.values[axis].mean()) for axis in "xy")
+    there = pyproj.Transformer.from_crs(raster.crs, crs_of(rain), always_xy=True).transform(x, y)
+    if not np.abs(np.subtract((x, y), there)).max() < abs(raster.spacing("x")) / 2:
         raise InputError(f"Its coordinate system is not that of the rain. {_ADVICE}")
 
 
@@ -66,7 +67,7 @@ def _in_blocks(wanted: xr.DataArray, rain: Rain) -> xr.DataArray:
 def _matches(rain: Rain, axis: str, theirs: Floats) -> tuple[Integers, Flags]:
     """Give the nearest of the rain's cells to each of the map's, and whether the two are one."""
     ours = rain.cube[axis].values.astype(float)
-    nearest = rain.cube.indexes[axis].get_indexer(theirs, method="nearest")
+    nearest = pd.Index(ours).get_indexer(pd.Index(theirs), method="nearest")
     side = max(np.ptp(ours[:2]), np.ptp(theirs[:2]))
     single_precision = 2 * np.spacing(np.float32(np.abs(theirs).max()))
     gaps = np.abs(ours[nearest] - theirs)

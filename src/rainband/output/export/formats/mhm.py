@@ -73,7 +73,6 @@ class Mhm(ExportFormat):
         lines = [
             "! At the end of &directories_mHM:",
             'inputFormat_meteo_forcings = "nc"',
-            f'dir_meteo_header(1) = "{folder}/"',
             *(f'dir_{_FOLDERS[name]}(1) = "{folder}/"' for name in self.rain.variables),
         ]
         if self.rain.step == HOUR:

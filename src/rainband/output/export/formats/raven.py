@@ -17,7 +17,7 @@ from rainband.output.export.rain import EVAPORATION, RAIN, TEMPERATURE
 from rainband.output.export.text import write_lines
 
 _FORCING = Forcing({RAIN: "precip", TEMPERATURE: "temp", EVAPORATION: "pet"}, per_day=True)
-_TYPES = {RAIN: "PRECIP", TEMPERATURE: "TEMP_AVE", EVAPORATION: "PET"}
+_TYPES = {"PRECIP": RAIN, "TEMP_AVE": TEMPERATURE, "PET": EVAPORATION, "OW_PET": EVAPORATION}
 
 
 class Raven(ExportFormat):
@@ -92,6 +92,11 @@ class Raven(ExportFormat):
         )
         return [str(number + 1) for number in range(len(ids))]
 
+    @property
+    def _forcings(self) -> list[tuple[str, str]]:
+        """Raven's types of forcing, each with the variable that gives it."""
+        return [(kind, name) for kind, name in _TYPES.items() if name in self.rain.variables]
+
     def _file_of(self, name: str) -> Path:
         return self.beside(f"_{_FORCING.names[name]}.nc")
 
@@ -113,8 +118,8 @@ class Raven(ExportFormat):
             yield f"  :Longitude {cube['lon'].values[index]:.6f}"
             if np.isfinite(heights[index]):
                 yield f"  :Elevation {heights[index]:g}"
-            for variable in self.rain.variables:
-                yield f"  :Data {_TYPES[variable]} {'C' if variable == TEMPERATURE else 'mm/d'}"
+            for kind, variable in self._forcings:
+                yield f"  :Data {kind} {'C' if variable == TEMPERATURE else 'mm/d'}"
                 yield "    :ReadFromNetCDF"
                 yield from (f"    {line}" for line in self._source(variable, "stations"))
                 yield f"      :StationIdx {index + 1}"
@@ -122,16 +127,16 @@ class Raven(ExportFormat):
             yield ":EndGauge"
 
     def _areas(self) -> Iterator[str]:
-        for name in self.rain.variables:
-            yield f":StationForcing rainband_{_FORCING.names[name]}"
-            yield f"  :ForcingType {_TYPES[name]}"
+        for kind, name in self._forcings:
+            yield f":StationForcing rainband_{kind}"
+            yield f"  :ForcingType {kind}"
             yield from self._source(name, "stations")
             yield from ("  :MapStationsTo SUBBASINS", ":EndStationForcing")
 
     def _grid(self) -> Iterator[str]:
-        for name in self.rain.variables:
-            yield f":GriddedForcing rainband_{_FORCING.names[name]}"
-            yield f"  :ForcingType {_TYPES[name]}"
+        for kind, name in self._forcings:
+            yield f":GriddedForcing rainband_{kind}"
+            yield f"  :ForcingType {kind}"
             yield from self._source(name, *reversed(grid_axes(self.rain)))
             yield from (f"  :RedirectToFile {self._weights}", ":EndGriddedForcing")
 

@@ -5,12 +5,15 @@ from pathlib import Path
 
 import numpy as np
 
-from rainband.core.durations import HOUR, MINUTE
+from rainband.core.durations import DAY, HOUR, MINUTE
+from rainband.core.notes import note
 from rainband.output.export.export_format import ExportFormat, date_of
 from rainband.output.export.names import as_words
+from rainband.output.export.rain import EVAPORATION, TEMPERATURE
 from rainband.output.export.text import rounded_blocks, write_lines
 
 _SPACES = str.maketrans("-T:", "   ")
+_SECTIONS = {TEMPERATURE: "TEMPERATURE", EVAPORATION: "EVAPORATION"}
 
 
 class Swmm(ExportFormat):
@@ -22,8 +25,15 @@ class Swmm(ExportFormat):
     bytes_per_value = 0
     bytes_per_wet_value = 36
 
+    @property
+    def files(self) -> list[Path]:
+        weather = (self.companion(f"{_SECTIONS[name].lower()}.dat") for name in self.rain.weather)
+        return [self.path, *weather]
+
     def write(self, drafts: list[Path]) -> None:
         write_lines(drafts[0], self._rows())
+        for name, draft in zip(self.rain.weather, drafts[1:], strict=True):
+            write_lines(draft, self._weather_rows(name))
 
     def instructions(self) -> list[str]:
         rain = self.rain
@@ -42,7 +52,23 @@ class Swmm(ExportFormat):
                 f'{name} VOLUME {interval} 1.0 FILE "{self.path.resolve()}" {name} MM'
                 for name in as_words(rain.ids)
             ),
+            *self._weather_sections(),
         ]
+
+    def _weather_sections(self) -> Iterator[str]:
+        for name, file in zip(self.rain.weather, self.files[1:], strict=True):
+            yield from ("", f"[{_SECTIONS[name]}]", ";; In SI units, so keep FLOW_UNITS metric.")
+            yield from (f"TIMESERIES {name}", "", "[TIMESERIES]", f'{name} FILE "{file.resolve()}"')
+
+    def _weather_rows(self, name: str) -> Iterator[str]:
+        if len(self.rain.ids) > 1:
+            note("SWMM has one weather for a whole project, so it is given the mean of the sites.")
+        # SWMM holds a rate of evaporation from its time on, but interpolates temperature.
+        factor, lag = (DAY / self.rain.step, 0) if name == EVAPORATION else (1, self.rain.step // 2)
+        for steps, block in self.rain.blocks(name):
+            stamps = np.datetime_as_string(self.rain.times(steps) + lag, unit="s")
+            for stamp, value in zip(stamps, factor * block.mean(axis=1), strict=True):
+                yield f"{stamp[5:7]}/{stamp[8:10]}/{stamp[:4]} {stamp[11:]} {value:.4f}"
 
     def _rows(self) -> Iterator[str]:
         names = as_words(self.rain.ids)
