@@ -18,6 +18,8 @@ _ANGLES = np.outer(FREQUENCIES[:3], np.arange(24) + 0.5)
 _WAVES = np.vstack([np.cos(_ANGLES), np.sin(_ANGLES)]) * np.tile(_USUAL_AMPLITUDES, 2)[:, None]
 # One month is too noisy, so it is averaged with its neighbours in these proportions.
 _NEIGHBOURS = np.array([0.5, 1, 0.5])
+# Where both cannot be met, the amount of rain matters more than its frequency.
+_EMPHASIS = np.array([[2.0], [0.5]])
 _LEAST_ERROR = 0.005
 
 
@@ -71,7 +73,7 @@ def births_by_hour(
 
     def residuals(vector: Floats) -> Floats:
         made = shares @ (harmonics_of(births(vector), 1) * responses)
-        misfit = ((made - seen.values) / seen.errors).ravel()
+        misfit = ((made - seen.values) / seen.errors * _EMPHASIS).ravel()
         return np.concatenate([misfit.real, misfit.imag, vector])
 
     return births(least_squares(residuals, np.zeros(len(responses) * len(_WAVES)), ftol=1e-3).x)

@@ -14,6 +14,7 @@ from rainband.models.catalogues.periods import Periods
 from rainband.models.integrals.cell_overlap import OLDEST
 from rainband.models.moving_cells.kernel import Shapes, Sites, add_storms
 from rainband.models.moving_cells.listing import tabulate
+from rainband.models.moving_cells.streaks import streak_table
 from rainband.models.moving_cells.tiles import CHANCES, STORM
 from rainband.models.parts.intensities import Intensity
 from rainband.network.layout import AddRain
@@ -70,7 +71,8 @@ class StormRegions(Catalogue):
         halves = float(kind.storm_width / 2), float(kind.storm_track / 2)
         sizes, mean = kind.cell_sizes(), kind.intensity.intensity_mean
         intensities = mean + np.outer(sizes.spread, _quantiles(kind.intensity) - mean)
-        return Shapes(*halves, sizes, delays, intensities)
+        streaks = float(kind.streak_width), streak_table(kind.streak_contrast)
+        return Shapes(*halves, *streaks, sizes, delays, intensities)
 
     def _near(self, places: Places) -> Storms:
         if places not in self._drawn:

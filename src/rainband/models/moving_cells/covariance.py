@@ -14,7 +14,6 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from rainband.core.arrays import Floats
 from rainband.core.compiling import compiled, inlined
@@ -45,15 +44,18 @@ class Crossing(NamedTuple):
         """Give how far the first of each pair is downwind of the second."""
         return self.motion.lead(self.pairs)
 
+    def across(self) -> Floats:
+        """Give the km between each pair's tracks."""
+        return np.sqrt(np.maximum(self.pairs.distance[:, None] ** 2 - self.lead() ** 2, 0))
+
     def storm_overlap(self, width: float, track: float, areas: Floats) -> tuple[Floats, Floats]:
         """Give `profiles.storm_overlap` for a storm of so many km, with `areas` by end and pair."""
         return _storm_overlap(self, width, track, areas.tobytes())
 
-    def gap(self, half_width: ArrayLike, half_track: ArrayLike) -> Floats:
+    def gap(self, half_width: Floats | float, half_track: Floats | float) -> Floats:
         """Give the pairs' separation in the semi-axes of some ellipses, which get a last axis."""
-        along = self.lead()[..., None] ** 2
-        across = np.maximum(self.pairs.distance[:, None, None] ** 2 - along, 0)
-        return np.asarray(np.sqrt(across / np.square(half_width) + along / np.square(half_track)))
+        across, along = self.across()[..., None] / half_width, self.lead()[..., None] / half_track
+        return np.asarray(np.sqrt(across**2 + along**2))
 
 
 @cached

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from rainband.core.arrays import Floats, Integers
 from rainband.core.compiling import compiled, inlined
 from rainband.models.moving_cells.profiles import CellSizes, share_passed
+from rainband.models.moving_cells.streaks import streak_factor
 from rainband.models.moving_cells.tiles import (
     CELLS_IN_A_TILE,
     cells_in,
@@ -33,12 +34,16 @@ class Shapes(NamedTuple):
     ----------
     half_width, half_track
         The semi-axes of a storm in km.
+    streak_width, streaks
+        The km across a streak, and the `streak_table`.
     delays, intensities
         Those laws' values at `CHANCES`, the second by size.
     """
 
     half_width: float
     half_track: float
+    streak_width: float
+    streaks: Floats
     sizes: CellSizes
     delays: Floats
     intensities: Floats
@@ -123,7 +128,8 @@ def _cover(storm: np.void, shapes: Shapes, sites: Sites, begin: float, under: _C
         n, s = sites.across[track, rank] - storm["across"], along - storm["along"]
         distance = (n / shapes.half_width) ** 2 + (s / shapes.half_track) ** 2
         if distance < sites.rate_scale[row]:
-            profile = 1 - distance / sites.rate_scale[row]
+            streak = streak_factor(storm["key"], n / shapes.streak_width, shapes.streaks)
+            profile = streak * (1 - distance / sites.rate_scale[row])
             under.row[count], under.across[count], under.along[count] = row, n, s
             under.strength[count] = profile * storm["strength"] * sites.intensity_scale[row]
             under.arrival[count] = storm["birth"] + storm["slowness"] * along - begin

@@ -13,6 +13,7 @@ from rainband.core.compiling import compiled
 from rainband.models.integrals.cell_overlap import OLDEST
 from rainband.models.moving_cells.kernel import Shapes, Sites
 from rainband.models.moving_cells.profiles import PULSE_AREA
+from rainband.models.moving_cells.streaks import streak_factor
 from rainband.models.moving_cells.tiles import (
     CELLS_IN_A_TILE,
     cells_in,
@@ -89,6 +90,8 @@ def _cells_of(storm: np.void, shapes: Shapes, sites: Sites, radius: float, reach
     across, along = sites.across[track] - storm["across"], sites.along[track] - storm["along"]
     distance = (across / shapes.half_width) ** 2 + (along / shapes.half_track) ** 2
     weight = np.maximum(1 - distance / sites.rate_scale, 0) * sites.intensity_scale / len(across)
+    for gauge, position in enumerate(across / shapes.streak_width):
+        weight[gauge] *= streak_factor(storm["key"], position, shapes.streaks)
     wide, long = reach * shapes.half_width, reach * shapes.half_track
     right, left = max(-wide, -radius - storm["across"]), min(wide, radius - storm["across"])
     rear, front = max(-long, -radius - storm["along"]), min(long, radius - storm["along"])

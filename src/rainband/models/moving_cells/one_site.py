@@ -135,3 +135,17 @@ def _relax(source: Floats, widths: Floats) -> Floats:
                 means[window, step, column] = value + gap * (1 - left)
                 values[column] = value + gap * closed
     return means
+
+
+@compiled
+def cubic_weights(positions: Floats, shares: Floats, count: int) -> Floats:
+    """Give the weights on a table's entries that sum its cubic interpolations along a last axis."""
+    weights = np.zeros((*positions.shape[:2], count))
+    for (place, rate, node), position in np.ndenumerate(positions):
+        below, share = int(position), shares[place, rate, node]
+        t, own = position - below, weights[place, rate]
+        own[below - 1] -= share * t * (t - 1) * (t - 2) / 6
+        own[below] += share * (t + 1) * (t - 1) * (t - 2) / 2
+        own[below + 1] -= share * (t + 1) * t * (t - 2) / 2
+        own[below + 2] += share * (t + 1) * t * (t - 1) / 6
+    return weights

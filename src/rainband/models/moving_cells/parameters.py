@@ -14,26 +14,35 @@ _ratio = partial(Parameter, "", zero=True, scale="linear")
 STORM_RATE = Parameter(
     "1/h", "storms that pass over a point", typical=(0.003, 0.03), search=(2e-5, 0.5)
 )
-STORM_WIDTH = _distance("width of a storm, across its track", typical=(100, 800), search=(15, 4000))
+STORM_WIDTH = _distance("width of a storm, across its track", typical=(200, 900), search=(15, 4000))
 STORM_TRACK = _distance("length of a storm's track", typical=(200, 1500), search=(15, 6000))
+STREAK_WIDTH = _distance(
+    "width of the wet and dry streaks in a storm", typical=(12, 50), search=(4, 300)
+)
+STREAK_CONTRAST = _ratio(
+    "contrast between those streaks (0 is none)",
+    possible=(0, 10),
+    typical=(0.3, 1.7),
+    search=(0, 5),
+)
 CELLS_PER_STORM = Parameter(
     "",
     "mean cells of a storm that wet a point",
     possible=(0, 1000),
-    typical=(4, 30),
-    search=(0.3, 100),
+    typical=(5, 50),
+    search=(0.3, 120),
 )
 CELL_COUNT_VARIATION = _ratio(
     "s.d. of each storm's factor on its number of cells",
     possible=(0, 3),
-    typical=(0.3, 1.2),
+    typical=(0.1, 0.6),
     search=(0, 2),
 )
 CELL_DELAY = Parameter(
     "h",
     "mean wait from a storm's birth to a cell's",
     possible=(0.01, 1000),
-    typical=(1, 15),
+    typical=(1, 8),
     search=(0.2, 60),
 )
 CELL_WIDTH = _distance("width of the smallest cells", typical=(7.5, 9), search=(3, 16))
@@ -66,7 +75,7 @@ INTENSITY_EXPONENT = _ratio(
 SPREAD_EXPONENT = _ratio(
     "power of width by which larger cells vary less in intensity",
     possible=(0, 3),
-    typical=(0.3, 1.0),
+    typical=(0.6, 1.4),
     search=(0, 2),
 )
 INTENSITY_SCALE = Parameter("", "factor on intensities at a site", zero=True, search=(0.1, 10))

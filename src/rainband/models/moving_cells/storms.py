@@ -14,7 +14,7 @@ from rainband.models.moving_cells import parameters as declared
 from rainband.models.moving_cells.catalogue import StormRegions, storms_drawn
 from rainband.models.moving_cells.covariance import Crossing, through_one_cell, through_two_cells
 from rainband.models.moving_cells.dryness import wetting_hours
-from rainband.models.moving_cells.one_site import LOG_STEP, StormPassage
+from rainband.models.moving_cells.one_site import LOG_STEP, StormPassage, cubic_weights
 from rainband.models.moving_cells.profiles import (
     CELL_POWER,
     PULSE_AREA,
@@ -23,6 +23,7 @@ from rainband.models.moving_cells.profiles import (
     profile_moment,
     profile_overlap,
 )
+from rainband.models.moving_cells.streaks import streak_moment, streak_product, streak_rule
 from rainband.models.parts.component import cached
 from rainband.models.parts.intensities import Intensity
 from rainband.models.parts.motion import Motion, Travelling
@@ -33,6 +34,7 @@ from rainband.network.places import Domain, Pairs, Places
 
 _SIZE_RATIO = 3.0
 _LEAST_VARIATION = 1e-4
+_LEAST_PRODUCT = 1e-3
 
 
 class MovingCells(StormType):
@@ -42,9 +44,10 @@ class MovingCells(StormType):
     a Poisson process too, each an exponential delay after the storm's birth. At a place n km
     across a cell's track and s km along it, and t hours after its middle has passed, it gives
 
-        S X (1 - R²) (1 - (n/w)² - (s/L)²)³ (1 - (t/D)²)³
+        S G X (1 - R²) (1 - (n/w)² - (s/L)²)³ (1 - (t/D)²)³
 
-    Each bracket is cut off at 0. S is the storm's strength, X the cell's intensity, and R the
+    Each bracket is cut off at 0. S is the storm's strength, G a factor that makes it wetter in some
+    streaks along its track than in others, X the cell's intensity, and R the
     place's distance from the storm's centre as a share of the way to its edge. Each size of cell
     is three times as wide as the last, and lives √3 times as long. Larger cells are also
     fewer, weaker and more alike, so that the heaviest rain is local. The coordinates are those of
@@ -83,6 +86,8 @@ class MovingCells(StormType):
     storm_rate: Annotated[float, declared.STORM_RATE]
     storm_width: Annotated[float, declared.STORM_WIDTH]
     storm_track: Annotated[float, declared.STORM_TRACK]
+    streak_width: Annotated[float, declared.STREAK_WIDTH] = 25.0
+    streak_contrast: Annotated[float, declared.STREAK_CONTRAST] = 0.0
     cells_per_storm: Annotated[float, declared.CELLS_PER_STORM]
     cell_count_variation: Annotated[float, declared.CELL_COUNT_VARIATION] = 0.0
     cell_delay: Annotated[float, declared.CELL_DELAY]
@@ -164,6 +169,7 @@ class MovingCells(StormType):
     def covariance(self, pairs: Pairs, windows: Windows, precision: Precision) -> Floats:
         crossing = Crossing(pairs, self.motion)
         storms = self.motion.chances() * self._storm_overlap(crossing)[1]
+        storms *= streak_product(crossing.across() / self.streak_width, self.streak_contrast)
         scale = pairs.values_of(self.intensity_scale).prod(axis=0) * self._strength_moment(2)
         per_storm = self._products(crossing, storms, windows, precision)
         return np.asarray(self.storm_rate * scale[:, None] * per_storm)
@@ -186,9 +192,10 @@ class MovingCells(StormType):
             return -np.outer(storms, self._wet_hours(windows, precision))[..., None]
         strengths, weights = self._strengths_at_a_site(precision)
         # The transform depends on one product, so it is tabulated in that and interpolated.
-        products = np.multiply.outer(np.outer(scale + (scale == 0), rates), strengths)
+        peaks = (scale + (scale == 0)) * self.intensity.intensity_mean
+        products = np.multiply.outer(np.outer(peaks, rates), strengths)
         stride = 6 if precision.tabulate else 2
-        logs = np.log(np.maximum(products * self.intensity.intensity_mean, 1e-6))
+        logs = np.log(np.maximum(products, _LEAST_PRODUCT))
         position = logs / (stride * LOG_STEP)
         first = math.floor(position.min()) - 1
         count = math.floor(position.max()) + 3 - first
@@ -196,8 +203,10 @@ class MovingCells(StormType):
         cells = passage.wetting_cells(self.intensity, first * stride, stride, count)
         wet = -np.expm1(-np.log1p(self.count_variance * cells) / self.count_variance)
         table = (passage.widths[:, None] @ wet)[:, 0]
-        hours = _cubic(table, position - first) @ weights
-        return np.asarray(-storms[:, None, None] * hours.swapaxes(0, 1))
+        # Below the least product, the transform is in proportion to it.
+        shares = weights * np.minimum(products / _LEAST_PRODUCT, 1)
+        hours = cubic_weights(position - first, shares, count) @ table.T
+        return np.asarray(-storms[:, None, None] * hours.swapaxes(1, 2))
 
     @cached
     def log_joint_dry(self, pairs: Pairs, windows: Windows, precision: Precision) -> Floats:
@@ -232,6 +241,7 @@ class MovingCells(StormType):
     def _storm_moment(self, places: Places, order: int) -> Floats:
         """Give the rate of storms, times a moment of their factor on intensities at each place."""
         factor = self._strength_moment(order) * profile_moment(STORM_POWER, order)
+        factor *= streak_moment(self.streak_contrast, order)
         scale = places.values_of(self.intensity_scale)
         return np.asarray(self._wetting_rate(places) * factor * scale**order)
 
@@ -272,11 +282,13 @@ class MovingCells(StormType):
         return crossing.storm_overlap(self.storm_width, self.storm_track, areas)
 
     def _strengths_at_a_site(self, precision: Precision) -> tuple[Floats, Floats]:
-        """Give a rule for a storm's strength times its profile at a point that it covers."""
+        """Give a rule for a storm's strength times its profile and streak at a point under it."""
         variation = max(self.strength_variation, _LEAST_VARIATION)
         strengths, chances = self.strength.rule(variation, precision.speed // 3)
         nodes, weights = gauss(precision.space // 2)
-        return np.outer(strengths, nodes**STORM_POWER).ravel(), np.outer(chances, weights).ravel()
+        streaks, shares = streak_rule(self.streak_contrast, precision.space // 2)
+        values = np.outer(np.outer(strengths, nodes**STORM_POWER), streaks)
+        return values.ravel(), np.outer(np.outer(chances, weights), shares).ravel()
 
     def _wet_hours(self, windows: Windows, precision: Precision) -> Floats:
         """Integrate over a storm's birth its chance of wetting one interval at one site."""
@@ -297,13 +309,3 @@ class MovingCells(StormType):
             self.count_variance,
             rule,
         )
-
-
-def _cubic(table: Floats, position: Floats) -> Floats:
-    """Interpolate along a table's last axis, through the four entries about each position."""
-    below = position.astype(np.intp)
-    t = position - below
-    a, b, c, d = (table.take(below + offset, axis=-1) for offset in (-1, 0, 1, 2))
-    return np.asarray(
-        b + t * (c - b + (t - 1) / 6 * ((2 - t) * (a - 2 * b + c) + (1 + t) * (b - 2 * c + d)))
-    )
