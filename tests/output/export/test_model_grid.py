@@ -74,7 +74,7 @@ def test_a_file_is_cut_and_padded_with_its_weather(grid_of, tmp_path):
         ("lisflood", (2, 3), {"west": WEST + 500}, "not those of the rain"),
         ("lisflood", (4, 6), {"cell": 500}, "not those of the rain"),
         ("wflow", (2, 2), {"cell": 2000}, "not those of the rain"),
-        ("wflow", (2, 2), {"cell": 3000}, "not those of the rain"),
+        ("wflow", (2, 2), {"cell": 3000, "west": WEST + 1000, "north": 5_542_000}, "not those"),
         ("wflow", (2, 3), {"west": WEST + 9000}, "None of its cells has rain"),
         ("wflow", (2, 3), {"crs": "EPSG:32633"}, "coordinate system"),
         ("mhm", (4, 5), {"cell": 500}, "do not divide"),

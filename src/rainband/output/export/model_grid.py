@@ -68,11 +68,13 @@ def _matches(rain: Rain, axis: str, theirs: Floats) -> tuple[Integers, Flags]:
     """Give the nearest of the rain's cells to each of the map's, and whether the two are one."""
     ours = rain.cube[axis].values.astype(float)
     nearest = pd.Index(ours).get_indexer(pd.Index(theirs), method="nearest")
-    side = max(np.ptp(ours[:2]), np.ptp(theirs[:2]))
-    single_precision = 2 * np.spacing(np.float32(np.abs(theirs).max()))
+    side = np.ptp(theirs[:2])
+    # Either axis may have been kept in single precision.
+    tolerance = CELL_TOLERANCE * side + 2 * np.spacing(np.float32(np.abs(theirs).max()))
     gaps = np.abs(ours[nearest] - theirs)
-    same = gaps <= CELL_TOLERANCE * side + single_precision
-    if (gaps[~same] < 0.9 * side).any() or (np.diff(nearest[same]) != 1).any():
+    same = gaps <= tolerance
+    other_size = ours.size > 1 and abs(np.ptp(ours[:2]) - side) > tolerance
+    if other_size or (gaps[~same] < side - tolerance).any():
         raise InputError(
             f"Its cells are not those of the rain. Along {axis} it has {theirs.size} from "
             f"{theirs.min():.10g} to {theirs.max():.10g}, and the rain has {ours.size} from "

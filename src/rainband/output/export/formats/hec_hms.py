@@ -48,12 +48,12 @@ class HecHms(ExportFormat):
         _FORCING.write(self.rain, drafts[0], self._variables)
 
     def instructions(self) -> list[str]:
+        temperature = ["  Variable: temperature (DEG C), for a gridset of its own"]
         return [
             "In File > Import > Gridded Data > Importer, write a DSS file from:",
             f"  Source: {self.path.resolve()}",
             "  Variable: precipitation (MM, PER-CUM)",
-            *["  Variable: temperature (DEG C), for a gridset of its own"]
-            * (TEMPERATURE in self.rain.weather),
+            *(temperature if TEMPERATURE in self.rain.weather else []),
             "  Target projection and cell size: those of the basin's discretization",
             "Add that as a precipitation gridset, and choose Gridded Precipitation in the",
             "meteorologic model. In the control specifications:",

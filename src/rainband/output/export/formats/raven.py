@@ -59,8 +59,10 @@ class Raven(ExportFormat):
             f":StartDate {format_time(self.rain.start)}",
             f":Duration {self.rain.steps * self.rain.step / DAY:.12g}",
             f":TimeStep {step}",
-            *[":Evaporation PET_DATA", ":OW_Evaporation PET_DATA"]
-            * (EVAPORATION in self.rain.weather),
+        ]
+        if EVAPORATION in self.rain.weather:
+            lines += [":Evaporation PET_DATA", ":OW_Evaporation PET_DATA"]
+        lines += [
             f"# In the .rvt file, with {listing(file.name for file in self.files)} beside it:",
             f":RedirectToFile {self.path.name}",
         ]
