@@ -14,17 +14,18 @@ from rainband.core.notes import keep_notes, note, without_notes
 from rainband.fitting.result import FitResult
 from rainband.models.rainfall_model import RainfallModel
 from rainband.network.layout import Points
+from rainband.network.network import Network
 from rainband.simulation.request import Simulation
 from rainband.statistics.table import Statistics
 from rainband.weather.days import EVAPORATION, SERIES
 from rainband.weather.drawing import distances, stations_of
-from rainband.weather.estimation import climate_of, dynamics_of
+from rainband.weather.estimation import climate_of, dynamics_of, effects_of, skewness_of
 from rainband.weather.generator import STANDARD_LAPSE_RATE, WeatherGenerator, as_table
 from rainband.weather.observed import ObservedWeather
 from rainband.weather.rain_effects import (
     DAYS_AFTER,
     DAYS_BEFORE,
-    MEASURES,
+    PREDICTORS,
     measures_of,
     predictors_of,
 )
@@ -32,7 +33,11 @@ from rainband.weather.reading.stations import WARMER
 from rainband.weather.sun import rain_day_start
 from rainband.weather.year import day_of_year, monthly_means, through_the_year
 
-_YEARS_FOR_USUAL_RAIN = 300
+_YEARS_FOR_USUAL_RAIN = 500
+# 2 January 2001, just after a block of storms begins, so that each piece holds whole years.
+_FIRST_DAY = 11_324
+# Where there is hardly any evaporation, a degree can multiply it many times.
+_MOST_PER_DEGREE = 0.15
 _FAR_KM = 20
 
 
@@ -62,7 +67,7 @@ def fit_weather(
     Returns
     -------
     RainfallModel
-        The same model, which `simulate` can now ask for `weather`. Its `notes` say what was assumed.
+        The same model, now with `weather`. Its `notes` say what was assumed.
 
     Examples
     --------
@@ -107,15 +112,10 @@ def warmed(model: RainfallModel, degrees: float) -> RainfallModel:
     """Warm a model's weather, and let its changed rain change the mean temperature no further."""
     if (generator := model.weather) is None:
         return model
-    gauges, longitude = (
-        [s.gauge for s in generator.stations],
-        stations_of(generator).plane.longitude,
-    )
+    usual = _usual_rain(model, stations_of(generator), [s.gauge for s in generator.stations])
     document = generator.model_dump() | {"warming": generator.warming + degrees}
-    for station, usual in zip(
-        document["stations"], _usual_rain(model, gauges, longitude), strict=True
-    ):
-        station["usual_rain"] = as_table(usual, MEASURES)
+    for row, station in enumerate(document["stations"]):
+        station["usual_rain"] = as_table(usual[:, row], PREDICTORS)
     return replace(model, weather=WeatherGenerator(**document))
 
 
@@ -124,46 +124,56 @@ def _estimate(
 ) -> WeatherGenerator:
     stations, days = observed.stations, observed.days_of_year
     mean, deviation, anomalies = climate_of(observed.days.to_series(), days)
-    measures = measures_of(observed.rain)
-    departures = (
-        measures - through_the_year(np.nan_to_num(monthly_means(measures, days)))[..., days]
-    )
-    margins = [(0, 0), (0, 0), (DAYS_BEFORE, DAYS_AFTER)]
-    predictors = predictors_of(np.pad(np.nan_to_num(departures), margins))
-    predictors[:, np.isnan(observed.rain)] = np.nan
-    usual = _usual_rain(model, observed.gauges, stations.plane.longitude)
-    now, warmer = (observed.table[name].values for name in (EVAPORATION, WARMER))
-    now, warmer = monthly_means(np.array([now + 0 * warmer, warmer]), days).sum(axis=1) + 1e-3
+    effects, own_effects, residuals = effects_of(anomalies, _observed_predictors(observed), days)
+    usual = _usual_rain(model, stations, observed.gauges)
+    both = observed.table[[EVAPORATION, WARMER]].to_dataarray().transpose(..., "time").values
+    now, warmer = monthly_means(both, days).sum(axis=1) + 1e-3
     return WeatherGenerator(
         period=observed.period,
         lapse_rate=lapse_rate,
-        evaporation_per_degree=as_table(np.nan_to_num(np.log(warmer / now))),
+        evaporation_per_degree=as_table(np.log(warmer / now).clip(0, _MOST_PER_DEGREE)),
         stations=[
             {
                 **{key: value for key, value in vars(station).items() if key != "name"},
                 "gauge": observed.gauges[row],
                 "evaporation_method": str(observed.table["evaporation_method"].values[row]),
-                "usual_rain": as_table(usual[row], MEASURES),
+                "usual_rain": as_table(usual[:, row], PREDICTORS),
                 "mean": as_table(mean[:, row], SERIES),
                 "deviation": as_table(deviation[:, row], SERIES),
+                "wetness_effect": as_table(own_effects[:, row], SERIES),
             }
             for row, station in enumerate(stations.gauges)
         ],
-        **dynamics_of(anomalies, predictors, days, distances(stations)),
+        rain_effects=as_table(effects, SERIES, PREDICTORS),
+        skewness=as_table(skewness_of(anomalies, days), SERIES),
+        **dynamics_of(residuals, days, distances(stations)),
     )
 
 
-def _usual_rain(model: RainfallModel, gauges: Sequence[str], longitude: float) -> Floats:
-    """Give the model's own monthly measures by gauge, so that its errors bias no temperature."""
+def _observed_predictors(observed: ObservedWeather) -> Floats:
+    """Give the predictors' departures from their means over the days that each station has."""
+    days, measures = observed.days_of_year, measures_of(observed.rain)
+    usual = through_the_year(monthly_means(measures, days))[..., days]
+    margins = [(0, 0), (0, 0), (DAYS_BEFORE, DAYS_AFTER)]
+    departures = np.pad(np.nan_to_num(measures - usual), margins)
+    predictors = predictors_of(departures, distances(observed.stations))
+    predictors[:, np.isnan(observed.rain + observed.days.mean)] = np.nan
+    return predictors - through_the_year(monthly_means(predictors, days))[..., days]
+
+
+def _usual_rain(model: RainfallModel, stations: Network, gauges: Sequence[str]) -> Floats:
+    """Give the predictors' monthly means in the model, so that its errors bias no temperature."""
     ids, rows = np.unique(gauges, return_inverse=True)
-    start = np.datetime64(rain_day_start(longitude, model.clock), "s")
-    count, layout = (
-        round(365.25 * _YEARS_FOR_USUAL_RAIN),
-        Points.of(model.network.select(ids.tolist())),
+    start = np.datetime64(
+        _FIRST_DAY * DAY + rain_day_start(stations.plane.longitude, model.clock), "s"
     )
-    run = Simulation(replace(model, replicates=()), layout, 0, start, DAY, count, None)
-    rain = np.concatenate([run.rain(piece) for piece in run.pieces()], axis=1)
-    return monthly_means(measures_of(rain), day_of_year(0, count)).swapaxes(0, 1)[rows]
+    layout, count = Points.of(model.network.select(ids.tolist())), 365 * _YEARS_FOR_USUAL_RAIN
+    run, means = Simulation(replace(model, replicates=()), layout, 0, start, DAY, count, None), []
+    for piece in run.pieces():
+        predictors = predictors_of(measures_of(run.rain(piece)[rows]), distances(stations))
+        days = day_of_year(_FIRST_DAY + piece.start + DAYS_BEFORE, predictors.shape[-1])
+        means.append(monthly_means(predictors, days))
+    return np.asarray(np.mean(means, axis=0))
 
 
 def _describe(observed: ObservedWeather) -> None:

@@ -39,6 +39,7 @@ class StoredVariable:
     fill_value: float | None = None
     shuffle: bool = True
     strategy: int = zlib.Z_DEFAULT_STRATEGY
+    level: int = LEVEL
 
     def offsets(self, batch: Batch) -> Iterator[tuple[int, ...]]:
         """Give the first position of each chunk that begins in a batch."""
@@ -55,7 +56,7 @@ class StoredVariable:
         raw = np.ascontiguousarray(values, self.dtype).view(np.uint8)
         if self.shuffle:
             raw = raw.reshape(-1, np.dtype(self.dtype).itemsize).T.copy()
-        compressor = zlib.compressobj(LEVEL, strategy=self.strategy)
+        compressor = zlib.compressobj(self.level, strategy=self.strategy)
         return compressor.compress(raw.data) + compressor.flush()
 
 
@@ -121,6 +122,7 @@ def rain_size(values: float, wet: float) -> float:
 def _stored(run: PiecewiseRain, variable: Variable) -> StoredVariable:
     auxiliary = " ".join(str(name) for name in run.header.coords if name not in run.header.dims)
     dtype, is_rain = np.dtype(variable.dtype).newbyteorder("<"), variable.name == RAIN
+    is_dense = dtype.kind == "f" and not is_rain
     return StoredVariable(
         variable.name,
         run.sizes,
@@ -128,8 +130,10 @@ def _stored(run: PiecewiseRain, variable: Variable) -> StoredVariable:
         dtype.str,
         {**variable.attributes, "coordinates": auxiliary},
         fill_value=np.nan if dtype.kind == "f" else None,
-        # Mostly zeros, rain compresses better without the shuffle that helps smooth values.
-        shuffle=not is_rain,
+        # Mostly zeros, rain compresses better without the shuffle.
+        shuffle=False,
+        # Weather would shrink by only a third, and take three times as long to write.
+        level=0 if is_dense else LEVEL,
         # Over long steps hardly any depth but zero repeats, so seeking only runs is quicker.
         strategy=zlib.Z_RLE if is_rain and run.step >= HOUR else zlib.Z_DEFAULT_STRATEGY,
     )

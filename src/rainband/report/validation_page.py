@@ -12,6 +12,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from rainband.analysis.validation.result import Validation
+from rainband.analysis.validation.weather import summarise_weather, weather_finding
 from rainband.core.durations import format_duration
 from rainband.core.errors import RainbandError, counted
 from rainband.fitting.intervals import parameter_intervals
@@ -21,6 +22,7 @@ from rainband.report.figures.map import network_map
 from rainband.report.figures.parameters import storm_rose
 from rainband.report.figures.style import data_url
 from rainband.report.figures.validation import by_distance, by_duration, by_gauge, by_season, spells
+from rainband.report.figures.weather import weather_by_season
 from rainband.report.rendering import render
 from rainband.simulation.request import Simulation
 
@@ -43,6 +45,7 @@ def figures_of(validation: Validation) -> dict[str, list[Callable[[], Figure]]]:
         "maxima": [partial(annual_maxima, validation)],
         "design": [partial(depth_duration_frequency, validation)],
         "areal": [partial(areal_rain, validation)],
+        "weather": [partial(weather_by_season, validation)],
     }
 
 
@@ -71,6 +74,8 @@ def validation_page(
         storm_headings=STORM_HEADINGS,
         parameters=model.to_frame().reset_index().to_numpy().tolist(),
         intervals=parameter_intervals(model),
+        weather=None if validation.weather.empty else summarise_weather(validation.weather),
+        weather_finding=weather_finding,
         images={name: _drawn(drawings) for name, drawings in figures_of(validation).items()},
     )
 

@@ -169,7 +169,7 @@ class Simulation(PiecewiseRain):
     def fill_variables(self, arrays: Arrays, first: int, realization: int = 0) -> None:
         super().fill_variables(arrays, first, realization)
         if self.weather:
-            rain = partial(self.daily_rain, realization=realization)
+            rain = partial(self._rain_around, arrays[RAIN], self.time_at(first), realization)
             days = partial(self.weather.draw, rain, self.seed, realization)
             steps = arrays[RAIN].shape[0 if "x" in self.sizes else 1]
             self.weather.fill(arrays, days, self.time_at(first), self.step, steps)
@@ -181,6 +181,31 @@ class Simulation(PiecewiseRain):
         totals = np.zeros((len(gauges.places), days), np.float32)
         self._lay_down(totals, gauges, begin, DAY, days, realization)
         return totals
+
+    def _rain_around(
+        self,
+        made: Floats,
+        start: np.datetime64,
+        realization: int,
+        gauges: Points,
+        begin: np.datetime64,
+        days: int,
+    ) -> Floats:
+        """Do as `daily_rain`, but use the rain that was just `made` from `start`, if it serves."""
+        before, late = divmod(int((start - begin) / SECOND), DAY)
+        per_day = DAY // self.step
+        if late or not isinstance(self.layout, Points) or made.shape[1] % per_day:
+            return self.daily_rain(gauges, begin, days, realization)
+        if set(gauges.network.gauges) <= set(self.layout.network.gauges):
+            made = made[self.layout.network.index(gauges.network.ids)]
+        else:  # Made in the same steps, it is the same to the last bit.
+            made = np.zeros((len(gauges.places), made.shape[1]), np.float32)
+            self._lay_down(made, gauges, start, self.step, made.shape[1], realization)
+        middle = made.reshape(len(made), -1, per_day).sum(axis=2)
+        reached = before + middle.shape[1]
+        earlier = self.daily_rain(gauges, begin, before, realization)
+        later = self.daily_rain(gauges, begin + reached * DAY * SECOND, days - reached, realization)
+        return np.concatenate([earlier, middle, later], axis=1)
 
     def _lay_down(
         self,
@@ -207,7 +232,7 @@ class Simulation(PiecewiseRain):
         numbers = self.blocks.reaching(begin, begin + (steps * step - 1) * SECOND)
         keys = [(realization, number) for number in numbers]
         # Weather also needs the rain just before and after a piece.
-        beside = [(realization, numbers.start - 1), (realization, numbers.stop)]
+        beside = [(realization, n) for n in range(numbers.start - 2, numbers.stop + 2)]
         for stale in self._drawn.keys() - keys - set(beside if self.weather else ()):
             del self._drawn[stale]
         for key in keys:

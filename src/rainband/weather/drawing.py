@@ -1,5 +1,6 @@
 """Drawing daily weather at the stations, for any span of days without those long before it."""
 
+import math
 from dataclasses import dataclass
 from typing import Self
 
@@ -22,38 +23,41 @@ _STREAMS_BEFORE_1970, _NO_MONTH = 2000, 13
 
 @dataclass(frozen=True, eq=False)
 class DailyParameters:
-    """A generator's parameters as arrays, with the day of the year first."""
+    """A generator's parameters as arrays. From the `mean` on, the day of the year is first."""
 
+    mixing: Floats
+    """By series, the Cholesky factor of the correlations between stations."""
+    km: Floats
     mean: Floats
     deviation: Floats
     usual_rain: Floats
     rain_effects: Floats
+    skewness: Floats
     persistence: Floats
     innovations: Floats
-    mixing: Floats
-    """By series, the Cholesky factor of the correlations between stations."""
 
     @classmethod
     def of(cls, generator: WeatherGenerator) -> Self:
         """Join the monthly values, and add any warming."""
-        mean, deviation, usual = (
+        mean, deviation, usual, own_effect = (
             np.stack([as_array(getattr(station, name)) for station in generator.stations], axis=1)
-            for name in ("mean", "deviation", "usual_rain")
+            for name in ("mean", "deviation", "usual_rain", "wetness_effect")
         )
         mean[0] += generator.warming
         for values in (mean, deviation):
             values[-1] *= np.exp(generator.warming * np.array(generator.evaporation_per_degree) / 2)
-        shared = generator.rain_effects, generator.persistence, generator.innovations
+        effects = as_array(generator.rain_effects)[:, None].repeat(len(generator.stations), axis=1)
+        effects[:, :, 0] += own_effect
+        shared = generator.skewness, generator.persistence, generator.innovations
         curves = [
             through_the_year(mean),
             np.exp(through_the_year(np.log(deviation))),
-            through_the_year(usual),
-            *(through_the_year(as_array(table)) for table in shared),
+            *map(through_the_year, (usual, effects, *map(as_array, shared))),
         ]
         km = distances(stations_of(generator))
         correlations = [c.nearby * np.exp(-km / c.range) for c in generator.correlation.values()]
         mixing = np.linalg.cholesky(np.where(np.eye(len(km), dtype=bool), 1, correlations))
-        return cls(*(np.moveaxis(curve, -1, 0).copy() for curve in curves), mixing)
+        return cls(mixing, km, *(np.moveaxis(curve, -1, 0).copy() for curve in curves))
 
     def draw(self, rain: Floats, first: int, seed: int, realization: int) -> Days:
         """Draw the days from `first`, counted from 1970.
@@ -63,14 +67,15 @@ class DailyParameters:
         """
         count = rain.shape[1] - DAYS_BEFORE - DAYS_AFTER
         days = day_of_year(first - _WARM_UP, _WARM_UP + count + DAYS_AFTER)
-        usual = np.moveaxis(self.usual_rain[days[_WARM_UP - DAYS_BEFORE :]], 0, -1)
-        predictors = predictors_of(np.nan_to_num(measures_of(rain) - usual))
         noise = self._noise(first - _WARM_UP, _WARM_UP + count, seed, realization)
         residuals = _autoregression(noise, days, self.mixing, self.innovations, self.persistence)
-        climate = self.mean, self.deviation, self.rain_effects
-        return Days.from_series(
-            _series(residuals[_WARM_UP:], predictors, days[_WARM_UP:], *climate)
-        )
+        measures = measures_of(rain)
+        if (missing := np.isnan(measures)).any():
+            usual = np.moveaxis(self.usual_rain[days[_WARM_UP - DAYS_BEFORE :], :2], 0, -1)
+            measures = np.where(missing, usual, measures)
+        given = residuals[_WARM_UP:], predictors_of(measures, self.km), days[_WARM_UP:]
+        climate = self.usual_rain, self.rain_effects, self.skewness, self.mean, self.deviation
+        return Days.from_series(_series(*given, *climate))
 
     def _noise(self, first: int, count: int, seed: int, realization: int) -> Floats:
         number, skipped = divmod(first, _DAYS_IN_A_STREAM)
@@ -123,17 +128,24 @@ def _series(
     residuals: Floats,
     predictors: Floats,
     days: Integers,
+    usual: Floats,
+    effects: Floats,
+    skewness: Floats,
     mean: Floats,
     deviation: Floats,
-    effects: Floats,
 ) -> Floats:
     count, series, stations = residuals.shape
-    values = np.empty((series, stations, count))
-    for station in range(stations):
-        for day in range(count):
+    values, rain = np.empty((series, stations, count)), np.empty(len(predictors))
+    for day in range(count):
+        date = days[day]
+        for station in range(stations):
+            for number in range(len(rain)):
+                rain[number] = predictors[number, station, day] - usual[date, number, station]
             for row in range(series):
-                anomaly, at = residuals[day, row, station], (days[day], row, station)
-                for number in range(len(predictors)):
-                    anomaly += effects[days[day], row, number] * predictors[number, station, day]
-                values[row, station, day] = mean[at] + deviation[at] * anomaly
+                anomaly, k = residuals[day, row, station], skewness[date, row] / 6
+                for number in range(len(rain)):
+                    anomaly += effects[date, row, station, number] * rain[number]
+                skewed = (anomaly + k * (anomaly * anomaly - 1)) / math.sqrt(1 + 2 * k * k)
+                at = date, row, station
+                values[row, station, day] = mean[at] + deviation[at] * skewed
     return values

@@ -34,6 +34,8 @@ def evaporation_at(
     )
     if has["evaporation"]:
         given = days["evaporation"].to_numpy().clip(0)
+        both = np.isfinite(given + now)
+        given = np.where(np.isnan(given), now * given[both].sum() / now[both].sum(), given)
         return given, given * np.divide(warmer, now, np.ones_like(now), where=now > 0), GIVEN, []
     if not sunny:
         return (
@@ -60,13 +62,15 @@ def penman_monteith(
     """Give the reference evaporation of grass, by equation 6 of Allen et al. (1998).
 
     E = (0.408 D Rn + g 900 u (es - ea) / (T + 273)) / (D + g (1 + 0.34 u)). Radiation follows
-    from sunshine by their equation 35. A day without wind takes the station's mean or else 2 m/s,
-    and a day without humidity has its dew point at the least temperature.
+    from sunshine by their equation 35, or else from the range of temperature by equation 50. A day
+    without wind takes the station's mean or else 2 m/s, and a day without humidity has its dew
+    point at the least temperature.
     """
     least, greatest = days["least"].to_numpy(), days["greatest"].to_numpy()
     number, latitude = pd.DatetimeIndex(days.index).day_of_year.to_numpy(float), station.latitude
     daylight = daylight_hours(np.array(latitude), number).clip(1e-6)
     sunlit = 0.25 + 0.5 * (days["sunshine"] / daylight).clip(0, 1)
+    sunlit = sunlit.fillna(0.16 * (days["greatest"] - days["least"]) ** 0.5)
     radiation = days["radiation"].fillna(sunlit * calcs.ra_daily(np.radians(latitude), number))
     wind = days["wind"] * calcs.wind_height_adjust(1.0, wind_height).item()
     vapour = (

@@ -9,7 +9,7 @@ from rainband.core.arrays import Floats
 from rainband.core.errors import listing
 from rainband.core.schema import Schema
 from rainband.weather.days import SERIES
-from rainband.weather.rain_effects import MEASURES, PREDICTORS
+from rainband.weather.rain_effects import PREDICTORS
 
 MOST_STATIONS = 200
 MOST_PERSISTENCE = 0.95
@@ -39,11 +39,13 @@ class Station(Schema):
     Attributes
     ----------
     gauge, usual_rain
-        The gauge whose rain it follows, and the model's monthly means of the `MEASURES` there.
+        The gauge whose rain it follows, and the model's monthly means of the `PREDICTORS`.
     evaporation_method
         Where the evaporation that was fitted came from.
     mean, deviation
         Each series' mean and standard deviation, by month.
+    wetness_effect
+        What is added, at this station, to each series' effect of wetness.
     """
 
     id: str
@@ -52,9 +54,10 @@ class Station(Schema):
     elevation: float | None = None
     gauge: str
     evaporation_method: str
-    usual_rain: Annotated[dict[str, Monthly], _having(MEASURES)]
+    usual_rain: Annotated[dict[str, Monthly], _having(PREDICTORS)]
     mean: Annotated[dict[str, Monthly], _BY_SERIES]
     deviation: Annotated[dict[str, PositiveMonthly], _BY_SERIES]
+    wetness_effect: Annotated[dict[str, Monthly], _BY_SERIES]
 
 
 class Correlation(Schema):
@@ -69,11 +72,12 @@ class WeatherGenerator(Schema):
 
     At a station on day t, the four series are
 
-        x(t) = mean + deviation * (rain_effects p(t) + z(t)),
+        x(t) = mean + deviation * skewed(rain_effects (p(t) - usual_rain) + z(t)),
         z(t) = persistence z(t - 1) + innovations e(t),
 
     where p describes the rain, and each member of e is standard normal, new each day, and
-    correlated between stations. Monthly values are joined by smooth curves.
+    correlated between stations. skewed(a) is (a + k (a² - 1)) / sqrt(1 + 2 k²), with k a sixth of
+    the `skewness`. Monthly values are joined by smooth curves.
 
     Attributes
     ----------
@@ -95,6 +99,7 @@ class WeatherGenerator(Schema):
     rain_effects: Annotated[
         dict[str, Annotated[dict[str, Monthly], _having(PREDICTORS)]], _BY_SERIES
     ]
+    skewness: Annotated[dict[str, Monthly], _BY_SERIES]
     persistence: Matrix
     innovations: Matrix
     correlation: Annotated[dict[str, Correlation], _BY_SERIES]

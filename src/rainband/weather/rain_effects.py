@@ -4,19 +4,23 @@ import numpy as np
 
 from rainband.core.arrays import Floats
 
-MEASURES = ("wetness", "log_depth")
 PREDICTORS = (
-    *("wetness", "log_depth", "wetness_yesterday", "wetness_tomorrow"),
-    *("wetness_of_week", "wetness_of_month"),
+    *("wetness", "log_depth"),
+    *("region_wetness", "region_log_depth", "region_log_depth_yesterday"),
+    *("region_tomorrow", "region_yesterday", "region_two_days_ago"),
+    *("region_last_week", "region_last_month"),
 )
+"""The day's rain at a station's gauge, and the mean over the gauges of the stations around it."""
+
 DAYS_BEFORE, DAYS_AFTER = 30, 1
 """How far the rain that matters to a day reaches."""
 
 _HALF_WET_MM = 0.3
+_REGION_KM = 200
 
 
 def measures_of(depths: Floats) -> Floats:
-    """Give the `MEASURES` of daily totals along a first axis.
+    """Give the wetness and the log depth of daily totals, along a first axis.
 
     Wetness rises smoothly from 0 to 1, so that no rounding of a depth can change the weather.
     """
@@ -24,17 +28,19 @@ def measures_of(depths: Floats) -> Floats:
     return np.array([depths / (depths + _HALF_WET_MM), np.log1p(depths)])
 
 
-def predictors_of(departures: Floats) -> Floats:
-    """Give the `PREDICTORS` from the measures' departures from their usual values.
+def predictors_of(measures: Floats, km: Floats) -> Floats:
+    """Give the `PREDICTORS` by station and day, for stations that are so many km apart.
 
-    The last axis is of days, and loses `DAYS_BEFORE` and `DAYS_AFTER`.
+    The days lose `DAYS_BEFORE` and `DAYS_AFTER`.
     """
-    wetness, depth = departures
+    weights = np.exp(-((km / _REGION_KM) ** 2))
+    wetness, depth = weights / weights.sum(axis=1, keepdims=True) @ measures
     sums, count = wetness.cumsum(axis=-1), wetness.shape[-1] - DAYS_BEFORE - DAYS_AFTER
 
-    def moved(values: Floats, days: int) -> Floats:
+    def moved(values: Floats, days: int = 0) -> Floats:
         return values[..., DAYS_BEFORE + days : DAYS_BEFORE + days + count]
 
-    today, yesterday, tomorrow = (moved(wetness, days) for days in (0, -1, 1))
-    week, month = ((moved(sums, 0) - moved(sums, -days)) / days for days in (7, DAYS_BEFORE))
-    return np.array([today, moved(depth, 0), yesterday, tomorrow, week, month])
+    near = moved(wetness), moved(depth), moved(depth, -1)
+    beside = (moved(wetness, days) for days in (1, -1, -2))
+    past = ((moved(sums) - moved(sums, -days)) / days for days in (7, DAYS_BEFORE))
+    return np.array([*moved(measures), *near, *beside, *past])

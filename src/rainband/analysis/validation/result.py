@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from rainband.analysis.validation.verdict import headline
+from rainband.analysis.validation.weather import weather_finding
 from rainband.core.display import html_display
 from rainband.models.rainfall_model import RainfallModel
 from rainband.statistics.table import Statistics
@@ -30,6 +31,9 @@ class Validation:
         What was assumed or left out.
     unchecked
         The topics that have no verdict, each with the reason.
+    weather
+        By measure, temperature, station and season: the `observed` and mean `simulated` value, the
+        90% band, and whether it `agrees`. It is empty unless the model and records have weather.
     """
 
     verdicts: pd.DataFrame
@@ -40,6 +44,7 @@ class Validation:
     replicates: int
     warnings: tuple[str, ...]
     unchecked: Mapping[str, str] = field(default_factory=dict)
+    weather: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     @property
     def headline(self) -> str:
@@ -52,6 +57,8 @@ class Validation:
             + (f" At risk: {row['at_risk']}." if row["at_risk"] else "")
             for topic, row in self.verdicts.iterrows()
         ]
+        if not self.weather.empty:
+            lines.append(f"- Weather: {weather_finding(self.weather)}")
         return "\n".join([self.headline, *lines])
 
     def _repr_html_(self) -> str:

@@ -21,6 +21,7 @@ from rainband.records.files import find_files
 from rainband.records.gauge_names import GaugeNames
 from rainband.tabular.sources import open_sources
 from rainband.weather.days import NAMES
+from rainband.weather.drawing import distances
 from rainband.weather.evaporation import evaporation_at
 from rainband.weather.generator import MOST_STATIONS
 from rainband.weather.reading.daily import days_of
@@ -31,6 +32,7 @@ from rainband.weather.spreading import weather_attributes
 WARMER = "warmer_evaporation"
 _SIDECARS = re.compile(r"(?i)\.(dbf|shx|prj|cpg|qix)$")
 _LONGEST_YEARS = 400
+_NEARBY_KM = 50
 
 
 def read_weather(
@@ -140,8 +142,9 @@ def _read_files(
                     else:
                         unplaced.append(rows.station)
     if not found:
+        lacking = listing(dict.fromkeys(unplaced)) or "any station"
         raise InputError(
-            f"No position is known for the weather of {listing(dict.fromkeys(unplaced)) or 'any station'}. "
+            f"No position is known for the weather of {lacking}. "
             "Put a stations.csv with id, lon, lat and elevation beside the records, and name each "
             "file after its station's id."
         )
@@ -150,14 +153,29 @@ def _read_files(
     return found
 
 
+def _with_neighbours(stations: Network, tables: list[pd.DataFrame]) -> list[pd.DataFrame]:
+    """Fill gaps in sunshine, radiation and wind from stations nearby, as FAO-56 advises."""
+    filled = [table.copy() for table in tables]
+    for station, own, km in zip(stations.ids, filled, distances(stations), strict=True):
+        nearby = [tables[row] for row in km.argsort() if km[row] <= _NEARBY_KM]
+        for kind in (["sunshine", "radiation"], ["wind"]):
+            lacked = own[kind].isna().all(axis=1) & own["mean"].notna()
+            for other in nearby:
+                own[kind] = own[kind].mask(own[kind].isna().all(axis=1), other[kind], axis=0)
+            if 10 * own.loc[lacked, kind].notna().any(axis=1).sum() > own["mean"].count():
+                note(f"Station {station} often has no {kind[0]}, and takes a neighbour's.")
+    return filled
+
+
 def _dataset(days: dict[Gauge, pd.DataFrame], settings: WeatherSettings) -> xr.Dataset:
     first, last = (pick(pick(t.index) for t in days.values()) for pick in (min, max))
     if last.year - first.year > _LONGEST_YEARS:
         raise InputError(f"The weather runs from {first:%F} to {last:%F}. Check its dates.")
     time, rows, methods = pd.date_range(first, last, unit="s"), [], []
     sayings: dict[str, list[str]] = defaultdict(list)
-    for station, table in days.items():
-        table = table.reindex(time)
+    network = Network.of(list(days))
+    tables = _with_neighbours(network, [table.reindex(time) for table in days.values()])
+    for station, table in zip(days, tables, strict=True):
         now, warmer, method, assumed = evaporation_at(station, table, settings.wind_height)
         rows.append([table["mean"], table["least"], table["greatest"], now, warmer])
         methods.append(method)
@@ -171,5 +189,5 @@ def _dataset(days: dict[Gauge, pd.DataFrame], settings: WeatherSettings) -> xr.D
         name: (("site", "time"), own, about[name])
         for name, own in zip((*NAMES, WARMER), values, strict=True)
     }
-    sites = site_coordinates(Network.of(list(days)))
+    sites = site_coordinates(network)
     return sites.assign_coords(time=time, evaporation_method=("site", methods)).assign(variables)
