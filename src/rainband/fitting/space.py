@@ -161,6 +161,7 @@ class Space:
         storms = self._storm_types(self._parts)[0]
         shared = {*storms.shared_parameters(), *settings.shared}
         seen = storms.factors_at_site(gauges.median_place)
+        typical = [*storms.typical_ranges(self._count), {}, {}]
         found: dict[tuple[object, ...], Coordinate] = {}
         for rank, part in enumerate(self._parts):
             fixed = _for_part(settings.fixed, part, rank)
@@ -169,7 +170,8 @@ class Space:
                 bounds = limits.get(name)
                 if name in fixed or not (spec.typical or bounds or name in settings.per_gauge):
                     continue
-                own = spec if bounds is None else _bounded(name, spec, bounds, name in seen)
+                own = replace(spec, typical=typical[rank].get(name, spec.typical))
+                own = own if bounds is None else _bounded(name, own, bounds, name in seen)
                 by_gauge = gauges.ids if name in settings.per_gauge else [None]
                 for key in start if isinstance(start, dict) else by_gauge:
                     # Storm types share some parameters, unless their bounds set them apart.

@@ -22,7 +22,7 @@ STREAK_WIDTH = _distance(
 STREAK_CONTRAST = _ratio(
     "contrast between those streaks (0 is none)",
     possible=(0, 10),
-    typical=(0.3, 1.7),
+    typical=(1.0, 1.6),
     search=(0, 5),
 )
 CELLS_PER_STORM = Parameter(
@@ -30,7 +30,7 @@ CELLS_PER_STORM = Parameter(
     "mean cells of a storm that wet a point",
     possible=(0, 1000),
     typical=(5, 50),
-    search=(0.3, 120),
+    search=(0.3, 250),
 )
 CELL_COUNT_VARIATION = _ratio(
     "s.d. of each storm's factor on its number of cells",
@@ -45,19 +45,19 @@ CELL_DELAY = Parameter(
     typical=(1, 8),
     search=(0.2, 60),
 )
-CELL_WIDTH = _distance("width of the smallest cells", typical=(7.5, 9), search=(3, 16))
+CELL_WIDTH = _distance("width of the smallest cells", typical=(7, 10), search=(3, 16))
 CELL_LIFE = Parameter(
     "h",
     "time from birth to death of the smallest cells",
     possible=(0.01, 100),
-    typical=(0.8, 1.0),
+    typical=(0.7, 1.2),
     search=(0.4, 3),
 )
 CELL_ELONGATION = Parameter(
     "",
     "length of a cell along its track, over its width",
     possible=(0.1, 10),
-    typical=(0.9, 1.2),
+    typical=(0.85, 1.4),
     search=(0.5, 2),
 )
 COUNT_EXPONENT = _ratio(
@@ -88,3 +88,28 @@ STRENGTH_VARIATION = _ratio(
     typical=(0.2, 0.8),
     search=(0, 0.9),
 )
+
+GAMMA_SHAPE = 2, 8
+"""Typical shapes of a gamma law of intensity. Profiles and streaks spread intensities further."""
+
+SHARED = (
+    *("cell_width", "cell_life", "cell_elongation", "cell_count_variation", "intensity_shape"),
+    *("count_exponent", "intensity_exponent", "spread_exponent", "streak_width", "streak_contrast"),
+)
+"""The parameters of texture, which records do not tell apart by storm type."""
+
+_THUNDERSTORMS = {"cells_per_storm": (1, 8), "cell_delay": (0.5, 2), "storm_width": (100, 600)}
+_SHOWERS = {"cells_per_storm": (5, 30), "cell_delay": (1, 5)}
+_FRONTS = {"cells_per_storm": (30, 140), "cell_delay": (4, 14), "storm_rate": (0.001, 0.012)}
+
+BY_TYPE: dict[int, list[dict[str, tuple[float, float]]]] = {
+    1: [{}],
+    2: [_THUNDERSTORMS, _FRONTS],
+    3: [_THUNDERSTORMS, _SHOWERS, _FRONTS],
+    4: [_THUNDERSTORMS, _SHOWERS, {}, _FRONTS],
+}
+"""What is typical of each of so many storm types.
+
+Means, variances and skewness alone would let one type be both heavy and long. Its daily
+extremes would then be too large and its wet spells too short.
+"""

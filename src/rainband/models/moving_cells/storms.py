@@ -25,7 +25,7 @@ from rainband.models.moving_cells.profiles import (
 )
 from rainband.models.moving_cells.streaks import streak_moment, streak_product, streak_rule
 from rainband.models.parts.component import cached
-from rainband.models.parts.intensities import Intensity
+from rainband.models.parts.intensities import Gamma, Intensity
 from rainband.models.parts.motion import Motion, Travelling
 from rainband.models.parts.parameter import PerSite
 from rainband.models.parts.storm_type import Roles, StormType, Windows
@@ -135,7 +135,11 @@ class MovingCells(StormType):
 
     def shared_parameters(self) -> set[str]:
         of_motion = (name for name, *_ in self.motion.parameters())
-        return {"cell_width", "cell_life", "cell_elongation", *of_motion}
+        return {*declared.SHARED, *of_motion}
+
+    def typical_ranges(self, count: int) -> list[dict[str, tuple[float, float]]]:
+        law = {"intensity_shape": declared.GAMMA_SHAPE} if isinstance(self.intensity, Gamma) else {}
+        return [ranges | law for ranges in declared.BY_TYPE[count]]
 
     @cached
     def cell_sizes(self) -> CellSizes:

@@ -204,6 +204,10 @@ class StormType(Component):
         """Name the parameters that a fit gives the same value in all storm types."""
         return set()
 
+    def typical_ranges(self, count: int) -> list[dict[str, tuple[float, float]]]:
+        """Give any ranges that are typical of each of so many types, in place of the usual ones."""
+        return [{}] * count
+
     def feasible(self) -> Self:
         """Mend what a search may break although it keeps each parameter within its bounds."""
         return self
