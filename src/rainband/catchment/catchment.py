@@ -142,7 +142,7 @@ class Catchment:
             observed = observed.at(observed.network.subnetwork(wanted))
         return replace(observed, notes=tuple(dict.fromkeys([*notes, *observed.notes])))
 
-    def read_records(self, screened: bool = True) -> xr.Dataset:
+    def read_records(self, screened: bool = True, keep_finer: bool = False) -> xr.Dataset:
         """Read the records as the settings say to, or unless `screened`, with all their faults."""
         if not self.record_files:
             raise InputError(
@@ -155,9 +155,8 @@ class Catchment:
             key: wanted.how[key] for key in ("step", "day_start", "conflicts") if key in wanted.how
         }
         exclude = wanted.exclude if screened else ()
-        return read_records(
-            list(self.record_files), network, exclude=exclude, screened=screened, **whole
-        )
+        whole |= {"screened": screened, "keep_finer": keep_finer}
+        return read_records(list(self.record_files), network, exclude=exclude, **whole)
 
     def _files(self) -> dict[str, str]:
         """Name the files by what they hold, without reading them."""

@@ -130,6 +130,33 @@ def coarse_totals(cube: xr.Dataset) -> dict[int, tuple[int, Floats]]:
     return {int(n): (round(hours[n] * HOUR), totals.values[n]) for n in np.flatnonzero(hours)}
 
 
+def with_accumulations(cube: xr.Dataset, totals: Floats, hours: Floats) -> xr.Dataset:
+    """Add, by site and step, totals over several of a gauge's own steps, and their lengths.
+
+    Each stands at the first step that it covers. Only filling uses them.
+    """
+    if np.isnan(totals).all():
+        return cube
+    about = {"long_name": "depth of rain over accumulation_time, from this step on", "units": "mm"}
+    length = {"long_name": "time over which rain was accumulated", "units": "h"}
+    return cube.assign(
+        accumulation=(("site", "time"), totals, about),
+        accumulation_time=(("site", "time"), hours, length),
+    )
+
+
+def accumulations(cube: xr.Dataset) -> list[tuple[int, Integers, Floats]]:
+    """Undo `with_accumulations`: give each site's position, and by step its seconds and totals."""
+    if "accumulation" not in cube:
+        return []
+    totals, hours = (
+        cube[name].transpose("site", "time").values
+        for name in ("accumulation", "accumulation_time")
+    )
+    seconds = np.rint(np.nan_to_num(hours) * 60).astype(np.int64) * 60
+    return [(site, seconds[site], row) for site, row in enumerate(totals)]
+
+
 def every_total(cube: xr.Dataset) -> tuple[Floats, Integers]:
     """Give all the gauges' totals by site and step, and the seconds that each gauge's cover."""
     depths, coarse = cube["precipitation"].transpose("site", "time").values, coarse_totals(cube)

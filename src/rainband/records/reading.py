@@ -37,6 +37,7 @@ def read_records(
     *,
     exclude: str | Sequence[str] = (),
     screened: bool = True,
+    keep_finer: bool = False,
     **settings: Any,
 ) -> xr.Dataset:
     """Read the rain that a network's gauges recorded.
@@ -54,6 +55,9 @@ def read_records(
     screened
         Whether to refuse impossible depths, and drop gauges that are unplaced, nearly empty or
         never wet.
+    keep_finer
+        Whether a gauge with files at two steps, such as hours and days, keeps both for `fill`.
+        Otherwise all its files are totalled to the longest step, as a fit needs.
     **settings
         Any of those under "Other Parameters". Most files need none, and a file that is ambiguous
         without one is refused with a message that names it.
@@ -132,7 +136,7 @@ def read_records(
             rain, own = item if isinstance(item, tuple) else (item, {})
             collector.add(rain, ReadSettings(**settings | dict(own)))
         with naming_file(collector.files[0]) if len(collector.files) == 1 else nullcontext():
-            records = collector.to_cube(shared)
+            records = collector.to_cube(shared, keep_finer)
             if exclude:
                 from rainband.records.quality.checking import check
 
@@ -173,7 +177,7 @@ class _Collector:
         else:
             raise InputError("Give the records as files, or as pandas or xarray objects.")
 
-    def to_cube(self, settings: ReadSettings) -> xr.Dataset:
+    def to_cube(self, settings: ReadSettings, keep_finer: bool) -> xr.Dataset:
         """Match the names to gauges, and put all on one clock."""
         if not self.parts:
             raise InputError("It holds no rows of rain.")
@@ -192,7 +196,7 @@ class _Collector:
         if absent := [name for name in network.ids if name not in by_gauge]:
             note(f"Dropped {counted(len(absent), 'gauge')} with no records: {listing(absent)}.")
         recorded = network.select([name for name in network.ids if name in by_gauge])
-        return assemble(by_gauge, recorded, clock, settings)
+        return assemble(by_gauge, recorded, clock, settings, keep_finer)
 
     def _take(self, found: Iterator[RawSeries], settings: ReadSettings) -> None:
         regulariser = Regulariser(settings.seconds, settings.conflicts, bool(settings.time_zone))

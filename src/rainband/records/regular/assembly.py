@@ -7,8 +7,9 @@ from dataclasses import replace
 import numpy as np
 import xarray as xr
 
+from rainband.core.arrays import Floats
 from rainband.core.clock import Clock
-from rainband.core.cube import cube_header, make_cube, with_coarse_totals
+from rainband.core.cube import cube_header, make_cube, with_accumulations, with_coarse_totals
 from rainband.core.durations import DAY, HOUR, format_duration
 from rainband.core.errors import InputError, counted, listing
 from rainband.core.notes import note
@@ -27,10 +28,12 @@ def assemble(
     network: Network,
     utc_offset: float | None,
     settings: ReadSettings,
+    keep_finer: bool = False,
 ) -> xr.Dataset:
     """Make a cube at the finest step. Coarser gauges keep their own steps beside it."""
     phase = round((settings.day_start or 0) * HOUR)
-    gauges = {name: _joined(name, found[name], settings.conflicts) for name in network.ids}
+    join = _joined_at_finest if keep_finer else _joined
+    gauges = {name: join(name, found[name], settings.conflicts) for name in network.ids}
     if wanted := settings.seconds:
         gauges = {name: s.totalled(max(wanted, s.step), phase) for name, s in gauges.items()}
     step = min(series.step for series in gauges.values())
@@ -68,7 +71,10 @@ def assemble(
         step, utc_offset, usual if settings.day_start is None or step == DAY else settings.day_start
     )
     header = cube_header(site_coordinates(network), clock, {"title": "Rain gauge records"})
-    return with_coarse_totals(make_cube(header, np.datetime64(start, "s"), depths), coarse)
+    cube = with_coarse_totals(make_cube(header, np.datetime64(start, "s"), depths), coarse)
+    if not any(series.accumulations.size for series in gauges.values()):
+        return cube
+    return with_accumulations(cube, *_accumulations(list(gauges.values()), start, step, depths))
 
 
 def check_size(values: float) -> None:
@@ -89,7 +95,7 @@ def _joined(gauge: str, downloads: Sequence[RegularSeries], conflicts: str) -> R
     if any(series.step < step for series in downloads):
         note(
             f"The files of gauge {gauge} differ in step, so all were totalled to "
-            f"{format_duration(step)}."
+            f"{format_duration(step)}. Only fill and disaggregate use the finer ones."
         )
     start, end = min(part.start for part in parts), max(part.end for part in parts)
     if any((part.start - start) % step for part in parts):
@@ -113,7 +119,49 @@ def _joined(gauge: str, downloads: Sequence[RegularSeries], conflicts: str) -> R
         clashes[window] |= clash
         depths[window] = np.where(np.isnan(old) | (clash & (conflicts == "last")), new, old)
     depths[clashes & (conflicts == "missing")] = np.nan
-    return RegularSeries(start, step, depths)
+    totals = [part.from_earlier(part.start - start).accumulations for part in parts]
+    return RegularSeries(start, step, depths, accumulations=np.vstack(totals))
+
+
+def _joined_at_finest(
+    gauge: str, downloads: Sequence[RegularSeries], conflicts: str
+) -> RegularSeries:
+    """Join the downloads of the shortest step, and keep the others' totals as accumulations."""
+    finest, *coarser = (
+        _joined(gauge, [series for series in downloads if series.step == step], conflicts)
+        for step in sorted({series.step for series in downloads})
+    )
+    if not coarser:
+        return finest
+    if any(
+        (part.start - finest.start) % finest.step or part.step % finest.step for part in coarser
+    ):
+        return _joined(gauge, downloads, conflicts)
+    start = min(part.start for part in (finest, *coarser))
+    end = max(part.end for part in (finest, *coarser))
+    check_span(np.array([start, end]), strays=False)
+    rows = [part.from_earlier(part.start - start).accumulations for part in (finest, *coarser)]
+    for part in coarser:
+        at = np.flatnonzero(np.isfinite(part.depths))
+        rows.append(np.c_[part.start - start + at * part.step, 0 * at + part.step, part.depths[at]])
+    padding = (finest.start - start) // finest.step, (end - finest.end) // finest.step
+    depths = np.pad(finest.depths, padding, constant_values=np.nan)
+    return RegularSeries(start, finest.step, depths, accumulations=np.vstack(rows))
+
+
+def _accumulations(
+    gauges: Sequence[RegularSeries], start: int, step: int, like: Floats
+) -> tuple[Floats, Floats]:
+    """Lay out, by gauge and step, the depths and hours of the totals that cover whole steps."""
+    totals, hours = np.full((2, *like.shape), np.nan, np.float32)
+    for row, series in enumerate(gauges):
+        own = series.from_earlier(series.start - start).accumulations
+        own = own[(own[:, :2] % step == 0).all(axis=1) & np.isfinite(own[:, 2])]
+        # Of two that begin together, the shorter is written last, and says more.
+        first, seconds, depths = own[np.argsort(-own[:, 1], kind="stable")].T
+        at = (first // step).astype(int)
+        totals[row, at], hours[row, at] = depths, seconds / HOUR
+    return totals, hours
 
 
 def _aligned(gauges: Mapping[str, RegularSeries], step: int) -> dict[str, RegularSeries]:

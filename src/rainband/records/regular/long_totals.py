@@ -31,30 +31,31 @@ def at_stated_step(raw: RawSeries) -> RawSeries:
 
 
 def split_long_totals(raw: RawSeries, step: int) -> tuple[RawSeries, Floats]:
-    """Blank the totals over more than one `step`, and give the seconds that each covers.
+    """Blank the totals over more than one `step`, and list them.
 
-    Those are rows of a first second and a last, in terms of the stamps of the steps covered.
+    Each row has the stamps of the first step covered and the last, in seconds, and the depth.
     """
     if raw.durations is None or not (is_long := raw.durations >= 1.5 * step).any():
-        return raw, np.empty((0, 2))
+        return raw, np.empty((0, 3))
     if (longest := np.nanmax(raw.durations) / DAY) > 365 * LONGEST_YEARS:
         raise InputError(f"One of its totals is said to cover {longest:g} days. Mend that row.")
     reach = (np.ceil(raw.durations[is_long] / step - _SPARE_STEPS) - 1) * step
     stamps = raw.times[is_long].astype(np.int64)
     first = stamps - reach if raw.stamps == "end" else stamps
     in_days = raw.durations[is_long].min() > DAY
-    note_long_totals(raw.depths[is_long], "days" if in_days else "steps", raw.gauge)
+    note_long_totals(raw.depths[is_long], "days" if in_days else "steps", raw.gauge, kept=True)
     blanked = replace(raw, depths=np.where(is_long, np.nan, raw.depths))
-    return blanked, np.column_stack([first, first + reach])
+    return blanked, np.column_stack([first, first + reach, raw.depths[is_long]])
 
 
-def note_long_totals(depths: Floats, steps: str, gauge: str | None) -> None:
-    """Say that totals over several `steps`, such as days, were left out."""
+def note_long_totals(depths: Floats, steps: str, gauge: str | None, kept: bool = False) -> None:
+    """Say that totals over several `steps`, such as days, were left out, or `kept` to one side."""
     if (totals := depths[np.isfinite(depths)]).size:
         note(
             f"Left out {counted(totals.size, 'total')} ({totals.sum():.1f} mm) over several "
             f"{steps}{f' at gauge {gauge}' if gauge else ''}. "
-            "The steps that such totals cover count as missing."
+            "The steps that such totals cover count as missing"
+            f"{', except to fill, which shares the totals out' if kept else ''}."
         )
 
 
@@ -62,8 +63,9 @@ def with_gaps(start: int, step: int, depths: Floats, covered: Floats) -> tuple[i
     """Make the `covered` steps missing. Give the new start too, as they may reach past the ends."""
     if not covered.size:
         return start, depths
-    check_span(np.array([covered.min(), covered.max()], np.int64), strays=False)
-    places = np.rint((covered - start) / step).astype(np.int64)
+    stamps = covered[:, :2]
+    check_span(np.array([stamps.min(), stamps.max()], np.int64), strays=False)
+    places = np.rint((stamps - start) / step).astype(np.int64)
     before, after = max(-int(places.min()), 0), max(int(places.max()) + 1 - len(depths), 0)
     depths = np.pad(depths, (before, after), constant_values=np.nan)
     for first, last in places + before:

@@ -1,6 +1,6 @@
 """From a raw series of any kind to depths on a regular step."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 import numpy as np
@@ -48,6 +48,9 @@ class RegularSeries:
         The number of steps that are missing for want of a row.
     from_tips
         Whether its first and last steps may hold only part of their rain.
+    accumulations
+        Totals over several steps: rows of the seconds from `start` to each one's beginning, the
+        seconds that it covers, and its depth.
     """
 
     start: int
@@ -55,6 +58,7 @@ class RegularSeries:
     depths: Floats
     absent: int = 0
     from_tips: bool = False
+    accumulations: Floats = field(default_factory=lambda: np.empty((0, 3)))
 
     @property
     def end(self) -> int:
@@ -74,7 +78,12 @@ class RegularSeries:
         padding = lead, -(lead + len(self.depths)) % size
         padded = np.pad(self.depths.astype(float), padding, constant_values=np.nan)
         totals = padded.reshape(-1, size).sum(axis=1).astype(np.float32)
-        return replace(self, start=self.start - lead * self.step, step=step, depths=totals)
+        return replace(self.from_earlier(lead * self.step), step=step, depths=totals)
+
+    def from_earlier(self, seconds: int) -> Self:
+        """Move the start back, ready for more depths, and keep the accumulations in place."""
+        moved = self.accumulations + np.array([seconds, 0, 0])
+        return replace(self, start=self.start - seconds, accumulations=moved)
 
 
 class Regulariser:
@@ -99,7 +108,9 @@ class Regulariser:
         raw, covered = split_long_totals(raw, axis.step)
         start, depths = with_gaps(axis.start, axis.step, self._placed(raw, axis), covered)
         absent = rowless_steps(axis.start, axis.step, axis.length, axis.positions, covered)
-        found = RegularSeries(start, axis.step, depths, absent)
+        first, last, totals = covered.T
+        spans = np.c_[np.rint((first - start) / axis.step) * axis.step, last - first + axis.step]
+        found = RegularSeries(start, axis.step, depths, absent, accumulations=np.c_[spans, totals])
         if raw.kind == "wet_steps":
             found = replace(found, absent=0)
         elif raw.step is None and not covered.size:
@@ -109,7 +120,7 @@ class Regulariser:
         if raw.kind == "cumulative":
             times = np.arange(found.start, found.end, found.step).astype("datetime64[s]")
             depths = rises(times, found.depths, raw)[1:]
-            return replace(found, start=found.start + found.step, depths=depths)
+            return RegularSeries(found.start + found.step, found.step, depths, found.absent)
         return _padded(found, raw) if raw.span and raw.kind == "wet_steps" else found
 
     def _axis(self, raw: RawSeries) -> TimeAxis:
@@ -228,5 +239,5 @@ def _padded(series: RegularSeries, raw: RawSeries) -> RegularSeries:
     before, after = (
         max(int(gap // series.step), 0) for gap in (series.start - first, last - series.end)
     )
-    start = series.start - before * series.step
-    return replace(series, start=start, depths=np.pad(series.depths, (before, after)))
+    longer = np.pad(series.depths, (before, after))
+    return replace(series.from_earlier(before * series.step), depths=longer)
