@@ -62,7 +62,9 @@ def test_daily_gauges_inform_a_fit_its_bootstrap_and_its_validation(mixed):
     for fitted in (model, model.replicate(0)):
         means = [fitted.at(gauge).mean("1d") for gauge in NETWORK.ids]
         assert means[2] > 1.25 * means[0] > 1.5 * means[3]
-    verdicts = rb.validate(MODEL, mixed, replicates=19).verdicts["verdict"]
+    found = rb.validate(MODEL, mixed, replicates=19)
+    verdicts, areal = found.verdicts["verdict"], found.table.query("measure == 'areal_level'")
+    assert set(areal["hours"]) == {24, 72}
     assert "does not match" not in set(verdicts)
     assert "extremes at a point" in verdicts
 

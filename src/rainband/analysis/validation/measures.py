@@ -155,10 +155,15 @@ class Estimator:
         if not self._has_maxima:
             return
         at_points = table["annual_maximum"].sel(duration=self._maxima_hours).values
-        fine = series.fine.depths
+        durations = np.array([round(hours * HOUR) for hours in self._maxima_hours])
+        # Gauges with longer steps join in for the durations that all of them can measure.
+        by_all = ~np.mod.outer(durations, [step for step, _ in series.coarse.values()]).any(axis=1)
+        kinds = [(by_all, series.depths), (~by_all, series.fine.depths)]
         for area, gauges in self._groups.items():
-            mean = Series(areal_mean(fine[gauges])[None], series.start, series.seconds)
-            maxima = maxima_by_year(mean, [round(h * HOUR) for h in self._maxima_hours])[1][..., 0]
+            maxima = np.full(at_points.shape[:2], np.nan)
+            for chosen, depths in (kind for kind in kinds if kind[0].any()):
+                mean = Series(areal_mean(depths[gauges])[None], series.start, series.seconds)
+                maxima[:, chosen] = maxima_by_year(mean, durations[chosen].tolist())[1][..., 0]
             points = np.nanmean(at_points[..., gauges], axis=-1)
             both = np.isfinite(maxima + points)
             factors = maxima.sum(axis=0, where=both) / points.sum(axis=0, where=both)

@@ -9,10 +9,10 @@ import numpy as np
 import xarray as xr
 
 from rainband.core.arrays import Flags, Floats, Times
-from rainband.core.cube import check_not_thinned, times_of
+from rainband.core.cube import check_not_thinned, coarse_totals, times_of
 from rainband.core.cube_reading import reading
 from rainband.core.durations import format_duration, to_step
-from rainband.core.errors import InputError
+from rainband.core.errors import InputError, listing
 from rainband.core.notes import note
 from rainband.core.progress import Progress, silent
 
@@ -171,5 +171,14 @@ def _check_layout(cube: xr.Dataset) -> None:
     for name in ("site_id", "lon", "lat") if "site" in dimensions else ("x", "y", "crs"):
         if name not in cube.variables:
             raise InputError(f"The dataset has no {name}, so its rain cannot be placed.")
+    if coarse := coarse_totals(cube):
+        names = (
+            f"{cube['site_id'].values[n]} ({format_duration(s)})" for n, (s, _) in coarse.items()
+        )
+        raise InputError(
+            f"These gauges have only totals over longer steps than the others: {listing(names)}. "
+            "Share those out with rainband fill, and export its rain. Or leave those gauges out, "
+            "or read all the records with the setting step = '1d'."
+        )
     if (units := cube["precipitation"].attrs.get("units", "mm")) != "mm":
         raise InputError(f"The precipitation is in {units}. Convert it to mm in each step.")

@@ -64,7 +64,7 @@ def refuse_missing(rain: Rain, summary: DepthSummary, model: str) -> None:
     # Periods go by the day on which a step starts, so keep clear of the days of both gaps.
     first = rain.time_at(int(edges[longest])).astype("datetime64[D]") + 1
     last = rain.time_at(int(edges[longest + 1])).astype("datetime64[D]") - 1
-    advice = "Fill the gaps, or leave those places out"
+    advice = "Fill the gaps with rainband fill, or leave those places out"
     if (last - first + 1).astype(int) * DAY >= 2 * rain.step:
         advice += f", or export the longest whole period, {first}/{last}"
     raise InputError(
