@@ -9,7 +9,7 @@ from .catchment.catchment import open_catchment as open_catchment
 from .catchment.run import run as run
 from .climate.climate_models import change_factors as change_factors
 from .climate.perturbation import perturb as perturb
-from .conditioning.disaggregation import disaggregate as disaggregate
+from .conditioning.disaggregate import disaggregate as disaggregate
 from .core.cube import load_cube as load_cube
 from .core.cube_frame import to_frame as to_frame
 from .core.errors import InputError as InputError

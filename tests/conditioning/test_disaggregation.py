@@ -8,16 +8,10 @@ from typer.testing import CliRunner
 
 import rainband as rb
 from rainband.cli.app import app
-from rainband.conditioning import disaggregation
 from rainband.conditioning.analogues import draw_in_sequence, nearest
 from support.maps import assert_follows_cf
 from support.sampling import standard_scores
 from support.synthetic import NETWORK, cube_of
-
-
-@pytest.fixture(autouse=True)
-def short_library(monkeypatch):
-    monkeypatch.setattr(disaggregation, "_YEARS", 100)
 
 
 def by_day(cube, steps=24):
@@ -61,6 +55,10 @@ def test_totals_are_kept_and_storms_still_cross_the_network_in_order(model):
     ours, theirs = (rb.estimate_statistics(cube).table.sel(duration=1) for cube in (made, truth))
     np.testing.assert_allclose(ours["variance"] ** 0.5, theirs["variance"] ** 0.5, rtol=0.1)
     np.testing.assert_allclose(ours["cross_correlation"], theirs["cross_correlation"], atol=0.06)
+    # From each day's last hour to the next day's first, rain persists as it really does.
+    ours, theirs = (np.sqrt(by_day(cube)) for cube in (made, truth))
+    ours, theirs = ((days[:, :-1, -1] * days[:, 1:, 0]).mean(axis=0) for days in (ours, theirs))
+    assert abs(standard_scores(ours - theirs, 0)) < 4
     west, east = made["precipitation"].values[:2]
     assert standard_scores(west[:-1] * east[1:] - east[:-1] * west[1:], 0) > 4
 

@@ -79,7 +79,9 @@ def perturb(
 
 def disaggregate(
     model: ModelFile,
-    daily: Annotated[Path, Argument(help="Daily totals at the model's gauges, in any layout.")],
+    daily: Annotated[
+        Path, Argument(help="Daily totals at the model's gauges, and any finer records of them.")
+    ],
     out: Annotated[Path, Option(help="The NetCDF file to write, such as rain.nc.")],
     seed: Seed = None,
     step: Annotated[
@@ -95,7 +97,7 @@ def disaggregate(
     ] = None,
 ) -> None:
     """Turn daily totals into finer rain that keeps them, with storms that cross the network."""
-    from rainband.conditioning.disaggregation import Disaggregation
+    from rainband.conditioning.disaggregate import disaggregation_of
     from rainband.output.cube_file import check_cube_path, write_cube
     from rainband.records.files import find_files
     from rainband.records.settings import ReadSettings
@@ -110,7 +112,7 @@ def disaggregate(
             assignments
         )
         how = dict(ReadSettings(**settings))
-        records = rb.read_records(daily, fitted.network, screened=False, **how)
-        run = Disaggregation.of(fitted, records, seed, step, realizations)
+        records = rb.read_records(daily, fitted.network, screened=False, keep_finer=True, **how)
+        run = disaggregation_of(fitted, records, seed, step, realizations)
         write_cube(run, out, progress)
-    say(f"{run.header.attrs['scaling']}\nWrote {out} with seed {run.library.seed}")
+    say(f"{run.header.attrs['scaling']}\nWrote {out} with seed {run.seed}")

@@ -6,7 +6,8 @@ from rainband.core.arrays import Floats, Integers, ratio
 from rainband.core.compiling import compiled
 
 # What each of the days on either side counts for, against the day's totals at all the gauges.
-_SIDE_WEIGHT = 0.5
+# Their totals at each gauge tell which gauges can still be wet as the day ends.
+_SIDE_MEAN_WEIGHT, _SIDE_GAUGE_WEIGHT = 0.125, 0.16
 # The nearest days would otherwise be the smoothest, whose rain is long, light and widespread.
 _SUMMARY_WEIGHT = 10
 _DISTANCES_AT_ONCE = 2**23
@@ -21,8 +22,9 @@ def features(totals: Floats) -> Floats:
     mean, square = (ratio(np.nansum(values, axis=0), known) for values in (roots, totals))
     spread = np.sqrt(np.maximum(square - mean**2, 0))
     summary = np.array([mean, spread]) * np.sqrt(_SUMMARY_WEIGHT * len(totals))
-    sides = np.sqrt(np.pad(square, 1, constant_values=np.nan) * _SIDE_WEIGHT * len(totals))
-    return np.vstack([roots, summary, sides[:-2], sides[2:]]).T.astype(np.float32)
+    sides = np.vstack([square * _SIDE_MEAN_WEIGHT * len(totals), totals * _SIDE_GAUGE_WEIGHT])
+    sides = np.sqrt(np.pad(sides, ((0, 0), (1, 1)), constant_values=np.nan))
+    return np.vstack([roots, summary, sides[:, :-2], sides[:, 2:]]).T.astype(np.float32)
 
 
 def nearest(days: Floats, library: Floats, count: int) -> Integers:

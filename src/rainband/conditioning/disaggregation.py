@@ -10,6 +10,7 @@ import numpy as np
 import xarray as xr
 
 from rainband.conditioning.analogues import draw_in_sequence, features, nearest
+from rainband.conditioning.joins import MARGIN, day_totals, joined, with_totals
 from rainband.core.arrays import Floats, Integers, ratio
 from rainband.core.cube import clock_of, with_realizations
 from rainband.core.durations import DAY, HOUR, Duration, format_duration
@@ -62,9 +63,7 @@ class Disaggregation(PiecewiseRain):
     ) -> Self:
         """Check a request, and find the analogues. The arguments are those of `disaggregate`."""
         check_request(1, seed, realizations)
-        if not isinstance(model, RainfallModel):
-            raise InputError("Expected a model, and then the daily records.")
-        ids, clock = _gauges(model, daily), clock_of(daily)
+        ids, clock = fitted_gauges(model, daily), clock_of(daily)
         if clock.step != DAY:
             raise InputError(
                 f"These records have a step of {format_duration(clock.step)}, so they are not "
@@ -77,20 +76,31 @@ class Disaggregation(PiecewiseRain):
                 f"These days begin at {hour:g} h, and the model's at {model.clock.day_start:g} h. "
                 "If the records have only dates, read them with the day_start of their gauges."
             )
-        library = Simulation.of(
-            model,
-            years=_YEARS if len(ids) <= _LARGE_NETWORK else _YEARS_IF_LARGE,
-            seed=seed,
-            start=to_start(DEFAULT_START, hour),
-            step=step or format_duration(HOUR if model.clock.step == DAY else model.clock.step),
-            gauges=ids,
-        )
+        step = step or format_duration(HOUR if model.clock.step == DAY else model.clock.step)
+        run = Simulation.of(model, years=1, seed=seed, step=step, gauges=ids)
+        found = cls.like(run, days, model.clock.ahead_of(clock), _YEARS)
+        found._warn_of_heaviest_days()
+        return replace(found, utc_offset=clock.utc_offset, realizations=realizations)
+
+    @classmethod
+    def like(cls, run: Simulation, days: Series, ahead: np.timedelta64, years: int) -> Self:
+        """Find analogues in up to so many years of a run's model, at its gauges and step.
+
+        The model's clock, which its daily cycle keeps, is `ahead` of that of the days.
+        """
+        hour = int((days.start + ahead).astype(np.int64)) % DAY / HOUR
+        years = min(years, _YEARS if len(days.depths) <= _LARGE_NETWORK else _YEARS_IF_LARGE)
+        steps = int(365.25 * years) * DAY // run.step
+        library = replace(run, start=to_start(DEFAULT_START, hour), steps=steps)
         simulated, edges = _daily_totals_and_edges(library)
-        candidates = _candidates(model, days, Series(simulated, library.start, DAY), ids)
-        timing = days.start, library.step, days.steps * DAY // library.step
-        return cls(
-            days, library, simulated, edges, candidates, clock.utc_offset, *timing, realizations
-        )
+        candidates = _candidates(run.model, days, Series(simulated, library.start, DAY))
+        timing = days.start, run.step, days.steps * DAY // run.step
+        return cls(days, library, simulated, edges, candidates, None, *timing, None)
+
+    @property
+    def seed(self) -> int:
+        """The seed, whether it was given or picked."""
+        return self.library.seed
 
     @cached_property
     def header(self) -> xr.Dataset:
@@ -130,18 +140,44 @@ class Disaggregation(PiecewiseRain):
 
     def fill(self, rain: Floats, first: int, realization: int = 0) -> None:
         library = _at_step(self.library, math.gcd(self.step, HOUR))
-        per_day, analogues = DAY // library.step, self._analogues(realization)
-        by_day, wet = rain.reshape(*self.days.depths.shape, -1), (self.days.depths > 0).any(axis=0)
+        per_hour, per_day = HOUR // library.step, DAY // library.step
+        wet = np.flatnonzero((self.days.depths > 0).any(axis=0))
+        analogues, totals = (
+            self._analogues(realization)[wet],
+            np.nan_to_num(self.days.depths[:, wet]),
+        )
+        margin = MARGIN * per_hour
+        scaled = np.zeros((*totals.shape, DAY // HOUR + 2 * MARGIN, per_hour), np.float32)
         for piece in library.pieces():
-            begin, end = piece.start // per_day, piece.stop // per_day
-            wanted = np.flatnonzero(wet & (analogues >= begin) & (analogues < end))
-            if wanted.size:
-                shapes = library.rain(piece).reshape(len(rain), -1, per_day)
-                shapes = shapes[:, analogues[wanted] - begin].astype(float)
-                totals = self.days.depths[:, wanted]
-                scaled = _sharpened(self._scaled(shapes, totals), _scaling(totals, shapes.sum(-1)))
-                by_day[:, wanted] = scaled.reshape(*totals.shape, DAY // self.step, -1).sum(-1)
+            begins = analogues * per_day - piece.start
+            if (wanted := np.flatnonzero((begins >= 0) & (analogues * per_day < piece.stop))).size:
+                around = library.rain(slice(piece.start - margin, piece.stop + margin))
+                shapes = around[:, begins[wanted, None] + np.arange(per_day + 2 * margin)]
+                shapes = shapes.reshape(len(rain), len(wanted), -1, per_hour).astype(float)
+                scaled[:, wanted] = self._scaled(shapes, totals[:, wanted])
+        by_day, days = rain.reshape(*self.days.depths.shape, -1), joined(scaled, wet, totals)
+        by_day[:, wet] = days.reshape(
+            *totals.shape, DAY // self.step, self.step // library.step
+        ).sum(-1)
         by_day[np.isnan(self.days.depths)] = np.nan
+
+    def _warn_of_heaviest_days(self) -> None:
+        days, simulated = self.days, Series(self.simulated, self.library.start, DAY)
+        beyond = []
+        for season in self.library.model.seasons.values():
+            own, pool = days.within(season.months), simulated.within(season.months)
+            wettest = simulated.depths[:, pool if season.storm_types else slice(None)].max(axis=1)
+            beyond += [(own[d], s) for s, d in np.argwhere(days.depths[:, own] > wettest[:, None])]
+        if beyond:
+            dates, ids = np.datetime_as_string(days.times, unit="D"), self.library.layout.places.ids
+            found = (
+                f"{days.depths[s, d]:g} mm at {ids[s]} on {dates[d]}" for d, s in sorted(beyond)
+            )
+            note(
+                f"{counted(len(beyond), 'total')} beyond anything that the model made in that "
+                f"season: {listing(found, 5)}. Check the records, and do not trust those days' "
+                "peaks."
+            )
 
     def _analogues(self, realization: int) -> Integers:
         rng = np.random.default_rng([self.library.seed, realization])
@@ -151,63 +187,21 @@ class Disaggregation(PiecewiseRain):
         return self.candidates[np.arange(self.days.steps), ranks]
 
     def _scaled(self, shapes: Floats, totals: Floats) -> Floats:
-        """Scale rain by gauge, day and step to its totals. Nearby gauges make up any lack."""
-        places, simulated = self.library.layout.places, shapes.sum(axis=-1)
+        """Scale rain by gauge, day, hour and step to its totals. Nearby gauges make up any lack."""
+        places, simulated = self.library.layout.places, day_totals(shapes)
         distance = np.hypot(*(np.subtract.outer(axis, axis) for axis in (places.x, places.y)))
         nearby = np.tensordot(np.maximum(distance, _NEAREST_KM) ** -2, shapes, 1)
         own = np.minimum(totals, _MOST_SCALING * simulated)
-        factors = np.nan_to_num([ratio(own, simulated), ratio(totals - own, nearby.sum(axis=-1))])
-        return np.asarray(factors[0, ..., None] * shapes + factors[1, ..., None] * nearby)
+        rain = with_totals(shapes, own) + with_totals(nearby, totals - own)
+        # Rain that was scaled up moves towards its day's wettest hours.
+        powers = _scaling(totals, simulated).clip(1, _MOST_SCALING) ** _SHARPENING - 1
+        return with_totals(rain * rain.sum(-1, keepdims=True) ** powers[..., None, None], totals)
 
 
-def disaggregate(
-    model: RainfallModel,
-    daily: xr.Dataset,
-    *,
-    seed: int | None = None,
-    step: Duration | None = None,
-    realizations: int | None = None,
-) -> xr.Dataset:
-    """Turn daily totals into finer rain that adds up to them at every gauge.
-
-    Each wet day takes its timing from an analogue: a simulated day of the same season on which
-    the gauges had similar totals. A missing day stays missing.
-
-    Parameters
-    ----------
-    model
-        Fitted to sub-daily records of the same gauges.
-    daily
-        Daily records from `read_records`, at some or all of the model's gauges.
-    seed
-        A whole number from 0. Without one, a seed is picked and kept in ``attrs["seed"]``.
-    step
-        Any number of minutes that divides a day. By default, the step of the model's records, or
-        an hour if those were daily.
-    realizations
-        The size of an ensemble, which gets a leading `realization` dimension.
-
-    Returns
-    -------
-    xarray.Dataset
-        A cube like those of `simulate`. Its attribute ``scaling`` says how far the analogues had
-        to be scaled to meet the totals.
-
-    Examples
-    --------
-    >>> import rainband as rb
-    >>> model = rb.load_model("model.json")
-    >>> daily = rb.read_records("demo/rain.csv", model.network, step="1d").isel(time=slice(30))
-    >>> hourly = rb.disaggregate(model, daily, seed=1)
-    >>> hourly["precipitation"].shape
-    (6, 720)
-    >>> bool(abs(hourly["precipitation"].sum() - daily["precipitation"].sum()) < 0.01)
-    True
-    """
-    return Disaggregation.of(model, daily, seed, step, realizations).to_cube()
-
-
-def _gauges(model: RainfallModel, daily: Any) -> tuple[str, ...]:
+def fitted_gauges(model: RainfallModel, daily: Any) -> tuple[str, ...]:
+    """Give the ids of some records in the model's order, and refuse any that it lacks."""
+    if not isinstance(model, RainfallModel):
+        raise InputError("Expected a model, and then the daily records.")
     if not (isinstance(daily, xr.Dataset) and "site_id" in daily.variables):
         raise InputError("Give the daily records as read_records(path, model.network) gives them.")
     recorded = daily["site_id"].values.tolist()
@@ -222,7 +216,7 @@ def _day_start(days: Series) -> float:
 
 
 def _at_step(library: Simulation, step: int) -> Simulation:
-    return replace(library, step=step, steps=library.steps * library.step // step)
+    return replace(library, step=step, steps=library.steps * library.step // step, _drawn={})
 
 
 def _daily_totals_and_edges(library: Simulation) -> tuple[Floats, Floats]:
@@ -239,25 +233,13 @@ def _scaling(observed: Floats, simulated: Floats) -> Floats:
     return np.asarray(observed / np.maximum(simulated, _TRACE_MM))
 
 
-def _sharpened(rain: Floats, scaling: Floats) -> Floats:
-    """Move rain that was scaled up towards its day's wettest hours, and keep the day's total."""
-    by_hour = rain.reshape(*scaling.shape, DAY // HOUR, -1)
-    powers = scaling.clip(1, _MOST_SCALING) ** _SHARPENING - 1
-    peaked = (by_hour * by_hour.sum(-1, keepdims=True) ** powers[..., None, None]).reshape(
-        rain.shape
-    )
-    return np.asarray(peaked * np.nan_to_num(ratio(rain.sum(-1), peaked.sum(-1)))[..., None])
-
-
-def _candidates(
-    model: RainfallModel, days: Series, simulated: Series, ids: tuple[str, ...]
-) -> Integers:
-    """Find each wet day's analogues in its own season, and warn of any that exceeds them all."""
+def _candidates(model: RainfallModel, days: Series, simulated: Series) -> Integers:
+    """Find each wet day's analogues in its own season."""
     observed_features, simulated_features = features(days.depths), features(simulated.depths)
     usable = np.flatnonzero(
         np.isfinite(simulated_features).all(axis=1) & (simulated.depths > _TRACE_MM).any(axis=0)
     )
-    candidates, beyond = np.zeros((days.steps, _CANDIDATES), np.intp), []
+    candidates = np.zeros((days.steps, _CANDIDATES), np.intp)
     for name, season in model.seasons.items():
         own = np.intersect1d(
             days.within(season.months), np.flatnonzero((days.depths > 0).any(axis=0))
@@ -271,13 +253,4 @@ def _candidates(
         candidates[own] = pool[
             nearest(observed_features[own], simulated_features[pool], _CANDIDATES)
         ]
-        wettest = simulated.depths[:, pool].max(axis=1, keepdims=True)
-        beyond += [(own[day], site) for site, day in np.argwhere(days.depths[:, own] > wettest)]
-    if beyond:
-        dates = np.datetime_as_string(days.times, unit="D")
-        found = (f"{days.depths[s, d]:g} mm at {ids[s]} on {dates[d]}" for d, s in sorted(beyond))
-        note(
-            f"{counted(len(beyond), 'total')} beyond anything that the model made in that season: "
-            f"{listing(found, 5)}. Check the records, and do not trust those days' peaks."
-        )
     return candidates

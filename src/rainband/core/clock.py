@@ -4,7 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Self
 
-from rainband.core.durations import format_duration, to_step
+import numpy as np
+
+from rainband.core.durations import HOUR, format_duration, to_step
 from rainband.core.errors import InputError
 
 
@@ -29,6 +31,12 @@ class Clock:
     def __post_init__(self) -> None:
         if not 0 <= self.day_start < 24:
             raise InputError(f"day_start is {self.day_start:g}. Give an hour from 0 to below 24.")
+
+    def ahead_of(self, other: "Clock") -> np.timedelta64:
+        """Give the time by which it is ahead of another, or none unless both know their zones."""
+        if self.utc_offset is None or other.utc_offset is None:
+            return np.timedelta64(0, "s")
+        return np.timedelta64(round((self.utc_offset - other.utc_offset) * HOUR), "s")
 
     def to_attributes(self) -> dict[str, Any]:
         """Describe the clock in the plain values that files can hold."""

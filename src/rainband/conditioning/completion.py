@@ -1,0 +1,200 @@
+"""Making the gauges' own series whole: totals are shared out, and then gaps are filled."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from scipy.ndimage import binary_opening
+
+from rainband.conditioning.disaggregation import Disaggregation
+from rainband.conditioning.distribution import draw, means
+from rainband.conditioning.measurements import Measurements, Source
+from rainband.conditioning.predictor import Predictor, reach_of
+from rainband.conditioning.sharing import share_at_random, share_in_proportion
+from rainband.core.arrays import Flags, Floats, Integers
+from rainband.core.durations import DAY, HOUR
+from rainband.core.seasons import month_of
+from rainband.models.integrals.quadrature import QUICK
+from rainband.models.parts.storm_type import Windows
+from rainband.network.layout import Layout
+from rainband.network.places import Places
+from rainband.simulation.request import Simulation
+from rainband.statistics.totals import Series
+
+_WET_DAYS_A_LIBRARY_YEAR, _FEWEST_LIBRARY_YEARS = 5, 20
+
+
+@dataclass(frozen=True, eq=False)
+class Completion:
+    """Measurements, and the means to complete them.
+
+    A `member` is the number of a realization, or None for the best estimate.
+
+    Attributes
+    ----------
+    measured
+        With twice the reach of a prediction unknown at each end.
+    own
+        The model's own rain at the gauges, over the same steps but by the model's clock.
+    modelled
+        The predictors by month, as the model alone gives them.
+    """
+
+    measured: Measurements
+    own: Simulation
+    modelled: dict[int, Predictor]
+
+    @property
+    def reach(self) -> int:
+        """The steps before and after from which rain is predicted."""
+        return reach_of(self.measured.step)
+
+    @cached_property
+    def months(self) -> Integers:
+        """The month of each step."""
+        return months_of(self.measured)
+
+    @cached_property
+    def predictors(self) -> dict[int, Predictor]:
+        """The predictors by month, corrected by the records."""
+        seasons = self._by_season(np.ones(len(self.months), bool), self.modelled)
+        checked = {each: each.checked(self.measured.depths, steps) for each, steps in seasons}
+        return {month: checked.get(each, each) for month, each in self.modelled.items()}
+
+    @cached_property
+    def outages(self) -> Flags:
+        """The steps at which no gauge recorded, for too long to be bridged from either side."""
+        unobserved = self.measured.sources[0] == Source.SIMULATED
+        return np.asarray(binary_opening(unobserved, np.ones(2 * self.reach + 1, bool)))
+
+    def without(self, gauge: int) -> Self:
+        """Forget what one gauge measured."""
+        return replace(self, measured=self.measured.without(gauge))
+
+    def shared(self, member: int | None) -> Floats:
+        """Give the measured depths, with every total shared out. Gaps are still NaN."""
+        depths, totals = self.measured.depths.copy(), self.measured.totals
+        if member is not None and (days := self.analogues):
+            first = int((days.start - self.measured.start) // np.timedelta64(days.step, "s"))
+            made, kept = days.rain(slice(0, days.steps), member), depths[:, first:][:, : days.steps]
+            np.copyto(kept, made, where=np.isnan(kept))
+        rng, covered = self.random(member, "totals"), self.measured.sources == Source.SHARED
+        for gauge in self._sharing_order():
+            own, row = totals[totals["gauge"] == gauge], depths[gauge]
+            predicted, variance, pattern = np.zeros((3, len(row)), np.float32)
+            for predictor, steps in self._by_season(
+                covered[gauge] & np.isnan(row), self.predictors
+            ):
+                scales = predictor.scale(self.own.layout.places)
+                found = predictor.kriging.in_gaps(gauge, depths, scales, steps)
+                predicted[steps], variance[steps] = found
+                pattern[steps] = means(predictor.distribution, *found)
+            if member is None:
+                share_in_proportion(row, own, pattern)
+                continue
+            scores = rng.standard_normal(len(row))
+            months = self.months[own["first"]]
+            for run in np.split(own, np.flatnonzero(np.diff(months)) + 1):
+                predictor = self.predictors[self.months[run["first"][0]]]
+                scale = predictor.scale(self.own.layout.places)[gauge]
+                terms = predictor.distribution, predicted, variance, scale, predictor.resolution
+                share_at_random(row, run, *terms, scores, rng)
+        return depths
+
+    def completed(self, member: int | None, gauges: Sequence[int] | None = None) -> Floats:
+        """Give the depths with their gaps filled too, at some gauges or at all."""
+        depths = self.shared(member)
+        # Each draw is given those before it, but a best estimate is too smooth to pass for rain.
+        known = depths if member is not None else depths.copy()
+        for gauge in range(len(depths)) if gauges is None else gauges:
+            row, rng = depths[gauge], self.random(member, "gaps", gauge)
+            for predictor, steps in self._by_season(np.isnan(row) & ~self.outages, self.predictors):
+                scales = predictor.scale(self.own.layout.places)
+                found = (
+                    predictor.distribution,
+                    *predictor.kriging.in_gaps(gauge, known, scales, steps),
+                )
+                if member is None:
+                    row[steps] = scales[gauge] * means(*found)
+                else:
+                    row[steps] = predictor.as_recorded(scales[gauge] * draw(*found, rng))
+        own = self.simulation(self.own.layout)
+        for piece in own.pieces():
+            if (lost := self.outages[piece]).any():
+                np.copyto(depths[:, piece], self.own_rain(own, piece, member), where=lost)
+        return np.nan_to_num(depths, copy=False)
+
+    def simulation(self, layout: Layout) -> Simulation:
+        """Give the model's own rain over a layout. Its cache of storms is for one thread only."""
+        return replace(self.own, layout=layout, _drawn={})
+
+    def own_rain(self, run: Simulation, piece: slice, member: int | None) -> Floats:
+        """Give some steps of a `simulation`, or for the best estimate their seasons' means."""
+        if member is not None:
+            return run.rain(piece, member)
+
+        def add_rain(depths: Floats, places: Places) -> None:
+            for season in run.model.seasons.values():
+                if (within := np.isin(self.months[piece], season.months)).any():
+                    depths[:, within] = season.mean(places, Windows.of(run.step / HOUR), QUICK)
+
+        rain = np.zeros(run.shape(piece.stop - piece.start), np.float32)
+        run.layout.fill(rain, add_rain)
+        return rain
+
+    def random(self, member: int | None, purpose: str, part: int = 0) -> np.random.Generator:
+        """Give a realization's stream of random numbers for one purpose."""
+        return np.random.default_rng([self.own.seed, member or 0, part, *purpose.encode()])
+
+    @cached_property
+    def analogues(self) -> Disaggregation | None:
+        """The days with totals on the usual rain day but nothing finer, if any are wet.
+
+        They have no timing to follow, so they take that of the model's own storms.
+        """
+        measured, per_day = self.measured, DAY // self.measured.step
+        lengths = measured.totals["stop"] - measured.totals["first"]
+        if not (daily := measured.totals[lengths == per_day]).size:
+            return None
+        phase = int(np.bincount(daily["first"] % per_day).argmax())
+        daily = daily[daily["first"] % per_day == phase]
+        count = (measured.depths.shape[1] - phase) // per_day
+        finer = np.isfinite(measured.depths) | measured.covered(measured.totals[lengths < per_day])
+        by_day = finer[:, phase : phase + count * per_day].reshape(len(finer), count, per_day)
+        depths = np.full(by_day.shape[:2], np.nan, np.float32)
+        depths[daily["gauge"], daily["first"] // per_day] = daily["depth"]
+        depths[by_day.any(axis=2) | (by_day.any(axis=0).mean(axis=1) > 0.5)] = np.nan
+        if not (wet_days := np.count_nonzero((depths > 0).any(axis=0))):
+            return None
+        years = max(wet_days // _WET_DAYS_A_LIBRARY_YEAR, _FEWEST_LIBRARY_YEARS)
+        days = Series(depths, measured.time_at(phase), DAY)
+        return Disaggregation.like(self.own, days, self.own.start - measured.start, years)
+
+    def _by_season(
+        self, wanted: Flags, predictors: dict[int, Predictor]
+    ) -> Iterator[tuple[Predictor, Integers]]:
+        """Give each predictor its steps among those wanted, but for the very first and last."""
+        steps = self.reach + np.flatnonzero(wanted[self.reach : -self.reach])
+        for predictor in dict.fromkeys(predictors.values()):
+            months = [month for month, own in predictors.items() if own is predictor]
+            if (within := steps[np.isin(self.months[steps], months)]).size:
+                yield predictor, within
+
+    def _sharing_order(self) -> list[int]:
+        """Begin with the gauges whose totals are shortest, and then those nearest a finer one."""
+        totals, places = self.measured.totals, self.own.layout.places
+        gauges, shortest = np.unique(totals["gauge"], return_index=True)
+        fine = np.isfinite(self.measured.depths).any(axis=1)
+        apart = np.hypot(
+            *(np.subtract.outer(axis[gauges], axis[fine]) for axis in (places.x, places.y))
+        )
+        lengths = (totals["stop"] - totals["first"])[shortest]
+        return list(gauges[np.lexsort((apart.min(axis=1, initial=np.inf), lengths))])
+
+
+def months_of(measured: Measurements) -> Integers:
+    """Give the month of each step."""
+    steps = np.arange(measured.depths.shape[1]) * np.timedelta64(measured.step, "s")
+    return month_of(measured.start + steps).astype(np.int8)
