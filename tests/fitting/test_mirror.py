@@ -24,7 +24,7 @@ def lines_of(spots, years=6, blank=(), **settings):
     records = rb.simulate(model, years=years, seed=1)
     records["precipitation"][list(blank)] = np.nan
     observed = rb.estimate_statistics(records, durations=["1h"])
-    return mirror_lines(observed, model.seasons, FitSettings(**settings))
+    return mirror_lines(observed, model.seasons, {"year": FitSettings(**settings)})
 
 
 @pytest.mark.parametrize(

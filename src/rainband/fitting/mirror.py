@@ -25,14 +25,14 @@ _MOST_PAIRS = 200
 # In a rounder network, an uncertain heading is no more likely to be mirrored than turned.
 _ROUNDEST_LINE = 0.5
 # Clocks and hills put a pair's lead out by about this share, however long the record.
-_LEAST_ERROR = 0.1
+_LEAST_ERROR = 0.05
 # With two answers this many standard errors apart, the wrong one fits better one time in twenty.
 _DISTINCT = 3.3
 _TRIAL_ANGLE = 45
 
 
 def mirror_lines(
-    observed: Statistics, seasons: Mapping[str, SeasonModel], settings: FitSettings
+    observed: Statistics, seasons: Mapping[str, SeasonModel], settings: Mapping[str, FitSettings]
 ) -> dict[str, float]:
     """Give the bearing of the gauges' line, for each season whose heading may be mirrored in it."""
     lines = {
@@ -43,7 +43,7 @@ def mirror_lines(
     return {
         name: line
         for name, line in lines.items()
-        if line is not None and _is_allowed(mirrored(seasons[name], line), settings)
+        if line is not None and _is_allowed(mirrored(seasons[name], line), settings[name])
     }
 
 

@@ -42,9 +42,9 @@ class SeasonFit:
             else SeasonObservations(observed, name, pooled)
         )
         self._resolution = self._observed_season.resolution if settings.through_bucket else 0.0
-        self._targets = settings.targets or (radar_targets if observed.is_radar else default_targets)(
-            observed, third_order=space.season(space.low).has_third_moment
-        )
+        self._targets = settings.targets or (
+            radar_targets if observed.is_radar else default_targets
+        )(observed, third_order=space.season(space.low).has_third_moment)
         self._moments = self._aiming_at(self._targets)
         self._whittle = Whittle(observed, name) if settings.method == "whittle" else None
         self._objective = self._whittle or self._moments
@@ -104,7 +104,9 @@ class SeasonFit:
         ordered = tuple(season.storm_types[rank] for rank in self.order(vector))
         season = season.model_copy(update={"storm_types": ordered})
         if self.space.roles.depth_by_gauge:
-            anomalies = Anomalies(self._observed, self.name, self._resolution)
+            # Pairs whose cells differ in duration are too slow to work out.
+            with_pairs = not self.space.roles.duration_by_gauge
+            anomalies = Anomalies(self._observed, self.name, self._resolution, with_pairs)
             season = adjust_gauges(season, anomalies, self._settings)
         return SeasonModel(**season.to_document())
 

@@ -57,9 +57,9 @@ def warn_of_radar(observed: Statistics) -> None:
     """Warn of what a model that rests on radar alone cannot know."""
     if (days := radar_days(observed)) < _DAYS_FOR_CLIMATE:
         note(
-            f"The radar covers {days:,.0f} days. The model repeats the weather of those days, which "
-            "is not a climate, so do not take annual totals or design rain from it. Add gauges to "
-            "set the amounts."
+            f"The radar covers {days:,.0f} days. The model repeats the weather of those days, "
+            "which is not a climate, so do not take annual totals or design rain from it. Add "
+            "gauges to set the amounts."
         )
     if (km := float(observed["radar_cell_size"])) > _WIDEST_POINT_KM:
         note(

@@ -22,7 +22,8 @@ _SECTORS = 4
 _FARTHEST_KM = 200.0
 # Beyond this many, the pairs of a class see the same storms again.
 _MOST_INDEPENDENT_PAIRS = 30
-_HIGHEST_CORRELATION = 0.95
+# Noise in the radar, which no model has, keeps the closest pairs from counting for more.
+_HIGHEST_CORRELATION = 0.9
 # Even over days, a grid sees as much as this many separate gauges.
 _CELLS_WORTH = 3
 
@@ -99,7 +100,7 @@ class RadarObservations(SeasonObservations):
 
 
 def _by_separation(pairs: Pairs) -> tuple[Integers, Flags, Pairs]:
-    """Class northward pairs by ring and sector. Also tell which to reverse, and give each's mean."""
+    """Give northward pairs' classes by ring and sector, which to reverse, and a pair for each."""
     offsets = np.array([pairs.second.x - pairs.first.x, pairs.second.y - pairs.first.y])
     # Sectors are centred on the rows and diagonals of a grid, so that none of those is split.
     sector = np.rint(np.arctan2(offsets[1], offsets[0]) / np.pi * _SECTORS).astype(int)
@@ -109,5 +110,12 @@ def _by_separation(pairs: Pairs) -> tuple[Integers, Flags, Pairs]:
     sizes = np.bincount(classes)
     x, y = (np.bincount(classes, np.where(swapped, -axis, axis)) for axis in offsets)
     scale = np.bincount(classes, pairs.distance) / sizes / np.hypot(x, y) / 2
-    first, second = (end.take(np.unique(classes, return_index=True)[1]).ids for end in (pairs.first, pairs.second))
-    return classes, swapped, Pairs(Places(first, -x * scale, -y * scale), Places(second, x * scale, y * scale))
+    first, second = (
+        end.take(np.unique(classes, return_index=True)[1]).ids
+        for end in (pairs.first, pairs.second)
+    )
+    return (
+        classes,
+        swapped,
+        Pairs(Places(first, -x * scale, -y * scale), Places(second, x * scale, y * scale)),
+    )

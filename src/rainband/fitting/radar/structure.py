@@ -24,13 +24,18 @@ from rainband.statistics.table import Statistics
 
 _INHERITED = {"model", "motion", "intensity", "sectors", "starts"}
 _GAUGES_FOR_A_HEADING = 3
+_WIDENING = 2.0
 
 
 def open_to_radar(space: Space) -> Space:
-    """Widen the typical ranges of a cell's shape to the whole search, so that radar decides."""
+    """Widen the typical ranges of a cell's shape, so that they yield to the radar.
+
+    Some pull stays, because moments hardly tell many small cells from a few larger ones.
+    """
     seen, wider = [c.name in CELL_SHAPE for c in space.coordinates], copy(space)
-    wider.low = np.where(seen, space.lower, space.low)
-    wider.high = np.where(seen, space.upper, space.high)
+    margin = (space.high - space.low) * (_WIDENING - 1) / 2 * seen
+    wider.low = np.maximum(space.low - margin, space.lower)
+    wider.high = np.minimum(space.high + margin, space.upper)
     return wider
 
 

@@ -125,7 +125,7 @@ class Maps:
         return np.asarray(self.start + np.arange(count) * np.timedelta64(self.step, "s"))
 
     def pieces(self, steps: range, window: Window) -> Iterator[tuple[Integers, Floats]]:
-        """Yield some positions among `steps`, and the mm in a window by position, row and column."""
+        """Yield positions among `steps`, and the mm in a window by position, row and column."""
         cells = np.prod([side.stop - side.start for side in window])
         size, hour = max(_VALUES_AT_ONCE // cells, 1), max(HOUR // self.step, 1)
         size -= size % hour * (size > hour)

@@ -165,7 +165,7 @@ def _within_reach(cells: Cells, near: Network | None) -> Flags:
     km = np.hypot(*near.plane.project(cells.longitude.ravel(), cells.latitude.ravel()))
     if not (wanted := km <= near.domain_radius() + _MARGIN_KM).any():
         raise InputError(
-            f"The grid's nearest cell is {km.min():,.0f} km from the middle of the gauges. Check the "
+            f"The grid comes no nearer than {km.min():,.0f} km to the gauges' middle. Check the "
             "coordinate systems of both, or give radar that covers the catchment."
         )
     return np.asarray(wanted.reshape(cells.longitude.shape))
