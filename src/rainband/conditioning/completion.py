@@ -69,6 +69,10 @@ class Completion:
         unobserved = self.measured.sources[0] == Source.SIMULATED
         return np.asarray(binary_opening(unobserved, np.ones(2 * self.reach + 1, bool)))
 
+    def prepare(self, for_realizations: bool) -> None:
+        """Work out what all members share, so that each worker need not."""
+        _ = self.predictors, for_realizations and self.analogues
+
     def without(self, gauge: int) -> Self:
         """Forget what one gauge measured."""
         return replace(self, measured=self.measured.without(gauge))
@@ -166,7 +170,7 @@ class Completion:
         depths = np.full(by_day.shape[:2], np.nan, np.float32)
         depths[daily["gauge"], daily["first"] // per_day] = daily["depth"]
         depths[by_day.any(axis=2) | (by_day.any(axis=0).mean(axis=1) > 0.5)] = np.nan
-        if not (wet_days := np.count_nonzero((depths > 0).any(axis=0))):
+        if not (wet_days := int((depths > 0).any(axis=0).sum())):
             return None
         years = max(wet_days // _WET_DAYS_A_LIBRARY_YEAR, _FEWEST_LIBRARY_YEARS)
         days = Series(depths, measured.time_at(phase), DAY)

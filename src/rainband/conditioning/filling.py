@@ -49,6 +49,8 @@ class Filling(PiecewiseRain):
     If it `keeps_gaps`, as a disaggregation does, it only shares totals out.
     """
 
+    if_too_large = "Write it piece by piece with fill_to_file, or ask fill for a lazy cube."
+
     completion: Completion
     layout: Layout
     clock: Clock
@@ -100,8 +102,7 @@ class Filling(PiecewiseRain):
         months = np.unique(months_of(measured))
         predictors = Predictor.by_month(model, gauges, fine, resolution_of(records), months)
         completion, clock = Completion(measured, own, predictors), replace(clock, step=seconds)
-        if not mean:
-            completion.analogues  # noqa: B018  Found now, so that its notes are given once.
+        completion.prepare(for_realizations=not mean)
         return cls(completion, layout, clock, start, seconds, steps, realizations, mean)
 
     @property
@@ -116,6 +117,7 @@ class Filling(PiecewiseRain):
             "title": "Filled rain",
             "source": f"Rain gauges, filled by rainband. What they did not measure is {what}.",
             "model": json.dumps(to_document(self.completion.own.model)),
+            "records_checksum": self.completion.measured.checksum(),
         } | ({} if self.mean else {"seed": self.seed})
         if self.keeps_gaps:
             shared = np.mean(self.sources == Source.SHARED)
@@ -232,9 +234,8 @@ class Filling(PiecewiseRain):
         places, gauges = self.layout.places, self.completion.own.layout.places
         if not isinstance(self.layout, Points):
             return np.empty(0, int), np.empty(0, int)
-        near = KDTree(np.c_[gauges.x, gauges.y]).query_ball_point(
-            np.c_[places.x, places.y], COLOCATED_KM
-        )
+        tree = KDTree(np.c_[gauges.x, gauges.y])
+        near = [tree.query_ball_point(spot, COLOCATED_KM) for spot in np.c_[places.x, places.y]]
         found = [n for n, own in enumerate(near) if own]
         chosen = [max(near[n], key=lambda g: gauges.ids[g] == places.ids[n]) for n in found]
         return np.array(found, int), np.array(chosen, int)

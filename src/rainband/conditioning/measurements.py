@@ -1,5 +1,6 @@
 """Everything that gauges measured, as depths in single steps and totals over several."""
 
+import zlib
 from dataclasses import dataclass, replace
 from enum import IntEnum
 from functools import cached_property
@@ -117,6 +118,10 @@ class Measurements:
         note(f"Left out the totals that shorter records contradict: {found}.")
         return replace(self, totals=totals[~wrong])
 
+    def checksum(self) -> str:
+        """Sum up the measurements, so that rain made from others is not taken for theirs."""
+        return f"{zlib.crc32(self.totals.tobytes(), zlib.crc32(self.depths.tobytes())):08x}"
+
     def time_at(self, position: int) -> np.datetime64:
         """Give the start of a step."""
         return self.start + np.timedelta64(int(position) * self.step, "s")
@@ -154,7 +159,7 @@ def resolution_of(records: xr.Dataset) -> float:
 
 def _totals(records: xr.Dataset, ids: tuple[str, ...], own: int, step: int) -> Totals:
     """List the totals over more than a `step`, which is at most the records' `own`."""
-    series = [(site, *found) for site, found in coarse_totals(records).items()]
+    series: list[tuple[int, int | Integers, Floats]] = [(site, *found) for site, found in coarse_totals(records).items()]
     if step < own:
         rows = records["precipitation"].transpose("site", "time").values
         series += [(site, own, row) for site, row in enumerate(rows)]

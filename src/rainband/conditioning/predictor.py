@@ -130,7 +130,8 @@ class _Sample:
         chosen = every.take(central[:_MOST_GAUGES])
         layout = _as_points(model, _with_points_nearby(model, chosen) if model.spatial else chosen)
         places = layout.places
-        steps = int(np.clip(_STEPS, *(years * 365 * DAY // step for years in _YEARS)))
+        fewest, most = (years * 365 * DAY // step for years in _YEARS)
+        steps = min(max(_STEPS, fewest), most)
         # The seed is fixed, so that the best estimate depends on no seed.
         start = to_start(DEFAULT_START)
         run = Simulation(model, layout, 0, start, step, steps, None)

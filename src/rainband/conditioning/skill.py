@@ -1,6 +1,5 @@
 """How well filling does on a network: each gauge is left out in turn, and rebuilt from the rest."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -69,7 +68,7 @@ def skill_of(run: Filling, progress: Progress) -> FillingSkill:
             without = run.completion.without(gauge)
             series = [without.completed(member, [gauge])[gauge] for member in (None, *run.members)]
             made = _totals(np.array([_interpolated(run, evenly, gauge), *series]), first, size)
-            sums[name, format_duration(size * run.step)] = _sums(actual, *made[:2], made[2:])
+            sums[name, format_duration(size * run.step)] = _sums(actual, made[0], made[1], made[2:])
             begin = first[0] if size == per_day else period.start + _first_whole_day(run)
             days = np.arange(begin, period.stop - per_day + 1, per_day)
             daily = _totals(evenly, days, per_day), _totals(np.array(series[1:]), days, per_day)
@@ -129,24 +128,23 @@ def _ranks(daily: Floats, ensemble: Floats, gauge: int, rng: np.random.Generator
     mean = ratio(np.nansum(others, axis=0), np.isfinite(others).sum(axis=0).astype(float))
     wet = (mean >= _WET_DAY_MM) & np.isfinite(daily[gauge])
     excess = (daily[gauge, wet] - ensemble[:, wet]).round(4)
-    return rng.integers((excess > 0).sum(axis=0), (excess >= 0).sum(axis=0), endpoint=True)
+    below, not_above = (excess > 0).sum(axis=0), (excess >= 0).sum(axis=0)
+    return np.asarray(rng.integers(below, not_above, endpoint=True))
 
 
 def _sums(actual: Floats, idw: Floats, best: Floats, ensemble: Floats) -> dict[str, float]:
     """Add up what the scores are made of, so that gauges can be pooled."""
-
-    def terms() -> Iterator[tuple[str, Floats]]:
-        yield from {"count": np.ones_like(actual), "product": actual * best}.items()
-        yield from {"error": (best - actual) ** 2, "crps": fair_crps(ensemble, actual)}.items()
-        yield from {"idw_error": (idw - actual) ** 2, "idw_mae": np.abs(idw - actual)}.items()
-        for name, depths in (("actual", actual), ("best", best), ("drawn", ensemble)):
-            yield from {
-                name: depths,
-                f"{name}_square": depths**2,
-                f"{name}_wet": depths > 0,
-            }.items()
-
-    return {name: float(np.mean(values)) * len(actual) for name, values in terms()}
+    terms = {
+        "count": np.ones_like(actual),
+        "product": actual * best,
+        "error": (best - actual) ** 2,
+        "crps": fair_crps(ensemble, actual),
+        "idw_error": (idw - actual) ** 2,
+        "idw_mae": np.abs(idw - actual),
+    }
+    for name, depths in (("actual", actual), ("best", best), ("drawn", ensemble)):
+        terms |= {name: depths, f"{name}_square": depths**2, f"{name}_wet": np.sign(depths)}
+    return {name: float(np.mean(values)) * len(actual) for name, values in terms.items()}
 
 
 def _scores(sums: pd.DataFrame) -> pd.DataFrame:

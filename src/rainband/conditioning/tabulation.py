@@ -11,7 +11,8 @@ from rainband.core.arrays import Floats, Integers
 _CLASS_EDGES = (0, 0.3, 0.5, 0.65, 0.78, 0.87, 0.93, 0.965, 0.985, 0.995, 0.999)
 _SPREAD_CLASSES = 12
 _FEWEST_IN_A_CLASS = 30
-_MEMORIES, _CASES_FOR_MEMORY = (0.0, 0.4, 0.7, 0.9, 0.98), 2
+_MEMORIES = (0.0, 0.4, 0.7, 0.9, 0.98)
+_CASES_FOR_MEMORY, _STEPS_FOR_MEMORY = 2, 2**14
 # Records count as much as the model once a class has so many of their steps.
 _MODEL_WEIGHT = 100
 
@@ -21,7 +22,7 @@ def tabulate(predicted: Floats, variance: Floats, actual: Sequence[Floats]) -> D
     variances = [np.full(predicted.shape[1], own, np.float32) for own in variance]
     # Cases with no predictor at all are a class of their own.
     classes = (np.sqrt(variance) * _SPREAD_CLASSES).astype(int)
-    groups = [np.flatnonzero(classes == number) for number in np.unique(classes)]
+    groups = [np.flatnonzero(classes == number).tolist() for number in np.unique(classes)]
     rows = [
         _row(
             np.concatenate([levels(predicted[case], variances[case]) for case in cases]),
@@ -93,7 +94,8 @@ def _row(level: Floats, depths: Floats) -> tuple[Floats, Floats, Floats, Floats]
 
 def _memory(table: Distribution, cases: Sequence[tuple[Floats, Floats, Floats]]) -> float:
     """Find the memory of the scores with which drawn rain persists as the actual rain does."""
-    predicted, variance, actual = map(np.concatenate, zip(*cases, strict=True))
+    starts = ([series[:_STEPS_FOR_MEMORY] for series in case] for case in cases)
+    predicted, variance, actual = map(np.concatenate, zip(*starts, strict=True))
 
     def persistence(depths: Floats) -> float:
         roots = np.sqrt(depths)

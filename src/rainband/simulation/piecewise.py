@@ -40,6 +40,8 @@ class PiecewiseRain(ABC):
     memory, the lazy cube and the writers all follow those two.
     """
 
+    if_too_large = "Write it piece by piece with simulate_to_file, or ask simulate for a lazy cube."
+
     start: np.datetime64
     step: int
     steps: int
@@ -118,7 +120,7 @@ class PiecewiseRain(ABC):
         check_memory(
             times * value_bytes * math.prod(self.sizes.values()) + 8 * self.steps,
             "That run",
-            "Write it piece by piece with simulate_to_file, or ask simulate for a lazy cube.",
+            self.if_too_large,
         )
 
     def to_cube(self) -> xr.Dataset:
