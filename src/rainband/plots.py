@@ -10,12 +10,14 @@
 | Its pairs of gauges | `pairs_by_direction`, `lagged_correlation`, `storm_delays` |
 | Transects | `transect_map`, `transect_profiles`, `transect_pairs` |
 | Their storms | `along_and_across`, `passing_storm` |
+| A design | `design_curves`, `design_storms` |
 | A comparison of models | `comparison` |
 """
 
 from rainband.report.figures.comparison import comparison
 from rainband.report.figures.cubes.maps import animation, rain_map
 from rainband.report.figures.cubes.series import series
+from rainband.report.figures.design import design_curves, design_storms
 from rainband.report.figures.exploration import (
     autocorrelation,
     availability,
@@ -47,6 +49,8 @@ __all__ = [
     "by_season",
     "comparison",
     "depth_duration_frequency",
+    "design_curves",
+    "design_storms",
     "gauge_map",
     "lagged_correlation",
     "pairs_by_direction",

@@ -9,6 +9,9 @@ from typer.testing import CliRunner
 import rainband as rb
 from rainband.cli.app import app
 from rainband.climate import perturbation
+from rainband.simulation.maxima import simulated_depths
+from rainband.simulation.request import Simulation
+from rainband.statistics.extremes import return_levels
 from support.sampling import standard_scores
 from support.synthetic import NETWORK, STORMS, model_of
 
@@ -63,12 +66,49 @@ def test_skewness_and_wet_fraction_change_at_one_gauge():
     assert "(0.9)" in repr(result)
 
 
-def test_warming_intensifies_the_hours_and_keeps_the_mean():
-    result = rb.perturb(UNEVEN, warming=3)
-    before, after = UNEVEN.at("west"), result.model.at("west")
-    assert after.mean("1h") == pytest.approx(before.mean("1h"), rel=1e-3)
-    assert after.variance("1h") / before.variance("1h") == pytest.approx(1.07**3, rel=1e-3)
-    assert result.extremes.loc[("1h", 2), "ratio"] > 1.07
+def fresh_depths(model, seed):
+    """The mean gauge's depths, in years that the search has not seen."""
+    run = Simulation.of(model, years=4000, seed=seed)
+    return return_levels(simulated_depths([(run, 0)], [3600, 86400])[:, 0], [2, 10]).mean(1)
+
+
+@pytest.mark.slow
+def test_warming_and_uplifts_are_achieved_on_a_fresh_simulation():
+    present = model_of(*(s.replace(cells_per_storm=8) for s in UNEVEN.storm_types))
+    result = rb.perturb(present, {"mean": 1.05}, warming=2.7, uplifts={"24h@10": "10%"})
+    # A test of the 100-year depths to 3% needs a longer run: see scripts/studies/uplifts.py.
+    ratios = fresh_depths(result.model, 101) / fresh_depths(present, 102)
+    np.testing.assert_allclose(ratios[:, 0], 1.07**2.7, rtol=0.03)
+    assert ratios[1, 1] == pytest.approx(1.1, rel=0.03)
+    assert result.uplifts["achieved"]["1d", 10] == pytest.approx(ratios[1, 1], rel=0.03)
+    means = [each.at("west").mean("1d") for each in (present, result.model)]
+    assert means[1] / means[0] == pytest.approx(1.05, rel=0.005)
+    assert "its 10-year 1d depths by 1.1" in result.model.notes[-1]
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"uplifts": {"1h": 20}}, "give 1.2 or 20%"),
+        ({"uplifts": {"1h": "much"}}, "not understood"),
+        ({"uplifts": {"10min": 1.2}}, "whole number of the records' steps"),
+        ({"uplifts": {"1h@5000": 1.2}}, "return period from 1.5 to 200"),
+        ({"uplifts": {"1d": 1.2, "24h": 1.1}}, "More than one factor"),
+        ({"uplifts": {"1h": 1.2}, "warming": 2}, "counting that of the warming"),
+        ({"uplifts": {"1h": 2.5, "2h": 0.8}}, "cannot (give|reach)"),
+    ],
+)
+def test_impossible_uplifts_are_refused(model, monkeypatch, options, message):
+    monkeypatch.setattr(perturbation, "_UPLIFT_GAUGE_YEARS", 400)
+    with pytest.raises(rb.RainbandError, match=message):
+        rb.perturb(model, **options)
+
+
+def test_the_present_depths_are_those_of_a_design(model, monkeypatch):
+    monkeypatch.setattr(perturbation, "_GAUGE_YEARS", 400)
+    shown = rb.perturb(model, {"mean": 1}).extremes.loc[("1h", 10), "present"]
+    depths = rb.design(model, durations="1h", return_periods=10, years=100, seed=0).depths
+    assert shown == pytest.approx(depths["depth"].mean())
 
 
 def test_the_command_splits_seasons_and_records_the_change(tmp_path):
@@ -84,6 +124,8 @@ def test_the_command_splits_seasons_and_records_the_change(tmp_path):
     ]
     said = CliRunner().invoke(app, ["perturb", *map(str, files)], catch_exceptions=False).stdout
     assert "1.200 (1.2)" in said
+    assert "1.200 (1.2)" in (tmp_path / "f-report/report.html").read_text(encoding="utf-8")
+    assert len(pd.read_csv(tmp_path / "f-report/extremes.csv")) == 12
     future = rb.load_model(tmp_path / "f.json")
     assert list(future.calendar.values()) == [(1, 2), tuple(range(3, 13))]
     assert future.replicates[0] == future.seasons

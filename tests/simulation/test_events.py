@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import rainband as rb
 from rainband.models import DistanceDecay, NoMotion, StormBands
-from rainband.simulation.events import _LargestTotals
+from rainband.simulation.events import LargestTotals
 from support.synthetic import NETWORK, STORMS, model_of
 
 AREAS = gpd.GeoDataFrame(
@@ -22,7 +22,7 @@ AREAS = gpd.GeoDataFrame(
 def test_a_search_in_pieces_finds_what_a_search_of_the_whole_does(depths, width, piece):
     # Breaks ties, which either search may settle as it likes.
     series = np.array(depths) + np.random.default_rng(0).random(len(depths)) / 100
-    search = _LargestTotals(width, count=3)
+    search = LargestTotals(width, count=3)
     for first in range(0, len(series), piece):
         search.add(series[first : first + piece], first)
     totals, expected = np.convolve(series, np.ones(width), "valid"), []

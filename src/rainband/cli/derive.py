@@ -6,11 +6,13 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 import rainband as rb
-from rainband.cli.options import Seed, read_assignments
+from rainband.cli.design import AllCores, usual_workers
+from rainband.cli.options import Scheduler, Seed, read_assignments
 from rainband.cli.simulate import ModelFile, Realizations
 from rainband.cli.terminal import job, say, show_table
 from rainband.core.errors import InputError
-from rainband.core.files import protect_inputs
+from rainband.core.files import check_writable, protect_inputs
+from rainband.core.notes import keep_notes
 
 
 def perturb(
@@ -38,22 +40,44 @@ def perturb(
         str | None, Option(help="The name of the rain variable in those two files.")
     ] = None,
     warming: Annotated[
-        float | None, Option(help="The warming in degrees Celsius, which intensifies hourly rain.")
+        float | None, Option(help="The warming in degrees Celsius, which raises short depths.")
     ] = None,
     percent_per_degree: Annotated[
-        float, Option(help="The percentage by which each degree raises hourly intensity.")
+        float, Option(help="The percentage by which each degree raises depths of an hour or less.")
     ] = 7.0,
+    uplifts: Annotated[
+        list[str] | None,
+        Option(
+            "--uplift",
+            metavar="DURATION=FACTOR",
+            help="A factor on design depths, as in 1h=1.2, or for one return period 1h@100=1.2. "
+            "May be repeated.",
+        ),
+    ] = None,
+    report: Annotated[
+        Path | None,
+        Option(help="The folder for the report and tables. By default, such as future-report."),
+    ] = None,
+    cores: AllCores = None,
+    scheduler: Scheduler = None,
 ) -> None:
     """Change a model to a future climate."""
     from rainband.climate.factor_table import Factors
     from rainband.output.model_file import check_model_path
+    from rainband.report.perturbation_page import OUTPUTS, save_perturbation
     from rainband.simulation.request import check_model
 
-    with job() as progress:
+    with job() as progress, keep_notes() as notes:
         if (present is None) != (future is None) or (factors and present):
             raise InputError("Give either --factors, or both --present and --future.")
-        protect_inputs([out], filter(None, [model, factors, present, future]))
         check_model_path(out)
+        folder = report or out.with_name(f"{out.stem}-report")
+        tables = [folder / name for name in OUTPUTS]
+        protect_inputs([out, *tables], filter(None, [model, factors, present, future]))
+        check_writable(tables[0])
+        pairs = [text.partition("=")[::2] for text in uplifts or ()]
+        if len(dict(pairs)) < len(pairs):
+            raise InputError("--uplift names a duration twice. Give one factor for each.")
         check_model(fitted := rb.load_model(model))
         changes: Factors | None = factors
         if present and future:
@@ -67,14 +91,19 @@ def perturb(
             changes,
             warming=warming,
             percent_per_degree=percent_per_degree,
+            uplifts=dict(pairs),
+            workers=usual_workers(cores, scheduler),
             progress=progress,
         )
         rb.save_model(result.model, out)
+        save_perturbation(result, folder, notes)
     show_table(
         "Factors achieved (and asked for); for the correlation, its change", result.overview()
     )
     show_table("Depth-duration-frequency in mm, from simulation", result.extremes)
-    say(f"Wrote {out}")
+    if len(result.uplifts):
+        show_table("Uplifts on depths", result.uplifts)
+    say(f"Wrote {out}. Open {tables[0]}")
 
 
 def disaggregate(

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 def export(
     rain: Annotated[
         Path,
-        Argument(help="A file or store from simulate, or a catchment for its observed records."),
+        Argument(help="A cube, a folder of events or of a design, or a catchment for its records."),
     ],
     to: Annotated[str, Option(help=f"One of {', '.join(FORMAT_MODULES)}.")],
     out: Annotated[Path, Option(help="The folder to write into, or the main file's name.")],
@@ -30,34 +30,39 @@ def export(
         str | None,
         Option(help="One of the model's own maps. The rain is checked against it, and cut to fit."),
     ] = None,
+    areas: Annotated[
+        Path | None, Option(help="Subcatchments, to export a grid as the mean over each.")
+    ] = None,
     period: Period = None,
     gauges: Gauges = None,
 ) -> None:
     """Write rain and weather in a hydrological model's files, and show the settings to paste."""
     from rainband.catchment.catchment import Catchment
-    from rainband.core.cube import open_cube
     from rainband.core.files import is_store
-    from rainband.output.export.exporting import export_cube
+    from rainband.output.event_files import find_events
+    from rainband.output.export.exporting import INSTRUCTIONS, export_cubes, opened_cubes
     from rainband.records.period import select_period
 
     with job() as progress, ExitStack() as stack:
-        inputs, wanted = [rain], gauge_list(gauges, rain)
-        if (rain.is_dir() and not is_store(rain)) or rain.suffix.lower() == ".toml":
+        events = find_events(rain)
+        wanted = gauge_list(gauges, events[0] if events else rain)
+        if (rain.is_dir() and not (events or is_store(rain))) or rain.suffix.lower() == ".toml":
             source = Catchment.open(rain)
-            cube, inputs = source.read_records(), source.inputs
+            cubes, inputs = {"": source.read_records()}, source.inputs
             wanted = wanted or list(source.settings.gauges.only or ())
         elif ".csv" in rain.suffixes and rain.suffix != ".nc":
             raise InputError(
                 f"{rain} is a table. To export records, give their catchment's folder."
             )
         else:
-            cube = stack.enter_context(open_cube(rain))
-        if period is not None:
-            cube = select_period(cube, period)
-        if wanted:
-            cube = _select_sites(cube, wanted)
-        result = export_cube(cube, to, out, merge, inputs, progress, grid)
+            cubes, inputs = stack.enter_context(opened_cubes(rain))
+        for name, cube in cubes.items():
+            chosen = cube if period is None else select_period(cube, period)
+            cubes[name] = _select_sites(chosen, wanted) if wanted else chosen
+        result = export_cubes(cubes, to, out, merge, inputs, progress, grid, areas)
     say(f"Wrote {listing(result.files, 4)}")
+    if events:
+        say(f"These lines are for the first event. Each has its own in its {INSTRUCTIONS}.")
     if cube.sizes.get("realization", 1) > 1:
         say("These lines are for the first realization. For the others, change the folder.")
     if offset := cube.attrs.get("utc_offset_hours"):

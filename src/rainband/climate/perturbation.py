@@ -1,34 +1,37 @@
 """A model of a changed climate, and how it differs from the present one."""
 
 import calendar
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
+from rainband.climate.aiming import next_aims
+from rainband.climate.depths import PERIODS, Sampler
 from rainband.climate.factor_table import Factors, read_factors
-from rainband.climate.shifting import Moves, Shifter, moved
-from rainband.core.arrays import Floats
+from rainband.climate.shifting import Level, Moves, Shifter, moved
+from rainband.climate.uplifts import Uplifts, read_uplifts
 from rainband.core.display import html_display
-from rainband.core.durations import DAY, HOUR, format_duration
+from rainband.core.durations import HOUR, format_duration, to_seconds
 from rainband.core.errors import InputError, ModelError
-from rainband.core.notes import note, without_notes
+from rainband.core.notes import note
 from rainband.core.progress import Progress, silent
-from rainband.models.origin import Change
+from rainband.core.workers import Workers, spread_over
+from rainband.fitting.weather import warmed
+from rainband.models.origin import Change, Uplift
 from rainband.models.rainfall_model import RainfallModel
 from rainband.models.season_model import SeasonModel
-from rainband.simulation.request import Simulation
-from rainband.statistics.extremes import return_levels
-from rainband.statistics.long_term import annual_maxima
-from rainband.statistics.totals import Series
+from rainband.simulation.request import check_model
 
 _TOLERANCE = 0.03
 _NOTABLE_SHIFT = 0.03
 _MAIN = ("1d variance", "1d skewness", "1d wet fraction", "1h cross correlation")
-_RETURN_PERIODS = (2, 10, 100)
-_GAUGE_YEARS, _MOST_GAUGES = 3000, 6
+_GAUGE_YEARS, _UPLIFT_GAUGE_YEARS = 12_000, 48_000
+# The share of those years in each trial of an uplift.
+_TRIALS = (0.25, 0.25, 1, 1, 1, 1)
+_NEAR_ENOUGH, _HOPELESS = 0.012, 0.25
 
 
 @dataclass(frozen=True, repr=False)
@@ -45,11 +48,15 @@ class Perturbation:
     extremes
         By duration and return period, the `present` and `future` mm from simulation, and their
         `ratio`.
+    uplifts
+        By duration and return period, the factor on depths that was `asked` for, and that
+        `achieved` in a simulation of the new model, smoothed over the return periods.
     """
 
     model: RainfallModel
     changes: pd.DataFrame
     extremes: pd.DataFrame
+    uplifts: pd.DataFrame
 
     def overview(self) -> pd.DataFrame:
         """Tabulate the changes as "achieved (asked)", with a row for each season."""
@@ -65,9 +72,11 @@ class Perturbation:
             "<Perturbation: simulate from its .model>\n"
             f"Achieved (asked):\n{self.overview().to_string()}\n\n"
             f"Return levels (mm):\n{self.extremes.round(2)}"
+            + (f"\n\nUplifts:\n{self.uplifts.round(3)}" if len(self.uplifts) else "")
         )
 
     def _repr_html_(self) -> str:
+        uplifts: list[str | pd.DataFrame] = ["These are the uplifts on depths.", self.uplifts]
         return html_display(
             "A model of a changed climate",
             "These are the factors that were achieved, with those asked for in brackets. For a "
@@ -75,6 +84,7 @@ class Perturbation:
             self.overview(),
             "These are simulated return levels in mm, by duration and return period in years.",
             self.extremes,
+            *(uplifts if len(self.uplifts) else ()),
             "To simulate this climate, use .model.",
             notes=self.model.notes,
         )
@@ -86,13 +96,16 @@ def perturb(
     *,
     warming: float | None = None,
     percent_per_degree: float = 7.0,
+    uplifts: Uplifts | None = None,
+    workers: Workers = 1,
     progress: Progress = silent,
 ) -> Perturbation:
-    """Make a model of a changed climate, from monthly change factors or degrees of warming.
+    """Make a model of a changed climate, from change factors, warming or uplifts on depths.
 
     The daily statistics change by the factors, and the others are held as near as can be. Warming
-    by T degrees multiplies the intensity of hourly rain by (1 + p / 100)^T, where p is
+    by T degrees multiplies the design depths of an hour and less by (1 + p / 100)^T, where p is
     `percent_per_degree`. Its default is the Clausius-Clapeyron rate (Trenberth et al., 2003).
+    Changes in depths are checked by simulation, and refused if they are missed by over 3%.
 
     Parameters
     ----------
@@ -103,16 +116,23 @@ def perturb(
         `wet_fraction`: a file or table with a `month` column, such as `change_factors` gives, or
         a mapping with one or twelve values each, as in ``{"mean": 1.1}``.
     warming
-        Degrees Celsius by which to intensify hourly rain. Storms then grow fewer, to keep the mean.
+        Degrees Celsius by which to raise short depths. Storms then grow fewer, to keep the mean.
+        Any weather is warmer by as much, and its evaporation is greater.
     percent_per_degree
-        The rise in intensity with each degree, in per cent.
+        The rise in those depths with each degree, in per cent.
+    uplifts
+        Factors on design depths by duration, as in ``{"1h": 1.2, "24h": 1.1}``. The key
+        ``"1h@100"`` applies one to the 100-year depth alone. The mean follows its own factors.
+    workers
+        A number of local cores, the address of a Dask scheduler, or a `dask.distributed.Client`.
+        The model does not depend on it.
     progress
         Called with a task's name, the work done and the work in all.
 
     Returns
     -------
     Perturbation
-        The new `model`, with tables of the `changes` that were achieved and of the `extremes`.
+        The new `model`, with tables of the `changes` and `uplifts` achieved, and the `extremes`.
 
     Examples
     --------
@@ -125,23 +145,19 @@ def perturb(
     """
     if not isinstance(model, RainfallModel):
         raise InputError("Expected a model, and then the factors.")
-    if factors is None and warming is None:
-        raise InputError("Give change factors, a climate model's series, or degrees of warming.")
+    if factors is None and warming is None and not uplifts:
+        raise InputError(
+            "Give change factors, a climate model's series, degrees of warming or uplifts."
+        )
     table = read_factors({"mean": 1.0} if factors is None else factors)
-    intensity = _intensity(warming, percent_per_degree)
-    parts, changes = _split(model, table), {}
-    seasons: dict[str, SeasonModel] = {}
-    replicates: list[dict[str, SeasonModel]] = [{} for _ in model.replicates]
-    for name, (source, months) in parts.items():
-        asked = dict(zip(table.columns, table.to_numpy()[months[0] - 1].tolist(), strict=True))
-        moves, changes[name] = _refit(model, source, name, asked, intensity)
-        for old, new in zip(
-            (model.seasons, *model.replicates), (seasons, *replicates), strict=True
-        ):
-            new[name] = SeasonModel(
-                **moved(old[source], moves).model_copy(update={"months": months}).to_document()
-            )
-        progress("Refitting", len(seasons), len(parts))
+    wanted = read_uplifts(uplifts, warming, percent_per_degree, model.clock.step)
+    with spread_over(workers, threads=True) as spread:
+        sampler = Sampler.of(model.clock.step, wanted, spread)
+        future, changes, extremes, found = _search(
+            model, table, _targets(wanted), sampler, progress
+        )
+    _check_uplifts(found)
+    _warn_of_changes(future, changes)
     change = Change(
         source=Path(factors).name
         if isinstance(factors, str | Path)
@@ -149,23 +165,94 @@ def perturb(
         factors={str(name): tuple(table[name]) for name in table},
         warming=warming,
         percent_per_degree=None if warming is None else percent_per_degree,
+        uplifts=tuple(wanted),
     )
     future = replace(
-        model,
-        seasons=seasons,
-        replicates=tuple(replicates),
+        future,
         notes=(*model.notes, change.describe()),
         origin=model.origin.model_copy(update={"changes": (*model.origin.changes, change)}),
     )
-    return Perturbation(future, pd.concat(changes, names=["season"]), _extremes(model, future))
+    future = warmed(future, warming or 0)
+    return Perturbation(future, changes, extremes, found)
 
 
-def _intensity(warming: float | None, percent: float) -> float | None:
-    if not (percent == 0 or 0.5 <= percent <= 30):
-        raise InputError(f"percent_per_degree is {percent:g}. Give a percentage, such as 7.")
-    if warming is not None and not -10 <= warming <= 10:
-        raise InputError(f"The warming is {warming:g}. Give the change in degrees, such as 2.")
-    return (1 + percent / 100) ** warming if warming and percent else None
+def _targets(uplifts: Sequence[Uplift]) -> pd.DataFrame:
+    """Tabulate the factors asked for. A few return periods stand for all."""
+    rows = [
+        (uplift.duration, period, uplift.factor)
+        for uplift in uplifts
+        for period in ([uplift.return_period] if uplift.return_period else PERIODS)
+    ]
+    names = ["duration", "return_period"]
+    return pd.DataFrame(rows, columns=[*names, "asked"]).astype({"asked": float}).set_index(names)
+
+
+def _search(
+    model: RainfallModel,
+    table: pd.DataFrame,
+    targets: pd.DataFrame,
+    sampler: Sampler,
+    progress: Progress,
+) -> tuple[RainfallModel, pd.DataFrame, pd.DataFrame, pd.DataFrame]:
+    """Shift a model and simulate it, and aim again while it misses the factors on its depths."""
+    years, trials = (_UPLIFT_GAUGE_YEARS, _TRIALS) if len(targets) else (_GAUGE_YEARS, (1,))
+    asked, durations = targets["asked"].to_numpy(), targets.index.get_level_values(0).tolist()
+    future, changes = _shifted(model, table, targets["asked"])
+    progress("Simulating both climates", 0, len(trials) + 1)
+    present, aims, results = sampler.maxima(model, years, seed=0), [asked], []
+    for seed, share in enumerate(trials):
+        progress("Simulating both climates", seed + 1, len(trials) + 1)
+        maxima = sampler.maxima(future, round(share * years), seed)
+        found = sampler.achieved(present, maxima, targets)
+        results.append(found["achieved"].to_numpy())
+        miss = np.abs(results[-1] / asked - 1).max(initial=0)
+        if (share == 1 and miss < _NEAR_ENOUGH) or not miss < _HOPELESS or seed == len(trials) - 1:
+            break
+        lengths = np.array(trials[: seed + 1])
+        aims.append(next_aims(np.array(aims), np.array(results), lengths, asked, durations))
+        future, changes = _shifted(model, table, pd.Series(aims[-1], targets.index))
+    return future, changes, sampler.table(present, maxima), found
+
+
+def _shifted(
+    model: RainfallModel, table: pd.DataFrame, aims: "pd.Series[float]"
+) -> tuple[RainfallModel, pd.DataFrame]:
+    """Shift every season, and each bootstrap fit likewise, and tabulate what changed."""
+    depths = {
+        Level(to_seconds(duration) / HOUR, period): aim
+        for (duration, period), aim in zip(aims.index, aims, strict=True)
+    }
+    changes, years = {}, (model.seasons, *model.replicates)
+    shifted: list[dict[str, SeasonModel]] = [{} for _ in years]
+    for name, (source, months) in _split(model, table).items():
+        asked = dict(zip(table.columns, table.to_numpy()[months[0] - 1].tolist(), strict=True))
+        moves, changes[name] = _refit(model, source, name, asked, depths)
+        for old, new in zip(years, shifted, strict=True):
+            new[name] = SeasonModel(
+                **moved(old[source], moves).model_copy(update={"months": months}).to_document()
+            )
+    check_model(future := replace(model, seasons=shifted[0], replicates=tuple(shifted[1:])))
+    return future, pd.concat(changes, names=["season"])
+
+
+def _check_uplifts(found: pd.DataFrame) -> None:
+    misses = (found["achieved"] / found["asked"] - 1).abs().fillna(np.inf)
+    if misses.max() > _TOLERANCE:
+        duration, period, asked, achieved = found.reset_index().iloc[int(misses.argmax())]
+        raise ModelError(
+            f"The model cannot give these uplifts to within {_TOLERANCE:.0%}: its {period:g}-year "
+            f"{duration} depth changes by {achieved:.3g}, not {asked:.3g}. Ask for factors that "
+            "differ less from each other and from 1, or name one return period, as in 1h@100=1.2."
+        )
+
+
+def _warn_of_changes(future: RainfallModel, changes: pd.DataFrame) -> None:
+    for name, season in future.seasons.items():
+        shift = changes["achieved"].get((name, "1h cross correlation"), 0)
+        if not season.storm_types:
+            note(f"The model has no rain in {name}, and no factor can change that.")
+        elif abs(shift) > _NOTABLE_SHIFT:
+            note(f"In {name}, the hourly correlation between gauges moves by {shift:.2f}.")
 
 
 def _split(model: RainfallModel, table: pd.DataFrame) -> dict[str, tuple[str, tuple[int, ...]]]:
@@ -190,18 +277,17 @@ def _refit(
     source: str,
     name: str,
     asked: Mapping[str, float],
-    intensity: float | None,
+    depths: Mapping[Level, float],
 ) -> tuple[Moves, pd.DataFrame]:
     """Shift one season, check that it got there, and tabulate what changed."""
-    season, changing = model.seasons[source], bool(intensity) or set(asked.values()) != {1}
+    season, changing = model.seasons[source], bool(depths) or set(asked.values()) != {1}
     table = pd.DataFrame(columns=["asked", "achieved"], dtype=float).rename_axis("statistic")
     if not season.storm_types:
-        note(f"The model has no rain in {name}, and no factor can change that.")
         return {}, table
     if "skewness" in asked and not season.has_third_moment:
         raise ModelError("This model has no formula for skewness. Leave out that factor.")
     shifter = Shifter(season, model.network.places)
-    moves = shifter.shift(asked, intensity) if changing else {}
+    moves = shifter.shift(asked, depths) if changing else {}
     before, after = shifter.measure(season), shifter.measure(moved(season, moves))
     for constraint, old, new in zip(shifter.constraints, before, after, strict=True):
         statistic, hours, differences = constraint.statistic, constraint.hours, new - old
@@ -212,43 +298,13 @@ def _refit(
         label = f"{format_duration(round(hours * HOUR))} {statistic.replace('_', ' ')}"
         wanted = asked.get(statistic, np.nan) if hours == 24 else np.nan
         table.loc[label + " at lag 1" * constraint.lag] = [wanted, achieved]
-    if intensity:
-        table.loc["1h intensity"] = [
-            intensity,
-            table["achieved"]["1h variance"] / table["achieved"]["1d mean"],
-        ]
+    if depths:
+        intensity = table["achieved"]["1h variance"] / table["achieved"]["1d mean"]
+        table.loc["1h intensity"] = [np.nan, intensity]
     if (misses := (table["achieved"] / table["asked"] - 1).abs()).max() > _TOLERANCE:
         worst = table.iloc[int(np.nanargmax(misses))]
         raise ModelError(
             f"The model cannot reach the changes asked for in {name}: the {worst.name} changes by "
             f"{worst['achieved']:.3g}, not {worst['asked']:.3g}. Ask for less."
         )
-    if abs(shift := table["achieved"].get("1h cross correlation", 0)) > _NOTABLE_SHIFT:
-        note(f"In {name}, the hourly correlation between gauges moves by {shift:.2f}.")
     return moves, table
-
-
-def _extremes(present: RainfallModel, future: RainfallModel) -> pd.DataFrame:
-    step = max(present.clock.step, HOUR)
-    durations = sorted({d for d in (step, 6 * HOUR, DAY, 3 * DAY) if d % step == 0})
-    ids = present.network.ids[:: -(-len(present.network) // _MOST_GAUGES)]
-
-    def levels(model: RainfallModel) -> Floats:
-        with without_notes():
-            run = Simulation.of(
-                model,
-                years=_GAUGE_YEARS // len(ids),
-                seed=0,
-                step=format_duration(step),
-                gauges=ids,
-            )
-        years = (Series(run.rain(year), run.start, step) for year in run.years())
-        maxima = np.array([annual_maxima(year, durations) for year in years])
-        return np.asarray(return_levels(maxima, _RETURN_PERIODS).mean(axis=-1).T.ravel())
-
-    names = ["duration", "return_period"]
-    index = pd.MultiIndex.from_product(
-        [list(map(format_duration, durations)), _RETURN_PERIODS], names=names
-    )
-    table = pd.DataFrame({"present": levels(present), "future": levels(future)}, index)
-    return table.assign(ratio=table["future"] / table["present"])

@@ -1,11 +1,13 @@
 """Moving one season's parameters as little as will change its statistics by given factors."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import gammainccinv
 
 from rainband.core.arrays import Floats
+from rainband.core.durations import MONTH_HOURS
 from rainband.fitting.search import descend
 from rainband.models.exact import Formulae, sample_pairs
 from rainband.models.integrals.quadrature import QUICK
@@ -23,6 +25,13 @@ class Constraint(NamedTuple):
     lag: int = 0
 
 
+class Level(NamedTuple):
+    """The depth over so many hours that has a return period of so many years."""
+
+    hours: float
+    period: float
+
+
 # Tolerances are absolute for correlations, and relative for the rest.
 _CONSTRAINTS = (
     Constraint("mean", 24, 0.01),
@@ -36,6 +45,8 @@ _CONSTRAINTS = (
     ),
 )
 _ASKED_TOLERANCE = 0.002
+# To move depths, the statistics that are held must be free to give way by so many times more.
+_LEEWAY, _SPATIAL_LEEWAY, _LEVEL_TOLERANCE = 8, 2, 0.003
 _USUAL_MOVE, _LARGEST_MOVE = 0.3, np.log(30)
 _MOST_GAUGES, _MOST_PAIRS = 5, 8
 
@@ -80,8 +91,33 @@ class Shifter:
             found += list(values.T)
         return found
 
-    def shift(self, daily: Mapping[str, float], intensity: float | None) -> Moves:
-        """Find the moves that give some daily factors, and any factor on hourly intensity."""
+    def levels(self, season: SeasonModel, levels: Sequence[Level]) -> Floats:
+        """Give the logs of rough depths at the mean gauge, were the season to last all year.
+
+        Totals are taken to follow a gamma law with their variance and skewness (Pearson's type
+        III). That shows which way a depth moves, and simulation must say how far.
+        """
+        if not levels:
+            return np.zeros(0)
+        hours, periods = np.transpose(levels)
+        distinct, column = np.unique(hours, return_inverse=True)
+        formulae, windows = Formulae(season), Windows.of(distinct)
+        mean, variance = (formulae.named(s, self._sites, windows) for s in ("mean", "variance"))
+        shape = mean**2 / variance
+        if season.has_third_moment:
+            shape = 4 / formulae.named("skewness", self._sites, windows) ** 2
+        shape, scale = shape[:, column], np.sqrt(variance / shape)[:, column]
+        # In a season with hardly any rain, the depth is that of a heavy storm all the same.
+        chance = np.minimum(hours / (12 * MONTH_HOURS * periods), shape / (5 * periods))
+        depths = scale * gammainccinv(shape, chance) + np.maximum(
+            mean[:, column] - shape * scale, 0
+        )
+        return np.asarray(np.log(np.nanmean(depths, axis=0)))
+
+    def shift(self, daily: Mapping[str, float], depths: Mapping[Level, float]) -> Moves:
+        """Find the moves that give some daily factors, and any factors on the rough depths."""
+        aims = np.log(list(depths.values()))
+        intensity = float(np.exp(aims.mean())) if depths else None
         moves = self._simple_moves(
             daily["mean"], intensity or daily.get("variance", 1) / daily["mean"]
         )
@@ -92,24 +128,21 @@ class Shifter:
         spread = present[day] + np.log(daily["variance"]) - held[day] if "variance" in daily else 0
         for each, now, hold in zip(self.constraints, present, held, strict=True):
             is_asked = each.hours == 24 and each.statistic in daily
-            is_set = bool(intensity) and (each.statistic, each.hours) == ("variance", 1)
+            leeway = _SPATIAL_LEEWAY if each.statistic == "cross_correlation" else _LEEWAY
+            held_to = each.tolerance * np.sqrt(len(now)) * (leeway if depths else 1)
             # Variances at other durations keep in step with the daily one.
-            follows = spread if each.statistic == "variance" and not is_set else 0
+            follows = spread if each.statistic == "variance" else 0
             targets.append(now + np.log(daily[each.statistic]) if is_asked else hold + follows)
-            tolerances.append(
-                np.full(
-                    len(now),
-                    _ASKED_TOLERANCE if is_asked or is_set else each.tolerance * np.sqrt(len(now)),
-                )
-            )
+            tolerances.append(np.full(len(now), _ASKED_TOLERANCE if is_asked else held_to))
+        targets.append(self.levels(self._season, list(depths)) + aims)
+        tolerances.append(np.full(len(aims), _LEVEL_TOLERANCE))
         target, tolerance = np.concatenate(targets), np.concatenate(tolerances)
         lower, upper = self._limits(moves)
         start = np.clip(list(moves.values()), lower, upper)
 
         def residuals(vector: Floats) -> Floats:
-            found = np.concatenate(
-                self.measure(moved(self._season, dict(zip(moves, vector, strict=True))))
-            )
+            season = moved(self._season, dict(zip(moves, vector, strict=True)))
+            found = np.concatenate([*self.measure(season), self.levels(season, list(depths))])
             return np.append(
                 np.nan_to_num(found - target, nan=10) / tolerance, (vector - start) / _USUAL_MOVE
             )

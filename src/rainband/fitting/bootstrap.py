@@ -7,6 +7,7 @@ import numpy as np
 from rainband.core.cube import every_total, make_cube, times_of, with_coarse_totals
 from rainband.core.durations import format_duration
 from rainband.core.errors import InputError
+from rainband.fitting.borrowing import Loan
 from rainband.statistics.estimation import estimate_statistics
 from rainband.statistics.table import Statistics
 
@@ -16,7 +17,8 @@ _FEWEST_YEARS = 4
 class YearResampler:
     """Draws calendar years of a whole network together, which keeps its storms intact."""
 
-    def __init__(self, observed: Statistics) -> None:
+    def __init__(self, observed: Statistics, loan: Loan | None = None) -> None:
+        self._loan = loan
         if observed.records is None:
             raise InputError("A bootstrap needs the records, but only their statistics are here.")
         ids = observed.records["site_id"].values.tolist()
@@ -67,4 +69,5 @@ class YearResampler:
             max_lag=int(like["lag"].max()),
             resolution=0,
         )
-        return replace(like, table=found.table.assign(resolution=like["resolution"]), records=cube)
+        drawn = replace(like, table=found.table.assign(resolution=like["resolution"]), records=cube)
+        return self._loan.added_to(drawn) if self._loan else drawn

@@ -35,7 +35,6 @@ class Borrowed(Schema):
     """Structure that was taken from finer records, and the step of the model's own."""
 
     records_step: str
-    source: str = ""
 
     @property
     def seconds(self) -> int:

@@ -14,7 +14,10 @@ from rainband.core.compiling import compiled
 from rainband.core.errors import InputError
 from rainband.network import positions
 from rainband.network.coordinates import ATTRIBUTES
+from rainband.network.grid_mapping import grid_mapping
 from rainband.network.layout import AddRain, Layout
+from rainband.network.network import Network
+from rainband.network.overlap import cell_shares
 from rainband.network.places import Places
 from rainband.network.plane import Extent, Plane
 from rainband.network.raster import Raster
@@ -39,6 +42,11 @@ class GridAxis(NamedTuple):
     centres: Floats
     spacing: float
 
+    @property
+    def edges(self) -> Floats:
+        """Both edges of each cell."""
+        return np.asarray(self.centres[:, None] + np.array([-0.5, 0.5]) * self.spacing)
+
 
 @dataclass(frozen=True, eq=False)
 class Grid(Layout):
@@ -58,9 +66,18 @@ class Grid(Layout):
 
     @classmethod
     def covering(
-        cls, extent: Extent, spacing: str, plane: Plane, crs: pyproj.CRS | None, radius: float
+        cls,
+        extent: Extent,
+        spacing: str,
+        plane: Plane,
+        crs: pyproj.CRS | None,
+        radius: float,
+        outline: Network | None = None,
     ) -> Self:
-        """Cover an extent from north to south, masking cells over `radius` km from the origin."""
+        """Cover an extent from north to south, masking cells over `radius` km from the origin.
+
+        With an `outline`, the rows and columns are only those that its polygons reach.
+        """
         size, system = _read_spacing(spacing, crs, plane)
         transformer = pyproj.Transformer.from_crs(plane.crs, system, always_xy=True)
         bounds = np.array(transformer.transform_bounds(*(1000 * np.array(extent))))
@@ -70,6 +87,10 @@ class Grid(Layout):
         _check_size(north - south, east - west)
         x = GridAxis((np.arange(west, east) + 0.5) * size, size)
         y = GridAxis((np.arange(north, south, -1) - 0.5) * size, -size)
+        if outline:
+            rows, columns = np.nonzero(_touched(x, y, system, outline))
+            x = GridAxis(x.centres[columns.min() : columns.max() + 1], size)
+            y = GridAxis(y.centres[rows.min() : rows.max() + 1], -size)
         active = np.hypot(*plane.project(*_degrees(x, y, system))) <= radius
         if not active.any():
             raise InputError(f"No cell of {spacing} has its centre in the domain. Try finer ones.")
@@ -81,12 +102,17 @@ class Grid(Layout):
         places = Places(("cells of the grid",) * len(east), east, north)
         return cls(places, np.full(len(east), np.nan), x, y, crs, active)
 
+    def within(self, outline: Network) -> Self:
+        """Mask the cells that none of a network's boundaries reach into."""
+        if not (active := self.active & _touched(self.x, self.y, self.crs, outline)).any():
+            raise InputError("No cell of the grid lies in the polygons. Check where both are.")
+        return self._of(self.x, self.y, self.crs, active, outline.plane)
+
     def coordinates(self) -> xr.Dataset:
-        grid = xr.Dataset({"crs": ((), np.int32(0), self.crs.to_cf())})
+        grid = xr.Dataset({"crs": ((), np.int32(0), grid_mapping(self.crs))})
         for name, axis in (("y", self.y), ("x", self.x)):
             grid.coords[name] = name, axis.centres, _axis_attributes(name, self.crs)
-            edges = axis.centres[:, None] + np.array([-0.5, 0.5]) * axis.spacing
-            grid[f"{name}_bounds"] = (name, "bound"), edges
+            grid[f"{name}_bounds"] = (name, "bound"), axis.edges
             for variable in (name, f"{name}_bounds"):
                 grid[variable].encoding["_FillValue"] = None
         if self.crs.is_projected or self.crs.is_derived:
@@ -148,6 +174,12 @@ def _read_spacing(text: str, crs: pyproj.CRS | None, plane: Plane) -> tuple[floa
         raise InputError(f"The spacing {text!r} is not in the kind of unit that {system.name} has.")
     scale = _METRES[unit] / system.axis_info[0].unit_conversion_factor if unit in _METRES else 1
     return float(number) * scale, system
+
+
+def _touched(x: GridAxis, y: GridAxis, crs: pyproj.CRS, outline: Network) -> Flags:
+    touched = np.zeros((len(y.centres), len(x.centres)), bool)
+    touched.flat[cell_shares(outline.boundaries, x.edges, y.edges, crs).indices] = True
+    return touched
 
 
 def _check_size(rows: float, columns: float) -> None:

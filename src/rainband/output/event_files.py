@@ -1,32 +1,74 @@
 """A folder of events: a cube for each, and a table of them all."""
 
+from collections.abc import Iterable
 from pathlib import Path
 
 import pandas as pd
+import xarray as xr
 
+from rainband.core.cube import time_encoding, times_of
 from rainband.core.drafts import written_together
-from rainband.core.durations import Duration
-from rainband.core.errors import listing
+from rainband.core.errors import InputError, listing
+from rainband.core.files import existing_file, naming_file
 from rainband.core.notes import note
 from rainband.core.progress import Progress
 from rainband.output.cube_file import write_cube
 from rainband.output.table_file import save_table
-from rainband.simulation.events import event_runs
-from rainband.simulation.request import Simulation
+from rainband.simulation.piecewise import PiecewiseRain
+from rainband.tabular.tables import read_table
+
+TABLE = "events.csv"
 
 
 def write_events(
-    detail: Simulation, events: pd.DataFrame, margin: Duration, folder: Path, progress: Progress
+    rain: Iterable[PiecewiseRain | xr.Dataset],
+    events: pd.DataFrame,
+    folder: Path,
+    progress: Progress,
 ) -> pd.DataFrame:
     """Write the files, which appear together at the end, and give the table with their names."""
+    table = with_file_names(events)
+    with written_together([folder / name for name in (TABLE, *table["file"])]) as (listed, *drafts):
+        save_table(table.round({"depth": 3, "return_period": 2}), listed)
+        for row, event in enumerate(rain):
+            save_event(event, drafts[row])
+            progress("Writing", row + 1, len(table))
+    warn_of_earlier_events(folder, table)
+    return table
+
+
+def with_file_names(events: pd.DataFrame) -> pd.DataFrame:
+    """Name a file for each row."""
     digits = len(str(len(events)))
-    table = events.assign(file=[f"event-{row + 1:0{digits}}.nc" for row in range(len(events))])
-    files = [folder / name for name in ("events.csv", *table["file"])]
-    with written_together(files) as (listed, *drafts):
-        save_table(table.round({"depth": 3}), listed)
-        for row, run in enumerate(event_runs(detail, events, margin)):
-            write_cube(run, drafts[row])
-            progress("Simulating", row + 1, len(table))
+    return events.assign(file=[f"event-{row + 1:0{digits}}.nc" for row in range(len(events))])
+
+
+def save_event(rain: PiecewiseRain | xr.Dataset, draft: Path) -> None:
+    """Write one event, which is still to be simulated or is cut from a cube."""
+    if isinstance(rain, PiecewiseRain):
+        write_cube(rain, draft)
+        return
+    cube = rain.drop_encoding()
+    times = {**time_encoding(times_of(cube)[0]), "dtype": "float64"}
+    axes = {"x", "y", "x_bounds", "y_bounds", "time", "time_bounds"} & set(map(str, cube.variables))
+    encoding = {name: {"_FillValue": None} | (times if "time" in name else {}) for name in axes}
+    cube.to_netcdf(draft, engine="netcdf4", encoding=encoding | {"precipitation": {"zlib": True}})
+
+
+def warn_of_earlier_events(folder: Path, table: pd.DataFrame) -> None:
+    """Point out the events in a folder that its table does not list."""
     if stale := {file.name for file in folder.glob("event-*.nc")} - set(table["file"]):
         note(f"{folder} still holds events of an earlier run: {listing(sorted(stale))}.")
-    return table
+
+
+def find_events(folder: Path) -> list[Path] | None:
+    """List the files in the table of a folder of events, or of a design's storms, if it is one."""
+    for place in (folder, folder / "storms"):
+        if (place / TABLE).is_file():
+            with naming_file(place / TABLE):
+                table = read_table(place / TABLE, {"file"})
+                if "file" not in table or table.empty:
+                    raise InputError("It needs a column called file, which names some events.")
+            names = dict.fromkeys(Path(str(name)).name for name in table["file"].dropna())
+            return [existing_file(place / name, "an event") for name in names]
+    return None

@@ -22,6 +22,7 @@ from rainband.network.grid import MASK_NAMES, MOST_CELLS, Grid, _read_spacing, i
 from rainband.network.layers import file_and_part
 from rainband.network.layout import Layout, Points
 from rainband.network.network import Network
+from rainband.network.plane import Plane
 from rainband.network.positions import to_crs
 from rainband.network.raster import Raster, RasterSource, open_raster
 from rainband.network.reading import read_points
@@ -44,6 +45,7 @@ def lay_out(
     areas: PathLike | gpd.GeoDataFrame | None = None,
     elevation: RasterSource | None = None,
     crs: str | int | pyproj.CRS | None = None,
+    clip: PathLike | gpd.GeoDataFrame | None = None,
 ) -> Layout:
     """Find the places wanted, and check that the model rains there. Arguments are as `simulate`.
 
@@ -54,6 +56,10 @@ def lay_out(
         raise InputError(
             f"Choose only one of {listing(given)}. Separate runs with one seed share their storms."
         )
+    if clip is not None and grid is None:
+        raise InputError(
+            "clip cuts a grid to polygons. Ask for a grid, or for their mean as areas."
+        )
     if given in ([], ["gauges"]):
         if elevation is not None or crs is not None:
             raise InputError("elevation and crs are for points, a grid or areas. Ask for one.")
@@ -63,13 +69,12 @@ def lay_out(
     model.check_spatial()
     system, network = None if crs is None else to_crs(crs), model.network
     layout: Layout
-    if points is not None:
-        layout = _points(points, network, system)
-    elif areas is not None:
-        with _opened(areas, gpd.GeoDataFrame, "areas") as source:
-            layout = Areas.read(source, network.plane, system)
-    elif grid is not None:
-        layout = _grid(grid, model, system, check_cells)
+    if grid is None:
+        layout = read_layout(network.plane, system, points, areas)
+    else:
+        outline = None if clip is None else read_layout(network.plane, system, None, clip).network
+        layout = _grid(grid, model, system, check_cells, outline)
+        layout = layout.within(outline) if outline else layout
     model.check_domain(layout.places)
     if elevation is not None:
         with open_raster(elevation, system, _ELEVATION_NAMES) as terrain:
@@ -81,8 +86,23 @@ def lay_out(
     return replace(layout, places=places)
 
 
+def read_layout(
+    plane: Plane,
+    crs: pyproj.CRS | None,
+    points: PathLike | pd.DataFrame | Network | None,
+    areas: PathLike | gpd.GeoDataFrame | None,
+) -> Points | Areas:
+    """Read the points, or else the areas, and put them on a plane."""
+    if points is not None:
+        return _points(points, plane, crs)
+    with _opened(areas, gpd.GeoDataFrame, "areas") as source:
+        return Areas.read(source, plane, crs)
+
+
 @contextmanager
-def _opened(source: PathLike | Table, kind: type[Table], what: str) -> Iterator[Path | Table]:
+def _opened(
+    source: PathLike | Table | None, kind: type[Table], what: str
+) -> Iterator[Path | Table]:
     """Give a table as it is, or a file whose name any error will bear."""
     if isinstance(source, kind):
         yield source
@@ -94,7 +114,7 @@ def _opened(source: PathLike | Table, kind: type[Table], what: str) -> Iterator[
 
 
 def _points(
-    points: PathLike | pd.DataFrame | Network, gauges: Network, crs: pyproj.CRS | None
+    points: PathLike | pd.DataFrame | Network, plane: Plane, crs: pyproj.CRS | None
 ) -> Points:
     if not isinstance(points, Network):
         with _opened(points, pd.DataFrame, "points") as source:
@@ -104,7 +124,7 @@ def _points(
             f"These points have an elevation that no land has: {listing(wrong)}. Give metres, or "
             "leave it empty."
         )
-    return Points.of(Network(points.gauges, gauges.plane))
+    return Points.of(Network(points.gauges, plane))
 
 
 def _is_on_land(elevation: float) -> bool:
@@ -116,12 +136,13 @@ def _grid(
     model: RainfallModel,
     crs: pyproj.CRS | None,
     check_cells: Callable[[float], None],
+    outline: Network | None,
 ) -> Grid:
     plane = model.network.plane
     if isinstance(grid, int | float):
         grid = str(grid)
     if is_spacing(grid):
-        extent = model.extent or model.network.extent()
+        extent = outline.extent() if outline else model.extent or model.network.extent()
         size, system = _read_spacing(str(grid), crs, plane)
         # The factor gives metres, or for degrees radians.
         km = size * system.axis_info[0].unit_conversion_factor
@@ -129,7 +150,9 @@ def _grid(
         cells = (extent.east - extent.west) * (extent.north - extent.south) / km**2
         if cells <= MOST_CELLS:  # More are refused for their own sake.
             check_cells(cells)
-        return Grid.covering(extent, str(grid), plane, crs, model.domain_radius)
+        # Polygons that leave the domain are refused, and not cut short in silence.
+        radius = np.inf if outline else model.domain_radius
+        return Grid.covering(extent, str(grid), plane, crs, radius, outline)
     with open_raster(grid, crs, MASK_NAMES) as template:
         if template.values.size <= MOST_CELLS:
             check_cells(float(np.count_nonzero(np.nan_to_num(template.read()))))

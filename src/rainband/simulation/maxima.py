@@ -57,7 +57,8 @@ def with_fewer_points(run: Simulation, density: float = POINT_DENSITY) -> Simula
     groups = [clusters(spots[own], w, n) for (own, w), n in zip(tiles, counts, strict=True)]
     merging = block_diag([csr_array(group) for group in groups], "csr")
     owner = np.repeat(np.arange(len(groups)), [len(group) for group in groups])
-    weights = csr_array((merging @ np.ones(len(spots)), (owner, np.arange(len(owner)))))
+    shares = np.concatenate([group.sum(axis=1) for group in groups])
+    weights = csr_array((shares, (owner, np.arange(len(owner)))))
 
     def merged(values: Floats) -> Floats:
         return ratio(merging @ np.nan_to_num(values), merging @ np.isfinite(values).astype(float))

@@ -27,6 +27,7 @@ def simulate(
     gauges: Sequence[str] | None = None,
     points: PathLike | pd.DataFrame | Network | None = None,
     grid: RasterSource | None = None,
+    clip: PathLike | gpd.GeoDataFrame | None = None,
     areas: PathLike | gpd.GeoDataFrame | None = None,
     elevation: RasterSource | None = None,
     crs: str | int | None = None,
@@ -58,6 +59,8 @@ def simulate(
     grid
         A grid instead: a spacing such as ``"1km"``, or a raster, NetCDF file or xarray object
         whose cells and mask to copy.
+    clip
+        Polygons to cut the grid to. Cells that they do not reach into are masked.
     areas
         Means over polygons instead: a GIS file or a GeoDataFrame.
     elevation
@@ -102,6 +105,7 @@ def simulate(
         gauges=gauges,
         points=points,
         grid=grid,
+        clip=clip,
         areas=areas,
         elevation=elevation,
         crs=crs,

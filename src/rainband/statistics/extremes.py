@@ -50,7 +50,9 @@ def level_bounds(maxima: Floats, periods: ArrayLike) -> tuple[Floats, Floats]:
     gaps = []
     for chance in BOUNDS:
         by_rank = _at_rank(maxima, 1 + bdtrik(chance, years, 1 - 1 / within)) - middle
-        by_law = scale * np.vectorize(_gumbel_error, otypes=[float])(years, wanted, chance)
+        by_law = scale * np.vectorize(_gumbel_error, otypes=[float])(
+            np.nan_to_num(years), wanted, chance
+        )
         gaps.append(np.hypot(ranked * by_rank, (~ranked | (wanted > within)) * by_law))
     levels = return_levels(maxima, periods)
     return np.maximum(levels - gaps[0], 0), levels + gaps[1]
@@ -128,7 +130,7 @@ def _at_rank(maxima: Floats, ranks: Floats) -> Floats:
 @lru_cache(maxsize=4096)
 def _gumbel_error(years: float, period: float, chance: float) -> float:
     """Give a quantile of the true depth less the fitted one, in units of the fitted scale."""
-    if not years >= FEWEST_YEARS:
+    if years < FEWEST_YEARS:
         return np.nan
     count, variate = min(int(years), _MOST_TRIAL_YEARS), gumbel_variate(period)
     location, scale = _fitted_trials(count)

@@ -145,8 +145,9 @@ def _of_model(
     lines: PathLike | gpd.GeoDataFrame | None,
     workers: Workers,
 ) -> Design:
-    years = scope.usual_years(request.periods) if of_run["years"] is None else of_run["years"]
-    run = Simulation.of(model, **of_run | {"years": years}, **request.where)
+    if (years := of_run.pop("years")) is None:
+        years = scope.usual_years(request.periods)
+    run = Simulation.of(model, years=years, **of_run, **request.where)
     durations = scope.read_durations(request.durations, run.step, max(run.step, model.clock.step))
     periods = scope.periods_of_run(request.periods, years)
     strips, source = choose_strips(model, lines), SimulatedRain(run)

@@ -88,7 +88,8 @@ class SimulatedRain(RainSource):
         between = levels.mean(axis=1).var(axis=1, ddof=1)
         within = levels.var(axis=1, ddof=1).mean(axis=1) / _PARTS
         deviation = ratio(np.sqrt(np.maximum(between - within, 0)), levels.mean(axis=(1, 2)))
-        return np.nan_to_num(stats.t.ppf(BOUNDS[1], len(fits) - 1) * deviation).swapaxes(0, 1)
+        factor = float(stats.t.ppf(BOUNDS[1], len(fits) - 1))
+        return np.nan_to_num(factor * deviation).swapaxes(0, 1)
 
     def locate(self, years: Integers, steps: Integers) -> pd.DataFrame:
         ends = self.run.start + (self._edges[years] + steps) * self.step * SECOND

@@ -59,18 +59,32 @@ class StoredRain(RainSource):
         first_year, last_year = np.array([self.start, last]).astype("datetime64[Y]")
         years = np.arange(first_year, last_year + 2)
         self.calendar = years[:-1].astype(int) + 1970
-        self.edges: Integers = -((self.start - years) // (self.step * SECOND))
+        self.edges: Integers = -((self.start - years).astype(np.int64) // self.step)
 
     def read(self, member: int, first: int, last: int) -> tuple[Floats, Floats]:
         """Give the places' series, and those of the points to compare. Outside the cube is NaN."""
-        weights, compared = self.averaging.weights, self.averaging.compared.ravel()
+        return self._read(self._rain, member, slice(first, last), self.averaging.compared.ravel())
+
+    def means(self, member: int, name: str) -> Floats:
+        """Give the places' whole series of any variable."""
+        steps = slice(0, self.cube.sizes["time"])
+        return self._read(self.cube[name].variable, member, steps, np.zeros(0, np.intp))[0]
+
+    def header(self) -> xr.Dataset:
+        """Describe the places and the clock, for a cube of their series."""
+        clock = Clock.from_attributes({**self.cube.attrs, "step": format_duration(self.step)})
+        about = {key: self.cube.attrs[key] for key in ("title", "source") if key in self.cube.attrs}
+        return cube_header(site_coordinates(self.places), clock, about)
+
+    def _read(
+        self, variable: xr.Variable, member: int, steps: slice, compared: Integers
+    ) -> tuple[Floats, Floats]:
+        weights, first, last = self.averaging.weights, steps.start, steps.stop
         means = np.full((len(self.places), last - first), np.nan, np.float32)
         points = np.full((len(compared), last - first), np.nan, np.float32)
-        rain = self._rain.isel(realization=member, missing_dims="ignore")
-        stop, length = (
-            min(last, rain.sizes["time"]),
-            max(_VALUES_AT_ONCE * rain.sizes["time"] // rain.size, 1),
-        )
+        rain = variable.isel(realization=member, missing_dims="ignore")
+        stop = min(last, rain.sizes["time"])
+        length = max(_VALUES_AT_ONCE * rain.sizes["time"] // rain.size, 1)
         order = ("site", "time") if "site" in rain.dims else ("y", "x", "time")
         for begin in range(max(first, 0), stop, length):
             block = rain.isel(time=slice(begin, min(begin + length, stop))).compute()
@@ -105,9 +119,7 @@ class StoredRain(RainSource):
         return table
 
     def cubes(self, events: pd.DataFrame) -> Iterator[xr.Dataset]:
-        clock = Clock.from_attributes({**self.cube.attrs, "step": format_duration(self.step)})
-        about = {key: self.cube.attrs[key] for key in ("title", "source") if key in self.cube.attrs}
-        header = cube_header(site_coordinates(self.places), clock, about)
+        header = self.header()
         for member, steps in self.spans(events):
             depths = self.read(member, steps.start, steps.stop)[0]
             yield make_cube(header, self.start + steps.start * self.step * SECOND, depths)

@@ -53,9 +53,9 @@ def places_in(
         weights = _over_cells(cube, layout.network, np.isin(np.arange(len(x)), usable))
         return layout.network, Averaging.of_areas(weights, x, y)
     tree = KDTree(np.column_stack([x, y])[usable])
-    km, nearest = tree.query(np.column_stack([layout.places.x, layout.places.y]))
+    km, nearest = map(np.asarray, tree.query(np.column_stack([layout.places.x, layout.places.y])))
     # A cell speaks for the ground up to the next, and gauges for as far as they are spread.
-    reach = tree.query(tree.data[0], 2)[0][1] if on_grid else np.hypot(x, y).max() + 10
+    reach = np.max(tree.query(tree.data[0], 2)[0]) if on_grid else np.hypot(x, y).max() + 10
     sources, beyond = usable[nearest], (km > reach).astype(float)
     if isinstance(layout, Areas):
         _check_covered(layout.network, layout.weights @ beyond)
@@ -99,11 +99,12 @@ def _over_cells(cube: xr.Dataset, areas: Network, active: Flags) -> Weights:
             edges.append(cube[f"{axis}_bounds"].values)
     crs = pyproj.CRS.from_cf(cube["crs"].attrs)
     shares = cell_shares(areas.boundaries, edges[0], edges[1], crs) * active
-    _check_covered(areas, 1 - (covered := shares.sum(axis=1)))
+    covered: Floats = shares.sum(axis=1)
+    _check_covered(areas, 1 - covered)
     if (covered < 0.99).any():
         partly = listing(np.array(areas.ids)[covered < 0.99])
         note(f"The grid leaves a little of these areas bare, so the rest stands for it: {partly}.")
-    weights = csr_array(shares / covered[:, None])
+    weights: Weights = csr_array(shares / covered[:, None], dtype=np.float64)
     weights.eliminate_zeros()
     return weights
 

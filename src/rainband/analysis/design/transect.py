@@ -139,4 +139,4 @@ def _at_gauges(
         annual = means["mean_mm"] / means["duration_h"] * 365.25 * DAY / HOUR
         profiles.append(means[["gauge", "along_km"]].assign(annual_mm=annual, rain=rain))
         pairs.append(pair_table(table).assign(rain=rain))
-    return pd.concat(profiles).sort_values("along_km"), pd.concat(pairs)
+    return pd.concat(profiles).sort_values("along_km"), pd.concat(pairs, ignore_index=True)

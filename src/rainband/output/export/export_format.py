@@ -27,6 +27,8 @@ class ExportFormat(ABC):
         The model's name, as its makers write it.
     file_name
         The main file's name, unless the user gives one.
+    site_file_name
+        Another such name for rain at sites, if that goes into another kind of file.
     takes_sites, takes_grids
         The layouts that it reads. Gauges, points and areas are all sites.
     years
@@ -45,6 +47,7 @@ class ExportFormat(ABC):
 
     model: ClassVar[str]
     file_name: ClassVar[str]
+    site_file_name: ClassVar[str | None] = None
     takes_sites: ClassVar[bool] = False
     takes_grids: ClassVar[bool] = False
     years: ClassVar[tuple[int, int] | None] = (1, 9999)
@@ -76,7 +79,7 @@ class ExportFormat(ABC):
         if not (self.takes_grids if self.rain.is_grid else self.takes_sites):
             raise InputError(
                 f"{self.model} takes rain at gauges, points or areas, but this is a grid. "
-                "Simulate with --points or --areas."
+                "Export it with --areas, for each subcatchment's mean."
                 if self.rain.is_grid
                 else f"{self.model} takes rain on a grid, but this is at sites. Simulate with "
                 "--grid, giving a raster of the model's own cells."

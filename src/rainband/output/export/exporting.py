@@ -2,14 +2,15 @@
 
 import glob
 import warnings
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
 from html import escape
 from importlib import import_module
 from itertools import islice
 from pathlib import Path
 
+import geopandas as gpd
 import xarray as xr
 
 from rainband.core.cube import open_cube
@@ -21,11 +22,16 @@ from rainband.core.notes import keep_notes, note
 from rainband.core.progress import Progress, silent
 from rainband.network.layers import file_and_part
 from rainband.network.raster import RasterSource
+from rainband.output.event_files import find_events
+from rainband.output.export.area_means import over_areas
 from rainband.output.export.export_format import ExportFormat
 from rainband.output.export.formats import FORMAT_MODULES
 from rainband.output.export.rain import Rain, realizations_of
 from rainband.output.export.summary import summarise
+from rainband.output.export.text import write_lines
 from rainband.output.export.weather import check_weather
+
+INSTRUCTIONS = "instructions.txt"
 
 FORMATS: dict[str, type[ExportFormat]] = {
     name: import_module(module).FORMAT for name, module in FORMAT_MODULES.items()
@@ -71,6 +77,7 @@ def export(
     *,
     merge: PathLike | None = None,
     grid: RasterSource | None = None,
+    areas: PathLike | gpd.GeoDataFrame | None = None,
     progress: Progress = silent,
 ) -> Export:
     """Write rain in a hydrological model's own files, units and stamps.
@@ -81,7 +88,7 @@ def export(
     ----------
     rain
         A simulation or records, as a dataset, a NetCDF file or a Zarr store. It is read a block
-        at a time.
+        at a time. Or a folder of events, each of which goes into a folder of its own.
     to
         The format, such as ``"swmm"``, ``"raven"``, ``"wflow"``, ``"lisflood"``, ``"mhm"``,
         ``"shetran"``, ``"hec-hms"`` or ``"csv"``.
@@ -93,6 +100,8 @@ def export(
     grid
         One of the model's own maps, such as its mask. A grid of rain is checked against its
         cells, and is cut or padded to its extent.
+    areas
+        Subcatchments, as a GIS file or a GeoDataFrame. A grid is exported as the mean over each.
     progress
         Called with a task's name, the work done and the work in all.
 
@@ -115,31 +124,53 @@ def export(
     ['rain.rvt', 'rain_precip.nc']
     """
     if isinstance(rain, xr.Dataset):
-        return export_cube(rain, to, out, merge, (), progress, grid)
-    with open_cube(rain) as cube:
-        return export_cube(cube, to, out, merge, [rain], progress, grid)
+        return export_cubes({"": rain}, to, out, merge, (), progress, grid, areas)
+    with opened_cubes(Path(rain)) as (cubes, inputs):
+        return export_cubes(cubes, to, out, merge, inputs, progress, grid, areas)
 
 
-def export_cube(
-    rain: xr.Dataset,
+@contextmanager
+def opened_cubes(path: Path) -> Iterator[tuple[dict[str, xr.Dataset], list[Path]]]:
+    """Open a folder's events by their names, or one cube by none, and list the files read."""
+    events = find_events(path)
+    files = {file.stem: file for file in events} if events else {"": path}
+    with ExitStack() as stack:
+        cubes = {name: stack.enter_context(open_cube(file)) for name, file in files.items()}
+        yield cubes, list(files.values())
+
+
+def export_cubes(
+    cubes: Mapping[str, xr.Dataset],
     to: str,
     out: PathLike,
     merge: PathLike | None,
     inputs: Iterable[PathLike],
     progress: Progress,
     grid: RasterSource | None = None,
+    areas: PathLike | gpd.GeoDataFrame | None = None,
 ) -> Export:
-    """Export an open cube, without replacing any of the `inputs` that it was made from."""
+    """Export open cubes, each in a folder of its name, without replacing any of their `inputs`."""
     if to.lower() not in FORMATS:
         raise InputError(unknown("format", to, FORMATS))
     kind = FORMATS[to.lower()]
-    main = _main_file(kind, Path(out))
-    sources = [merge, *inputs, *(part.encoding.get("source") for part in (rain, *rain.values()))]
+    parts = [part for cube in cubes.values() for part in (cube, *cube.values())]
+    sources = [merge, *inputs, *(part.encoding.get("source") for part in parts)]
+    at_sites = areas is not None or any("site" in cube.dims for cube in cubes.values())
+    main = _main_file(kind, Path(out), at_sites)
     if grid is not None and not isinstance(grid, xr.Dataset | xr.DataArray):
         sources.append(file_and_part(grid)[0])
     with _each_note_once():
-        writers = [_checked(kind, member, main, merge, grid) for member in realizations_of(rain)]
-        files = tuple(file for writer in writers for file in writer.files)
+        writers = [
+            _checked(kind, member, main.parent / name / main.name, merge, grid)
+            for name, cube in cubes.items()
+            for member in realizations_of(cube if areas is None else over_areas(cube, areas))
+        ]
+        # Each event has its own dates, so it needs its own instructions.
+        guided = [] if "" in cubes else writers
+        files = (
+            *(file for writer in writers for file in writer.files),
+            *(writer.path.with_name(INSTRUCTIONS) for writer in guided),
+        )
         protect_inputs(files, filter(None, sources))
         for file in files:
             check_writable(file)
@@ -149,14 +180,17 @@ def export_cube(
             unused = iter(drafts)
             for writer in _with_progress(writers, "Writing", progress):
                 writer.write(list(islice(unused, len(writer.files))))
+            for writer, draft in zip(guided, unused, strict=True):
+                write_lines(draft, writer.instructions())
         _warn_of_old_realizations(main, files)
         return Export(files, "\n".join(writers[0].instructions()))
 
 
-def _main_file(kind: type[ExportFormat], out: Path) -> Path:
-    ending = Path(kind.file_name).suffix
+def _main_file(kind: type[ExportFormat], out: Path, at_sites: bool) -> Path:
+    name = (at_sites and kind.site_file_name) or kind.file_name
+    ending = Path(name).suffix
     if out.is_dir() or not out.suffix[1:].isalpha():
-        return out / kind.file_name
+        return out / name
     if out.suffix.lower() != ending:
         raise InputError(f"For {kind.model}, {out} should be a folder or a {ending} file.")
     return out

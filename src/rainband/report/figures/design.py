@@ -179,20 +179,14 @@ def transect_figure(transect: DesignTransect) -> Figure:
         axes.remove()
     if not transect.profile.empty:
         totals, pairs = grid[1]
-        for rain, rows in transect.profile.groupby("rain"):
-            style = "o" if rain == "observed" else "-"
-            totals.plot(
-                rows["along_km"], rows["annual_mm"], style, color=COLOURS[str(rain)], label=rain
-            )
-        for (rain, hours), rows in transect.pairs.groupby(["rain", "duration_h"]):
-            marker = "s" if hours == transect.pairs["duration_h"].max() else "."
-            pairs.plot(
-                rows["distance_km"],
-                rows["cross_correlation"],
-                marker,
-                color=COLOURS[str(rain)],
-                markersize=4,
-            )
+        longer = transect.pairs["duration_h"] == transect.pairs["duration_h"].max()
+        for rain, style in (("simulated", "-"), ("observed", "o")):
+            if len(rows := transect.profile[transect.profile["rain"] == rain]):
+                totals.plot(rows["along_km"], rows["annual_mm"], style, c=COLOURS[rain], label=rain)
+            for marker, chosen in (("s", longer), (".", ~longer)):
+                rows = transect.pairs[chosen & (transect.pairs["rain"] == rain)]
+                spots = rows["distance_km"], rows["cross_correlation"]
+                pairs.plot(*spots, marker, color=COLOURS[rain], markersize=4)
         names = " and ".join(map(duration_name, sorted(set(transect.pairs["duration_h"]))))
         totals.set(xlabel="Along the transect (km)", ylabel="Rain a year (mm)", ylim=(0, None))
         totals.set_ylim(top=1.1 * totals.get_ylim()[1])

@@ -8,6 +8,7 @@ from typing import ParamSpec, TypeVar, get_args
 import xarray as xr
 
 from rainband.analysis.comparison import Comparison
+from rainband.analysis.design.result import Design
 from rainband.analysis.exploration.explore import Exploration
 from rainband.analysis.exploration.transects import Transects
 from rainband.analysis.validation.result import Validation
@@ -23,6 +24,7 @@ _WANTED: dict[type, str] = {
     Validation: "a validation, from rb.validate(model, records)",
     Exploration: "an exploration, from rb.explore(records)",
     Transects: "transects, from rb.transects(records) or rb.explore(records)",
+    Design: "a design, from rb.design(model)",
     Comparison: "a comparison, from rb.compare(records, models)",
 }
 

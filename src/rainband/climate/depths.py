@@ -1,0 +1,80 @@
+"""Measuring by simulation how a change of climate moves design depths."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from rainband.core.arrays import Floats, ratio
+from rainband.core.durations import DAY, HOUR, format_duration, to_seconds
+from rainband.core.notes import without_notes
+from rainband.core.workers import Spread
+from rainband.models.origin import Uplift
+from rainband.models.rainfall_model import RainfallModel
+from rainband.simulation.maxima import simulated_depths
+from rainband.simulation.request import Simulation
+from rainband.statistics.extremes import gumbel_variate, return_levels
+
+PERIODS = (2.0, 10.0, 100.0)
+"""The return periods that are shown, and that stand for all."""
+
+_MOST_GAUGES = 8
+_SMOOTHED_PERIODS = np.array([2, 3, 5, 10, 20, 50, 100, 200.0])
+
+
+@dataclass(frozen=True)
+class Sampler:
+    """Simulates annual maxima at a few of a model's gauges."""
+
+    durations: list[int]
+    periods: list[float]
+    spread: Spread
+
+    @classmethod
+    def of(cls, step: int, uplifts: Sequence[Uplift], spread: Spread) -> "Sampler":
+        """Take the usual durations and return periods, and those of any uplifts."""
+        usual = {each for each in (max(step, HOUR), 6 * HOUR, DAY, 3 * DAY) if each % step == 0}
+        durations = sorted(usual | {to_seconds(uplift.duration) for uplift in uplifts})
+        periods = sorted({*PERIODS, *(uplift.return_period or PERIODS[0] for uplift in uplifts)})
+        return cls(durations, periods, spread)
+
+    def maxima(self, model: RainfallModel, gauge_years: int, seed: int) -> Floats:
+        """Give maxima by year, gauge and duration."""
+        ids = model.network.ids[:: -(-len(model.network) // _MOST_GAUGES)]
+        # Neighbours share their storms, so a lone gauge needs fewer years than theirs add up to.
+        years = gauge_years // max(len(ids), 2)
+        with without_notes():
+            run = Simulation.of(model, years=years, seed=seed, gauges=ids)
+        return simulated_depths([(run, 0)], self.durations, self.spread)[:, 0]
+
+    def achieved(self, present: Floats, future: Floats, targets: pd.DataFrame) -> pd.DataFrame:
+        """Add future over present depths to a table by duration and return period.
+
+        To lessen their noise, the logs of the ratios are smoothed by a line in Gumbel's variate.
+        """
+        now, then = (_levels(each, _SMOOTHED_PERIODS) for each in (present, future))
+        logs, factors = np.log(ratio(np.where(then > 0, then, np.nan), now)), []
+        for duration, period in targets.index:
+            own = logs[:, self.durations.index(to_seconds(duration))]
+            # Where most years are dry, the commonest depths are nothing and have no ratio.
+            used = _SMOOTHED_PERIODS[known := np.isfinite(own)]
+            line = np.full(2, np.nan)
+            if len(used) > 1:
+                line = np.polyfit(gumbel_variate(used), own[known], 1, w=used**-0.3)
+            factors.append(np.exp(np.polyval(line, gumbel_variate(period))))
+        return targets.assign(achieved=np.array(factors, float))
+
+    def table(self, present: Floats, future: Floats) -> pd.DataFrame:
+        """Tabulate both climates' depths at the mean gauge, and their ratio."""
+        periods = [int(period) if period % 1 == 0 else period for period in self.periods]
+        index = pd.MultiIndex.from_product(
+            [[format_duration(seconds) for seconds in self.durations], periods],
+            names=["duration", "return_period"],
+        )
+        now, then = (_levels(each, np.array(periods)).T.ravel() for each in (present, future))
+        return pd.DataFrame({"present": now, "future": then, "ratio": ratio(then, now)}, index)
+
+
+def _levels(maxima: Floats, periods: Floats) -> Floats:
+    return np.asarray(return_levels(maxima, periods).mean(axis=1))
