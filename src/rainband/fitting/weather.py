@@ -17,7 +17,7 @@ from rainband.network.layout import Points
 from rainband.network.network import Network
 from rainband.simulation.request import Simulation
 from rainband.statistics.table import Statistics
-from rainband.weather.days import EVAPORATION, SERIES
+from rainband.weather.days import EVAPORATION, SERIES, WARMER
 from rainband.weather.drawing import distances, stations_of
 from rainband.weather.estimation import climate_of, dynamics_of, effects_of, skewness_of
 from rainband.weather.generator import STANDARD_LAPSE_RATE, WeatherGenerator, as_table
@@ -29,7 +29,6 @@ from rainband.weather.rain_effects import (
     measures_of,
     predictors_of,
 )
-from rainband.weather.reading.stations import WARMER
 from rainband.weather.sun import rain_day_start
 from rainband.weather.year import day_of_year, monthly_means, through_the_year
 

@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -22,6 +22,19 @@ RAIN = "precipitation"
 
 Arrays = dict[str, np.typing.NDArray[Any]]
 """The values of each variable, by its name."""
+
+
+class Span(NamedTuple):
+    """`steps` steps of `step` seconds from `begin`."""
+
+    begin: np.datetime64
+    step: int
+    steps: int
+
+    @property
+    def last(self) -> np.datetime64:
+        """The start of its last second."""
+        return self.begin + (self.steps * self.step - 1) * SECOND
 
 
 @dataclass(frozen=True)

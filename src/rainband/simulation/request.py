@@ -25,8 +25,8 @@ from rainband.network.layout import AddRain, Layout, Points
 from rainband.network.places import Patch
 from rainband.simulation.blocks import DrawnStorms, StormCalendar
 from rainband.simulation.layouts import lay_out
-from rainband.simulation.piecewise import RAIN, SECOND, Arrays, PiecewiseRain, Variable
-from rainband.simulation.weather import WeatherAtPlaces
+from rainband.simulation.piecewise import RAIN, SECOND, Arrays, PiecewiseRain, Span, Variable
+from rainband.simulation.weather import SimulatedWeather
 
 DEFAULT_START = "2001-01-01"
 
@@ -54,7 +54,7 @@ class Simulation(PiecewiseRain):
     _drawn: dict[tuple[int, int], DrawnStorms] = field(
         default_factory=dict, repr=False, compare=False
     )
-    weather: WeatherAtPlaces | None = None
+    weather: SimulatedWeather | None = None
 
     @classmethod
     def of(
@@ -102,14 +102,14 @@ class Simulation(PiecewiseRain):
         at_gauges = cls(model, Points.of(model.network), seed, first, seconds, steps, realizations)
         if weather:
             with without_notes():
-                at_gauges = replace(at_gauges, weather=WeatherAtPlaces.of(model, at_gauges.layout))
+                at_gauges = replace(at_gauges, weather=SimulatedWeather.of(model, at_gauges.layout))
 
         def check_cells(cells: float) -> None:
             if check_size and cells > _FEW_CELLS:
                 check_size(at_gauges, cells / len(model.network))
 
         layout = lay_out(model, check_cells, **where)
-        ready = WeatherAtPlaces.of(model, layout) if weather else None
+        ready = SimulatedWeather.of(model, layout) if weather else None
         return replace(at_gauges, layout=layout, weather=ready, _drawn={})
 
     @cached_property
@@ -159,7 +159,7 @@ class Simulation(PiecewiseRain):
 
     def fill(self, rain: Floats, first: int, realization: int = 0) -> None:
         steps = rain.shape[0 if "x" in self.sizes else 1]
-        self._lay_down(rain, self.layout, self.time_at(first), self.step, steps, realization)
+        self._lay_down(rain, self.layout, Span(self.time_at(first), self.step, steps), realization)
 
     @property
     def variables(self) -> tuple[Variable, ...]:
@@ -169,57 +169,36 @@ class Simulation(PiecewiseRain):
     def fill_variables(self, arrays: Arrays, first: int, realization: int = 0) -> None:
         super().fill_variables(arrays, first, realization)
         if self.weather:
-            rain = partial(self._rain_around, arrays[RAIN], self.time_at(first), realization)
-            days = partial(self.weather.draw, rain, self.seed, realization)
             steps = arrays[RAIN].shape[0 if "x" in self.sizes else 1]
-            self.weather.fill(arrays, days, self.time_at(first), self.step, steps)
+            piece = Span(self.time_at(first), self.step, steps)
+            # Older and later storms cannot reach the few days on either side of a piece.
+            blocks = range(self.blocks.number(piece.begin) - 1, self.blocks.number(piece.last) + 2)
+            rain = partial(self.rain_at, realization=realization, blocks=blocks)
+            totals = partial(self.weather.totals_around, rain, piece, arrays[RAIN])
+            self.weather.fill(
+                arrays, partial(self.weather.draw, totals, self.seed, realization), piece
+            )
 
-    def daily_rain(
-        self, gauges: Points, begin: np.datetime64, days: int, realization: int = 0
+    def rain_at(
+        self, points: Points, span: Span, realization: int = 0, blocks: range | None = None
     ) -> Floats:
-        """Give the totals that this run's storms bring to some gauges, at any time."""
-        totals = np.zeros((len(gauges.places), days), np.float32)
-        self._lay_down(totals, gauges, begin, DAY, days, realization)
-        return totals
-
-    def _rain_around(
-        self,
-        made: Floats,
-        start: np.datetime64,
-        realization: int,
-        gauges: Points,
-        begin: np.datetime64,
-        days: int,
-    ) -> Floats:
-        """Do as `daily_rain`, but use the rain that was just `made` from `start`, if it serves."""
-        before, late = divmod(int((start - begin) / SECOND), DAY)
-        per_day = DAY // self.step
-        if late or not isinstance(self.layout, Points) or made.shape[1] % per_day:
-            return self.daily_rain(gauges, begin, days, realization)
-        if set(gauges.network.gauges) <= set(self.layout.network.gauges):
-            made = made[self.layout.network.index(gauges.network.ids)]
-        else:  # Made in the same steps, it is the same to the last bit.
-            made = np.zeros((len(gauges.places), made.shape[1]), np.float32)
-            self._lay_down(made, gauges, start, self.step, made.shape[1], realization)
-        middle = made.reshape(len(made), -1, per_day).sum(axis=2)
-        reached = before + middle.shape[1]
-        earlier = self.daily_rain(gauges, begin, before, realization)
-        later = self.daily_rain(gauges, begin + reached * DAY * SECOND, days - reached, realization)
-        return np.concatenate([earlier, middle, later], axis=1)
+        """Give the rain that this run's storms, or those of some `blocks`, bring to any points."""
+        depths = np.zeros((len(points.places), span.steps), np.float32)
+        self._lay_down(depths, points, span, realization, blocks)
+        return depths
 
     def _lay_down(
         self,
         rain: Floats,
         layout: Layout,
-        begin: np.datetime64,
-        step: int,
-        steps: int,
+        span: Span,
         realization: int,
+        blocks: range | None = None,
     ) -> None:
-        sources = list(filter(None, self._sources(layout, begin, step, steps, realization)))
+        sources = list(filter(None, self._sources(layout, span, realization, blocks)))
 
         def add_rain(depths: Floats, patch: Patch) -> None:
-            if depths.dtype != np.float32 or (depths.strides[1] != 4 and steps > 1):
+            if depths.dtype != np.float32 or (depths.strides[1] != 4 and span.steps > 1):
                 raise ValueError("The kernel needs rows of float32 with no gaps.")
             for source in sources:
                 source(depths, patch)
@@ -227,21 +206,19 @@ class Simulation(PiecewiseRain):
         layout.fill(rain, add_rain)
 
     def _sources(
-        self, layout: Layout, begin: np.datetime64, step: int, steps: int, realization: int
+        self, layout: Layout, span: Span, realization: int, blocks: range | None
     ) -> Iterator[AddRain | None]:
-        numbers = self.blocks.reaching(begin, begin + (steps * step - 1) * SECOND)
-        keys = [(realization, number) for number in numbers]
-        # Weather also needs the rain just before and after a piece.
-        beside = [(realization, n) for n in range(numbers.start - 2, numbers.stop + 2)]
-        for stale in self._drawn.keys() - keys - set(beside if self.weather else ()):
+        numbers = self.blocks.reaching(span.begin, span.last)
+        keys = [(realization, n) for n in numbers if blocks is None or n in blocks]
+        for stale in () if blocks else self._drawn.keys() - keys:
             del self._drawn[stale]
         for key in keys:
             if key not in self._drawn:
                 model = self.model.replicate(realization) if self.model.replicates else self.model
                 self._drawn[key] = self.blocks.draw(model, self.seed, *key)
             block = self._drawn[key]
-            hours = float((begin - block.start) / SECOND) / HOUR
-            wanted = Steps(hours, step / HOUR, steps, block.horizon)
+            hours = float((span.begin - block.start) / SECOND) / HOUR
+            wanted = Steps(hours, span.step / HOUR, span.steps, block.horizon)
             for catalogue in block.catalogues:
                 yield catalogue.lay_down(layout.places, wanted)
 

@@ -12,7 +12,7 @@ from rainband.core.durations import DAY
 from rainband.core.errors import ModelError
 from rainband.models.rainfall_model import RainfallModel
 from rainband.network.layout import Layout, Points
-from rainband.simulation.piecewise import Arrays, Variable
+from rainband.simulation.piecewise import SECOND, Arrays, Span, Variable
 from rainband.weather.days import Days
 from rainband.weather.drawing import DailyParameters, stations_of
 from rainband.weather.generator import WeatherGenerator
@@ -21,12 +21,31 @@ from rainband.weather.rain_effects import DAYS_AFTER, DAYS_BEFORE
 from rainband.weather.spreading import Interpolation, weather_attributes
 from rainband.weather.sun import rain_day_start
 
-DailyRain = Callable[[Points, np.datetime64, int], Floats]
-"""Gives the totals at some gauges, over so many days from a time."""
+RainAt = Callable[[Points, Span], Floats]
 
 
 @dataclass(frozen=True, eq=False)
 class WeatherAtPlaces:
+    """What turns days at stations into steps at a layout's places."""
+
+    layout: Layout
+    cycle: DailyCycle
+    interpolation: Interpolation
+
+    def variables(self, header: xr.Dataset, step: int) -> tuple[Variable, ...]:
+        """Declare what the weather adds to a cube."""
+        described = weather_attributes(step, over_areas="area" in header.coords)
+        return tuple(Variable(name, "float32", about) for name, about in described.items())
+
+    def fill(self, arrays: Arrays, days: Callable[[int, int], Days], piece: Span) -> None:
+        """Put some steps into a cube's arrays. `days` is asked for a first day and a count."""
+        span = int(piece.begin.astype("datetime64[s]").astype(np.int64)), piece.step, piece.steps
+        at_stations = self.cycle.in_steps(days(*self.cycle.days_for(*span)), *span)
+        self.interpolation.fill(arrays, at_stations, self.layout)
+
+
+@dataclass(frozen=True, eq=False)
+class SimulatedWeather(WeatherAtPlaces):
     """A model's weather generator, made ready for a layout.
 
     The weather follows the rain at the same `gauges` whatever the layout, so it does not depend
@@ -40,10 +59,7 @@ class WeatherAtPlaces:
         The second, from 0 h, at which the rain of a day begins.
     """
 
-    layout: Layout
     parameters: DailyParameters
-    cycle: DailyCycle
-    interpolation: Interpolation
     gauges: Points
     gauge_rows: Integers
     rain_day: int
@@ -59,37 +75,42 @@ class WeatherAtPlaces:
         on_plane = replace(stations, plane=model.network.plane)
         return cls(
             layout,
-            parameters,
             DailyCycle.at(stations, model.clock.utc_offset),
             Interpolation.of(on_plane, layout, generator.lapse_rate, per_degree),
+            parameters,
             Points.of(model.network.select(ids.tolist())),
             rows,
             rain_day_start(stations.plane.longitude, model.clock),
         )
 
-    def variables(self, header: xr.Dataset, step: int) -> tuple[Variable, ...]:
-        """Declare what the weather adds to a cube."""
-        described = weather_attributes(step, over_areas="area" in header.coords)
-        return tuple(Variable(name, "float32", about) for name, about in described.items())
+    def draw(
+        self, totals: Callable[[Span], Floats], seed: int, realization: int, first: int, count: int
+    ) -> Days:
+        """Draw so many days at the stations, from a day that is counted from 1970.
 
-    def draw(self, rain: DailyRain, seed: int, realization: int, first: int, count: int) -> Days:
-        """Draw so many days at the stations, from a day that is counted from 1970."""
+        `totals` is asked for the daily rain at the `gauges`.
+        """
         begin = np.datetime64((first - DAYS_BEFORE) * DAY + self.rain_day, "s")
-        totals = rain(self.gauges, begin, DAYS_BEFORE + count + DAYS_AFTER)
-        return self.parameters.draw(totals[self.gauge_rows], first, seed, realization)
+        rain = totals(Span(begin, DAY, DAYS_BEFORE + count + DAYS_AFTER))
+        return self.parameters.draw(rain[self.gauge_rows], first, seed, realization)
 
-    def fill(
-        self,
-        arrays: Arrays,
-        days: Callable[[int, int], Days],
-        begin: np.datetime64,
-        step: int,
-        steps: int,
-    ) -> None:
-        """Put some steps into a cube's arrays. `days` is asked for a first day and a count."""
-        span = int(begin.astype("datetime64[s]").astype(np.int64)), step, steps
-        at_stations = self.cycle.in_steps(days(*self.cycle.days_for(*span)), *span)
-        self.interpolation.fill(arrays, at_stations, self.layout)
+    def totals_around(self, rain: RainAt, piece: Span, made: Floats, days: Span) -> Floats:
+        """Give the gauges' daily totals, with the help of the rain that was `made` for a piece."""
+        before, late = divmod(int((piece.begin - days.begin) / SECOND), DAY)
+        whole, spare = divmod(piece.steps * piece.step, DAY)
+        points, gauges = self.layout, self.gauges.network
+        if late or spare or not isinstance(points, Points):
+            return rain(self.gauges, days)
+        if not set(gauges.gauges) <= set(points.network.gauges):
+            # Made in the same steps, the totals are the same to the last bit.
+            points, made = self.gauges, rain(self.gauges, piece)
+        # Storms are already drawn for these points, so the days on either side cost little.
+        earlier = rain(points, days._replace(steps=before))
+        later = rain(points, Span(piece.last + SECOND, DAY, days.steps - before - whole))
+        rows = points.network.index(gauges.ids)
+        return np.hstack(
+            [earlier[rows], made[rows].reshape(len(rows), whole, -1).sum(axis=2), later[rows]]
+        )
 
 
 def generator_of(model: RainfallModel) -> WeatherGenerator:

@@ -10,6 +10,8 @@ TEMPERATURE, LEAST, GREATEST = "air_temperature", "air_temperature_min", "air_te
 EVAPORATION = "potential_evaporation"
 NAMES = (TEMPERATURE, LEAST, GREATEST, EVAPORATION)
 """What a dataset calls each member of `Days`."""
+WARMER = "warmer_evaporation"
+"""What it calls the evaporation of a day that is one degree warmer."""
 
 SERIES = ("temperature", "root_below", "root_above", "root_evaporation")
 """The mean temperature; and the square roots of how far the least is below it, of how far the

@@ -5,12 +5,13 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
+from scipy.linalg import solve_discrete_lyapunov
 
 from rainband.core.arrays import Floats, Integers
 from rainband.core.compiling import compiled
 from rainband.network.network import Gauge, Network
 from rainband.weather.days import SERIES, Days
-from rainband.weather.generator import WeatherGenerator, as_array
+from rainband.weather.generator import MOST_PERSISTENCE, WeatherGenerator, as_array
 from rainband.weather.rain_effects import DAYS_AFTER, DAYS_BEFORE, measures_of, predictors_of
 from rainband.weather.year import day_of_year, through_the_year
 
@@ -26,7 +27,7 @@ class DailyParameters:
     """A generator's parameters as arrays. From the `mean` on, the day of the year is first."""
 
     mixing: Floats
-    """By series, the Cholesky factor of the correlations between stations."""
+    """By part, the symmetric square root of the correlations between stations."""
     km: Floats
     mean: Floats
     deviation: Floats
@@ -35,6 +36,7 @@ class DailyParameters:
     skewness: Floats
     persistence: Floats
     innovations: Floats
+    joining: Floats
 
     @classmethod
     def of(cls, generator: WeatherGenerator) -> Self:
@@ -48,16 +50,17 @@ class DailyParameters:
             values[-1] *= np.exp(generator.warming * np.array(generator.evaporation_per_degree) / 2)
         effects = as_array(generator.rain_effects)[:, None].repeat(len(generator.stations), axis=1)
         effects[:, :, 0] += own_effect
-        shared = generator.skewness, generator.persistence, generator.innovations
-        curves = [
-            through_the_year(mean),
-            np.exp(through_the_year(np.log(deviation))),
-            *map(through_the_year, (usual, effects, *map(as_array, shared))),
-        ]
+        monthly = mean, np.log(deviation), usual, effects
+        shared = map(as_array, (generator.skewness, generator.persistence, generator.innovations))
+        mean, spread, usual, effects, skewness, persistence, innovations = (
+            np.moveaxis(through_the_year(values), -1, 0).copy() for values in (*monthly, *shared)
+        )
         km = distances(stations_of(generator))
         correlations = [c.nearby * np.exp(-km / c.range) for c in generator.correlation.values()]
-        mixing = np.linalg.cholesky(np.where(np.eye(len(km), dtype=bool), 1, correlations))
-        return cls(mixing, km, *(np.moveaxis(curve, -1, 0).copy() for curve in curves))
+        sizes, axes = np.linalg.eigh(np.where(np.eye(len(km), dtype=bool), 1, correlations))
+        mixing = axes * np.sqrt(sizes.clip(0))[:, None] @ axes.mT
+        dynamics = _uncorrelated(persistence, innovations)
+        return cls(mixing, km, mean, np.exp(spread), usual, effects, skewness, *dynamics)
 
     def draw(self, rain: Floats, first: int, seed: int, realization: int) -> Days:
         """Draw the days from `first`, counted from 1970.
@@ -68,12 +71,13 @@ class DailyParameters:
         count = rain.shape[1] - DAYS_BEFORE - DAYS_AFTER
         days = day_of_year(first - _WARM_UP, _WARM_UP + count + DAYS_AFTER)
         noise = self._noise(first - _WARM_UP, _WARM_UP + count, seed, realization)
-        residuals = _autoregression(noise, days, self.mixing, self.innovations, self.persistence)
+        parts = _autoregression(noise, days, self.persistence, self.innovations)[_WARM_UP:]
+        residuals = _residuals(parts, days[_WARM_UP:], self.mixing, self.joining)
         measures = measures_of(rain)
         if (missing := np.isnan(measures)).any():
             usual = np.moveaxis(self.usual_rain[days[_WARM_UP - DAYS_BEFORE :], :2], 0, -1)
             measures = np.where(missing, usual, measures)
-        given = residuals[_WARM_UP:], predictors_of(measures, self.km), days[_WARM_UP:]
+        given = residuals, predictors_of(measures, self.km), days[_WARM_UP:]
         climate = self.usual_rain, self.rain_effects, self.skewness, self.mean, self.deviation
         return Days.from_series(_series(*given, *climate))
 
@@ -100,26 +104,48 @@ def distances(stations: Network) -> Floats:
     return np.asarray(np.hypot(x - x[:, None], y - y[:, None]))
 
 
+def _uncorrelated(persistence: Floats, innovations: Floats) -> tuple[Floats, Floats, Floats]:
+    """Rewrite each day's autoregression for uncorrelated parts, and give what joins those again."""
+    # A curve between two months can overshoot both.
+    slowest = np.abs(np.linalg.eigvals(persistence)).max(axis=1)[:, None, None]
+    persistence = persistence * MOST_PERSISTENCE / np.maximum(slowest, MOST_PERSISTENCE)
+    shocks = innovations @ innovations.mT + 1e-9 * np.eye(len(SERIES))
+    joining = np.linalg.cholesky(list(map(solve_discrete_lyapunov, persistence, shocks)))
+    parting = np.linalg.inv(joining)
+    return parting @ persistence @ joining, parting @ innovations, joining
+
+
 @compiled
 def _autoregression(
-    noise: Floats, days: Integers, mixing: Floats, innovations: Floats, persistence: Floats
+    noise: Floats, days: Integers, persistence: Floats, innovations: Floats
 ) -> Floats:
+    """Run each station's own parts, by day, part and station."""
     count, series, stations = noise.shape
-    residuals, mixed = np.zeros((count, series, stations)), np.empty((series, stations))
+    parts = np.zeros((count, series, stations))
     for day in range(1, count):
         for row in range(series):
-            for station in range(stations):
-                total = 0.0
-                for other in range(station + 1):
-                    total += mixing[row, station, other] * noise[day, row, other]
-                mixed[row, station] = total
-        for row in range(series):
             for column in range(series):
-                new, old = innovations[days[day], row, column], persistence[days[day], row, column]
+                old, new = persistence[days[day], row, column], innovations[days[day], row, column]
                 for station in range(stations):
-                    residuals[day, row, station] += (
-                        new * mixed[column, station] + old * residuals[day - 1, column, station]
+                    parts[day, row, station] += (
+                        old * parts[day - 1, column, station] + new * noise[day, column, station]
                     )
+    return parts
+
+
+@compiled
+def _residuals(parts: Floats, days: Integers, mixing: Floats, joining: Floats) -> Floats:
+    """Correlate each part between the stations, and join the parts into series."""
+    count, series, stations = parts.shape
+    residuals = np.zeros((count, series, stations))
+    for day in range(count):
+        for column in range(series):
+            for station in range(stations):
+                mixed = 0.0
+                for other in range(stations):
+                    mixed += mixing[column, station, other] * parts[day, column, other]
+                for row in range(column, series):
+                    residuals[day, row, station] += joining[days[day], row, column] * mixed
     return residuals
 
 

@@ -50,11 +50,10 @@ def effects_of(
 
 
 def dynamics_of(residuals: Floats, days: Integers, km: Floats) -> dict[str, Any]:
-    """Estimate the persistence, the innovations and their correlation between stations."""
+    """Estimate the persistence, the innovations and the correlation between stations."""
     persistence, covariance = _regress(residuals[..., 1:], residuals[..., :-1], days[1:])
     slowest = np.abs(np.linalg.eigvals(np.moveaxis(persistence, -1, 0))).max(axis=1)
     persistence *= MOST_PERSISTENCE / np.maximum(slowest, MOST_PERSISTENCE)
-    # Stations differ more in a day's change than in its level, and it is the level that matters.
     levels = _cholesky(_regress(residuals, residuals[:0], days)[1])
     parts = _applied(np.moveaxis(np.linalg.inv(levels), 0, -1), residuals, days)
     return {

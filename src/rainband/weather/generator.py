@@ -75,9 +75,10 @@ class WeatherGenerator(Schema):
         x(t) = mean + deviation * skewed(rain_effects (p(t) - usual_rain) + z(t)),
         z(t) = persistence z(t - 1) + innovations e(t),
 
-    where p describes the rain, and each member of e is standard normal, new each day, and
-    correlated between stations. skewed(a) is (a + k (a² - 1)) / sqrt(1 + 2 k²), with k a sixth of
-    the `skewness`. Monthly values are joined by smooth curves.
+    where p describes the rain, and each member of e is standard normal and new each day.
+    skewed(a) is (a + k (a² - 1)) / sqrt(1 + 2 k²), with k a sixth of the `skewness`. The part of
+    each z that the series before it do not explain has a `correlation` between stations. Monthly
+    values are joined by smooth curves.
 
     Attributes
     ----------

@@ -15,12 +15,23 @@ from rainband.core.notes import note
 from rainband.network.coordinates import network_of
 from rainband.network.network import Network
 from rainband.statistics.totals import Series
-from rainband.weather.days import NAMES, Days
+from rainband.weather.days import NAMES, WARMER, Days
 from rainband.weather.sun import rain_day_start
 from rainband.weather.year import MONTH_OF_DAY, day_of_year
 
 _FARTHEST_KM = 300
 _FEWEST_DAYS_OF_A_MONTH = 40
+
+
+def check_weather(weather: xr.Dataset) -> None:
+    """Refuse what is not a run of days at stations."""
+    is_read = isinstance(weather, xr.Dataset) and {*NAMES, WARMER} <= set(weather.variables)
+    if not is_read or set(weather[WARMER].dims) != {"site", "time"}:
+        raise InputError("Expected daily weather at stations, as read_weather gives.")
+    if not weather.sizes["time"] or (np.diff(times_of(weather)).astype(int) != DAY).any():
+        raise InputError(
+            "The weather needs a row for every day. To leave days out, set them to NaN."
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,10 +54,7 @@ class ObservedWeather:
     @classmethod
     def beside(cls, weather: xr.Dataset, records: xr.Dataset, network: Network) -> Self:
         """Pair each station with the nearest of a network's gauges that have records."""
-        if not isinstance(weather, xr.Dataset) or not {*NAMES, "evaporation_method"} <= {
-            *weather.variables
-        }:
-            raise InputError("Expected daily weather at stations, as read_weather gives.")
+        check_weather(weather)
         recorded = set(records["site_id"].values.tolist())
         if not (ids := [name for name in network.ids if name in recorded]):
             raise InputError("The records of rain hold none of the model's gauges.")

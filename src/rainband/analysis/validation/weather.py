@@ -17,8 +17,9 @@ from rainband.core.errors import InputError, listing
 from rainband.core.notes import note, without_notes
 from rainband.models.rainfall_model import RainfallModel
 from rainband.network.layout import Points
+from rainband.simulation.piecewise import Span
 from rainband.simulation.request import Simulation
-from rainband.simulation.weather import WeatherAtPlaces, generator_of
+from rainband.simulation.weather import SimulatedWeather, generator_of
 from rainband.weather.days import NAMES, Days
 from rainband.weather.observed import ObservedWeather
 from rainband.weather.year import MONTH_OF_DAY, monthly_means, through_the_year
@@ -121,18 +122,21 @@ def _simulated(
     """Yield the weather at the stations, and the rain at their gauges."""
     stations = Points.of(replace(observed.stations, plane=model.network.plane))
     with without_notes():
-        weather = WeatherAtPlaces.of(model, stations)
+        weather = SimulatedWeather.of(model, stations)
         run = replace(Simulation.of(model, years=1, seed=seed), weather=weather)
     ids, rows = np.unique(observed.gauges, return_inverse=True)
     gauges, count = Points.of(model.network.select(ids.tolist())), observed.rain.shape[1]
+    if gauges.network.ids == weather.gauges.network.ids:
+        gauges = weather.gauges  # Their storms are then drawn only once.
     midnight = np.datetime64(observed.first * DAY + weather.cycle.midnight, "s")
     rain_day = np.datetime64(observed.first * DAY + weather.rain_day, "s")
     gaps = 0 * np.array(observed.days)
     for member in range(replicates):
-        rain = partial(run.daily_rain, realization=member)
+        rain = partial(run.rain_at, realization=member)
+        days = partial(weather.draw, partial(rain, weather.gauges), seed, member)
         arrays = {name: np.zeros(observed.rain.shape, np.float32) for name in NAMES}
-        weather.fill(arrays, partial(weather.draw, rain, seed, member), midnight, DAY, count)
-        totals = rain(gauges, rain_day, count)[rows]
+        weather.fill(arrays, days, Span(midnight, DAY, count))
+        totals = rain(gauges, Span(rain_day, DAY, count))[rows]
         yield Days(*(gaps + list(arrays.values()))), totals + 0 * observed.rain
 
 

@@ -118,9 +118,13 @@ def quantity_of(heading: str) -> tuple[str, str] | None:
     """Give the quantity that a heading names, and any units in it."""
     key = word_of(heading).replace("²", "2")
     for name, quantity in QUANTITIES.items():
-        pattern = f"(?:{quantity.headings})(?P<units>{'|'.join(quantity.units)})?"
-        if match := re.fullmatch(pattern, key):
-            return name, match["units"] or _remark(heading)
+        # Tried first, or DWD's TMK would be TM in kelvin.
+        if re.fullmatch(quantity.headings, key):
+            return name, _remark(heading)
+        if match := re.fullmatch(
+            f"(?:{quantity.headings})(?P<units>{'|'.join(quantity.units)})", key
+        ):
+            return name, match["units"]
     return None
 
 

@@ -20,7 +20,7 @@ from rainband.records.agencies import dwd
 from rainband.records.files import find_files
 from rainband.records.gauge_names import GaugeNames
 from rainband.tabular.sources import open_sources
-from rainband.weather.days import NAMES
+from rainband.weather.days import NAMES, WARMER
 from rainband.weather.drawing import distances
 from rainband.weather.evaporation import evaporation_at
 from rainband.weather.generator import MOST_STATIONS
@@ -29,7 +29,6 @@ from rainband.weather.reading.tables import Rows, read_rows
 from rainband.weather.settings import WeatherSettings
 from rainband.weather.spreading import weather_attributes
 
-WARMER = "warmer_evaporation"
 _SIDECARS = re.compile(r"(?i)\.(dbf|shx|prj|cpg|qix)$")
 _LONGEST_YEARS = 400
 _NEARBY_KM = 50
