@@ -45,7 +45,9 @@ nav:
       - how-to/check-records.md
       - how-to/explore.md
       - how-to/fit-and-validate.md
+      - how-to/radar.md
       - how-to/places.md
+      - how-to/weather.md
       - how-to/long-runs.md
       - how-to/hydrograph.md
       - how-to/climate.md
@@ -65,6 +67,7 @@ nav:
       - reference/catchments.md
       - reference/records.md
       - reference/agencies.md
+      - reference/weather.md
       - reference/quality.md
       - reference/network-models.md
       - reference/single-site-models.md

@@ -79,6 +79,14 @@ def test_gauges_set_amounts_and_radar_sets_motion(gauges, tmp_path):
 
 
 @pytest.mark.slow
+def test_a_few_days_of_gauges_are_enough_beside_radar():
+    records = rb.simulate(model_of(SHOWERS), years=1, seed=2).isel(time=slice(240))
+    model = rb.fit(records, radar=few_cells(), **QUICK_FIT).model
+    mean = np.mean([model.at(gauge).mean("1h") for gauge in NETWORK.ids])
+    assert mean == pytest.approx(records["precipitation"].mean().item(), rel=0.2)
+
+
+@pytest.mark.slow
 def test_radar_of_one_season_lends_its_cells_but_not_its_motion():
     eastward = SHOWERS.replace(heading=90)
     records = rb.simulate(model_of(eastward), years=3, seed=2)

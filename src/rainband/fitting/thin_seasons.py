@@ -18,7 +18,10 @@ def sort_seasons(observed: Statistics) -> tuple[list[str], list[str]]:
     """Name the seasons that can be fitted, and those that were always dry."""
     wet: list[str] = []
     dry: list[str] = []
-    fewest = FEWEST_RADAR_DAYS if observed.is_radar else FEWEST_DAYS
+    # Gauges that ran only for a campaign can be fitted with the help of radar.
+    brief = all(recorded_days(observed, name) < FEWEST_DAYS for name in observed.seasons)
+    helped = observed.is_radar or (brief and observed.radar is not None)
+    fewest = FEWEST_RADAR_DAYS if helped else FEWEST_DAYS
     for name in observed.seasons:
         means = observed["mean"].sel(season=name).isel(duration=0).values
         if np.isnan(means).all() or recorded_days(observed, name) < fewest:

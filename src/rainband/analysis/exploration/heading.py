@@ -6,6 +6,7 @@ at offset d later by s·d, so a regression of delays on offsets gives s.
 
 from dataclasses import dataclass
 from functools import reduce
+from itertools import chain
 from operator import add
 from typing import Any
 
@@ -35,6 +36,7 @@ _LAGS = np.arange(-8, 9)
 # Peaks are sought well within the lags, so that the smoothing is not cut short.
 _TRIAL_DELAYS = np.linspace(-4.5, 4.5, 181)
 _FOLDS = 24
+_MOST_SITES = 100
 _FEWEST_WET_INTERVALS = 10 * _FOLDS
 _LEAST_CORRELATION = 0.1
 _LEAST_ASPECT_RATIO = 0.1
@@ -161,9 +163,7 @@ def _delays(series: Series, places: Places, months: tuple[int, ...]) -> tuple[pd
     # Short steps are joined until a usual storm takes about one between neighbours.
     steps = np.median(pairs.distance) / _TYPICAL_SPEED_KMH * HOUR // series.seconds
     totals = series.totals(series.seconds * max(int(steps), 1), 0)
-    curves = _correlations(totals, months)
-    curves = np.concatenate([curves[:, :0:-1, second, first], curves[:, :, first, second]], axis=1)
-    delay, weight = _peaks(curves)
+    delay, weight = _peaks(_correlations(totals, months, np.array([first, second])))
     hours = delay * totals.seconds / HOUR
     offsets = pairs.second.x - pairs.first.x, pairs.second.y - pairs.first.y
     columns = pairs.first.ids, pairs.second.ids, *offsets, hours[0], weight
@@ -173,19 +173,26 @@ def _delays(series: Series, places: Places, months: tuple[int, ...]) -> tuple[pd
     return pd.DataFrame(dict(zip(_DELAYS, columns, strict=True))).iloc[timed], hours[1:, timed]
 
 
-def _correlations(totals: Series, months: tuple[int, ...]) -> Floats:
-    """Correlate the whole season, and then all but each fold: by those, lag, site and site."""
+def _correlations(totals: Series, months: tuple[int, ...], ends: Integers) -> Floats:
+    """Correlate pairs in the whole season, then in all but each fold: by those, lag and pair."""
     intervals = totals.within(months)
     wet = np.cumsum((totals.depths[:, intervals] > 0).any(axis=0))
     if not len(wet) or wet[-1] < _FEWEST_WET_INTERVALS:
         raise _UnresolvedError("There is too little rain to time storms. It takes a longer record.")
     # Folds share the rain equally, and square roots keep a few downpours from deciding.
     stretches = np.split(intervals, np.searchsorted(wet, wet[-1] * np.arange(1, _FOLDS) / _FOLDS))
-    roots, lags = np.sqrt(totals.depths), range(_LAGS[-1] + 1)
-    folds = [Sums.of(roots, stretch, lags) for stretch in stretches]
-    whole = reduce(add, folds)
-    samples = (whole, *(whole - fold for fold in folds))
-    return np.array([sums.statistics()["cross_correlation"] for sums in samples])
+    roots, lags, curves = np.sqrt(totals.depths), range(_LAGS[-1] + 1), []
+    # Sums hold every pair of their sites, so a large network is taken a part at a time.
+    parts = 1 if len(roots) <= _MOST_SITES else -(-2 * ends.shape[1] // _MOST_SITES)
+    for part in np.array_split(ends, parts, axis=1):
+        sites, (first, second) = np.unique(part, return_inverse=True)
+        own = roots[sites]
+        folds = [Sums.of(own, stretch, lags) for stretch in stretches]
+        whole = reduce(add, folds)
+        samples = chain([whole], (whole - fold for fold in folds))
+        every = np.array([sums.statistics()["cross_correlation"] for sums in samples])
+        curves.append(np.hstack([every[:, :0:-1, second, first], every[:, :, first, second]]))
+    return np.concatenate(curves, axis=2)
 
 
 def _peaks(curves: Floats) -> tuple[Floats, Floats]:

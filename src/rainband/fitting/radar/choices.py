@@ -27,7 +27,8 @@ def radar_days(observed: Statistics) -> float:
 def radar_recipe(observed: Statistics) -> dict[str, Any]:
     """Leave out what would be fitted to noise: differences between cells, and slow changes."""
     days = radar_days(observed)
-    return {
+    few_storms = {"storm_types": 2, "starts": 6} if days < _DAYS_FOR_SLOW_CHANGES else {}
+    return few_storms | {
         "adjust_gauges": False,
         "slow_factor": days >= _DAYS_FOR_SLOW_CHANGES,
         "annual_cycle": days >= _DAYS_FOR_CYCLES,

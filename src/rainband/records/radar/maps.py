@@ -68,7 +68,8 @@ def maps_in(dataset: xr.Dataset, variable: str | None) -> xr.DataArray:
     if time is None or rain.ndim != 3:
         raise InputError(
             f"Its rain has the dimensions {listing(rain.dims)}. A grid needs one of dates on the "
-            "ordinary calendar, and two of space. From an ensemble, choose one realization."
+            "ordinary calendar, and two of space. From an ensemble, choose one realization. "
+            "Files of gauges go under [records] in a catchment.toml."
         )
     return rain.transpose(time, ...)
 
