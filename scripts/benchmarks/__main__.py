@@ -13,7 +13,7 @@ from pathlib import Path
 
 os.environ |= dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"], "1")
 
-from scripts.benchmarks import fitting, one_site, reading, simulation
+from scripts.benchmarks import filling, fitting, one_site, reading, simulation
 from scripts.benchmarks.measuring import Setting
 
 MEASURES = {
@@ -27,6 +27,7 @@ MEASURES = {
         simulation.streaming,
         simulation.workers,
         simulation.disaggregation,
+        filling.fill,
         simulation.help_text,
         one_site.pybl,
         one_site.single_site,

@@ -1,0 +1,127 @@
+"""The commands that rebuild the rain that really fell, and say how well that works."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+import rainband as rb
+from rainband.cli.options import (
+    CatchmentPath,
+    Cores,
+    Period,
+    Scheduler,
+    Seed,
+    Step,
+    Weather,
+    chosen_workers,
+)
+from rainband.cli.simulate import Areas, Clip, Crs, Elevation, Grid, ModelFile, Points, Realizations
+from rainband.cli.terminal import job, say, show_table, wrapped
+from rainband.core.files import check_writable, protect_inputs
+
+Exclude = Annotated[
+    list[str] | None,
+    Option(help="A kind of fault that check finds, or all, to treat as gaps. May be repeated."),
+]
+DropConflicts = Annotated[
+    bool, Option("--drop-conflicts", help="Leave out totals that shorter records contradict.")
+]
+
+_NOT_FOR_FLOODS = (
+    "The best estimate has the right totals, but its peaks are too low and it is wet too often. "
+    "For floods, runoff and wet spells, use realizations."
+)
+
+
+def fill(
+    model: ModelFile,
+    catchment: CatchmentPath,
+    out: Annotated[Path, Option(help="The file to write, such as rain.nc or rain.zarr.")],
+    seed: Seed = None,
+    period: Period = None,
+    realizations: Realizations = None,
+    mean: Annotated[
+        bool, Option("--mean", help="Give the best estimate, which is too smooth for floods.")
+    ] = False,
+    step: Step = None,
+    points: Points = None,
+    grid: Grid = None,
+    clip: Clip = None,
+    areas: Areas = None,
+    elevation: Elevation = None,
+    crs: Crs = None,
+    exclude: Exclude = None,
+    drop_conflicts: DropConflicts = False,
+    weather: Weather = None,
+    cores: Cores = 1,
+    scheduler: Scheduler = None,
+) -> None:
+    """Rebuild the rain that fell, with no gaps: at the gauges, on a grid or over areas."""
+    with job() as progress:
+        protect_inputs([out], [model])
+        places = {"points": points, "grid": grid, "clip": clip, "areas": areas}
+        used = rb.fill_to_file(
+            rb.load_model(model),
+            catchment,
+            out,
+            seed=seed,
+            period=period,
+            realizations=realizations,
+            mean=mean,
+            step=step,
+            elevation=elevation,
+            crs=crs,
+            exclude=exclude or (),
+            drop_conflicts=drop_conflicts,
+            weather=weather,
+            workers=chosen_workers(cores, scheduler),
+            progress=progress,
+            **places,
+        )
+        with rb.load_cube(out) as cube:
+            summary = cube.attrs["filling"]
+    say("\n".join(wrapped(f"{summary} {_NOT_FOR_FLOODS}" if mean else summary)))
+    say(f"Wrote {out}" if mean else f"Wrote {out} with seed {used}")
+
+
+def leave_one_out(
+    model: ModelFile,
+    catchment: CatchmentPath,
+    out: Annotated[Path | None, Option(help="A folder for skill.csv and ranks.csv.")] = None,
+    period: Period = None,
+    realizations: Annotated[int, Option(help="The size of the ensemble.")] = 20,
+    seed: Annotated[int, Option(help="For the ensemble.")] = 0,
+    exclude: Exclude = None,
+    drop_conflicts: DropConflicts = False,
+) -> None:
+    """Say how well fill works on a network, by rebuilding each gauge from the others."""
+    with job() as progress:
+        source, files = (
+            rb.open_catchment(catchment),
+            [out / "skill.csv", out / "ranks.csv"] if out else [],
+        )
+        protect_inputs(files, [model, *source.inputs])
+        for file in files:
+            check_writable(file)
+        skill = rb.leave_one_out(
+            rb.load_model(model),
+            source,
+            period=period,
+            realizations=realizations,
+            seed=seed,
+            exclude=exclude or (),
+            drop_conflicts=drop_conflicts,
+            progress=progress,
+        )
+        for table, file in zip((skill.table, skill.ranks.to_frame()), files, strict=False):
+            rb.save_table(table, file)
+    show_table("Errors at each gauge when it is left out (mm per step)", skill.table)
+    guide = (
+        "rmse and correlation are those of the best estimate, and crps is the error of the "
+        "realizations. Compare them with idw rmse and idw mae, from inverse squared distance. The "
+        "realizations' total, sd and wet fraction are multiples of those measured."
+    )
+    say("\n".join([*wrapped(guide), *wrapped(skill.coverage)]))
+    if out:
+        say(f"Wrote skill.csv and ranks.csv to {out}")
