@@ -3,7 +3,7 @@
 from dataclasses import replace
 from functools import partial
 from itertools import count
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -17,6 +17,7 @@ from rainband.core.progress import Progress, silent
 from rainband.core.seasons import to_seasons
 from rainband.core.workers import Workers, check_workers, spread_over
 from rainband.fitting.bootstrap import YearResampler
+from rainband.fitting.borrowing import Lender, Loan
 from rainband.fitting.cycles.annual import with_cycles
 from rainband.fitting.cycles.wet_years import with_wet_years
 from rainband.fitting.diagnostics import (
@@ -25,11 +26,13 @@ from rainband.fitting.diagnostics import (
     warn_of_parameters,
     warn_of_records,
 )
+from rainband.fitting.gauges.short_records import warn_of_short_records
 from rainband.fitting.gauges.variogram import fit_variogram
 from rainband.fitting.mirror import mirror_lines, mirrored, warn_of_mirrors
 from rainband.fitting.objectives.maxima import skewness_factors, with_skewness_factors
 from rainband.fitting.objectives.targets import MONTH, Target
 from rainband.fitting.objectives.whittle import check_records
+from rainband.fitting.radar.structure import held_by_radar, open_to_radar
 from rainband.fitting.result import FitResult
 from rainband.fitting.search import descents
 from rainband.fitting.season_fit import SeasonFit
@@ -41,6 +44,7 @@ from rainband.models.origin import Origin
 from rainband.models.rainfall_model import RainfallModel
 from rainband.models.season_model import SeasonModel
 from rainband.network.places import Domain
+from rainband.records.radar.reading import CELL_SIZE, Radar, read_radar
 from rainband.statistics.estimation import estimate_statistics, with_durations
 from rainband.statistics.table import Statistics
 from rainband.statistics.variability import yearly_variation
@@ -49,6 +53,8 @@ from rainband.statistics.variability import yearly_variation
 def fit(
     observed: Statistics | xr.Dataset | CatchmentLike,
     *,
+    radar: Radar | None = None,
+    borrow: Lender | None = None,
     workers: Workers = 1,
     progress: Progress = silent,
     **settings: Any,
@@ -60,6 +66,13 @@ def fit(
     observed
         Records; or statistics from `estimate_statistics`, whose seasons the model takes; or a
         catchment from `open_catchment`, whose [fit] table gives the settings not given here.
+        The records may be those of radar, from `read_radar`.
+    radar
+        Radar beside the gauges: a NetCDF file, or what `read_radar` gives. The gauges then set
+        the amounts, and the radar the shape of cells and the motion of storms.
+    borrow
+        For daily or other coarse records: a model, records or a catchment with a shorter step.
+        The statistics of short totals are taken from it, in proportion to the records' own.
     workers
         A number of local cores, the address of a Dask scheduler, or a `dask.distributed.Client`,
         to share the seasons and the bootstrap's fits. The model does not depend on it.
@@ -75,10 +88,11 @@ def fit(
 
     Other Parameters
     ----------------
-    model : default "stationary_bands"
-        Or "cell_bands", "storm_bands", "nested_bands", "distance_decay", "marked" or
-        "bartlett_lewis"; or a single-site model such as "neyman_scott". For one gauge, the
-        default is the single-site model that suits its step, which has defaults of its own.
+    model : default "moving_cells"
+        Or "stationary_bands", "cell_bands", "storm_bands", "nested_bands", "distance_decay",
+        "marked" or "bartlett_lewis"; or a single-site model such as "neyman_scott". Settings that
+        name a parameter of the bands make "stationary_bands" the default. For one gauge, it is
+        the single-site model that suits the step, which has defaults of its own.
     preset : default None
         The settings of a publication, such as "thesis", "rodriguez_iturbe", "kakou",
         "cowpertwait" or "ramesh". Other settings override it.
@@ -94,8 +108,8 @@ def fit(
         Draw a cell's intensity anew at each gauge.
     sectors : default 16
         The number of directions that storms can take.
-    storm_types : default 2
-        The number of independent storm types in each season, up to 4.
+    storm_types : default 3
+        The number of independent storm types in each season, up to 4. Bands have 2.
     slow_factor : default True
         Let there be dry spells of days or weeks, and wet and dry months and years.
     annual_cycle : default True
@@ -105,7 +119,8 @@ def fit(
         Let storms follow the time of day, if the records are fine enough to show that.
     seasons : default None
         "monthly", "quarterly", "annual", or months by name, as in ``{"wet": [11, 12, 1], ...}``.
-        None means months for 30 years of records or more, and otherwise quarters.
+        None means months for 30 years of records or more, and otherwise quarters, unless those
+        would mix very unlike months. The seasons then follow the climate.
     targets : default None
         The statistics to match, as in ``[{"statistic": "variance", "duration": "1d"}]``, each
         perhaps with a "weight" and a "lag". None means the mean, variance, skewness, dry
@@ -131,8 +146,8 @@ def fit(
         With 2, fit the statistics of single gauges first, and those of pairs afterwards.
     bootstrap : default 0
         The number of resamplings of the years to fit, for 90% intervals. Try 50.
-    starts : default 6
-        The number of points from which each season's search starts.
+    starts : default 2
+        The number of points from which each season's search starts. Bands have 6.
 
     Examples
     --------
@@ -145,23 +160,39 @@ def fit(
     check_workers(workers)
     if isinstance(observed, CatchmentLike):
         settings = observed.fit_settings(**settings)
-        observed = observed.observe(seasons=settings.get("seasons"))
+        statistics = observed.observe(seasons=settings.get("seasons"))
+        add_weather = observed.weather_fit(statistics)
+        rain = fit(
+            statistics, radar=radar, borrow=borrow, workers=workers, progress=progress, **settings
+        )
+        return add_weather(rain)
     asked = FitSettings(**settings)
-    observed = statistics_for(observed, asked)
+    observed = own = statistics_for(observed, asked, radar)
+    if loan := None if borrow is None else Loan.of(borrow, own, asked.method):
+        observed = loan.added_to(own)
     chosen, space = check_settings(observed, **settings)
-    resampler = YearResampler(observed) if chosen.bootstrap else None
+    resampler = YearResampler(own, loan) if chosen.bootstrap else None
     with keep_notes() as notes:
+        if loan:
+            loan.warn(own)
         if asked.picks_model(observed):
             note(
                 f"For one gauge with a step of {format_duration(observed.durations[0])}, the model "
                 f"is {chosen.model}, with {counted(chosen.storm_types, 'storm type')} and "
                 f"{chosen.intensity} intensities. Name a model to have another."
             )
+        elif chosen.model == "stationary_bands" and (reasons := asked.asks_for_bands()):
+            note(
+                f"With no model named, setting {listing(reasons)} means stationary_bands. For "
+                "maps like radar's, name the model moving_cells."
+            )
         wet, dry = sort_seasons(observed)
+        warn_of_short_records(observed, wet)
         warn_of_model(observed, chosen, space.season(space.low))
         warn_of_records(observed, wet)
-        fits = [SeasonFit(observed, name, chosen, space) for name in wet]
-        best = _search(observed, chosen, fits, workers, progress)
+        by_season = held_by_radar(observed, chosen, wet, progress)
+        fits = [_season_fit(observed, by_season, name) for name in wet]
+        best = _search(observed, by_season, fits, workers, progress)
         factors = None
         if chosen.match_maxima:
             with without_notes():
@@ -172,9 +203,9 @@ def fit(
                 factors = skewness_factors(draft, observed)
         if factors is not None:
             aims = with_skewness_factors(observed, factors)
-            best = {name: SeasonFit(aims, name, chosen, space).refit(best[name]) for name in best}
+            best = {name: _season_fit(aims, by_season, name).refit(best[name]) for name in best}
         fitted = {f.name: f.season(best[f.name]) for f in fits}
-        lines = mirror_lines(observed, fitted, chosen)
+        lines = mirror_lines(observed, fitted, by_season)
         warn_of_mirrors(lines, fitted)
         seasons = _assemble(observed, chosen, fitted, dry)
         summary = pd.concat({f.name: f.summary(best[f.name]) for f in fits}, names=["season"])
@@ -185,7 +216,7 @@ def fit(
                 warn_of_misfit(summary)
     replicates: list[dict[str, SeasonModel]] = []
     if resampler:
-        replicate = partial(_replicate, resampler, factors, chosen, best, fitted)
+        replicate = partial(_replicate, resampler, factors, by_season, best, fitted)
         with spread_over(workers) as spread, without_notes():  # Said above.
             for again in spread(replicate, range(chosen.bootstrap)):
                 if len(replicates) % 2:  # A refit stays on the side of the line where it starts.
@@ -201,7 +232,11 @@ def fit(
         replicates=tuple(replicates),
         extent=observed.network.extent(),
         variogram=fit_variogram(observed.network, fitted.values()),
-        origin=Origin(period=observed.period, targets=_labels(summary, chosen)),
+        origin=Origin(
+            period=observed.period,
+            targets=_labels(summary, chosen),
+            borrowed=loan.origin if loan else None,
+        ),
     )
     aic = pd.Series({f.name: f.aic(best[f.name]) for f in fits}, name="AIC").dropna()
     return FitResult(
@@ -214,7 +249,9 @@ def fit(
     )
 
 
-def statistics_for(observed: Statistics | xr.Dataset, settings: FitSettings) -> Statistics:
+def statistics_for(
+    observed: Statistics | xr.Dataset, settings: FitSettings, radar: Radar | None = None
+) -> Statistics:
     """Give statistics for the wanted seasons and targets, estimating them where that is needed."""
     if not isinstance(observed, Statistics):
         observed = estimate_statistics(observed, seasons=settings.seasons)
@@ -222,6 +259,11 @@ def statistics_for(observed: Statistics | xr.Dataset, settings: FitSettings) -> 
         raise InputError(
             f"These statistics are for the seasons {listing(observed.seasons)}. Other seasons "
             "need the records: estimate the statistics again, with those seasons."
+        )
+    if radar is not None:
+        is_read = CELL_SIZE in getattr(radar, "attrs", {})
+        observed = observed.with_radar(
+            cast(xr.Dataset, radar) if is_read else read_radar(radar, near=observed.network)
         )
     targets = settings.completed(observed).targets or ()
     return with_durations(
@@ -270,14 +312,14 @@ def _assemble(
 
 def _search(
     observed: Statistics,
-    settings: FitSettings,
+    settings: dict[str, FitSettings],
     fits: list[SeasonFit],
     workers: Workers,
     progress: Progress,
 ) -> dict[str, Floats]:
     """Find each season's best parameters."""
     if workers == 1:  # Only here can progress be told within a season.
-        total, done = len(fits) * settings.stages * descents(settings.starts), count(1)
+        total, done = sum(s.stages * descents(s.starts) for s in settings.values()), count(1)
         return {f.name: f.search(lambda: progress("Fitting", next(done), total)) for f in fits}
     best: dict[str, Floats] = {}
     names, search = [f.name for f in fits], partial(_search_season, observed, settings)
@@ -289,15 +331,19 @@ def _search(
     return best
 
 
-def _search_season(observed: Statistics, settings: FitSettings, name: str) -> Floats:
+def _search_season(observed: Statistics, settings: dict[str, FitSettings], name: str) -> Floats:
     with without_notes():  # The caller has set up the same fit, and given its warnings.
-        return SeasonFit(observed, name, settings, _space(observed, settings)).search(lambda: None)
+        return _season_fit(observed, settings, name).search(lambda: None)
+
+
+def _season_fit(observed: Statistics, settings: dict[str, FitSettings], name: str) -> SeasonFit:
+    return SeasonFit(observed, name, settings[name], _space(observed, settings[name]))
 
 
 def _replicate(
     resampler: YearResampler,
     factors: xr.DataArray | None,
-    settings: FitSettings,
+    settings: dict[str, FitSettings],
     best: dict[str, Floats],
     fitted: dict[str, SeasonModel],
     number: int,
@@ -306,15 +352,16 @@ def _replicate(
     # A stream for each, so that they can be fitted in any order.
     rng = np.random.default_rng(number)
     resampled = with_skewness_factors(resampler.draw(rng), factors)
-    space, seasons = _space(resampled, settings), dict(fitted)
+    seasons = dict(fitted)
     for name, start in best.items():
         # A season with one wet year may have drawn none, and then keeps its own fit.
         if (resampled["mean"].sel(season=name) > 0).any():
-            again = SeasonFit(resampled, name, settings, space)
+            again = _season_fit(resampled, settings, name)
             seasons[name] = again.season(again.refit(start, rng))
     return seasons
 
 
 def _space(observed: Statistics, settings: FitSettings) -> Space:
     domain = Domain(observed.network.domain_radius(), observed.network.places)
-    return Space(settings, domain, yearly_variation(observed))
+    space = Space(settings, domain, yearly_variation(observed))
+    return open_to_radar(space) if observed.is_radar else space

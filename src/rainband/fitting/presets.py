@@ -19,6 +19,10 @@ _SUPERPOSED: Recipe = {"intensity": "gamma", "match_maxima": True, "starts": 2}
 _SUPERPOSED |= dict.fromkeys(_VARYING_RATES, True)
 
 
+MOVING_CELLS: Recipe = {"storm_types": 3, "starts": 2}
+"""What that model has, unless the user says otherwise."""
+
+
 def best_for_one_gauge(step: int) -> Recipe:
     """Give the model that did best on records with this step: see docs/models/single-site.md."""
     if step < HOUR:

@@ -39,14 +39,21 @@ def search(
         return ends
 
     spread = qmc.Halton(max(len(space.low), 1), rng=0).random(starts * _CANDIDATES_PER_START)
+    if space.leans_on_typical:
+        # Far from typical in every parameter at once is an unlikely place for the best.
+        spread = np.where(
+            [c.spec.scale == "compass" for c in space.coordinates] or [0],
+            spread,
+            0.2 + 0.6 * spread,
+        )
     points = [space.with_mean(space.low + (space.high - space.low) * u, mean_rate) for u in spread]
     trials = descend_from_best(points, starts, _TRIAL_STEPS)
-    return min(descend_from_best(trials, _FINALISTS, _FINAL_STEPS), key=cost)
+    return min(descend_from_best(trials, descents(starts) - starts, _FINAL_STEPS), key=cost)
 
 
 def descents(starts: int) -> int:
     """Count the descents of one search."""
-    return starts + min(starts, _FINALISTS)
+    return starts + min(max(starts - 1, 1), _FINALISTS)
 
 
 def descend_in(

@@ -9,11 +9,11 @@ from rainband.core.schema import Schema
 from rainband.core.seasons import to_seasons
 from rainband.fitting.objectives.moments import Weighting
 from rainband.fitting.objectives.targets import Target
-from rainband.fitting.presets import AS_PUBLISHED, PRESETS, best_for_one_gauge
+from rainband.fitting.presets import AS_PUBLISHED, MOVING_CELLS, PRESETS, best_for_one_gauge
 from rainband.fitting.radar.choices import radar_recipe
 from rainband.models.parts.component import Component
 from rainband.models.parts.intensities import Intensity
-from rainband.models.parts.motion import Motion
+from rainband.models.parts.motion import Motion, Travelling
 from rainband.models.parts.parameter import PerSite
 from rainband.models.parts.storm_type import StormType
 from rainband.models.single_site.single_site import SingleSite
@@ -62,10 +62,12 @@ class FitSettings(Schema):
             recipe = best_for_one_gauge(observed.durations[0])
         elif self.picks_model(observed):
             recipe = {"model": "bartlett_lewis_original"}
-        if observed.is_radar or observed.radar is not None:
+        if observed.is_radar or observed.radar is not None or not self.asks_for_bands():
             recipe = {"model": "moving_cells"} | recipe
         if observed.is_radar:
             recipe = radar_recipe(observed) | recipe
+        if (recipe | own).get("model") == "moving_cells":
+            recipe = MOVING_CELLS | recipe
         if is_single_site((recipe | own).get("model", self.model)):
             if misplaced := [key for key in _FOR_NETWORKS if own.get(key) or recipe.get(key)]:
                 raise InputError(
@@ -83,6 +85,28 @@ class FitSettings(Schema):
         """Tell whether the choice of a model for one gauge is left to rainband."""
         alone = len(observed.network) == 1 and observed.radar is None
         return alone and not {"model", "preset"} & self.model_fields_set
+
+    def asks_for_bands(self) -> list[str]:
+        """Name the settings which, where no model is named, mean stationary_bands."""
+        if {"model", "preset"} & self.model_fields_set:
+            return []
+        domain = Domain.nowhere()
+        bands, cells = (
+            {name for name, *_ in FitSettings(model=model).template(domain).parameters()}
+            for model in ("stationary_bands", "moving_cells")
+        )
+        keys = *self.fixed, *self.bounds, *self.per_gauge, *self.shared
+        named = dict.fromkeys(key.partition(":")[0] for key in keys)
+        suits_bands = {
+            "motion": self.motion not in Travelling.kinds(),
+            "fresh_intensities": self.fresh_intensities,
+            "weighting": self.weighting != "standard_error",
+            "stages": self.stages > 1,
+        }
+        reasons = [name for name in named if name in bands] + [
+            k for k, v in suits_bands.items() if v
+        ]
+        return [] if named.keys() & cells - bands else reasons
 
     def follows_months(self, observed: Statistics) -> bool:
         """Tell whether rates are to follow the months. A year of one season has no such cycle."""

@@ -23,6 +23,7 @@ from rainband.records.radar.reading import CELL_SIZE, IS_PLACED, detection_limit
 from rainband.records.screening import check_depths, detect_resolution
 from rainband.statistics.cycles import cycle_summaries
 from rainband.statistics.long_term import long_term_summaries
+from rainband.statistics.own_seasons import own_seasons
 from rainband.statistics.sums import Sums
 from rainband.statistics.table import Statistics, make_table
 from rainband.statistics.totals import Series, choose_durations
@@ -53,7 +54,8 @@ def estimate_statistics(
     seasons
         ``"quarterly"``, ``"monthly"``, ``"annual"``, or each season's months by name, as in
         ``{"wet": [11, 12, 1, 2, 3], "dry": [4, 5, 6, 7, 8, 9, 10]}``. By default, months for
-        30 years or more of records, quarters for fewer, and a simulation's own seasons. Radar
+        30 years or more of records, and a simulation's own seasons. Other records get quarters,
+        or where those would mix very unlike months, seasons that follow the climate. Radar
         of under a year has one season.
     durations
         The lengths of the totals, such as ``["1h", "1d"]``. By default, from the step to 10 days.
@@ -191,7 +193,7 @@ def _usual_seasons(records: xr.Dataset, series: Series) -> SeasonChoice:
     years = np.median(np.isfinite(series.depths).sum(axis=1)) * series.seconds / (365 * DAY)
     if CELL_SIZE in records.attrs and years < _YEARS_FOR_RADAR_SEASONS:
         return "annual"
-    return "monthly" if years >= _YEARS_FOR_MONTHS else "quarterly"
+    return "monthly" if years >= _YEARS_FOR_MONTHS else own_seasons(cycle_summaries(series))
 
 
 def _estimate(totals: Series, intervals: Integers, lags: Sequence[int]) -> dict[str, Floats]:

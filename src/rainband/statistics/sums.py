@@ -65,8 +65,9 @@ class Sums:
         return self + Sums(-other.powers, -other.products, -other.both_dry, -other.followed)
 
     def counts(self) -> dict[str, Floats]:
-        """Give the number of intervals behind each site's and each pair's statistics."""
-        return {"count": self.powers[0], "pair_count": self.products[0, 0]}
+        """Give the arrays of `COUNTS`."""
+        shared, total = self.products[:2, 0]
+        return {"count": self.powers[0], "pair_count": shared, "pair_mean": ratio(total, shared)}
 
     def statistics(self) -> dict[str, Floats]:
         """Give each statistic of the table, NaN where the sums do not define it."""

@@ -40,7 +40,8 @@ PAIR_STATISTICS = frozenset({"cross_correlation", "joint_dry_probability"})
 THIRD_ORDER = frozenset({"third_moment", "skewness"})
 DERIVED = ("standard_deviation", "coefficient_of_variation")
 """Statistics that follow from the others, and so are not stored."""
-COUNTS = {"count": (_SITE, "1"), "pair_count": (_PAIR, "1")}
+COUNTS = {"count": (_SITE, "1"), "pair_count": (_PAIR, "1"), "pair_mean": (_PAIR, "mm")}
+"""The intervals behind each statistic, and a site's mean over those that it shares with another."""
 
 _HEADINGS = {
     "mean": "mean (mm)",

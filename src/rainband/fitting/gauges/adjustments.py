@@ -1,9 +1,9 @@
 """Each gauge's own adjustments, shrunk towards the network as far as they are uncertain.
 
-A gauge has three traits: how wet it is, how long its cells last for the same depth, and how much
-of its rain comes from the briefest storms. Each has a normal law over the gauges, with the
-spread that makes their anomalies likeliest. A gauge gets its expected value, given its own
-anomalies and their sampling errors.
+A gauge has up to five traits: how wet it is, for how many hours it rains to give that depth, how
+much of its rain comes from the briefest storms and from the longest, and how local its rain is.
+Each has a normal law over the gauges, with the spread that makes their anomalies likeliest. A
+gauge gets its expected value, given its own anomalies and their sampling errors.
 """
 
 import numpy as np
@@ -16,16 +16,17 @@ from rainband.models.integrals.quadrature import QUICK
 from rainband.models.season_model import SeasonModel
 from rainband.network.places import Places
 
-_WETNESS, _LENGTH, _MIX = range(3)
+_WETNESS, _WET_TIME, _FIRST_TYPE, _LAST_TYPE, _LOCAL = _TRAITS = range(5)
 # The spread of a trait that is thought likely before a network is seen, within a factor of e.
 _USUAL_SPREAD = 0.15
 # Cells that end at very different times would weaken the correlation between gauges.
-_WIDEST_SPREAD_OF_LENGTH = 0.12
+_WIDEST_SPREAD_OF_DURATION = 0.12
 _NUDGE = 0.1
+_ROUNDS, _SWEEPS = 2, 4
 
 
 def adjust_gauges(season: SeasonModel, anomalies: Anomalies, settings: FitSettings) -> SeasonModel:
-    """Give each gauge its own intensity scales and cell durations, as far as the settings allow."""
+    """Give each gauge its own intensities and time of rain, as far as the settings allow."""
     roles = season.storm_types[0].roles
 
     def is_free(parameter: str | None) -> bool:
@@ -33,29 +34,39 @@ def adjust_gauges(season: SeasonModel, anomalies: Anomalies, settings: FitSettin
 
     if not (settings.adjust_gauges and is_free(roles.depth_by_gauge)):
         return season
-    others = [_LENGTH] * is_free(roles.duration_by_gauge)
-    others += [_MIX] * (len(season.storm_types) > 1)
+    others = [_WET_TIME] * is_free(roles.wet_time_by_gauge)
+    others += [_FIRST_TYPE, _LAST_TYPE][: len(season.storm_types) - 1]
+    others += [_LOCAL] * (anomalies.has_pairs and is_free(roles.local_by_gauge))
     places, weights = anomalies.places, anomalies.weights
-    traits = np.zeros((3, len(places)))
+    traits = np.zeros((len(_TRAITS), len(places)))
 
     def errors(nudge: float | Floats = 0) -> Floats:
         return anomalies.of(_adjusted(season, places, traits + nudge))
 
     # The other traits are judged with all of a gauge's wetness taken out.
     traits[_WETNESS] = errors()[:, 0]
-    for trait in others:
-        before = errors()
-        effects = (before - errors(_NUDGE * np.eye(3)[:, [trait]])) / _NUDGE
+    before = errors()
+    effects = {t: (before - errors(_NUDGE * np.eye(len(traits))[:, [t]])) / _NUDGE for t in others}
+    for _ in range(_ROUNDS):
         # What the fit missed at every gauge is not the gauges' to mend.
-        common = [
+        before -= [
             np.median(b[w > 0]) if w.any() else 0 for b, w in zip(before.T, weights.T, strict=True)
         ]
-        pull = np.vecdot(weights * effects, before - common)
-        traits[trait] = _shrunk(pull, np.vecdot(weights * effects, effects))
-        traits[_LENGTH] /= max(traits[_LENGTH].std() / _WIDEST_SPREAD_OF_LENGTH, 1)
+        # The traits overlap in their effects, so each in turn is fitted to what the rest leave.
+        for trait in others * _SWEEPS:
+            effect = effects[trait]
+            before += effect * traits[trait][:, None]
+            pull, information = (np.vecdot(weights * effect, v) for v in (before, effect))
+            traits[trait] = _shrunk(pull, information)
+            if roles.duration_by_gauge:
+                traits[_WET_TIME] /= max(traits[_WET_TIME].std() / _WIDEST_SPREAD_OF_DURATION, 1)
+            before -= effect * traits[trait][:, None]
+        before = errors()
     if not is_free(roles.depth):
         traits[_WETNESS] -= traits[_WETNESS].mean()
-    traits[_WETNESS] = _shrunk(weights[:, 0] * traits[_WETNESS], weights[:, 0])
+    # A gauge that says little of this season is taken to be as wet as it is in the others.
+    usual = _shrunk(*anomalies.in_other_seasons)
+    traits[_WETNESS] = usual + _shrunk(weights[:, 0] * (traits[_WETNESS] - usual), weights[:, 0])
     return _adjusted(season, places, traits)
 
 
@@ -73,13 +84,17 @@ def _shrunk(pull: Floats, information: Floats) -> Floats:
 
 def _adjusted(season: SeasonModel, places: Places, traits: Floats) -> SeasonModel:
     """Apply the logs of the traits, by trait and place. Only wetness changes a place's mean."""
-    wetness, length, mix = np.exp(traits)
+    wetness, wet_time, first, last, local = np.exp(traits)
     rates = np.array([storms.mean_rate(places, QUICK) for storms in season.storm_types])
-    favour = np.vstack([mix, np.ones_like(rates[1:])])
-    scales = wetness / length * favour * rates.sum(axis=0) / (favour * rates).sum(axis=0)
-    duration = length if traits[_LENGTH].any() else None
+    favour = np.ones_like(rates)
+    favour[0] *= first
+    favour[-1] *= last
+    scales = wetness / wet_time * favour * rates.sum(axis=0) / (favour * rates).sum(axis=0)
+    roles = season.storm_types[0].roles
+    wanted = (roles.wet_time_by_gauge, wet_time), (roles.local_by_gauge, local)
+    others = {name: factors for name, factors in wanted if name and (factors != 1).any()}
     storm_types = [
-        storms.adjusted(places, scale, duration)
+        storms.adjusted(places, scale, others)
         for storms, scale in zip(season.storm_types, scales, strict=True)
     ]
     return season.model_copy(update={"storm_types": tuple(storm_types)})

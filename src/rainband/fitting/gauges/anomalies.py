@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from rainband.core.arrays import Floats, ratio
+from rainband.core.arrays import Floats, Integers, ratio
 from rainband.core.durations import HOUR
+from rainband.fitting.gauges.short_records import period_wetness, wetness_in
 from rainband.models.exact import Formulae
 from rainband.models.integrals.quadrature import QUICK
 from rainband.models.parts.storm_type import Windows
@@ -13,29 +14,53 @@ from rainband.statistics.table import Statistics
 _LEAST_ERROR = 0.004
 _USUAL_ERROR = 0.05
 _LARGEST_ANOMALY = 3.0
+# How each statistic follows the wetness of a period, which is mostly a matter of more storms.
+_PERIOD_POWERS = {"mean": 1, "variance": 1.2, "dry_probability": 0.6}
+# The part of a correlation's sampling error that all of one gauge's pairs share.
+_GAUGES_PART = 0.4
+_FEWEST_GAUGES, _MOST_PAIRS = 5, 700
 
 
 class Anomalies:
     """The statistics that tell one season's gauges apart. The mean comes first.
+
+    `with_pairs`, they include how closely each gauge follows the others.
 
     Attributes
     ----------
     weights
         By gauge and statistic, 1 over the variance of the sampling error that the rest of the
         network does not share. It is 0 where the statistic is unknown.
+    in_other_seasons
+        What `wetness_in` gives for the rest of the year.
     """
 
-    def __init__(self, observed: Statistics, season: str, resolution: float) -> None:
+    def __init__(
+        self, observed: Statistics, season: str, resolution: float, with_pairs: bool
+    ) -> None:
         self.places, self._resolution = observed.network.places, resolution
         self._table = observed.table.sel(season=season)
         self._hours = [seconds / HOUR for seconds in observed.main_durations]
         terms = [("mean", observed.durations[0] / HOUR, 0), ("dry_probability", self._hours[0], 0)]
         terms += [
+            *(("dry_probability", h, 0) for h in self._hours[1:]),
             ("autocorrelation", self._hours[0], 1),
             *(("variance", h, 0) for h in self._hours),
         ]
         self._terms = [term for term in terms if term[0] in observed]
-        self._seen, errors = np.stack([self._observed(*term) for term in self._terms], axis=-1)
+        self._period = period_wetness(observed, season)
+        found = [self._observed(*term) for term in self._terms]
+        self._partners = _partners(len(self.places)) if with_pairs else np.empty((2, 0), int)
+        self._pairs, self._windows = self.places.pairs(*self._partners), Windows.of(self._hours)
+        if len(self._pairs) and "cross_correlation_error" in observed:
+            pairs = self._table.sel(duration=self._hours, lag=0)
+            self._correlations = pairs["cross_correlation"].values[:, *self._partners]
+            errors = self._by_gauge(pairs["cross_correlation_error"].values[:, *self._partners])
+            # Their anomalies are worked out by pair, so what is seen here stands for 0.
+            found += [np.array([0 * e, np.fmax(_GAUGES_PART * e, _LEAST_ERROR)]) for e in errors]
+        self.has_pairs = len(found) > len(self._terms)
+        self.in_other_seasons = wetness_in(observed, [s for s in observed.seasons if s != season])
+        self._seen, errors = np.stack(found, axis=-1)
         self.weights = np.where(np.isfinite(self._seen), errors**-2, 0)
 
     def of(self, season: SeasonModel) -> Floats:
@@ -45,8 +70,18 @@ class Anomalies:
             _on_scale(statistic, formulae.named(statistic, gauges, Windows.of(hours, lag)))
             for statistic, hours, lag in self._terms
         ]
+        if self.has_pairs:
+            excess = formulae.cross_correlation(self._pairs, self._windows).T - self._correlations
+            both = self._by_gauge(excess)
+            expected.append((both - np.nan_to_num(both).mean(axis=1, keepdims=True) / 2).T)
         anomalies = np.nan_to_num(self._seen - np.hstack(expected))
         return np.asarray(np.clip(anomalies, -_LARGEST_ANOMALY, _LARGEST_ANOMALY))
+
+    def _by_gauge(self, values: Floats) -> Floats:
+        """Average each row of values by pair over each gauge's known pairs."""
+        ends, twice, size = self._partners.ravel(), np.tile(values, 2), len(self.places)
+        totals = np.array([np.bincount(ends, np.nan_to_num(row), size) for row in twice])
+        return ratio(totals, np.array([np.bincount(ends, np.isfinite(row), size) for row in twice]))
 
     def _observed(self, statistic: str, hours: float, lag: int) -> Floats:
         table = self._table.sel(duration=hours, lag=lag)
@@ -57,6 +92,7 @@ class Anomalies:
             errors = errors if statistic == "autocorrelation" else errors / np.exp(values)
             # A gauge that saw no rain has no spread to go by.
             errors = np.where(errors > 0, errors, 1.0) * np.sqrt(1 - self._shared(statistic, hours))
+        values = values - _PERIOD_POWERS.get(statistic, 0) * np.log(self._period)
         return np.array([values, np.maximum(errors, _LEAST_ERROR)])
 
     def _shared(self, statistic: str, hours: float) -> Floats:
@@ -69,6 +105,16 @@ class Anomalies:
         overlap = ratio(counts, np.sqrt(np.outer(counts.diagonal(), counts.diagonal())))
         linked = np.nan_to_num(overlap) * np.clip(correlation, 0, 1) ** (1 if of_totals else 2)
         return np.asarray(np.clip(2 * linked.mean(axis=1) - linked.mean(), 0, 1))
+
+
+def _partners(gauges: int) -> Integers:
+    """Give the two ends of every pair, or of a sample in which all gauges have as many."""
+    if gauges < _FEWEST_GAUGES:
+        return np.empty((2, 0), int)
+    offsets = np.linspace(1, gauges // 2, max(_MOST_PAIRS // gauges, 3)).astype(int)
+    first = np.arange(gauges)[:, None]
+    ends = np.broadcast_arrays(first, (first + offsets) % gauges)
+    return np.unique(np.sort(np.reshape(ends, (2, -1)), axis=0), axis=1)
 
 
 def _on_scale(statistic: str, values: Floats) -> Floats:

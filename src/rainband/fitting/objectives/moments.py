@@ -28,6 +28,11 @@ _POSITIVE = {*DEPTH_POWERS, "skewness", "coefficient_of_variation", "wet_spell"}
 # that is believed, and what is assumed when the table has none.
 _LEAST_ERROR = {True: 0.01, False: 0.002}
 _USUAL_ERROR = {True: 0.1, False: 0.02}
+# With few storms, all the statistics are uncertain together, but their ratios much less so. Their
+# own errors would then let typical values outweigh them. That of dryness is a share of wetness.
+_LARGEST_ERROR = {"mean": 0.12, "wet_spell": 0.08, "dry_probability": 0.06}
+_LARGEST_OF_OTHERS = {True: 0.2, False: 0.08}
+_LEAST_WET = 1e-5
 
 
 class Objective:
@@ -127,4 +132,8 @@ class Objective:
         share = np.where(seen.values > 0, seen.share, 0) if logged else seen.share
         error = seen.error / weighted_mean(seen.values, share) if logged else seen.error
         error = max(error, _LEAST_ERROR[logged]) if error > 0 else _USUAL_ERROR[logged]
+        largest = _LARGEST_ERROR.get(seen.target.statistic, _LARGEST_OF_OTHERS[logged])
+        if seen.target.statistic == "dry_probability":
+            largest *= max(1 - weighted_mean(seen.values, share), _LEAST_WET)
+        error = min(error, largest)
         return np.asarray(np.nan_to_num(np.sqrt(ratio(share, share.sum())) * weight / error))

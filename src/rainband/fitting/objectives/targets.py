@@ -79,7 +79,8 @@ def default_targets(observed: Statistics, third_order: bool = True) -> list[Targ
     some = dict.fromkeys([finest, 6 * HOUR], 0.5)
     weights: dict[tuple[str, int], dict[int, float]] = {
         ("mean", 0): {finest: 25},
-        ("variance", 0): dict.fromkeys(observed.durations, 0.5) | {3 * DAY: 2, 10 * DAY: 1, day: 12, hour: 16},
+        ("variance", 0): dict.fromkeys(observed.durations, 0.5)
+        | {3 * DAY: 2, 10 * DAY: 1, day: 12, hour: 16},
         ("skewness", 0): some | {6 * HOUR: 8, day: 24, hour: 64},
         ("dry_probability", 0): some | {3 * DAY: 1, 10 * DAY: 1, day: 4, hour: 4},
         ("wet_spell", 0): {6 * HOUR: 1, day: 1, hour: 2},
@@ -102,4 +103,4 @@ def default_targets(observed: Statistics, third_order: bool = True) -> list[Targ
         if seconds in by_duration and lag in observed["lag"].values
         if third_order or statistic not in THIRD_ORDER
     ]
-    return [*targets, Target(statistic="variance", duration=MONTH, weight=4)]
+    return [*targets, Target(statistic="variance", duration=MONTH, weight=8)]

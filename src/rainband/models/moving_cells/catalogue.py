@@ -14,7 +14,6 @@ from rainband.models.catalogues.periods import Periods
 from rainband.models.integrals.cell_overlap import OLDEST
 from rainband.models.moving_cells.kernel import Shapes, Sites, add_storms
 from rainband.models.moving_cells.listing import tabulate
-from rainband.models.moving_cells.streaks import streak_table
 from rainband.models.moving_cells.tiles import CHANCES, STORM
 from rainband.models.parts.intensities import Intensity
 from rainband.network.layout import AddRain
@@ -50,11 +49,10 @@ class StormRegions(Catalogue):
         storms = storms[(storms["birth"] - margin < steps.end) & (ended > steps.begin)]
         if not storms.size:
             return None
-        intensity, rate = map(places.values_of, (kind.intensity_scale, kind.rate_scale))
-        directions = kind.motion.directions()
+        directions, own = kind.motion.directions(), kind.values_at(places)
 
         def add_rain(depths: Floats, patch: Patch) -> None:
-            sites = Sites(*patch.across_tracks(directions), intensity[patch.rows], rate[patch.rows])
+            sites = Sites(*patch.across_tracks(directions), *(part[patch.rows] for part in own))
             add_storms(depths, steps.begin, steps.hours, storms, self._shapes, sites)
 
         return add_rain
@@ -71,8 +69,7 @@ class StormRegions(Catalogue):
         halves = float(kind.storm_width / 2), float(kind.storm_track / 2)
         sizes, mean = kind.cell_sizes(), kind.intensity.intensity_mean
         intensities = mean + np.outer(sizes.spread, _quantiles(kind.intensity) - mean)
-        streaks = float(kind.streak_width), streak_table(kind.streak_contrast)
-        return Shapes(*halves, *streaks, sizes, delays, intensities)
+        return Shapes(*halves, float(kind.streak_width), sizes, delays, intensities)
 
     def _near(self, places: Places) -> Storms:
         if places not in self._drawn:

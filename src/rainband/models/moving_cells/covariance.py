@@ -25,6 +25,7 @@ from rainband.models.moving_cells.profiles import (
     pulse_rule,
     storm_overlap,
 )
+from rainband.models.moving_cells.streaks import streak_product
 from rainband.models.parts.component import cached
 from rainband.models.parts.motion import Travelling
 from rainband.models.parts.storm_type import Windows
@@ -52,6 +53,10 @@ class Crossing(NamedTuple):
         """Give `profiles.storm_overlap` for a storm of so many km, with `areas` by end and pair."""
         return _storm_overlap(self, width, track, areas.tobytes())
 
+    def streaks(self, width: float, contrasts: Floats) -> Floats:
+        """Give `streak_product` for streaks of so many km, with `contrasts` by end and pair."""
+        return _streaks(self, width, contrasts.tobytes())
+
     def gap(self, half_width: Floats | float, half_track: Floats | float) -> Floats:
         """Give the pairs' separation in the semi-axes of some ellipses, which get a last axis."""
         across, along = self.across()[..., None] / half_width, self.lead()[..., None] / half_track
@@ -64,6 +69,11 @@ def _storm_overlap(
 ) -> tuple[Floats, Floats]:
     gap = crossing.gap(width / 2, track / 2)[..., 0]
     return storm_overlap(gap, np.frombuffer(areas).reshape(2, -1))
+
+
+@cached
+def _streaks(crossing: Crossing, width: float, contrasts: bytes) -> Floats:
+    return streak_product(crossing.across() / width, np.frombuffer(contrasts).reshape(2, -1))
 
 
 @cached

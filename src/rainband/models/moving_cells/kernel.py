@@ -34,8 +34,8 @@ class Shapes(NamedTuple):
     ----------
     half_width, half_track
         The semi-axes of a storm in km.
-    streak_width, streaks
-        The km across a streak, and the `streak_table`.
+    streak_width
+        The km across a streak.
     delays, intensities
         Those laws' values at `CHANCES`, the second by size.
     """
@@ -43,20 +43,20 @@ class Shapes(NamedTuple):
     half_width: float
     half_track: float
     streak_width: float
-    streaks: Floats
     sizes: CellSizes
     delays: Floats
     intensities: Floats
 
 
 class Sites(NamedTuple):
-    """The places of a patch: their `across_tracks`, and their factors on intensity and rate."""
+    """The places of a patch: their `across_tracks`, and their own values of parameters."""
 
     order: Integers
     across: Floats
     along: Floats
     intensity_scale: Floats
     rate_scale: Floats
+    contrast: Floats
 
 
 class _Covered(NamedTuple):
@@ -128,7 +128,7 @@ def _cover(storm: np.void, shapes: Shapes, sites: Sites, begin: float, under: _C
         n, s = sites.across[track, rank] - storm["across"], along - storm["along"]
         distance = (n / shapes.half_width) ** 2 + (s / shapes.half_track) ** 2
         if distance < sites.rate_scale[row]:
-            streak = streak_factor(storm["key"], n / shapes.streak_width, shapes.streaks)
+            streak = streak_factor(storm["key"], n / shapes.streak_width, sites.contrast[row])
             profile = streak * (1 - distance / sites.rate_scale[row])
             under.row[count], under.across[count], under.along[count] = row, n, s
             under.strength[count] = profile * storm["strength"] * sites.intensity_scale[row]

@@ -44,9 +44,9 @@ def tabulate(
 ) -> pd.DataFrame:
     """Give the table of `Catalogue.to_frame`, from all the storms that may reach the domain."""
     gauges, directions = domain.gauges, kind.motion.directions()
-    intensity, rate = map(gauges.values_of, (kind.intensity_scale, kind.rate_scale))
+    intensity, rate, contrast = kind.values_at(gauges)
     across, along = gauges.across(directions).T, gauges.along(directions).T
-    sites = Sites(np.arange(len(gauges)), across, along, intensity, rate)
+    sites = Sites(np.arange(len(gauges)), across, along, intensity, rate, contrast)
     reach = math.sqrt(rate.max())
     longest = OLDEST * kind.cell_delay + shapes.sizes.half_duration.max()
     rows: list[Floats] = [np.empty((0, len(_COLUMNS)))]
@@ -91,7 +91,7 @@ def _cells_of(storm: np.void, shapes: Shapes, sites: Sites, radius: float, reach
     distance = (across / shapes.half_width) ** 2 + (along / shapes.half_track) ** 2
     weight = np.maximum(1 - distance / sites.rate_scale, 0) * sites.intensity_scale / len(across)
     for gauge, position in enumerate(across / shapes.streak_width):
-        weight[gauge] *= streak_factor(storm["key"], position, shapes.streaks)
+        weight[gauge] *= streak_factor(storm["key"], position, sites.contrast[gauge])
     wide, long = reach * shapes.half_width, reach * shapes.half_track
     right, left = max(-wide, -radius - storm["across"]), min(wide, radius - storm["across"])
     rear, front = max(-long, -radius - storm["along"]), min(long, radius - storm["along"])

@@ -21,7 +21,7 @@ STREAK_WIDTH = _distance(
 )
 STREAK_CONTRAST = _ratio(
     "contrast between those streaks (0 is none)",
-    possible=(0, 10),
+    possible=(0, 100),
     typical=(1.0, 1.6),
     search=(0, 5),
 )

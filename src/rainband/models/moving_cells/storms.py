@@ -23,7 +23,7 @@ from rainband.models.moving_cells.profiles import (
     profile_moment,
     profile_overlap,
 )
-from rainband.models.moving_cells.streaks import streak_moment, streak_product, streak_rule
+from rainband.models.moving_cells.streaks import streak_moment, streak_rule
 from rainband.models.parts.component import cached
 from rainband.models.parts.intensities import Gamma, Intensity
 from rainband.models.parts.motion import Motion, Travelling
@@ -80,14 +80,17 @@ class MovingCells(StormType):
     kind = "moving_cells"
     first_version = 2
     roles = Roles(
-        duration="cell_delay", depth_by_gauge="intensity_scale", duration_by_gauge="rate_scale"
+        duration="cell_delay",
+        depth_by_gauge="intensity_scale",
+        rate_by_gauge="rate_scale",
+        local_by_gauge="streak_contrast",
     )
 
     storm_rate: Annotated[float, declared.STORM_RATE]
     storm_width: Annotated[float, declared.STORM_WIDTH]
     storm_track: Annotated[float, declared.STORM_TRACK]
     streak_width: Annotated[float, declared.STREAK_WIDTH] = 25.0
-    streak_contrast: Annotated[float, declared.STREAK_CONTRAST] = 0.0
+    streak_contrast: Annotated[PerSite, declared.STREAK_CONTRAST] = 0.0
     cells_per_storm: Annotated[float, declared.CELLS_PER_STORM]
     cell_count_variation: Annotated[float, declared.CELL_COUNT_VARIATION] = 0.0
     cell_delay: Annotated[float, declared.CELL_DELAY]
@@ -173,7 +176,7 @@ class MovingCells(StormType):
     def covariance(self, pairs: Pairs, windows: Windows, precision: Precision) -> Floats:
         crossing = Crossing(pairs, self.motion)
         storms = self.motion.chances() * self._storm_overlap(crossing)[1]
-        storms *= streak_product(crossing.across() / self.streak_width, self.streak_contrast)
+        storms *= crossing.streaks(self.streak_width, pairs.values_of(self.streak_contrast))
         scale = pairs.values_of(self.intensity_scale).prod(axis=0) * self._strength_moment(2)
         per_storm = self._products(crossing, storms, windows, precision)
         return np.asarray(self.storm_rate * scale[:, None] * per_storm)
@@ -194,10 +197,10 @@ class MovingCells(StormType):
         scale, storms = places.values_of(self.intensity_scale), self._wetting_rate(places)
         if rates == (math.inf,):
             return -np.outer(storms, self._wet_hours(windows, precision))[..., None]
-        strengths, weights = self._strengths_at_a_site(precision)
+        strengths, weights = self._strengths_at(places, precision)
         # The transform depends on one product, so it is tabulated in that and interpolated.
         peaks = (scale + (scale == 0)) * self.intensity.intensity_mean
-        products = np.multiply.outer(np.outer(peaks, rates), strengths)
+        products = np.outer(peaks, rates)[..., None] * strengths[:, None]
         stride = 6 if precision.tabulate else 2
         logs = np.log(np.maximum(products, _LEAST_PRODUCT))
         position = logs / (stride * LOG_STEP)
@@ -228,6 +231,12 @@ class MovingCells(StormType):
         apart = np.outer(storms.sum(axis=0), alone)
         return np.asarray(self.storm_rate * self.motion.chances() @ saved - apart)
 
+    def values_at(self, places: Places) -> list[Floats]:
+        """Give each place's `intensity_scale`, `rate_scale` and `streak_contrast`."""
+        return [
+            *map(places.values_of, (self.intensity_scale, self.rate_scale, self.streak_contrast))
+        ]
+
     def draw(self, rng: np.random.Generator, periods: Periods, domain: Domain) -> StormRegions:
         return StormRegions(self, periods, int(rng.integers(2**63)))
 
@@ -245,9 +254,9 @@ class MovingCells(StormType):
     def _storm_moment(self, places: Places, order: int) -> Floats:
         """Give the rate of storms, times a moment of their factor on intensities at each place."""
         factor = self._strength_moment(order) * profile_moment(STORM_POWER, order)
-        factor *= streak_moment(self.streak_contrast, order)
+        streaks = streak_moment(places.values_of(self.streak_contrast), order)
         scale = places.values_of(self.intensity_scale)
-        return np.asarray(self._wetting_rate(places) * factor * scale**order)
+        return np.asarray(self._wetting_rate(places) * factor * streaks * scale**order)
 
     def _wetting_rate(self, places: Places) -> Floats:
         """Give the storms an hour that pass over each place, or 0 where no rain falls."""
@@ -255,7 +264,7 @@ class MovingCells(StormType):
         return np.asarray(self.storm_rate * places.values_of(self.rate_scale) * rains)
 
     def _cell_moments(self, order: int) -> Floats:
-        """Give, by size, a moment of a cell's intensity times its profile at a point that it wets."""
+        """Give by size a moment of a cell's intensity times its profile, where it rains."""
         return self._intensity_moments(order) * profile_moment(CELL_POWER, order)
 
     def _intensity_moments(self, order: int) -> Floats:
@@ -285,14 +294,14 @@ class MovingCells(StormType):
         areas = crossing.pairs.values_of(self.rate_scale)
         return crossing.storm_overlap(self.storm_width, self.storm_track, areas)
 
-    def _strengths_at_a_site(self, precision: Precision) -> tuple[Floats, Floats]:
-        """Give a rule for a storm's strength times its profile and streak at a point under it."""
+    def _strengths_at(self, places: Places, precision: Precision) -> tuple[Floats, Floats]:
+        """Give a rule for a storm's strength, profile and streak together at each place."""
         variation = max(self.strength_variation, _LEAST_VARIATION)
         strengths, chances = self.strength.rule(variation, precision.speed // 3)
         nodes, weights = gauss(precision.space // 2)
-        streaks, shares = streak_rule(self.streak_contrast, precision.space // 2)
-        values = np.outer(np.outer(strengths, nodes**STORM_POWER), streaks)
-        return values.ravel(), np.outer(np.outer(chances, weights), shares).ravel()
+        streaks, shares = streak_rule(places.values_of(self.streak_contrast), precision.space // 2)
+        values = np.outer(strengths, nodes**STORM_POWER).reshape(-1, 1) * streaks[:, None]
+        return values.reshape(len(places), -1), np.outer(np.outer(chances, weights), shares).ravel()
 
     def _wet_hours(self, windows: Windows, precision: Precision) -> Floats:
         """Integrate over a storm's birth its chance of wetting one interval at one site."""

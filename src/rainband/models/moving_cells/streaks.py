@@ -7,10 +7,10 @@ as a cosine does into a sine.
 """
 
 import math
-from functools import cache, lru_cache
+from functools import cache
 
 import numpy as np
-from scipy.special import eval_hermitenorm, factorial, ndtr, ndtri
+from scipy.special import eval_hermitenorm, factorial, log_ndtr, ndtri
 
 from rainband.core.arrays import Floats
 from rainband.core.compiling import inlined
@@ -24,12 +24,8 @@ _SHARES = np.linspace(0, 1, _ROWS + 1)
 _WEIGHTS = np.cos(np.pi / 2 * _SHARES**2 * (3 - 2 * _SHARES))
 _WIDEST = 6.0
 _Z = _WIDEST * (2 * _SHARES - 1)
+_LOG_CHANCES = log_ndtr(_Z)
 _GAPS, _ORDERS = np.linspace(0, 2, 129), np.arange(1, 11)
-
-
-def streak_table(contrast: float) -> Floats:
-    """Tabulate the factor against Z."""
-    return np.asarray((1 + contrast) * ndtr(_Z) ** contrast)
 
 
 @inlined
@@ -39,40 +35,43 @@ def _look_up(table: Floats, share: float) -> float:
 
 
 @inlined
-def streak_factor(storm: np.uint64, position: float, table: Floats) -> float:
+def streak_factor(storm: np.uint64, position: float, contrast: float) -> float:
     """Give the factor at a position across a storm, in widths of a streak."""
     shifted = position + (storm & np.uint64(0xFFFF)) / 0x10000
     line, normal = math.floor(shifted), 0.0
     for side in (line, line + 1):
         level = scramble(storm + np.uint64(side + 2**31)) & np.uint64(_LEVELS - 1)
         normal += _NORMALS[level] * _look_up(_WEIGHTS, abs(shifted - side))
-    return _look_up(table, (normal / _WIDEST + 1) / 2)
+    return (1 + contrast) * math.exp(contrast * _look_up(_LOG_CHANCES, (normal / _WIDEST + 1) / 2))
 
 
-def streak_moment(contrast: float, order: int) -> float:
+def streak_moment(contrast: Floats, order: int) -> Floats:
     """Give the mean of a power of the factor."""
     return (1 + contrast) ** order / (1 + contrast * order)
 
 
-def streak_rule(contrast: float, count: int) -> tuple[Floats, Floats]:
-    """Give values of the factor, and their weights in an expectation."""
+def streak_rule(contrast: Floats, count: int) -> tuple[Floats, Floats]:
+    """Give values of the factor on a new last axis, and their weights in an expectation."""
     nodes, weights = gauss(count)
-    values = nodes ** (2 * contrast)
-    return values / (2 * nodes * weights @ values), 2 * nodes * weights
+    values, weights = nodes ** (2 * contrast[..., None]), 2 * nodes * weights
+    return values / (values @ weights)[..., None], weights
 
 
-def streak_product(gap: Floats, contrast: float) -> Floats:
-    """Give the mean product of the factors at two positions that are `gap` widths apart."""
-    return np.asarray(1 + np.interp(gap, _GAPS, _covariances(contrast)))
+def streak_product(gap: Floats, contrasts: Floats) -> Floats:
+    """Give the mean product of the factors at two places, by Mehler's expansion.
 
-
-@lru_cache(maxsize=16)
-def _covariances(contrast: float) -> Floats:
-    """Give the covariance at each of `_GAPS`, by Mehler's expansion in Hermite polynomials."""
-    polynomials, powers = _expansion()
-    terms = (polynomials @ streak_table(contrast)) ** 2
-    terms[-1] += streak_moment(contrast, 2) - 1 - terms.sum()
-    return np.asarray(terms @ powers)
+    `gap` is in widths, by pair and direction, and `contrasts` are by end and pair.
+    """
+    (polynomials, powers), (a, b) = _expansion(), contrasts
+    distinct, index = np.unique(contrasts, return_inverse=True)
+    factors = (1 + distinct[:, None]) * np.exp(np.outer(distinct, _LOG_CHANCES))
+    terms = (factors @ polynomials.T)[index.reshape(2, -1)].prod(axis=0)
+    # The last term stands for all the higher ones.
+    terms[:, -1] += a * b / (1 + a + b) - terms.sum(axis=1)
+    position = np.minimum(gap / _GAPS[1], len(_GAPS) - 2)
+    table, below = terms @ powers, position.astype(np.intp)
+    low, high = (np.take_along_axis(table, column, 1) for column in (below, below + 1))
+    return np.asarray(1 + low + (position - below) * (high - low))
 
 
 @cache

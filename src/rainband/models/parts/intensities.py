@@ -22,7 +22,7 @@ class Intensity(Component):
     family = "intensity law"
 
     intensity_mean: Annotated[
-        float, Parameter("mm/h", "mean intensity of a cell", typical=(0.3, 10), search=(1e-4, 300))
+        float, Parameter("mm/h", "mean intensity of a cell", typical=(0.3, 10), search=(1e-4, 2000))
     ]
 
     @abstractmethod

@@ -29,8 +29,11 @@ class Roles(NamedTuple):
         Those to which the number of storms is in proportion.
     depth, duration
         The one to which every depth is in proportion, and the one that says how long cells last.
-    depth_by_gauge, duration_by_gauge
-        Those that scale a gauge's depths, and its cells' durations, if it can have its own.
+    depth_by_gauge, duration_by_gauge, rate_by_gauge
+        Those that scale a gauge's depths, its cells' durations and its number of storms, if it
+        can have its own.
+    local_by_gauge
+        The one that makes a gauge's rain less like that of its neighbours.
     first_stage
         Those that a fit in two stages settles from single sites, and then holds.
     """
@@ -41,6 +44,13 @@ class Roles(NamedTuple):
     depth_by_gauge: str | None = None
     duration_by_gauge: str | None = None
     first_stage: tuple[str, ...] = ("storm_rate", "cell_delay", "cell_rate", "intensity_mean")
+    rate_by_gauge: str | None = None
+    local_by_gauge: str | None = None
+
+    @property
+    def wet_time_by_gauge(self) -> str | None:
+        """The parameter that gives a gauge more or fewer wet hours."""
+        return self.duration_by_gauge or self.rate_by_gauge
 
 
 @dataclass(frozen=True, eq=False)
@@ -191,13 +201,13 @@ class StormType(Component):
         rates = {name: v for name, _, v in self.parameters() if name in self.roles.rates}
         return self.replace(**{name: share * np.asarray(v).item() for name, v in rates.items()})
 
-    def adjusted(self, gauges: Places, intensity: Floats, duration: Floats | None) -> Self:
-        """Give each gauge a factor on its intensities, and any on its cells' durations."""
+    def adjusted(self, gauges: Places, intensity: Floats, others: dict[str, Floats]) -> Self:
+        """Give each gauge a factor on its intensities, and factors on some other parameters."""
         changes = {}
         if name := self.roles.depth_by_gauge:
             changes[name] = gauges.by_id(intensity)
-        if duration is not None and (name := self.roles.duration_by_gauge):
-            changes[name] = gauges.by_id(duration * gauges.values_of(self.value_of(name)))
+        for name, factors in others.items():
+            changes[name] = gauges.by_id(factors * gauges.values_of(self.value_of(name)))
         return self.unchecked(changes)
 
     def shared_parameters(self) -> set[str]:

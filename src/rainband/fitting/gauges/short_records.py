@@ -1,0 +1,71 @@
+"""Judging a gauge's record against its neighbours' over the same days."""
+
+import numpy as np
+
+from rainband.core.arrays import Floats, ratio
+from rainband.core.durations import HOUR
+from rainband.core.errors import listing
+from rainband.core.notes import note
+from rainband.statistics.table import Statistics
+
+# Neighbours count by this power of their correlation with the gauge.
+_CLOSENESS = 6
+_LARGEST_FACTOR = 4.0
+# The s.d. of the difference between neighbours' daily totals, over their mean.
+_SCATTER_OF_A_DAY = 1.2
+_NOTABLE = 0.15
+
+
+def period_wetness(observed: Statistics, season: str) -> Floats:
+    """Give how wet each gauge's own days were at its neighbours, against all the days they have.
+
+    Dividing a gauge's mean by this is the normal ratio method. It is 1 for a whole record.
+    """
+    if "pair_mean" not in observed or "cross_correlation" not in observed:
+        return np.ones(len(observed.network))
+    table = observed.table.sel(season=season, duration=max(observed.main_durations) / HOUR, lag=0)
+    together, correlation = table["pair_count"].values, table["cross_correlation"].values
+    days, then = together.diagonal(), np.nan_to_num(table["pair_mean"].values.T)
+    weights = np.clip(np.nan_to_num(correlation), 0.2, 1) ** _CLOSENESS * together * days
+    # A neighbour with a shorter record cannot say what is normal.
+    weights *= days >= days[:, None]
+    np.fill_diagonal(weights, 0)
+    factors = ratio(np.vecdot(weights, then), weights @ then.diagonal())
+    return np.clip(np.nan_to_num(factors, nan=1), 1 / _LARGEST_FACTOR, _LARGEST_FACTOR)
+
+
+def wetness_in(observed: Statistics, seasons: list[str]) -> tuple[Floats, Floats]:
+    """Give each gauge's log wetness in some seasons times its precision, and that precision."""
+    if "count" not in observed or not seasons:
+        return np.zeros(len(observed.network)), np.zeros(len(observed.network))
+    days, rain, normal = _totals(observed, seasons)
+    usual = np.nan_to_num(ratio(normal.sum(axis=1), days.sum(axis=1))) @ days
+    logs = np.nan_to_num(np.log(np.maximum(ratio(normal.sum(axis=0), usual), 1 / _LARGEST_FACTOR)))
+    precision = (days * (rain > 0)).sum(axis=0) / _SCATTER_OF_A_DAY**2
+    return logs * precision, precision
+
+
+def _totals(observed: Statistics, seasons: list[str]) -> tuple[Floats, Floats, Floats]:
+    """Give by season and gauge the days recorded, their rain, and what is normal for so many."""
+    table = observed.table.sel(season=seasons, duration=max(observed.main_durations) / HOUR)
+    rain = np.nan_to_num((table["mean"] * table["count"]).values)
+    normal = rain / np.array([period_wetness(observed, season) for season in seasons])
+    return table["count"].values * float(table["duration"]) / 24, rain, normal
+
+
+def warn_of_short_records(observed: Statistics, seasons: list[str]) -> None:
+    """Name the gauges that recorded only in unusually wet or dry times."""
+    if "count" not in observed:
+        return
+    _, rain, normal = _totals(observed, seasons)
+    excess = ratio(rain.sum(axis=0), normal.sum(axis=0)) - 1
+    unusual = [
+        f"{gauge} ({share:+.0%})"
+        for gauge, share in zip(observed.network.ids, excess, strict=True)
+        if abs(share) > _NOTABLE
+    ]
+    if unusual:
+        note(
+            "These gauges have short records, from times when their neighbours had more or less "
+            f"rain than usual: {listing(unusual)}. Their means are corrected for that."
+        )
