@@ -50,6 +50,7 @@ nav:
       - how-to/weather.md
       - how-to/long-runs.md
       - how-to/hydrograph.md
+      - how-to/design.md
       - how-to/climate.md
       - how-to/disaggregation.md
       - how-to/add-a-footprint.md
@@ -72,6 +73,7 @@ nav:
       - reference/network-models.md
       - reference/single-site-models.md
       - reference/places.md
+      - reference/design.md
       - reference/export.md
       - reference/files.md
       - reference/commands.md

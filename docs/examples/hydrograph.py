@@ -1,165 +1,121 @@
-"""From gauges to a hydrograph in Raven, on a synthetic river with three subbasins.
+"""From gauges to a flood frequency curve, through mHM, on a synthetic river.
 
 rainband example demo
 rainband fit demo --out model.json
-python docs/examples/hydrograph.py model.json river
+python docs/examples/hydrograph.py model.json river --years 500
 """
 
 import argparse
-import shutil
-import subprocess
 from pathlib import Path
 
-import geopandas as gpd
+import numpy as np
 import pandas as pd
-import shapely
+import synthetic_river
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
 
 import rainband as rb
+from rainband.statistics.extremes import BOUNDS, gumbel_variate, level_bounds, return_levels
 
-# The river runs from west to east. Each polygon's id is that of its subbasin in Raven.
-SUBBASINS = gpd.GeoDataFrame(
-    {"id": [1, 2, 3], "name": ["upper", "middle", "lower"]},
-    geometry=[shapely.box(west, 49.94, west + 0.12, 50.06) for west in (9.82, 9.94, 10.06)],
-    crs="EPSG:4326",
-)
-COLOURS = ["#56B4E9", "#009E73", "#0072B2"]
-
-# An uncalibrated model: one soil that sheds more as it fills, and no snow.
-PROCESSES = """
-:SoilModel SOIL_ONE_LAYER
-:CatchmentRoute ROUTE_TRI_CONVOLUTION
-:Routing ROUTE_DIFFUSIVE_WAVE
-:Evaporation PET_OUDIN
-:OW_Evaporation PET_OUDIN
-:RainSnowFraction RAINSNOW_THRESHOLD
-:PotentialMeltMethod POTMELT_NONE
-:HydrologicProcesses
-  :Precipitation PRECIP_RAVEN ATMOS_PRECIP MULTIPLE
-  :Infiltration INF_HBV PONDED_WATER MULTIPLE
-  :SoilEvaporation SOILEVAP_LINEAR SOIL[0] ATMOSPHERE
-  :Baseflow BASE_LINEAR SOIL[0] SURFACE_WATER
-:EndHydrologicProcesses
-:SilentMode
-"""
-PARAMETERS = """
-:SoilClasses
-  LOAM
-:EndSoilClasses
-:SoilParameterList
-  :Parameters POROSITY HBV_BETA BASEFLOW_COEFF
-  :Units none none 1/d
-  LOAM 0.4 2 0.005
-:EndSoilParameterList
-:SoilProfiles
-  SOIL 1 LOAM 0.5
-:EndSoilProfiles
-:VegetationClasses
-  GRASS 0 0 0
-:EndVegetationClasses
-:LandUseClasses
-  FIELDS 0.05 0
-:EndLandUseClasses
-:LandUseParameterList
-  :Parameters AET_COEFF
-  :Units 1/d
-  FIELDS 0.02
-:EndLandUseParameterList
-:TrapezoidalChannel RIVER 10 1 0 0.04 0.001
-:GlobalParameter RAINSNOW_TEMP -50
-:AvgAnnualRunoff 300
-"""
-BASINS = """
-:SubBasins
-  1 upper 2 RIVER 0 1
-  2 middle 3 RIVER 12 1
-  3 lower -1 RIVER 12 1
-:EndSubBasins
-:SubBasinProperties
-  :Parameters TIME_CONC TIME_TO_PEAK
-  :Units d d
-  1 0.5 0.15
-  2 0.5 0.15
-  3 0.5 0.15
-:EndSubBasinProperties
-:HRUs
-  1 115 300 50 9.88 1 FIELDS GRASS SOIL [NONE] [NONE] 0 0
-  2 115 280 50 10.00 2 FIELDS GRASS SOIL [NONE] [NONE] 0 0
-  3 115 260 50 10.12 3 FIELDS GRASS SOIL [NONE] [NONE] 0 0
-:EndHRUs
-"""
+# mHM holds all its hourly forcing in memory, so a long run is made in parts.
+YEARS_IN_A_RUN = 25
+PERIODS = [2, 10, 100]
+COLOURS = {"as simulated": "#0072B2", "catchment mean": "#009E73", "one point": "#D55E00"}
 
 
-def write_model(folder, instructions, days):
-    """Write Raven's five files, pasting in the lines that the export gave."""
-    timing, _, rain = instructions.partition("# In the .rvt file")
-    air = [":Gauge air", ":Latitude 50", ":Longitude 10", ":Elevation 280", ":Data TEMP_AVE C"]
-    air += [f"2001-01-01 00:00:00 1 {days}", *["10"] * days, ":EndData", ":EndGauge"]
-    files = {
-        "rvi": timing + PROCESSES,
-        "rvp": PARAMETERS,
-        "rvh": BASINS,
-        "rvc": ":UniformInitialConditions SOIL[0] 60\n",
-        "rvt": "\n".join([*air, f"#{rain}\n"]),
-    }
-    for ending, text in files.items():
-        (folder / f"river.{ending}").write_text(text)
+def three_rains(cube):
+    """Give the cube as it is, and twice with the same rain in every cell."""
+    rain = cube["precipitation"]
+    middle = rain.isel(x=rain.sizes["x"] // 2, y=rain.sizes["y"] // 2, drop=True)
+    mean = rain.mean(["x", "y"])
+    # The point is scaled to the catchment's total, so that all three bring the same water.
+    series = (mean, middle * mean.sum() / middle.sum())
+    uniform = [cube.assign(precipitation=rain.copy(data=0 * rain + each)) for each in series]
+    return dict(zip(COLOURS, [cube, *uniform], strict=True))
 
 
-def run_raven(program, folder):
-    """Run Raven, and give the flow out of each subbasin in m³/s, by the end of each hour."""
-    subprocess.run([program, "river", "-o", "results/"], cwd=folder, capture_output=True)
-    # Raven exits with 0 even when it fails, so read its log.
-    log = (folder / "results" / "Raven_errors.txt").read_text()
-    if "SIMULATION COMPLETE" not in log:
-        raise SystemExit(log)
-    table = pd.read_csv(folder / "results" / "Hydrographs.csv")
-    table.index = pd.to_datetime(table["date"] + " " + table["hour"])
-    return table.filter(like="m3/s").set_axis(SUBBASINS["name"], axis="columns")
+def flows_in(model, folder, first, years):
+    """Give the hourly flows of some years under each rain, after a year of warming up."""
+    cells = folder / "cells.asc"
+    cube = rb.simulate(
+        model,
+        years=years + 1,
+        start=f"{first - 1}-01-01",
+        seed=1,
+        grid=cells,
+        elevation=cells,
+        weather=True,
+    )
+    flows = {}
+    for name, forcing in three_rains(cube).items():
+        exported = rb.export(forcing, "mhm", folder / "forcing")
+        flows[name] = synthetic_river.run(folder, exported.instructions)
+    return pd.DataFrame(flows).loc[str(first) :]
 
 
-def plot_flood(rain, flows, path):
-    """Draw the rain and the flows around the largest flood."""
-    peak = flows["lower"].idxmax()
-    window = slice(peak - pd.Timedelta("24h"), peak + pd.Timedelta("18h"))
-    figure = Figure(figsize=(8, 4.5), layout="constrained")
-    above, below = figure.subplots(2, sharex=True, height_ratios=[1, 2])
-    for site, (name, colour) in enumerate(zip(flows, COLOURS, strict=True)):
-        depths = rain["precipitation"].isel(site=site).sel(time=window)
-        above.step(depths["time"], depths, where="post", color=colour)
-        below.plot(flows[name][window], color=colour, label=name)
-    above.set(ylabel="Rain (mm/h)", title="The largest flood on a synthetic river, run in Raven")
-    below.set(ylabel="Flow (m³/s)")
-    below.legend(title="Subbasin", frameon=False)
-    below.xaxis.set_major_formatter(ConciseDateFormatter(AutoDateLocator()))
-    for axes in (above, below):
+def floods(model, folder, years):
+    """Give each year's peak flows, and the hourly flows around the largest."""
+    peaks, hydrographs = [], []
+    for done in range(0, years, YEARS_IN_A_RUN):
+        flows = flows_in(model, folder, 2001 + done, min(YEARS_IN_A_RUN, years - done))
+        peaks.append(flows.groupby(flows.index.year).max())
+        hour = flows["as simulated"].argmax()
+        hydrographs.append(flows.iloc[max(hour - 24, 0) : hour + 48].copy())
+        print(f"Ran {sum(map(len, peaks))} of {years} years", flush=True)
+    return pd.concat(peaks), max(hydrographs, key=lambda flows: flows["as simulated"].max())
+
+
+def flood_table(peaks):
+    """Give floods in m³/s, and how uniform rain changes them in %, all with 90% bounds."""
+    maxima = peaks.to_numpy()
+    levels = return_levels(maxima, PERIODS)
+    lower, upper = level_bounds(maxima, PERIODS)
+    # The three rains share their storms, so their years are resampled together.
+    years = np.random.default_rng(1).integers(len(maxima), size=(len(maxima), 2000))
+    trials = return_levels(maxima[years], PERIODS)
+    least, most = np.quantile(100 * (trials / trials[..., :1] - 1), BOUNDS, axis=1)
+    columns = {"flood": levels, "lower": lower, "upper": upper}
+    columns |= {"change": 100 * (levels / levels[:, :1] - 1), "least": least, "most": most}
+    rows = pd.MultiIndex.from_product([PERIODS, peaks], names=["years", "rain"])
+    return pd.DataFrame({name: values.ravel() for name, values in columns.items()}, rows)
+
+
+def plot_floods(peaks, hydrograph, path):
+    """Draw the flood frequency curves, and the largest flood."""
+    figure = Figure(figsize=(9, 4), layout="constrained")
+    curves, largest = figure.subplots(1, 2, width_ratios=[3, 2])
+    periods, ticks = np.geomspace(1.5, 200, 60), [2, 5, 10, 20, 50, 100, 200]
+    for name, colour in COLOURS.items():
+        maxima, along = peaks[name].to_numpy(), gumbel_variate(periods)
+        curves.plot(along, return_levels(maxima, periods), color=colour, label=name)
+        curves.fill_between(along, *level_bounds(maxima, periods), color=colour, alpha=0.15, lw=0)
+        largest.plot(hydrograph[name], color=colour)
+    curves.set_xticks(gumbel_variate(ticks), ticks)
+    curves.set(xlabel="Return period (years)", ylabel="Peak flow (m³/s)")
+    curves.set_title(f"Floods in {len(peaks)} years, with 90% bounds")
+    curves.legend(title="Rain", frameon=False, loc="upper left")
+    largest.set(ylabel="Flow (m³/s)", title="The largest flood")
+    largest.xaxis.set_major_formatter(ConciseDateFormatter(AutoDateLocator(maxticks=7)))
+    for axes in (curves, largest):
+        axes.set_ylim(bottom=0)
         axes.spines[["top", "right"]].set_visible(False)
+    figure.suptitle("A synthetic river in mHM, with illustrative parameters")
     figure.savefig(path, dpi=110)
 
 
-def hydrograph(model, folder, raven, years=10):
-    """Simulate rain over the subbasins, run Raven on it, and give the rain and the flows."""
-    rain = rb.simulate(model, years=years, seed=1, areas=SUBBASINS)
-    exported = rb.export(rain, "raven", folder)
-    write_model(folder, exported.instructions, days=366 * years)
-    flows = run_raven(raven, folder)
-    plot_flood(rain, flows, folder / "hydrograph.png")
-    return rain, flows
-
-
 def main():
-    """Take a model of the example's gauges to a hydrograph."""
-    parser = argparse.ArgumentParser(description="From gauges to a hydrograph in Raven.")
-    parser.add_argument("model", type=Path, help="a model of the gauges of rainband example")
-    parser.add_argument("out", type=Path, help="a folder for Raven's files and the picture")
-    parser.add_argument("--raven", default="raven", help="the program, if not on the PATH")
+    """Take a model of the example's gauges to a flood frequency curve."""
+    parser = argparse.ArgumentParser(description="From gauges to floods in mHM.")
+    parser.add_argument("model", type=Path, help="a model of rainband example, with its weather")
+    parser.add_argument("out", type=Path, help="a folder for mHM's files and the results")
+    parser.add_argument("--years", type=int, default=500, help="five or more")
     asked = parser.parse_args()
-    raven = shutil.which(asked.raven) or parser.error("Raven was not found. Give --raven.")
 
-    _, flows = hydrograph(rb.load_model(asked.model), asked.out, Path(raven).absolute())
-    SUBBASINS.to_file(asked.out / "subbasins.gpkg")
-    print(f"The largest flow is {flows['lower'].max():.0f} m³/s. See {asked.out}/hydrograph.png")
+    synthetic_river.build(asked.out)
+    peaks, hydrograph = floods(rb.load_model(asked.model), asked.out, asked.years)
+    peaks.to_csv(asked.out / "annual_peaks.csv", index_label="year", float_format="%.1f")
+    plot_floods(peaks, hydrograph, asked.out / "hydrograph.png")
+    print(flood_table(peaks).round().to_string(float_format="%.0f"))
 
 
 if __name__ == "__main__":

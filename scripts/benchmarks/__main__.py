@@ -13,7 +13,7 @@ from pathlib import Path
 
 os.environ |= dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"], "1")
 
-from scripts.benchmarks import filling, fitting, one_site, reading, simulation
+from scripts.benchmarks import design, filling, fitting, one_site, reading, simulation
 from scripts.benchmarks.measuring import Setting
 
 MEASURES = {
@@ -25,10 +25,13 @@ MEASURES = {
         simulation.grid,
         simulation.grid_file,
         simulation.streaming,
+        simulation.weather,
         simulation.workers,
         simulation.disaggregation,
         filling.fill,
         simulation.help_text,
+        design.design,
+        design.design_memory,
         one_site.pybl,
         one_site.single_site,
         reading.csv,

@@ -75,6 +75,28 @@ def streaming(setting) -> None:
         print(f"Streaming {years:,} years: {memory:.2f} GB of memory, {size:.2f} GB on disk")
 
 
+def weather(setting) -> None:
+    """Simulate with weather beside rain alone, and write a short run and a long one."""
+    for name in (WESTPHALIA, FRANCONIA):
+        source = rb.open_catchment(setting.data / name, weather=setting.data / "weather" / name)
+        model = rb.fit_weather(setting.model(name), source.records, source.weather)
+        with TemporaryDirectory() as folder:
+            jobs = {
+                "in memory": partial(rb.simulate, model, years=100, seed=1),
+                "to NetCDF": partial(
+                    rb.simulate_to_file, model, f"{folder}/a.nc", years=100, seed=1
+                ),
+            }
+            if name == FRANCONIA:
+                jobs["on a grid"] = partial(rb.simulate, model, **_on_a_grid(model) | {"years": 1})
+            for label, job in jobs.items():
+                rain, both = side_by_side(job, partial(job, weather=True), repeats=3)
+                print(f"{name} {label}: weather adds {both / rain - 1:.0%} to {rain:.1f} CPU s")
+    for years in (300, 1500):
+        _, memory, size = afresh(_write, model, {"years": years, "seed": 1, "weather": True})
+        print(f"{years:,} years with weather: {memory:.2f} GB of memory, {size:.2f} GB on disk")
+
+
 def workers(setting) -> None:
     """Write 3,000 years at 86 sites with one worker, and with two."""
     for name in ("rain.nc", "rain.zarr"):

@@ -1,6 +1,6 @@
 """Judge filling on years that the model has not seen.
 
-python scripts/studies/filling_skill.py CATCHMENT FITTED TRIED [--model FILE] [--figure FILE]
+python scripts/studies/filling_skill.py CATCHMENT FITTED TRIED [OPTIONS]
 
 FITTED and TRIED are periods, such as 2005/2015 and 2016/2017. In one trial each gauge is left out
 in turn. In the other every fifth gauge keeps its steps, and the rest only their daily totals.
@@ -8,7 +8,6 @@ in turn. In the other every fifth gauge keeps its steps, and the rest only their
 
 import argparse
 import warnings
-from pathlib import Path
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -100,13 +99,14 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     for argument in ("catchment", "fitted", "tried", "--model", "--figure"):
         parser.add_argument(argument)
+    parser.add_argument("--only-mixed", action="store_true", help="Skip the slower trial.")
     given = parser.parse_args()
     warnings.simplefilter("ignore", rb.RainbandWarning)
     catchment = rb.open_catchment(given.catchment)
-    if given.model and Path(given.model).exists():
-        fitted = rb.load_model(given.model)
-    else:
-        fitted = rb.fit(catchment.observe(given.fitted)).model
+    fitted = (
+        rb.load_model(given.model) if given.model else rb.fit(catchment.observe(given.fitted)).model
+    )
     later = select_period(catchment.records.sel(site_id=list(fitted.network.ids)), given.tried)
     mixed(fitted, later)
-    left_out(fitted, later, given.figure)
+    if not given.only_mixed:
+        left_out(fitted, later, given.figure)

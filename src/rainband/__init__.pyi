@@ -2,10 +2,15 @@
 from . import models as models
 from . import plots as plots
 from .analysis.comparison import compare as compare
+from .analysis.design.design import design as design
+from .analysis.design.stored_events import rank_events as rank_events
 from .analysis.exploration.explore import explore as explore
 from .analysis.exploration.transects import transects as transects
 from .analysis.validation.validate import validate as validate
 from .catchment.catchment import open_catchment as open_catchment
+from .catchment.filling import fill as fill
+from .catchment.filling import fill_to_file as fill_to_file
+from .catchment.filling import leave_one_out as leave_one_out
 from .catchment.run import run as run
 from .climate.climate_models import change_factors as change_factors
 from .climate.perturbation import perturb as perturb
@@ -17,6 +22,7 @@ from .core.errors import ModelError as ModelError
 from .core.errors import RainbandError as RainbandError
 from .core.errors import RainbandWarning as RainbandWarning
 from .fitting.fit import fit as fit
+from .fitting.weather import fit_weather as fit_weather
 from .models.exact import exact_statistics as exact_statistics
 from .network.reading import read_network as read_network
 from .output.cube_file import simulate_to_file as simulate_to_file
@@ -27,11 +33,14 @@ from .output.statistics_file import load_statistics as load_statistics
 from .output.statistics_file import save_statistics as save_statistics
 from .output.table_file import save_table as save_table
 from .records.quality.checking import check as check
+from .records.radar.reading import read_radar as read_radar
 from .records.reading import read_records as read_records
+from .report.design_page import save_design as save_design
 from .simulation.events import heaviest_events as heaviest_events
 from .simulation.events import simulate_events as simulate_events
 from .simulation.simulate import simulate as simulate
 from .simulation.storm_table import storm_catalogue as storm_catalogue
 from .statistics.estimation import estimate_statistics as estimate_statistics
+from .weather.reading.stations import read_weather as read_weather
 
 __version__: str

@@ -25,6 +25,7 @@ def as_tested(code):
     code = re.sub(r"rainband (run|fit) demo", r"\g<0> --set starts=1 --set storm_types=1", code)
     code = code.replace("rb.fit(catchment", "rb.fit(catchment, starts=1, storm_types=1")
     code = re.sub(r"(--bootstrap|--realizations) 50", r"\1 2", code)
+    code = code.replace("--years 5000", "--years 300")
     return INSTALL.sub("", code.replace("years=100_000", "years=100"))
 
 

@@ -1,6 +1,6 @@
 """A catchment folder: its settings, and the gauges and rain that its files hold."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -9,15 +9,18 @@ from typing import Any, Self
 import pandas as pd
 import xarray as xr
 
-from rainband.catchment.files import TABLE_SUFFIXES, find_file, find_records
+from rainband.catchment.files import TABLE_SUFFIXES, find_file, find_radar, find_records
 from rainband.catchment.settings import CatchmentSettings, read_settings
 from rainband.core.display import html_display
 from rainband.core.durations import format_duration
 from rainband.core.errors import InputError, listing
 from rainband.core.files import PathLike
-from rainband.core.notes import keep_notes, note
+from rainband.core.notes import keep_notes, note, without_notes
 from rainband.core.seasons import SeasonChoice
+from rainband.fitting.result import FitResult
 from rainband.fitting.settings import FitSettings
+from rainband.fitting.weather import weather_fit
+from rainband.models.rainfall_model import RainfallModel
 from rainband.network.coordinates import network_of
 from rainband.network.layers import GIS_SUFFIXES
 from rainband.network.network import Network
@@ -25,14 +28,18 @@ from rainband.network.reading import read_network
 from rainband.output.statistics_file import load_statistics
 from rainband.records.files import find_files
 from rainband.records.period import select_period
+from rainband.records.radar.reading import read_radar
 from rainband.records.reading import read_records
 from rainband.statistics.estimation import estimate_statistics
 from rainband.statistics.table import Statistics
+from rainband.weather.reading.stations import read_weather, weather_files
+
+_NETCDF = (".nc", ".nc4", ".netcdf", ".cdf")
 
 
 @dataclass(frozen=True, repr=False)
 class Catchment:
-    """A catchment's settings, and its files. It has either records or statistics."""
+    """A catchment's settings, and its files. It has records or statistics, radar, or both."""
 
     name: str
     settings: CatchmentSettings
@@ -41,18 +48,25 @@ class Catchment:
     boundaries: Path | None
     record_files: tuple[tuple[Path, dict[str, Any]], ...]
     statistics_file: Path | None
+    radar_files: tuple[Path, ...] = ()
+    weather_path: Path | None = None
+    stations: Path | None = None
 
     @classmethod
     def open(cls, path: PathLike) -> Self:
-        """Open a catchment.toml, or a folder with or without one."""
+        """Open a catchment.toml, a folder with or without one, or a file of radar."""
         given = Path(path)
         if not given.exists():
             raise InputError(f"There is no catchment at {given}. To get one: rainband example DIR")
+        if given.is_file() and given.suffix.lower() in _NETCDF:
+            return cls(given.stem, CatchmentSettings(), None, None, None, (), None, (given,))
         folder, file = (
             (given, given / "catchment.toml") if given.is_dir() else (given.parent, given)
         )
         if file.suffix.lower() != ".toml":
-            raise InputError(f"{given} is not a catchment. Give a folder, or its catchment.toml.")
+            raise InputError(
+                f"{given} is not a catchment. Give a folder, its catchment.toml, or radar.nc."
+            )
         settings = read_settings(file) if file.exists() else CatchmentSettings()
         if settings.records.file and settings.statistics.file:
             raise InputError(f"{file} names both records and statistics. Keep one of the two.")
@@ -62,13 +76,16 @@ class Catchment:
         if not records:
             statistics = find_file(folder, settings.statistics.file, "statistics", (".nc",))
         gauges = find_file(folder, settings.gauges.file, "gauges", TABLE_SUFFIXES + GIS_SUFFIXES)
-        if not (statistics or records):
+        radar = find_radar(folder, settings.radar)
+        if not (statistics or records or radar):
             raise InputError(
                 f"{folder} has no rain.csv. Add it, or name the files of rain under [records] in a "
                 "catchment.toml."
             )
         boundaries = find_file(folder, settings.gauges.boundaries, "catchments", GIS_SUFFIXES)
         name = settings.name or folder.resolve().name
+        named = settings.weather
+        weather, stations = (folder / n if n else None for n in (named.file, named.stations))
         return cls(
             name,
             settings,
@@ -77,17 +94,25 @@ class Catchment:
             boundaries,
             tuple(records),
             statistics,
+            radar,
+            weather,
+            stations,
         )
+
+    @property
+    def is_radar(self) -> bool:
+        """Whether its only rain is radar, whose cells then stand for gauges."""
+        return not (self.record_files or self.statistics_file)
 
     @cached_property
     def network(self) -> Network:
         """The gauges that have records or statistics."""
-        return network_of(self.records) if self.record_files else self.statistics.network
+        return self.statistics.network if self.statistics_file else network_of(self.records)
 
     @cached_property
     def records(self) -> xr.Dataset:
         """The rain at the gauges, as a cube. It is an error if there are only statistics."""
-        records = self.read_records()
+        records = self._read_radar() if self.is_radar else self.read_records()
         if only := self.settings.gauges.only:
             return records.isel(site=network_of(records).index(only))
         return records
@@ -96,6 +121,37 @@ class Catchment:
     def statistics(self) -> Statistics:
         """The observed statistics, estimated from the records or read from their file."""
         return self.observe()
+
+    @cached_property
+    def weather(self) -> xr.Dataset:
+        """The daily weather at its stations. It is an error if it has none."""
+        if self.weather_path is None:
+            raise InputError(
+                f"{self.name} has no weather. Name a folder of it with --weather, or under "
+                "[weather] in its catchment.toml."
+            )
+        with without_notes():  # Said when the rain is read.
+            gauges = self._read_network() if self.gauges else None
+        how = self.settings.weather.how
+        return read_weather(self.weather_path, self.stations, gauges=gauges, **how)
+
+    def with_weather(self, path: PathLike | None) -> Self:
+        """Take the weather from elsewhere, unless the path is None or the one that it has."""
+        if path is None or (
+            self.weather_path and self.weather_path.resolve() == Path(path).resolve()
+        ):
+            return self
+        return replace(self, weather_path=Path(path), stations=None)
+
+    def weather_fit(self, observed: Statistics) -> Callable[[FitResult], FitResult]:
+        """Check any weather against the rain, and give what adds it to a fit."""
+        if self.weather_path is None:
+            return lambda result: result
+        return weather_fit(self.weather, observed, self.settings.weather.lapse_rate)
+
+    def weather_for(self, model: RainfallModel) -> xr.Dataset | None:
+        """Give the observed weather, if there is any and the model has weather too."""
+        return self.weather if self.weather_path and model.weather else None
 
     def __repr__(self) -> str:
         files = [f"{role}: {names}" for role, names in self._files().items()]
@@ -110,8 +166,10 @@ class Catchment:
     def inputs(self) -> list[Path]:
         """The files that must not be written over."""
         files = self.settings_file, self.gauges, self.boundaries, self.statistics_file
-        rain = (file for pattern, _ in self.record_files for file in find_files(pattern))
-        return [*(file for file in files if file is not None), *rain]
+        patterns = *(pattern for pattern, _ in self.record_files), *self.radar_files
+        rain = (file for pattern in patterns for file in find_files(pattern))
+        weather, listed = weather_files(self.weather_path) if self.weather_path else ([], None)
+        return [*filter(None, (*files, self.stations, listed)), *rain, *weather]
 
     def fit_settings(self, **overrides: Any) -> dict[str, Any]:
         """Give the [fit] table with some overrides, once checked."""
@@ -132,22 +190,25 @@ class Catchment:
         with keep_notes() as notes:
             for text in self.settings.notes:
                 note(text)
-            if not self.record_files:
+            if self.statistics_file:
                 observed = self._stored(period)
             else:
                 observed = self._estimated(period, seasons or self.settings.fit.seasons)
-            if self.settings_file is None:
+            if self.settings_file is None and not self.is_radar:
                 note(self._assumptions(observed))
         if wanted := gauges or self.settings.gauges.only:
             observed = observed.at(observed.network.subnetwork(wanted))
+        if self.radar_files and not self.is_radar:
+            observed = observed.with_radar(self._read_radar(near=observed.network))
         return replace(observed, notes=tuple(dict.fromkeys([*notes, *observed.notes])))
 
     def read_records(self, screened: bool = True, keep_finer: bool = False) -> xr.Dataset:
         """Read the records as the settings say to, or unless `screened`, with all their faults."""
         if not self.record_files:
+            held = "radar but no gauges" if self.is_radar else "statistics but no records"
             raise InputError(
-                f"{self.name} has statistics but no records. Name a file of rain under [records] "
-                "in its catchment.toml, or simulate some."
+                f"{self.name} has {held}. Name a file of rain under [records] in its "
+                "catchment.toml, or simulate some."
             )
         wanted, network = self.settings.records, self._read_network() if self.gauges else None
         # The clock and the step are those of the whole cube. Each file has its other settings.
@@ -165,12 +226,14 @@ class Catchment:
             "gauges": self.gauges,
             "boundaries": self.boundaries,
             "records": listing((pattern for pattern, _ in self.record_files), 3),
+            "radar": listing(self.radar_files, 3),
             "statistics": self.statistics_file,
+            "weather": self.weather_path,
         }
         return {role: str(file) for role, file in files.items() if file}
 
     def _guide(self) -> str:
-        members = ".network, .records" if self.record_files else ".network"
+        members = ".network" if self.statistics_file else ".network, .records"
         return f"See its {members} and .statistics, or give it to rb.fit."
 
     def _read_network(self) -> Network:
@@ -178,6 +241,10 @@ class Catchment:
         return read_network(
             self.gauges or "", crs=wanted.crs, boundaries=self.boundaries, encoding=wanted.encoding
         )
+
+    def _read_radar(self, period: str | None = None, near: Network | None = None) -> xr.Dataset:
+        how = self.settings.radar.model_dump(exclude={"file"})
+        return read_radar(self.radar_files, near=near, period=period, **how)
 
     def _stored(self, period: str | None) -> Statistics:
         if period is not None:
@@ -195,9 +262,14 @@ class Catchment:
         return observed.at(network.select([name for name in network.ids if name not in absent]))
 
     def _estimated(self, period: str | None, seasons: SeasonChoice | None) -> Statistics:
-        records, wanted = self.read_records(), self.settings.statistics
+        wanted = self.settings.statistics
+        if self.is_radar:
+            records = self._read_radar(period, self._read_network() if self.gauges else None)
+        else:
+            records = self.read_records()
+            records = records if period is None else select_period(records, period)
         return estimate_statistics(
-            records if period is None else select_period(records, period),
+            records,
             seasons=seasons,
             durations=wanted.durations,
             max_lag=wanted.max_lag,
@@ -216,19 +288,22 @@ class Catchment:
         )
 
 
-def open_catchment(path: PathLike) -> Catchment:
+def open_catchment(path: PathLike, *, weather: PathLike | None = None) -> Catchment:
     """Open a catchment folder. Its gauges and rain are read when they are first used.
 
     Parameters
     ----------
     path
-        A catchment.toml; or a folder with one, or with files named gauges.* and rain.*.
+        A catchment.toml; or a folder with one, or with files named gauges.* and rain.*; or a
+        NetCDF file of radar.
+    weather
+        A folder of weather records, in place of any that catchment.toml names.
 
     Returns
     -------
     Catchment
-        Its `network`, `records` and `statistics`, read as catchment.toml says. Give the whole
-        catchment to `fit` or `run` to use its [fit] table too.
+        Its `network`, `records`, `statistics` and `weather`, read as catchment.toml says. Give
+        the whole catchment to `fit` or `run` to use its [fit] table and its weather too.
 
     Examples
     --------
@@ -239,4 +314,4 @@ def open_catchment(path: PathLike) -> Catchment:
     >>> rb.to_frame(catchment.records).shape
     (87648, 6)
     """
-    return Catchment.open(path)
+    return Catchment.open(path).with_weather(weather)

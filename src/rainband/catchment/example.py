@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from rainband.catchment.example_weather import synthetic_weather
 from rainband.core.drafts import written_together
 from rainband.core.errors import InputError, listing
 from rainband.core.files import PathLike
@@ -25,24 +26,30 @@ from rainband.statistics.totals import Series
 
 _YEARS = 10
 _RESOLUTION_MM = 0.1
+_SHIPPED = ("catchment.toml", "gauges.csv", "weather/stations.csv")
+_MADE = ("rain.csv", "weather/W1.csv", "weather/W2.csv")
 
 
 def write_example(folder: PathLike) -> list[Path]:
-    """Write a catchment.toml, six gauges, and ten years of synthetic hourly records."""
-    targets = [Path(folder) / name for name in ("catchment.toml", "gauges.csv", "rain.csv")]
+    """Write a catchment.toml, six gauges, and ten years of synthetic rain and weather."""
+    targets = [Path(folder) / name for name in (*_SHIPPED, *_MADE)]
     if taken := [file.name for file in targets if file.exists()]:
         raise InputError(f"{folder} already has {listing(taken)}. Choose a new folder.")
     shipped = files(__package__) / "example_files"
-    with as_file(shipped / "gauges.csv") as gauges:
-        network = read_network(gauges)
+    with as_file(shipped / "gauges.csv") as gauges, as_file(shipped / "stations.csv") as listed:
+        network, stations = read_network(gauges), read_network(listed)
     cube = simulate(_model(network), years=_YEARS, seed=0)
     rain = Series(cube["precipitation"].values, cube["time"].values[0], 3600)
     recorded = Buckets(np.full(len(network), _RESOLUTION_MM)).record(rain)
     table = pd.DataFrame(recorded.depths.T, cube.indexes["time"], list(network.ids))
+    weather = synthetic_weather(stations, table.mean(axis=1).resample("D").sum())
     with written_together(targets) as drafts:
-        for draft, file in zip(drafts[:2], targets, strict=False):
+        *copies, rain_file, first, second = drafts
+        for draft, file in zip(copies, targets, strict=False):
             draft.write_bytes((shipped / file.name).read_bytes())
-        table.to_csv(drafts[2], float_format="%.4g", date_format="%Y-%m-%d %H:%M")
+        table.to_csv(rain_file, float_format="%.4g", date_format="%Y-%m-%d %H:%M")
+        for draft, days in zip((first, second), weather.values(), strict=True):
+            days.to_csv(draft)
     return targets
 
 

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from rainband.catchment.settings import RecordSettings
+from rainband.catchment.settings import RadarFiles, RecordSettings
 from rainband.core.errors import InputError, listing
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xls", ".ods", ".parquet")
@@ -21,6 +21,14 @@ def find_records(folder: Path, settings: RecordSettings) -> list[tuple[Path, dic
             raise InputError("Each [[records.also]] table needs a file.")
         found += [(path, entry.how) for path in ([usual] if usual else [folder / n for n in names])]
     return found
+
+
+def find_radar(folder: Path, settings: RadarFiles) -> tuple[Path, ...]:
+    """List the files or patterns of radar. One called radar.nc needs no naming."""
+    if names := [settings.file] if isinstance(settings.file, str) else settings.file:
+        return tuple(folder / name for name in names)
+    usual = find_file(folder, None, "radar", (".nc",))
+    return (usual,) if usual else ()
 
 
 def find_file(folder: Path, named: str | None, stem: str, suffixes: tuple[str, ...]) -> Path | None:

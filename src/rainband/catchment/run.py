@@ -41,7 +41,8 @@ def run(
     Parameters
     ----------
     catchment
-        A folder, its catchment.toml, or what `open_catchment` gives.
+        A folder, its catchment.toml, or what `open_catchment` gives. If it has weather, that is
+        fitted, simulated and validated too.
     out
         The folder for model.json, statistics.nc, rain.nc and report.html. They appear together
         at the end, so a run that fails leaves earlier ones as they were.
@@ -90,10 +91,16 @@ def run(
     observed = source.observe(seasons=settings.get("seasons"))
     clear_stale_drafts(files)
     check_room(Path(out) / "rain.nc", _expected_size(observed, years, step))
-    result = fit(observed, workers=workers, progress=progress, **settings)
+    add_weather = source.weather_fit(observed)
+    result = add_weather(fit(observed, workers=workers, progress=progress, **settings))
     with keep_notes() as notes:
         simulation = Simulation.of(
-            result.model, years=years, seed=seed, start=wanted.start, step=step
+            result.model,
+            years=years,
+            seed=seed,
+            start=wanted.start,
+            step=step,
+            weather=bool(source.weather_path),
         )
     check_room(Path(out) / "rain.nc", compressed_size(simulation))
     with written_together(files) as (model_file, statistics_file, cube_file, report_file):
@@ -101,7 +108,11 @@ def run(
         save_statistics(observed, statistics_file)
         write_cube(simulation, cube_file, progress, workers)
         found = validate(
-            result.model, observed, progress=progress, **dict(source.settings.validation)
+            result.model,
+            observed,
+            weather=source.weather_for(result.model),
+            progress=progress,
+            **dict(source.settings.validation),
         )
         page = validation_page(found, source.name, source.settings.credit, notes, simulation)
         report_file.write_text(page, encoding="utf-8")

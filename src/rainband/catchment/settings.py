@@ -12,13 +12,16 @@ from rainband.core.errors import InputError
 from rainband.core.files import check_format_version, naming_file
 from rainband.core.schema import Schema
 from rainband.fitting.settings import FitSettings
+from rainband.records.radar.settings import RadarSettings
 from rainband.records.settings import ReadSettings
 from rainband.simulation.request import DEFAULT_START
 from rainband.tabular.sources import decode
+from rainband.weather.generator import STANDARD_LAPSE_RATE, LapseRate
+from rainband.weather.settings import WeatherSettings
 
 FORMAT_VERSION = 1
 
-_PATH = re.compile(r"(?im)^\s*(file|boundaries)\s*=.*$")
+_PATH = re.compile(r"(?im)^\s*(file|boundaries|stations)\s*=.*$")
 _PLAIN_MARKS = str.maketrans("\u201c\u201d\u201e\u2018\u2019\u00a0\u2212", '"""\'\' -')
 _CHOICES = ("model", "preset", "method", "motion", "intensity", "weighting", "seasons", "exclude")
 
@@ -50,6 +53,25 @@ class RecordSettings(RecordFile):
     also: tuple[RecordFile, ...] = ()
     exclude: str | tuple[str, ...] = ()
     resolution: float | None = None
+
+
+class RadarFiles(RadarSettings):
+    """The [radar] table: some NetCDF files of a grid of rain, and how to read them."""
+
+    file: str | tuple[str, ...] | None = None
+
+
+class WeatherFiles(WeatherSettings):
+    """The [weather] table: a folder, file or pattern, how to read it, and the lapse rate."""
+
+    file: str | None = None
+    stations: str | None = None
+    lapse_rate: LapseRate = STANDARD_LAPSE_RATE
+
+    @property
+    def how(self) -> dict[str, Any]:
+        """The settings for `read_weather`."""
+        return self.model_dump(include=set(WeatherSettings.model_fields))
 
 
 class StatisticsSettings(Schema):
@@ -85,6 +107,8 @@ class CatchmentSettings(Schema):
     notes: tuple[str, ...] = ()
     gauges: GaugeSettings = GaugeSettings()
     records: RecordSettings = RecordSettings()
+    radar: RadarFiles = RadarFiles()
+    weather: WeatherFiles = WeatherFiles()
     statistics: StatisticsSettings = StatisticsSettings()
     fit: FitSettings = FitSettings()
     simulation: SimulationSettings = SimulationSettings()

@@ -25,19 +25,22 @@ def validate_catchment(
     gauges: Sequence[str] | None,
     options: dict[str, Any],
     progress: Progress,
+    weather: Path | None = None,
 ) -> Validation:
     """Write `OUTPUTS` into a folder. `options` override the catchment's [validation] table."""
-    model, source = load_model(model_file), Catchment.open(catchment)
+    model, source = load_model(model_file), Catchment.open(catchment).with_weather(weather)
     page, *tables = (out / name for name in OUTPUTS)
+    if (stations := source.weather if weather else source.weather_for(model)) is not None:
+        tables.append(out / "weather.csv")
     protect_inputs([page, *tables], [model_file, *source.inputs])
     check_writable(page)
     check_model(model)
     observed = source.observe(period, model.calendar, gauges)
     settings = dict(source.settings.validation) | options
-    found = validate(model, observed, progress=progress, **settings)
+    found = validate(model, observed, weather=stations, progress=progress, **settings)
     with written_together([page, *tables]) as (draft, *drafts):
         draft.write_text(validation_page(found, source.name, source.settings.credit), "utf-8")
-        frames = found.verdicts, found.table, found.curves, model.to_frame()
-        for frame, file in zip(frames, drafts, strict=True):
+        frames = found.verdicts, found.table, found.curves, model.to_frame(), found.weather
+        for frame, file in zip(frames, drafts, strict=False):
             save_table(frame, file)
     return found

@@ -3,6 +3,7 @@
 import io
 import logging
 import sys
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Annotated
 
@@ -12,8 +13,11 @@ from typer import Argument, Option
 import rainband as rb
 from rainband.cli.check import check
 from rainband.cli.derive import disaggregate, perturb
+from rainband.cli.design import design
+from rainband.cli.events import events
 from rainband.cli.explore import explore
 from rainband.cli.export import export
+from rainband.cli.filling import fill, leave_one_out
 from rainband.cli.gauges import gauge_list
 from rainband.cli.options import (
     Assignments,
@@ -29,10 +33,11 @@ from rainband.cli.options import (
     Seasons,
     Seed,
     Step,
+    Weather,
     chosen_workers,
     fit_overrides,
 )
-from rainband.cli.simulate import events, simulate
+from rainband.cli.simulate import simulate
 from rainband.cli.terminal import job, say, show_table
 from rainband.cli.validate import validate
 from rainband.core.files import protect_inputs
@@ -65,6 +70,7 @@ def run(
     years: Annotated[int | None, Option(help="By default, as catchment.toml says, or 100.")] = None,
     seed: Seed = None,
     step: Step = None,
+    weather: Weather = None,
     model: Model = None,
     seasons: Seasons = None,
     preset: Preset = None,
@@ -86,7 +92,7 @@ def run(
         )
         # Checked here, or a --set of years or seed would collide with the arguments below.
         FitSettings(**settings)
-        source = rb.open_catchment(catchment)
+        source = rb.open_catchment(catchment, weather=weather)
         result = rb.run(
             source,
             out,
@@ -117,6 +123,7 @@ def fit(
     out: Annotated[Path, Option(help="The model file to write, such as model.json.")],
     period: Period = None,
     gauges: Gauges = None,
+    weather: Weather = None,
     model: Model = None,
     seasons: Seasons = None,
     preset: Preset = None,
@@ -125,24 +132,33 @@ def fit(
     cores: Cores = 1,
     scheduler: Scheduler = None,
     details: Details = False,
+    borrow: Annotated[
+        Path | None,
+        Option(help="For daily records: a model or catchment with a shorter step, to borrow from."),
+    ] = None,
 ) -> None:
     """Fit a model to a catchment."""
+    from rainband.catchment.sources import opened_source
     from rainband.cli.fit_screen import show_fit
     from rainband.output.model_file import check_model_path
 
     warnings: list[str] = []
-    with job(held=warnings) as progress:
+    with job(held=warnings) as progress, ExitStack() as stack:
         workers = chosen_workers(cores, scheduler)
-        source = rb.open_catchment(catchment)
+        lender, lent = stack.enter_context(opened_source(borrow)) if borrow else (None, [])
+        source = rb.open_catchment(catchment, weather=weather)
         settings = source.fit_settings(
             **fit_overrides(
                 assignments, model=model, seasons=seasons, preset=preset, bootstrap=bootstrap
             )
         )
-        protect_inputs([out], source.inputs)
+        protect_inputs([out], [*source.inputs, *lent])
         check_model_path(out)
         observed = source.observe(period, settings.get("seasons"), gauge_list(gauges, catchment))
-        result = rb.fit(observed, workers=workers, progress=progress, **settings)
+        add_weather = source.weather_fit(observed)
+        result = add_weather(
+            rb.fit(observed, borrow=lender, workers=workers, progress=progress, **settings)
+        )
         rb.save_model(result.model, out)
     show_fit(source, result, warnings, f"Wrote {out}", details)
 
@@ -173,8 +189,10 @@ def compare(
     say(f"Wrote comparison.csv, comparison.png and each model to {out}")
 
 
-for command in (check, explore, simulate, events, validate, export, perturb, disaggregate):
+for command in (check, explore, simulate, design, events, validate, export, perturb, disaggregate):
     app.command()(command)
+app.command()(fill)
+app.command()(leave_one_out)
 
 
 def main() -> None:

@@ -14,9 +14,10 @@ def show_fit(
     source: Catchment, result: FitResult, warnings: list[str], wrote: str, details: bool
 ) -> None:
     """Print what was read, the storm types, the verdict, the warnings and what was written."""
-    kind = "records" if source.record_files else "statistics"
+    kind = "statistics" if source.statistics_file else "records"
+    basis = basis_text(result.model, "radar cell" if source.is_radar else "gauge")
     body = [
-        *wrapped(f"{source.name}: read the {kind} of {basis_text(result.model)}."),
+        *wrapped(f"{source.name}: read the {kind} of {basis}."),
         "",
         *storm_text(result.model, every_season=details).splitlines(),
         "",

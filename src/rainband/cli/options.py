@@ -12,7 +12,7 @@ CatchmentPath = Annotated[
     Path,
     Argument(
         metavar="CATCHMENT",
-        help="A catchment.toml, or a folder with one or with gauges.* and rain.*.",
+        help="A catchment.toml, a folder with one or with gauges.* and rain.*, or radar as NetCDF.",
     ),
 ]
 Seed = Annotated[int | None, Option(help="Without one, a seed is picked and recorded.")]
@@ -43,6 +43,10 @@ Preset = Annotated[
 ]
 Bootstrap = Annotated[
     int | None, Option(help="Fit this many resamplings of the years, for 90% intervals. Try 50.")
+]
+Weather = Annotated[
+    Path | None,
+    Option(help="A folder of weather records and stations.csv, for temperature and evaporation."),
 ]
 Details = Annotated[
     bool, Option("--details", help="Print the full tables and every warning, not just one screen.")

@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Option
 
 from rainband.cli.gauges import gauge_list
-from rainband.cli.options import CatchmentPath, Gauges, Period
+from rainband.cli.options import CatchmentPath, Gauges, Period, Weather
 from rainband.cli.simulate import ModelFile
 from rainband.cli.terminal import job, say
 
@@ -17,6 +17,7 @@ def validate(
     out: Annotated[Path, Option(help="The folder for validation.html and its tables.")],
     period: Period = None,
     gauges: Gauges = None,
+    weather: Weather = None,
     replicates: Annotated[
         int | None, Option(help="The number of records to simulate. By default, 59 or 39.")
     ] = None,
@@ -31,6 +32,6 @@ def validate(
     options = {name: v for name, v in given.items() if v is not None}
     with job() as progress:
         found = validate_catchment(
-            model, catchment, out, period, gauge_list(gauges, catchment), options, progress
+            model, catchment, out, period, gauge_list(gauges, catchment), options, progress, weather
         )
     say(f"{found}\nWrote the tables to {out}. Open {out / 'validation.html'}")

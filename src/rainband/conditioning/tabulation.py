@@ -52,7 +52,8 @@ def corrected(
     Only the lightest rain is added or taken away, so the mean hardly changes.
     """
     level, drawn = levels(predicted, variance), draw(table, predicted, variance, _fixed_stream())
-    classes = [part for part in _classes(level) if part.size]
+    if not (classes := [part for part in _classes(level) if part.size]):
+        return table
     lacking = (actual > 0).astype(float) - (drawn > 0)
     shifts = [lacking[part].sum() / (len(part) + _MODEL_WEIGHT) for part in classes]
     shift = np.interp(table.levels, [level[part].mean() for part in classes], shifts)

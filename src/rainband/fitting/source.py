@@ -1,8 +1,13 @@
 """What the layers below `catchment` need to know of a catchment."""
 
+from collections.abc import Callable
 from typing import Any, Protocol, runtime_checkable
 
+import xarray as xr
+
 from rainband.core.seasons import SeasonChoice
+from rainband.fitting.result import FitResult
+from rainband.models.rainfall_model import RainfallModel
 from rainband.statistics.table import Statistics
 
 
@@ -15,3 +20,9 @@ class CatchmentLike(Protocol):
 
     def fit_settings(self, **overrides: Any) -> dict[str, Any]:
         """Give the settings of a fit, with some overrides."""
+
+    def weather_fit(self, observed: Statistics) -> Callable[[FitResult], FitResult]:
+        """Check any weather against the rain, and give what adds it to a fit."""
+
+    def weather_for(self, model: RainfallModel) -> xr.Dataset | None:
+        """Give the observed weather, if there is any and the model has weather too."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -112,7 +113,8 @@ def warmed(model: RainfallModel, degrees: float) -> RainfallModel:
     if (generator := model.weather) is None:
         return model
     usual = _usual_rain(model, stations_of(generator), [s.gauge for s in generator.stations])
-    document = generator.model_dump() | {"warming": generator.warming + degrees}
+    document = generator.model_dump()
+    document["warming"] += degrees
     for row, station in enumerate(document["stations"]):
         station["usual_rain"] = as_table(usual[:, row], PREDICTORS)
     return replace(model, weather=WeatherGenerator(**document))
@@ -127,11 +129,11 @@ def _estimate(
     usual = _usual_rain(model, stations, observed.gauges)
     both = observed.table[[EVAPORATION, WARMER]].to_dataarray().transpose(..., "time").values
     now, warmer = monthly_means(both, days).sum(axis=1) + 1e-3
-    return WeatherGenerator(
-        period=observed.period,
-        lapse_rate=lapse_rate,
-        evaporation_per_degree=as_table(np.log(warmer / now).clip(0, _MOST_PER_DEGREE)),
-        stations=[
+    parameters: dict[str, Any] = {
+        "period": observed.period,
+        "lapse_rate": lapse_rate,
+        "evaporation_per_degree": as_table(np.log(warmer / now).clip(0, _MOST_PER_DEGREE)),
+        "stations": [
             {
                 **{key: value for key, value in vars(station).items() if key != "name"},
                 "gauge": observed.gauges[row],
@@ -143,10 +145,10 @@ def _estimate(
             }
             for row, station in enumerate(stations.gauges)
         ],
-        rain_effects=as_table(effects, SERIES, PREDICTORS),
-        skewness=as_table(skewness_of(anomalies, days), SERIES),
-        **dynamics_of(residuals, days, distances(stations)),
-    )
+        "rain_effects": as_table(effects, SERIES, PREDICTORS),
+        "skewness": as_table(skewness_of(anomalies, days), SERIES),
+    }
+    return WeatherGenerator(**parameters, **dynamics_of(residuals, days, distances(stations)))
 
 
 def _observed_predictors(observed: ObservedWeather) -> Floats:

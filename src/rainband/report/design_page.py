@@ -9,6 +9,7 @@ import pandas as pd
 from rainband.analysis.design.result import Design, duration_name
 from rainband.analysis.design.simulated import MOST_FITS, SimulatedRain
 from rainband.analysis.design.storms import with_rain_before
+from rainband.analysis.design.tables import KEYS
 from rainband.core.drafts import written_together
 from rainband.core.durations import HOUR, format_duration
 from rainband.core.errors import InputError, counted
@@ -79,9 +80,8 @@ def save_design(design: Design, folder: PathLike, *, progress: Progress = silent
     files = [out / "report.html", *(out / name for name in tables)]
     with written_together([*files, *(out / "storms" / name for name in storms["file"])]) as drafts:
         for table, draft in zip(tables.values(), drafts[1:], strict=False):
-            rounded = dict.fromkeys(table.select_dtypes(float), 2) | {"factor": 3}
-            del rounded["duration_hours"]
-            save_table(table.round(rounded), draft)
+            depths = table.select_dtypes(float).columns.difference(KEYS)
+            save_table(table.round(dict.fromkeys(depths, 2) | {"factor": 3}), draft)
         cubes = design.source.cubes(with_rain_before(storms, design.source.step))
         for done, (cube, draft) in enumerate(zip(cubes, drafts[len(files) :], strict=True)):
             save_event(cube, draft)

@@ -13,6 +13,7 @@ from rainband.models import Gamma, MovingCells
 from rainband.simulation.maxima import simulated_depths, with_fewer_points
 from rainband.simulation.request import Simulation
 from support.polygons import BASINS
+from support.real_data import SHARED, needs_real_data
 from support.synthetic import NETWORK, STORMS, cube_of, model_of
 
 BRIEF = {"durations": ["1h", "6h", "1d"], "return_periods": [2, 10, 30], "years": 120, "seed": 3}
@@ -214,3 +215,13 @@ def test_the_command_writes_a_report_and_storms_that_export_together(model, tmp_
     assert len(list(tmp_path.glob("swmm/event-*/rain.dat"))) == 4
     run("design rain.nc --duration 3h --return-period 2 --storms 0 --out out")
     assert not (tmp_path / "out/areal_reduction.csv").exists()
+
+
+@pytest.mark.slow
+@needs_real_data
+def test_the_model_of_goerlitz_lies_within_the_bounds_of_its_record():
+    observed = rb.open_catchment(SHARED / "data/goerlitz").observe()
+    durations = ["5min", "15min", "1h", "3h", "6h", "1d"]
+    scope = {"durations": durations, "return_periods": [2, 10], "storms": 0}
+    record, made = rb.design(observed, **scope), rb.design(rb.fit(observed).model, seed=1, **scope)
+    assert made.depths["depth"].between(record.depths["low"], record.depths["high"]).all()

@@ -15,7 +15,7 @@ from rainband.analysis.design.result import Design
 from rainband.analysis.design.simulated import SimulatedRain
 from rainband.analysis.design.source import RainSource
 from rainband.analysis.design.stored import StoredRain
-from rainband.analysis.design.storms import storm_table
+from rainband.analysis.design.storms import NEAR, storm_table
 from rainband.analysis.design.tables import KEYS, depth_table, maxima_table, reduction_table
 from rainband.analysis.design.transect import along, choose_strips
 from rainband.core.arrays import Floats
@@ -134,6 +134,7 @@ def design(
             if given := [name for name, value in of_model.items() if value is not None]:
                 raise InputError(f"Only a model takes {listing(given)}, but this is stored rain.")
             result = _of_stored(records_of(source), request)
+        _warn_of_far_storms(result.main_storms)
     return replace(result, notes=tuple(notes))
 
 
@@ -190,6 +191,14 @@ def _warn_of_model(model: RainfallModel, durations: Sequence[int]) -> None:
         )
 
 
+def _warn_of_far_storms(storms: pd.DataFrame) -> None:
+    if far := int(((storms["depth"] / storms["design_depth"] - 1).abs() > 2 * NEAR).sum()):
+        note(
+            f"The years hold too few storms near the rarer depths, so {far} of the {len(storms)} "
+            f"main storms differ from theirs by over {2 * NEAR:.0%}."
+        )
+
+
 def _of_stored(cube: xr.Dataset, request: _Request) -> Design:
     source = StoredRain(cube, **request.where)
     durations = scope.read_durations(request.durations, source.step, source.step)
@@ -212,7 +221,13 @@ def _of_stored(cube: xr.Dataset, request: _Request) -> Design:
         maxima_table(place, own, durations, source.calendar.tolist())
         for place, own in zip(source.places.ids, maxima["depth"], strict=True)
     ]
-    return replace(result, observed=pd.concat(seen, ignore_index=True), years=int(whole.max()))
+    coarse = np.array(source.places.ids)[source.own_steps > source.step]
+    return replace(
+        result,
+        storms=result.storms[~result.storms["place"].isin(coarse)],
+        observed=pd.concat(seen, ignore_index=True),
+        years=int(whole.max()),
+    )
 
 
 def _tabulate(

@@ -101,7 +101,8 @@ def periods_of_record(periods: list[float] | None, fewest: int, most: int) -> li
     """Give the return periods for stored rain, whose places have so many whole years."""
     reach = max(most / YEARS_PER_PERIOD, 100)
     chosen = periods or [each for each in USUAL_PERIODS if each <= reach]
-    if rare := [each for each in chosen if YEARS_PER_PERIOD * each > fewest]:
+    supported = fewest if fewest < RANKED_YEARS else fewest / YEARS_PER_PERIOD
+    if rare := [each for each in chosen if each > supported]:
         years = f"{fewest:,}" if fewest == most else f"{fewest:,} to {most:,}"
         note(
             f"The rain has {years} whole years, so depths for {_years(rare)} years are "

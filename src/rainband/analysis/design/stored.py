@@ -122,6 +122,7 @@ class StoredRain(RainSource):
         header = self.header()
         for member, steps in self.spans(events):
             depths = self.read(member, steps.start, steps.stop)[0]
+            depths[self.own_steps > self.step] = np.nan  # Their totals were only spread evenly.
             yield make_cube(header, self.start + steps.start * self.step * SECOND, depths)
 
     def spans(self, events: pd.DataFrame) -> Iterator[tuple[int, slice]]:

@@ -46,7 +46,9 @@ def at_radar_cells(model: RainfallModel, radar: Statistics) -> tuple[RainfallMod
         name: season.model_copy(update={"storm_types": tuple(map(carried, season.storm_types))})
         for name, season in model.seasons.items()
     }
-    moved = replace(model, network=cells, seasons=seasons, domain_radius=radius, replicates=())
+    moved = replace(
+        model, network=cells, seasons=seasons, domain_radius=radius, replicates=(), weather=None
+    )
     return moved, radar.at(cells)
 
 

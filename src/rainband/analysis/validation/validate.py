@@ -13,6 +13,7 @@ from rainband.analysis.validation.measures import Estimator, MeasureId, whole_ye
 from rainband.analysis.validation.radar_cells import at_radar_cells
 from rainband.analysis.validation.result import Validation
 from rainband.analysis.validation.verdict import ASSUMED_YEARS, judge, unchecked_topics
+from rainband.analysis.validation.weather import compare_weather
 from rainband.core.arrays import Flags, Floats
 from rainband.core.durations import DAY, HOUR, format_duration
 from rainband.core.errors import InputError, listing
@@ -46,6 +47,7 @@ def validate(
     replicates: int | None = None,
     return_periods: Sequence[float] = RETURN_PERIODS,
     seed: int = 0,
+    weather: xr.Dataset | None = None,
     progress: Progress = silent,
 ) -> Validation:
     """Judge a model against records, which need not be those that it was fitted to.
@@ -67,6 +69,8 @@ def validate(
         In years. Any over twice the length of the record are left out, with a warning.
     seed
         For the simulated records.
+    weather
+        From `read_weather`, to judge the model's weather too. By default, that of a catchment.
     progress
         Called with a task's name, the work done and the work in all.
 
@@ -91,11 +95,13 @@ def validate(
         raise InputError("Expected a model and then the records. The model of a fit is its .model.")
     check_model(model)
     if isinstance(observed, CatchmentLike):
+        weather = observed.weather_for(model) if weather is None else weather
         observed = observed.observe(seasons=model.calendar)
     elif not isinstance(observed, Statistics):
         observed = estimate_statistics(observed, seasons=model.calendar)
     check_possible(observed)
     with keep_notes() as notes:
+        whole_model, records = model, observed.records
         if observed.is_radar:
             model, observed = at_radar_cells(model, observed)
         observed = _at_shared_gauges(model, padded(observed))
@@ -117,6 +123,7 @@ def validate(
             found = estimator.measure(estimate_like(made, observed), made if series else None)
             samples.append([found.get(key, np.nan) for key in seen])
             progress("Validating", len(samples), replicates)
+        weather_table = compare_weather(whole_model, records, weather, seed, replicates)
     observed_topics = {MEASURES[key.measure].topic for key in seen}
     # A model that never rains in a season leaves some of its measures undefined.
     usable = np.isfinite(samples).mean(axis=0) > 0.5
@@ -136,6 +143,7 @@ def validate(
         replicates=replicates,
         warnings=tuple(notes),
         unchecked=unchecked_topics(verdicts, observed, observed_topics),
+        weather=weather_table,
     )
 
 

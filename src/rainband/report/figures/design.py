@@ -222,8 +222,9 @@ def _by_period(axes: Axes, depths: pd.DataFrame, bounds: pd.DataFrame, seen: pd.
             *spots, "o", color=COLOURS["observed"], markersize=3, label="annual maxima on record"
         )
     left, right = axes.get_xlim()
-    periods = [p for p in _MARKED_PERIODS if left <= gumbel_variate(p) <= right]
-    periods = periods if len(periods) > 1 else depths["return_period"].tolist()
+    marks = _MARKED_PERIODS if right - left > 4 else (*_MARKED_PERIODS, 5, 20, 50)
+    periods = [period for period in marks if left <= gumbel_variate(period) <= right]
+    periods = periods or depths["return_period"].tolist()
     axes.set_xticks(gumbel_variate(periods), [f"{period:,g}" for period in periods])
     axes.set(xlabel="Return period (years)", ylim=(0, None))
 

@@ -1,0 +1,145 @@
+import zipfile
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import rainband as rb
+from rainband.network.network import Gauge, Network
+from rainband.weather.days import NAMES
+from support.weather import STATIONS, rain_and_tables, write_weather
+
+
+@pytest.fixture(scope="module")
+def table():
+    return rain_and_tables()[1]["low"].iloc[150:210]
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(content, name="low.csv", stations=STATIONS, **settings):
+        file = tmp_path / name
+        text = content if isinstance(content, str | bytes) else content.to_csv()
+        file.write_bytes(text if isinstance(text, bytes) else text.encode())
+        return rb.read_weather(file, stations, **settings)
+
+    return read
+
+
+def values(weather):
+    return np.array([weather[name].values for name in NAMES])
+
+
+def in_units(table, convert, units=""):
+    table = table.assign(**{name: convert(table[name]) for name in ("tmean", "tmin", "tmax")})
+    return table.rename(columns=lambda name: name + units if name[0] == "t" else name)
+
+
+SAME = {
+    "german": lambda t: t.to_csv(sep=";", decimal=",", date_format="%d.%m.%Y").encode("utf-16"),
+    "title": lambda t: "Synthetic weather\n\n" + t.to_csv(sep="\t"),
+    "reversed and repeated": lambda t: pd.concat([t[::-1], t[:5]]),
+    "other headings": lambda t: t.set_axis(
+        ["Mean Temp (°C)", "T_MIN", "Max temperature", "Humidity (%)", "Wind speed", "Sun"], axis=1
+    ),
+    "kelvin": lambda t: in_units(t, lambda c: c + 273.15, " (K)"),
+    "fahrenheit": lambda t: in_units(t, lambda c: 1.8 * c + 32, " [°F]"),
+    "row of units": lambda t: (
+        in_units(t, lambda c: c + 273.15)
+        .to_csv()
+        .replace("sunshine\n", "sunshine\n,K,K,K,%,m/s,h\n")
+    ),
+    "km/h": lambda t: t.assign(wind=3.6 * t["wind"]).rename(columns={"wind": "wind (km/h)"}),
+    "fractions": lambda t: t.assign(rh=t["rh"] / 100),
+    "long": lambda t: t.assign(station="low", pressure=1013),
+    "parts": lambda t: t.assign(year=t.index.year, month=t.index.month, day=t.index.day).to_csv(
+        index=False
+    ),
+}
+
+
+@pytest.mark.parametrize("form", SAME)
+def test_a_file_as_users_save_it_reads_as_a_clean_one(read, table, form):
+    np.testing.assert_allclose(values(read(SAME[form](table))), values(read(table)), atol=1e-9)
+
+
+def test_dwds_daily_archive_needs_no_list_of_stations(read, table, tmp_path):
+    dwd = table.rename(
+        columns=dict(zip(table, ["TMK", "TNK", "TXK", "UPM", "FM", "SDK"], strict=True))
+    )
+    dwd = dwd.assign(RSK=0, TGK=-999, eor="eor").rename_axis("MESS_DATUM").reset_index()
+    dwd.insert(0, "STATIONS_ID", "         44")
+    dwd.insert(2, "QN_3", 10)
+    dwd.loc[3, "TXK"] = -999
+    with zipfile.ZipFile(file := tmp_path / "tageswerte_KL_00044_hist.zip", "w") as archive:
+        text = dwd.to_csv(sep=";", index=False, date_format="%Y%m%d")
+        archive.writestr("produkt_klima_tag_00044.txt", text)
+        place = "id;height;lat;lon;from;to;name\n44;100;49.97;9.86;20010101;;Synthetic\n"
+        archive.writestr("Metadaten_Geographie_00044.txt", place)
+    expected = values(read(table))
+    expected[..., 3] = np.nan
+    np.testing.assert_allclose(values(weather := rb.read_weather(file)), expected)
+    assert (weather["site_id"].item(), weather["elevation"].item()) == ("00044", 100)
+
+
+def test_hours_make_local_days_and_a_broken_day_is_missing(read):
+    hours = pd.date_range("2001-06-01T16:00Z", periods=72, freq="h", name="time")
+    table = pd.DataFrame({"temperature": np.tile(np.arange(24.0), 3), "pet": 0.125}, hours)
+    weather = read(table.drop(hours[30:40]), stations=Network.of([Gauge("low", 120, 30)]))
+    assert str(weather["time"].values[0])[:10] == "2001-06-02"
+    np.testing.assert_array_equal(
+        values(weather)[:, 0].T, [[11.5, 0, 23, 3], [np.nan] * 4, [11.5, 0, 23, 3]]
+    )
+
+
+def test_evaporation_is_that_of_fao_56s_example_18(read):
+    text = "date,tmin,tmax,vapour_pressure (kPa),wind (km/h),sunshine\n"
+    text += "2001-07-06,12.3,21.5,1.409,10,9.25"
+    weather = read(text, stations=Network.of([Gauge("low", 4.35, 50.8, 100)]))
+    assert weather["potential_evaporation"].item() == pytest.approx(3.88, abs=0.01)
+
+
+def test_temperature_alone_gives_hargreaves_as_in_fao_56s_example_20(read):
+    with pytest.warns(rb.RainbandWarning, match="Hargreaves-Samani, from temperature alone"):
+        weather = read(
+            "date,tmin,tmax\n2001-07-15,14.8,26.6", stations=Network.of([Gauge("low", 4.8, 45.72)])
+        )
+    assert weather["potential_evaporation"].item() == pytest.approx(5.0, abs=0.05)
+
+
+def test_a_station_takes_the_sunshine_that_it_lacks_from_a_neighbour(table, tmp_path):
+    both = rb.read_weather(write_weather(tmp_path, {"low": table, "high": table}))
+    write_weather(tmp_path, {"low": table.drop(columns="sunshine")})
+    with pytest.warns(rb.RainbandWarning, match="low often has no sunshine"):
+        np.testing.assert_allclose(values(rb.read_weather(tmp_path)), values(both))
+
+
+WRONG = {
+    "kelvin": lambda t: in_units(t, lambda c: c + 273.15),
+    "Fahrenheit": lambda t: in_units(t, lambda c: 1.8 * c + 32),
+    "tenths": lambda t: in_units(t, lambda c: 10 * c),
+    "swapped": lambda t: t.rename(columns={"tmin": "tmax", "tmax": "tmin"}),
+    "not between": lambda t: t.rename(columns={"tmean": "tmax", "tmax": "tmean"}),
+    "Add the columns tmin and tmax": lambda t: t[["tmean"]],
+    "is known as weather": lambda t: t.set_axis(list("abcdef"), axis=1),
+    "radiation is often impossible": lambda t: t.assign(radiation=220),
+    "units of the column wind": lambda t: t.rename(columns={"wind": "wind (Bft)"}),
+    "'calm' at 2001-05-31": lambda t: t.assign(wind="calm"),
+}
+
+
+@pytest.mark.parametrize("message", WRONG)
+def test_wrong_weather_is_refused_with_its_cause(read, table, message):
+    with pytest.raises(rb.InputError, match=message):
+        read(WRONG[message](table))
+
+
+def test_the_advice_on_units_and_columns_works(read, table):
+    odd = in_units(table, lambda c: 1.8 * c + 32).rename(columns={"tmin": "Night"})
+    weather = read(odd, temperature_units="Fahrenheit", columns={"least": "night"})
+    np.testing.assert_allclose(values(weather), values(read(table)), atol=1e-9)
+
+
+def test_a_station_with_no_position_is_refused(read, table):
+    with pytest.raises(rb.InputError, match="No position is known for the weather of elsewhere"):
+        read(table, "elsewhere.csv")
