@@ -1,5 +1,7 @@
 """Gauges on one line cannot tell a heading from its mirror image."""
 
+import re
+
 import numpy as np
 import pytest
 
@@ -25,6 +27,14 @@ def lines_of(spots, years=6, blank=(), **settings):
     records["precipitation"][list(blank)] = np.nan
     observed = rb.estimate_statistics(records, durations=["1h"])
     return mirror_lines(observed, model.seasons, {"year": FitSettings(**settings)})
+
+
+def settings_advised(advice, records):
+    """The model and the fixed values of a fit that is given the flags in some advice."""
+    model, heading = re.search(r"(?:--model (\w+) )?--set fixed.heading=(\d+)", advice).groups()
+    asked = FitSettings(fixed={"heading": float(heading)}, **{"model": model} if model else {})
+    chosen = asked.completed(rb.estimate_statistics(records, durations=["1h"]))
+    return chosen.model, chosen.fixed
 
 
 @pytest.mark.parametrize(
@@ -69,7 +79,9 @@ def test_a_heading_that_the_user_gave_is_not_doubted():
 def test_a_fit_says_so_and_its_interval_holds_both_headings(name):
     records = rb.simulate(model_at(PAIR), years=4, seed=1)
     result = rb.fit(records, model=name, bootstrap=2, **QUICK)
-    assert any("mirror image" in text and "fixed.heading" in text for text in result.warnings)
+    (advice,) = (text for text in result.warnings if "mirror image" in text)
+    assert f'model = "{name}" and fixed = {{ heading = 90 }}' in advice
+    assert settings_advised(advice, records) == (name, {"heading": 90})
     heading, low, high = result.intervals.loc["year", 1, "heading"]
     assert (-heading - low) % 360 <= (high - low) % 360
     sides = [
@@ -80,7 +92,8 @@ def test_a_fit_says_so_and_its_interval_holds_both_headings(name):
 
 @pytest.mark.parametrize("spots", [PAIR, [(-12, 0), (0, 2.6), (12, 0)]])
 def test_an_exploration_says_so(spots):
-    found = rb.explore(rb.simulate(model_at(spots), years=3, seed=1)).motion.loc["year"]
+    records = rb.simulate(model_at(spots), years=3, seed=1)
+    found = rb.explore(records).motion.loc["year"]
     assert np.isnan(found["heading_degrees"])
     assert "mirror image" in found["reason"]
-    assert "fixed.heading" in found["reason"]
+    assert settings_advised(found["reason"], records) == ("moving_cells", {"heading": 90})

@@ -206,7 +206,7 @@ def fit(
             best = {name: _season_fit(aims, by_season, name).refit(best[name]) for name in best}
         fitted = {f.name: f.season(best[f.name]) for f in fits}
         lines = mirror_lines(observed, fitted, by_season)
-        warn_of_mirrors(lines, fitted)
+        warn_of_mirrors(lines, fitted, chosen.model)
         seasons = _assemble(observed, chosen, fitted, dry)
         summary = pd.concat({f.name: f.summary(best[f.name]) for f in fits}, names=["season"])
         with keep_notes() as of_parameters:

@@ -52,8 +52,13 @@ def mirrored(season: SeasonModel, line: float) -> SeasonModel:
     return _heading(season, [2 * line - heading for heading in _headings(season)])
 
 
-def warn_of_mirrors(lines: Mapping[str, float], seasons: Mapping[str, SeasonModel]) -> None:
-    """Name the headings that the gauges cannot tell apart, and say how to give one."""
+def warn_of_mirrors(
+    lines: Mapping[str, float], seasons: Mapping[str, SeasonModel], model: str
+) -> None:
+    """Name the headings that the gauges cannot tell apart, and say how to give one.
+
+    The advice names the `model`, because a heading with no model means stationary_bands.
+    """
     if not lines:
         return
     choices = ", ".join(
@@ -63,9 +68,9 @@ def warn_of_mirrors(lines: Mapping[str, float], seasons: Mapping[str, SeasonMode
     )
     note(
         "The gauges that share rain lie too nearly on one line to tell a heading from its mirror "
-        f"image: {choices}. Give the heading that storms move towards, as in --set "
-        "fixed.heading=90 or fixed = { heading = 90 } under [fit]. Or add radar, or a gauge well "
-        "off that line."
+        f"image: {choices}. Give the heading that storms move towards, as in --model {model} "
+        f'--set fixed.heading=90, or model = "{model}" and fixed = {{ heading = 90 }} under [fit]. '
+        "Or add radar, or a gauge well off that line."
     )
 
 
