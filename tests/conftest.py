@@ -34,6 +34,21 @@ def catchment(tmp_path, records):
     return folder
 
 
+@pytest.fixture(scope="module")
+def client():
+    """A local Dask cluster of two workers."""
+    from distributed import Client, LocalCluster
+
+    options = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
+    # Without a dashboard, the scheduler would still serve its status on a fixed port.
+    status = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
+    with (
+        LocalCluster(n_workers=2, scheduler_kwargs=status, **options) as cluster,
+        Client(cluster, set_as_default=False) as client,
+    ):
+        yield client
+
+
 @pytest.fixture(scope="session")
 def swmm():
     try:

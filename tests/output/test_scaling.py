@@ -169,20 +169,6 @@ def test_a_command_that_fails_harms_nothing_and_can_be_given_again(
     assert names_in(path.parent) == [name]
 
 
-@pytest.fixture(scope="module")
-def client():
-    from distributed import Client, LocalCluster
-
-    options = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
-    # Without a dashboard, the scheduler would still serve its status on a fixed port.
-    status = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
-    with (
-        LocalCluster(n_workers=2, scheduler_kwargs=status, **options) as cluster,
-        Client(cluster, set_as_default=False) as client,
-    ):
-        yield client
-
-
 @pytest.mark.slow
 @EITHER_FORMAT
 def test_a_cluster_writes_the_serial_rain(model, tmp_path, command, client, name):
