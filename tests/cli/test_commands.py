@@ -62,7 +62,7 @@ def test_users_text_stays_text_in_the_report_and_the_terminal(catchment, tmp_pat
     page = (tmp_path / "out/report.html").read_text()
     assert "<b>" not in page
     assert r"<h1>&lt;b&gt;$\x$[/red]</h1>" in page
-    assert page.count("data:image/png") == 7
+    assert page.count("data:image/png") == 8
 
 
 def test_a_picked_seed_is_told_and_recorded(model, tmp_path):

@@ -40,7 +40,7 @@ def test_validate_writes_a_working_page_in_which_names_stay_text(tmp_path):
     assert text.index("<i>river") < text.index("Verdict") < text.index("Assumed, dropped")
     assert "from 2002-01 to 2007-12" in text
     html = page.read_text()
-    assert html.count("<img") == 10
+    assert html.count("<img") == 11
     assert "mean of gauge &lt;script&gt;boom()&lt;/script&gt;" in html
     gauges = pd.read_csv(tmp_path / "out/measures.csv").query("measure == 'wetness'")["at"]
     assert gauges.tolist() == [MARKUP[0], "'=1+1", *MARKUP[2:]]

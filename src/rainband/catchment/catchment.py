@@ -29,6 +29,7 @@ from rainband.output.statistics_file import load_statistics
 from rainband.records.files import find_files
 from rainband.records.period import select_period
 from rainband.records.radar.reading import read_radar
+from rainband.records.radar.wettest_map import RainMap, wettest_map
 from rainband.records.reading import read_records
 from rainband.statistics.estimation import estimate_statistics
 from rainband.statistics.table import Statistics
@@ -218,6 +219,13 @@ class Catchment:
         exclude = wanted.exclude if screened else ()
         whole |= {"screened": screened, "keep_finer": keep_finer}
         return read_records(list(self.record_files), network, exclude=exclude, **whole)
+
+    def radar_map(self, observed: Statistics, reach: float) -> RainMap | None:
+        """Read the wettest map of any radar behind `observed`, to `reach` km from its middle."""
+        sample = observed.records if self.is_radar else observed.radar
+        if sample is None:
+            return None
+        return wettest_map(self.radar_files, self.settings.radar, sample, reach)
 
     def _files(self) -> dict[str, str]:
         """Name the files by what they hold, without reading them."""

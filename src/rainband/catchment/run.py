@@ -4,6 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from rainband.analysis.validation.storm_maps import map_reach
 from rainband.analysis.validation.validate import validate
 from rainband.catchment.catchment import Catchment
 from rainband.core.drafts import clear_stale_drafts, written_together
@@ -114,7 +115,8 @@ def run(
             progress=progress,
             **dict(source.settings.validation),
         )
-        page = validation_page(found, source.name, source.settings.credit, notes, simulation)
+        radar = source.radar_map(observed, map_reach(found.model))
+        page = validation_page(found, source.name, source.settings.credit, notes, simulation, radar)
         report_file.write_text(page, encoding="utf-8")
     return replace(result, verdict=found.headline)
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from rainband.analysis.validation.storm_maps import map_reach
 from rainband.analysis.validation.validate import Validation, validate
 from rainband.catchment.catchment import Catchment
 from rainband.core.drafts import written_together
@@ -38,8 +39,10 @@ def validate_catchment(
     observed = source.observe(period, model.calendar, gauges)
     settings = dict(source.settings.validation) | options
     found = validate(model, observed, weather=stations, progress=progress, **settings)
+    radar = source.radar_map(observed, map_reach(found.model))
+    text = validation_page(found, source.name, source.settings.credit, radar=radar)
     with written_together([page, *tables]) as (draft, *drafts):
-        draft.write_text(validation_page(found, source.name, source.settings.credit), "utf-8")
+        draft.write_text(text, "utf-8")
         frames = found.verdicts, found.table, found.curves, model.to_frame(), found.weather
         for frame, file in zip(frames, drafts, strict=False):
             save_table(frame, file)

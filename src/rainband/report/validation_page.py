@@ -12,14 +12,17 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from rainband.analysis.validation.result import Validation
+from rainband.analysis.validation.storm_maps import map_reach, storm_maps
 from rainband.analysis.validation.weather import summarise_weather, weather_finding
 from rainband.core.durations import format_duration
 from rainband.core.errors import RainbandError, counted
 from rainband.fitting.intervals import parameter_intervals
 from rainband.models.description import STORM_HEADINGS
+from rainband.records.radar.wettest_map import RainMap
 from rainband.report.figures.extremes import annual_maxima, areal_rain, depth_duration_frequency
 from rainband.report.figures.map import network_map
 from rainband.report.figures.parameters import storm_rose
+from rainband.report.figures.storm import storm_frames
 from rainband.report.figures.style import data_url
 from rainband.report.figures.validation import by_distance, by_duration, by_gauge, by_season, spells
 from rainband.report.figures.weather import weather_by_season
@@ -29,13 +32,16 @@ from rainband.simulation.request import Simulation
 _SEASONS_ABREAST = 4
 
 
-def figures_of(validation: Validation) -> dict[str, list[Callable[[], Figure]]]:
+def figures_of(
+    validation: Validation, radar: RainMap | None = None
+) -> dict[str, list[Callable[[], Figure]]]:
     """Name each group of figures on the page, with the functions that draw it."""
     model, observed, table = validation.model, validation.observed, validation.table
     seasons = table["season"][table["measure"] == "mean"].tolist()
     groups = [seasons[i : i + _SEASONS_ABREAST] for i in range(0, len(seasons), _SEASONS_ABREAST)]
     return {
         "map": [partial(network_map, observed, None if model.single_site else model.domain_radius)],
+        "storm": [lambda: storm_frames(storm_maps(model, radar), radar, map_reach(model))],
         "rose": [partial(storm_rose, model)],
         "durations": [partial(by_duration, validation, part) for part in groups],
         "distances": [partial(by_distance, validation, part) for part in groups],
@@ -55,6 +61,7 @@ def validation_page(
     credit: str | None = None,
     notes: Sequence[str] = (),
     run: Simulation | None = None,
+    radar: RainMap | None = None,
 ) -> str:
     """Render the page, with any `notes` beyond those of the model, records and validation."""
     model, observed = validation.model, validation.observed
@@ -76,7 +83,8 @@ def validation_page(
         intervals=parameter_intervals(model),
         weather=None if validation.weather.empty else summarise_weather(validation.weather),
         weather_finding=weather_finding,
-        images={name: _drawn(drawings) for name, drawings in figures_of(validation).items()},
+        radar=radar,
+        images={name: _drawn(each) for name, each in figures_of(validation, radar).items()},
     )
 
 

@@ -92,7 +92,7 @@ def read_radar(
     >>> radar["precipitation"].dims, radar.sizes["time"]
     (('site', 'time'), 720)
     """
-    how, sources = RadarSettings(**settings), _sources(source)
+    how, sources = RadarSettings(**settings), map_sources(source)
     files = [each for each in sources if isinstance(each, Path)]
     with keep_notes() as notes:
         with opened(sources[0]) as dataset:
@@ -117,7 +117,8 @@ def detection_limit(depths: Floats) -> float:
     return float(f"{np.quantile(wet, 0.01, method='lower'):.2g}") if wet.size else 0.0
 
 
-def _sources(source: Radar | Sequence[Radar]) -> list[MapSource]:
+def map_sources(source: Radar | Sequence[Radar]) -> list[MapSource]:
+    """List the files and datasets that some names, patterns and xarray objects stand for."""
     found: list[MapSource] = []
     for each in source if isinstance(source, list | tuple) else [source]:
         if isinstance(each, xr.Dataset | xr.DataArray):

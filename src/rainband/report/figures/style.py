@@ -4,13 +4,20 @@ import base64
 import io
 from typing import Literal
 
+import numpy as np
+from matplotlib import colormaps
 from matplotlib.axes import Axes
+from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 
 # From Okabe and Ito's palette, which readers with colour blindness can tell apart.
 COLOURS = {"observed": "#222222", "fitted": "#0072B2", "simulated": "#E69F00"}
 MISSING_COLOUR = "#b3b3b3"
 PALETTE = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#999999", "#000000")
+# The palest shades are left out, so that the lightest rain differs from none.
+RAIN_COLOURS = ListedColormap(colormaps["YlGnBu"](np.linspace(0.12, 1, 256))).with_extremes(
+    under="white", bad=MISSING_COLOUR
+)
 
 
 class NotebookFigure(Figure):

@@ -4,11 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 import xarray as xr
-from matplotlib import colormaps
 from matplotlib.animation import FuncAnimation
 from matplotlib.axes import Axes
 from matplotlib.collections import Collection
-from matplotlib.colors import ListedColormap, Normalize, PowerNorm
+from matplotlib.colors import Normalize, PowerNorm
 from matplotlib.figure import Figure
 
 from rainband.core.arrays import Floats, ratio
@@ -16,12 +15,8 @@ from rainband.core.durations import HOUR, Duration, format_duration, to_seconds
 from rainband.core.errors import InputError
 from rainband.report.figures.cubes.selection import Selection, When, format_period
 from rainband.report.figures.inputs import checks_input
-from rainband.report.figures.style import MISSING_COLOUR, NotebookFigure
+from rainband.report.figures.style import RAIN_COLOURS, NotebookFigure
 
-# The palest shades are left out, so that the lightest rain differs from none.
-_RAIN_COLOURS = ListedColormap(colormaps["YlGnBu"](np.linspace(0.12, 1, 256))).with_extremes(
-    under="white", bad=MISSING_COLOUR
-)
 _LEAST_RAIN = 1e-6
 _LEAST_RECORDED = 0.9
 _MOST_LABELS = 30
@@ -172,11 +167,11 @@ def _draw(
     x, y = _set_up_axes(axes, chosen.cube)
     marks: Collection
     if chosen.is_grid:
-        marks = axes.pcolormesh(*_cell_edges(x, y), values, cmap=_RAIN_COLOURS, norm=scale)
+        marks = axes.pcolormesh(*_cell_edges(x, y), values, cmap=RAIN_COLOURS, norm=scale)
     else:
         size = np.clip(6000 / len(x), 15, 220)
         marks = axes.scatter(
-            x, y, size, values, cmap=_RAIN_COLOURS, norm=scale, plotnonfinite=True, edgecolors="k"
+            x, y, size, values, cmap=RAIN_COLOURS, norm=scale, plotnonfinite=True, edgecolors="k"
         )
         marks.set_linewidth(0.6)
         _name_sites(axes, chosen.cube, x, y)

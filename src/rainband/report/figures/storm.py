@@ -1,0 +1,42 @@
+"""A simulated storm, frame by frame, beside radar."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.colors import BoundaryNorm
+from matplotlib.figure import Figure
+
+from rainband.core.durations import format_duration
+from rainband.records.radar.wettest_map import RainMap
+from rainband.report.figures.style import RAIN_COLOURS, NotebookFigure
+
+_LEVELS = (0.1, 0.2, 0.5, 1, 2, 3, 5, 7, 10, 15, 20, 30, 50, 100)
+
+
+def storm_frames(frames: Sequence[RainMap], radar: RainMap | None, reach: float) -> Figure:
+    """Draw simulated maps and any of radar, to `reach` km from the middle and on one scale."""
+    titles = ["Simulated", *(f"{_after(frames[0], frame)} later" for frame in frames[1:])]
+    shown = list(zip(frames, titles, strict=True))
+    if radar:
+        shown.append((radar, f"Radar, {str(radar.start)[:16].replace('T', ' ')}"))
+    figure = NotebookFigure(figsize=(0.6 + 2.1 * len(shown), 3.5), layout="compressed")
+    row = figure.subplots(1, len(shown), sharex=True, sharey=True, squeeze=False)[0]
+    scale = BoundaryNorm(_LEVELS, RAIN_COLOURS.N, extend="max")
+    for axes, (each, title) in zip(row, shown, strict=True):
+        cells = axes.pcolormesh(each.x, each.y, each.intensity, cmap=RAIN_COLOURS, norm=scale)
+        axes.set(aspect="equal", xlim=(-reach, reach), ylim=(-reach, reach))
+        axes.set_title(title, fontsize=10)
+        axes.set_xlabel("km east", fontsize=8)
+        axes.tick_params(labelsize=8)
+    row[0].set_ylabel("km north", fontsize=8)
+    key = figure.colorbar(
+        cells, ax=row, location="bottom", ticks=_LEVELS, format="%g", shrink=0.6, aspect=45
+    )
+    missing = "; grey is missing" if radar and np.isnan(radar.intensity).any() else ""
+    key.set_label(f"Intensity over {format_duration(frames[0].step)} (mm/h){missing}", fontsize=9)
+    key.ax.tick_params(labelsize=8)
+    return figure
+
+
+def _after(first: RainMap, later: RainMap) -> str:
+    return format_duration(int((later.start - first.start) / np.timedelta64(1, "s")))
