@@ -1,4 +1,6 @@
+import os
 import pickle
+import signal
 from dataclasses import replace
 
 import numpy as np
@@ -18,6 +20,7 @@ from rainband.core.cube import with_accumulations, with_coarse_totals
 from rainband.models import Cycles, SeasonModel
 from rainband.network.network import Gauge, Network
 from support.maps import assert_follows_cf
+from support.radar import SHOWERS
 from support.sampling import standard_scores
 from support.synthetic import NETWORK, STORMS, cube_of, model_of, write_catchment
 
@@ -196,14 +199,19 @@ def test_rain_in_a_season_that_the_model_has_dry_is_kept_and_spread(truth):
     assert not made[0, :190].any()
 
 
+def with_wet_afternoons(storms, **cycles):
+    by_hour = dict.fromkeys(range(1, 13), [1] * 12 + [12] * 4 + [1] * 8)
+    cycles = (Cycles(by_hour=by_hour, **cycles),)
+    season = SeasonModel(months=tuple(range(1, 13)), storm_types=(storms,), cycles=cycles)
+    model = replace(model_of(storms), seasons={"year": season})
+    return replace(model, clock=replace(model.clock, utc_offset=1))
+
+
 @pytest.mark.slow
-@pytest.mark.parametrize("hour", [0, 9, 20])
+@pytest.mark.parametrize(("storms", "hour"), [(STORMS, 0), (STORMS, 20), (SHOWERS, 9)])
 @pytest.mark.parametrize("job", [rb.disaggregate, rb.fill])
-def test_daily_totals_take_the_models_daily_cycle_on_any_rain_day(job, hour):
-    afternoons = Cycles(by_hour=dict.fromkeys(range(1, 13), [1] * 12 + [12] * 4 + [1] * 8))
-    season = SeasonModel(months=tuple(range(1, 13)), storm_types=(STORMS,), cycles=(afternoons,))
-    model = replace(model_of(STORMS), seasons={"year": season})
-    model = replace(model, clock=replace(model.clock, utc_offset=1))
+def test_daily_totals_take_the_models_daily_cycle_on_any_rain_day(job, storms, hour):
+    model = with_wet_afternoons(storms)
     hours = rain_of(rb.simulate(model, years=20, seed=5, start=f"2001-01-01T{hour:02}"))
     # The records keep a clock that is three hours behind the model's.
     start = np.datetime64(f"2001-01-01T{hour:02}") - np.timedelta64(3, "h")
@@ -213,6 +221,48 @@ def test_daily_totals_take_the_models_daily_cycle_on_any_rain_day(job, hour):
     assert np.ptp(theirs.mean(axis=0)) > 0.5 * theirs.mean()
     for quarter in range(4):
         assert abs(standard_scores(ours[:, quarter] - theirs[:, quarter], 0)) < 4
+
+
+def test_the_best_estimate_follows_the_cycles_where_no_gauge_gives_the_timing():
+    model = with_wet_afternoons(SHOWERS, by_pentad={1: [2, 2, 2, 0.5, 0.5, 0.5]})
+    days = np.full((4, 31), np.nan, np.float32)
+    days[:, 0] = 6
+    daily = cube_of(days, "2000-12-31T21:00", 86400, 21).assign_attrs(utc_offset_hours=-2)
+    best = rain_of(rb.fill(model, daily, mean=True, step="1h")).reshape(4, 31, 24)
+    shared, normal = (best[:, day].reshape(4, 4, 6).sum(axis=-1) for day in (0, 5))
+    np.testing.assert_allclose(shared, 6 * normal / normal.sum(axis=1)[:, None], rtol=0.05)
+    years = rb.simulate(model, years=40, seed=1)
+    januaries = rain_of(years.sel(time=years["time.month"] == 1)).reshape(4, 40, 31, 24)
+    for part in (slice(2, 15), slice(17, 31)):
+        for hours in np.split(np.arange(24), 4):
+            drawn = januaries[:, :, part, hours].mean(axis=(0, 3)).ravel()
+            assert abs(standard_scores(drawn, best[:, part, hours].mean())) < 4
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(os.name != "posix", reason="It sends a signal")
+def test_a_cluster_gives_the_same_rain_though_a_worker_is_killed(client, tmp_path):
+    model = with_wet_afternoons(SHOWERS)
+    depths = rain_of(rb.simulate(model, years=1, seed=1))[:, :HOURS]
+    # An outage, days with only totals, and days with both take every way of making rain.
+    depths[:, 200:400] = depths[:2, 600:] = np.nan
+    records = with_daily_gauges(depths, {2: 7, 3: 7})
+    request = {"seed": 3, "grid": "8km", "realizations": 6}
+    victim = min(client.run(os.getpid).values())
+
+    def kill_one(task, done, total):
+        if done == 2:
+            assert done < total / 2
+            os.kill(victim, signal.SIGKILL)
+
+    path = tmp_path / "rain.zarr"
+    rb.fill_to_file(model, records, path, workers=client, progress=kill_one, **request)
+    assert victim not in client.run(os.getpid, on_error="ignore").values()
+    serial = rb.fill(model, records, **request)
+    assert set(np.unique(serial[FLAG])) >= {Source.ESTIMATED, Source.SIMULATED}
+    with rb.load_cube(path) as stored:
+        for name in ("precipitation", FLAG):
+            np.testing.assert_array_equal(stored[name], serial[name])
 
 
 @pytest.fixture

@@ -11,13 +11,12 @@ from scipy.ndimage import binary_opening
 from rainband.conditioning.disaggregation import Disaggregation
 from rainband.conditioning.distribution import draw, means
 from rainband.conditioning.measurements import Measurements, Source
+from rainband.conditioning.normals import normal_depths
 from rainband.conditioning.predictor import Predictor, reach_of
 from rainband.conditioning.sharing import share_at_random, share_in_proportion
-from rainband.core.arrays import Flags, Floats, Integers
-from rainband.core.durations import DAY, HOUR
+from rainband.core.arrays import Flags, Floats, Integers, ratio
+from rainband.core.durations import DAY
 from rainband.core.seasons import month_of
-from rainband.models.integrals.quadrature import QUICK
-from rainband.models.parts.storm_type import Windows
 from rainband.network.layout import Layout
 from rainband.network.places import Places
 from rainband.simulation.request import Simulation
@@ -105,7 +104,7 @@ class Completion:
                 scale = predictor.scale(self.own.layout.places)[gauge]
                 terms = predictor.distribution, predicted, variance, scale, predictor.resolution
                 share_at_random(row, run, *terms, scores, rng)
-        return depths
+        return self._with_daily_cycle(depths) if member is None else depths
 
     def completed(self, member: int | None, gauges: Sequence[int] | None = None) -> Floats:
         """Give the depths with their gaps filled too, at some gauges or at all."""
@@ -135,14 +134,12 @@ class Completion:
         return replace(self.own, layout=layout, _drawn={})
 
     def own_rain(self, run: Simulation, piece: slice, member: int | None) -> Floats:
-        """Give some steps of a `simulation`, or for the best estimate their seasons' means."""
+        """Give some steps of a `simulation`, or for the best estimate their normal depths."""
         if member is not None:
             return run.rain(piece, member)
 
         def add_rain(depths: Floats, places: Places) -> None:
-            for season in run.model.seasons.values():
-                if (within := np.isin(self.months[piece], season.months)).any():
-                    depths[:, within] = season.mean(places, Windows.of(run.step / HOUR), QUICK)
+            depths += normal_depths(run, places, np.arange(piece.start, piece.stop))
 
         rain = np.zeros(run.shape(piece.stop - piece.start), np.float32)
         run.layout.fill(rain, add_rain)
@@ -165,8 +162,7 @@ class Completion:
         phase = int(np.bincount(daily["first"] % per_day).argmax())
         daily = daily[daily["first"] % per_day == phase]
         count = (measured.depths.shape[1] - phase) // per_day
-        finer = np.isfinite(measured.depths) | measured.covered(measured.totals[lengths < per_day])
-        by_day = finer[:, phase : phase + count * per_day].reshape(len(finer), count, per_day)
+        by_day = measured.sub_daily()[:, phase:][:, : count * per_day].reshape(-1, count, per_day)
         depths = np.full(by_day.shape[:2], np.nan, np.float32)
         depths[daily["gauge"], daily["first"] // per_day] = daily["depth"]
         depths[by_day.any(axis=2) | (by_day.any(axis=0).mean(axis=1) > 0.5)] = np.nan
@@ -175,6 +171,19 @@ class Completion:
         years = max(wet_days // _WET_DAYS_A_LIBRARY_YEAR, _FEWEST_LIBRARY_YEARS)
         days = Series(depths, measured.time_at(phase), DAY)
         return Disaggregation.like(self.own, days, self.own.start - measured.start, years)
+
+    def _with_daily_cycle(self, depths: Floats) -> Floats:
+        """Share totals out again by the model's daily cycle, where no gauge gave any timing."""
+        measured, places = self.measured, self.own.layout.places
+        shared = (measured.sources == Source.SHARED).any(axis=0)
+        if not (steps := np.flatnonzero(shared & ~measured.sub_daily().any(axis=0))).size:
+            return depths
+        cycle = ratio(*(normal_depths(self.own, places, steps, on) for on in (True, False)))
+        depths[:, steps] *= np.nan_to_num(cycle, nan=1)
+        again = measured.depths.copy()
+        for gauge, (row, pattern) in enumerate(zip(again, depths, strict=True)):
+            share_in_proportion(row, measured.totals[measured.totals["gauge"] == gauge], pattern)
+        return again
 
     def _by_season(
         self, wanted: Flags, predictors: dict[int, Predictor]

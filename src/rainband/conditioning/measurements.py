@@ -12,7 +12,7 @@ import xarray as xr
 from rainband.core.arrays import Flags, Floats, Integers
 from rainband.core.compiling import compiled
 from rainband.core.cube import accumulations, clock_of, coarse_totals, times_of
-from rainband.core.durations import format_duration
+from rainband.core.durations import DAY, format_duration
 from rainband.core.errors import InputError, counted, listing
 from rainband.core.memory import check_memory
 from rainband.core.notes import note
@@ -133,6 +133,11 @@ class Measurements:
         np.add.at(edges, (totals["gauge"], totals["stop"]), -1)
         return np.asarray(edges.cumsum(axis=1, dtype=np.int8)[:, :-1] > 0)
 
+    def sub_daily(self) -> Flags:
+        """Tell, by gauge and step, what was measured alone or in a total of less than a day."""
+        short = (self.totals["stop"] - self.totals["first"]) * self.step < DAY
+        return np.asarray(np.isfinite(self.depths) | self.covered(self.totals[short]))
+
     def spread_evenly(self) -> Floats:
         """Give the depths, with each total shared equally among its unknown steps."""
         _contents(depths := self.depths.astype(float), self.totals)
@@ -159,7 +164,9 @@ def resolution_of(records: xr.Dataset) -> float:
 
 def _totals(records: xr.Dataset, ids: tuple[str, ...], own: int, step: int) -> Totals:
     """List the totals over more than a `step`, which is at most the records' `own`."""
-    series: list[tuple[int, int | Integers, Floats]] = [(site, *found) for site, found in coarse_totals(records).items()]
+    series: list[tuple[int, int | Integers, Floats]] = [
+        (site, *found) for site, found in coarse_totals(records).items()
+    ]
     if step < own:
         rows = records["precipitation"].transpose("site", "time").values
         series += [(site, own, row) for site, row in enumerate(rows)]
