@@ -28,6 +28,7 @@ from rainband.tabular.tables import refuse_repeats
 _ID_COLUMNS = ("id", "subid", "sub_id", "subbasin", "basin_id", "hru_id", "code", "name")
 # Tiles are a kilometre across, unless a polygon would then have too few or too many.
 _TILES = 100, 2500
+_FEWEST_SMOOTH_TILES = 16
 _MOST_TILES_ACROSS = 300
 _CORNERS_FOR_CURVATURE = 100
 
@@ -48,8 +49,14 @@ class Areas(Layout):
     weights: "csr_array[np.float64, tuple[int, int]]"
 
     @classmethod
-    def read(cls, source: Path | gpd.GeoDataFrame, plane: Plane, crs: pyproj.CRS | None) -> Self:
-        """Read polygons and multipolygons."""
+    def read(
+        cls,
+        source: Path | gpd.GeoDataFrame,
+        plane: Plane,
+        crs: pyproj.CRS | None,
+        smooth_km: float = 0,
+    ) -> Self:
+        """Read polygons and multipolygons. Tiles are wider for rain that is smooth over some km."""
         layer, system = read_layer(source, crs, "Polygon")
         ids, names = _labels(pd.DataFrame(layer.drop(columns=layer.geometry.name)))
         polygons = in_degrees(_polygons(layer.geometry, ids), system)
@@ -59,7 +66,7 @@ class Areas(Layout):
         sites = zip(ids, longitude, latitude, names, strict=True)
         network = Network(tuple(Gauge(i, x, y, name=name) for i, x, y, name in sites), plane)
 
-        tiles = [_tiles(outline) for outline in outlines]
+        tiles = [_tiles(outline, smooth_km) for outline in outlines]
         x, y, share = np.concatenate(tiles, axis=1)
         owner = np.repeat(np.arange(len(ids)), [tile.shape[1] for tile in tiles])
         return cls(
@@ -144,9 +151,11 @@ def _mended(shape: shapely.Geometry | None) -> shapely.Geometry:
     return shapely.make_valid(flat, method="structure", keep_collapsed=False)
 
 
-def _tiles(outline: shapely.Geometry) -> Floats:
+def _tiles(outline: shapely.Geometry, smooth_km: float) -> Floats:
     """Cut a polygon along a lattice, and give rows of each tile's x, y and share of the area."""
-    side = np.sqrt(shapely.area(outline) / np.clip(shapely.area(outline), *_TILES))
+    whole = shapely.area(outline)
+    side = np.sqrt(whole / np.clip(whole, *_TILES))
+    side = max(side, min(smooth_km, np.sqrt(whole / _FEWEST_SMOOTH_TILES)))
     tiles = []
     for part in shapely.get_parts(outline):
         west, south, east, north = part.bounds

@@ -70,7 +70,8 @@ def lay_out(
     system, network = None if crs is None else to_crs(crs), model.network
     layout: Layout
     if grid is None:
-        layout = read_layout(network.plane, system, points, areas)
+        smooth_km = min((storms.smooth_km for storms in model.storm_types), default=0)
+        layout = read_layout(network.plane, system, points, areas, smooth_km)
     else:
         outline = None if clip is None else read_layout(network.plane, system, None, clip).network
         layout = _grid(grid, model, system, check_cells, outline)
@@ -91,12 +92,13 @@ def read_layout(
     crs: pyproj.CRS | None,
     points: PathLike | pd.DataFrame | Network | None,
     areas: PathLike | gpd.GeoDataFrame | None,
+    smooth_km: float = 0,
 ) -> Points | Areas:
     """Read the points, or else the areas, and put them on a plane."""
     if points is not None:
         return _points(points, plane, crs)
     with _opened(areas, gpd.GeoDataFrame, "areas") as source:
-        return Areas.read(source, plane, crs)
+        return Areas.read(source, plane, crs, smooth_km)
 
 
 @contextmanager

@@ -24,8 +24,8 @@ if TYPE_CHECKING:
 
 Storms = NDArray[np.void]
 
-# A region is this much wider and longer than a storm, so that one serves most networks.
-_MARGIN_KM = 200.0
+# A region is so many storms and so many km across and along, so that one serves most networks.
+_STORMS_ACROSS, _MARGIN_KM = 1.2, 300.0
 # Places are rounded to this to find the regions near them.
 _ROUNDING_KM = 10.0
 
@@ -81,7 +81,7 @@ class StormRegions(Catalogue):
     def _within(self, spots: Floats, km: float, reach: float) -> Storms:
         """Draw, in order of birth, the storms of each region that can come so near to any spot."""
         storm = np.array([self.kind.storm_width, self.kind.storm_track])
-        sides, near = storm + _MARGIN_KM, km + reach * storm / 2
+        sides, near = _STORMS_ACROSS * storm + _MARGIN_KM, km + reach * storm / 2
         ends = np.rint(np.hstack([spots - near, spots + near]) / np.tile(sides, 2)).astype(int)
         regions = {
             (column, row)
@@ -116,7 +116,7 @@ class StormRegions(Catalogue):
 def storms_drawn(kind: "MovingCells", domain: Domain) -> float:
     """Give about how many storms are drawn for a network, for each that passes over a point."""
     storm = np.array([kind.storm_width, kind.storm_track])
-    sides = storm + max(_MARGIN_KM, 2 * domain.gauges.farthest)
+    sides = _STORMS_ACROSS * storm + max(_MARGIN_KM, 2 * domain.gauges.farthest)
     return float(sides.prod() / (np.pi * storm.prod() / 4))
 
 

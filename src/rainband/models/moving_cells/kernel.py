@@ -1,7 +1,7 @@
 """Finding the cells that wet some places, and adding their rain.
 
-The work is done in short loops over flat lists, with few branches, since a processor cannot
-predict which cells hit a place or how many steps they cover.
+Places are taken `LANES` at a time, as neighbours across a storm's track. Each counts its steps from
+the one in which the storm reaches it, so a cell wets nearly the same steps at all of them.
 """
 
 import math
@@ -12,19 +12,21 @@ from numpy.typing import NDArray
 
 from rainband.core.arrays import Floats, Integers
 from rainband.core.compiling import compiled, inlined
-from rainband.models.moving_cells.profiles import CellSizes, share_passed
+from rainband.core.lanes import LANES, Lanes, load, positives, store
+from rainband.models.moving_cells.profiles import CellSizes, share_beyond
 from rainband.models.moving_cells.streaks import streak_factor
 from rainband.models.moving_cells.tiles import (
-    CELLS_IN_A_TILE,
+    Counts,
     cells_in,
     delay_and_intensity,
-    most_cells,
-    poisson_table,
+    first_in_reach,
     position_in_tile,
+    room_for_counts,
+    set_counts,
     tile_key,
 )
 
-_HITS_AT_ONCE = 512
+_HITS_AT_ONCE = 256
 
 
 class Shapes(NamedTuple):
@@ -60,32 +62,37 @@ class Sites(NamedTuple):
 
 
 class _Covered(NamedTuple):
-    """The places under a storm: their rows, their km from its centre, and what it brings."""
+    """The places under a storm: their rows, their km from its centre, and what it brings.
+
+    It reaches each of them in some `step`, of which a `fraction` has then gone.
+    """
 
     row: Integers
     across: Floats
     along: Floats
     strength: Floats
-    arrival: Floats
+    step: Integers
+    fraction: Floats
 
 
 class _Hits(NamedTuple):
-    """Cells that wet places. `inside` is 1 at a cell's middle and 0 at its edge."""
+    """Cells that wet any of some places. `inside` is 1 at a cell's middle and 0 at its edge."""
 
     cell: NDArray[np.uint64]
-    place: Integers
     inside: Floats
-
-
-class _Pulses(NamedTuple):
-    """Hits in time: each one's first step, the steps from there to its middle, and its mm."""
-
-    row: Integers
-    step: Integers
     middle: Floats
     depth: Floats
-    passed: Floats
-    share: Floats
+
+
+class _Rain(NamedTuple):
+    """One storm's rain at some places, by steps of so many hours that begin `early` steps ahead."""
+
+    depths: Floats
+    hours: float
+    early: int
+
+
+Span = tuple[int, int]
 
 
 @compiled
@@ -98,115 +105,129 @@ def add_storms(
     sites: Sites,
 ) -> None:
     """Add the rain of storms to float32 depths by place and step."""
-    sizes, n = shapes.sizes, len(depths)
-    under = _Covered(np.empty(n, np.uintp), np.empty(n), np.empty(n), np.empty(n), np.empty(n))
-    chances = np.empty(most_cells(CELLS_IN_A_TILE * sizes.number.max() * storms["activity"].max()))
-    n = _HITS_AT_ONCE + 4 * len(chances)
-    hits = _Hits(np.empty(n, np.uint64), np.empty(n, np.uintp), np.empty(n, np.float32))
-    rows, steps = np.empty(n, np.uintp), np.empty(n, np.intp)
-    pulses = _Pulses(rows, steps, np.empty(n), np.empty(n), np.empty(n), np.empty(n))
+    sizes, single = shapes.sizes, np.float32
+    whole, parts = np.zeros((2, len(depths)), np.intp), np.zeros((4, len(depths) + LANES), single)
+    under = _Covered(whole[0], parts[0], parts[1], parts[2], whole[1], parts[3])
+    counts = room_for_counts(sizes.number * storms["activity"].max())
+    n = _HITS_AT_ONCE + counts.most
+    hits = _Hits(np.empty(n, np.uint64), np.empty((n, LANES), single), np.empty(n), np.empty(n))
+    early = int(sizes.half_duration.max() / hours) + 1
+    steps = int(shapes.delays.max() / hours) + 2 * early + 4
+    rain = _Rain(np.zeros((steps, LANES), single), hours, early)
     for storm in storms:
-        covered = _cover(storm, shapes, sites, begin, under)
-        for size in range(len(sizes.number) if covered else 0):
-            table = poisson_table(CELLS_IN_A_TILE * sizes.number[size] * storm["activity"], chances)
-            width, track = 2 * sizes.half_width[size], 2 * sizes.half_track[size]
-            half, place = sizes.half_duration[size] / hours, 0
-            while place < covered:
-                place, found = _find_hits(
-                    storm["key"], size, 1 / width, 1 / track, table, under, place, covered, hits
-                )
-                timed = _time_hits(hits, found, under, shapes, size, hours, depths, pulses)
-                _add_pulses(depths, half, pulses, timed)
+        covered = _cover(storm, shapes, sites, begin, hours, under)
+        if covered:
+            set_counts(counts, sizes.number, storm["activity"])
+        for first in range(0, covered, LANES):
+            places, wet = (first, min(first + LANES, covered)), (steps, 0)
+            for size in range(len(sizes.number)):
+                wet = _add_cells(rain, wet, storm["key"], size, shapes, counts, under, places, hits)
+            _hand_over(rain, wet, under, places, depths)
 
 
 @inlined
-def _cover(storm: np.void, shapes: Shapes, sites: Sites, begin: float, under: _Covered) -> int:
-    """List the places under a storm, and count them."""
+def _cover(
+    storm: np.void, shapes: Shapes, sites: Sites, begin: float, hours: float, under: _Covered
+) -> int:
+    """List the places under a storm from its right to its left, and count them."""
     track, count = storm["direction"], 0
-    for rank, row in enumerate(sites.order[track]):
-        along = sites.along[track, rank]
+    per_width, per_track = 1 / shapes.half_width, 1 / shapes.half_track
+    for rank in range(sites.order.shape[1]):
+        row, along = sites.order[track, rank], sites.along[track, rank]
         n, s = sites.across[track, rank] - storm["across"], along - storm["along"]
-        distance = (n / shapes.half_width) ** 2 + (s / shapes.half_track) ** 2
+        distance = (n * per_width) ** 2 + (s * per_track) ** 2
         if distance < sites.rate_scale[row]:
             streak = streak_factor(storm["key"], n / shapes.streak_width, sites.contrast[row])
             profile = streak * (1 - distance / sites.rate_scale[row])
             under.row[count], under.across[count], under.along[count] = row, n, s
             under.strength[count] = profile * storm["strength"] * sites.intensity_scale[row]
-            under.arrival[count] = storm["birth"] + storm["slowness"] * along - begin
+            arrival = (storm["birth"] + storm["slowness"] * along - begin) / hours
+            under.step[count] = math.floor(arrival)
+            under.fraction[count] = arrival - math.floor(arrival)
             count += 1
+    # No cell reaches the lanes that are left over.
+    store(under.across[count:], 0, np.inf)
     return count
 
 
 @inlined
-def _find_hits(
+def _add_cells(
+    rain: _Rain,
+    wet: Span,
     storm: np.uint64,
     size: int,
-    per_width: float,
-    per_track: float,
-    table: tuple[Floats, int, int],
-    under: _Covered,
-    place: int,
-    covered: int,
-    hits: _Hits,
-) -> tuple[int, int]:
-    """List the hits of one size from `place` on. Give the place reached, and their number."""
-    found = np.uintp(0)
-    while place < covered and found < _HITS_AT_ONCE:
-        u, v = under.across[place] * per_width, under.along[place] * per_track
-        left, rear = math.floor(u - 0.5), math.floor(v - 0.5)
-        for corner in range(4):
-            i, j = left + (corner & 1), rear + (corner >> 1)
-            tile = tile_key(storm, size, i, j)
-            x, y = np.float32(2 * (u - i)), np.float32(2 * (v - j))
-            for number in range(cells_in(tile, table)):
-                cell = tile + np.uint64(number)
-                across, along = position_in_tile(cell)
-                inside = np.float32(1) - (across - x) ** 2 - (along - y) ** 2
-                hits.cell[found], hits.place[found], hits.inside[found] = cell, place, inside
-                found += np.uintp(inside > 0)
-        place += 1
-    return place, int(found)
-
-
-@inlined
-def _time_hits(
-    hits: _Hits,
-    count: int,
-    under: _Covered,
     shapes: Shapes,
-    size: int,
-    hours: float,
-    depths: Floats,
-    pulses: _Pulses,
-) -> int:
-    """Give each hit its time and depth, and count those that fall within the steps."""
-    pace, kept, steps = 1 / hours, np.uintp(0), depths.shape[1]
-    half, full = shapes.sizes.half_duration[size] * pace, shapes.sizes.depth[size]
-    span, delays, intensities = int(2 * half) + 1, shapes.delays, shapes.intensities[size]
-    for hit in range(count):
-        delay, intensity = delay_and_intensity(hits.cell[hit], delays, intensities)
-        place, inside = hits.place[hit], hits.inside[hit]
-        middle = (under.arrival[place] + delay) * pace
-        step = math.floor(middle - half)
-        pulses.row[kept], pulses.step[kept] = under.row[place], step
-        pulses.middle[kept] = middle - step
-        pulses.depth[kept] = under.strength[place] * full * intensity * inside**3
-        kept += np.uintp((step + span >= 0) & (step < steps))
-    return int(kept)
+    counts: Counts,
+    under: _Covered,
+    places: Span,
+    hits: _Hits,
+) -> Span:
+    """Add the cells of one size, a column of tiles at a time. Give the steps that are now wet."""
+    per_width = np.float32(1 / shapes.sizes.half_width[size])
+    per_track = np.float32(1 / shapes.sizes.half_track[size])
+    (right, last), vector = places, places[0] // LANES
+    across, along = load(under.across, vector) * per_width, load(under.along, vector) * per_track
+    fraction, left, column, found = load(under.fraction, vector), right, -(2**29), 0
+    while right < last:
+        # The places from `right` up to `left` are those that the column's cells can reach.
+        column = max(column + 1, first_in_reach(under.across[right] * per_width))
+        rear = front = under.along[right]
+        while left < last and first_in_reach(under.across[left] * per_width) <= column:
+            left += 1
+        for place in range(right + 1, left):
+            rear, front = min(rear, under.along[place]), max(front, under.along[place])
+        for row in range(first_in_reach(rear * per_track), first_in_reach(front * per_track) + 2):
+            tile, x, y = tile_key(storm, size, column, row), across - 2 * column, along - 2 * row
+            for number in range(cells_in(tile, counts, size)):
+                cell = tile + np.uint64(number)
+                u, v = position_in_tile(cell)
+                inside = 1 - (x - u) * (x - u) - (y - v) * (y - v)
+                # Every cell is written down, since no processor can predict which of them hit.
+                hits.cell[np.uintp(found)] = cell
+                store(hits.inside, found, inside)
+                found += positives(inside) > 0
+            if found >= _HITS_AT_ONCE:
+                wet, found = _add_pulses(rain, wet, hits, found, fraction, shapes, size), 0
+        while right < last and first_in_reach(under.across[right] * per_width) < column:
+            right += 1
+    return _add_pulses(rain, wet, hits, found, fraction, shapes, size)
 
 
 @inlined
-def _add_pulses(depths: Floats, half: float, pulses: _Pulses, count: int) -> None:
-    """Share out pulses that last twice `half` steps."""
-    per_half, steps = 1 / half, np.uintp(depths.shape[1])
+def _add_pulses(
+    rain: _Rain, wet: Span, hits: _Hits, count: int, fraction: Lanes, shapes: Shapes, size: int
+) -> Span:
+    """Share out the rain of some hits among the steps. Give the steps that are now wet."""
+    pace, intensities, depths = 1 / rain.hours, shapes.intensities[size], rain.depths
     for hit in range(count):
-        pulses.passed[hit] = -0.5
-    for later in range(int(2 * half) + 2):
-        for hit in range(count):
-            now = share_passed((later + 1 - pulses.middle[hit]) * per_half)
-            pulses.share[hit] = pulses.depth[hit] * max(now - pulses.passed[hit], 0.0)
-            pulses.passed[hit] = now
-        for hit in range(count):
-            step = np.uintp(pulses.step[hit] + later)
-            if step < steps:
-                depths[pulses.row[hit], step] += np.float32(pulses.share[hit])
+        delay, intensity = delay_and_intensity(hits.cell[hit], shapes.delays, intensities)
+        hits.middle[hit] = delay * pace + rain.early
+        hits.depth[hit] = intensity * shapes.sizes.depth[size]
+    half = shapes.sizes.half_duration[size] * pace
+    per_half, (low, high) = np.float32(1 / half), wet
+    for hit in range(count):
+        first, inside = int(hits.middle[hit] - half), max(load(hits.inside, hit), 0)
+        last, depth = first + int(2 * half) + 2, inside * inside * inside * hits.depth[hit]
+        # The share that has passed is kept as ±0.5 less a tail, which float32 would round away.
+        side, tail = fraction * 0 - 0.5, fraction * 0
+        for step in range(first, last):
+            x = ((step + 1 - hits.middle[hit]) - fraction) * per_half
+            new_side, new_tail = math.copysign(0.5, x), math.copysign(share_beyond(x), x)
+            share = max((new_side - side) - (new_tail - tail), 0)
+            store(depths, step, load(depths, step) + depth * share)
+            side, tail = new_side, new_tail
+        store(depths, last, load(depths, last) + depth * ((0.5 - side) + tail))
+        low, high = min(low, first), max(high, last + 1)
+    return low, high
+
+
+@inlined
+def _hand_over(rain: _Rain, wet: Span, under: _Covered, places: Span, depths: Floats) -> None:
+    """Move a storm's rain to its places' own rows and steps."""
+    for lane, place in enumerate(range(places[0], places[1])):
+        row, shift = np.uintp(under.row[place]), under.step[place] - rain.early
+        for step in range(max(wet[0], -shift), min(wet[1], depths.shape[1] - shift)):
+            own = rain.depths[np.uintp(step), lane]
+            depths[row, np.uintp(step + shift)] += under.strength[place] * own
+    for step in range(wet[0], wet[1]):
+        store(rain.depths, step, 0)

@@ -15,12 +15,11 @@ from rainband.models.moving_cells.kernel import Shapes, Sites
 from rainband.models.moving_cells.profiles import PULSE_AREA
 from rainband.models.moving_cells.streaks import streak_factor
 from rainband.models.moving_cells.tiles import (
-    CELLS_IN_A_TILE,
     cells_in,
     delay_and_intensity,
-    most_cells,
-    poisson_table,
     position_in_tile,
+    room_for_counts,
+    set_counts,
     tile_key,
 )
 from rainband.network.places import Domain
@@ -95,15 +94,14 @@ def _cells_of(storm: np.void, shapes: Shapes, sites: Sites, radius: float, reach
     wide, long = reach * shapes.half_width, reach * shapes.half_track
     right, left = max(-wide, -radius - storm["across"]), min(wide, radius - storm["across"])
     rear, front = max(-long, -radius - storm["along"]), min(long, radius - storm["along"])
-    rows = []
+    rows, counts = [], room_for_counts(sizes.number * storm["activity"])
+    set_counts(counts, sizes.number, storm["activity"])
     for size in range(len(sizes.number) if right < left and rear < front else 0):
         a, b, half = sizes.half_width[size], sizes.half_track[size], sizes.half_duration[size]
-        mean = CELLS_IN_A_TILE * sizes.number[size] * storm["activity"]
-        table = poisson_table(mean, np.empty(most_cells(mean)))
         for i in range(math.floor((right / a - 1) / 2), math.floor((left / a + 1) / 2) + 1):
             for j in range(math.floor((rear / b - 1) / 2), math.floor((front / b + 1) / 2) + 1):
                 tile = tile_key(storm["key"], size, i, j)
-                for number in range(cells_in(tile, table)):
+                for number in range(cells_in(tile, counts, size)):
                     key = tile + np.uint64(number)
                     u, v = position_in_tile(key)
                     n, s = a * (2 * i + u), b * (2 * j + v)

@@ -94,11 +94,16 @@ def _overlaps(power: int) -> Floats:
 
 
 @inlined
+def share_beyond(x: float) -> float:
+    """Give the share of a pulse that is farther from its middle than x, on that side."""
+    z = max(1 - abs(x), 0.0)
+    return (z * z) * (z * z) * (70 / 32 + z * (-84 / 32 + z * (35 / 32 - 5 / 32 * z)))
+
+
+@inlined
 def share_passed(x: float) -> float:
     """Give the share of a pulse that has passed, less a half. Beyond it, that is exactly ±0.5."""
-    z = max(1 - abs(x), 0.0)
-    tail = (z * z) ** 2 * (70 + z * (-84 + z * (35 - 5 * z))) / 32
-    return math.copysign(0.5 - tail, x)
+    return math.copysign(0.5 - share_beyond(x), x)
 
 
 @cache

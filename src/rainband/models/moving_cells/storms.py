@@ -133,6 +133,10 @@ class MovingCells(StormType):
         return float(np.average(2 * sizes.half_width, weights=sizes.number * sizes.depth))
 
     @property
+    def smooth_km(self) -> float:
+        return min(self.cell_width, self.streak_width) / 4
+
+    @property
     def delays(self) -> tuple[float, ...]:
         return (self.cell_delay,)
 

@@ -5,11 +5,13 @@ ellipse that one cell wets, so a place can only be wetted from the four tiles ne
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
-from rainband.core.arrays import Floats
-from rainband.core.compiling import compiled, inlined
+from rainband.core.arrays import Floats, Integers
+from rainband.core.compiling import inlined
+from rainband.core.lanes import LANES, load, positives
 from rainband.models.catalogues.hashing import scramble, uniform
 
 STORM = np.dtype(
@@ -28,8 +30,8 @@ _KNOTS = np.arange(32 * 64 + 2)
 CHANCES = np.minimum(2.0 ** (_KNOTS // 64 - 32) * (1 + _KNOTS % 64 / 64), 1)
 """The chances of exceedance at which `quantile` wants a law's values: 64 in each power of two."""
 
-CELLS_IN_A_TILE = 4 / math.pi
-"""The cells in a tile, for each that wets a point."""
+# For each that wets a point.
+_CELLS_IN_A_TILE = 4 / math.pi
 
 # Cells lie at the points of an even lattice, which is quicker to look up than
 # a hash. It is shuffled, by the one generator that NumPy never changes.
@@ -73,30 +75,59 @@ def tile_key(storm: np.uint64, size: int, column: int, row: int) -> np.uint64:
 
 
 @inlined
-def most_cells(mean: float) -> int:
-    """Give a count that a Poisson variable passes less than once in 10^8 draws."""
-    return int(mean + 6 * math.sqrt(mean)) + 6
+def first_in_reach(position: float) -> int:
+    """Give the first of the two tiles whose cells can reach a position, which is in semi-axes."""
+    return math.floor(position / 2 - 0.5)
 
 
-@compiled
-def poisson_table(mean: float, table: Floats) -> tuple[Floats, int, int]:
-    """Fill in cumulative Poisson chances. Give them, the count they start at, and their number."""
-    first = int(max(2 * mean - most_cells(mean), 0.0))
-    log_chance = first * math.log(mean) - math.lgamma(first + 1) if first else 0.0
-    chance, total = math.exp(log_chance - mean), 0.0
-    entries = most_cells(mean) - first
-    for entry in range(entries):
-        total += chance
-        table[entry] = total
-        chance *= mean / (first + entry + 1)
-    return table, first, entries
+class Counts(NamedTuple):
+    """The Poisson law of the number of cells in a tile, by size.
+
+    `chances` are cumulative, start from the count `fewest`, and fill so many `vectors`. No count
+    is over `most`.
+    """
+
+    chances: Floats
+    fewest: Integers
+    vectors: Integers
+    most: int
 
 
 @inlined
-def cells_in(tile: np.uint64, poisson: tuple[Floats, int, int]) -> int:
-    """Draw the number of a tile's cells from a `poisson_table`."""
-    table, count, entries = poisson
-    chance = uniform(tile)
-    for entry in range(entries):
-        count += table[entry] < chance
-    return count
+def room_for_counts(numbers: Floats) -> Counts:
+    """Make room for storms with up to so many cells of each size at a point."""
+    most, sizes = _most_cells(_CELLS_IN_A_TILE * numbers.max()) + LANES, len(numbers)
+    chances = np.empty((sizes, most // LANES * LANES), np.float32)
+    return Counts(chances, np.empty(sizes, np.intp), np.empty(sizes, np.intp), most)
+
+
+@inlined
+def set_counts(counts: Counts, numbers: Floats, activity: float) -> None:
+    """Work out the law for a storm with `activity` times so many cells at a point."""
+    for size in range(len(numbers)):
+        mean = _CELLS_IN_A_TILE * (numbers[size] * activity)
+        fewest = int(max(2 * mean - _most_cells(mean), 0.0))
+        vectors = (_most_cells(mean) - fewest + LANES - 1) // LANES
+        log_chance = fewest * math.log(mean) - math.lgamma(fewest + 1) if fewest else 0.0
+        chance, total = math.exp(log_chance - mean), 0.0
+        for entry in range(vectors * LANES):
+            total += chance
+            counts.chances[size, entry] = total
+            chance *= mean / (fewest + entry + 1)
+        counts.fewest[size], counts.vectors[size] = fewest, vectors
+
+
+@inlined
+def cells_in(tile: np.uint64, counts: Counts, size: int) -> int:
+    """Draw the number of a tile's cells."""
+    chance, count = uniform(tile), counts.fewest[size]
+    first = size * counts.chances.shape[1] // LANES
+    for vector in range(first, first + counts.vectors[size]):
+        count += positives(chance - load(counts.chances, vector))
+    return int(count)
+
+
+@inlined
+def _most_cells(mean: float) -> int:
+    """Give a count that a Poisson variable passes less than once in 10^8 draws."""
+    return int(mean + 6 * math.sqrt(mean)) + 6

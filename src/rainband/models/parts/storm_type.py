@@ -114,6 +114,11 @@ class StormType(Component):
         return math.nan
 
     @property
+    def smooth_km(self) -> float:
+        """The widest spacing of points that still sees all its detail, or 0 if it has edges."""
+        return 0.0
+
+    @property
     def delays(self) -> tuple[float, ...]:
         """The mean hours of the waits, about exponential, from a storm's birth to a drop of it."""
         return ()
