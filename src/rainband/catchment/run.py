@@ -4,9 +4,11 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from rainband.analysis.envelopes import envelope_warnings
 from rainband.analysis.validation.storm_maps import map_reach
 from rainband.analysis.validation.validate import validate
 from rainband.catchment.catchment import Catchment
+from rainband.core.cube import load_cube
 from rainband.core.drafts import clear_stale_drafts, written_together
 from rainband.core.durations import DAY, HOUR, Duration, to_step
 from rainband.core.files import PathLike, check_room, check_writable, protect_inputs
@@ -116,6 +118,8 @@ def run(
             **dict(source.settings.validation),
         )
         radar = source.radar_map(observed, map_reach(found.model))
+        with load_cube(cube_file) as cube:
+            notes += envelope_warnings(cube, observed)
         page = validation_page(found, source.name, source.settings.credit, notes, simulation, radar)
         report_file.write_text(page, encoding="utf-8")
     return replace(result, verdict=found.headline)

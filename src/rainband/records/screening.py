@@ -13,10 +13,14 @@ _MOST_CODES, _MOST_SLIPS = 3, 0.02
 _RESOLUTIONS_MM = (1.0, 0.5, 0.254, 0.25, 0.2, 0.1, 0.05, 0.02, 0.01)
 
 
+def world_envelope(step: float | Integers) -> Floats:
+    """Give Jennings's (1950) envelope of world-record rainfalls, as mm in so many seconds."""
+    return np.asarray(422 * (step / HOUR) ** 0.475)
+
+
 def world_record(step: float | Integers) -> Floats:
-    """Give the mm in so many seconds that no rain has reached."""
-    # Jennings's (1950) envelope of world-record rainfalls, with room to spare.
-    return np.asarray(1.2 * 422 * (step / HOUR) ** 0.475)
+    """Give the mm in so many seconds that no rain has reached: the envelope, with room to spare."""
+    return 1.2 * world_envelope(step)
 
 
 def check_depths(

@@ -18,6 +18,9 @@ AT_RISK = {
     "extremes over an area": "design storms and flood frequency in large catchments",
     "wet and dry spells": "droughts, irrigation and the emptying of storage",
     "wet and dry months and years": "reservoir yield and long droughts",
+    "annual and daily cycles": "the season of floods and low flows, and evaporation after storms",
+    "joint extremes": "floods that strike several tributaries or towns at once",
+    "areal tails": "how often a whole catchment floods",
 }
 """Each topic of a verdict, and the uses that suffer if the model has it wrong."""
 
@@ -85,6 +88,14 @@ MEASURES = {
     "annual_spread": Definition(
         "standard deviation of annual totals", "mm", "wet and dry months and years"
     ),
+    "annual_cycle": Definition("rain of {at} over the year's mean", "", "annual and daily cycles"),
+    "daily_cycle": Definition(
+        "rain of the 6 hours from {at:02.0f}:00 over the day's mean", "", "annual and daily cycles"
+    ),
+    "coincidence": Definition(
+        "share of heavy {over} totals that are heavy {at:g} km away too", "", "joint extremes"
+    ),
+    "areal_tail": Definition("heavy {over} total over {at:,g} km²", "mm", "areal tails"),
 }
 
 

@@ -1,5 +1,6 @@
 """The numbers that a validation compares, taken in one way from records and from simulations."""
 
+import calendar
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple, SupportsFloat
@@ -7,9 +8,11 @@ from typing import Any, NamedTuple, SupportsFloat
 import numpy as np
 
 from rainband.analysis.validation.spells import find_spells
+from rainband.analysis.validation.tails import coincidence, heavy_depth, rarity
 from rainband.core.arrays import Flags, Floats
 from rainband.core.durations import DAY, HOUR
 from rainband.core.seasons import month_of
+from rainband.statistics.cycles import pooled_cycle
 from rainband.statistics.extremes import FEWEST_YEARS, areal_mean, nested_groups, return_levels
 from rainband.statistics.long_term import maxima_by_year
 from rainband.statistics.table import Statistics
@@ -20,12 +23,13 @@ WHOLE_YEAR = "all year"
 LONGEST_MAXIMUM_HOURS = 72
 
 _DISTANCE_CLASSES = 6
+_PART_OF_A_DAY = 6
 _DRY_DAY_MM = 0.999
 _SPELL_HOURS = {"wet": (1, 2, 3, 6, 12, 24, 48, 96), "dry": (1, 3, 12, 24, 72, 120, 240, 480)}
 
 
 class MeasureId(NamedTuple):
-    """Names a number. `at` is a gauge, km, km², hours or a return period, as the measure has it."""
+    """Names a number. `at` is a gauge, km, km², hours, a month or a return period."""
 
     measure: str
     season: str = WHOLE_YEAR
@@ -54,7 +58,7 @@ class Estimator:
         self._main = [seconds / HOUR for seconds in observed.main_durations]
         self._maxima_hours = [hours for hours in self._hours if hours <= LONGEST_MAXIMUM_HOURS]
         self._has_maxima = "annual_maximum" in observed and bool(self._maxima_hours)
-        self._groups = nested_groups(places)
+        self._groups, self._day_start = nested_groups(places), observed.clock.day_start
         first, second = np.nonzero(np.triu(pairs, k=1))
         distance = places.pairs(first, second).distance
         count = np.clip(len(distance), 1, _DISTANCE_CLASSES)
@@ -67,8 +71,11 @@ class Estimator:
     def measure(self, table: Statistics, series: Series | None = None) -> dict[MeasureId, float]:
         """Measure whatever a table holds, and with its `series` also spells and areal rain."""
         parts = [self._of_gauges(table), self._of_pairs(table), self._of_years(table)]
+        if "cycle_rate" in table:
+            parts.append(self._of_cycles(table))
         if series is not None:
             parts += [self._of_spells(series.fine), self._of_areas(table, series)]
+            parts.append(self._of_tails(series))
         # Gauges with no data are expected, and give NaN.
         with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
             return {key: float(value) for part in parts for key, value in part}
@@ -146,6 +153,31 @@ class Estimator:
             ranked = np.nanmean(np.nanquantile(maxima, chances, axis=0, method="weibull"), axis=-1)
             yield from self._levels("ranked_maximum", ranked, 1 / (1 - chances))
 
+    def _of_cycles(self, table: Statistics) -> Estimates:
+        by_month = pooled_cycle(table.table, "cycle_rate", "calendar_month")
+        for month, value in zip(calendar.month_name[1:], by_month.values, strict=True):
+            yield MeasureId("annual_cycle", at=month), value
+        parts = table["hour"].values // _PART_OF_A_DAY
+        if len(np.unique(parts)) < DAY // HOUR // _PART_OF_A_DAY:
+            return
+        cycles = table.table[["cycle_rate", "cycle_hours"]]
+        for season, months in table.seasons.items():
+            own = pooled_cycle(cycles.sel(calendar_month=list(months)), "cycle_rate", "hour").values
+            for part in np.unique(parts):
+                hour = float(part * _PART_OF_A_DAY)
+                yield MeasureId("daily_cycle", season, at=hour), own[parts == part].mean()
+
+    def _of_tails(self, series: Series) -> Estimates:
+        for hours in self._main if self._classes else ():
+            totals = next(series.totals_by_rain_day(round(hours * HOUR), self._day_start)).depths
+            together = coincidence(totals, rarity(hours))
+            for km, (first, second) in self._classes.items():
+                both_ways = [together[first, second], together[second, first]]
+                yield MeasureId("coincidence", hours=hours, at=km), np.nanmean(both_ways)
+            for area, gauges in self._groups.items():
+                depth = heavy_depth(areal_mean(totals[gauges]), rarity(hours))
+                yield MeasureId("areal_tail", hours=hours, at=area), depth
+
     def _levels(self, measure: str, depths: Floats, periods: Floats | None = None) -> Estimates:
         for period, row in zip(self._periods if periods is None else periods, depths, strict=True):
             for hours, depth in zip(self._maxima_hours, row, strict=True):
@@ -176,7 +208,7 @@ class Estimator:
                 yield from self._levels("areal_level", return_levels(maxima, self._periods))
 
     def _of_spells(self, series: Series) -> Estimates:
-        hours, day_start = self._main[0], self._observed.clock.day_start
+        hours, day_start = self._main[0], self._day_start
         totals = series.totals(round(hours * HOUR), day_start)
         _, first, steps, wet = find_spells(totals.depths, 0.0)
         months = month_of(totals.start + first * np.timedelta64(totals.seconds, "s"))

@@ -21,12 +21,16 @@ _NEED_PAIRS = (
     "coherence in space",
     "storm movement",
     "extremes over an area",
+    "joint extremes",
+    "areal tails",
 )
-_NEED_RECORDS = ("extremes over an area", "wet and dry spells")
+_NEED_RECORDS = ("extremes over an area", "wet and dry spells", "joint extremes", "areal tails")
 _NEED_YEARS = {
     "extremes at a point": "annual_maximum",
     "extremes over an area": "annual_maximum",
     "wet and dry months and years": "monthly_rate",
+    "joint extremes": "mean",
+    "areal tails": "mean",
 }
 
 # How far beyond the most extreme simulated record the real one must be, to rule out chance.
