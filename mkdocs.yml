@@ -52,6 +52,7 @@ nav:
       - how-to/hydrograph.md
       - how-to/design.md
       - how-to/climate.md
+      - how-to/fill.md
       - how-to/disaggregation.md
       - how-to/add-a-footprint.md
   - Explanation:
@@ -59,6 +60,7 @@ nav:
       - explanation/fitting.md
       - explanation/validation.md
       - explanation/simulation.md
+      - explanation/filling.md
       - explanation/accuracy.md
       - explanation/performance.md
       - explanation/formulae.md
