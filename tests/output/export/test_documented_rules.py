@@ -104,6 +104,7 @@ def test_mhm_gets_doubles_whole_hours_and_a_header(grid_of, tmp_path):
     result = rb.export(grid_of("2004-02-28", steps=60), "mhm", tmp_path)
     with netCDF4.Dataset(tmp_path / "pre.nc") as file:
         assert (file["pre"].dtype, file["pre"]._FillValue) == (np.float64, -9999)
+        assert file["pre"].chunking() == list(file["pre"].shape)  # A small grid is one chunk.
         assert file["time"].units == "hours since 2004-02-28 00:00:00"
         assert file["time"].dtype == np.int32
         assert file["time"][:].tolist() == list(range(60))

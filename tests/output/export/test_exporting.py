@@ -57,8 +57,8 @@ def test_a_year_past_the_calendar_is_refused(refused, grid_of, to):
 @pytest.mark.parametrize(
     ("to", "options", "complaint"),
     [
-        ("swmm", {}, "--points or --areas"),
-        ("csv", {}, "--points or --areas"),
+        ("swmm", {}, "Export it with --areas"),
+        ("csv", {}, "Export it with --areas"),
         ("swim", {}, "Did you mean 'swmm'"),
         ("wflow", {"start": "9999-12-30"}, "from 9999 to 10000"),
         ("mhm", {"step": 1800}, "hourly or daily"),

@@ -1,5 +1,6 @@
 """Rain and weather streamed into a NetCDF file, in a model's own names, units and stamps."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,7 +16,7 @@ from rainband.output.export.export_format import format_time
 from rainband.output.export.grid import NO_DATA, is_geographic
 from rainband.output.export.rain import EVAPORATION, RAIN, TEMPERATURE, Rain
 
-_CHUNK_STEPS = 2**14
+_CHUNK_VALUES = 2**14
 _TIME_UNITS = {"days": DAY, "hours": HOUR, "minutes": MINUTE}
 _ATTRIBUTES = {
     RAIN: {
@@ -60,6 +61,8 @@ class Forcing:
         Whether stamps mark the end of a step.
     bounded
         Whether the file gives both ends of each step too.
+    single_steps
+        Whether each step of a grid is stored apart, however few its cells.
     precision, time_precision
         The NetCDF types of the values and of the stamps.
     """
@@ -68,6 +71,7 @@ class Forcing:
     per_day: bool = False
     stamps_end: bool = False
     bounded: bool = False
+    single_steps: bool = False
     precision: str = "f4"
     time_precision: str = "f8"
 
@@ -90,8 +94,6 @@ class Forcing:
         self, file: netCDF4.Dataset, rain: Rain, source: str, axes: tuple[str, ...], first: int = 0
     ) -> None:
         """Add one of the cube's variables to a file that has its axes, from its step `first`."""
-        # Models read a grid one step at a time, and stations one series at a time.
-        chunk = (1, *rain.active.shape) if rain.is_grid else (min(rain.steps, _CHUNK_STEPS), 1)
         variable = file.createVariable(
             self.names[source],
             self.precision,
@@ -99,7 +101,7 @@ class Forcing:
             compression="zlib",
             complevel=1,
             shuffle=False,
-            chunksizes=chunk,
+            chunksizes=self._chunk(rain),
             fill_value=NO_DATA,
         )
         is_rate = self.per_day and source in _RATE_ATTRIBUTES
@@ -110,6 +112,12 @@ class Forcing:
         for steps, block in rain.blocks(source):
             values = np.where(rain.active, block * factor, NO_DATA)
             variable[first + steps.start : first + steps.stop] = values
+
+    def _chunk(self, rain: Rain) -> tuple[int, ...]:
+        """Keep a grid's maps whole, and stations apart. Tiny chunks are slow to write and read."""
+        places = rain.active.shape if rain.is_grid else (1,)
+        steps = 1 if self.single_steps else _CHUNK_VALUES // math.prod(places)
+        return (min(max(steps, 1), rain.steps), *places)
 
     def _add_times(self, file: netCDF4.Dataset, rain: Rain) -> None:
         # Some readers drop the origin's hour or minute, so count from a midnight.

@@ -11,7 +11,10 @@ from rainband.output.export.netcdf import Forcing
 from rainband.output.export.rain import EVAPORATION, RAIN, TEMPERATURE
 from rainband.output.export.summary import DepthSummary
 
-_FORCING = Forcing({RAIN: "precip", TEMPERATURE: "temp", EVAPORATION: "pet"}, stamps_end=True)
+# Its manual asks for chunks of one step.
+_FORCING = Forcing(
+    {RAIN: "precip", TEMPERATURE: "temp", EVAPORATION: "pet"}, stamps_end=True, single_steps=True
+)
 _KEYS = {
     RAIN: "atmosphere_water__precipitation_volume_flux",
     TEMPERATURE: "atmosphere_air__temperature",
