@@ -1,4 +1,6 @@
 import json
+import os
+import signal
 from dataclasses import replace
 
 import geopandas as gpd
@@ -11,12 +13,15 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import rainband as rb
+from rainband.climate import perturbation
 from rainband.fitting.weather import warmed
 from rainband.models.document import from_document, to_document
 from rainband.network.network import Gauge, Network
 from rainband.weather.days import EVAPORATION, GREATEST, LEAST, NAMES, TEMPERATURE, Days
 from rainband.weather.hours import DailyCycle
 from rainband.weather.year import monthly_means, through_the_year
+from support.radar import SHOWERS
+from support.synthetic import model_of
 from support.weather import STATIONS, observed_weather, weather_model
 
 BOTH = [TEMPERATURE, EVAPORATION]
@@ -73,13 +78,20 @@ def test_a_grids_cell_has_the_weather_of_its_centre_and_a_masked_one_has_none():
     assert grid[list(NAMES)].isel(y=1, x=0).to_dataarray().isnull().all()
 
 
-def test_a_small_area_has_the_weather_of_its_centre():
-    area = simulate(
-        areas=gpd.GeoDataFrame(geometry=[shapely.box(9.999, 49.999, 10.001, 50.001)], crs=4326)
-    )
-    point = simulate(points=pd.DataFrame({"lon": [10.0], "lat": [50.0]}))
-    np.testing.assert_allclose(area[TEMPERATURE], point[TEMPERATURE], atol=0.01)
-    assert area[EVAPORATION].attrs["cell_methods"] == "time: sum area: mean"
+def test_an_area_has_the_mean_weather_of_the_places_in_it():
+    # Across it, the weather changes from one station's to the other's, and the ground rises.
+    boxes = [shapely.box(9.85, 49.96, 10.15, 50.04), shapely.box(9.85, 49.96, 9.87, 49.98)]
+    axes = {"lat": np.linspace(49.9, 50.1, 101), "lon": np.linspace(9.8, 10.2, 201)}
+    heights = xr.DataArray(np.tile(np.linspace(0, 2000, 201), (101, 1)), axes)
+    request = {"step": "1d", "elevation": heights}
+    areas = simulate(areas=gpd.GeoDataFrame(geometry=boxes, crs=4326), **request)
+    assert areas[EVAPORATION].attrs["cell_methods"] == "time: sum area: mean"
+    for row, (west, south, east, north) in enumerate(shapely.bounds(boxes)):
+        across, up = np.meshgrid(*[np.arange(0.025, 1, 0.05)] * 2)
+        lon, lat = west + (east - west) * across.ravel(), south + (north - south) * up.ravel()
+        points = simulate(points=pd.DataFrame({"lon": lon, "lat": lat}), **request)
+        for name in NAMES:
+            np.testing.assert_allclose(areas[name][row], points[name].mean("site"), atol=0.02)
 
 
 def test_height_cools_by_the_lapse_rate_and_lowers_evaporation():
@@ -101,14 +113,22 @@ def test_files_and_lazy_cubes_hold_the_same_weather(tmp_path, name, workers):
 
 
 @pytest.mark.slow
-def test_a_cluster_gives_the_same_weather(tmp_path):
-    from distributed import Client
+@pytest.mark.skipif(os.name != "posix", reason="It sends a signal")
+def test_a_cluster_gives_the_same_weather_though_a_worker_is_killed(client, tmp_path):
+    model = replace(model_of(SHOWERS), weather=weather_model().weather)
+    request = {"years": 1, "seed": 3, "weather": True, "grid": "10km", "realizations": 8}
+    victim = min(client.run(os.getpid).values())
 
-    with Client(n_workers=1, threads_per_worker=1, dashboard_address=None) as client:
-        request = {"years": 2, "seed": 3, "weather": True, "workers": client}
-        rb.simulate_to_file(weather_model(), tmp_path / "rain.nc", **request)
-    with rb.load_cube(tmp_path / "rain.nc") as stored:
-        np.testing.assert_array_equal(stored[TEMPERATURE], simulate(2)[TEMPERATURE])
+    def kill_one(task, done, total):
+        if done == 2:
+            assert done < total / 2
+            os.kill(victim, signal.SIGKILL)
+
+    path = tmp_path / "rain.zarr"
+    rb.simulate_to_file(model, path, workers=client, progress=kill_one, **request)
+    assert victim not in client.run(os.getpid, on_error="ignore").values()
+    with rb.load_cube(path) as stored:
+        xr.testing.assert_equal(stored, rb.simulate(model, **request))
 
 
 @pytest.mark.slow
@@ -124,6 +144,16 @@ def test_a_single_site_model_has_weather_too():
         simulate(years, model, start=start) for years, start in ((4, "1999"), (1, "2000-07"))
     )
     assert_same(part, whole.sel(time=part["time"]))
+
+
+@pytest.mark.slow
+def test_a_drier_climate_is_no_warmer_unless_that_is_asked(monkeypatch):
+    monkeypatch.setattr(perturbation, "_GAUGE_YEARS", 240)
+    future = rb.perturb(weather_model(), {"mean": 0.6}).model
+    now, then = (simulate(200, each, step="1d").mean("site") for each in (weather_model(), future))
+    summers = (then - now)[GREATEST].sel(time=now["time.season"] == "JJA")
+    rise = summers.groupby("time.year").mean()
+    assert abs(rise.mean()) < 4 * rise.std() / np.sqrt(200)
 
 
 def test_warming_adds_its_degrees_and_raises_evaporation():

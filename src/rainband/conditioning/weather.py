@@ -56,7 +56,7 @@ class WithObservedWeather(PiecewiseRain):
         interpolation = Interpolation.of(
             replace(stations, plane=plane), layout, lapse_rate, per_degree
         )
-        weather = WeatherAtPlaces(layout, cycle, interpolation)
+        weather = WeatherAtPlaces(cycle, interpolation)
         return cls(run, weather, first, days, run.start, run.step, run.steps, run.realizations)
 
     @property

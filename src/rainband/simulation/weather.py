@@ -28,7 +28,6 @@ RainAt = Callable[[Points, Span], Floats]
 class WeatherAtPlaces:
     """What turns days at stations into steps at a layout's places."""
 
-    layout: Layout
     cycle: DailyCycle
     interpolation: Interpolation
 
@@ -41,7 +40,7 @@ class WeatherAtPlaces:
         """Put some steps into a cube's arrays. `days` is asked for a first day and a count."""
         span = int(piece.begin.astype("datetime64[s]").astype(np.int64)), piece.step, piece.steps
         at_stations = self.cycle.in_steps(days(*self.cycle.days_for(*span)), *span)
-        self.interpolation.fill(arrays, at_stations, self.layout)
+        self.interpolation.fill(arrays, at_stations)
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +58,7 @@ class SimulatedWeather(WeatherAtPlaces):
         The second, from 0 h, at which the rain of a day begins.
     """
 
+    layout: Layout
     parameters: DailyParameters
     gauges: Points
     gauge_rows: Integers
@@ -74,9 +74,9 @@ class SimulatedWeather(WeatherAtPlaces):
         per_degree = float(np.average(generator.evaporation_per_degree, weights=evaporation))
         on_plane = replace(stations, plane=model.network.plane)
         return cls(
-            layout,
             DailyCycle.at(stations, model.clock.utc_offset),
             Interpolation.of(on_plane, layout, generator.lapse_rate, per_degree),
+            layout,
             parameters,
             Points.of(model.network.select(ids.tolist())),
             rows,

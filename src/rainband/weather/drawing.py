@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-from scipy.linalg import solve_discrete_lyapunov
 
 from rainband.core.arrays import Floats, Integers
 from rainband.core.compiling import compiled
@@ -110,7 +109,11 @@ def _uncorrelated(persistence: Floats, innovations: Floats) -> tuple[Floats, Flo
     slowest = np.abs(np.linalg.eigvals(persistence)).max(axis=1)[:, None, None]
     persistence = persistence * MOST_PERSISTENCE / np.maximum(slowest, MOST_PERSISTENCE)
     shocks = innovations @ innovations.mT + 1e-9 * np.eye(len(SERIES))
-    joining = np.linalg.cholesky(list(map(solve_discrete_lyapunov, persistence, shocks)))
+    # The covariance C is P C P' + shocks. SciPy would solve that for only one day at a time.
+    size = len(SERIES) ** 2
+    carried = np.einsum("dij,dkl->dikjl", persistence, persistence).reshape(-1, size, size)
+    covariance = np.linalg.solve(np.eye(size) - carried, shocks.reshape(-1, size, 1))
+    joining = np.linalg.cholesky(covariance.reshape(shocks.shape))
     parting = np.linalg.inv(joining)
     return parting @ persistence @ joining, parting @ innovations, joining
 

@@ -6,13 +6,15 @@ from functools import partial
 from typing import Any, Self
 
 import numpy as np
+from scipy.sparse import csr_array
 from scipy.spatial import KDTree
 
 from rainband.core.arrays import Floats, Integers
 from rainband.core.compiling import compiled
 from rainband.core.durations import DAY
 from rainband.core.notes import note
-from rainband.network.layout import Layout
+from rainband.network.areas import Areas
+from rainband.network.layout import Layout, Points
 from rainband.network.network import Network
 from rainband.network.places import Patch
 from rainband.weather.days import EVAPORATION, GREATEST, LEAST, TEMPERATURE
@@ -45,18 +47,19 @@ def weather_attributes(step: int, over_areas: bool) -> dict[str, dict[str, str]]
 
 @dataclass(frozen=True, eq=False)
 class Interpolation:
-    """For each place, its `nearest` stations, their `weights`, and what its height does.
+    """The weather at each place of a `layout`, as a weighted sum of that at the nearest stations.
 
     The weights are those of Franke and Nielson (1980), ((R - d) / (R d))², where d is a station's
     distance and R that of the first station to be left out. So a map has no seams.
     """
 
-    nearest: Integers
-    weights: Floats
+    layout: Layout
+    temperature: "csr_array[np.float32, tuple[int, int]]"
+    """The weights, by place and station."""
     degrees: Floats
-    """What is added to temperatures."""
-    factors: Floats
-    """What evaporation is multiplied by."""
+    """What each place's height adds to its temperatures."""
+    evaporation: "csr_array[np.float32, tuple[int, int]]"
+    """The weights, times the factor that those degrees put on evaporation."""
 
     @classmethod
     def of(
@@ -78,37 +81,48 @@ class Interpolation:
                 "no lapse rate. For points, grids or areas, give a map of elevation."
             )
         degrees = -lapse_rate / 1000 * (weights * np.nan_to_num(rise)).sum(axis=1)
-        parts = weights, degrees, np.exp(evaporation_per_degree * degrees)
-        return cls(nearest.astype(np.uint8), *(part.astype(np.float32) for part in parts))
+        rows = nearest.ravel(), np.arange(0, nearest.size + 1, nearest.shape[1])
+        temperature, evaporation = (
+            csr_array((each.ravel(), *rows), (len(rise), len(stations)))
+            for each in (weights, weights * np.exp(evaporation_per_degree * degrees)[:, None])
+        )
+        parts: list[Any] = [temperature, degrees, evaporation]
+        if isinstance(layout, Areas):  # Averaging the tiles' weights spares making their weather.
+            layout, parts = Points.of(layout.network), [layout.weights @ part for part in parts]
+        return cls(layout, *(part.astype(np.float32) for part in parts))
 
-    def fill(
-        self, arrays: Mapping[str, Any], at_stations: Mapping[str, Floats], layout: Layout
-    ) -> None:
+    def fill(self, arrays: Mapping[str, Any], at_stations: Mapping[str, Floats]) -> None:
         """Put the stations' variables into those `arrays` of a cube that have their names."""
         for name in arrays.keys() & at_stations.keys():
             values = np.ascontiguousarray(at_stations[name])
-            layout.fill(arrays[name], partial(self._add, name, values))
+            self.layout.fill(arrays[name], partial(self._add, name, values))
 
     def _add(self, name: str, values: Floats, out: Floats, patch: Patch) -> None:
-        weights, degrees = self.weights[patch.rows], self.degrees[patch.rows]
+        weights, degrees = self.temperature, self.degrees[patch.rows]
         if name == EVAPORATION:
-            weights, degrees = weights * self.factors[patch.rows, None], np.zeros_like(degrees)
-        _weigh(values, self.nearest[patch.rows], weights, degrees, out)
+            weights, degrees = self.evaporation, np.zeros_like(degrees)
+        starts = weights.indptr[patch.rows.start :]
+        _weigh(values, starts, weights.indices, weights.data, degrees, out)
 
 
 @compiled
 def _weigh(
-    values: Floats, nearest: Integers, weights: Floats, offsets: Floats, out: Floats
+    values: Floats,
+    starts: Integers,
+    stations: Integers,
+    weights: Floats,
+    offsets: Floats,
+    out: Floats,
 ) -> None:
-    """Write each place's weighted sum. The rows of `out` must have no gaps."""
+    """Write each place's weighted sum, from the rows of a sparse matrix."""
     steps = out.shape[1]
     for first in range(0, steps, _STEPS_IN_CACHE):
         last = min(first + _STEPS_IN_CACHE, steps)
         for place in range(len(out)):
-            # Knowing that there are no gaps lets the compiler work on several steps at once.
+            # These rows have no gaps. Knowing it lets the compiler work on several steps at once.
             series = np.ascontiguousarray(out[place, first:last])
             series[:] = offsets[place]
-            for rank in range(nearest.shape[1]):
-                own, weight = values[nearest[place, rank], first:last], weights[place, rank]
+            for entry in range(starts[place], starts[place + 1]):
+                own, weight = values[stations[entry], first:last], weights[entry]
                 for step in range(len(series)):
                     series[step] += weight * own[step]
