@@ -11,15 +11,14 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import synthetic_river
-from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
 
 import rainband as rb
-from rainband.statistics.extremes import BOUNDS, gumbel_variate, level_bounds, return_levels
 
 # mHM holds all its hourly forcing in memory, so a long run is made in parts.
 YEARS_IN_A_RUN = 25
 PERIODS = [2, 10, 100]
+BOUNDS = [0.05, 0.95]
 COLOURS = {"as simulated": "#0072B2", "catchment mean": "#009E73", "one point": "#D55E00"}
 
 
@@ -60,23 +59,33 @@ def floods(model, folder, years):
         flows = flows_in(model, folder, 2001 + done, min(YEARS_IN_A_RUN, years - done))
         peaks.append(flows.groupby(flows.index.year).max())
         hour = flows["as simulated"].argmax()
-        hydrographs.append(flows.iloc[max(hour - 24, 0) : hour + 48].copy())
+        hydrographs.append(flows.iloc[max(hour - 12, 0) : hour + 25].copy())
         print(f"Ran {sum(map(len, peaks))} of {years} years", flush=True)
     return pd.concat(peaks), max(hydrographs, key=lambda flows: flows["as simulated"].max())
 
 
+def return_levels(peaks, periods):
+    """Give floods by period and rain, and the same for each of 1,000 resamplings of the years.
+
+    The floods are read from the ranked peaks, so no law is assumed. The three rains share their
+    storms, so their years are resampled together.
+    """
+    maxima, chances = peaks.to_numpy(), 1 - 1 / np.asarray(periods)
+    years = np.random.default_rng(1).integers(len(maxima), size=(len(maxima), 1000))
+    return [
+        np.quantile(each, chances, axis=0, method="weibull") for each in (maxima, maxima[years])
+    ]
+
+
 def flood_table(peaks):
     """Give floods in m³/s, and how uniform rain changes them in %, all with 90% bounds."""
-    maxima = peaks.to_numpy()
-    levels = return_levels(maxima, PERIODS)
-    lower, upper = level_bounds(maxima, PERIODS)
-    # The three rains share their storms, so their years are resampled together.
-    years = np.random.default_rng(1).integers(len(maxima), size=(len(maxima), 2000))
-    trials = return_levels(maxima[years], PERIODS)
+    periods = [period for period in PERIODS if 2 * period <= len(peaks)]
+    levels, trials = return_levels(peaks, periods)
+    lower, upper = np.quantile(trials, BOUNDS, axis=1)
     least, most = np.quantile(100 * (trials / trials[..., :1] - 1), BOUNDS, axis=1)
     columns = {"flood": levels, "lower": lower, "upper": upper}
     columns |= {"change": 100 * (levels / levels[:, :1] - 1), "least": least, "most": most}
-    rows = pd.MultiIndex.from_product([PERIODS, peaks], names=["years", "rain"])
+    rows = pd.MultiIndex.from_product([periods, peaks], names=["years", "rain"])
     return pd.DataFrame({name: values.ravel() for name, values in columns.items()}, rows)
 
 
@@ -84,18 +93,21 @@ def plot_floods(peaks, hydrograph, path):
     """Draw the flood frequency curves, and the largest flood."""
     figure = Figure(figsize=(9, 4), layout="constrained")
     curves, largest = figure.subplots(1, 2, width_ratios=[3, 2])
-    periods, ticks = np.geomspace(1.5, 200, 60), [2, 5, 10, 20, 50, 100, 200]
-    for name, colour in COLOURS.items():
-        maxima, along = peaks[name].to_numpy(), gumbel_variate(periods)
-        curves.plot(along, return_levels(maxima, periods), color=colour, label=name)
-        curves.fill_between(along, *level_bounds(maxima, periods), color=colour, alpha=0.15, lw=0)
-        largest.plot(hydrograph[name], color=colour)
-    curves.set_xticks(gumbel_variate(ticks), ticks)
+    periods = np.geomspace(1.5, len(peaks) / 2, 60)
+    levels, trials = return_levels(peaks, periods)
+    hours = (hydrograph.index - hydrograph["as simulated"].idxmax()) / pd.Timedelta(hours=1)
+    for column, (name, colour) in enumerate(COLOURS.items()):
+        bounds = np.quantile(trials[..., column], BOUNDS, axis=1)
+        curves.semilogx(periods, levels[:, column], color=colour, label=name)
+        curves.fill_between(periods, *bounds, color=colour, alpha=0.15, lw=0)
+        largest.plot(hours, hydrograph[name], color=colour)
+    ticks = [tick for tick in (2, 5, 10, 20, 50, 100, 200, 500) if tick <= periods[-1]]
+    curves.set_xticks(ticks, ticks)
+    curves.minorticks_off()
     curves.set(xlabel="Return period (years)", ylabel="Peak flow (m³/s)")
     curves.set_title(f"Floods in {len(peaks)} years, with 90% bounds")
     curves.legend(title="Rain", frameon=False, loc="upper left")
-    largest.set(ylabel="Flow (m³/s)", title="The largest flood")
-    largest.xaxis.set_major_formatter(ConciseDateFormatter(AutoDateLocator(maxticks=7)))
+    largest.set(xlabel="Hours from the peak", ylabel="Flow (m³/s)", title="The largest flood")
     for axes in (curves, largest):
         axes.set_ylim(bottom=0)
         axes.spines[["top", "right"]].set_visible(False)
@@ -108,8 +120,10 @@ def main():
     parser = argparse.ArgumentParser(description="From gauges to floods in mHM.")
     parser.add_argument("model", type=Path, help="a model of rainband example, with its weather")
     parser.add_argument("out", type=Path, help="a folder for mHM's files and the results")
-    parser.add_argument("--years", type=int, default=500, help="five or more")
+    parser.add_argument("--years", type=int, default=500, help="twice the longest period, or more")
     asked = parser.parse_args()
+    if asked.years < 2 * PERIODS[0]:
+        parser.error(f"Give at least {2 * PERIODS[0]} years.")
 
     synthetic_river.build(asked.out)
     peaks, hydrograph = floods(rb.load_model(asked.model), asked.out, asked.years)
