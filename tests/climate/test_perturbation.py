@@ -14,6 +14,7 @@ from rainband.simulation.request import Simulation
 from rainband.statistics.extremes import return_levels
 from support.sampling import standard_scores
 from support.synthetic import NETWORK, STORMS, model_of
+from support.weather import weather_model
 
 UNEVEN = model_of(
     STORMS.replace(intensity_scale=dict(zip(NETWORK.ids, [0.8, 1.3, 1, 1], strict=True))),
@@ -75,7 +76,9 @@ def fresh_depths(model, seed):
 @pytest.mark.slow
 def test_warming_and_uplifts_are_achieved_on_a_fresh_simulation():
     present = model_of(*(s.replace(cells_per_storm=8) for s in UNEVEN.storm_types))
+    present = replace(present, weather=weather_model().weather)
     result = rb.perturb(present, {"mean": 1.05}, warming=2.7, uplifts={"24h@10": "10%"})
+    assert result.model.weather.warming == 2.7
     # A test of the 100-year depths to 3% needs a longer run: see scripts/studies/uplifts.py.
     ratios = fresh_depths(result.model, 101) / fresh_depths(present, 102)
     np.testing.assert_allclose(ratios[:, 0], 1.07**2.7, rtol=0.03)
