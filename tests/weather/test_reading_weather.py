@@ -3,6 +3,7 @@ import zipfile
 import numpy as np
 import pandas as pd
 import pytest
+from refet.calcs import ra_daily
 
 import rainband as rb
 from rainband.network.network import Gauge, Network
@@ -41,6 +42,13 @@ SAME = {
     "reversed and repeated": lambda t: pd.concat([t[::-1], t[:5]]),
     "other headings": lambda t: t.set_axis(
         ["Mean Temp (°C)", "T_MIN", "Max temperature", "Humidity (%)", "Wind speed", "Sun"], axis=1
+    ),
+    "a reanalysis' headings": lambda t: t.set_axis(
+        [
+            *(f"temperature_2m_{word} (°C)" for word in ("mean", "min", "max")),
+            *("relative_humidity_2m_mean (%)", "wind_speed_10m_mean (m/s)", "sunshine_duration"),
+        ],
+        axis=1,
     ),
     "kelvin": lambda t: in_units(t, lambda c: c + 273.15, " (K)"),
     "fahrenheit": lambda t: in_units(t, lambda c: 1.8 * c + 32, " [°F]"),
@@ -123,6 +131,10 @@ WRONG = {
     "Add the columns tmin and tmax": lambda t: t[["tmean"]],
     "is known as weather": lambda t: t.set_axis(list("abcdef"), axis=1),
     "radiation is often impossible": lambda t: t.assign(radiation=220),
+    "radiation averages 5, so it cannot be in MJ": lambda t: t.assign(radiation=5),
+    "vapour pressure averages 1.2, so it cannot be in hPa": lambda t: t.assign(ea=1.2),
+    "evaporation averages 0.004, so": lambda t: t.assign(pet=0.004),
+    "evaporation averages -1.5, so": lambda t: t.assign(pet=-1.5),
     "units of the column wind": lambda t: t.rename(columns={"wind": "wind (Bft)"}),
     "'calm' at 2001-05-31": lambda t: t.assign(wind="calm"),
 }
@@ -132,6 +144,17 @@ WRONG = {
 def test_wrong_weather_is_refused_with_its_cause(read, table, message):
     with pytest.raises(rb.InputError, match=message):
         read(WRONG[message](table))
+
+
+@pytest.mark.parametrize("months", [range(1, 13), [12]])
+@pytest.mark.parametrize(("latitude", "sunlit"), [(-20, 0.75), (5, 0.45), (50, 0.35), (70, 0.35)])
+def test_dull_and_bright_climates_are_not_taken_for_wrong_units(read, latitude, sunlit, months):
+    table = rain_and_tables()[1]["low"].loc["2002", ["tmin", "tmax"]]
+    sun = ra_daily(np.radians(latitude), table.index.day_of_year.to_numpy(float))
+    table = table.assign(radiation=sunlit * sun, pet=0.2 * sunlit * sun, ea=4)
+    table = table[table.index.month.isin(months)]
+    weather = read(table, stations=Network.of([Gauge("low", 10, latitude)]))
+    np.testing.assert_allclose(weather["potential_evaporation"][0], table["pet"])
 
 
 def test_the_advice_on_units_and_columns_works(read, table):

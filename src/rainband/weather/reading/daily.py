@@ -12,12 +12,12 @@ from rainband.network.network import Gauge
 from rainband.records.regular.time_axis import usual_gap
 from rainband.weather.reading.quantities import QUANTITIES, TEMPERATURES, TOTALS
 from rainband.weather.reading.tables import Rows
+from rainband.weather.reading.units import check_celsius, check_sizes
 from rainband.weather.sun import midnight_and_noon
 
 # A day needs so many of its steps. Beyond this share of impossible values, the units are wrong.
 _WHOLE_DAY, _MANY = 0.85, 0.05
 _LONGEST_STEP_FOR_EXTREMES = 3 * HOUR
-_HOW = "Say so in the headings, as in tmax ({}), or set temperature_units = {!r}."
 
 
 def days_of(station: Gauge, parts: Sequence[Rows]) -> pd.DataFrame:
@@ -43,6 +43,7 @@ def days_of(station: Gauge, parts: Sequence[Rows]) -> pd.DataFrame:
             f"At station {station.id}, the mean temperature is often not between the least and the "
             "greatest. Check which column is which, and their units."
         )
+    check_sizes(station, days)
     return days.assign(mean=days["mean"].clip(days["least"], days["greatest"]))
 
 
@@ -81,7 +82,7 @@ def _without_repeats(table: pd.DataFrame, station: Gauge) -> pd.DataFrame:
 
 def _possible(station: Gauge, table: pd.DataFrame) -> pd.DataFrame:
     """Refuse wrong units, and take stray impossible values as missing."""
-    _check_celsius(station, table.filter(TEMPERATURES))
+    check_celsius(station, table.filter(TEMPERATURES))
     if "humidity" in table and table["humidity"].max() <= 1.05:
         note("Humidities that never pass 1 were read as fractions.")
         table = table.assign(humidity=100 * table["humidity"])
@@ -102,21 +103,3 @@ def _possible(station: Gauge, table: pd.DataFrame) -> pd.DataFrame:
             )
             table = table.assign(**{name: table[name].mask(wrong)})
     return table
-
-
-def _check_celsius(station: Gauge, temperatures: pd.DataFrame) -> None:
-    values = temperatures.to_numpy().ravel()
-    if not (values := values[np.isfinite(values)]).size:
-        return
-    low, middle, high = np.quantile(values, [0.02, 0.5, 0.98])
-    lead = f"At station {station.id}, temperatures run from {low:.0f} to {high:.0f}, so they"
-    # No climate is so warm: even a summer alone stays below this at its latitude.
-    warmest = 40 - 0.6 * max(abs(station.latitude) - 35, 0)
-    if low > 180 and high < 340 and high - low < 90:
-        raise InputError(f"{lead} are in kelvin, not Celsius. {_HOW.format('K', 'kelvin')}")
-    if high > 135:
-        raise InputError(f"{lead} seem to be in tenths. {_HOW.format('0.1 degC', 'tenths')}")
-    if high > 55 or middle > warmest:
-        raise InputError(
-            f"{lead} seem to be in Fahrenheit, not Celsius. {_HOW.format('degF', 'fahrenheit')}"
-        )

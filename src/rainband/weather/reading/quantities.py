@@ -56,9 +56,14 @@ QUANTITIES = {
     "greatest": Quantity(
         _of_air("max|maximum|maxima|maximale|greatest|high") + "|tx|txk", _DEGREES, -90, 60
     ),
-    "dew_point": Quantity("dew(point)?(temp(erature)?)?|tdew|dewpt|taupunkt|td", _DEGREES, -90, 40),
+    "dew_point": Quantity(
+        "dew(point)?(temp(erature)?)?(2m)?(mean)?|t(2m)?dew|d2m|dewpt|taupunkt|td",
+        _DEGREES,
+        -90,
+        40,
+    ),
     "humidity": Quantity(
-        "(mean)?(rh|(rel(ative)?)?hum(idity)?)(mean|avg)?|hurs|humedad|umidade|humidite|feuchte"
+        "(mean)?(rh|(rel(ative)?)?hum(idity)?)(2m)?(mean|avg)?|hurs|humedad|umidade|humidite|feuchte"
         "|upm|rftu|rf10",
         {"percent|pct|": (1, 0), "fraction|1|01": (100, 0)},
         0,
@@ -71,7 +76,7 @@ QUANTITIES = {
         80,
     ),
     "wind": Quantity(
-        "(mean|avg)?(wind(speed)?|ws|wspd)(mean|avg)?|sfcwind|viento|vento|vent|fm",
+        "(mean|avg)?(wind(speed)?|ws|wspd)(10m)?(mean|avg)?|sfcwind|viento|vento|vent|fm",
         {
             "ms1?|mps": (1, 0),
             "kmh1?|kph": (1 / 3.6, 0),
@@ -90,13 +95,13 @@ QUANTITIES = {
     ),
     # In MJ/m² over a row's step. Watts are a rate, so their factor is for each day of it.
     "radiation": Quantity(
-        "(solar|global|shortwave)?rad(iation)?|solar|srad|rsds|globalstrahlung",
+        "(solar|global|shortwave)?rad(iation)?(sum|total)?|solar|srad|rsds|globalstrahlung",
         {"mjm2(d|day|h)?1?": (1, 0), "jcm2": (0.01, 0), "kwhm2": (3.6, 0), "wm2": (0.0864, 0)},
         0,
         50,
     ),
     "evaporation": Quantity(
-        "pet|pe|et[0op]|etref|pev|evap|(potential|reference)?evapo(transpi)?ration",
+        "pet|pe|et[0op]|etref|pev|evap|(potential|reference|et0fao)?evapo(transpi)?ration",
         {"mm(d|day|h)?1?": (1, 0), "in|inch|inches": (25.4, 0)},
         -2,
         30,
