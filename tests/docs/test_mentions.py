@@ -39,7 +39,7 @@ def test_python_names_are_public(page):
 @every_page
 def test_commands_and_flags_exist(page):
     for code in code_in(page):
-        if typed := re.search(r"(?:^|\s)rainband ([a-z]+)([^|&;]*)", code):
+        if typed := re.search(r"(?:^|\s)rainband ([a-z][a-z-]*)([^|&;]*)", code):
             command, rest = typed.groups()
             assert command in FLAGS, code
             assert set(FLAG.findall(rest)) <= FLAGS[command], code

@@ -20,9 +20,7 @@ def parameters(result, season="year"):
 def test_long_synthetic_records_give_back_the_heading_and_speed(heading, speed):
     truth = STORMS.replace(heading=heading, speed_mean=speed, speed_sd=speed / 3)
     records = rb.simulate(model_of(truth), years=100, seed=1)
-    found = parameters(
-        rb.fit(records, seasons="annual", storm_types=1, motion="cardioid", starts=2)
-    )
+    found = parameters(rb.fit(records, **QUICK_FIT | {"motion": "cardioid", "starts": 2}))
     assert abs((found["heading"] - heading + 180) % 360 - 180) < 15
     assert found["speed_mean"] == pytest.approx(speed, rel=0.2)
 

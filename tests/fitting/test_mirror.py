@@ -78,7 +78,7 @@ def test_a_heading_that_the_user_gave_is_not_doubted():
 )
 def test_a_fit_says_so_and_its_interval_holds_both_headings(name):
     records = rb.simulate(model_at(PAIR), years=4, seed=1)
-    result = rb.fit(records, model=name, bootstrap=2, **QUICK)
+    result = rb.fit(records, bootstrap=2, **QUICK | {"model": name})
     (advice,) = (text for text in result.warnings if "mirror image" in text)
     assert f'model = "{name}" and fixed = {{ heading = 90 }}' in advice
     assert settings_advised(advice, records) == (name, {"heading": 90})

@@ -141,6 +141,7 @@ def test_free_displacements_find_which_gauge_rain_reaches_first(observed):
     assert (delays.argmin(), delays.argmax()) == (0, 1)
 
 
-def test_the_help_of_fit_gives_every_setting_with_its_default():
+def test_the_help_of_fit_gives_every_setting_with_its_default(records):
     listed = re.findall(r"(?m)^\s*(\w+) : default (.+)$", rb.fit.__doc__)
-    assert {name: ast.literal_eval(text) for name, text in listed} == dict(FitSettings())
+    usual = FitSettings().completed(rb.estimate_statistics(records))
+    assert {name: ast.literal_eval(text) for name, text in listed} == dict(usual)

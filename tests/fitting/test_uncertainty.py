@@ -41,7 +41,7 @@ def test_a_short_record_is_doubted(records):
 
 def test_parameters_that_the_gauges_cannot_see_are_called_poorly_determined(records):
     one, four = (
-        " ".join(rb.fit(r, model="stationary_bands", **QUICK_FIT).warnings)
+        " ".join(rb.fit(r, **QUICK_FIT).warnings)
         for r in (records.isel(site=[0]), records)
     )
     assert "poorly determined" in one
@@ -63,7 +63,7 @@ def test_only_a_poor_fit_is_called_poor(records):
         rb.fit(records, fixed=f, **QUICK_FIT).warnings for f in ({}, {"cell_duration": 12})
     )
     assert not any("fit is poor" in text or "is short" in text for text in good)
-    assert any("fit is poor" in text and "1h autocorrelation" in text for text in bad)
+    assert any("fit is poor" in text and "1h variance" in text for text in bad)
 
 
 @pytest.mark.parametrize(("years", "seasons"), [(29, 4), (31, 12)])

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import rainband as rb
+from rainband.fitting.gauges.adjustments import _adjusted
 from rainband.models import SeasonModel, SlowFactor, document
 from rainband.models.catalogues.catalogue import Catalogue
 from rainband.models.parts.rate_factor import RateFactor
@@ -50,9 +51,12 @@ def test_a_storm_type_says_which_parameters_a_gauge_adjusts():
         roles = Roles(depth_by_gauge="intensity_scale")
 
     factors = np.arange(1.0, len(NETWORK) + 1)
-    usual = STORMS.adjusted(NETWORK.places, factors, factors)
-    other = FixedDurations(**dict(STORMS)).adjusted(NETWORK.places, factors, factors)
-    assert usual.intensity_scale == other.intensity_scale == NETWORK.places.by_id(factors)
+    traits = np.outer([2, 1, 0, 0, 0], np.log(factors))
+    usual, other = (
+        _adjusted(model_of(storms).seasons["year"], NETWORK.places, traits).storm_types[0]
+        for storms in (STORMS, FixedDurations(**dict(STORMS)))
+    )
+    assert usual.intensity_scale == other.intensity_scale == pytest.approx(NETWORK.places.by_id(factors))
     assert isinstance(usual.cell_duration, dict)
     assert other.cell_duration == STORMS.cell_duration
 

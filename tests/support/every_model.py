@@ -13,13 +13,15 @@ from support.synthetic import NETWORK
 # Slow, brief cells make the order of arrival at the gauges matter.
 _FIXED = {"speed_mean": 20, "speed_sd": 8, "heading": 70}
 
-PLAIN = {"storm_types": 1, "motion": "cardioid", "intensity": "gamma", "slow_factor": False}
+PLAIN = {"model": "stationary_bands", "storm_types": 1, "motion": "cardioid", "intensity": "gamma"}
+PLAIN |= {"slow_factor": False}
 EVERY_CHOICE = {
     **{name: {"model": name} for name in model_kinds() if not is_single_site(name)},
     **{f"{name} motion": {"motion": name} for name in Motion.kinds()},
     **{f"{name} intensity": {"intensity": name} for name in Intensity.kinds()},
     "fixed speed": {"fixed": {"speed_sd": 0}},
     "fresh intensities": {"fresh_intensities": True},
+    "moving cells with weibull intensity": {"model": "moving_cells", "intensity": "weibull"},
     "two storm types": {"storm_types": 2},
 }
 

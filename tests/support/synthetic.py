@@ -8,6 +8,7 @@ from rainband.core.cube import cube_header, make_cube
 from rainband.models import (
     Cardioid,
     Gamma,
+    MovingCells,
     NeymanScott,
     RainfallModel,
     SeasonModel,
@@ -37,7 +38,25 @@ STORMS = NeymanScott(
     footprint=StationaryBands(cell_width=25, cell_offset=30),
 )
 
-QUICK_FIT = {"seasons": "annual", "starts": 1, "storm_types": 1}
+CELLS = MovingCells(
+    storm_rate=0.015,
+    storm_width=250,
+    storm_track=500,
+    streak_contrast=1.2,
+    cells_per_storm=12,
+    cell_count_variation=0.3,
+    cell_delay=2,
+    cell_width=8,
+    cell_life=1,
+    count_exponent=0.6,
+    intensity_exponent=0.6,
+    spread_exponent=1,
+    strength_variation=0.4,
+    intensity=Gamma(intensity_mean=25, intensity_shape=4),
+    motion=Cardioid(heading=70, concentration=0.45, speed_mean=40, speed_sd=12),
+)
+
+QUICK_FIT = {"model": "stationary_bands", "seasons": "annual", "starts": 1, "storm_types": 1}
 
 
 def model_of(*storm_types, network=NETWORK, **options):

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from rainband.core.arrays import Floats
+from rainband.core.durations import DAY, HOUR
 from rainband.core.errors import InputError
 from rainband.fitting.cycles.annual import monthly_steps
 from rainband.fitting.gauges.adjustments import adjust_gauges
@@ -24,6 +25,8 @@ from rainband.models.season_model import SeasonModel
 from rainband.statistics.table import PAIR_STATISTICS, Statistics
 
 _STEP = 1e-6
+# Typical storm rates suit climates with at least so many spells of rain a day.
+_USUAL_STORMS_A_DAY = 0.4
 
 
 class SeasonFit:
@@ -32,6 +35,8 @@ class SeasonFit:
     def __init__(
         self, observed: Statistics, name: str, settings: FitSettings, space: Space
     ) -> None:
+        if space.leans_on_typical:
+            space = space.with_fewer_storms(_share_of_usual_storms(observed, name))
         self.name, self.space = name, space
         self._observed, self._settings = observed, settings
         self.by_error = space.leans_on_typical
@@ -124,3 +129,11 @@ class SeasonFit:
         misfit = objective.residuals(self._season(vector))
         # A pull towards typical values settles what the records leave open.
         return np.concatenate([misfit, self.by_error * self.space.prior_residuals(vector, shift)])
+
+
+def _share_of_usual_storms(observed: Statistics, season: str) -> float:
+    """Judge from its dry days how much rarer a season's storms are than in a humid climate."""
+    if "dry_probability" not in observed or DAY not in observed.durations:
+        return 1.0
+    dry = observed["dry_probability"].sel(season=season, duration=DAY / HOUR).mean().fillna(0)
+    return float(np.clip(-np.log(max(float(dry), 1e-9)) / _USUAL_STORMS_A_DAY, 1e-3, 1))

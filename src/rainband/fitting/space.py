@@ -130,6 +130,13 @@ class Space:
         narrower.upper = np.where(held, vector, self.upper)
         return narrower
 
+    def with_fewer_storms(self, share: float) -> Self:
+        """Give the same space, for a climate with only a share of the typical number of storms."""
+        rates, rarer = np.array([c.name == "storm_rate" for c in self.coordinates]), copy(self)
+        shift = np.where(rates, np.fmin(np.fmax(np.log(share), self.lower - self.low), 0), 0)
+        rarer.low, rarer.high = self.low + shift, self.high + shift
+        return rarer
+
     def prior_residuals(self, vector: Floats, shift: Floats | float = 0) -> Floats:
         """Give how far each parameter is from typical, in halves of that range, less `shift`."""
         # No heading is typical, and intensity follows from the climate's mean rain.

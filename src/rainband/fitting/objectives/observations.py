@@ -90,11 +90,20 @@ class SeasonObservations:
             values, errors = ratio(values, scale), ratio(errors, scale)
         share = np.where(np.isfinite(values), self._count, 0)
         error = np.sqrt(weighted_mean(errors**2, share))
+        if target.statistic == "autocorrelation":
+            error = np.maximum(error, self._least_error_of_autocorrelation(target))
         if self._pooled:
             calm = values if target.statistic == "mean" else _winsorised(values, share, error)
             typical = weighted_mean(calm, share)
             values, share = np.array([typical]), share.sum(keepdims=True)
         return Observation(target, target.lag, values, share, error)
+
+    def _least_error_of_autocorrelation(self, target: Target) -> float:
+        """Allow for rare rain, whose jackknife is falsely sure if no two wet totals ever met."""
+        if "dry_probability" not in self._table:
+            return 0.0
+        dry = float(self._table["dry_probability"].sel(duration=target.hours).mean().fillna(0))
+        return float(0.5 / np.sqrt(max(self._totals(target) * max(1 - dry, 1e-9), 1)))
 
     def _of_pairs(self, target: Target, lag: int) -> Observation:
         ends = (self._first, self._second) if lag >= 0 else (self._second, self._first)

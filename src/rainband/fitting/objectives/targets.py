@@ -82,8 +82,8 @@ def default_targets(observed: Statistics, third_order: bool = True) -> list[Targ
         ("variance", 0): dict.fromkeys(observed.durations, 0.5)
         | {3 * DAY: 2, 10 * DAY: 1, day: 12, hour: 16},
         ("skewness", 0): some | {6 * HOUR: 8, day: 24, hour: 64},
-        ("dry_probability", 0): some | {3 * DAY: 1, 10 * DAY: 1, day: 4, hour: 4},
-        ("wet_spell", 0): {6 * HOUR: 1, day: 1, hour: 2},
+        ("dry_probability", 0): some | {3 * DAY: 1, 10 * DAY: 1, day: 4, hour: 24},
+        ("wet_spell", 0): {6 * HOUR: 1, day: 4, hour: 2},
         ("autocorrelation", 1): some | {day: 8, hour: 4},
         ("autocorrelation", 2): {hour: 1},
         # These stand for many pairs each.

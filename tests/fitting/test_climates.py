@@ -1,0 +1,84 @@
+"""Fits to synthetic records with cycles, monsoons, rare rain and short gauges."""
+
+import numpy as np
+import pytest
+
+import rainband as rb
+from rainband.fitting.settings import FitSettings
+from rainband.models import Cycles, RainfallModel, SeasonModel
+from rainband.models.parts.storm_type import Windows
+from support.synthetic import ALL_YEAR, CELLS, NETWORK, QUICK_FIT, STORMS, model_of
+
+
+def records_with(cycles, years=12):
+    season = SeasonModel(months=ALL_YEAR, storm_types=(STORMS,), cycles=(cycles,))
+    cube = rb.simulate(RainfallModel(NETWORK, {"year": season}), years=years, seed=1)
+    del cube.attrs["model"]  # It would give the fit its seasons.
+    return cube
+
+
+def by_month(cube):
+    return cube["precipitation"].mean("site").groupby("time.month").mean().values
+
+
+@pytest.mark.parametrize(
+    ("settings", "kind"),
+    [
+        ({}, "moving_cells"),
+        ({"storm_types": 1, "intensity": "weibull"}, "moving_cells"),
+        ({"fixed": {"cell_life": 1}}, "moving_cells"),
+        ({"fixed": {"cell_offset": 20}}, "stationary_bands"),
+        ({"bounds": {"cell_duration:1": (0.1, 1)}}, "stationary_bands"),
+        ({"motion": "none"}, "stationary_bands"),
+        ({"preset": "thesis"}, "stationary_bands"),
+    ],
+)
+def test_settings_of_the_bands_still_mean_bands(records, settings, kind):
+    observed = rb.estimate_statistics(records.isel(time=slice(8760)), durations=["1h"])
+    assert FitSettings(**settings).completed(observed).model == kind
+
+
+def test_a_monsoon_gets_its_own_season_and_each_month_its_mean():
+    factors = [0, 0, 0, 0.2, 0.3, 2, 4, 4, 3, 0.3, 0.2, 0]
+    records = records_with(Cycles(by_pentad={m: (f,) * 6 for m, f in enumerate(factors, 1)}))
+    model = rb.fit(records, **QUICK_FIT | {"seasons": None}).model
+    assert (6, 7, 8, 9) in [season.months for season in model.seasons.values()]
+    seen, made = by_month(records), by_month(rb.simulate(model, years=400, seed=1, step="1d")) / 24
+    np.testing.assert_allclose(made[5:9], seen[5:9], rtol=0.1)
+    assert made[:3].max() < 0.01 * made.sum()
+
+
+def test_a_daily_cycle_is_fitted_unless_it_is_turned_off():
+    records = records_with(Cycles(by_hour=dict.fromkeys(ALL_YEAR, (1,) * 12 + (8,) * 6 + (1,) * 6)))
+
+    def evenings(cube):
+        by_hour = cube["precipitation"].values.reshape(-1, 24).mean(axis=0)
+        return by_hour[15:21].sum() / by_hour.sum()
+
+    fitted, flat = (
+        evenings(rb.simulate(rb.fit(records, daily_cycle=on, **QUICK_FIT).model, years=60, seed=1))
+        for on in (True, False)
+    )
+    assert evenings(records) > 0.35
+    assert fitted == pytest.approx(evenings(records), abs=0.03)
+    assert flat == pytest.approx(0.25, abs=0.02)
+
+
+def test_a_short_record_from_wet_years_is_judged_against_its_neighbours(records):
+    wet = records["time.year"] == 2002
+    rain = records["precipitation"] * np.where(wet, 2, 1).astype(np.float32)
+    whole = rain[0].mean().item()
+    short = records.assign(precipitation=rain.where(wet | (records["site_id"] != "west")))
+    with pytest.warns(rb.RainbandWarning, match=r"short records.*west \(\+\d+%\)"):
+        model = rb.fit(short, **QUICK_FIT).model
+    assert short["precipitation"][0].mean() > 1.5 * whole
+    fitted = model.seasons["year"].mean(NETWORK.places, Windows.of(1))[0, 0]
+    assert fitted == pytest.approx(whole, rel=0.1)
+
+
+@pytest.mark.parametrize("rarity", [1, 0.05], ids=["humid", "desert"])
+def test_moving_cells_give_back_their_own_statistics(rarity):
+    truth = CELLS.replace(storm_rate=rarity * CELLS.storm_rate)
+    records = rb.simulate(model_of(truth), years=round(10 / rarity), seed=1)
+    result = rb.fit(records, storm_types=1, starts=1, slow_factor=False, motion="cardioid")
+    assert (result.summary["rms_error"] / result.summary["standard_error"]).max() < 4
