@@ -1,9 +1,9 @@
 """Making the gauges' own series whole: totals are shared out, and then gaps are filled."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Self
+from typing import NamedTuple
 
 import numpy as np
 from scipy.ndimage import binary_opening
@@ -23,6 +23,16 @@ from rainband.simulation.request import Simulation
 from rainband.statistics.totals import Series
 
 _WET_DAYS_A_LIBRARY_YEAR, _FEWEST_LIBRARY_YEARS = 5, 20
+
+
+class _Prediction(NamedTuple):
+    """What kriging says of some steps at a gauge, in units of the gauge's `scale`."""
+
+    predictor: Predictor
+    steps: Integers
+    scale: float
+    predicted: Floats
+    variance: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,10 +82,6 @@ class Completion:
         """Work out what all members share, so that each worker need not."""
         _ = self.predictors, for_realizations and self.analogues
 
-    def without(self, gauge: int) -> Self:
-        """Forget what one gauge measured."""
-        return replace(self, measured=self.measured.without(gauge))
-
     def shared(self, member: int | None) -> Floats:
         """Give the measured depths, with every total shared out. Gaps are still NaN."""
         depths, totals = self.measured.depths.copy(), self.measured.totals
@@ -106,28 +112,28 @@ class Completion:
                 share_at_random(row, run, *terms, scores, rng)
         return self._with_daily_cycle(depths) if member is None else depths
 
-    def completed(self, member: int | None, gauges: Sequence[int] | None = None) -> Floats:
-        """Give the depths with their gaps filled too, at some gauges or at all."""
+    def completed(self, member: int | None) -> Floats:
+        """Give the depths with their gaps filled too."""
         depths = self.shared(member)
         # Each draw is given those before it, but a best estimate is too smooth to pass for rain.
         known = depths if member is not None else depths.copy()
-        for gauge in range(len(depths)) if gauges is None else gauges:
-            row, rng = depths[gauge], self.random(member, "gaps", gauge)
-            for predictor, steps in self._by_season(np.isnan(row) & ~self.outages, self.predictors):
-                scales = predictor.scale(self.own.layout.places)
-                found = (
-                    predictor.distribution,
-                    *predictor.kriging.in_gaps(gauge, known, scales, steps),
-                )
-                if member is None:
-                    row[steps] = scales[gauge] * means(*found)
-                else:
-                    row[steps] = predictor.as_recorded(scales[gauge] * draw(*found, rng))
-        own = self.simulation(self.own.layout)
-        for piece in own.pieces():
-            if (lost := self.outages[piece]).any():
-                np.copyto(depths[:, piece], self.own_rain(own, piece, member), where=lost)
+        for gauge, row in enumerate(depths):
+            self._fill_gaps(row, gauge, member, self._predictions(gauge, known))
+        self._fill_outages(depths, member, self.outages)
         return np.nan_to_num(depths, copy=False)
+
+    def rebuilt(self, gauge: int, members: Iterable[int | None]) -> Iterator[Floats]:
+        """Forget a gauge, and give each member's rain there for the steps that it recorded."""
+        rest, predictions = replace(self, measured=self.measured.without(gauge)), None
+        lost = rest.outages & (self.measured.sources[gauge] <= Source.SHARED)
+        for member in members:
+            depths = rest.shared(member)
+            # Members predict alike unless totals were shared out.
+            if predictions is None or rest.measured.totals.size:
+                predictions = rest._predictions(gauge, depths)
+            rest._fill_gaps(depths[gauge], gauge, member, predictions)
+            rest._fill_outages(depths, member, lost)
+            yield np.nan_to_num(depths[gauge])
 
     def simulation(self, layout: Layout) -> Simulation:
         """Give the model's own rain over a layout. Its cache of storms is for one thread only."""
@@ -171,6 +177,32 @@ class Completion:
         years = max(wet_days // _WET_DAYS_A_LIBRARY_YEAR, _FEWEST_LIBRARY_YEARS)
         days = Series(depths, measured.time_at(phase), DAY)
         return Disaggregation.like(self.own, days, self.own.start - measured.start, years)
+
+    def _predictions(self, gauge: int, known: Floats) -> list[_Prediction]:
+        """Predict a gauge's gaps, season by season."""
+        found, gaps = [], np.isnan(known[gauge]) & ~self.outages
+        for predictor, steps in self._by_season(gaps, self.predictors):
+            scales = predictor.scale(self.own.layout.places)
+            kriged = predictor.kriging.in_gaps(gauge, known, scales, steps)
+            found.append(_Prediction(predictor, steps, scales[gauge], *kriged))
+        return found
+
+    def _fill_gaps(
+        self, row: Floats, gauge: int, member: int | None, predictions: list[_Prediction]
+    ) -> None:
+        rng = self.random(member, "gaps", gauge)
+        for predictor, steps, scale, predicted, variance in predictions:
+            terms = predictor.distribution, predicted, variance
+            if member is None:
+                row[steps] = scale * means(*terms)
+            else:
+                row[steps] = predictor.as_recorded(scale * draw(*terms, rng))
+
+    def _fill_outages(self, depths: Floats, member: int | None, lost: Flags) -> None:
+        own = self.simulation(self.own.layout)
+        for piece in own.pieces():
+            if lost[piece].any():
+                np.copyto(depths[:, piece], self.own_rain(own, piece, member), where=lost[piece])
 
     def _with_daily_cycle(self, depths: Floats) -> Floats:
         """Share totals out again by the model's daily cycle, where no gauge gave any timing."""

@@ -65,8 +65,7 @@ def skill_of(run: Filling, progress: Progress) -> FillingSkill:
     for gauge, name in enumerate(measured.ids):
         first, size, actual = _own_steps(run, gauge)
         if actual.size:
-            without = run.completion.without(gauge)
-            series = [without.completed(member, [gauge])[gauge] for member in (None, *run.members)]
+            series = list(run.completion.rebuilt(gauge, (None, *run.members)))
             made = _totals(np.array([_interpolated(run, evenly, gauge), *series]), first, size)
             sums[name, format_duration(size * run.step)] = _sums(actual, made[0], made[1], made[2:])
             begin = first[0] if size == per_day else period.start + _first_whole_day(run)
