@@ -1,4 +1,6 @@
+import os
 import re
+import signal
 from dataclasses import replace
 
 import numpy as np
@@ -17,6 +19,9 @@ from support.real_data import SHARED, needs_real_data
 from support.synthetic import NETWORK, STORMS, cube_of, model_of
 
 BRIEF = {"durations": ["1h", "6h", "1d"], "return_periods": [2, 10, 30], "years": 120, "seed": 3}
+CELLS = MovingCells.initial(
+    model_of(STORMS).domain, intensity=STORMS.intensity, motion=STORMS.motion
+)
 
 
 @pytest.fixture(scope="module")
@@ -74,10 +79,8 @@ def test_the_storms_chosen_are_the_unlike_ones():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("moving", [False, True])
-def test_a_few_points_give_the_maxima_of_all_the_tiles(moving):
-    parts = {"intensity": STORMS.intensity, "motion": STORMS.motion}
-    storms = MovingCells.initial(model_of(STORMS).domain, **parts) if moving else STORMS
+@pytest.mark.parametrize("storms", [STORMS, CELLS], ids=["bands", "moving cells"])
+def test_a_few_points_give_the_maxima_of_all_the_tiles(storms):
     run = Simulation.of(model_of(storms), years=100, seed=1, areas=BASINS)
     few = with_fewer_points(run)
     assert len(few.layout.places) < len(run.layout.places) / 8
@@ -85,19 +88,36 @@ def test_a_few_points_give_the_maxima_of_all_the_tiles(moving):
     np.testing.assert_allclose(quick.mean(axis=0), full.mean(axis=0), rtol=0.015)
 
 
+def assert_same_tables(found, expected):
+    for name in ("depths", "bounds", "areal_reduction", "storms"):
+        pd.testing.assert_frame_equal(
+            getattr(found, name), getattr(expected, name), check_exact=True
+        )
+    for one, other in zip(found.transects, expected.transects, strict=True):
+        pd.testing.assert_frame_equal(one.depths, other.depths, check_exact=True)
+
+
 def test_workers_change_nothing(model, over_basins):
-    shared = rb.design(model, areas=BASINS, workers=2, **BRIEF)
-    for name in ("depths", "areal_reduction", "storms"):
-        pd.testing.assert_frame_equal(getattr(shared, name), getattr(over_basins, name))
+    assert_same_tables(rb.design(model, areas=BASINS, workers=2, **BRIEF), over_basins)
 
 
 @pytest.mark.slow
-def test_a_cluster_changes_nothing(model, over_basins):
-    distributed = pytest.importorskip("distributed")
-    options = {"n_workers": 1, "threads_per_worker": 2, "dashboard_address": None}
-    with distributed.LocalCluster(**options) as cluster, distributed.Client(cluster) as client:
-        shared = rb.design(model, areas=BASINS, workers=client, **BRIEF)
-    pd.testing.assert_frame_equal(shared.storms, over_basins.storms)
+@pytest.mark.skipif(os.name != "posix", reason="It sends signals")
+def test_cores_and_a_cluster_that_loses_a_worker_change_nothing(client):
+    model, victim, killed = model_of(CELLS), min(client.run(os.getpid).values()), []
+    model = replace(model, replicates=(model.seasons, model_of(STORMS).seasons))
+    request = BRIEF | {"areas": BASINS[1:], "years": 500}
+
+    def kill_one(task, done, total):
+        if task == "Simulating" and not killed:
+            os.kill(victim, signal.SIGKILL)
+            killed.append(done / total)
+
+    alone = rb.design(model, **request)
+    assert_same_tables(rb.design(model, workers=2, **request), alone)
+    assert_same_tables(rb.design(model, workers=client, progress=kill_one, **request), alone)
+    assert killed == [0.2]
+    assert victim not in client.run(os.getpid, on_error="ignore").values()
 
 
 def test_the_bounds_widen_by_the_spread_of_the_bootstrap_fits(over_basins):
