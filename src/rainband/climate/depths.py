@@ -19,7 +19,7 @@ from rainband.statistics.extremes import gumbel_variate, return_levels
 PERIODS = (2.0, 10.0, 100.0)
 """The return periods that are shown, and that stand for all."""
 
-_MOST_GAUGES = 8
+_MOST_GAUGES, _MOST_COUNTED = 16, 8
 _SMOOTHED_PERIODS = np.array([2, 3, 5, 10, 20, 50, 100, 200.0])
 
 
@@ -42,8 +42,8 @@ class Sampler:
     def maxima(self, model: RainfallModel, gauge_years: int, seed: int) -> Floats:
         """Give maxima by year, gauge and duration."""
         ids = model.network.ids[:: -(-len(model.network) // _MOST_GAUGES)]
-        # Neighbours share their storms, so a lone gauge needs fewer years than theirs add up to.
-        years = gauge_years // max(len(ids), 2)
+        # Neighbours share their storms, so each further gauge tells less than a further year.
+        years = gauge_years // min(max(len(ids), 2), _MOST_COUNTED)
         with without_notes():
             run = Simulation.of(model, years=years, seed=seed, gauges=ids)
         return simulated_depths([(run, 0)], self.durations, self.spread)[:, 0]

@@ -197,7 +197,14 @@ def _search(
     """Shift a model and simulate it, and aim again while it misses the factors on its depths."""
     years, trials = (_UPLIFT_GAUGE_YEARS, _TRIALS) if len(targets) else (_GAUGE_YEARS, (1,))
     asked, durations = targets["asked"].to_numpy(), targets.index.get_level_values(0).tolist()
-    future, changes = _shifted(model, table, targets["asked"])
+    shifters = {
+        name: Shifter(model.seasons[source], model.network.places)
+        for name, (source, _) in _split(model, table).items()
+        if model.seasons[source].storm_types
+    }
+    progress("Changing the model", 0, 1)
+    future, changes = _shifted(model, shifters, table, targets["asked"])
+    progress("Changing the model", 1, 1)
     progress("Simulating both climates", 0, len(trials) + 1)
     present, aims, results = sampler.maxima(model, years, seed=0), [asked], []
     for seed, share in enumerate(trials):
@@ -210,12 +217,15 @@ def _search(
             break
         lengths = np.array(trials[: seed + 1])
         aims.append(next_aims(np.array(aims), np.array(results), lengths, asked, durations))
-        future, changes = _shifted(model, table, pd.Series(aims[-1], targets.index))
+        future, changes = _shifted(model, shifters, table, pd.Series(aims[-1], targets.index))
     return future, changes, sampler.table(present, maxima), found
 
 
 def _shifted(
-    model: RainfallModel, table: pd.DataFrame, aims: "pd.Series[float]"
+    model: RainfallModel,
+    shifters: Mapping[str, Shifter],
+    table: pd.DataFrame,
+    aims: "pd.Series[float]",
 ) -> tuple[RainfallModel, pd.DataFrame]:
     """Shift every season, and each bootstrap fit likewise, and tabulate what changed."""
     depths = {
@@ -226,7 +236,7 @@ def _shifted(
     shifted: list[dict[str, SeasonModel]] = [{} for _ in years]
     for name, (source, months) in _split(model, table).items():
         asked = dict(zip(table.columns, table.to_numpy()[months[0] - 1].tolist(), strict=True))
-        moves, changes[name] = _refit(model, source, name, asked, depths)
+        moves, changes[name] = _refit(shifters.get(name), name, asked, depths)
         for old, new in zip(years, shifted, strict=True):
             new[name] = SeasonModel(
                 **moved(old[source], moves).model_copy(update={"months": months}).to_document()
@@ -273,20 +283,15 @@ def _split(model: RainfallModel, table: pd.DataFrame) -> dict[str, tuple[str, tu
 
 
 def _refit(
-    model: RainfallModel,
-    source: str,
-    name: str,
-    asked: Mapping[str, float],
-    depths: Mapping[Level, float],
+    shifter: Shifter | None, name: str, asked: Mapping[str, float], depths: Mapping[Level, float]
 ) -> tuple[Moves, pd.DataFrame]:
-    """Shift one season, check that it got there, and tabulate what changed."""
-    season, changing = model.seasons[source], bool(depths) or set(asked.values()) != {1}
+    """Shift one season, check that it got there, and tabulate what changed. A dry one stays."""
     table = pd.DataFrame(columns=["asked", "achieved"], dtype=float).rename_axis("statistic")
-    if not season.storm_types:
+    if shifter is None:
         return {}, table
+    season, changing = shifter.season, bool(depths) or set(asked.values()) != {1}
     if "skewness" in asked and not season.has_third_moment:
         raise ModelError("This model has no formula for skewness. Leave out that factor.")
-    shifter = Shifter(season, model.network.places)
     moves = shifter.shift(asked, depths) if changing else {}
     before, after = shifter.measure(season), shifter.measure(moved(season, moves))
     for constraint, old, new in zip(shifter.constraints, before, after, strict=True):

@@ -49,6 +49,8 @@ _ASKED_TOLERANCE = 0.002
 _LEEWAY, _SPATIAL_LEEWAY, _LEVEL_TOLERANCE = 8, 2, 0.003
 _USUAL_MOVE, _LARGEST_MOVE = 0.3, np.log(30)
 _MOST_GAUGES, _MOST_PAIRS = 5, 8
+# Simulation corrects the rough depths anyway, so their search may stop at small gains.
+_LEAST_GAIN, _LEAST_GAIN_FOR_DEPTHS = 1e-4, 1e-2
 
 Moves = dict[tuple[int, str], float]
 """The log of a factor on each parameter, by the number of its storm type and its name."""
@@ -58,7 +60,8 @@ class Shifter:
     """Measures seasons at a sample of a network's gauges and pairs, and shifts them."""
 
     def __init__(self, season: SeasonModel, gauges: Places) -> None:
-        self._season = season
+        self.season = season
+        self._latest: Floats | None = None
         # Gauges answer a shift differently if they have different shares of the storm types.
         rates = np.array([storms.mean_rate(gauges, QUICK) for storms in season.storm_types])
         by_share = np.argsort(rates[0] / np.maximum(rates.sum(axis=0), 1e-300))
@@ -115,14 +118,17 @@ class Shifter:
         return np.asarray(np.log(np.nanmean(depths, axis=0)))
 
     def shift(self, daily: Mapping[str, float], depths: Mapping[Level, float]) -> Moves:
-        """Find the moves that give some daily factors, and any factors on the rough depths."""
+        """Find the moves that give some daily factors, and any factors on the rough depths.
+
+        Each search begins where the last ended, since later trials ask for nearly the same.
+        """
         aims = np.log(list(depths.values()))
         intensity = float(np.exp(aims.mean())) if depths else None
         moves = self._simple_moves(
             daily["mean"], intensity or daily.get("variance", 1) / daily["mean"]
         )
-        present = self.measure(self._season)
-        held = self.measure(moved(self._season, moves)) if intensity else present
+        present = self.measure(self.season)
+        held = self.measure(moved(self.season, moves)) if intensity else present
         targets, tolerances = [], []
         day = [(each.statistic, each.hours) for each in self.constraints].index(("variance", 24))
         spread = present[day] + np.log(daily["variance"]) - held[day] if "variance" in daily else 0
@@ -134,20 +140,23 @@ class Shifter:
             follows = spread if each.statistic == "variance" else 0
             targets.append(now + np.log(daily[each.statistic]) if is_asked else hold + follows)
             tolerances.append(np.full(len(now), _ASKED_TOLERANCE if is_asked else held_to))
-        targets.append(self.levels(self._season, list(depths)) + aims)
+        targets.append(self.levels(self.season, list(depths)) + aims)
         tolerances.append(np.full(len(aims), _LEVEL_TOLERANCE))
         target, tolerance = np.concatenate(targets), np.concatenate(tolerances)
         lower, upper = self._limits(moves)
         start = np.clip(list(moves.values()), lower, upper)
 
         def residuals(vector: Floats) -> Floats:
-            season = moved(self._season, dict(zip(moves, vector, strict=True)))
+            season = moved(self.season, dict(zip(moves, vector, strict=True)))
             found = np.concatenate([*self.measure(season), self.levels(season, list(depths))])
             return np.append(
                 np.nan_to_num(found - target, nan=10) / tolerance, (vector - start) / _USUAL_MOVE
             )
 
-        return dict(zip(moves, descend(residuals, start, lower, upper).tolist(), strict=True))
+        first = start if self._latest is None else self._latest
+        gain = _LEAST_GAIN_FOR_DEPTHS if depths else _LEAST_GAIN
+        self._latest = descend(residuals, first, lower, upper, least_gain=gain)
+        return dict(zip(moves, self._latest.tolist(), strict=True))
 
     def _simple_moves(self, mean: float, intensity: float) -> Moves:
         """Scale the intensities, and let the number of storms make up the mean."""
@@ -158,7 +167,7 @@ class Shifter:
 
         return {
             (rank, name): move(name, storms.roles)
-            for rank, storms in enumerate(self._season.storm_types)
+            for rank, storms in enumerate(self.season.storm_types)
             for name, spec, value in storms.parameters()
             if spec.typical and spec.scale == "log" and name not in storms.shared_parameters()
             if min(_values(value)) > 0
@@ -168,7 +177,7 @@ class Shifter:
         limits = []
         for rank, name in moves:
             spec, value = next(
-                p[1:] for p in self._season.storm_types[rank].parameters() if p[0] == name
+                p[1:] for p in self.season.storm_types[rank].parameters() if p[0] == name
             )
             low, high = np.maximum(spec.possible, 1e-300) / [
                 min(_values(value)),
