@@ -10,14 +10,7 @@ from rainband.catchment.example_weather import synthetic_weather
 from rainband.core.drafts import written_together
 from rainband.core.errors import InputError, listing
 from rainband.core.files import PathLike
-from rainband.models import (
-    Cardioid,
-    Gamma,
-    NeymanScott,
-    RainfallModel,
-    SeasonModel,
-    StationaryBands,
-)
+from rainband.models import Gamma, MovingCells, RainfallModel, SeasonModel, VonMises
 from rainband.network.network import Network
 from rainband.network.reading import read_network
 from rainband.simulation.buckets import Buckets
@@ -54,28 +47,35 @@ def write_example(folder: PathLike) -> list[Path]:
 
 
 def _model(network: Network) -> RainfallModel:
-    winter = NeymanScott(
-        storm_rate=6e-5,
-        cells_per_storm=40,
-        cell_delay=7,
-        cell_duration=1.0,
-        intensity=Gamma(intensity_mean=0.7, intensity_shape=0.8),
+    fronts = MovingCells(
+        storm_rate=0.011,
+        storm_width=500,
+        storm_track=800,
+        streak_contrast=1.0,
+        cells_per_storm=45,
+        cell_count_variation=0.4,
+        cell_delay=5,
+        cell_width=8.5,
+        cell_life=1.0,
+        count_exponent=0.6,
+        intensity_exponent=0.6,
+        spread_exponent=1.0,
+        strength_variation=0.5,
+        intensity=Gamma(intensity_mean=8, intensity_shape=4),
         intensity_scale={g.id: 0.7 + (g.elevation or 0) / 1000 for g in network.gauges},
-        motion=Cardioid(heading=80, concentration=0.45, speed_mean=40, speed_sd=12),
-        footprint=StationaryBands(cell_width=50, cell_offset=70),
+        motion=VonMises(heading=80, concentration=3, speed_mean=45, speed_sd=14),
     )
-    summer = winter.replace(
-        storm_rate=1.3e-4,
-        cell_delay=3,
-        cell_duration=0.35,
-        intensity_mean=3.5,
-        intensity_shape=0.5,
+    showers = fronts.replace(
+        storm_rate=0.02,
+        storm_width=300,
+        cells_per_storm=6,
+        cell_delay=2,
+        intensity_mean=35,
         heading=50,
-        cell_width=15,
-        cell_offset=35,
+        speed_mean=35,
     )
     seasons = {
-        "winter": SeasonModel(months=(10, 11, 12, 1, 2, 3), storm_types=(winter,)),
-        "summer": SeasonModel(months=(4, 5, 6, 7, 8, 9), storm_types=(summer,)),
+        "winter": SeasonModel(months=(10, 11, 12, 1, 2, 3), storm_types=(fronts,)),
+        "summer": SeasonModel(months=(4, 5, 6, 7, 8, 9), storm_types=(showers,)),
     }
     return RainfallModel(network, seasons)

@@ -1,10 +1,11 @@
 """The options that several commands share."""
 
+import os
 import tomllib
 from pathlib import Path
 from typing import Annotated, Any
 
-from typer import Argument, Option
+from typer import Argument, Context, Option
 
 from rainband.core.errors import InputError
 
@@ -17,7 +18,29 @@ CatchmentPath = Annotated[
 ]
 Seed = Annotated[int | None, Option(help="Without one, a seed is picked and recorded.")]
 Step = Annotated[str | None, Option(help="Such as 5min or 1d. By default, that of the records.")]
-Cores = Annotated[int, Option("--workers", min=1, help="The number of local cores to use.")]
+
+# There are usually four seasons to fit, and each worker takes memory.
+_USUAL_CORES = 4
+
+
+def _cores_to_use(context: Context, cores: int) -> int:
+    """Use the machine's cores unless told otherwise, since their number changes no result."""
+    source = context.get_parameter_source("cores")
+    if context.params.get("scheduler") or (source and source.name != "DEFAULT"):
+        return cores
+    return min(os.cpu_count() or 1, _USUAL_CORES)
+
+
+Cores = Annotated[
+    int,
+    Option(
+        "--workers",
+        min=1,
+        help=f"The number of local cores to use. By default, up to {_USUAL_CORES}.",
+        callback=_cores_to_use,
+        show_default=False,
+    ),
+]
 Scheduler = Annotated[
     str | None, Option(help="A Dask scheduler to use instead, such as tcp://node1:8786.")
 ]
@@ -29,9 +52,9 @@ Gauges = Annotated[
 Model = Annotated[
     str | None,
     Option(
-        help="stationary_bands (the default), cell_bands, storm_bands, nested_bands, "
-        "distance_decay, marked or bartlett_lewis; or for one gauge a single-site model, such as "
-        "neyman_scott, bartlett_lewis_random or bartlett_lewis_pulses."
+        help="moving_cells (the default), stationary_bands, cell_bands, storm_bands, "
+        "nested_bands, distance_decay, marked or bartlett_lewis; or for one gauge a single-site "
+        "model, such as neyman_scott, bartlett_lewis_random or bartlett_lewis_pulses."
     ),
 ]
 Seasons = Annotated[str | None, Option(help="quarterly, monthly or annual.")]

@@ -318,6 +318,8 @@ def _search(
     progress: Progress,
 ) -> dict[str, Floats]:
     """Find each season's best parameters."""
+    if isinstance(workers, int):
+        workers = min(workers, len(fits))
     if workers == 1:  # Only here can progress be told within a season.
         total, done = sum(s.stages * descents(s.starts) for s in settings.values()), count(1)
         return {f.name: f.search(lambda: progress("Fitting", next(done), total)) for f in fits}

@@ -28,6 +28,7 @@ _STARTS_AT_ONE_SITE = 4
 class FitSettings(Schema):
     """The settings of a fit, each of which the docstring of `fit` explains."""
 
+    # These are the defaults of the bands. `completed` gives the other models their own.
     model: str = "stationary_bands"
     preset: str | None = None
     method: Literal["moments", "whittle"] = "moments"
@@ -72,7 +73,7 @@ class FitSettings(Schema):
             if misplaced := [key for key in _FOR_NETWORKS if own.get(key) or recipe.get(key)]:
                 raise InputError(
                     f"A single-site model has no use for {listing(misplaced)}. Leave out that "
-                    "setting or its preset, or name a model of networks such as stationary_bands."
+                    "setting or its preset, or name a model of networks such as moving_cells."
                 )
             recipe = AS_PUBLISHED | {"starts": _STARTS_AT_ONE_SITE} | recipe
         freed = {*self.bounds, *self.per_gauge}

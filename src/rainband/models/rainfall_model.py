@@ -164,13 +164,13 @@ class RainfallModel:
         if self.single_site:
             raise ModelError(
                 "This is a single-site model, which gives rain only at its own gauge. For other "
-                "points, grids, areas or the shapes of storms, fit stationary_bands to a network."
+                "points, grids, areas or the shapes of storms, fit moving_cells to a network."
             )
         if not self.spatial:
             raise ModelError(
                 "This model gives rain only at its own gauges, not at other points, on grids or "
-                "over areas. For those, fit stationary_bands, with intensities that are not fresh "
-                "and a motion other than displacements."
+                "over areas. For those, fit moving_cells, or stationary_bands with intensities "
+                "that are not fresh and a motion other than displacements."
             )
 
     def describe(self) -> pd.DataFrame:

@@ -52,7 +52,7 @@ class SingleSite(StormType):
         if len(gauges) > 1:
             raise ModelError(
                 f"A single-site model describes one gauge, but here are {len(gauges)}. Choose one, "
-                f"as in --gauges {gauges.ids[0]}, or a model of networks such as stationary_bands."
+                f"as in --gauges {gauges.ids[0]}, or a model of networks such as moving_cells."
             )
 
     @cached
