@@ -1,11 +1,15 @@
 """Fitting, exploring and validating with synthetic radar, alone and beside gauges."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from typer.testing import CliRunner
 
 import rainband as rb
 from rainband.cli.app import app
+from rainband.core.notes import keep_notes
+from rainband.fitting.gauges.short_records import warn_of_short_records
 from rainband.fitting.objectives.targets import Target
 from rainband.fitting.radar.observations import RadarObservations
 from rainband.network.network import Gauge, Network
@@ -49,6 +53,19 @@ def test_radar_alone_gives_its_motion_and_amounts_and_no_noise(tmp_path):
     assert not season.cycles
     assert not season.rate_factors
     assert any("covers 8 days" in text for text in result.warnings)
+
+
+def test_cells_that_missed_the_wettest_day_are_not_called_short_gauges():
+    maps = few_cells()
+    wettest = maps["rain"].mean(["y", "x"]).coarsen(time=144).sum().values.argmax()
+    maps["rain"][144 * wettest, :2] = np.nan
+    observed = rb.estimate_statistics(maps)
+    as_gauges = replace(observed, table=observed.table.drop_vars("radar_cell_size"))
+    with keep_notes() as notes:
+        warn_of_short_records(observed, ["year"])
+        assert not notes
+        warn_of_short_records(as_gauges, ["year"])
+    assert len(notes) == 1
 
 
 @pytest.mark.slow

@@ -55,7 +55,7 @@ def _totals(observed: Statistics, seasons: list[str]) -> tuple[Floats, Floats, F
 
 def warn_of_short_records(observed: Statistics, seasons: list[str]) -> None:
     """Name the gauges that recorded only in unusually wet or dry times."""
-    if "count" not in observed:
+    if "count" not in observed or observed.is_radar:  # Cells are pooled, and not corrected.
         return
     _, rain, normal = _totals(observed, seasons)
     excess = ratio(rain.sum(axis=0), normal.sum(axis=0)) - 1

@@ -16,6 +16,9 @@ CELL_SHAPE = (
 _DAYS_FOR_SLOW_CHANGES, _DAYS_FOR_CYCLES, _DAYS_FOR_CLIMATE = 60, 330, 5 * 360
 _WIDEST_POINT_KM = 2.5
 _QUARTER = 15 * MINUTE
+# A grid's statistics scatter about any model by twice their standard errors, since they share the
+# same few storms and the radar's noise. At full weight, a fit bends its cells to follow that.
+_WORTH = 1 / 4
 
 
 def radar_days(observed: Statistics) -> float:
@@ -49,7 +52,7 @@ def radar_targets(observed: Statistics, third_order: bool = True) -> list[Target
     if ("cross_correlation", format_duration(DAY), 0) in weights and finest < DAY:
         weights["cross_correlation", format_duration(DAY), 0] = 8
     return [
-        Target(statistic=statistic, duration=duration, lag=lag, weight=weight)
+        Target(statistic=statistic, duration=duration, lag=lag, weight=weight * _WORTH)
         for (statistic, duration, lag), weight in sorted(weights.items())
     ]
 
