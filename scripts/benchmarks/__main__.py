@@ -39,17 +39,21 @@ MEASURES = {
         fitting.large_network,
     )
 }
+# It takes over an hour, so it runs only when named.
+USUAL = [name for name in MEASURES if name != "design_memory"]
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path)
-    parser.add_argument("names", nargs="*", help=f"Any of {', '.join(MEASURES)}. By default, all.")
+    parser.add_argument(
+        "names", nargs="*", help=f"Any of {', '.join(MEASURES)}. By default, all but design_memory."
+    )
     parser.add_argument("--pybl", help="The Python of an environment that has pyblrp.")
     arguments = parser.parse_args()
     if strangers := set(arguments.names) - set(MEASURES):
         parser.error(f"There is no measure called {', '.join(strangers)}.")
     setting = Setting(arguments.data, arguments.pybl)
-    for name in arguments.names or MEASURES:
+    for name in arguments.names or USUAL:
         process = get_context("spawn").Process(target=MEASURES[name], args=(setting,))
         process.start()
         process.join()
