@@ -20,10 +20,8 @@ from rainband.statistics.estimation import estimate_like
 from rainband.statistics.totals import Series
 
 
-def skill(model, truth, seed) -> dict[str, float]:
+def skill(daily, cube, truth) -> dict[str, float]:
     """Give the errors of hourly statistics, over the seasons of the table."""
-    daily = totalled(truth.records, "1d")
-    cube = rb.disaggregate(model, daily, seed=seed)
     made = Series.of(cube)
     kept = made.totals(86400, 0).depths / daily["precipitation"].where(lambda d: d > 0).values
     made = replace(
@@ -83,9 +81,11 @@ if __name__ == "__main__":
     fitted = (
         rb.load_model(sys.argv[2]) if sys.argv[2:] else rb.fit(catchment.observe("2005/2013")).model
     )
-    for seasons in ("annual", "quarterly"):
-        print(f"At worst over {seasons} seasons, for seeds 1 to 5")
-        later = catchment.observe("2014/2021", seasons)
-        trials = [skill(fitted, later, seed) for seed in range(1, 6)]
+    later = {name: catchment.observe("2014/2021", name) for name in ("annual", "quarterly")}
+    daily = totalled(later["annual"].records, "1d")
+    cubes = [rb.disaggregate(fitted, daily, seed=seed) for seed in (1, 2, 3)]
+    for seasons, truth in later.items():
+        print(f"At worst over {seasons} seasons, for seeds 1 to 3")
+        trials = [skill(daily, cube, truth) for cube in cubes]
         for label in trials[0]:
             print(f"{label:36}", *(f"{trial[label]:9.3g}" for trial in trials))

@@ -9,6 +9,7 @@ from typer.testing import CliRunner
 import rainband as rb
 from rainband.cli.app import app
 from rainband.conditioning.analogues import draw_in_sequence, nearest
+from rainband.conditioning.joins import MARGIN, joined
 from support.maps import assert_follows_cf
 from support.sampling import standard_scores
 from support.synthetic import NETWORK, cube_of
@@ -35,6 +36,13 @@ def test_a_day_opens_as_the_last_closed_and_keeps_its_chances():
         assert abs(standard_scores((chosen == rank).astype(float), chance)) < 4
     first, last = (edges[np.arange(len(chosen)), chosen] for edges in (openings, closings))
     assert standard_scores(last[:-1] * first[1:], last.mean() * first.mean()) > 10
+
+
+def test_steady_rain_that_is_scaled_to_unlike_totals_does_not_jump_between_days():
+    totals = np.array([[24.0, 48.0]])
+    rain = joined(np.ones((1, 2, 24 + 2 * MARGIN, 1)), np.arange(2), totals)[0, :, :, 0]
+    np.testing.assert_allclose(rain.sum(axis=1), totals[0])
+    assert np.abs(np.diff(rain.ravel())).max() < 0.2
 
 
 @pytest.mark.parametrize(("step", "per_day"), [("10min", 144), ("45min", 32), ("3h", 8)])

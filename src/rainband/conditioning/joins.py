@@ -10,6 +10,8 @@ MARGIN = 8
 
 _HOURS = DAY // HOUR
 _LEAST_KEPT = 0.1
+_BLENDED_HOURS, _ROUNDS, _MOST_IN_A_ROUND = 4, 3, 5
+_TRACE_MM = 0.01
 
 
 def joined(analogues: Floats, days: Integers, totals: Floats) -> Floats:
@@ -26,6 +28,8 @@ def joined(analogues: Floats, days: Integers, totals: Floats) -> Floats:
     # A gauge that has lost nearly all its rain keeps its own analogue.
     lost = day_totals(rain) <= _LEAST_KEPT * totals
     rain[lost] = analogues[lost]
+    for _ in range(_ROUNDS):
+        rain[:, :, MARGIN:-MARGIN] *= _smooth_factors(day_totals(rain), totals, first)[..., None]
     return with_totals(rain, totals)[:, :, MARGIN:-MARGIN]
 
 
@@ -38,6 +42,21 @@ def with_totals(analogues: Floats, totals: Floats) -> Floats:
     """Scale each analogue, margins and all, so that its own hours have a total."""
     factors = np.nan_to_num(ratio(totals, day_totals(analogues)))
     return np.asarray(analogues * factors[..., None, None])
+
+
+def _smooth_factors(made: Floats, totals: Floats, first: Integers) -> Floats:
+    """Give factors by gauge, day and hour that bring days nearer to their totals.
+
+    One factor for each day would make the rain jump as the day ends. These pass gradually from
+    that of each of the `first` days to that of the next.
+    """
+    own = np.clip((totals + _TRACE_MM) / (made + _TRACE_MM), 1 / _MOST_IN_A_ROUND, _MOST_IN_A_ROUND)
+    ramp = np.maximum(1 - (np.arange(_HOURS) + 0.5) / _BLENDED_HOURS, 0) / 2
+    factors = np.repeat(own[..., None], _HOURS, axis=-1)
+    jumps = (own[:, first + 1] - own[:, first])[..., None]
+    factors[:, first] += jumps * ramp[::-1]
+    factors[:, first + 1] -= jumps * ramp
+    return factors
 
 
 def _best_hours(old: Floats, new: Floats, before: Floats, after: Floats) -> Integers:
