@@ -1,10 +1,7 @@
 site_name: rainband
 site_description: Stochastic rainfall models for networks of rain gauges
-hooks: [scripts/site/pages.py]
-watch: [README.md, src]
 
 theme:
-  name: material
   font: false
   features: [content.code.copy, navigation.sections]
 
@@ -34,9 +31,8 @@ plugins:
             show_source: false
 
 validation:
-  anchors: warn
-  omitted_files: warn
-  unrecognized_links: warn
+  invalid_links: true
+  invalid_link_anchors: true
 
 nav:
   - Home: index.md

@@ -1,21 +1,26 @@
-"""MkDocs hooks: the pages of the site that come from the README and from the code."""
+"""Write the pages of the site that come from the README and from the code, and check its nav.
+
+scripts/docs runs this before it builds the site. Git ignores the pages that it writes.
+"""
 
 import re
+import sys
 from pathlib import Path
 
 import typer
-from mkdocs.structure.files import File
+import yaml
 
 import rainband as rb
 from rainband.cli.app import app
 
 ROOT = Path(__file__).parents[2]
+DOCS = ROOT / "docs"
 # Users subclass these, so their methods are shown too.
 EXTENDED = ("DiscFootprint", "Footprint")
 
 
-def on_files(files, config):
-    """Add the pages that docs/ does not hold."""
+def write_pages():
+    """Add the generated pages to docs/."""
     pages = {
         "index.md": front_page(),
         "LICENSE.txt": (ROOT / "LICENSE").read_text(encoding="utf-8"),
@@ -25,8 +30,26 @@ def on_files(files, config):
         "reference/plots.md": names_page("Plots", rb.plots),
     }
     for path, text in pages.items():
-        files.append(File.generated(config, path, content=text))
-    return files
+        (DOCS / path).write_text(text, encoding="utf-8")
+
+
+def check_nav():
+    """Stop unless the nav lists exactly the pages in docs/, which Zensical does not check."""
+    nav = yaml.safe_load((ROOT / "mkdocs.yml").read_text(encoding="utf-8"))["nav"]
+    listed = set(pages_in(nav))
+    present = {page.relative_to(DOCS).as_posix() for page in DOCS.rglob("*.md")}
+    faults = [f"Add {page} to the nav in mkdocs.yml." for page in sorted(present - listed)]
+    faults += [f"The nav lists {page}, which is not in docs/." for page in sorted(listed - present)]
+    if faults:
+        sys.exit("\n".join(faults))
+
+
+def pages_in(nav):
+    """List the pages of a nav, or of one of its sections."""
+    if isinstance(nav, str):
+        return [nav]
+    entries = nav.values() if isinstance(nav, dict) else nav
+    return [page for entry in entries for page in pages_in(entry)]
 
 
 def front_page():
@@ -42,7 +65,7 @@ def commands_page():
         lines += ["", f"## rainband {name}", "", command.help, "", "| | Meaning |", "|---|---|"]
         for given in command.params:
             label = given.opts[0] if given.opts[0].startswith("-") else given.name.upper()
-            usual = f" By default, {given.default}." if given.default else ""
+            usual = f" By default, {given.default}." if given.default and given.show_default else ""
             needed = " Required." if given.required else usual
             lines.append(f"| <nobr>`{label}`</nobr> | {given.help}{needed} |")
     return "\n".join(lines)
@@ -71,3 +94,8 @@ def parameters_table(part):
         if isinstance(declared, rb.models.Parameter)
     ]
     return "\n".join(["| Parameter | Units | Meaning |", "|---|---|---|", *rows]) if rows else ""
+
+
+if __name__ == "__main__":
+    write_pages()
+    check_nav()
