@@ -29,5 +29,5 @@ if __name__ == "__main__":
     figure = storm_frames(storm_maps(model, radar), radar, reach)
     figure.supxlabel(CREDIT, fontsize=8, color="#595959")
     figure.savefig(image := io.BytesIO(), dpi=100)
-    # The maps have few colours, so a palette loses nothing that shows and saves most of the bytes.
-    Image.open(image).convert("RGB").quantize(128).save(PICTURE, optimize=True)
+    # The maps share one ramp, so a palette loses nothing that shows and saves most of the bytes.
+    Image.open(image).convert("RGB").quantize(256).save(PICTURE, optimize=True)

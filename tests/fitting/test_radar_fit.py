@@ -17,6 +17,8 @@ from support.radar import HEADING, SHOWERS, SPEED, radar_maps
 from support.real_data import SHARED, needs_real_data
 from support.synthetic import NETWORK, QUICK_FIT, model_of, write_catchment
 
+QUICK = QUICK_FIT | {"model": "moving_cells"}
+
 
 def few_cells():
     return radar_maps().isel(x=slice(None, None, 4), y=slice(None, None, 4))
@@ -84,7 +86,7 @@ def test_gauges_set_amounts_and_radar_sets_motion(gauges, tmp_path):
     maps.assign(rain=3 * maps["rain"]).to_netcdf(folder / "maps.nc")
     (folder / "catchment.toml").write_text('[radar]\nfile = "maps.nc"\n')
     catchment = rb.open_catchment(folder)
-    result = rb.fit(catchment, **QUICK_FIT)
+    result = rb.fit(catchment, **QUICK)
     assert result.model.network.ids == tuple(gauges)
     assert abs(result.model.storm_types[0].motion.heading - HEADING) < 20
     mean = catchment.records["precipitation"][0].mean().item()
@@ -98,7 +100,7 @@ def test_gauges_set_amounts_and_radar_sets_motion(gauges, tmp_path):
 @pytest.mark.slow
 def test_a_few_days_of_gauges_are_enough_beside_radar():
     records = rb.simulate(model_of(SHOWERS), years=1, seed=2).isel(time=slice(240))
-    model = rb.fit(records, radar=few_cells(), **QUICK_FIT).model
+    model = rb.fit(records, radar=few_cells(), **QUICK).model
     mean = np.mean([model.at(gauge).mean("1h") for gauge in NETWORK.ids])
     assert mean == pytest.approx(records["precipitation"].mean().item(), rel=0.2)
 
@@ -108,7 +110,7 @@ def test_radar_of_one_season_lends_its_cells_but_not_its_motion():
     eastward = SHOWERS.replace(heading=90)
     records = rb.simulate(model_of(eastward), years=3, seed=2)
     halves = {"summer": [4, 5, 6, 7, 8, 9], "winter": [10, 11, 12, 1, 2, 3]}
-    model = rb.fit(records, radar=few_cells(), **QUICK_FIT | {"seasons": halves}).model
+    model = rb.fit(records, radar=few_cells(), **QUICK | {"seasons": halves}).model
     summer, winter = model.storm_types
     assert summer.cell_width == winter.cell_width
     assert abs(summer.motion.heading - HEADING) < 20

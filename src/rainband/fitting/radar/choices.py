@@ -18,6 +18,7 @@ _WIDEST_POINT_KM = 2.5
 _QUARTER = 15 * MINUTE
 # A grid's statistics scatter about any model by twice their standard errors, since they share the
 # same few storms and the radar's noise. At full weight, a fit bends its cells to follow that.
+# The mean keeps its weight, as no typical value should pull on the amount of rain.
 _WORTH = 1 / 4
 
 
@@ -52,7 +53,12 @@ def radar_targets(observed: Statistics, third_order: bool = True) -> list[Target
     if ("cross_correlation", format_duration(DAY), 0) in weights and finest < DAY:
         weights["cross_correlation", format_duration(DAY), 0] = 8
     return [
-        Target(statistic=statistic, duration=duration, lag=lag, weight=weight * _WORTH)
+        Target(
+            statistic=statistic,
+            duration=duration,
+            lag=lag,
+            weight=weight if statistic == "mean" else weight * _WORTH,
+        )
         for (statistic, duration, lag), weight in sorted(weights.items())
     ]
 

@@ -24,7 +24,7 @@ from rainband.statistics.table import Statistics
 
 _INHERITED = {"model", "motion", "intensity", "sectors", "starts"}
 _GAUGES_FOR_A_HEADING = 3
-_WIDENING = 2.0
+_WIDENING = 1.5
 
 
 def open_to_radar(space: Space) -> Space:

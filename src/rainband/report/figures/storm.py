@@ -3,14 +3,18 @@
 from collections.abc import Sequence
 
 import numpy as np
-from matplotlib.colors import BoundaryNorm
+from matplotlib.colors import PowerNorm
 from matplotlib.figure import Figure
+from matplotlib.ticker import FixedLocator
 
 from rainband.core.durations import format_duration
 from rainband.records.radar.wettest_map import RainMap
 from rainband.report.figures.style import RAIN_COLOURS, NotebookFigure
 
-_LEVELS = (0.1, 0.2, 0.5, 1, 2, 3, 5, 7, 10, 15, 20, 30, 50, 100)
+_LEAST_RAIN, _LOWEST_TOP = 0.1, 1.0
+_TICKS = (0.1, 1, 2, 5, 10, 20, 30, 50, 100, 200)
+# A few cells of clutter must not set the scale.
+_SHARE_ON_SCALE = 0.999
 
 
 def storm_frames(frames: Sequence[RainMap], radar: RainMap | None, reach: float) -> Figure:
@@ -21,7 +25,8 @@ def storm_frames(frames: Sequence[RainMap], radar: RainMap | None, reach: float)
         shown.append((radar, f"Radar, {str(radar.start)[:16].replace('T', ' ')}"))
     figure = NotebookFigure(figsize=(0.6 + 2.1 * len(shown), 3.5), layout="compressed")
     row = figure.subplots(1, len(shown), sharex=True, sharey=True, squeeze=False)[0]
-    scale = BoundaryNorm(_LEVELS, RAIN_COLOURS.N, extend="max")
+    peaks = [np.nanquantile(each.intensity, _SHARE_ON_SCALE) for each, _ in shown]
+    scale = PowerNorm(0.5, _LEAST_RAIN, float(np.nanmax([*peaks, _LOWEST_TOP])))
     for axes, (each, title) in zip(row, shown, strict=True):
         cells = axes.pcolormesh(each.x, each.y, each.intensity, cmap=RAIN_COLOURS, norm=scale)
         axes.set(aspect="equal", xlim=(-reach, reach), ylim=(-reach, reach))
@@ -29,9 +34,9 @@ def storm_frames(frames: Sequence[RainMap], radar: RainMap | None, reach: float)
         axes.set_xlabel("km east", fontsize=8)
         axes.tick_params(labelsize=8)
     row[0].set_ylabel("km north", fontsize=8)
-    key = figure.colorbar(
-        cells, ax=row, location="bottom", ticks=_LEVELS, format="%g", shrink=0.6, aspect=45
-    )
+    key = figure.colorbar(cells, ax=row, location="bottom", shrink=0.6, aspect=45, extend="max")
+    key.ax.xaxis.set_major_locator(FixedLocator(_TICKS))
+    key.ax.xaxis.set_major_formatter("{x:g}")
     missing = "; grey is missing" if radar and np.isnan(radar.intensity).any() else ""
     key.set_label(f"Intensity over {format_duration(frames[0].step)} (mm/h){missing}", fontsize=9)
     key.ax.tick_params(labelsize=8)
