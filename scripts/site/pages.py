@@ -1,4 +1,4 @@
-"""Write the pages of the site that come from the README and from the code, and check its nav.
+"""Write the pages of the site that come from the README and from the code, and check the rest.
 
 scripts/docs runs this before it builds the site. Git ignores the pages that it writes.
 """
@@ -33,15 +33,24 @@ def write_pages():
         (DOCS / path).write_text(text, encoding="utf-8")
 
 
-def check_nav():
-    """Stop unless the nav lists exactly the pages in docs/, which Zensical does not check."""
+def faults_of_nav():
+    """Say where the nav and the pages in docs/ differ. Zensical does not."""
     nav = yaml.safe_load((ROOT / "mkdocs.yml").read_text(encoding="utf-8"))["nav"]
     listed = set(pages_in(nav))
     present = {page.relative_to(DOCS).as_posix() for page in DOCS.rglob("*.md")}
-    faults = [f"Add {page} to the nav in mkdocs.yml." for page in sorted(present - listed)]
-    faults += [f"The nav lists {page}, which is not in docs/." for page in sorted(listed - present)]
-    if faults:
-        sys.exit("\n".join(faults))
+    for page in sorted(present - listed):
+        yield f"Add {page} to the nav in mkdocs.yml."
+    for page in sorted(listed - present):
+        yield f"The nav lists {page}, which is not in docs/."
+
+
+def faults_of_links():
+    """Say which links lead to no file. Zensical checks only those to pages and images."""
+    for page in sorted(DOCS.rglob("*.md")):
+        prose = re.sub(r"(?s)(`+).*?\1", "", page.read_text(encoding="utf-8"))
+        for target in re.findall(r"\]\(([^():#\s]+)[#)]", prose):
+            if not (page.parent / target).is_file():
+                yield f"{page.relative_to(DOCS)} links to {target}, which is not a file."
 
 
 def pages_in(nav):
@@ -98,4 +107,4 @@ def parameters_table(part):
 
 if __name__ == "__main__":
     write_pages()
-    check_nav()
+    sys.exit("\n".join([*faults_of_nav(), *faults_of_links()]) or 0)
