@@ -1,7 +1,7 @@
 """Fitting one season."""
 
 from collections.abc import Callable, Sequence
-from functools import partial
+from functools import cached_property, lru_cache, partial
 
 import numpy as np
 import pandas as pd
@@ -55,6 +55,7 @@ class SeasonFit:
         self._objective = self._whittle or self._moments
         steps = monthly_steps(observed, name) if settings.follows_months(observed) else None
         self._season = partial(space.season, months=observed.seasons[name], cycles=steps)
+        self._adjusted = lru_cache(maxsize=1)(self._adjust)
 
     def search(self, tick: Callable[[], None]) -> Floats:
         """Find the best parameters, from several starts."""
@@ -65,7 +66,10 @@ class SeasonFit:
                 partial(self._residuals, self._aiming_at(alone)), space, rate, starts, tick
             )
             space = space.holding(space.roles.first_stage, first)
-        return search(partial(self._residuals, self._objective), space, rate, starts, tick)
+        best = search(partial(self._residuals, self._objective), space, rate, starts, tick)
+        if (objective := self._allowing_for_gauges(best)) is self._objective:
+            return best
+        return descend_in(space, partial(self._residuals, objective), best)
 
     def refit(self, start: Floats, rng: np.random.Generator | None = None) -> Floats:
         """Descend from another fit's parameters, with any `rng` drawing the values that pull.
@@ -73,12 +77,14 @@ class SeasonFit:
         A parameter that the records leave open then varies as widely as its typical range.
         """
         shift = rng.standard_normal(len(start)) if rng else 0
-        residuals = partial(self._residuals, self._objective, shift=shift)
+        residuals = partial(self._residuals, self._allowing_for_gauges(start), shift=shift)
         return descend_in(self.space, residuals, start)
 
     def summary(self, vector: Floats) -> pd.DataFrame:
         """Tabulate the targets."""
-        return self._moments.summary(self._season(vector))
+        objective = self._allowing_for_gauges(vector)
+        moments = objective if isinstance(objective, Objective) else self._moments
+        return moments.summary(self._season(vector))
 
     def aic(self, vector: Floats) -> float:
         """Give Akaike's criterion, or NaN if the fit has no likelihood."""
@@ -105,15 +111,30 @@ class SeasonFit:
 
     def season(self, vector: Floats) -> SeasonModel:
         """Build and check the season, with each gauge's adjustments."""
+        return self._adjusted(tuple(vector))
+
+    def _adjust(self, coordinates: tuple[float, ...]) -> SeasonModel:
+        vector = np.array(coordinates)
         season = self._season(vector)
         ordered = tuple(season.storm_types[rank] for rank in self.order(vector))
         season = season.model_copy(update={"storm_types": ordered})
         if self.space.roles.depth_by_gauge:
-            # Pairs whose cells differ in duration are too slow to work out.
-            with_pairs = not self.space.roles.duration_by_gauge
-            anomalies = Anomalies(self._observed, self.name, self._resolution, with_pairs)
-            season = adjust_gauges(season, anomalies, self._settings)
+            season = adjust_gauges(season, self._anomalies, self._settings)
         return SeasonModel(**season.to_document())
+
+    @cached_property
+    def _anomalies(self) -> Anomalies:
+        # Pairs whose cells differ in duration are too slow to work out.
+        with_pairs = not self.space.roles.duration_by_gauge
+        return Anomalies(self._observed, self.name, self._resolution, with_pairs)
+
+    def _allowing_for_gauges(self, vector: Floats) -> Objective | Whittle:
+        """Give the objective, allowing for the correlation that adjusted gauges lose."""
+        adjusts = self._settings.adjust_gauges and self.space.roles.local_by_gauge
+        if not (adjusts and self.space.alike and self._anomalies.has_pairs):
+            return self._objective
+        seasons = self._season(vector), self.season(vector)
+        return self._moments.allowing_for(partial(self._anomalies.lost_correlation, *seasons))
 
     def _aiming_at(self, targets: Sequence[Target]) -> Objective:
         objective = Objective(

@@ -77,6 +77,18 @@ class Anomalies:
         anomalies = np.nan_to_num(self._seen - np.hstack(expected))
         return np.asarray(np.clip(anomalies, -_LARGEST_ANOMALY, _LARGEST_ANOMALY))
 
+    def lost_correlation(
+        self, alike: SeasonModel, adjusted: SeasonModel, distances: Floats, windows: Windows
+    ) -> Floats:
+        """Give how much less pairs are correlated once gauges differ, by distance and window."""
+        before, after = (
+            Formulae(season, QUICK).cross_correlation(self._pairs, windows)
+            for season in (alike, adjusted)
+        )
+        lost = np.nan_to_num(before - after)
+        trend = np.linalg.lstsq(np.vander(np.log1p(self._pairs.distance), 2), lost)[0]
+        return np.asarray(np.vander(np.log1p(distances), 2) @ trend)
+
     def _by_gauge(self, values: Floats) -> Floats:
         """Average each row of values by pair over each gauge's known pairs."""
         ends, twice, size = self._partners.ravel(), np.tile(values, 2), len(self.places)

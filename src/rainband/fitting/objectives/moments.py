@@ -1,7 +1,8 @@
 """How far a season's model is from the observed statistics."""
 
-from collections.abc import Sequence
-from typing import Literal
+from collections.abc import Callable, Sequence
+from copy import copy
+from typing import Literal, Self
 
 import numpy as np
 import pandas as pd
@@ -65,6 +66,7 @@ class Objective:
             for statistic, group in self._groups.items()
         }
         self._gathering = Gathering()
+        self._losses: dict[str, Floats] = {}
         none = [np.empty(0)]
         weights = np.concatenate(none + [self._weights(seen) for seen in self.observations])
         self._used = weights > 0
@@ -72,6 +74,13 @@ class Objective:
         self._observed = np.concatenate(none + [o.values for o in self.observations])[self._used]
         logged = [np.full(len(o.values), self._in_logs(o)) for o in self.observations]
         self._logged = np.concatenate(none + logged)[self._used] > 0
+
+    def allowing_for(self, loss: Callable[[Floats, Windows], Floats]) -> Self:
+        """Expect the cross-correlations to fall by some `loss`, by distance and window."""
+        changed, distances = copy(self), self.observed_season.pairs.distance
+        if windows := self._windows.get("cross_correlation"):
+            changed._losses = {"cross_correlation": loss(distances, windows)}
+        return changed
 
     def residuals(self, season: SeasonModel) -> Floats:
         """Give the terms whose squares a fit minimises."""
@@ -110,16 +119,11 @@ class Objective:
 
     def _predict(self, season: SeasonModel) -> list[Floats]:
         formulae = Formulae(self._gathering.of(season), QUICK, self._resolution)
-        observed_season = self.observed_season
-        return [
-            column
-            for name, windows in self._windows.items()
-            for column in formulae.named(
-                name,
-                observed_season.pairs if name in PAIR_STATISTICS else observed_season.sites,
-                windows,
-            ).T
-        ]
+        pairs, sites, columns = self.observed_season.pairs, self.observed_season.sites, []
+        for name, windows in self._windows.items():
+            values = formulae.named(name, pairs if name in PAIR_STATISTICS else sites, windows)
+            columns += [*(values - self._losses.get(name, 0)).T]
+        return columns
 
     def _in_logs(self, seen: Observation) -> bool:
         return self._weighting == "standard_error" and seen.target.statistic in _POSITIVE
