@@ -49,17 +49,19 @@ def flows_in(model, folder, first, years):
     for name, forcing in three_rains(cube).items():
         exported = rb.export(forcing, "mhm", folder / "forcing")
         flows[name] = synthetic_river.run(folder, exported.instructions)
-    return pd.DataFrame(flows).loc[str(first) :]
+    table = pd.DataFrame(flows)
+    return table[table.index.year >= first]
 
 
 def floods(model, folder, years):
-    """Give each year's peak flows, and the hourly flows around the largest."""
+    """Save and give each year's peak flows, and give the hourly flows around the largest."""
     peaks, hydrographs = [], []
     for done in range(0, years, YEARS_IN_A_RUN):
         flows = flows_in(model, folder, 2001 + done, min(YEARS_IN_A_RUN, years - done))
         peaks.append(flows.groupby(flows.index.year).max())
         hour = flows["as simulated"].argmax()
         hydrographs.append(flows.iloc[max(hour - 12, 0) : hour + 25].copy())
+        pd.concat(peaks).round(1).to_csv(folder / "annual_peaks.csv", index_label="year")
         print(f"Ran {sum(map(len, peaks))} of {years} years", flush=True)
     return pd.concat(peaks), max(hydrographs, key=lambda flows: flows["as simulated"].max())
 
@@ -95,7 +97,7 @@ def plot_floods(peaks, hydrograph, path):
     curves, largest = figure.subplots(1, 2, width_ratios=[3, 2])
     periods = np.geomspace(1.5, len(peaks) / 2, 60)
     levels, trials = return_levels(peaks, periods)
-    hours = (hydrograph.index - hydrograph["as simulated"].idxmax()) / pd.Timedelta(hours=1)
+    hours = np.arange(len(hydrograph)) - hydrograph["as simulated"].argmax()
     for column, (name, colour) in enumerate(COLOURS.items()):
         bounds = np.quantile(trials[..., column], BOUNDS, axis=1)
         curves.semilogx(periods, levels[:, column], color=colour, label=name)
@@ -127,7 +129,6 @@ def main():
 
     synthetic_river.build(asked.out)
     peaks, hydrograph = floods(rb.load_model(asked.model), asked.out, asked.years)
-    peaks.to_csv(asked.out / "annual_peaks.csv", index_label="year", float_format="%.1f")
     plot_floods(peaks, hydrograph, asked.out / "hydrograph.png")
     print(flood_table(peaks).round().to_string(float_format="%.0f"))
 

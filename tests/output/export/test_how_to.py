@@ -32,8 +32,9 @@ def test_floods_are_read_from_the_ranks_and_compared_on_the_same_years():
 @pytest.mark.slow
 def test_part_of_each_rain_reaches_the_river(mhm, tmp_path):
     synthetic_river.build(tmp_path)
-    flows = hydrograph.flows_in(weather_model(), tmp_path, 2001, 1)
-    rain = rb.simulate(weather_model(), years=1, seed=1, grid=tmp_path / "cells.asc")
+    # A long run passes 2262, where dates in nanoseconds end.
+    flows = hydrograph.flows_in(weather_model(), tmp_path, 2301, 1)
+    rain = rb.simulate(weather_model(), years=1, start="2301", seed=1, grid=tmp_path / "cells.asc")
     rain_m3 = float(rain["precipitation"].sum()) / 1000 * synthetic_river.MODEL_CELL**2
     assert len(flows) == 8760
     assert (3600 * flows.sum() / rain_m3).between(0.05, 0.9).all()
