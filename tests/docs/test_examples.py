@@ -14,7 +14,7 @@ from support.real_data import ROOT
 pytestmark = pytest.mark.slow
 
 BLOCK = re.compile(r"(?ms)^```(sh|python)\n(.*?)^```")
-INSTALL = re.compile(r"(?m)^(pip install|micromamba create) .*\n")
+INSTALL = re.compile(r"(?m)^pip install .*\n")
 # Most how-tos start with these lines, so they run only once.
 OPENING = "rainband example demo\nrainband fit demo --out model.json\n"
 HOW_TOS = sorted((ROOT / "docs/how-to").glob("*.md"))
@@ -26,11 +26,12 @@ def as_tested(code):
     code = code.replace("rb.fit(catchment", "rb.fit(catchment, starts=1, storm_types=1")
     code = re.sub(r"(--bootstrap|--realizations) 50", r"\1 2", code)
     code = code.replace("--years 5000", "--years 300")
+    code = code.replace("river --years 300", "river --years 4")
     return INSTALL.sub("", code.replace("years=100_000", "years=100"))
 
 
-def run(language, code, folder, programs=()):
-    path = [Path(sys.executable).parent, os.environ["PATH"], *programs]
+def run(language, code, folder):
+    path = [Path(sys.executable).parent, os.environ["PATH"]]
     shell = {"sh": ["bash", "-euo", "pipefail"], "python": [sys.executable]}[language]
     done = subprocess.run(
         [*shell, "-c", as_tested(code)],
@@ -68,9 +69,10 @@ def test_the_how_to(page, opened, tmp_path, request):
     text = page.read_text(encoding="utf-8")
     blocks = BLOCK.findall(text)
     assert blocks
-    programs = [Path(request.getfixturevalue("raven")).parent] if "raven-hydro" in text else []
+    if "pip install mhm" in text:
+        request.getfixturevalue("mhm")
     shutil.copytree(ROOT / "docs/examples", tmp_path / "docs/examples")
     if OPENING in text:
         shutil.copytree(opened, tmp_path, dirs_exist_ok=True)
     for language, code in blocks:
-        run(language, code.replace(OPENING, ""), tmp_path, programs)
+        run(language, code.replace(OPENING, ""), tmp_path)
