@@ -58,6 +58,7 @@ nav:
       - explanation/simulation.md
       - explanation/filling.md
       - explanation/accuracy.md
+      - explanation/design.md
       - explanation/performance.md
       - explanation/formulae.md
       - explanation/brue.md
