@@ -213,7 +213,7 @@ class Catchment:
             )
         wanted, network = self.settings.records, self._read_network() if self.gauges else None
         # The clock and the step are those of the whole cube. Each file has its other settings.
-        whole = {
+        whole: dict[str, Any] = {
             key: wanted.how[key] for key in ("step", "day_start", "conflicts") if key in wanted.how
         }
         exclude = wanted.exclude if screened else ()

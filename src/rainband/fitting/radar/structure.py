@@ -87,9 +87,10 @@ def _fit_radar(
         **settings.model_dump(include=_INHERITED),
         fixed={name: value for name, value in settings.fixed.items() if name in structure},
         bounds={name: value for name, value in settings.bounds.items() if name in structure},
-        shared=[name for name, *_ in settings.template(domain).parameters() if name in structure],
+        shared=tuple(n for n, *_ in settings.template(domain).parameters() if n in structure),
     ).completed(radar)
-    space, found = open_to_radar(Space(own, domain)), {}
+    space = open_to_radar(Space(own, domain))
+    found: dict[str, dict[str, float]] = {}
     with without_notes():
         try:
             seasons = sort_seasons(radar)[0]

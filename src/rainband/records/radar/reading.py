@@ -181,7 +181,7 @@ def _usable(sums: Floats, wanted: Flags, steps: int) -> Flags:
     usable = wanted & (recorded >= _LEAST_COVERAGE * best)
     if np.median(wet[wanted & (wet > 0)]) >= _SURELY_WET:
         usable &= wet > 0
-    if left := np.count_nonzero(wanted & ~usable):
+    if left := int(np.count_nonzero(wanted & ~usable)):
         note(f"Left out {counted(left, 'cell')} of the grid with little data, or stuck at zero.")
     if absent := steps - int(best):
         note(f"Every cell lacks {counted(absent, 'step')} or more. Those count as missing.")
@@ -208,5 +208,5 @@ def _network(cells: Cells, window: Window, chosen: Integers, usable: Flags) -> N
     # Measured from the middle, so that an outline may cross the antimeridian.
     middle = network.plane.longitude
     east = middle + (longitude[edge] - middle + 180) % 360 - 180
-    outline = shapely.convex_hull(shapely.multipoints(np.column_stack([east, latitude[edge]])))
+    outline = shapely.MultiPoint(np.column_stack([east, latitude[edge]])).convex_hull
     return replace(network, boundaries=(outline.simplify(1e-3),) if outline.area else ())

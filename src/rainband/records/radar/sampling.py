@@ -48,7 +48,7 @@ def choose_cells(sums: Floats, usable: Flags, sides: Floats, clusters: int) -> I
     angles = rng.uniform(0, 2 * np.pi, (*centres.shape, CLUSTER_SIZE))
     offsets = radii[:, None] * np.stack([np.cos(angles), np.sin(angles)], axis=-1)
     # By cluster, candidate and member. One that falls off the usable cells takes the nearest.
-    members = KDTree(km).query(km[centres][:, :, None] + offsets)[1]
+    members = np.asarray(KDTree(km).query(km[centres][:, :, None] + offsets)[1])
 
     effects, every = anomalies[members].sum(axis=2), np.arange(clusters)
     chosen = np.zeros(clusters, dtype=np.intp)
