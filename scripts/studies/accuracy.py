@@ -1,84 +1,110 @@
 """Make the figures of docs/explanation/accuracy.md.
 
-python scripts/studies/accuracy.py DATA SCORECARD [PART ...]
+python scripts/studies/accuracy.py DATA CARDS [PART ...]
 
-DATA holds a folder of gauges.csv and rain.csv.gz for each network, and SCORECARD is the
-independent scorecard.py. The parts are franconia, north-rhine-westphalia, singapore and held-out.
+DATA holds a folder of gauges.csv and rain.csv.gz for each network. CARDS is a folder with the
+independent scorecard.py, floodcard.py and radarcard.py. The parts are franconia,
+north-rhine-westphalia, rio-de-janeiro, climates, singapore, other-years and other-gauges.
 """
 
-import runpy
+import subprocess
 import sys
-import time
 import warnings
+from dataclasses import replace
+from importlib import import_module
 from pathlib import Path
-from types import SimpleNamespace
+from tempfile import TemporaryDirectory
 
 import numpy as np
 import pandas as pd
+import xarray as xr
 
 import rainband as rb
 from rainband.catchment.catchment import Catchment
 from rainband.models.exact import Formulae
 from rainband.models.parts.storm_type import Windows
 
-YEARS, SEEDS, RESOLUTION = 300, (1, 2, 3), 0.1
+YEARS, SEEDS = 300, (1, 2, 3)
+RESOLUTIONS = {"franconia": 0.1, "north-rhine-westphalia": 0.1, "rio-de-janeiro": 0.2}
+ALTERED = "monsoon", "desert", "short-gauge"
 
 
-def through_buckets(model, seed: int) -> pd.DataFrame:
-    """Simulate hourly rain as the scorecard sees it."""
-    cube = rb.simulate(model, years=YEARS, seed=seed)
+def through_buckets(model, seed: int, resolution: float = 0.1) -> pd.DataFrame:
+    """Simulate hourly rain as the cards see it."""
+    cube = rb.simulate(model, years=YEARS, seed=seed, step="1h")
     rows = zip(model.network.ids, cube["precipitation"].values, strict=True)
     return pd.DataFrame(
-        {name: card.tip(row, RESOLUTION) for name, row in rows}, cube.indexes["time"]
+        {name: card.tip(row, resolution) for name, row in rows}, cube.indexes["time"]
     )
 
 
-def bootstrap_interval(by_year, statistic) -> np.ndarray:
-    """Give the 90% interval of a statistic of yearly values."""
-    values, rng = np.asarray(by_year), np.random.default_rng(0)
-    draws = [statistic(rng.choice(values, len(values))) for _ in range(2000)]
-    return np.quantile(draws, [0.05, 0.95]).round(1)
-
-
-def annual_totals(rain: pd.DataFrame) -> pd.DataFrame:
-    """Give each gauge's total in each year that is 90% complete."""
-    years = rain.astype(float).groupby(rain.index.year)
-    return years.mean().where(years.count() > 0.9 * 8760) * 8766
-
-
-def typical_spread(totals: np.ndarray) -> float:
-    """Give the standard deviation of annual totals, as a root mean square over the gauges."""
-    return float(np.sqrt(np.nanmean(np.nanvar(totals, axis=0, ddof=1))))
-
-
-def areal_maxima(rain: pd.DataFrame, hours: int) -> list[float]:
-    """Give the annual maxima of the gauges' mean, as the scorecard does."""
-    areal = rain.mean(axis=1).where(rain.count(axis=1) >= 0.8 * rain.shape[1])
-    return card.annual(areal, card.maximum(hours))
-
-
 def in_sample(name: str) -> None:
-    """Score the default fit on its own records."""
-    observed, recorded = Catchment.open(DATA / name).observe(), records_of(name)
-    began = time.process_time()
-    model = rb.fit(observed).model
-    print(f"The fit took {time.process_time() - began:.0f} CPU seconds.")
+    """Score the default fit on its own records, with all three cards."""
+    model = rb.fit(Catchment.open(DATA / name).observe()).model
+    recorded = records_of(name)[list(model.network.ids)]
     scores = {"limit": {row: limits[1] for row, limits in card.LIMITS.items()}}
-    totals = annual_totals(recorded).to_numpy()
-    interval = bootstrap_interval(totals, typical_spread)
-    print(f"Observed s.d. of annual totals: {typical_spread(totals):.1f}, within {interval}")
-    for hours in (1, 24):
-        maxima = areal_maxima(recorded, hours)
-        interval = bootstrap_interval(maxima, np.median)
-        print(f"Observed areal maximum, {hours} h: {np.median(maxima):.1f}, within {interval}")
     for seed in SEEDS:
-        simulated = through_buckets(model, seed)
-        scores[f"seed {seed}"] = card.score(recorded[list(simulated)], simulated)
-        spread = typical_spread(annual_totals(simulated).to_numpy())
-        maxima = [round(np.median(areal_maxima(simulated, hours)), 1) for hours in (1, 24)]
-        print(f"Seed {seed}: s.d. of annual totals {spread:.1f}, areal maxima {np.array(maxima)}")
+        simulated = through_buckets(model, seed, RESOLUTIONS[name])
+        scores[f"seed {seed}"] = card.score(recorded, simulated)
+        rows = list(floods.score(recorded, list(floods.by_year(simulated))))
+        misses = [row for row in rows if not abs(row[3]) <= row[4]]
+        floods.show(misses)
+        print(f"Seed {seed} meets {len(rows) - len(misses)} rows of the flood card.", flush=True)
     table = pd.DataFrame(scores)
     print(table.round(3).to_string(), table.le(table["limit"], axis=0).sum(), sep="\n")
+    print("The observed 10-year depth in 24 h is within", sampling_error(recorded), flush=True)
+    radar_card(model)
+
+
+def sampling_error(recorded: pd.DataFrame) -> np.ndarray:
+    """Give the 90% interval of the gauges' 10-year daily depth, over its estimate."""
+    days = recorded.rolling(24).sum()
+    years = days.groupby(days.index.year)
+    maxima, rng = years.max().where(years.count() > 0.8 * 8760).to_numpy(), np.random.default_rng(0)
+
+    def depth(sample: np.ndarray) -> float:
+        return np.nanmean(np.nanquantile(sample, 0.9, axis=0))
+
+    draws = [depth(rng.choice(maxima, len(maxima))) for _ in range(500)]
+    return (np.quantile(draws, [0.05, 0.95]) / depth(maxima)).round(2)
+
+
+def radar_card(model) -> None:
+    """Score a year of 10-minute maps, on the least grid that the card takes."""
+    metres = 1000 * (np.arange(64) - 31.5)
+    where = {"grid": xr.Dataset(coords={"y": -metres, "x": metres}), "crs": model.network.plane.crs}
+    wide = replace(model, domain_radius=max(model.domain_radius, 50))
+    with TemporaryDirectory() as folder:
+        rb.simulate_to_file(wide, f"{folder}/maps.nc", years=1, seed=1, step="10min", **where)
+        subprocess.run([sys.executable, CARDS / "radarcard.py", f"{folder}/maps.nc"], check=True)
+
+
+def climates() -> None:
+    """Compare each month's rain and wet hours, in records that were altered to other climates."""
+    franconia = Catchment.open(DATA / "franconia").records
+    records = {name: Catchment.open(DATA / "altered" / name).records for name in ALTERED}
+    for name, cube in (records | {"mediterranean": with_dry_summers(franconia)}).items():
+        model = rb.fit(cube).model
+        both = {"observed": rb.to_frame(cube), "simulated": through_buckets(model, 1)}
+        print(name, list(model.seasons), flush=True)
+        if name == "short-gauge":
+            both["whole record"] = rb.to_frame(franconia)
+            print({kind: round(8766 * rain["D03491"].mean()) for kind, rain in both.items()})
+            continue
+        table = {}
+        for kind, rain in both.items():
+            for what, values in (("mm", 730 * rain), ("% wet", 100 * np.sign(rain))):
+                table[what, kind] = values.groupby(rain.index.month).mean().mean(axis=1)
+        table = pd.DataFrame(table).sort_index(axis=1)
+        print(table.round(2).T.assign(year=table.mean().round(2)).to_string())
+
+
+def with_dry_summers(records: xr.Dataset) -> xr.Dataset:
+    """Make a Mediterranean year, by taking the rain out of whole weeks, mostly in summer."""
+    kept = np.array([1, 1, 0.9, 0.7, 0.4, 0.15, 0, 0.05, 0.4, 0.9, 1, 1])
+    months, weeks = records["time.month"].values - 1, np.arange(records.sizes["time"]) // 168
+    rains = np.random.default_rng(0).random(weeks[-1] + 1)[weeks] < kept[months]
+    return records.assign(precipitation=records["precipitation"] * rains)
 
 
 def singapore() -> None:
@@ -111,13 +137,15 @@ def singapore() -> None:
 def held_out_years() -> None:
     """Fit Franconia's first nine years, and score on the last eight."""
     recorded = records_of("franconia")
-    model = rb.fit(Catchment.open(DATA / "franconia").observe("2005/2013")).model
+    observed = Catchment.open(DATA / "franconia").observe("2005/2013")
+    model, bands = (rb.fit(observed, model=m).model for m in ("moving_cells", "stationary_bands"))
     early, late = (
         recorded.loc[years, list(model.network.ids)]
         for years in (slice("2013"), slice("2014", None))
     )
     scores = {
         "model": card.score(late, through_buckets(model, 1)),
+        "bands": card.score(late, through_buckets(bands, 1)),
         "earlier years": card.score(late, early),
     }
     print(pd.DataFrame(scores).round(3).to_string())
@@ -161,15 +189,16 @@ def records_of(name: str) -> pd.DataFrame:
 if __name__ == "__main__":
     if len(sys.argv) < 3:
         sys.exit(__doc__)
-    DATA, card = Path(sys.argv[1]), SimpleNamespace(**runpy.run_path(sys.argv[2]))
+    DATA, CARDS = map(Path, sys.argv[1:3])
+    sys.path.insert(0, str(CARDS))
+    card, floods = map(import_module, ("scorecard", "floodcard"))
     warnings.simplefilter("ignore")
-    for part in sys.argv[3:] or ["franconia", "north-rhine-westphalia", "singapore", "held-out"]:
+    others = {
+        "climates": climates,
+        "singapore": singapore,
+        "other-years": held_out_years,
+        "other-gauges": lambda: [*map(held_out_gauges, ("franconia", "north-rhine-westphalia"))],
+    }
+    for part in sys.argv[3:] or [*RESOLUTIONS, *others]:
         print(f"\n# {part}", flush=True)
-        if part == "singapore":
-            singapore()
-        elif part == "held-out":
-            held_out_years()
-            held_out_gauges("franconia")
-            held_out_gauges("north-rhine-westphalia")
-        else:
-            in_sample(part)
+        others[part]() if part in others else in_sample(part)

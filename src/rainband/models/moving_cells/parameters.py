@@ -98,8 +98,13 @@ SHARED = (
 )
 """The parameters of texture, which records do not tell apart by storm type."""
 
-_THUNDERSTORMS = {"cells_per_storm": (1, 8), "cell_delay": (0.5, 2), "storm_width": (100, 600)}
-_SHOWERS = {"cells_per_storm": (5, 30), "cell_delay": (1, 5)}
+_THUNDERSTORMS = {
+    "cells_per_storm": (1, 8),
+    "cell_delay": (0.5, 2),
+    "storm_width": (30, 200),
+    "storm_track": (80, 500),
+}
+_SHOWERS = {"cells_per_storm": (5, 30), "cell_delay": (1, 5), "storm_width": (80, 500)}
 _FRONTS = {"cells_per_storm": (30, 140), "cell_delay": (4, 14), "storm_rate": (0.001, 0.012)}
 
 BY_TYPE: dict[int, list[dict[str, tuple[float, float]]]] = {
@@ -111,5 +116,6 @@ BY_TYPE: dict[int, list[dict[str, tuple[float, float]]]] = {
 """What is typical of each of so many storm types.
 
 Means, variances and skewness alone would let one type be both heavy and long. Its daily
-extremes would then be too large and its wet spells too short.
+extremes would then be too large and its wet spells too short. Without small storms, a large
+network would too often be dry everywhere.
 """
