@@ -13,16 +13,19 @@ from pathlib import Path
 
 os.environ |= dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"], "1")
 
-from scripts.benchmarks import design, filling, fitting, one_site, reading, simulation
+from scripts.benchmarks import design, filling, fitting, one_site, reading, release, simulation
 from scripts.benchmarks.measuring import Setting
 
 MEASURES = {
     measure.__name__: measure
     for measure in (
         fitting.fit,
+        fitting.whole_run,
+        release.bands,
         simulation.memory,
         simulation.netcdf,
         simulation.grid,
+        simulation.areas,
         simulation.grid_file,
         simulation.streaming,
         simulation.weather,

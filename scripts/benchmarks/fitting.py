@@ -1,5 +1,7 @@
 """Exploring and fitting networks."""
 
+import subprocess
+import sys
 import time
 from functools import partial
 from pathlib import Path
@@ -15,13 +17,22 @@ from rainband.cli.app import app
 from rainband.network.network import Gauge, Network
 from rainband.simulation.buckets import Buckets
 from rainband.statistics.totals import Series
-from scripts.benchmarks.measuring import FRANCONIA, WESTPHALIA, afresh, peak_gb, timed
+from scripts.benchmarks.measuring import FRANCONIA, ROOT, WESTPHALIA, afresh, peak_gb, timed
 
 
 def fit(setting) -> None:
     """Read and fit each real network."""
     for name in (FRANCONIA, WESTPHALIA):
         print(f"Fitting {name}: {timed(partial(setting.model, name, refit=True)):.0f} CPU s")
+
+
+def whole_run(_) -> None:
+    """Do what scripts/run does once it is installed, on two cores."""
+    with TemporaryDirectory() as folder:
+        command = [sys.executable, "-m", "rainband", "run", ROOT / "catchments/franconia"]
+        job = partial(subprocess.run, [*command, "--out", folder, "--workers", "2"], check=True)
+        seconds = timed(partial(job, capture_output=True), time.perf_counter)
+    print(f"The whole run: {seconds:.0f} s")
 
 
 def explore(setting) -> None:

@@ -14,7 +14,8 @@ import rainband as rb
 from rainband.catchment.catchment import Catchment
 
 FRANCONIA, WESTPHALIA = "franconia", "north-rhine-westphalia"
-MODELS = Path(__file__).parents[2] / "out/benchmark"
+ROOT = Path(__file__).parents[2]
+MODELS = ROOT / "out/benchmark"
 
 warnings.simplefilter("ignore", rb.RainbandWarning)
 

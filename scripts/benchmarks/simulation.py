@@ -7,8 +7,10 @@ from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+import geopandas as gpd
 import netCDF4
 import numpy as np
+import shapely
 import xarray as xr
 
 import rainband as rb
@@ -57,6 +59,18 @@ def grid(setting) -> None:
         repeats=3,
     )
     print(f"A grid: {ours:.2f} CPU s, {ours / fill:.1f} fills of {fill:.3f} s")
+
+
+def areas(setting) -> None:
+    """Simulate the mean rain over squares of three sizes."""
+    model = setting.model(FRANCONIA)
+    for km in (3, 15, 50):
+        square = shapely.box(*500 * km * np.array([-1, -1, 1, 1]))
+        layer = gpd.GeoDataFrame({"id": [1]}, geometry=[square], crs=model.network.plane.crs)
+        [seconds] = side_by_side(
+            partial(rb.simulate, model, years=100, seed=1, areas=layer), repeats=1
+        )
+        print(f"The mean over {km**2:,} km² for 100 years: {seconds:.2f} CPU s")
 
 
 def grid_file(setting) -> None:
