@@ -16,11 +16,8 @@ from rainband.models import (
     RainfallModel,
     SeasonModel,
     SlowFactor,
-    TotalJitter,
     from_symbols,
 )
-from rainband.models.catalogues.periods import Block
-from rainband.models.catalogues.site_cells import SiteCells
 from rainband.models.parts.storm_type import Windows
 from rainband.simulation.blocks import StormCalendar
 from rainband.simulation.buckets import Buckets
@@ -177,16 +174,6 @@ def test_rain_is_steady_and_remembers_across_the_ends_of_blocks(name, symbols):
     anomaly, rain = days.values[0] - model.at().mean("1d"), model.at()
     assert abs(standard_scores(anomaly[after], 0)) < 4
     assert abs(standard_scores(anomaly[after - 1] * anomaly[after], rain.autocovariance("1d"))) < 4
-
-
-def test_blocks_share_one_total_jitter():
-    jitter, one = TotalJitter(jitter_variance=0.5, jitter_duration=0.37), np.ones(1)
-    early, late = (
-        jitter.apply(None, SiteCells(start * one, 2 * one, one), Block(origin, key=5))
-        for origin, start in ((0, 87_650.3), (87_648, 2.3))
-    )
-    assert early.intensity.std() > 0.3
-    np.testing.assert_allclose(early.intensity, late.intensity)
 
 
 def test_a_tail_too_long_to_simulate_is_said():

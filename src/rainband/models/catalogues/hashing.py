@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from rainband.core.compiling import compiled
+from rainband.core.compiling import compiled, inlined
+from rainband.core.taylor import cos_of_turns, log
 
 
 @compiled
@@ -33,3 +34,11 @@ def normal_at(key: np.uint64, position: int) -> float:
     """Give the standard normal number at a position in a key's endless sequence."""
     radius = math.sqrt(-2 * math.log1p(-uniform_at(key, 2 * position)))
     return radius * math.cos(2 * math.pi * uniform_at(key, 2 * position + 1))
+
+
+@inlined
+def quick_normal_at(key: np.uint64, position: int) -> np.float32:
+    """Give `normal_at` to the precision of float32, in a way that suits long loops."""
+    radius = np.sqrt(np.float32(-2) * log(1 - uniform_at(key, 2 * position)))
+    bits = scramble(key ^ scramble(np.uint64(2 * position + 1))) >> np.uint64(33)
+    return np.float32(radius * cos_of_turns(np.float32(np.int32(bits)) * np.float32(2.0**-31)))

@@ -8,8 +8,8 @@ from pydantic import model_validator
 
 from rainband.core.arrays import Floats
 from rainband.core.errors import ModelError
+from rainband.models.catalogues.catalogue import Catalogue
 from rainband.models.catalogues.periods import Periods
-from rainband.models.catalogues.site_cells import SiteCells
 from rainband.models.integrals.contours import third_moment_of_totals
 from rainband.models.integrals.decays import Decays
 from rainband.models.integrals.quadrature import Precision
@@ -159,7 +159,7 @@ class CellProcess(SingleSite):
     def expected_cells(self, domain: Domain) -> float:
         return self.arrivals.expected_draws()
 
-    def draw(self, rng: np.random.Generator, periods: Periods, domain: Domain) -> SiteCells:
+    def draw(self, rng: np.random.Generator, periods: Periods, domain: Domain) -> Catalogue:
         start = self.arrivals.draw(rng, periods)
         cells = self.cells.draw(rng, start, self.intensity.draw(rng, len(start)))
         return self.jitter.apply(rng, cells, periods.block)

@@ -1,14 +1,17 @@
 """Jitter: a lognormal random factor on the intensity."""
 
-import math
-from typing import Annotated, ClassVar
+from abc import abstractmethod
+from typing import Annotated
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.special import gammaln, xlogy
 
-from rainband.core.arrays import Floats, Integers
+from rainband.core.arrays import Integers
 from rainband.core.compiling import compiled
-from rainband.models.catalogues.hashing import normal_at, scramble
+from rainband.models.catalogues.catalogue import Catalogue
+from rainband.models.catalogues.hashing import scramble
+from rainband.models.catalogues.jittered_cells import JitteredCells, Paths
 from rainband.models.catalogues.periods import Block
 from rainband.models.catalogues.site_cells import SiteCells
 from rainband.models.integrals.decays import Decays
@@ -19,6 +22,8 @@ from rainband.models.parts.parameter import Parameter
 _STEP, _LONGEST_STEP = 0.1, 1 / 12
 # After this many of its time scales, the jitter has forgotten all but 1e-7 of its past.
 _MEMORY = 16
+# A shared path starts afresh this often, so that a short run never needs a long one.
+_RESTART_HOURS = 8766
 
 
 class Jitter(Component):
@@ -30,7 +35,7 @@ class Jitter(Component):
         """Join the parts of an autocovariance that come from one cell, and from two."""
         return Decays.sum([same_cell, *others])
 
-    def apply(self, rng: np.random.Generator, cells: SiteCells, block: Block) -> SiteCells:
+    def apply(self, rng: np.random.Generator, cells: SiteCells, block: Block) -> Catalogue:
         """Give the cells as they rain."""
         return cells
 
@@ -43,8 +48,6 @@ class NoJitter(Jitter):
 
 class _Lognormal(Jitter):
     """The exponential of a Gaussian process, whose autocovariance is itself exponential."""
-
-    shared: ClassVar[bool]
 
     jitter_variance: Annotated[
         float,
@@ -74,27 +77,32 @@ class _Lognormal(Jitter):
         weights = np.exp(xlogy(powers, self.jitter_variance) - gammaln(powers + 1))
         return Decays(weights, powers / self.jitter_duration)
 
-    def apply(self, rng: np.random.Generator, cells: SiteCells, block: Block) -> SiteCells:
-        step, order = min(_STEP * self.jitter_duration, _LONGEST_STEP), np.argsort(cells.start)
+    def apply(self, rng: np.random.Generator, cells: SiteCells, block: Block) -> Catalogue:
+        order = np.argsort(cells.start)
         # The steps are counted from one origin in all blocks, so that they share a jitter.
-        skipped, offset = divmod(block.origin, step)
-        begin = (cells.start[order] + offset) / step
-        end = begin + cells.duration[order] / step
-        first = np.floor(begin).astype(np.int64)
-        counts = np.floor(end).astype(np.int64) - first + 1
-        key = block.key if self.shared else rng.integers(2**64, dtype=np.uint64)
-        relative_step = step / self.jitter_duration
-        logs = _autoregression(
-            np.uint64(key), first + int(skipped), counts, relative_step, self.shared
+        begin = (cells.start[order] + block.origin % self._step) / self._step
+        end = begin + cells.duration[order] / self._step
+        first, last = np.floor(begin).astype(np.int64), np.floor(end).astype(np.int64)
+        return JitteredCells(
+            begin,
+            end,
+            cells.intensity[order],
+            self._paths(rng, first, last, block),
+            self._step,
+            block.origin,
+            self.jitter_variance,
+            self.jitter_duration,
         )
-        steps = np.arange(counts.sum()) + (first - counts.cumsum() + counts).repeat(counts)
-        start = np.maximum(steps, begin.repeat(counts))
-        factors = np.exp(math.sqrt(self.jitter_variance) * logs - self.jitter_variance / 2)
-        return SiteCells(
-            start * step - offset,
-            (np.minimum(steps + 1, end.repeat(counts)) - start) * step,
-            cells.intensity[order].repeat(counts) * factors,
-        )
+
+    @property
+    def _step(self) -> float:
+        return min(_STEP * self.jitter_duration, _LONGEST_STEP)
+
+    @abstractmethod
+    def _paths(
+        self, rng: np.random.Generator, first: Integers, last: Integers, block: Block
+    ) -> Paths:
+        """Cover the cells with paths, given their first and last steps in order of the first."""
 
 
 class TotalJitter(_Lognormal):
@@ -115,11 +123,22 @@ class TotalJitter(_Lognormal):
     """
 
     kind = "total"
-    shared = True
 
     def covariance(self, same_cell: Decays, others: list[Decays], mean: float) -> Decays:
         steady, excess = Decays.sum([same_cell, *others]), self._factor_covariance()
         return Decays.sum([steady, steady.times(excess), excess.scaled(mean**2)])
+
+    def _paths(
+        self, rng: np.random.Generator, first: Integers, last: Integers, block: Block
+    ) -> Paths:
+        # Cells that are close share a path, which begins early enough to forget how it began.
+        early = first - int(_MEMORY * self.jitter_duration / self._step)
+        leads = np.diff(first // int(_RESTART_HOURS / self._step), prepend=-np.inf) > 0
+        leads[1:] |= early[1:] > np.maximum.accumulate(last)[:-1]
+        leaders = np.flatnonzero(leads)
+        count = np.maximum.reduceat(last, leaders) - early[leaders] + 1
+        keys = np.full(len(leaders), block.key, np.uint64)
+        return Paths(keys, early[leaders], count, np.append(leaders, len(first)))
 
 
 class CellJitter(_Lognormal):
@@ -140,34 +159,20 @@ class CellJitter(_Lognormal):
     """
 
     kind = "cell"
-    shared = False
 
     def covariance(self, same_cell: Decays, others: list[Decays], mean: float) -> Decays:
         return Decays.sum([same_cell, same_cell.times(self._factor_covariance()), *others])
 
+    def _paths(
+        self, rng: np.random.Generator, first: Integers, last: Integers, block: Block
+    ) -> Paths:
+        keys = _successive_keys(rng.integers(2**64, dtype=np.uint64), len(first))
+        return Paths(keys, first, last - first + 1, np.arange(len(first) + 1))
+
 
 @compiled
-def _autoregression(
-    key: np.uint64, first: Integers, counts: Integers, relative_step: float, shared: bool
-) -> Floats:
-    """Give a unit autoregression over each cell's steps. Cells come in order of their starts."""
-    correlation, noise_sd = math.exp(-relative_step), math.sqrt(-math.expm1(-2 * relative_step))
-    values, filled = np.empty(counts.sum()), 0
-    value, at = 0.0, -(2**62)
-    for cell in range(len(first)):
-        if shared:
-            warm_up = first[cell] - int(_MEMORY / relative_step)
-            if at < warm_up:
-                value, at = 0.0, warm_up
-            while at < first[cell]:
-                at += 1
-                value = correlation * value + noise_sd * normal_at(key, at)
-        else:
-            key = scramble(key)
-            value = normal_at(key, first[cell])
-        onwards = value
-        for step in range(counts[cell]):
-            values[filled] = onwards
-            filled += 1
-            onwards = correlation * onwards + noise_sd * normal_at(key, first[cell] + step + 1)
-    return values
+def _successive_keys(key: np.uint64, count: int) -> NDArray[np.uint64]:
+    keys = np.empty(count, np.uint64)
+    for cell in range(count):
+        key = keys[cell] = scramble(key)
+    return keys
