@@ -72,7 +72,7 @@ def single_site(setting) -> None:
 
 
 def _report(lead: str, model) -> None:
-    years = YEARS // 5 if any(word in lead for word in ("pulses", "kelburn", "jitter")) else YEARS
+    years = YEARS // 5 if any(word in lead for word in ("pulses", "kelburn")) else YEARS
     job = partial(rb.simulate, model, years=years, seed=1, step="1h")
     print(f"{lead} {years / side_by_side(job, repeats=3)[0]:,.0f} hourly years per CPU s")
 
