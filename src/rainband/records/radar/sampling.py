@@ -50,11 +50,15 @@ def choose_cells(sums: Floats, usable: Flags, sides: Floats, clusters: int) -> I
     # By cluster, candidate and member. One that falls off the usable cells takes the nearest.
     members = np.asarray(KDTree(km).query(km[centres][:, :, None] + offsets)[1])
 
-    effects, every = anomalies[members].sum(axis=2), np.arange(clusters)
+    members.sort()
+    # Clusters may overlap, and a cell counts once however often it is chosen.
+    is_first, every = np.diff(members, prepend=-1) > 0, np.arange(clusters)
     chosen = np.zeros(clusters, dtype=np.intp)
     for cluster in np.tile(every, _SWEEPS):
-        others = effects[every, chosen].sum(axis=0) - effects[cluster, chosen[cluster]]
-        chosen[cluster] = np.square(others + effects[cluster]).sum(axis=1).argmin()
+        others = np.unique(np.delete(members[every, chosen], cluster, axis=0))
+        is_new = is_first[cluster] & ~np.isin(members[cluster], others)
+        effects = (anomalies[members[cluster]] * is_new[..., None]).sum(axis=1)
+        chosen[cluster] = np.square(anomalies[others].sum(axis=0) + effects).sum(axis=1).argmin()
     return np.asarray(cells[np.unique(members[every, chosen])].T)
 
 
