@@ -34,7 +34,9 @@ def demo(tmp_path_factory):
     folder = tmp_path_factory.mktemp("docstrings")
     write_example(folder / "demo")
     records = rb.read_records(folder / "demo/rain.csv", rb.read_network(folder / "demo/gauges.csv"))
-    rb.save_model(rb.fit(records, seasons="annual", starts=1, storm_types=2).model, folder / "model.json")
+    rb.save_model(
+        rb.fit(records, seasons="annual", starts=1, storm_types=2).model, folder / "model.json"
+    )
     return folder
 
 

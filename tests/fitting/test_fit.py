@@ -51,8 +51,8 @@ def test_a_season_with_no_data_borrows_from_both_neighbours_and_warns(records):
     month = records["time.month"]
     rain = records["precipitation"].where(month != 6) * np.where(month > 6, 3, 1)
     seasons = {"early": [1, 2, 3, 4, 5], "June": [6], "late": [7, 8, 9, 10, 11, 12]}
+    settings = QUICK_FIT | {"seasons": seasons, "annual_cycle": False}
     with pytest.warns(rb.RainbandWarning, match="June .* borrows its storms from early and late"):
-        settings = QUICK_FIT | {"seasons": seasons, "annual_cycle": False}
         result = rb.fit(records.assign(precipitation=rain), **settings)
     early, june, late = (
         s.mean(NETWORK.places, Windows.of(1)) for s in result.model.seasons.values()

@@ -41,8 +41,7 @@ def test_a_short_record_is_doubted(records):
 
 def test_parameters_that_the_gauges_cannot_see_are_called_poorly_determined(records):
     one, four = (
-        " ".join(rb.fit(r, **QUICK_FIT).warnings)
-        for r in (records.isel(site=[0]), records)
+        " ".join(rb.fit(r, **QUICK_FIT).warnings) for r in (records.isel(site=[0]), records)
     )
     assert "poorly determined" in one
     for name in ("heading", "speed_mean"):

@@ -50,7 +50,7 @@ def test_the_statistics_allow_for_each_factor(name, storms):
             "dry": (totals == 0, season.dry_probability(PLACE, window).item()),
         }
         if (name, hours) == ("daily cycle", 24):
-            del samples["dry"]  # It depends on the hour at which days start, which no formula knows.
+            del samples["dry"]  # It depends on the hour at which days start.
         scores = {key: standard_scores(*each) for key, each in samples.items()}
         assert {key: score for key, score in scores.items() if not abs(score) < 4} == {}
 
@@ -74,7 +74,9 @@ def test_droughts_outlast_a_year():
 
 
 def test_one_seed_gives_one_rain_whatever_the_start():
-    model = model_with(CELLS, **FACTORS["daily cycle"] | FACTORS["dry spells"] | FACTORS["wet months"])
+    model = model_with(
+        CELLS, **FACTORS["daily cycle"] | FACTORS["dry spells"] | FACTORS["wet months"]
+    )
     part = rain(model, 2, start="2010-06-15")
     np.testing.assert_allclose(part, rain(model, 13).sel(time=part["time"]), rtol=1e-4, atol=1e-6)
 

@@ -56,7 +56,11 @@ def test_a_storm_type_says_which_parameters_a_gauge_adjusts():
         _adjusted(model_of(storms).seasons["year"], NETWORK.places, traits).storm_types[0]
         for storms in (STORMS, FixedDurations(**dict(STORMS)))
     )
-    assert usual.intensity_scale == other.intensity_scale == pytest.approx(NETWORK.places.by_id(factors))
+    assert (
+        usual.intensity_scale
+        == other.intensity_scale
+        == pytest.approx(NETWORK.places.by_id(factors))
+    )
     assert isinstance(usual.cell_duration, dict)
     assert other.cell_duration == STORMS.cell_duration
 

@@ -104,7 +104,7 @@ def _complete_days(table: xr.Dataset, first: int, count: int) -> Days:
         weights @ np.where(known, own.to_series() - usual, 0) / (weights @ known).clip(1e-30)
     )
     # The days on either side only shape the nights.
-    inside = known.any(axis=0)[1:-2]
+    inside = np.asarray(known.any(axis=0))[1:-2]
     if 2 * (lacking := int((~inside).sum())) > len(inside):
         span = times_of(table)[[0, -1]].astype("datetime64[D]")
         raise InputError(

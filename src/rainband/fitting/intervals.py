@@ -32,7 +32,7 @@ def parameter_intervals(model: RainfallModel) -> pd.DataFrame:
 
 
 def _interval(spec: Parameter, estimate: float, values: Floats) -> Floats:
-    reach = student.ppf([(1 - LEVEL) / 2, (1 + LEVEL) / 2], len(values) - 1)
+    reach = np.asarray(student.ppf([(1 - LEVEL) / 2, (1 + LEVEL) / 2], len(values) - 1))
     if spec.scale == "compass":
         turns = (values - estimate + 180) % 360 - 180
         # Headings may fall in two groups, one the mirror of the other. Both must be inside.

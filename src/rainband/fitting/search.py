@@ -42,7 +42,7 @@ def search(
     if space.leans_on_typical:
         # Far from typical in every parameter at once is an unlikely place for the best.
         spread = np.where(
-            [c.spec.scale == "compass" for c in space.coordinates] or [0],
+            [c.spec.scale == "compass" for c in space.coordinates] or [False],
             spread,
             0.2 + 0.6 * spread,
         )

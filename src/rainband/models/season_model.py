@@ -201,7 +201,7 @@ class SeasonModel(Schema):
         early = late = self._means(places, windows.unlagged, precision)
         if any(own.by_hour for own in self.cycles):
             late = self._means(places, windows, precision)
-        product = np.vecdot(early[:, first], late[:, second], axis=0) / len(early)
+        product = (early[:, first] * late[:, second]).sum(axis=0) / len(early)
         # Monthly totals are compared with the normal of their own month.
         mean = early.sum(axis=0) / len(early)
         cycle = (product - mean[first] * mean[second]) * (windows.hours < MONTH_HOURS)

@@ -73,7 +73,7 @@ def _regress(targets: Floats, causes: Floats, days: Integers) -> tuple[Floats, F
         rows = both[..., MONTH_OF_DAY[days] == month].reshape(len(both), -1)
         rows = rows[:, np.isfinite(rows).all(axis=0)]
         moments[month] = rows @ rows.T / max(rows.shape[1], 1)
-    moments = _with_neighbours(moments)
+    moments[:] = _with_neighbours(moments)
     cross = moments[:, :count, count:]
     slopes = np.linalg.solve(moments[:, :count, :count] + _RIDGE * np.eye(count), cross).mT
     left = moments[:, count:, count:] - slopes @ cross

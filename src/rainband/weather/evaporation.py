@@ -103,4 +103,4 @@ def hargreaves(station: Gauge, days: pd.DataFrame, warming: float = 0) -> Floats
 
 
 def _saturation(least: Floats, greatest: Floats) -> Floats:
-    return np.asarray(calcs.sat_vapor_pressure(least) + calcs.sat_vapor_pressure(greatest)) / 2
+    return np.asarray((calcs.sat_vapor_pressure(least) + calcs.sat_vapor_pressure(greatest)) / 2)

@@ -88,7 +88,8 @@ class Interpolation:
         )
         parts: list[Any] = [temperature, degrees, evaporation]
         if isinstance(layout, Areas):  # Averaging the tiles' weights spares making their weather.
-            layout, parts = Points.of(layout.network), [layout.weights @ part for part in parts]
+            parts = [layout.weights @ part for part in parts]
+            layout = Points.of(layout.network)
         return cls(layout, *(part.astype(np.float32) for part in parts))
 
     def fill(self, arrays: Mapping[str, Any], at_stations: Mapping[str, Floats]) -> None:

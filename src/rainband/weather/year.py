@@ -22,7 +22,7 @@ def day_of_year(first: int, count: int) -> Integers:
 
 def through_the_year(monthly: ArrayLike) -> Floats:
     """Turn a last axis of 12 months into one of 366 days, by a periodic cubic spline."""
-    return np.asarray(monthly, float) @ _splines()
+    return np.asarray(np.asarray(monthly, float) @ _splines())
 
 
 def monthly_means(values: Floats, days: Integers) -> Floats:

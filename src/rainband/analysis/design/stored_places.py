@@ -104,7 +104,7 @@ def _over_cells(cube: xr.Dataset, areas: Network, active: Flags) -> Weights:
     if (covered < 0.99).any():
         partly = listing(np.array(areas.ids)[covered < 0.99])
         note(f"The grid leaves a little of these areas bare, so the rest stands for it: {partly}.")
-    weights: Weights = csr_array(shares / covered[:, None], dtype=np.float64)
+    weights: Weights = (shares / covered[:, None]).astype(np.float64).tocsr()
     weights.eliminate_zeros()
     return weights
 

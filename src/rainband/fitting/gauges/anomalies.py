@@ -92,8 +92,9 @@ class Anomalies:
     def _by_gauge(self, values: Floats) -> Floats:
         """Average each row of values by pair over each gauge's known pairs."""
         ends, twice, size = self._partners.ravel(), np.tile(values, 2), len(self.places)
-        totals = np.array([np.bincount(ends, np.nan_to_num(row), size) for row in twice])
-        return ratio(totals, np.array([np.bincount(ends, np.isfinite(row), size) for row in twice]))
+        totals = np.array([np.bincount(ends, np.nan_to_num(row), size) for row in twice], float)
+        counts = np.array([np.bincount(ends, np.isfinite(row), size) for row in twice], float)
+        return ratio(totals, counts)
 
     def _observed(self, statistic: str, hours: float, lag: int) -> Floats:
         table = self._table.sel(duration=hours, lag=lag)

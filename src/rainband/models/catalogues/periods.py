@@ -97,4 +97,4 @@ class Periods:
             day, share = np.divmod(times / 24, 1)
             month = (np.searchsorted(self.block.month_starts, times, "right") - 1) % 12
             times = 24 * (day - month) + np.interp(month + share, born, np.arange(len(born)))
-        return times
+        return np.asarray(times)

@@ -98,16 +98,22 @@ SHARED = (
 )
 """The parameters of texture, which records do not tell apart by storm type."""
 
-_THUNDERSTORMS = {
+Ranges = dict[str, tuple[float, float]]
+
+_THUNDERSTORMS: Ranges = {
     "cells_per_storm": (1, 8),
     "cell_delay": (0.5, 2),
     "storm_width": (30, 200),
     "storm_track": (80, 500),
 }
-_SHOWERS = {"cells_per_storm": (5, 30), "cell_delay": (1, 5), "storm_width": (80, 500)}
-_FRONTS = {"cells_per_storm": (30, 140), "cell_delay": (4, 14), "storm_rate": (0.001, 0.012)}
+_SHOWERS: Ranges = {"cells_per_storm": (5, 30), "cell_delay": (1, 5), "storm_width": (80, 500)}
+_FRONTS: Ranges = {
+    "cells_per_storm": (30, 140),
+    "cell_delay": (4, 14),
+    "storm_rate": (0.001, 0.012),
+}
 
-BY_TYPE: dict[int, list[dict[str, tuple[float, float]]]] = {
+BY_TYPE: dict[int, list[Ranges]] = {
     1: [{}],
     2: [_THUNDERSTORMS, _FRONTS],
     3: [_THUNDERSTORMS, _SHOWERS, _FRONTS],

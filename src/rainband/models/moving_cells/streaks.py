@@ -82,7 +82,7 @@ def _expansion() -> tuple[Floats, Floats]:
     first, weights = gauss(64)
 
     def of_lines(positions: Floats) -> Floats:
-        return np.interp(np.abs(positions[..., None] - np.arange(2)), _SHARES, _WEIGHTS)
+        return np.asarray(np.interp(np.abs(positions[..., None] - np.arange(2)), _SHARES, _WEIGHTS))
 
     correlation = np.vecdot(of_lines(first), of_lines(first + _GAPS[:, None]))
     return polynomials * chances / chances.sum(), correlation ** orders[..., None] @ weights
