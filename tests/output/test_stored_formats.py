@@ -113,3 +113,13 @@ def test_grids_of_version_1():
     written = json.loads(rain.attrs["model"])
     assert written["domain"]["extent"]
     assert_holds(document.to_document(document.from_document(written)), written)
+
+
+def test_a_model_of_version_2():
+    file = FORMATS / "2/model.json"
+    model = rb.load_model(file)
+    assert_holds(document.to_document(model), json.loads(file.read_text()))
+    assert model.covariance("S1", "S2", "1h", 1, "summer") == pytest.approx(0.2081338, rel=1e-5)
+    weather = rb.simulate(model, years=1, seed=7, weather=True)
+    assert weather["air_temperature"].mean().item() == pytest.approx(9.555423, rel=1e-5)
+    assert weather["potential_evaporation"].sum().item() == pytest.approx(4175.380, rel=1e-5)
