@@ -1,17 +1,14 @@
-"""Draw the pictures of the README and of the models.
+"""Draw the pictures of the thesis's models.
 
 python scripts/figures/draw_figures.py
 """
 
-import warnings
 from pathlib import Path
 
 import numpy as np
-from matplotlib.colors import PowerNorm
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle
 
-import rainband as rb
 from rainband.models import CellBands, DistanceDecay, NestedBands, StationaryBands, StormBands
 from rainband.network.places import Domain, Places
 from rainband.report.figures.style import COLOURS
@@ -86,45 +83,8 @@ def sketch_bartlett_lewis() -> None:
     save(figure, "bartlett_lewis")
 
 
-def front_page() -> None:
-    """Show ten days of simulated rain, and how well the gauges' correlations are matched."""
-    observed = rb.load_statistics(ROOT / "catchments/franconia/statistics.nc")
-    cube = rb.simulate(rb.fit(observed).model, years=100, seed=1)
-    simulated = rb.estimate_statistics(cube)
-    figure = Figure(figsize=(11, 3.6), layout="constrained")
-    left, right = figure.subplots(1, 2, width_ratios=[2, 1])
-    rain = cube["precipitation"].sortby("x").sel(time="2001").values
-    first = np.convolve(rain.sum(axis=0), np.ones(240), "valid").argmax()
-    days = np.ma.masked_equal(rain[:, first : first + 240], 0)
-    extent = (0, 10, 0.5, len(rain) + 0.5)
-    image = left.imshow(
-        days,
-        "YlGnBu",
-        PowerNorm(0.4, 0),
-        aspect="auto",
-        origin="lower",
-        extent=extent,
-        interpolation="nearest",
-    )
-    left.set(title="Synthetic hourly rain at Franconia's gauges", xlabel="Days", yticks=[1, 15])
-    left.set_yticklabels(["west", "east"])
-    figure.colorbar(image, label="mm")
-    distance, ends = observed.network.pairs()["distance"], np.triu_indices(len(rain), k=1)
-    for name, table in (("observed", observed), ("simulated", simulated)):
-        values = table["cross_correlation"].sel(season="JJA", lag=0, duration=[1, 24]).values
-        points = np.tile(distance, 2), values[:, *ends].ravel()
-        right.plot(*points, ".", markersize=4, color=COLOURS[name], label=name)
-    right.text(62, 0.68, "daily")
-    right.text(62, 0.28, "hourly")
-    right.set(title="Summer correlation between gauges", xlabel="Distance (km)", ylim=(0, 1))
-    right.legend(frameon=False, loc="upper right")
-    save(figure, "franconia")
-
-
 if __name__ == "__main__":
-    warnings.simplefilter("ignore", rb.RainbandWarning)
     for example in FOOTPRINTS:
         sketch_footprint(example)
     sketch_marked()
     sketch_bartlett_lewis()
-    front_page()

@@ -22,11 +22,11 @@ PICTURE = Path(__file__).parents[2] / "docs/images/storm.gif"
 def animate(model, network) -> FuncAnimation:
     """Show the heaviest two hours of ten synthetic years, five minutes at a time."""
     events = rb.heaviest_events(model, years=10, seed=1, count=1, durations="2h")
-    (cube,) = rb.simulate_events(model, events, grid="500m", step="5min", margin="45min")
+    (cube,) = rb.simulate_events(model, events, grid="1km", step="5min", margin="45min")
     rates, gauges = 12 * cube["precipitation"].values, model.network.places
     figure = Figure(figsize=(5.2, 4.4), layout="constrained")
     axes = figure.subplots(subplot_kw={"aspect": "equal"})
-    shades = {"cmap": "Blues", "norm": PowerNorm(0.6, 0, 60)}
+    shades = {"cmap": "Blues", "norm": PowerNorm(0.45, 0, 60)}
     rain = axes.pcolormesh(cube["x"] / 1000, cube["y"] / 1000, rates[0], **shades)
     for part in shapely.get_parts(gpd.GeoSeries(network.outlines())):
         axes.plot(*part.exterior.xy, color="#333333", linewidth=0.8)

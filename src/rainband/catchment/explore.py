@@ -8,6 +8,7 @@ from rainband.analysis.exploration.explore import TABLE_NAMES, Exploration, expl
 from rainband.analysis.exploration.transects import check_choices
 from rainband.catchment.catchment import Catchment
 from rainband.core.cube import open_cube
+from rainband.core.datasets import opened
 from rainband.core.drafts import written_together
 from rainband.core.files import check_writable, existing_file, protect_inputs
 from rainband.core.notes import note
@@ -15,7 +16,6 @@ from rainband.core.progress import Progress
 from rainband.network.coordinates import network_of
 from rainband.output.table_file import save_table
 from rainband.records.period import select_period
-from rainband.records.radar.maps import opened
 from rainband.report.exploration_page import exploration_page
 from rainband.statistics.estimation import estimate_statistics
 from rainband.statistics.table import Statistics

@@ -8,6 +8,7 @@ from rainband.analysis.envelopes import envelope_warnings
 from rainband.analysis.validation.storm_maps import map_reach
 from rainband.analysis.validation.validate import validate
 from rainband.catchment.catchment import Catchment
+from rainband.core.datasets import opened
 from rainband.core.drafts import clear_stale_drafts, written_together
 from rainband.core.durations import DAY, HOUR, Duration, to_step
 from rainband.core.files import PathLike, check_room, check_writable, protect_inputs
@@ -20,7 +21,6 @@ from rainband.output.chunks import compressed_size, rain_size
 from rainband.output.cube_file import write_cube
 from rainband.output.model_file import save_model
 from rainband.output.statistics_file import save_statistics
-from rainband.records.radar.maps import opened
 from rainband.report.validation_page import validation_page
 from rainband.simulation.request import Simulation, check_request, to_start
 from rainband.statistics.table import Statistics

@@ -2,6 +2,7 @@
 
 import io
 import logging
+import os
 import sys
 from contextlib import ExitStack
 from pathlib import Path
@@ -202,4 +203,6 @@ def main() -> None:
             stream.reconfigure(errors="backslashreplace")
     # After a damaged chunk, Zarr abandons its other reads, and asyncio would list each one.
     logging.getLogger("asyncio").disabled = True
+    # Workers share out the cores, so threads of linear algebra would only get in their way.
+    os.environ.setdefault("OMP_NUM_THREADS", "1")
     app(prog_name="rainband")

@@ -1,7 +1,6 @@
 """Maps of rain in one file or many, which are read a few hours at a time."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -9,9 +8,9 @@ import numpy as np
 import xarray as xr
 
 from rainband.core.arrays import Floats, Integers, Times
+from rainband.core.datasets import opened
 from rainband.core.durations import HOUR
 from rainband.core.errors import InputError, listing
-from rainband.core.files import naming_file
 from rainband.core.notes import without_notes
 from rainband.records.datasets import rain_variable
 from rainband.records.packing import unpacked
@@ -33,24 +32,6 @@ def is_grid(dataset: object) -> bool:
         return False
     arrays = [dataset] if isinstance(dataset, xr.DataArray) else dataset.data_vars.values()
     return any(sum(size > 1 for size in array.shape) >= 3 for array in arrays)
-
-
-@contextmanager
-def opened(source: MapSource) -> Iterator[xr.Dataset]:
-    """Open a file without loading it. Any error inside the block bears its name."""
-    if isinstance(source, xr.Dataset):
-        yield source
-        return
-    dates = xr.coders.CFDatetimeCoder(time_unit="s")
-    with naming_file(source):
-        try:
-            dataset = xr.open_dataset(
-                source, engine="netcdf4", decode_times=dates, decode_timedelta=False, cache=False
-            )
-        except (OSError, RuntimeError, ValueError) as error:
-            raise InputError(f"It cannot be read as NetCDF: {error}") from error
-        with dataset:
-            yield dataset
 
 
 def maps_in(dataset: xr.Dataset, variable: str | None) -> xr.DataArray:

@@ -12,6 +12,7 @@ import xarray as xr
 from rainband.core.arrays import Flags, Floats, Integers
 from rainband.core.clock import Clock
 from rainband.core.cube import cube_header, make_cube, times_of
+from rainband.core.datasets import opened
 from rainband.core.errors import InputError, counted, listing
 from rainband.core.files import PathLike
 from rainband.core.notes import keep_notes, note
@@ -20,7 +21,7 @@ from rainband.network.network import Gauge, Network
 from rainband.records.files import find_files
 from rainband.records.period import select_period
 from rainband.records.radar.cells import Cells
-from rainband.records.radar.maps import Maps, MapSource, Window, maps_in, opened
+from rainband.records.radar.maps import Maps, MapSource, Window, maps_in
 from rainband.records.radar.sampling import CLUSTER_SIZE, cell_sums, choose_cells
 from rainband.records.radar.settings import RadarSettings
 from rainband.records.regular.assembly import check_size

@@ -8,11 +8,12 @@ import xarray as xr
 
 from rainband.core.arrays import Flags, Floats
 from rainband.core.cube import times_of
+from rainband.core.datasets import opened
 from rainband.core.durations import HOUR
 from rainband.core.notes import without_notes
 from rainband.network.coordinates import network_of
 from rainband.records.radar.cells import Cells
-from rainband.records.radar.maps import Maps, maps_in, opened
+from rainband.records.radar.maps import Maps, maps_in
 from rainband.records.radar.reading import CELL_SIZE, Radar, map_sources
 from rainband.records.radar.settings import RadarSettings
 
