@@ -20,13 +20,13 @@ from rainband.network.places import Places
 class Paths(NamedTuple):
     """Sample paths of the jitter.
 
-    Each has a key to its random numbers, a first step and a count of steps. Path n multiplies
+    Each has a key to its random numbers, a first step and a length in steps. Path n multiplies
     the cells from `cells[n]` up to `cells[n + 1]`.
     """
 
     key: NDArray[np.uint64]
     first: Integers
-    count: Integers
+    length: Integers
     cells: Integers
 
 
@@ -56,7 +56,7 @@ class JitteredCells(Catalogue):
     def lay_down(self, places: Places, steps: Steps) -> AddRain | None:
         skipped, offset = divmod(self.origin, self.step)
         edges = (steps.begin + offset) / self.step, (steps.end + offset) / self.step
-        first, count = self.paths.first, self.paths.count
+        first, count = self.paths.first, self.paths.length
         near = np.flatnonzero((first <= edges[1]) & (first + count >= edges[0]))
         if not len(near):
             return None
@@ -80,9 +80,9 @@ def _add_cells(
     times: tuple[float, float, float, float],
 ) -> None:
     (skipped, variance, relative_step), (start, hours, offset, step) = jitter, times
-    factors = np.empty(paths.count[near].max() + LANES, np.float32)
+    factors = np.empty(paths.length[near].max() + LANES, np.float32)
     for path in near:
-        first, count = paths.first[path], paths.count[path]
+        first, count = paths.first[path], paths.length[path]
         # Whole vectors are quicker to fill than a remainder is.
         count += -count % LANES
         _draw(factors, paths.key[path], first + skipped, count, variance, relative_step)
