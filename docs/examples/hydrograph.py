@@ -2,7 +2,7 @@
 
 rainband example demo
 rainband fit demo --out model.json
-python docs/examples/hydrograph.py model.json river --years 500
+python docs/examples/hydrograph.py model.json river --years 200
 """
 
 import argparse
@@ -122,7 +122,7 @@ def main():
     parser = argparse.ArgumentParser(description="From gauges to floods in mHM.")
     parser.add_argument("model", type=Path, help="a model of rainband example, with its weather")
     parser.add_argument("out", type=Path, help="a folder for mHM's files and the results")
-    parser.add_argument("--years", type=int, default=500, help="twice the longest period, or more")
+    parser.add_argument("--years", type=int, default=200, help="twice the longest period, or more")
     asked = parser.parse_args()
     if asked.years < 2 * PERIODS[0]:
         parser.error(f"Give at least {2 * PERIODS[0]} years.")

@@ -26,7 +26,7 @@ def as_tested(code):
     code = code.replace("rb.fit(catchment", "rb.fit(catchment, starts=1, storm_types=1")
     code = re.sub(r"(--bootstrap|--realizations) 50", r"\1 2", code)
     code = code.replace("--years 5000", "--years 300")
-    code = code.replace("river --years 300", "river --years 4")
+    code = code.replace("river --years 200", "river --years 4")
     return INSTALL.sub("", code.replace("years=100_000", "years=100"))
 
 
