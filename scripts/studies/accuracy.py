@@ -88,7 +88,7 @@ def climates() -> None:
         both = {"observed": rb.to_frame(cube), "simulated": through_buckets(model, 1)}
         print(name, list(model.seasons), flush=True)
         if name == "short-gauge":
-            both["whole record"] = rb.to_frame(franconia)
+            both["whole record"] = rb.to_frame(franconia).reindex(both["observed"].index)
             print({kind: round(8766 * rain["D03491"].mean()) for kind, rain in both.items()})
             continue
         table = {}
@@ -96,7 +96,7 @@ def climates() -> None:
             for what, values in (("mm", 730 * rain), ("% wet", 100 * np.sign(rain))):
                 table[what, kind] = values.groupby(rain.index.month).mean().mean(axis=1)
         table = pd.DataFrame(table).sort_index(axis=1)
-        print(table.round(2).T.assign(year=table.mean().round(2)).to_string())
+        print(table.astype(float).round(2).T.assign(year=table.mean().round(2)).to_string())
 
 
 def with_dry_summers(records: xr.Dataset) -> xr.Dataset:

@@ -103,10 +103,9 @@ Ranges = dict[str, tuple[float, float]]
 _THUNDERSTORMS: Ranges = {
     "cells_per_storm": (1, 8),
     "cell_delay": (0.5, 2),
-    "storm_width": (30, 200),
-    "storm_track": (80, 500),
+    "storm_width": (100, 600),
 }
-_SHOWERS: Ranges = {"cells_per_storm": (5, 30), "cell_delay": (1, 5), "storm_width": (80, 500)}
+_SHOWERS: Ranges = {"cells_per_storm": (5, 30), "cell_delay": (1, 5)}
 _FRONTS: Ranges = {
     "cells_per_storm": (30, 140),
     "cell_delay": (4, 14),
@@ -122,6 +121,6 @@ BY_TYPE: dict[int, list[Ranges]] = {
 """What is typical of each of so many storm types.
 
 Means, variances and skewness alone would let one type be both heavy and long. Its daily
-extremes would then be too large and its wet spells too short. Without small storms, a large
-network would too often be dry everywhere.
+extremes would then be too large and its wet spells too short. Smaller typical storms would leave a
+large network wholly dry less often, as it should be, but would overstate its areal maxima.
 """
