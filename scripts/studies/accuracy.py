@@ -4,7 +4,8 @@ python scripts/studies/accuracy.py DATA CARDS [PART ...]
 
 DATA holds a folder of gauges.csv and rain.csv.gz for each network. CARDS is a folder with the
 independent scorecard.py, floodcard.py and radarcard.py. The parts are franconia,
-north-rhine-westphalia, rio-de-janeiro, climates, singapore, other-years and other-gauges.
+north-rhine-westphalia, rio-de-janeiro, climates, envelopes, singapore, other-years and
+other-gauges.
 """
 
 import subprocess
@@ -15,11 +16,14 @@ from importlib import import_module
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+import geopandas as gpd
 import numpy as np
 import pandas as pd
+import shapely
 import xarray as xr
 
 import rainband as rb
+from rainband.analysis.envelopes import largest_totals_of, local_limits
 from rainband.catchment.catchment import Catchment
 from rainband.models.exact import Formulae
 from rainband.models.parts.storm_type import Windows
@@ -97,6 +101,19 @@ def climates() -> None:
                 table[what, kind] = values.groupby(rain.index.month).mean().mean(axis=1)
         table = pd.DataFrame(table).sort_index(axis=1)
         print(table.astype(float).round(2).T.assign(year=table.mean().round(2)).to_string())
+
+
+def envelopes() -> None:
+    """Set Franconia's 10,000-year maxima beside published limits."""
+    observed = Catchment.open(DATA / "franconia").observe()
+    model, durations = rb.fit(observed).model, [3600, 86400]
+    circle = shapely.Point(0, 0).buffer(1000 * np.sqrt(115 / np.pi))
+    town = gpd.GeoDataFrame({"id": [1]}, geometry=[circle], crs=model.network.plane.crs)
+    for name, where in (("gauges, then their mean", {}), ("115 km²", {"areas": town})):
+        cubes = (rb.simulate(model, years=1000, seed=seed, **where) for seed in range(10))
+        largest = np.max([largest_totals_of(cube, durations) for cube in cubes], axis=0)
+        print(name, largest.round(), sep="\n")
+    print("Hershfield's estimates", local_limits(observed, durations).round(), sep="\n")
 
 
 def with_dry_summers(records: xr.Dataset) -> xr.Dataset:
@@ -195,6 +212,7 @@ if __name__ == "__main__":
     warnings.simplefilter("ignore")
     others = {
         "climates": climates,
+        "envelopes": envelopes,
         "singapore": singapore,
         "other-years": held_out_years,
         "other-gauges": lambda: [*map(held_out_gauges, ("franconia", "north-rhine-westphalia"))],

@@ -52,7 +52,7 @@ def envelope_warnings(cube: xr.Dataset, observed: Statistics) -> list[str]:
     names = [*(f"at {name}" for name in places), "as the mean of all the gauges"]
     limits = {
         "Jennings's envelope of the world's records": world_envelope(np.array(durations))[:, None],
-        "Hershfield's estimate of the probable maximum there": _local_limits(observed, durations),
+        "Hershfield's estimate of the probable maximum there": local_limits(observed, durations),
     }
     warnings = []
     for row, seconds in enumerate(durations):
@@ -69,7 +69,8 @@ def envelope_warnings(cube: xr.Dataset, observed: Statistics) -> list[str]:
     return warnings
 
 
-def _local_limits(observed: Statistics, durations: list[int]) -> Floats:
+def local_limits(observed: Statistics, durations: list[int]) -> Floats:
+    """Give `probable_maximum` by duration and gauge, with the gauges' mean as a last gauge."""
     limits = np.full((len(durations), len(observed.network) + 1), np.nan)
     if series := observed.series:
         mean = Series(areal_mean(series.fine.depths)[None], series.start, series.seconds)
