@@ -22,7 +22,9 @@ HOW_TOS = sorted((ROOT / "docs/how-to").glob("*.md"))
 
 def as_tested(code):
     """Leave out the installs, and shorten the long jobs, since other tests make them in full."""
-    code = re.sub(r"rainband (run|fit) demo", r"\g<0> --set starts=1 --set storm_types=1", code)
+    code = re.sub(
+        r"rainband (run|fit) demo", r"\g<0> --set starts=1 --set storm_types=1 --workers 1", code
+    )
     code = code.replace("rb.fit(catchment", "rb.fit(catchment, starts=1, storm_types=1")
     code = re.sub(r"(--bootstrap|--realizations) 50", r"\1 2", code)
     code = code.replace("--years 5000", "--years 300")

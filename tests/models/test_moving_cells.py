@@ -66,12 +66,14 @@ def test_maps_have_no_edges():
     assert np.ptp(close, axis=0).max() == pytest.approx(np.ptp(apart, axis=0).max() / 10, rel=0.05)
 
 
-def test_the_catalogue_accounts_for_the_rain():
-    storms = rb.storm_catalogue(MODEL, years=1, seed=1)
-    cells = rb.storm_catalogue(MODEL, years=1, seed=1, cells=True)
+@pytest.mark.parametrize("count", [0.5, 12])
+def test_the_catalogue_accounts_for_the_rain(count):
+    model = model_of(CELLS.replace(cells_per_storm=count))
+    storms = rb.storm_catalogue(model, years=1, seed=1)
+    cells = rb.storm_catalogue(model, years=1, seed=1, cells=True)
     assert storms["cells"].sum() == len(cells)
     # Only storms that straddle the ends of the year are counted differently.
-    assert cells["depth"].sum() == pytest.approx(rain().sum(axis=1).mean(), rel=0.02)
+    assert cells["depth"].sum() == pytest.approx(rain(model).sum(axis=1).mean(), rel=0.02)
 
 
 def test_cells_must_move():

@@ -33,5 +33,6 @@ def test_the_example_runs_from_an_installed_wheel(tmp_path):
 
     assert python("-c", "import rainband; print(rainband.__file__)").startswith(str(site))
     python("-m", "rainband", "example", "demo")
-    python("-m", "rainband", "run", "demo", "--out", "out", "--years", "2")
+    quick = "--years", "2", "--set", "starts=1", "--set", "storm_types=1", "--workers", "1"
+    python("-m", "rainband", "run", "demo", "--out", "out", *quick)
     assert "synthetic" in (tmp_path / "out/report.html").read_text()

@@ -22,16 +22,14 @@ def python(*arguments):
     return done
 
 
-def run(name, out, years):
-    return python(
-        "-m", "rainband", "run", SHARED / "data" / name, "--out", out, "--years", years, "--seed", 1
-    )
+def run(name, out, years, *options):
+    request = "--out", out, "--years", years, "--seed", 1, "--workers", 1
+    return python("-m", "rainband", "run", SHARED / "data" / name, *request, *options)
 
 
-def typical_error_between_gauges(out):
+def typical_error_between_gauges(*fitted):
     script = ROOT / "scripts/studies/between_gauges.py"
     left_out_errors = runpy.run_path(str(script))["left_out_errors"]
-    fitted = rb.load_model(out / "model.json"), rb.load_statistics(out / "statistics.nc")
     return left_out_errors(*fitted, with_height=True).abs().stack().median()
 
 
@@ -58,19 +56,21 @@ def test_franconia_passes_the_scorecard(tmp_path):
         "first",
     )
     assert "at 15 gauges" in score.stdout
-    assert typical_error_between_gauges(tmp_path) < 0.10
+    fitted = rb.load_model(tmp_path / "model.json"), rb.load_statistics(tmp_path / "statistics.nc")
+    assert typical_error_between_gauges(*fitted) < 0.10
 
 
 @pytest.mark.slow
-def test_north_rhine_westphalia_runs_as_it_is(tmp_path):
-    run("north-rhine-westphalia", tmp_path, 5)
-    assert len(rb.load_model(tmp_path / "model.json").network) == 86
-    assert typical_error_between_gauges(tmp_path) < 0.05
+def test_north_rhine_westphalia_is_fitted_as_it_is():
+    observed = Catchment.open(SHARED / "data/north-rhine-westphalia").observe()
+    model = rb.fit(observed).model
+    assert len(model.network) == 86
+    assert typical_error_between_gauges(model, observed) < 0.05
 
 
 @pytest.mark.slow
 def test_singapore_runs_as_it_is_and_says_what_it_dropped(tmp_path):
-    said = run("singapore", tmp_path, 2).stderr
+    said = run("singapore", tmp_path, 2, "--set", "starts=1", "--set", "storm_types=1").stderr
     for text in ("Dropped 13 gauges with no position", "SON has under 14 days of records"):
         assert text in said
         assert text in (tmp_path / "report.html").read_text()

@@ -58,7 +58,7 @@ def run(
         Such as ``"5min"`` or ``"1d"``. By default, as that table says, or the step of the records.
     workers
         A number of local cores, the address of a Dask scheduler, or a `dask.distributed.Client`,
-        to share the fit and the simulation.
+        to share the fit and the simulation. Local cores also share the validation.
     progress
         Called with a task's name, the work done and the work in all.
     **fit_settings
@@ -114,6 +114,7 @@ def run(
             result.model,
             observed,
             weather=source.weather_for(result.model),
+            workers=workers,
             progress=progress,
             **dict(source.settings.validation),
         )

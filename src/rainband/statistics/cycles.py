@@ -41,17 +41,17 @@ def cycle_summaries(series: Series) -> xr.Dataset:
     )
 
 
-def pooled_cycle(table: xr.Dataset, name: str, along: str) -> xr.DataArray:
+def pooled_cycle(table: xr.Dataset, name: str, along: str) -> Floats:
     """Average a cycle's `name` over all but one axis, as a multiple of its overall mean.
 
     Each gauge is compared with its own mean, so that it does not matter when wet ones recorded.
     """
-    values = table[name]
-    hours = table["cycle_hours"].where(values.notnull(), 0)
-    usual = (values * hours).sum(_AXES[:2]) / hours.sum(_AXES[:2]).where(hours.any(_AXES[:2]))
-    others = [axis for axis in _AXES if axis != along]
-    expected = (usual * hours).sum(others)
-    return (values * hours).sum(others) / expected.where(expected > 0)
+    values, hours = (table[key].transpose(*_AXES).values for key in (name, "cycle_hours"))
+    hours = np.where(np.isnan(values), 0, hours)
+    totals = np.nan_to_num(values) * hours
+    usual = np.nan_to_num(ratio(totals.sum(axis=(0, 1)), hours.sum(axis=(0, 1))))
+    others = 1 - _AXES.index(along), 2
+    return ratio(totals.sum(axis=others), (usual * hours).sum(axis=others))
 
 
 @compiled

@@ -155,14 +155,14 @@ class Estimator:
 
     def _of_cycles(self, table: Statistics) -> Estimates:
         by_month = pooled_cycle(table.table, "cycle_rate", "calendar_month")
-        for month, value in zip(calendar.month_name[1:], by_month.values, strict=True):
+        for month, value in zip(calendar.month_name[1:], by_month, strict=True):
             yield MeasureId("annual_cycle", at=month), value
         parts = table["hour"].values // _PART_OF_A_DAY
         if len(np.unique(parts)) < DAY // HOUR // _PART_OF_A_DAY:
             return
         cycles = table.table[["cycle_rate", "cycle_hours"]]
         for season, months in table.seasons.items():
-            own = pooled_cycle(cycles.sel(calendar_month=list(months)), "cycle_rate", "hour").values
+            own = pooled_cycle(cycles.sel(calendar_month=list(months)), "cycle_rate", "hour")
             for part in np.unique(parts):
                 hour = float(part * _PART_OF_A_DAY)
                 yield MeasureId("daily_cycle", season, at=hour), own[parts == part].mean()

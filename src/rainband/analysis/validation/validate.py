@@ -1,6 +1,7 @@
 """Comparing records with simulated records of the same length, gaps and resolution."""
 
-from collections.abc import Iterator, Sequence
+import warnings
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -19,6 +20,7 @@ from rainband.core.durations import DAY, HOUR, format_duration
 from rainband.core.errors import InputError, listing
 from rainband.core.notes import keep_notes, note
 from rainband.core.progress import Progress, silent
+from rainband.core.workers import Workers, spread_over
 from rainband.fitting.objectives.targets import MONTH, Target
 from rainband.fitting.source import CatchmentLike
 from rainband.models.exact import exact_statistics
@@ -48,6 +50,7 @@ def validate(
     return_periods: Sequence[float] = RETURN_PERIODS,
     seed: int = 0,
     weather: xr.Dataset | None = None,
+    workers: Workers = 1,
     progress: Progress = silent,
 ) -> Validation:
     """Judge a model against records, which need not be those that it was fitted to.
@@ -71,6 +74,8 @@ def validate(
         For the simulated records.
     weather
         From `read_weather`, to judge the model's weather too. By default, that of a catchment.
+    workers
+        A number of local cores to share the simulated records. The result does not depend on it.
     progress
         Called with a task's name, the work done and the work in all.
 
@@ -117,12 +122,23 @@ def validate(
         pairs = exact["joint_dry_probability"].notnull().any(["season", "duration"]).values
         estimator = Estimator(observed, pairs, _supported_periods(return_periods, observed))
         seen = {k: v for k, v in estimator.measure(observed, series).items() if np.isfinite(v)}
-        samples = []
-        for made in _simulated_records(model, observed, start, gaps, seed, replicates):
+        run, samples = _like_the_records(model, observed, start, gaps.shape[1], seed), []
+
+        def measure(member: int) -> list[float]:
+            made = _recorded(run, member, observed.resolution, gaps)
             made = made.coarsened(series.coarse) if series else made
             found = estimator.measure(estimate_like(made, observed), made if series else None)
-            samples.append([found.get(key, np.nan) for key in seen])
-            progress("Validating", len(samples), replicates)
+            return [found.get(key, np.nan) for key in seen]
+
+        # The records are too large to send to a cluster. Threads would mix up each other's filters.
+        quietly = warnings.catch_warnings(action="ignore", category=RuntimeWarning)
+        with (
+            quietly,
+            spread_over(workers if isinstance(workers, int) else 1, threads=True) as spread,
+        ):
+            for sample in spread(measure, range(replicates)):
+                samples.append(sample)
+                progress("Validating", len(samples), replicates)
         weather_table = compare_weather(whole_model, records, weather, seed, replicates)
     observed_topics = {MEASURES[key.measure].topic for key in seen}
     # A model that never rains in a season leaves some of its measures undefined.
@@ -196,20 +212,20 @@ def _supported_periods(periods: Sequence[float], observed: Statistics) -> list[f
     return kept
 
 
-def _simulated_records(
-    model: RainfallModel, like: Statistics, start: np.datetime64, gaps: Flags, seed: int, count: int
-) -> Iterator[Series]:
-    """Yield what the gauges would have recorded, if the model were true."""
-    step = like.clock.step
-    run = Simulation.of(
-        model, years=1, seed=seed, step=format_duration(step), gauges=like.network.ids
-    )
-    run = replace(run, start=start, steps=gaps.shape[1])
-    for member in range(count):
-        rain = Series(run.rain(slice(0, run.steps), member), start, step)
-        recorded = Buckets(like.resolution).record(rain)
-        recorded.depths[gaps] = np.nan
-        yield recorded
+def _like_the_records(
+    model: RainfallModel, like: Statistics, start: np.datetime64, steps: int, seed: int
+) -> Simulation:
+    step = format_duration(like.clock.step)
+    run = Simulation.of(model, years=1, seed=seed, step=step, gauges=like.network.ids)
+    return replace(run, start=start, steps=steps)
+
+
+def _recorded(run: Simulation, member: int, resolution: Floats, gaps: Flags) -> Series:
+    """Give what the gauges would have recorded, if the model were true."""
+    rain = Series(replace(run, _drawn={}).rain(slice(0, run.steps), member), run.start, run.step)
+    recorded = Buckets(resolution).record(rain)
+    recorded.depths[gaps] = np.nan
+    return recorded
 
 
 def _tabulate(

@@ -31,7 +31,8 @@ def monthly_steps(observed: Statistics, season: str) -> Cycles:
     """Give the factors for whole months with which a season's storms are first fitted."""
     months = observed.seasons[season]
     amounts = _by_month(observed, months)[0]
-    factors = (amounts / amounts.mean()).tolist()
+    # Rounded, so that a fit does not depend on how the table lies in memory.
+    factors = (amounts / amounts.mean()).round(2 * _DIGITS).tolist()
     return Cycles(by_pentad={m: (f,) * PENTADS for m, f in zip(months, factors, strict=True)})
 
 
@@ -84,7 +85,7 @@ def _by_month(observed: Statistics, months: tuple[int, ...]) -> Floats:
     table = observed.table.sel(calendar_month=list(months))
     recorded = table["cycle_hours"].sum("hour").max("site").values >= 24 * FEWEST_DAYS
     names = "cycle_rate", "cycle_wet_fraction"
-    ratios = np.array([pooled_cycle(table, name, "calendar_month").values for name in names])
+    ratios = np.array([pooled_cycle(table, name, "calendar_month") for name in names])
     # Wet intervals fill up: the rate of storms goes with minus the log of the dry chance.
     wet = min(float(table["cycle_wet_fraction"].fillna(0).mean()), 0.99)
     ratios[1] = np.log1p(-np.minimum(wet * ratios[1], 0.99)) / np.log1p(-max(wet, 1e-12))

@@ -94,7 +94,11 @@ def _cells_of(storm: np.void, shapes: Shapes, sites: Sites, radius: float, reach
     wide, long = reach * shapes.half_width, reach * shapes.half_track
     right, left = max(-wide, -radius - storm["across"]), min(wide, radius - storm["across"])
     rear, front = max(-long, -radius - storm["along"]), min(long, radius - storm["along"])
-    rows, counts = [], room_for_counts(sizes.number * storm["activity"])
+    # numba cannot make an array of an empty list, so the first row is a dummy.
+    rows, counts = (
+        [(0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)],
+        room_for_counts(sizes.number * storm["activity"]),
+    )
     set_counts(counts, sizes.number, storm["activity"])
     for size in range(len(sizes.number) if right < left and rear < front else 0):
         a, b, half = sizes.half_width[size], sizes.half_track[size], sizes.half_duration[size]
@@ -120,4 +124,4 @@ def _cells_of(storm: np.void, shapes: Shapes, sites: Sites, radius: float, reach
                         at_gauges += weight[gauge] * max(inside, 0.0) ** 3
                     middle, peak = birth + delay, depth / (PULSE_AREA * half)
                     rows.append((middle - half, middle + half, peak, depth * at_gauges, x, y, a, b))
-    return np.array(rows).reshape(-1, 8)
+    return np.array(rows)[1:]
