@@ -9,16 +9,16 @@ import rainband as rb
 from rainband.fitting.mirror import mirror_lines
 from rainband.fitting.settings import FitSettings
 from rainband.network.network import Gauge, Network
-from support.synthetic import QUICK_FIT, STORMS, model_of
+from support.synthetic import CELLS, QUICK_FIT, STORMS, model_of
 
 PAIR = [(0, -8), (0, 8)]
 QUICK = QUICK_FIT | {"slow_factor": False, "daily_cycle": False, "adjust_gauges": False}
 
 
-def model_at(spots):
+def model_at(spots, storms=STORMS):
     """Storms move towards 70 degrees over gauges at some km east and north."""
     gauges = [Gauge(str(n), 10 + x / 71.7, 50 + y / 111.2) for n, (x, y) in enumerate(spots)]
-    return model_of(STORMS, network=Network.of(gauges))
+    return model_of(storms, network=Network.of(gauges))
 
 
 def lines_of(spots, years=6, blank=(), **settings):
@@ -77,7 +77,9 @@ def test_a_heading_that_the_user_gave_is_not_doubted():
     ],
 )
 def test_a_fit_says_so_and_its_interval_holds_both_headings(name):
-    records = rb.simulate(model_at(PAIR), years=4, seed=1)
+    records = rb.simulate(
+        model_at(PAIR, CELLS if name == "moving_cells" else STORMS), years=4, seed=1
+    )
     result = rb.fit(records, bootstrap=2, **QUICK | {"model": name})
     (advice,) = (text for text in result.warnings if "mirror image" in text)
     assert f'model = "{name}" and fixed = {{ heading = 90 }}' in advice

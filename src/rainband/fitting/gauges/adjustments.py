@@ -65,21 +65,27 @@ def adjust_gauges(season: SeasonModel, anomalies: Anomalies, settings: FitSettin
     if not is_free(roles.depth):
         traits[_WETNESS] -= traits[_WETNESS].mean()
     # A gauge that says little of this season is taken to be as wet as it is in the others.
-    usual = _shrunk(*anomalies.in_other_seasons)
-    traits[_WETNESS] = usual + _shrunk(weights[:, 0] * (traits[_WETNESS] - usual), weights[:, 0])
+    # The whole spread between gauges is allowed about that, so a long record keeps its own mean.
+    usual, seen, information = _shrunk(*anomalies.in_other_seasons), traits[_WETNESS], weights[:, 0]
+    kept = information / (information + _spread(information * seen, information) ** -2)
+    traits[_WETNESS] = usual + kept * (seen - usual)
     return _adjusted(season, places, traits)
 
 
 def _shrunk(pull: Floats, information: Floats) -> Floats:
     """Give each gauge's expected trait, from its estimate times its precision, and the latter."""
+    return np.asarray(pull / (information + _spread(pull, information) ** -2))
+
+
+def _spread(pull: Floats, information: Floats) -> float:
+    """Give the likeliest standard deviation of that trait over the gauges."""
 
     def deviance(log_spread: float) -> float:
         precision = information + np.exp(-2 * log_spread)
         misfit = np.sum(np.log(precision) + 2 * log_spread - pull**2 / precision)
         return float(misfit + (log_spread - np.log(_USUAL_SPREAD)) ** 2)
 
-    best = minimize_scalar(deviance, bounds=(-7, 1), method="bounded").x
-    return np.asarray(pull / (information + np.exp(-2 * best)))
+    return float(np.exp(minimize_scalar(deviance, bounds=(-7, 1), method="bounded").x))
 
 
 def _adjusted(season: SeasonModel, places: Places, traits: Floats) -> SeasonModel:
