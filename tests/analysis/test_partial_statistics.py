@@ -82,7 +82,10 @@ def test_the_headline_says_what_was_compared_and_why_the_rest_was_not(model, ful
     assert "matches the records on" in rb.validate(model, full, replicates=19).headline
     headline = rb.validate(model, bare, replicates=19).headline
     assert "matches the statistics on" in headline
-    assert "only statistics and no records: extremes over an area, wet and dry spells." in headline
+    assert (
+        "only statistics and no records: extremes over an area, wet and dry spells, joint"
+        in headline
+    )
     assert "records are too short: extremes at a point, wet and dry months and years." in headline
     alone = rb.validate(model, bare.at(NETWORK.select(["west"])), replicates=19)
     assert alone.unchecked["storm movement"] == "there is only one gauge"

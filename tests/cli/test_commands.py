@@ -24,7 +24,7 @@ def test_run_gives_what_fit_and_then_simulate_do(catchment, tmp_path):
     result = rainband("run", catchment, "--out", out, "--years", 3, "--seed", 5)
     assert result.exit_code == 0
     assert "a year" in result.stdout
-    assert "cell_duration" not in result.output
+    assert "cell_delay" not in result.output
     assert {f.name for f in out.iterdir()} == {
         "model.json",
         "statistics.nc",
@@ -32,7 +32,7 @@ def test_run_gives_what_fit_and_then_simulate_do(catchment, tmp_path):
         "report.html",
     }
     detailed = rainband("fit", catchment, "--out", tmp_path / "model.json", "--details")
-    assert "cell_duration" in detailed.stdout
+    assert "cell_delay" in detailed.stdout
     rainband(
         "simulate",
         tmp_path / "model.json",
@@ -142,4 +142,11 @@ def test_events_are_ranked_over_polygons_and_written_on_a_grid(model, tmp_path):
     assert table["area"].tolist() == ["'=1+1"] * 2
     written = xr.load_dataset(tmp_path / table["file"][1])["precipitation"]
     expected = rb.simulate_events(model, table, grid="4km", step="30min")[1]["precipitation"]
-    np.testing.assert_array_equal(written, expected)
+    assert written.size < expected.size
+    np.testing.assert_array_equal(
+        written, expected.sel(x=written["x"], y=written["y"]).where(written.notnull())
+    )
+    whole = ["--whole-grid", "--seed", table["seed"][0], "--out", tmp_path / "whole"]
+    assert rainband("events", file, "--over", over, *options, *whole).exit_code == 0
+    unclipped = xr.load_dataset(tmp_path / "whole" / table["file"][1])["precipitation"]
+    np.testing.assert_array_equal(unclipped, expected)

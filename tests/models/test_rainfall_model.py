@@ -114,7 +114,7 @@ def test_hit_chances_that_no_distribution_can_have_are_refused():
 def test_a_sites_only_model_refuses_other_places_and_names_one_that_will_do(model):
     grid = Places(("0", "1"), np.array([0.0, 1.0]), np.zeros(2))
     model.check(grid)
-    with pytest.raises(rb.ModelError, match=r"only at its own gauges.*fit stationary_bands"):
+    with pytest.raises(rb.ModelError, match=r"only at its own gauges.*fit moving_cells"):
         model_of(STORMS.replace(fresh_intensities=True)).check(grid)
 
 

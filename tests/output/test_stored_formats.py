@@ -118,7 +118,7 @@ def test_grids_of_version_1():
 def test_a_model_of_version_2():
     file = FORMATS / "2/model.json"
     model = rb.load_model(file)
-    assert_holds(document.to_document(model), json.loads(file.read_text()))
+    assert_holds(json.loads(json.dumps(document.to_document(model))), json.loads(file.read_text()))
     assert model.covariance("S1", "S2", "1h", 1, "summer") == pytest.approx(0.2081338, rel=1e-5)
     weather = rb.simulate(model, years=1, seed=7, weather=True)
     assert weather["air_temperature"].mean().item() == pytest.approx(9.555423, rel=1e-5)

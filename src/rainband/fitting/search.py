@@ -13,6 +13,8 @@ from rainband.fitting.space import Space
 Residuals = Callable[[Floats], Floats]
 
 _CANDIDATES_PER_START = 8
+# With so few, twice as many points cover the space well enough to find the deepest basin.
+_FEW_PARAMETERS = 12
 _TRIAL_STEPS = 12
 _FINALISTS = 2
 _FINAL_STEPS = 60
@@ -38,7 +40,8 @@ def search(
             tick()
         return ends
 
-    spread = qmc.Halton(max(len(space.low), 1), rng=0).random(starts * _CANDIDATES_PER_START)
+    candidates = starts * _CANDIDATES_PER_START * (2 if len(space.low) <= _FEW_PARAMETERS else 1)
+    spread = qmc.Halton(max(len(space.low), 1), rng=0).random(candidates)
     if space.leans_on_typical:
         # Far from typical in every parameter at once is an unlikely place for the best.
         spread = np.where(

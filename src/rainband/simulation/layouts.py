@@ -149,7 +149,8 @@ def _grid(
         # The factor gives metres, or for degrees radians.
         km = size * system.axis_info[0].unit_conversion_factor
         km *= 1e-3 if system.is_projected else _EARTH_RADIUS_KM
-        cells = (extent.east - extent.west) * (extent.north - extent.south) / km**2
+        west, south, east, north = extent
+        cells = (east - west) * (north - south) / km**2
         if cells <= MOST_CELLS:  # More are refused for their own sake.
             check_cells(cells)
         # Polygons that leave the domain are refused, and not cut short in silence.
