@@ -59,7 +59,8 @@ def main() -> None:
     truth = truth.drop(motion).drop(["intensity_scale", "yearly_variation"], level="parameter")
     for seed in range(RECORDS):
         records = rb.simulate(model, years=YEARS, seed=seed)
-        found = rb.fit(records, bootstrap=REPLICATES).intervals.loc["year"].reindex(truth.index)
+        fitted = rb.fit(records, model="stationary_bands", bootstrap=REPLICATES)
+        found = fitted.intervals.loc["year"].reindex(truth.index)
         hits.append((found["low"] <= truth) & (truth <= found["high"]))
         print(f"Record {seed + 1}: {hits[-1].sum()} of {len(truth)}", flush=True)
     counts = pd.concat(hits, axis=1).sum(axis=1)
