@@ -107,6 +107,7 @@ def fill(
     >>> bool(rain["precipitation"].notnull().all()), int(rain["precipitation_flag"][0, 1500])
     (True, 2)
     """
+    records = _opened(records)
     run = filling_of(
         model,
         records,
@@ -124,7 +125,7 @@ def fill(
         exclude=exclude,
         drop_conflicts=drop_conflicts,
     )
-    cube = _with_weather(run, _opened(records), weather)
+    cube = _with_weather(run, records, weather)
     if not lazy:
         return cube.to_cube()
     need_scale_extra("dask", "A lazy cube")

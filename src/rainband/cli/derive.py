@@ -6,8 +6,7 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 import rainband as rb
-from rainband.cli.design import AllCores, usual_workers
-from rainband.cli.options import Scheduler, Seed, read_assignments
+from rainband.cli.options import AllCores, Scheduler, Seed, read_assignments, usual_workers
 from rainband.cli.simulate import ModelFile, Realizations
 from rainband.cli.terminal import job, say, show_table
 from rainband.core.errors import InputError

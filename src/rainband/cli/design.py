@@ -1,6 +1,5 @@
 """The design command."""
 
-import os
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Annotated
@@ -8,7 +7,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 import rainband as rb
-from rainband.cli.options import Scheduler, Seed, Step, chosen_workers
+from rainband.cli.options import AllCores, Scheduler, Seed, Step, usual_workers
 from rainband.cli.simulate import Areas, Crs, Elevation, Points
 from rainband.cli.terminal import MOST_ROWS, job, say, show_table
 from rainband.core.errors import InputError
@@ -16,10 +15,6 @@ from rainband.core.files import check_writable, protect_inputs
 
 Source = Annotated[
     Path, Argument(help="A model file; or a cube or a catchment, to use its own rain.")
-]
-AllCores = Annotated[
-    int | None,
-    Option("--workers", min=1, help="The number of local cores to use. By default, up to 8."),
 ]
 
 
@@ -89,8 +84,3 @@ def design(
     show_table(title, result.overview().head(MOST_ROWS))
     used = "" if result.seed is None else f" with seed {result.seed}"
     say(f"Wrote depths.csv and the other tables to {out}{used}. Open {outputs[0]}")
-
-
-def usual_workers(cores: int | None, scheduler: str | None) -> int | str:
-    """Use the machine's cores unless told otherwise, for a job whose result they cannot change."""
-    return chosen_workers(cores or (1 if scheduler else min(os.cpu_count() or 1, 8)), scheduler)

@@ -23,12 +23,16 @@ Step = Annotated[str | None, Option(help="Such as 5min or 1d. By default, that o
 _USUAL_CORES = 4
 
 
+def _usual_cores(scheduler: str | None, most: int) -> int:
+    """Use the machine's cores where there is no cluster, since their number changes no result."""
+    return 1 if scheduler else min(os.cpu_count() or 1, most)
+
+
 def _cores_to_use(context: Context, cores: int) -> int:
-    """Use the machine's cores unless told otherwise, since their number changes no result."""
     source = context.get_parameter_source("cores")
-    if context.params.get("scheduler") or (source and source.name != "DEFAULT"):
+    if source and source.name != "DEFAULT":
         return cores
-    return min(os.cpu_count() or 1, _USUAL_CORES)
+    return _usual_cores(context.params.get("scheduler"), _USUAL_CORES)
 
 
 Cores = Annotated[
@@ -40,6 +44,10 @@ Cores = Annotated[
         callback=_cores_to_use,
         show_default=False,
     ),
+]
+AllCores = Annotated[
+    int | None,
+    Option("--workers", min=1, help="The number of local cores to use. By default, up to 8."),
 ]
 Scheduler = Annotated[
     str | None, Option(help="A Dask scheduler to use instead, such as tcp://node1:8786.")
@@ -104,6 +112,11 @@ def read_assignments(assignments: list[str] | None) -> dict[str, Any]:
         else:
             settings[key] = _value(text)
     return settings
+
+
+def usual_workers(cores: int | None, scheduler: str | None) -> int | str:
+    """Choose the workers for a job that takes `AllCores`."""
+    return chosen_workers(cores or _usual_cores(scheduler, 8), scheduler)
 
 
 def chosen_workers(cores: int, scheduler: str | None) -> int | str:

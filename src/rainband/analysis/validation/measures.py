@@ -58,7 +58,7 @@ class Estimator:
         self._main = [seconds / HOUR for seconds in observed.main_durations]
         self._maxima_hours = [hours for hours in self._hours if hours <= LONGEST_MAXIMUM_HOURS]
         self._has_maxima = "annual_maximum" in observed and bool(self._maxima_hours)
-        self._groups, self._day_start = nested_groups(places), observed.clock.day_start
+        self._groups = nested_groups(places)
         first, second = np.nonzero(np.triu(pairs, k=1))
         distance = places.pairs(first, second).distance
         count = np.clip(len(distance), 1, _DISTANCE_CLASSES)
@@ -168,8 +168,9 @@ class Estimator:
                 yield MeasureId("daily_cycle", season, at=hour), own[parts == part].mean()
 
     def _of_tails(self, series: Series) -> Estimates:
+        day_start = self._observed.clock.day_start
         for hours in self._main if self._classes else ():
-            totals = next(series.totals_by_rain_day(round(hours * HOUR), self._day_start)).depths
+            totals = next(series.totals_by_rain_day(round(hours * HOUR), day_start)).depths
             together = coincidence(totals, rarity(hours))
             for km, (first, second) in self._classes.items():
                 both_ways = [together[first, second], together[second, first]]
@@ -208,7 +209,7 @@ class Estimator:
                 yield from self._levels("areal_level", return_levels(maxima, self._periods))
 
     def _of_spells(self, series: Series) -> Estimates:
-        hours, day_start = self._main[0], self._day_start
+        hours, day_start = self._main[0], self._observed.clock.day_start
         totals = series.totals(round(hours * HOUR), day_start)
         _, first, steps, wet = find_spells(totals.depths, 0.0)
         months = month_of(totals.start + first * np.timedelta64(totals.seconds, "s"))

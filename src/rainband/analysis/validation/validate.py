@@ -25,6 +25,7 @@ from rainband.fitting.objectives.targets import MONTH, Target
 from rainband.fitting.source import CatchmentLike
 from rainband.models.exact import exact_statistics
 from rainband.models.rainfall_model import RainfallModel
+from rainband.simulation.batches import without_cache
 from rainband.simulation.buckets import Buckets
 from rainband.simulation.request import Simulation, check_model, check_whole_number
 from rainband.statistics.estimation import estimate_like, estimate_statistics
@@ -222,7 +223,7 @@ def _like_the_records(
 
 def _recorded(run: Simulation, member: int, resolution: Floats, gaps: Flags) -> Series:
     """Give what the gauges would have recorded, if the model were true."""
-    rain = Series(replace(run, _drawn={}).rain(slice(0, run.steps), member), run.start, run.step)
+    rain = Series(without_cache(run).rain(slice(0, run.steps), member), run.start, run.step)
     recorded = Buckets(resolution).record(rain)
     recorded.depths[gaps] = np.nan
     return recorded
