@@ -108,8 +108,8 @@ def fit(
         Draw a cell's intensity anew at each gauge.
     sectors : default 16
         The number of directions that storms can take.
-    storm_types : default 3
-        The number of independent storm types in each season, up to 4. Bands have 2.
+    storm_types : default 4
+        The number of independent storm types in each season, up to 5. Bands have 2.
     slow_factor : default True
         Let there be dry spells of days or weeks, and wet and dry months and years.
     annual_cycle : default True
@@ -146,7 +146,7 @@ def fit(
         With 2, fit the statistics of single gauges first, and those of pairs afterwards.
     bootstrap : default 0
         The number of resamplings of the years to fit, for 90% intervals. Try 50.
-    starts : default 2
+    starts : default 1
         The number of points from which each season's search starts. Bands have 6.
 
     Examples
@@ -285,7 +285,7 @@ def _labels(summary: pd.DataFrame, settings: FitSettings) -> tuple[str, ...]:
     """Name what a fit aimed at. A spectrum holds the mean and all the second moments."""
     aims = [
         Target(
-            statistic=name,
+            statistic=name.removeprefix("sliding_"),
             duration=over if over == MONTH else format_duration(to_seconds(over)),
             lag=lag,
         )

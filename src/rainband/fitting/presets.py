@@ -19,7 +19,7 @@ _SUPERPOSED: Recipe = {"intensity": "gamma", "match_maxima": True, "starts": 2}
 _SUPERPOSED |= dict.fromkeys(_VARYING_RATES, True)
 
 
-MOVING_CELLS: Recipe = {"storm_types": 3, "starts": 2}
+MOVING_CELLS: Recipe = {"storm_types": 4, "starts": 1}
 """What that model has, unless the user says otherwise."""
 
 

@@ -40,17 +40,23 @@ def search(
             tick()
         return ends
 
-    candidates = starts * _CANDIDATES_PER_START * (2 if len(space.low) <= _FEW_PARAMETERS else 1)
-    spread = qmc.Halton(max(len(space.low), 1), rng=0).random(candidates)
+    def at(shares: Floats) -> list[Floats]:
+        return [
+            space.with_mean(space.low + (space.high - space.low) * u, mean_rate) for u in shares
+        ]
+
+    trials, compass = [], [c.spec.scale == "compass" for c in space.coordinates] or [False]
+    if space.leans_on_typical and space.typical_by_type:
+        # The middle of every typical range is the likeliest start, with any heading.
+        headings = np.arange(_CANDIDATES_PER_START)[:, None] / _CANDIDATES_PER_START
+        trials = descend_from_best(at(np.where(compass, headings, 0.5)), 1, _TRIAL_STEPS)
+    others = starts - len(trials)
+    candidates = others * _CANDIDATES_PER_START * (2 if len(space.low) <= _FEW_PARAMETERS else 1)
+    spread = qmc.Halton(len(compass), rng=0).random(candidates)
     if space.leans_on_typical:
         # Far from typical in every parameter at once is an unlikely place for the best.
-        spread = np.where(
-            [c.spec.scale == "compass" for c in space.coordinates] or [False],
-            spread,
-            0.2 + 0.6 * spread,
-        )
-    points = [space.with_mean(space.low + (space.high - space.low) * u, mean_rate) for u in spread]
-    trials = descend_from_best(points, starts, _TRIAL_STEPS)
+        spread = np.where(compass, spread, 0.2 + 0.6 * spread)
+    trials += descend_from_best(at(spread), others, _TRIAL_STEPS)
     return min(descend_from_best(trials, descents(starts) - starts, _FINAL_STEPS), key=cost)
 
 

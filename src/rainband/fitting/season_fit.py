@@ -12,6 +12,7 @@ from rainband.core.errors import InputError
 from rainband.fitting.cycles.annual import monthly_steps
 from rainband.fitting.gauges.adjustments import adjust_gauges
 from rainband.fitting.gauges.anomalies import Anomalies
+from rainband.fitting.gauges.effects import Adjustments
 from rainband.fitting.objectives.moments import Objective
 from rainband.fitting.objectives.observations import SeasonObservations
 from rainband.fitting.objectives.targets import Target, default_targets
@@ -47,10 +48,15 @@ class SeasonFit:
             else SeasonObservations(observed, name, pooled)
         )
         self._resolution = self._observed_season.resolution if settings.through_bucket else 0.0
+        third_order = space.season(space.low).has_third_moment
+        for_floods = space.typical_by_type and self.by_error and not observed.is_radar
         self._targets = settings.targets or (
-            radar_targets if observed.is_radar else default_targets
-        )(observed, third_order=space.season(space.low).has_third_moment)
-        self._moments = self._aiming_at(self._targets)
+            radar_targets(observed, third_order)
+            if observed.is_radar
+            else default_targets(observed, third_order, long_storms=for_floods)
+        )
+        moments = self._aiming_at(self._targets)
+        self._moments = moments.as_sampled() if for_floods else moments
         self._whittle = Whittle(observed, name) if settings.method == "whittle" else None
         self._objective = self._whittle or self._moments
         steps = monthly_steps(observed, name) if settings.follows_months(observed) else None
@@ -129,12 +135,13 @@ class SeasonFit:
         return Anomalies(self._observed, self.name, self._resolution, with_pairs)
 
     def _allowing_for_gauges(self, vector: Floats) -> Objective | Whittle:
-        """Give the objective, allowing for the correlation that adjusted gauges lose."""
+        """Give the objective, allowing for what adjusting the gauges does to the network."""
         adjusts = self._settings.adjust_gauges and self.space.roles.local_by_gauge
         if not (adjusts and self.space.alike and self._anomalies.has_pairs):
             return self._objective
         seasons = self._season(vector), self.season(vector)
-        return self._moments.allowing_for(partial(self._anomalies.lost_correlation, *seasons))
+        places, pairs = self._anomalies.places, self._anomalies.pairs
+        return self._moments.allowing_for(Adjustments(*seasons, places, pairs))
 
     def _aiming_at(self, targets: Sequence[Target]) -> Objective:
         objective = Objective(

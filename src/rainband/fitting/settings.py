@@ -36,7 +36,7 @@ class FitSettings(Schema):
     intensity: str = "gamma"
     fresh_intensities: bool = False
     sectors: Annotated[int, Field(ge=2, le=360)] = 16
-    storm_types: Annotated[int, Field(ge=1, le=4)] = 2
+    storm_types: Annotated[int, Field(ge=1, le=5)] = 2
     slow_factor: bool = True
     annual_cycle: bool = True
     daily_cycle: bool = True

@@ -15,7 +15,7 @@ from rainband.models.integrals.quadrature import QUICK
 from rainband.models.parts.component import Component
 from rainband.models.parts.cycles import Cycles
 from rainband.models.parts.dry_spells import DrySpells
-from rainband.models.parts.parameter import Parameter
+from rainband.models.parts.parameter import Parameter, PerSite
 from rainband.models.parts.persistence import Persistence
 from rainband.models.parts.storm_type import StormType
 from rainband.models.season_model import SeasonModel
@@ -25,6 +25,10 @@ Value = TypeVar("Value")
 
 # Stands in for a bound of 0 on a log scale, as a share of the upper bound.
 _NEARLY_ZERO = 1e-5
+# The typical s.d. of the logs of the storm types' shares of the rain.
+_SPREAD_OF_SHARES = 0.5
+# With a slower recovery, the variance of months alone can make years vary more than a record's.
+_RECOVERY_DAYS = 45.0
 
 
 @dataclass(frozen=True)
@@ -69,19 +73,29 @@ class Space:
 
     def __init__(self, settings: FitSettings, domain: Domain, yearly_variation: float = 0) -> None:
         template, gauges = settings.template(domain), domain.gauges
-        slow = Persistence.initial(domain, yearly_variation=yearly_variation)
+        slow = Persistence.initial(
+            domain, yearly_variation=yearly_variation, recovery_days=_RECOVERY_DAYS
+        )
         factors = [slow, DrySpells.initial(domain)] * settings.slow_factor
         self.roles, self._count = template.roles, settings.storm_types
         parts: list[Component] = [*[template] * self._count, *factors]
         _check_names(settings, template, [name for p in parts for name, *_ in p.parameters()])
+        self._typical = [
+            {name: span for name, span in ranges.items() if name not in settings.shared}
+            for ranges in [*template.typical_ranges(self._count), {}, {}]
+        ]
         self._parts = [
-            part.replace(**_for_part(settings.fixed, part, rank)) for rank, part in enumerate(parts)
+            part.replace(**self._held(settings, part, rank)) for rank, part in enumerate(parts)
         ]
         for storms in self._storm_types(self._parts):
             storms.check(gauges)
         if settings.slow_factor or settings.annual_cycle or settings.daily_cycle:
             SeasonModel(months=(), storm_types=(template,), slow_factor=slow)
         self.coordinates = list(self._free(settings, gauges))
+        self._depths = [i for i, c in enumerate(self.coordinates) if c.name == self.roles.depth]
+        self._sharing = len({p for i in self._depths for p in self.coordinates[i].parts}) or 1
+        # Where each type has its own typical values, those together are a likely model.
+        self.typical_by_type = any(self._typical)
         by_gauge = any(isinstance(v, dict) for part in self._parts for *_, v in part.parameters())
         self.alike = not by_gauge and not settings.per_gauge
         self.leans_on_typical = (
@@ -116,11 +130,7 @@ class Space:
     def with_mean(self, vector: Floats, mean_rate: float) -> Floats:
         """Move a start's intensities so that its storm types share the observed mean equally."""
         moved = vector.copy()
-        storm_types = self.season(vector).storm_types
-        for index, coordinate in enumerate(self.coordinates):
-            if coordinate.name == self.roles.depth:
-                rate = storm_types[coordinate.parts[0]].mean_rate(self._reference, QUICK).item()
-                moved[index] += np.log(mean_rate / self._count / max(rate, 1e-300))
+        moved[self._depths] += np.log(mean_rate / self._sharing / self._mean_rates(vector))
         return np.asarray(np.clip(moved, self.lower, self.upper))
 
     def holding(self, names: Collection[str], vector: Floats) -> Self:
@@ -143,9 +153,19 @@ class Space:
         counted = [
             c.spec.scale != "compass" and c.name != self.roles.depth for c in self.coordinates
         ]
-        return np.asarray(
-            counted * ((2 * vector - self.low - self.high) / (self.high - self.low) - shift)
-        )
+        residuals = counted * ((2 * vector - self.low - self.high) / (self.high - self.low) - shift)
+        if self.typical_by_type and len(self._depths) > 1:
+            # Without this, a search can starve a type of rain and never find a use for it again.
+            logs = np.log(self._mean_rates(vector))
+            residuals[self._depths] = (logs - logs.mean()) / _SPREAD_OF_SHARES
+        return np.asarray(residuals)
+
+    def _mean_rates(self, vector: Floats) -> Floats:
+        """Give the mm/h of the storm type that each free intensity belongs to."""
+        storm_types = self.season(vector).storm_types
+        owners = (storm_types[self.coordinates[index].parts[0]] for index in self._depths)
+        rates = [storms.mean_rate(self._reference, QUICK).item() for storms in owners]
+        return np.maximum(rates, 1e-300)
 
     def _build_part(self, rank: int, positions: tuple[float, ...]) -> Component:
         coordinates = [self.coordinates[index] for index in self._members[rank]]
@@ -164,20 +184,29 @@ class Space:
         seen = [c.name for c in coordinates if c.at_site]
         return storms.unchecked({name: values[name] / factors[name] for name in seen})
 
+    def _held(self, settings: FitSettings, part: Component, rank: int) -> dict[str, PerSite]:
+        """Give what the user fixed, and what has just one typical value and no bounds."""
+        limits = _for_part(settings.bounds, part, rank)
+        usual: dict[str, PerSite] = {
+            name: low
+            for name, (low, high) in self._typical[rank].items()
+            if low == high and name not in limits
+        }
+        return usual | _for_part(settings.fixed, part, rank)
+
     def _free(self, settings: FitSettings, gauges: Places) -> Iterator[Coordinate]:
         storms = self._storm_types(self._parts)[0]
         shared = {*storms.shared_parameters(), *settings.shared}
         seen = storms.factors_at_site(gauges.median_place)
-        typical = [*storms.typical_ranges(self._count), {}, {}]
         found: dict[tuple[object, ...], Coordinate] = {}
         for rank, part in enumerate(self._parts):
-            fixed = _for_part(settings.fixed, part, rank)
+            fixed = self._held(settings, part, rank)
             limits = _for_part(settings.bounds, part, rank)
             for name, spec, start in part.parameters():
                 bounds = limits.get(name)
                 if name in fixed or not (spec.typical or bounds or name in settings.per_gauge):
                     continue
-                own = replace(spec, typical=typical[rank].get(name, spec.typical))
+                own = replace(spec, typical=self._typical[rank].get(name, spec.typical))
                 own = own if bounds is None else _bounded(name, own, bounds, name in seen)
                 by_gauge = gauges.ids if name in settings.per_gauge else [None]
                 for key in start if isinstance(start, dict) else by_gauge:
@@ -214,7 +243,7 @@ def _bounded(name: str, spec: Parameter, bounds: tuple[float, float], at_site: b
         )
     elif spec.scale == "log" and low == 0:
         low = high * _NEARLY_ZERO
-    holds = spec.typical and not at_site and low <= spec.typical[0] and spec.typical[1] <= high
+    holds = spec.typical and not at_site and low <= spec.typical[0] < spec.typical[1] <= high
     return replace(spec, search=(low, high), typical=spec.typical if holds else (low, high))
 
 

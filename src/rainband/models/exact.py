@@ -46,6 +46,8 @@ class Formulae:
     def variance(self, pairs: Pairs, windows: Windows) -> Floats:
         return self.season.autocovariance(pairs.first, windows.unlagged, self.precision)
 
+    sliding_variance = variance
+
     def standard_deviation(self, pairs: Pairs, windows: Windows) -> Floats:
         return np.sqrt(self.variance(pairs, windows))
 

@@ -24,6 +24,7 @@ from rainband.records.screening import check_depths, detect_resolution
 from rainband.statistics.cycles import cycle_summaries
 from rainband.statistics.long_term import long_term_summaries
 from rainband.statistics.own_seasons import own_seasons
+from rainband.statistics.sliding import sliding_factors
 from rainband.statistics.sums import Sums
 from rainband.statistics.table import Statistics, make_table
 from rainband.statistics.totals import Series, choose_durations
@@ -101,6 +102,7 @@ def estimate_statistics(
     )
 
     table = _table(series, network, calendar, lengths, clock, lags, _estimate)
+    table["sliding_factor"] = sliding_factors(series, calendar, lengths, clock.day_start)
     if CELL_SIZE in records.attrs:
         table["radar_cell_size"] = ((), records.attrs[CELL_SIZE], {"units": "km"})
         table["radar_is_placed"] = ((), records.attrs[IS_PLACED])

@@ -12,7 +12,9 @@ _CORRELATION = -1, 1, "must be from -1 to 1. Give fractions, not percentages"
 _FINITE = -np.inf, np.inf, "must be finite"
 _RANGES = {
     **dict.fromkeys(["mean", "variance", "wet_spell", "resolution", *COUNTS], _NOT_NEGATIVE),
-    **dict.fromkeys(["monthly_rate", "annual_maximum", "cycle_rate"], _NOT_NEGATIVE),
+    **dict.fromkeys(
+        ["monthly_rate", "annual_maximum", "cycle_rate", "sliding_factor"], _NOT_NEGATIVE
+    ),
     **dict.fromkeys([f"{name}_error" for name in STATISTICS], _NOT_NEGATIVE),
     **dict.fromkeys(["dry_probability", "joint_dry_probability"], _PROBABILITY),
     "cycle_wet_fraction": _PROBABILITY,

@@ -38,8 +38,11 @@ A `wet_spell` is the mean number of intervals in a run of wet ones.
 
 PAIR_STATISTICS = frozenset({"cross_correlation", "joint_dry_probability"})
 THIRD_ORDER = frozenset({"third_moment", "skewness"})
-DERIVED = ("standard_deviation", "coefficient_of_variation")
-"""Statistics that follow from the others, and so are not stored."""
+DERIVED = ("standard_deviation", "coefficient_of_variation", "sliding_variance")
+"""Statistics that follow from the others, and so are not stored.
+
+A `sliding_variance` is that of totals which begin at any hour, where the table knows it.
+"""
 COUNTS = {"count": (_SITE, "1"), "pair_count": (_PAIR, "1"), "pair_mean": (_PAIR, "mm")}
 """The intervals behind each statistic, and a site's mean over those that it shares with another."""
 
@@ -173,7 +176,10 @@ def with_derived(table: xr.Dataset) -> xr.Dataset:
         return table
     spread, mean = table["variance"] ** 0.5, table["mean"].where(table["mean"] > 0)
     error = table.get("variance_error", np.nan) / (2 * spread.where(spread > 0))
+    sliding = table["sliding_factor"].fillna(1) if "sliding_factor" in table else 1
     return table.assign(
+        sliding_variance=table["variance"] * sliding,
+        sliding_variance_error=table.get("variance_error", np.nan * spread) * sliding,
         standard_deviation=spread,
         standard_deviation_error=error,
         coefficient_of_variation=spread / mean,

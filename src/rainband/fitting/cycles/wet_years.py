@@ -19,7 +19,7 @@ from rainband.statistics.variability import spread_of_runs
 _RUNS = 1, 3, 10
 _VARIATIONS, _MEMORIES = np.linspace(0, 0.8, 81), 2 ** np.linspace(-1, 3, 9)
 # What is thought likely before any record is seen: a median, and the spread of its log.
-_USUAL_VARIATION, _USUAL_MEMORY = (0.06, 0.8), (1.0, 0.8)
+_USUAL_VARIATION, _USUAL_MEMORY = (0.025, 1.2), (1.0, 0.8)
 _MONTHS_APART = Windows.of(MONTH_HOURS, np.arange(12))
 _A_MONTH = Windows.of(MONTH_HOURS)
 

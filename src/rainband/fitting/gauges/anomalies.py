@@ -28,6 +28,8 @@ class Anomalies:
 
     Attributes
     ----------
+    places, pairs
+        The gauges, and the pairs of them that are compared.
     weights
         By gauge and statistic, 1 over the variance of the sampling error that the rest of the
         network does not share. It is 0 where the statistic is unknown.
@@ -51,8 +53,8 @@ class Anomalies:
         self._period = period_wetness(observed, season)
         found = [self._observed(*term) for term in self._terms]
         self._partners = _partners(len(self.places)) if with_pairs else np.empty((2, 0), int)
-        self._pairs, self._windows = self.places.pairs(*self._partners), Windows.of(self._hours)
-        if len(self._pairs) and "cross_correlation_error" in observed:
+        self.pairs, self._windows = self.places.pairs(*self._partners), Windows.of(self._hours)
+        if len(self.pairs) and "cross_correlation_error" in observed:
             pairs = self._table.sel(duration=self._hours, lag=0)
             self._correlations = pairs["cross_correlation"].values[:, *self._partners]
             errors = self._by_gauge(pairs["cross_correlation_error"].values[:, *self._partners])
@@ -71,23 +73,11 @@ class Anomalies:
             for statistic, hours, lag in self._terms
         ]
         if self.has_pairs:
-            excess = formulae.cross_correlation(self._pairs, self._windows).T - self._correlations
+            excess = formulae.cross_correlation(self.pairs, self._windows).T - self._correlations
             both = self._by_gauge(excess)
             expected.append((both - np.nan_to_num(both).mean(axis=1, keepdims=True) / 2).T)
         anomalies = np.nan_to_num(self._seen - np.hstack(expected))
         return np.asarray(np.clip(anomalies, -_LARGEST_ANOMALY, _LARGEST_ANOMALY))
-
-    def lost_correlation(
-        self, alike: SeasonModel, adjusted: SeasonModel, distances: Floats, windows: Windows
-    ) -> Floats:
-        """Give how much less pairs are correlated once gauges differ, by distance and window."""
-        before, after = (
-            Formulae(season, QUICK).cross_correlation(self._pairs, windows)
-            for season in (alike, adjusted)
-        )
-        lost = np.nan_to_num(before - after)
-        trend = np.linalg.lstsq(np.vander(np.log1p(self._pairs.distance), 2), lost)[0]
-        return np.asarray(np.vander(np.log1p(distances), 2) @ trend)
 
     def _by_gauge(self, values: Floats) -> Floats:
         """Average each row of values by pair over each gauge's known pairs."""

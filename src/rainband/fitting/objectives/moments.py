@@ -1,6 +1,6 @@
 """How far a season's model is from the observed statistics."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from copy import copy
 from typing import Literal, Self
 
@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from rainband.core.arrays import Floats, ratio
+from rainband.fitting.gauges.effects import Adjustments
 from rainband.fitting.objectives.gathering import Gathering
 from rainband.fitting.objectives.observations import (
     DEPTH_POWERS,
@@ -34,6 +35,11 @@ _USUAL_ERROR = {True: 0.1, False: 0.02}
 _LARGEST_ERROR = {"mean": 0.12, "wet_spell": 0.08, "dry_probability": 0.06}
 _LARGEST_OF_OTHERS = {True: 0.2, False: 0.08}
 _LEAST_WET = 1e-5
+_SHAPES = {"variance", "sliding_variance", "skewness"}
+# The factor on the mean's weight in a last descent. It would stall a search from afar.
+_ON_AN_EXACT_MEAN = 5.0
+# In synthetic records, skewness falls short by this times the square of its relative error.
+_SHORTFALL, _LARGEST_ERROR_OF_SKEWNESS = 1.5, 0.16
 
 
 class Objective:
@@ -67,6 +73,7 @@ class Objective:
         }
         self._gathering = Gathering()
         self._losses: dict[str, Floats] = {}
+        self._factors: dict[str, Floats] = {}
         none = [np.empty(0)]
         weights = np.concatenate(none + [self._weights(seen) for seen in self.observations])
         self._used = weights > 0
@@ -74,12 +81,25 @@ class Objective:
         self._observed = np.concatenate(none + [o.values for o in self.observations])[self._used]
         logged = [np.full(len(o.values), self._in_logs(o)) for o in self.observations]
         self._logged = np.concatenate(none + logged)[self._used] > 0
+        means = [np.full(len(o.values), o.target.statistic == "mean") for o in self.observations]
+        self._is_mean = np.concatenate(none + means)[self._used] > 0
 
-    def allowing_for(self, loss: Callable[[Floats, Windows], Floats]) -> Self:
-        """Expect the cross-correlations to fall by some `loss`, by distance and window."""
+    def as_sampled(self) -> Self:
+        """Expect the skewness that a record of this length would show."""
+        changed, group = copy(self), self._groups.get("skewness", [])
+        changed._factors = {"skewness": np.array([*map(_share_of_true_skewness, group)])}
+        return changed
+
+    def allowing_for(self, adjustments: Adjustments) -> Self:
+        """Expect what the gauges' adjustments will do. One of them is to make the mean exact."""
         changed, distances = copy(self), self.observed_season.pairs.distance
         if windows := self._windows.get("cross_correlation"):
-            changed._losses = {"cross_correlation": loss(distances, windows)}
+            changed._losses = {"cross_correlation": adjustments.loss(distances, windows)}
+        changed._factors = {
+            name: self._factors.get(name, 1) * adjustments.factor(name, self._windows[name])
+            for name in self._windows.keys() & _SHAPES
+        }
+        changed._weight = self._weight * np.where(self._is_mean, _ON_AN_EXACT_MEAN, 1)
         return changed
 
     def residuals(self, season: SeasonModel) -> Floats:
@@ -122,7 +142,7 @@ class Objective:
         pairs, sites, columns = self.observed_season.pairs, self.observed_season.sites, []
         for name, windows in self._windows.items():
             values = formulae.named(name, pairs if name in PAIR_STATISTICS else sites, windows)
-            columns += [*(values - self._losses.get(name, 0)).T]
+            columns += [*(values * self._factors.get(name, 1) - self._losses.get(name, 0)).T]
         return columns
 
     def _in_logs(self, seen: Observation) -> bool:
@@ -141,3 +161,13 @@ class Objective:
             largest *= max(1 - weighted_mean(seen.values, share), _LEAST_WET)
         error = min(error, largest)
         return np.asarray(np.nan_to_num(np.sqrt(ratio(share, share.sum())) * weight / error))
+
+
+def _share_of_true_skewness(seen: Observation) -> float:
+    """Give how much of its climate's skewness a record shows, as it lacks the rarest totals.
+
+    Totals of a day or more are left alone, because more skewness there overstates areal floods.
+    """
+    error = np.nan_to_num(seen.error / weighted_mean(seen.values, seen.share))
+    shortfall = _SHORTFALL * min(error, _LARGEST_ERROR_OF_SKEWNESS) ** 2
+    return float(1 / (1 + shortfall * (seen.target.hours < 24)))

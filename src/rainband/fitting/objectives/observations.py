@@ -12,7 +12,8 @@ from rainband.network.places import Pairs, Places
 from rainband.statistics.table import PAIR_STATISTICS, Statistics, with_derived
 from rainband.statistics.variability import monthly_variance
 
-DEPTH_POWERS = {"mean": 1, "standard_deviation": 1, "variance": 2, "third_moment": 3}
+DEPTH_POWERS = {"mean": 1, "standard_deviation": 1, "third_moment": 3}
+DEPTH_POWERS |= dict.fromkeys(["variance", "sliding_variance"], 2)
 """The power of a gauge's wetness that each statistic grows with."""
 
 _MOST_PAIRS = 120

@@ -69,8 +69,13 @@ class Target(Schema):
         return self
 
 
-def default_targets(observed: Statistics, third_order: bool = True) -> list[Target]:
-    """Choose targets from the finest totals to a month, leaning on hours and days."""
+def default_targets(
+    observed: Statistics, third_order: bool = True, long_storms: bool = False
+) -> list[Target]:
+    """Choose targets from the finest totals to a month, leaning on hours and days.
+
+    A model with a type for `long_storms` is also held to the totals that make large rivers flood.
+    """
     finest, hour, day = (
         observed.durations[0],
         min(observed.main_durations),
@@ -91,6 +96,12 @@ def default_targets(observed: Statistics, third_order: bool = True) -> list[Targ
         ("cross_correlation", 1): {finest: 2, hour: 16},
         ("cross_correlation", 2): {hour: 4},
     }
+    if long_storms:
+        variances = weights["variance", 0] | {3 * DAY: 10}
+        weights["variance", 0] = {s: weight for s, weight in variances.items() if s < DAY}
+        weights["sliding_variance", 0] = {s: weight for s, weight in variances.items() if s >= DAY}
+        weights["skewness", 0] = {3 * DAY: 28} | weights["skewness", 0]
+        weights["autocorrelation", 1] |= {day: 4}
     targets = [
         Target(
             statistic=statistic,

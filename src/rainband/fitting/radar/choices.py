@@ -32,7 +32,9 @@ def radar_recipe(observed: Statistics) -> dict[str, Any]:
     """Leave out what would be fitted to noise: differences between cells, and slow changes."""
     days = radar_days(observed)
     few_storms = {"storm_types": 2, "starts": 6} if days < _DAYS_FOR_SLOW_CHANGES else {}
-    return few_storms | {
+    # Radar misses the light rain of isolated showers.
+    recipe = {"storm_types": 3, "starts": 2} | few_storms
+    return recipe | {
         "adjust_gauges": False,
         "slow_factor": days >= _DAYS_FOR_SLOW_CHANGES,
         "annual_cycle": days >= _DAYS_FOR_CYCLES,

@@ -103,24 +103,37 @@ Ranges = dict[str, tuple[float, float]]
 _THUNDERSTORMS: Ranges = {
     "cells_per_storm": (1, 8),
     "cell_delay": (0.5, 2),
-    "storm_width": (100, 600),
+    "storm_width": (80, 450),
 }
 _SHOWERS: Ranges = {"cells_per_storm": (5, 30), "cell_delay": (1, 5)}
+# A tip or two at one gauge, while the rest are dry. No moment shows their form, so it is held.
+_ISOLATED_SHOWERS: Ranges = {
+    "storm_rate": (0.004, 0.0055),
+    "storm_width": (20, 20),
+    "storm_track": (50, 50),
+    "cells_per_storm": (1.5, 1.5),
+    "cell_delay": (3, 3),
+    "intensity_mean": (5, 5),
+    "strength_variation": (0.5, 0.5),
+}
+# Their heavy rain falls in a long swath. A wider one would overstate the floods of large rivers.
 _FRONTS: Ranges = {
     "cells_per_storm": (30, 140),
-    "cell_delay": (4, 14),
+    "cell_delay": (4, 11),
     "storm_rate": (0.001, 0.012),
+    "storm_width": (200, 450),
+    "storm_track": (600, 1600),
 }
 
 BY_TYPE: dict[int, list[Ranges]] = {
     1: [{}],
     2: [_THUNDERSTORMS, _FRONTS],
     3: [_THUNDERSTORMS, _SHOWERS, _FRONTS],
-    4: [_THUNDERSTORMS, _SHOWERS, {}, _FRONTS],
+    4: [_THUNDERSTORMS, _SHOWERS, _ISOLATED_SHOWERS, _FRONTS],
+    5: [_THUNDERSTORMS, _SHOWERS, _ISOLATED_SHOWERS, {}, _FRONTS],
 }
 """What is typical of each of so many storm types.
 
 Means, variances and skewness alone would let one type be both heavy and long. Its daily
-extremes would then be too large and its wet spells too short. Smaller typical storms would leave a
-large network wholly dry less often, as it should be, but would overstate its areal maxima.
+extremes would then be too large and its wet spells too short.
 """

@@ -104,7 +104,7 @@ def cycle_factors(
     if not cycles:
         return np.ones((1, len(storm_types), 1, 1))
     annual = _through_the_season(cycles, months)
-    if any(own.by_hour for own in cycles) and windows.hours.min() < 24:
+    if any(own.by_hour for own in cycles) and (windows.hours < 24).any():
         types = zip(cycles, storm_types, strict=True)
         daily = [_over_the_day(own.hours(months), s, places, windows) for own, s in types]
         annual = annual[:, :, None] * np.stack(daily, axis=2)[:, None]

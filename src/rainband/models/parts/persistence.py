@@ -17,7 +17,7 @@ from rainband.models.parts.rate_factor import window_covariance
 from rainband.models.parts.slow_factor import SlowFactor
 from rainband.models.parts.storm_type import Windows
 
-_ONSET_DAYS, _RECOVERY_DAYS = 15, 90
+_ONSET_DAYS = 15
 _YEAR_DAYS = 365.25
 # The years' process changes only every so many days, so that centuries of it are quick to make.
 _STEP_DAYS = 30
@@ -32,9 +32,10 @@ class Persistence(SlowFactor):
     deviations `monthly_variation` and `yearly_variation`. At a lag of u days, their logs have
     the correlations
 
-        M: (90 exp(-u/15) - 15 exp(-u/90))/75,    Y: exp(-u/(365.25 memory))
+        M: (R exp(-u/15) - 15 exp(-u/R))/(R - 15),    Y: exp(-u/(365.25 memory))
 
-    M nearly averages out over a year, so months and years can each be given their own variance.
+    R is `recovery_days`. M nearly averages out over a year, so months and years can each be given
+    their own variance.
 
     Examples
     --------
@@ -49,6 +50,9 @@ class Persistence(SlowFactor):
     memory: Annotated[
         float, Parameter("years", "time for which wet and dry years persist", possible=(0.25, 50))
     ] = 1.0
+    recovery_days: Annotated[
+        float, Parameter("d", "time in which a wet or dry month is made up for", possible=(20, 365))
+    ] = 90.0
 
     @cached
     def _covariance(self, windows: Windows) -> Floats:
@@ -56,24 +60,28 @@ class Persistence(SlowFactor):
 
     def _covariance_at(self, hours: Floats) -> Floats:
         """Give the covariance of the factor's values so many hours apart."""
-        onset, recovery = (np.exp(-hours / (24 * days)) for days in (_ONSET_DAYS, _RECOVERY_DAYS))
-        months = (_RECOVERY_DAYS * onset - _ONSET_DAYS * recovery) / (_RECOVERY_DAYS - _ONSET_DAYS)
+        short, long = _ONSET_DAYS, self.recovery_days
+        onset, recovery = (np.exp(-hours / (24 * days)) for days in (short, long))
+        months = (long * onset - short * recovery) / (long - short)
         years = np.exp(-hours / (24 * _YEAR_DAYS * self.memory))
         logs = np.log1p(np.square([self.monthly_variation, self.yearly_variation]))
         return np.asarray(np.expm1(logs[0] * months + logs[1] * years))
 
     def draw(self, rng: np.random.Generator, periods: Periods) -> Periods:
         days = periods.divided(24)
-        months, years = _normals(days.block.key, *days.block.steps(24), self.memory)
+        scales = self.recovery_days, self.memory
+        months, years = _normals(days.block.key, *days.block.steps(24), *scales)
         factors = self.values(months[days.step(24)], years[days.step(24)])
         return replace(days, factor=days.factor * factors)
 
 
 @lru_cache(maxsize=2)
-def _normals(key: int, first: int, days: int, memory: float) -> tuple[Floats, Floats]:
+def _normals(
+    key: int, first: int, days: int, recovery_days: float, memory: float
+) -> tuple[Floats, Floats]:
     """Give the two standard normal processes on some days. All the seasons share them."""
-    past = _FORGOTTEN * _RECOVERY_DAYS
-    onset, recovery = (math.exp(-1 / scale) for scale in (_ONSET_DAYS, _RECOVERY_DAYS))
+    past = math.ceil(_FORGOTTEN * recovery_days)
+    onset, recovery = (math.exp(-1 / scale) for scale in (_ONSET_DAYS, recovery_days))
     noise = _noise(np.uint64(key), first - past, past + days)
     months = (1 - onset) * _decayed(noise, onset) - (1 - recovery) * _decayed(noise, recovery)
     variance = (1 - onset) / (1 + onset) + (1 - recovery) / (1 + recovery)

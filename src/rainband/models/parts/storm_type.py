@@ -220,7 +220,10 @@ class StormType(Component):
         return set()
 
     def typical_ranges(self, count: int) -> list[dict[str, tuple[float, float]]]:
-        """Give any ranges that are typical of each of so many types, in place of the usual ones."""
+        """Give any ranges that are typical of each of so many types, in place of the usual ones.
+
+        A fit holds a parameter whose range is one value.
+        """
         return [{}] * count
 
     def feasible(self) -> Self:
