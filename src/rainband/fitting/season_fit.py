@@ -42,21 +42,21 @@ class SeasonFit:
         self._observed, self._settings = observed, settings
         self.by_error = space.leans_on_typical
         pooled = space.alike and self.by_error
+        long_storms = space.typical_by_type and self.by_error and not observed.is_radar
         self._observed_season = (
             RadarObservations(observed, name)
             if pooled and observed.is_radar and len(observed.network) > 1
-            else SeasonObservations(observed, name, pooled)
+            else SeasonObservations(observed, name, pooled, long_storms)
         )
         self._resolution = self._observed_season.resolution if settings.through_bucket else 0.0
         third_order = space.season(space.low).has_third_moment
-        for_floods = space.typical_by_type and self.by_error and not observed.is_radar
         self._targets = settings.targets or (
             radar_targets(observed, third_order)
             if observed.is_radar
-            else default_targets(observed, third_order, long_storms=for_floods)
+            else default_targets(observed, third_order, long_storms)
         )
         moments = self._aiming_at(self._targets)
-        self._moments = moments.as_sampled() if for_floods else moments
+        self._moments = moments.as_sampled() if long_storms else moments
         self._whittle = Whittle(observed, name) if settings.method == "whittle" else None
         self._objective = self._whittle or self._moments
         steps = monthly_steps(observed, name) if settings.follows_months(observed) else None

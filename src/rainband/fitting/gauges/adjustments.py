@@ -65,9 +65,11 @@ def adjust_gauges(season: SeasonModel, anomalies: Anomalies, settings: FitSettin
     if not is_free(roles.depth):
         traits[_WETNESS] -= traits[_WETNESS].mean()
     # A gauge that says little of this season is taken to be as wet as it is in the others.
-    # The whole spread between gauges is allowed about that, so a long record keeps its own mean.
+    # The whole spread between gauges is allowed about that, so a long record keeps its own mean,
+    # and more where this season's pattern is unlike theirs.
     usual, seen, information = _shrunk(*anomalies.in_other_seasons), traits[_WETNESS], weights[:, 0]
-    kept = information / (information + _spread(information * seen, information) ** -2)
+    spread = max(_spread(information * anomaly, information) for anomaly in (seen, seen - usual))
+    kept = information / (information + spread**-2)
     traits[_WETNESS] = usual + kept * (seen - usual)
     return _adjusted(season, places, traits)
 

@@ -39,7 +39,8 @@ _SHAPES = {"variance", "sliding_variance", "skewness"}
 # The factor on the mean's weight in a last descent. It would stall a search from afar.
 _ON_AN_EXACT_MEAN = 5.0
 # In synthetic records, skewness falls short by this times the square of its relative error.
-_SHORTFALL, _LARGEST_ERROR_OF_SKEWNESS = 1.5, 0.16
+# A large error also means that the record held a rare storm, so the correction stops at 3%.
+_SHORTFALL, _LARGEST_ERROR_OF_SKEWNESS = 1.5, 0.14
 
 
 class Objective:
@@ -164,10 +165,6 @@ class Objective:
 
 
 def _share_of_true_skewness(seen: Observation) -> float:
-    """Give how much of its climate's skewness a record shows, as it lacks the rarest totals.
-
-    Totals of a day or more are left alone, because more skewness there overstates areal floods.
-    """
+    """Give how much of its climate's skewness a record shows, as it lacks the rarest totals."""
     error = np.nan_to_num(seen.error / weighted_mean(seen.values, seen.share))
-    shortfall = _SHORTFALL * min(error, _LARGEST_ERROR_OF_SKEWNESS) ** 2
-    return float(1 / (1 + shortfall * (seen.target.hours < 24)))
+    return float(1 / (1 + _SHORTFALL * min(error, _LARGEST_ERROR_OF_SKEWNESS) ** 2))

@@ -48,10 +48,15 @@ class SeasonObservations:
     """What a season's records say.
 
     When `pooled`, the gauges become one typical gauge, and many pairs become classes of
-    similar separation, so that the cost of a fit does not grow with the network.
+    similar separation, so that the cost of a fit does not grow with the network. For a model
+    with a type for `long_storms`, that gauge has the median skewness of days. The model gets
+    that skewness from widespread rain, so a cloudburst at a few gauges must not raise it.
     """
 
-    def __init__(self, observed: Statistics, season: str, pooled: bool) -> None:
+    def __init__(
+        self, observed: Statistics, season: str, pooled: bool, long_storms: bool = False
+    ) -> None:
+        self._long_storms = long_storms
         self._table, self._pooled = with_derived(observed.table.sel(season=season)), pooled
         self._monthly_variance = monthly_variance(observed, season)
         places = observed.network.places
@@ -96,6 +101,8 @@ class SeasonObservations:
         if self._pooled:
             calm = values if target.statistic == "mean" else _winsorised(values, share, error)
             typical = weighted_mean(calm, share)
+            if self._long_storms and target.statistic == "skewness" and target.hours >= 24:
+                typical = _median(values, share)
             values, share = np.array([typical]), share.sum(keepdims=True)
         return Observation(target, target.lag, values, share, error)
 
@@ -136,6 +143,14 @@ def weighted_mean(values: Floats, weights: Floats) -> float:
     """Average the known values, or give NaN if there are none."""
     known = np.isfinite(values) & (weights > 0)
     return float(np.average(values[known], weights=weights[known])) if known.any() else np.nan
+
+
+def _median(values: Floats, share: Floats) -> float:
+    """Give the weighted median, or the mean if there are too few values for that."""
+    known = share > 0
+    if known.sum() < _GAUGES_TO_OUTVOTE_ONE:
+        return weighted_mean(values, share)
+    return float(np.quantile(values[known], 0.5, weights=share[known], method="inverted_cdf"))
 
 
 def _winsorised(values: Floats, share: Floats, error: float) -> Floats:

@@ -97,11 +97,11 @@ def default_targets(
         ("cross_correlation", 2): {hour: 4},
     }
     if long_storms:
-        variances = weights["variance", 0] | {3 * DAY: 10}
+        variances = weights["variance", 0] | {6 * HOUR: 4, 3 * DAY: 8, day: 28, hour: 56}
         weights["variance", 0] = {s: weight for s, weight in variances.items() if s < DAY}
         weights["sliding_variance", 0] = {s: weight for s, weight in variances.items() if s >= DAY}
-        weights["skewness", 0] = {3 * DAY: 28} | weights["skewness", 0]
-        weights["autocorrelation", 1] |= {day: 4}
+        weights["skewness", 0] = {3 * DAY: 22} | weights["skewness", 0]
+        weights["autocorrelation", 1] |= {day: 6}
     targets = [
         Target(
             statistic=statistic,

@@ -103,17 +103,18 @@ Ranges = dict[str, tuple[float, float]]
 _THUNDERSTORMS: Ranges = {
     "cells_per_storm": (1, 8),
     "cell_delay": (0.5, 2),
-    "storm_width": (80, 450),
+    "storm_width": (60, 350),
 }
 _SHOWERS: Ranges = {"cells_per_storm": (5, 30), "cell_delay": (1, 5)}
 # A tip or two at one gauge, while the rest are dry. No moment shows their form, so it is held.
 _ISOLATED_SHOWERS: Ranges = {
     "storm_rate": (0.004, 0.0055),
-    "storm_width": (20, 20),
-    "storm_track": (50, 50),
+    "storm_width": (50, 50),
+    "storm_track": (90, 90),
     "cells_per_storm": (1.5, 1.5),
     "cell_delay": (3, 3),
-    "intensity_mean": (5, 5),
+    "count_exponent": (3, 3),
+    "intensity_mean": (7, 7),
     "strength_variation": (0.5, 0.5),
 }
 # Their heavy rain falls in a long swath. A wider one would overstate the floods of large rivers.
@@ -121,7 +122,7 @@ _FRONTS: Ranges = {
     "cells_per_storm": (30, 140),
     "cell_delay": (4, 11),
     "storm_rate": (0.001, 0.012),
-    "storm_width": (200, 450),
+    "storm_width": (180, 400),
     "storm_track": (600, 1600),
 }
 
