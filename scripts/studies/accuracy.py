@@ -56,21 +56,27 @@ def in_sample(name: str) -> None:
         print(f"Seed {seed} meets {len(rows) - len(misses)} rows of the flood card.", flush=True)
     table = pd.DataFrame(scores)
     print(table.round(3).to_string(), table.le(table["limit"], axis=0).sum(), sep="\n")
-    print("The observed 10-year depth in 24 h is within", sampling_error(recorded), flush=True)
+    print("Resampling the years gives", sampling_errors(recorded), flush=True)
     radar_card(model)
 
 
-def sampling_error(recorded: pd.DataFrame) -> np.ndarray:
-    """Give the 90% interval of the gauges' 10-year daily depth, over its estimate."""
-    days = recorded.rolling(24).sum()
-    years = days.groupby(days.index.year)
-    maxima, rng = years.max().where(years.count() > 0.8 * 8760).to_numpy(), np.random.default_rng(0)
+def sampling_errors(recorded: pd.DataFrame) -> dict[str, np.ndarray]:
+    """Give 90% intervals of the scorecard's noisiest measures over their estimates."""
 
-    def depth(sample: np.ndarray) -> float:
-        return np.nanmean(np.nanquantile(sample, 0.9, axis=0))
+    def maxima(rain: pd.DataFrame, hours: int) -> np.ndarray:
+        years = rain.rolling(hours).sum().groupby(rain.index.year)
+        return years.max().where(years.count() > 0.8 * 8760).to_numpy()
 
-    draws = [depth(rng.choice(maxima, len(maxima))) for _ in range(500)]
-    return (np.quantile(draws, [0.05, 0.95]) / depth(maxima)).round(2)
+    def interval(by_year: np.ndarray, chance: float) -> np.ndarray:
+        rng = np.random.default_rng(0)
+        draws = [np.nanquantile(rng.choice(by_year, len(by_year)), chance) for _ in range(500)]
+        return (np.quantile(draws, [0.05, 0.95]) / np.nanquantile(by_year, chance)).round(2)
+
+    areal = recorded.mean(axis=1).to_frame()
+    return {
+        "10-year depth in 24 h": interval(maxima(recorded, 24), 0.9),
+        **{f"median areal maximum in {h} h": interval(maxima(areal, h), 0.5) for h in (1, 24)},
+    }
 
 
 def radar_card(model) -> None:
@@ -99,6 +105,8 @@ def climates() -> None:
         for kind, rain in both.items():
             for what, values in (("mm", 730 * rain), ("% wet", 100 * np.sign(rain))):
                 table[what, kind] = values.groupby(rain.index.month).mean().mean(axis=1)
+        months = 730 * both["observed"].mean(axis=1).resample("MS").mean()
+        table["mm", "standard error"] = months.groupby(months.index.month).sem()
         table = pd.DataFrame(table).sort_index(axis=1)
         print(table.astype(float).round(2).T.assign(year=table.mean().round(2)).to_string())
 

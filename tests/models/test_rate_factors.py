@@ -73,6 +73,27 @@ def test_droughts_outlast_a_year():
     assert lagged > 0.6 * variance
 
 
+@pytest.mark.parametrize("recovery", [45, 90])
+def test_wet_months_are_made_up_for_within_the_recovery(recovery):
+    factor = Persistence(monthly_variation=0.8, yearly_variation=0, recovery_days=recovery)
+    model = model_with(STORMS, slow_factor=factor)
+    days = rain(model, 1000, step="1d").values.astype(float)
+    for length in (30, 180):
+        totals = days[: len(days) // length * length].reshape(-1, length).sum(axis=1)
+        season, window = model.seasons["year"], Windows.of(24 * length)
+        squares = (totals - season.mean(PLACE, window).item()) ** 2
+        assert abs(standard_scores(squares, season.autocovariance(PLACE, window).item())) < 4
+
+
+def test_a_model_with_a_daily_cycle_can_leave_out_joint_dryness(records):
+    like = rb.estimate_statistics(records, seasons="annual", durations=["1h"])
+    exact = rb.exact_statistics(
+        model_with(CELLS, **FACTORS["daily cycle"]), like, joint_dry_over=[]
+    ).table.sel(site="west", other_site="east")
+    assert exact["joint_dry_probability"].isnull().all()
+    assert exact["cross_correlation"].notnull().all()
+
+
 def test_one_seed_gives_one_rain_whatever_the_start():
     model = model_with(
         CELLS, **FACTORS["daily cycle"] | FACTORS["dry spells"] | FACTORS["wet months"]

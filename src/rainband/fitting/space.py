@@ -185,13 +185,12 @@ class Space:
         return storms.unchecked({name: values[name] / factors[name] for name in seen})
 
     def _held(self, settings: FitSettings, part: Component, rank: int) -> dict[str, PerSite]:
-        """Give what the user fixed, and what has just one typical value and no bounds."""
-        limits = _for_part(settings.bounds, part, rank)
-        usual: dict[str, PerSite] = {
-            name: low
-            for name, (low, high) in self._typical[rank].items()
-            if low == high and name not in limits
-        }
+        """Give what the user fixed, and what has one typical value unless bounds ask otherwise."""
+        usual: dict[str, PerSite] = {}
+        for name, (low, high) in self._typical[rank].items():
+            least, most = settings.bounds.get(name, (low, high))
+            if least <= low == high <= most and f"{name}:{rank + 1}" not in settings.bounds:
+                usual[name] = low
         return usual | _for_part(settings.fixed, part, rank)
 
     def _free(self, settings: FitSettings, gauges: Places) -> Iterator[Coordinate]:
