@@ -9,6 +9,7 @@ from rainband.cli.fit_screen import show_fit
 from rainband.cli.terminal import job
 from rainband.core.notes import note
 from rainband.fitting.result import FitResult
+from rainband.fitting.storm_text import storm_text
 from support.synthetic import STORMS
 
 WARNINGS = [f"Gauge {number} is odd. " + "It has a long story. " * 8 for number in range(30)]
@@ -45,6 +46,17 @@ def test_a_fit_takes_one_screen_and_counts_what_it_leaves_out(
     assert f"{len(result.warnings) - err.count('Warning:')} warnings not shown" in said
     assert "half within 5.0%" in said
     assert ("6 of the 12 seasons" in said) == (seasons == 12)
+
+
+def test_a_long_table_leaves_out_slight_storms_before_it_leaves_out_seasons(model):
+    fitted, slight = result_with(model, 4).model, STORMS.thinned(0.01)
+    types = {"storm_types": (STORMS, slight, STORMS, STORMS)}
+    year = {name: season.model_copy(update=types) for name, season in fitted.seasons.items()}
+    fitted = rb.models.RainfallModel(model.network, year)
+    title, _, _, *rows = storm_text(fitted).splitlines()
+    assert title.endswith("if they bring 3% of the rain:")
+    assert [row.split()[1] for row in rows] == ["1", "3", "4"] * 4
+    assert len(storm_text(fitted, every_season=True).splitlines()) == 3 + 16
 
 
 def test_held_warnings_are_shown_if_the_command_fails(capsys):

@@ -9,6 +9,7 @@ from rainband.core.errors import counted
 from rainband.models.rainfall_model import RainfallModel
 
 _MOST_ROWS = 12
+_SLIGHT = 0.03
 _HEADINGS = {
     "storms_a_year": ("storms", "a year"),
     "depth_mm": ("depth", "mm"),
@@ -28,11 +29,14 @@ def basis_text(model: RainfallModel, site: str = "gauge") -> str:
 
 
 def storm_text(model: RainfallModel, every_season: bool = False) -> str:
-    """Tabulate the storm types, for evenly spaced seasons if all would make a long table."""
+    """Tabulate the storm types. A long table drops the slightest, and then some seasons."""
     storms = model.describe().dropna(axis="columns", how="all")
+    title = "Storms, as one point sees them on average"
+    if len(storms) > _MOST_ROWS and not every_season and (storms["share"] < _SLIGHT).any():
+        storms = storms[storms["share"] >= _SLIGHT]
+        title += f", if they bring {_SLIGHT:.0%} of the rain"
     seasons = storms.index.unique("season")
     shown = seasons if every_season else seasons[:: math.ceil(len(storms) / _MOST_ROWS) or 1]
-    title = "Storms, as one point sees them on average"
     if len(shown) < len(seasons):
         title += f" ({len(shown)} of the {len(seasons)} seasons)"
     columns = [name for name in _HEADINGS if name in storms]

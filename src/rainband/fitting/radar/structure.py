@@ -25,14 +25,15 @@ from rainband.statistics.table import Statistics
 _INHERITED = {"model", "motion", "intensity", "sectors", "starts"}
 _GAUGES_FOR_A_HEADING = 3
 _WIDENING = 1.5
+_STORM_SIZE = "storm_width", "storm_track"
 
 
 def open_to_radar(space: Space) -> Space:
-    """Widen the typical ranges of a cell's shape, so that they yield to the radar.
+    """Widen the typical ranges of a cell's shape and a storm's size, to yield to the radar.
 
     Some pull stays, because moments hardly tell many small cells from a few larger ones.
     """
-    seen, wider = [c.name in CELL_SHAPE for c in space.coordinates], copy(space)
+    seen, wider = [c.name in (*CELL_SHAPE, *_STORM_SIZE) for c in space.coordinates], copy(space)
     margin = (space.high - space.low) * (_WIDENING - 1) / 2 * seen
     wider.low = np.maximum(space.low - margin, space.lower)
     wider.high = np.minimum(space.high + margin, space.upper)
