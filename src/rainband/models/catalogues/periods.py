@@ -79,6 +79,10 @@ class Periods:
 
     def arrivals(self, rng: np.random.Generator, rate: float) -> Floats:
         """Draw the sorted times of a Poisson process with `rate` events an hour."""
+        return self.with_daily_cycle(self.even_arrivals(rng, rate))
+
+    def even_arrivals(self, rng: np.random.Generator, rate: float) -> Floats:
+        """Draw them as if all the hours of a day were alike."""
         if self.is_divided:
             # Most such short periods have no event, so it is quicker to place the events.
             expected = np.append(0, rate * self.factor * self.length).cumsum()
@@ -91,10 +95,14 @@ class Periods:
             times *= rng.random(len(times))
             times += self.start.repeat(counts)
             times.sort()
-        if self.by_hour is not None:
-            # Each month's day takes up one unit of a scale on which births are evenly spread.
-            born = np.append(0, self.by_hour / self.by_hour.sum(axis=1, keepdims=True)).cumsum()
-            day, share = np.divmod(times / 24, 1)
-            month = (np.searchsorted(self.block.month_starts, times, "right") - 1) % 12
-            times = 24 * (day - month) + np.interp(month + share, born, np.arange(len(born)))
         return np.asarray(times)
+
+    def with_daily_cycle(self, times: Floats) -> Floats:
+        """Move each of those times within its day, to follow any factors `by_hour`."""
+        if self.by_hour is None:
+            return times
+        # Each month's day takes up one unit of a scale on which births are evenly spread.
+        born = np.append(0, self.by_hour / self.by_hour.sum(axis=1, keepdims=True)).cumsum()
+        day, share = np.divmod(times / 24, 1)
+        month = (np.searchsorted(self.block.month_starts, times, "right") - 1) % 12
+        return np.asarray(24 * (day - month) + np.interp(month + share, born, np.arange(len(born))))

@@ -89,27 +89,36 @@ class StormRegions(Catalogue):
             for column in range(right, left + 1)
             for row in range(rear, front + 1)
         }
-        storms = np.concatenate([self._draw(*region, sides) for region in sorted(regions)])
-        lowest, highest = spots.min(axis=0) - near, spots.max(axis=0) + near
-        centres = np.column_stack([storms["across"], storms["along"]])
-        chosen = np.flatnonzero(((lowest < centres) & (centres < highest)).all(axis=1))
-        return storms.take(chosen[np.argsort(storms["birth"][chosen], kind="stable")])
+        box = spots.min(axis=0) - near, spots.max(axis=0) + near
+        storms = np.concatenate([self._draw(*region, sides, *box) for region in sorted(regions)])
+        storms["birth"] = self.periods.with_daily_cycle(storms["birth"])
+        return storms.take(np.argsort(storms["birth"], kind="stable"))
 
-    def _draw(self, column: int, row: int, sides: Floats) -> Storms:
+    def _draw(self, column: int, row: int, sides: Floats, low: Floats, high: Floats) -> Storms:
+        """Draw all the storms of a region, and keep those that are centred between two corners."""
         kind = self.kind
         rng = np.random.default_rng([self.key, column % 2**32, row % 2**32])
         area = np.pi * kind.storm_width * kind.storm_track / 4
-        births = self.periods.arrivals(rng, kind.storm_rate * sides.prod() / area)
+        births = self.periods.even_arrivals(rng, kind.storm_rate * sides.prod() / area)
         count, variance = len(births), kind.count_variance
-        storms = np.empty(count, STORM)
-        storms["birth"] = births
-        storms["across"] = sides[0] * (rng.random(count) + column - 0.5)
-        storms["along"] = sides[1] * (rng.random(count) + row - 0.5)
-        storms["direction"] = kind.motion.draw_directions(rng, count)
-        storms["slowness"] = kind.motion.draw_slowness(rng, count)
-        storms["strength"] = kind.strength.draw(kind.strength_variation, rng, count)
-        storms["activity"] = rng.gamma(1 / variance, variance, count)
-        storms["key"] = rng.integers(2**64, size=count, dtype=np.uint64)
+        across = sides[0] * (rng.random(count) + column - 0.5)
+        along = sides[1] * (rng.random(count) + row - 0.5)
+        drawn = {
+            "birth": births,
+            "across": across,
+            "along": along,
+            "direction": kind.motion.draw_directions(rng, count),
+            "slowness": kind.motion.draw_slowness(rng, count),
+            "strength": kind.strength.draw(kind.strength_variation, rng, count),
+            "activity": rng.gamma(1 / variance, variance, count),
+            "key": rng.integers(2**64, size=count, dtype=np.uint64),
+        }
+        [kept] = np.nonzero(
+            (low[0] < across) & (across < high[0]) & (low[1] < along) & (along < high[1])
+        )
+        storms = np.empty(len(kept), STORM)
+        for name, values in drawn.items():
+            storms[name] = values[kept]
         return storms
 
 

@@ -26,7 +26,7 @@ from rainband.models.moving_cells.tiles import (
     tile_key,
 )
 
-_HITS_AT_ONCE = 256
+_HITS_AT_ONCE, _CELLS_AT_ONCE = 256, 4
 
 
 class Shapes(NamedTuple):
@@ -178,19 +178,28 @@ def _add_cells(
             rear, front = min(rear, under.along[place]), max(front, under.along[place])
         for row in range(first_in_reach(rear * per_track), first_in_reach(front * per_track) + 2):
             tile, x, y = tile_key(storm, size, column, row), across - 2 * column, along - 2 * row
-            for number in range(cells_in(tile, counts, size)):
-                cell = tile + np.uint64(number)
-                u, v = position_in_tile(cell)
-                inside = 1 - (x - u) * (x - u) - (y - v) * (y - v)
-                # Every cell is written down, since no processor can predict which of them hit.
-                hits.cell[np.uintp(found)] = cell
-                store(hits.inside, found, inside)
-                found += positives(inside) > 0
+            found = _note_hits(hits, found, tile, cells_in(tile, counts, size), x, y)
             if found >= _HITS_AT_ONCE:
                 wet, found = _add_pulses(rain, wet, hits, found, fraction, shapes, size), 0
         while right < last and first_in_reach(under.across[right] * per_width) < column:
             right += 1
     return _add_pulses(rain, wet, hits, found, fraction, shapes, size)
+
+
+@inlined
+def _note_hits(hits: _Hits, found: int, tile: np.uint64, cells: int, x: Lanes, y: Lanes) -> int:
+    """Add a tile's cells that wet any of some places to the hits so far, and count them all."""
+    # No processor can predict how many cells a tile has, or which of them hit. So a fixed number
+    # are tried at a time, and every one is written down.
+    for first in range(0, max(cells, 1), _CELLS_AT_ONCE):
+        for offset in range(_CELLS_AT_ONCE):
+            cell = tile + np.uint64(first + offset)
+            u, v = position_in_tile(cell)
+            inside = 1 - (x - u) * (x - u) - (y - v) * (y - v)
+            hits.cell[np.uintp(found)] = cell
+            store(hits.inside, found, inside)
+            found += (positives(inside) > 0) & (first + offset < cells)
+    return found
 
 
 @inlined
