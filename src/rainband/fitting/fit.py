@@ -232,11 +232,7 @@ def fit(
         replicates=tuple(replicates),
         extent=observed.network.extent(),
         variogram=fit_variogram(observed.network, fitted.values()),
-        origin=Origin(
-            period=observed.period,
-            targets=_labels(summary, chosen),
-            borrowed=loan.origin if loan else None,
-        ),
+        origin=Origin.of(own, _labels(summary, chosen), loan.origin if loan else None),
     )
     aic = pd.Series({f.name: f.aic(best[f.name]) for f in fits}, name="AIC").dropna()
     return FitResult(

@@ -1,11 +1,12 @@
 """Where a model's parameters came from."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
 from pydantic import Field, SerializerFunctionWrapHandler, model_serializer
 
 from rainband.core.durations import to_seconds
 from rainband.core.schema import Schema
+from rainband.statistics.table import Statistics
 
 # Left out of a file while they are empty, so that older releases open what they can.
 _ADDED_KEYS = ("uplifts", "borrowed")
@@ -85,6 +86,11 @@ class Origin(_Growing):
     targets: tuple[str, ...] = ()
     changes: tuple[Change, ...] = ()
     borrowed: Borrowed | None = None
+
+    @classmethod
+    def of(cls, observed: Statistics, targets: tuple[str, ...], borrowed: Borrowed | None) -> Self:
+        """Describe a fit to these statistics."""
+        return cls(period=observed.period, targets=targets, borrowed=borrowed)
 
     def is_apart_from(self, period: str | None) -> bool:
         """Tell whether the fit is known to have seen nothing of a period."""
