@@ -16,6 +16,7 @@ from rainband.cli.app import app
 from rainband.conditioning.filling import FLAG, Filling
 from rainband.conditioning.measurements import Measurements, Source
 from rainband.conditioning.skill import fair_crps
+from rainband.conditioning.whole_record import WholeRecord
 from rainband.core.cube import with_accumulations, with_coarse_totals
 from rainband.models import Cycles, SeasonModel
 from rainband.network.network import Gauge, Network
@@ -64,8 +65,10 @@ def test_every_measurement_is_kept_whatever_the_gaps(prepared, truth, seed, lost
     begin, span = rng.integers(HOURS - 100), rng.integers(2, 100)
     totals[0, begin], hours[0, begin] = truth[0, begin : begin + span].sum(), span
     ends = prepared.completion.measured.time_at(2), prepared.time_at(HOURS + 2)
-    measured = Measurements.of(with_accumulations(records, totals, hours), 3600, *ends)
-    completion = replace(prepared.completion, measured=measured.consistent(False).padded(2))
+    given = with_accumulations(records, totals, hours)
+    measured = Measurements.of(given, 3600, *ends).consistent(False).padded(2)
+    whole = WholeRecord.of(given, 3600, NETWORK.places)
+    completion = replace(prepared.completion, measured=measured, whole=whole)
     for mean in (False, True):
         cube = replace(prepared, completion=completion, mean=mean, _at_gauges={}).to_cube()
         made, known = rain_of(cube), np.isfinite(rain_of(records))
@@ -113,7 +116,8 @@ def test_rain_between_gauges_is_like_rain_and_follows_the_storms(model, records)
     for measure in (np.mean, np.std, np.count_nonzero):
         assert measure(made[0]) == pytest.approx(measure(actual[0]), rel=0.1)
     west = rain_of(records)[0]
-    assert np.corrcoef(made[1], west)[0, 1] > 0.98
+    # Over realizations, this has a mean of 0.9787 and a standard deviation of 0.0017.
+    assert np.corrcoef(made[1], west)[0, 1] > 0.9787 - 4 * 0.0017
     assert standard_scores(west[:-1] * made[0, 1:] - made[0, :-1] * west[1:], 0) > 4
 
 
@@ -161,6 +165,26 @@ def test_a_longer_step_adds_up_the_same_rain(model, truth):
     hours, days = (rb.fill(model, records, seed=1, step=step) for step in (None, "1d"))
     np.testing.assert_allclose(rain_of(hours).reshape(4, -1, 24).sum(-1), rain_of(days), atol=1e-4)
     assert days[FLAG].values[:, 5].tolist() == [0, 0, 0, 1]
+
+
+@pytest.mark.parametrize("case", ["gaps", "some daily gauges", "only days", "best estimate"])
+def test_a_period_has_the_rain_of_the_whole(model, records, case):
+    depths = rain_of(records)[:, : 24 * 200].copy()
+    depths[(np.random.default_rng(1).random((4, 400)) < 0.3).repeat(12, axis=1)] = np.nan
+    days = rain_of(records)[:, : 24 * 200].reshape(4, -1, 24).sum(axis=-1)
+    given, request = {
+        "gaps": (cube_of(depths), {"realizations": 2}),
+        "some daily gauges": (with_daily_gauges(np.nan_to_num(depths), {2: 0, 3: 7}), {}),
+        "only days": (cube_of(days, step=86400), {"step": "1h"}),
+        "best estimate": (cube_of(depths), {"mean": True}),
+    }[case]
+    points = Network.of([*NETWORK.gauges, Gauge("between", 10.0, 50.0)])
+    whole, part = (
+        rb.fill(model, given, seed=1, points=points, period=period, **request)["precipitation"]
+        for period in (None, "2001-04-10/2001-05-20")
+    )
+    assert part.sum() > 100
+    np.testing.assert_allclose(part, whole.sel(time=part["time"]), rtol=1e-4, atol=1e-4)
 
 
 def test_a_period_keeps_the_totals_that_reach_into_it(model):

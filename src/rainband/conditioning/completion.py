@@ -3,21 +3,24 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
+import xarray as xr
 from scipy.ndimage import binary_opening
 
 from rainband.conditioning.disaggregation import Disaggregation
 from rainband.conditioning.distribution import draw, means
-from rainband.conditioning.measurements import Measurements, Source
+from rainband.conditioning.measurements import Measurements, Source, resolution_of
 from rainband.conditioning.normals import normal_depths
 from rainband.conditioning.predictor import Predictor, reach_of
 from rainband.conditioning.sharing import share_at_random, share_in_proportion
+from rainband.conditioning.streams import by_month, monthly_stream
+from rainband.conditioning.whole_record import WholeRecord
 from rainband.core.arrays import Flags, Floats, Integers, ratio
+from rainband.core.cube import clock_of, times_of
 from rainband.core.durations import DAY
-from rainband.core.seasons import month_of
-from rainband.network.layout import Layout
+from rainband.network.layout import Layout, Points
 from rainband.network.places import Places
 from rainband.simulation.request import Simulation
 from rainband.statistics.totals import Series
@@ -49,11 +52,29 @@ class Completion:
         The model's own rain at the gauges, over the same steps but by the model's clock.
     modelled
         The predictors by month, as the model alone gives them.
+    predictors
+        The same, corrected by the whole of the records.
     """
 
     measured: Measurements
     own: Simulation
     modelled: dict[int, Predictor]
+    predictors: dict[int, Predictor]
+    whole: WholeRecord
+
+    @classmethod
+    def of(cls, records: xr.Dataset, measured: Measurements, own: Simulation) -> Self:
+        """Prepare to complete a part of some records."""
+        step, gauges, times = measured.step, own.layout, times_of(records)
+        assert isinstance(gauges, Points)
+        months, tip = np.unique(measured.months), resolution_of(records)
+        predictors = modelled = Predictor.by_month(own.model, gauges, step, tip, months)
+        if step == clock_of(records).step:
+            whole = Measurements.of(records, step, times[0], times[-1])
+            predictors = corrected_by(whole, modelled)
+        return cls(
+            measured, own, modelled, predictors, WholeRecord.of(records, step, gauges.places)
+        )
 
     @property
     def reach(self) -> int:
@@ -61,26 +82,10 @@ class Completion:
         return reach_of(self.measured.step)
 
     @cached_property
-    def months(self) -> Integers:
-        """The month of each step."""
-        return months_of(self.measured)
-
-    @cached_property
-    def predictors(self) -> dict[int, Predictor]:
-        """The predictors by month, corrected by the records."""
-        seasons = self._by_season(np.ones(len(self.months), bool), self.modelled)
-        checked = {each: each.checked(self.measured.depths, steps) for each, steps in seasons}
-        return {month: checked.get(each, each) for month, each in self.modelled.items()}
-
-    @cached_property
     def outages(self) -> Flags:
         """The steps at which no gauge recorded, for too long to be bridged from either side."""
         unobserved = self.measured.sources[0] == Source.SIMULATED
         return np.asarray(binary_opening(unobserved, np.ones(2 * self.reach + 1, bool)))
-
-    def prepare(self, for_realizations: bool) -> None:
-        """Work out what all members share, so that each worker need not."""
-        _ = self.predictors, for_realizations and self.analogues
 
     def shared(self, member: int | None) -> Floats:
         """Give the measured depths, with every total shared out. Gaps are still NaN."""
@@ -89,12 +94,12 @@ class Completion:
             first = int((days.start - self.measured.start) // np.timedelta64(days.step, "s"))
             made, kept = days.rain(slice(0, days.steps), member), depths[:, first:][:, : days.steps]
             np.copyto(kept, made, where=np.isnan(kept))
-        rng, covered = self.random(member, "totals"), self.measured.sources == Source.SHARED
-        for gauge in self._sharing_order():
+        covered, months = self.measured.sources == Source.SHARED, self.measured.month_numbers
+        for gauge in self.whole.sharing_order:
             own, row = totals[totals["gauge"] == gauge], depths[gauge]
             predicted, variance, pattern = np.zeros((3, len(row)), np.float32)
-            for predictor, steps in self._by_season(
-                covered[gauge] & np.isnan(row), self.predictors
+            for predictor, steps in _by_season(
+                self.measured, covered[gauge] & np.isnan(row), self.predictors
             ):
                 scales = predictor.scale(self.own.layout.places)
                 found = predictor.kriging.in_gaps(gauge, depths, scales, steps)
@@ -103,12 +108,13 @@ class Completion:
             if member is None:
                 share_in_proportion(row, own, pattern)
                 continue
-            scores = rng.standard_normal(len(row))
-            months = self.months[own["first"]]
-            for run in np.split(own, np.flatnonzero(np.diff(months)) + 1):
-                predictor = self.predictors[self.months[run["first"][0]]]
+            scores = np.zeros(len(row))
+            for month, numbers in by_month(months[own["first"]]):
+                run, rng = own[numbers], self.random(member, "totals", month, gauge)
+                predictor = self.predictors[month % 12 + 1]
                 scale = predictor.scale(self.own.layout.places)[gauge]
                 terms = predictor.distribution, predicted, variance, scale, predictor.resolution
+                scores[run["first"] - 1] = rng.standard_normal(len(run))
                 share_at_random(row, run, *terms, scores, rng)
         return self._with_daily_cycle(depths) if member is None else depths
 
@@ -124,7 +130,8 @@ class Completion:
 
     def rebuilt(self, gauge: int, members: Iterable[int | None]) -> Iterator[Floats]:
         """Forget a gauge, and give each member's rain there for the steps that it recorded."""
-        rest, predictions = replace(self, measured=self.measured.without(gauge)), None
+        others, predictions = self.measured.without(gauge), None
+        rest = replace(self, measured=others, predictors=corrected_by(others, self.modelled))
         lost = rest.outages & (self.measured.sources[gauge] <= Source.SHARED)
         for member in members:
             depths = rest.shared(member)
@@ -151,9 +158,11 @@ class Completion:
         run.layout.fill(rain, add_rain)
         return rain
 
-    def random(self, member: int | None, purpose: str, part: int = 0) -> np.random.Generator:
-        """Give a realization's stream of random numbers for one purpose."""
-        return np.random.default_rng([self.own.seed, member or 0, part, *purpose.encode()])
+    def random(
+        self, member: int | None, purpose: str, month: int = 0, gauge: int = 0
+    ) -> np.random.Generator:
+        """Give a realization's random numbers for one purpose, in a month counted from 1970."""
+        return monthly_stream(self.own.seed, member or 0, month, gauge, *purpose.encode())
 
     @cached_property
     def analogues(self) -> Disaggregation | None:
@@ -163,25 +172,27 @@ class Completion:
         """
         measured, per_day = self.measured, DAY // self.measured.step
         lengths = measured.totals["stop"] - measured.totals["first"]
-        if not (daily := measured.totals[lengths == per_day]).size:
+        phase = (self.whole.day_start - int(measured.start.astype(np.int64))) % DAY // measured.step
+        daily = measured.totals[
+            (lengths == per_day) & (measured.totals["first"] % per_day == phase)
+        ]
+        if not daily.size:
             return None
-        phase = int(np.bincount(daily["first"] % per_day).argmax())
-        daily = daily[daily["first"] % per_day == phase]
         count = (measured.depths.shape[1] - phase) // per_day
         by_day = measured.sub_daily()[:, phase:][:, : count * per_day].reshape(-1, count, per_day)
         depths = np.full(by_day.shape[:2], np.nan, np.float32)
         depths[daily["gauge"], daily["first"] // per_day] = daily["depth"]
         depths[by_day.any(axis=2) | (by_day.any(axis=0).mean(axis=1) > 0.5)] = np.nan
-        if not (wet_days := int((depths > 0).any(axis=0).sum())):
+        if not (depths > 0).any():
             return None
-        years = max(wet_days // _WET_DAYS_A_LIBRARY_YEAR, _FEWEST_LIBRARY_YEARS)
+        years = max(self.whole.untimed_days // _WET_DAYS_A_LIBRARY_YEAR, _FEWEST_LIBRARY_YEARS)
         days = Series(depths, measured.time_at(phase), DAY)
         return Disaggregation.like(self.own, days, self.own.start - measured.start, years)
 
     def _predictions(self, gauge: int, known: Floats) -> list[_Prediction]:
         """Predict a gauge's gaps, season by season."""
         found, gaps = [], np.isnan(known[gauge]) & ~self.outages
-        for predictor, steps in self._by_season(gaps, self.predictors):
+        for predictor, steps in _by_season(self.measured, gaps, self.predictors):
             scales = predictor.scale(self.own.layout.places)
             kriged = predictor.kriging.in_gaps(gauge, known, scales, steps)
             found.append(_Prediction(predictor, steps, scales[gauge], *kriged))
@@ -190,13 +201,15 @@ class Completion:
     def _fill_gaps(
         self, row: Floats, gauge: int, member: int | None, predictions: list[_Prediction]
     ) -> None:
-        rng = self.random(member, "gaps", gauge)
         for predictor, steps, scale, predicted, variance in predictions:
-            terms = predictor.distribution, predicted, variance
+            table = predictor.distribution
             if member is None:
-                row[steps] = scale * means(*terms)
-            else:
-                row[steps] = predictor.as_recorded(scale * draw(*terms, rng))
+                row[steps] = scale * means(table, predicted, variance)
+                continue
+            for month, own in by_month(self.measured.month_numbers[steps]):
+                rng = self.random(member, "gaps", month, gauge)
+                depths = scale * draw(table, predicted[own], variance[own], rng)
+                row[steps[own]] = predictor.as_recorded(depths)
 
     def _fill_outages(self, depths: Floats, member: int | None, lost: Flags) -> None:
         own = self.simulation(self.own.layout)
@@ -217,29 +230,21 @@ class Completion:
             share_in_proportion(row, measured.totals[measured.totals["gauge"] == gauge], pattern)
         return again
 
-    def _by_season(
-        self, wanted: Flags, predictors: dict[int, Predictor]
-    ) -> Iterator[tuple[Predictor, Integers]]:
-        """Give each predictor its steps among those wanted, but for the very first and last."""
-        steps = self.reach + np.flatnonzero(wanted[self.reach : -self.reach])
-        for predictor in dict.fromkeys(predictors.values()):
-            months = [month for month, own in predictors.items() if own is predictor]
-            if (within := steps[np.isin(self.months[steps], months)]).size:
-                yield predictor, within
 
-    def _sharing_order(self) -> list[int]:
-        """Begin with the gauges whose totals are shortest, and then those nearest a finer one."""
-        totals, places = self.measured.totals, self.own.layout.places
-        gauges, shortest = np.unique(totals["gauge"], return_index=True)
-        fine = np.isfinite(self.measured.depths).any(axis=1)
-        apart = np.hypot(
-            *(np.subtract.outer(axis[gauges], axis[fine]) for axis in (places.x, places.y))
-        )
-        lengths = (totals["stop"] - totals["first"])[shortest]
-        return list(gauges[np.lexsort((apart.min(axis=1, initial=np.inf), lengths))])
+def corrected_by(measured: Measurements, modelled: dict[int, Predictor]) -> dict[int, Predictor]:
+    """Correct a model's predictors, by month, with what gauges measured."""
+    seasons = _by_season(measured, np.ones(len(measured.months), bool), modelled)
+    checked = {each: each.checked(measured.depths, steps) for each, steps in seasons}
+    return {month: checked.get(each, each) for month, each in modelled.items()}
 
 
-def months_of(measured: Measurements) -> Integers:
-    """Give the month of each step."""
-    steps = np.arange(measured.depths.shape[1]) * np.timedelta64(measured.step, "s")
-    return month_of(measured.start + steps).astype(np.int8)
+def _by_season(
+    measured: Measurements, wanted: Flags, predictors: dict[int, Predictor]
+) -> Iterator[tuple[Predictor, Integers]]:
+    """Give each predictor its steps among those wanted, but for the very first and last."""
+    reach = reach_of(measured.step)
+    steps = reach + np.flatnonzero(wanted[reach:-reach])
+    for predictor in dict.fromkeys(predictors.values()):
+        months = [month for month, own in predictors.items() if own is predictor]
+        if (within := steps[np.isin(measured.months[steps], months)]).size:
+            yield predictor, within

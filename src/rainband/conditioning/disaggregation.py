@@ -11,11 +11,13 @@ import xarray as xr
 
 from rainband.conditioning.analogues import draw_in_sequence, features, nearest
 from rainband.conditioning.joins import MARGIN, day_totals, joined, with_totals
+from rainband.conditioning.streams import by_month, monthly_stream
 from rainband.core.arrays import Floats, Integers, ratio
 from rainband.core.cube import clock_of, with_realizations
 from rainband.core.durations import DAY, HOUR, Duration, format_duration
 from rainband.core.errors import InputError, counted, listing, unknown
 from rainband.core.notes import note
+from rainband.models.basis import Basis
 from rainband.models.rainfall_model import RainfallModel
 from rainband.records.screening import check_depths
 from rainband.simulation.piecewise import PiecewiseRain
@@ -109,8 +111,10 @@ class Disaggregation(PiecewiseRain):
             source="Observed daily totals. The rain within each day is synthetic, by rainband.",
             day_start_hour=_day_start(self.days),
             scaling=self.describe_scaling(),
+            **Basis.of_model(self.library.model).filling(DAY).to_attributes(),
         )
-        header.attrs.pop("utc_offset_hours", None)
+        for of_the_model in ("utc_offset_hours", "records_years"):
+            header.attrs.pop(of_the_model, None)
         if self.utc_offset is not None:
             header.attrs["utc_offset_hours"] = self.utc_offset
         return with_realizations(header, self.realizations) if self.realizations else header
@@ -180,11 +184,12 @@ class Disaggregation(PiecewiseRain):
             )
 
     def _analogues(self, realization: int) -> Integers:
-        rng = np.random.default_rng([self.library.seed, realization])
-        ranks = draw_in_sequence(
-            self.edges[0, self.candidates], self.edges[1, self.candidates], rng
-        )
-        return self.candidates[np.arange(self.days.steps), ranks]
+        chosen = np.empty(self.days.steps, np.intp)
+        for month, days in by_month(self.days.times.astype("datetime64[M]").astype(int)):
+            own, rng = self.candidates[days], monthly_stream(self.seed, realization, month)
+            ranks = draw_in_sequence(self.edges[0, own], self.edges[1, own], rng)
+            chosen[days] = own[np.arange(len(days)), ranks]
+        return chosen
 
     def _scaled(self, shapes: Floats, totals: Floats) -> Floats:
         """Scale rain by gauge, day, hour and step to its totals. Nearby gauges make up any lack."""

@@ -14,16 +14,17 @@ import xarray as xr
 from scipy.spatial import KDTree
 
 from rainband.conditioning.between import Scores, rain_between
-from rainband.conditioning.completion import Completion, months_of
+from rainband.conditioning.completion import Completion
 from rainband.conditioning.gauges import usable_records
 from rainband.conditioning.kriging import Weights
-from rainband.conditioning.measurements import Measurements, Source, resolution_of
+from rainband.conditioning.measurements import Measurements, Source
 from rainband.conditioning.predictor import Predictor, reach_of
 from rainband.core.arrays import Floats, Integers
 from rainband.core.clock import Clock
 from rainband.core.cube import clock_of, cube_header, times_of, with_realizations
 from rainband.core.durations import HOUR, Duration, to_step
 from rainband.core.errors import InputError
+from rainband.models.basis import Basis
 from rainband.models.document import to_document
 from rainband.models.rainfall_model import RainfallModel
 from rainband.network.layout import Layout, Points
@@ -54,6 +55,7 @@ class Filling(PiecewiseRain):
     completion: Completion
     layout: Layout
     clock: Clock
+    basis: Basis
     start: np.datetime64
     step: int
     steps: int
@@ -92,18 +94,17 @@ class Filling(PiecewiseRain):
         start, steps = _time_axis(select_period(records, period) if period else records, seconds)
         fine = math.gcd(seconds, clock.step)
         warn_of_fine_step(model, fine)
-        margin = reach_of(fine) * fine * SECOND
-        span = start - margin, start + steps * seconds * SECOND + margin
+        span = _with_months_around(start, start + steps * seconds * SECOND, records, fine)
         measured = Measurements.of(records, fine, *span).consistent(drop_conflicts)
         measured = measured.padded(reach_of(fine))
         seed = secrets.randbelow(2**31) if seed is None else int(seed)
         on_model_clock = measured.start + model.clock.ahead_of(clock)
         own = Simulation(model, gauges, seed, on_model_clock, fine, measured.depths.shape[1], None)
-        months = np.unique(months_of(measured))
-        predictors = Predictor.by_month(model, gauges, fine, resolution_of(records), months)
-        completion, clock = Completion(measured, own, predictors), replace(clock, step=seconds)
-        completion.prepare(for_realizations=not mean)
-        return cls(completion, layout, clock, start, seconds, steps, realizations, mean)
+        basis = Basis.of_model(model).filling(clock.step, "best estimate" if mean else "filled")
+        completion, clock = Completion.of(records, measured, own), replace(clock, step=seconds)
+        # Worked out once, so that each worker need not.
+        _ = mean or completion.analogues
+        return cls(completion, layout, clock, basis, start, seconds, steps, realizations, mean)
 
     @property
     def seed(self) -> int:
@@ -118,6 +119,7 @@ class Filling(PiecewiseRain):
             "source": f"Rain gauges, filled by rainband. What they did not measure is {what}.",
             "model": json.dumps(to_document(self.completion.own.model)),
             "records_checksum": self.completion.measured.checksum(),
+            **self.basis.to_attributes(),
         } | ({} if self.mean else {"seed": self.seed})
         if self.keeps_gaps:
             shared = np.mean(self.sources == Source.SHARED)
@@ -178,7 +180,9 @@ class Filling(PiecewiseRain):
 
     def pieces(self) -> Iterator[slice]:
         # Each keeps within a month, and so has one season.
-        months = self.completion.months[self.fine_steps(slice(0, self.steps))][:: self._size]
+        months = self.completion.measured.months[self.fine_steps(slice(0, self.steps))][
+            :: self._size
+        ]
         edges = [0, *(np.flatnonzero(np.diff(months)) + 1).tolist(), self.steps]
         most = max(_VALUES_AT_ONCE // (self._size * len(self.layout.places)), 1)
         for begin, end in pairwise(edges):
@@ -254,14 +258,16 @@ class Filling(PiecewiseRain):
         self, rain: Floats, piece: slice, at_gauges: Floats, member: int | None
     ) -> None:
         completion, reach = self.completion, self.completion.reach
-        predictor = completion.predictors[completion.months[piece.start]]
+        predictor = completion.predictors[completion.measured.months[piece.start]]
         kriging = predictor.kriging
         around = at_gauges[:, piece.start - reach : piece.stop + reach]
         lagged = kriging.lagged(around / predictor.scale(kriging.gauges)[:, None])
         # New waves for each month, so that the chance of a few does not mark a whole realization.
-        month = int(completion.measured.time_at(piece.start).astype("datetime64[M]").astype(int))
-        rng = completion.random(member, "waves", month % 2**20)
-        scores = None if member is None else Scores.of(predictor, rng, piece)
+        measured = completion.measured
+        rng = completion.random(member, "waves", int(measured.month_numbers[piece.start]))
+        before = int(measured.start.astype(np.int64)) // measured.step
+        since_1970 = slice(before + piece.start, before + piece.stop)
+        scores = None if member is None else Scores.of(predictor, rng, since_1970)
         weights = self._weights.setdefault(predictor, {})
 
         def add_rain(depths: Floats, patch: Patch) -> None:
@@ -278,3 +284,16 @@ def _time_axis(records: xr.Dataset, step: int) -> tuple[np.datetime64, int]:
     late = (int(times[0].astype(np.int64)) - round(clock.day_start * HOUR)) % step
     early = late // clock.step * clock.step
     return times[0] - early * SECOND, -(-(early + len(times) * clock.step) // step)
+
+
+def _with_months_around(
+    begin: np.datetime64, end: np.datetime64, records: xr.Dataset, step: int
+) -> tuple[np.datetime64, np.datetime64]:
+    """Widen a period to whole months and one more on either side, as far as there are records.
+
+    Draws are made by month, and lean a little on those beside them.
+    """
+    times, reach = times_of(records), reach_of(step) * step * SECOND
+    first = max(begin.astype("datetime64[M]") - 1, times[0])
+    last = min((end - SECOND).astype("datetime64[M]") + 2, times[-1] + (times[1] - times[0]))
+    return min(first, begin) - reach, max(last, end) + reach

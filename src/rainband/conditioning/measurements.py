@@ -56,7 +56,7 @@ class Measurements:
         ids = tuple(map(str, records["site_id"].values))
         recorded = records["precipitation"].transpose("site", "time").values
         check_depths(recorded, ids, origin, own)
-        totals = _totals(records, ids, own, step)
+        totals = longer_totals(records, step)
         first, stop = ((time - origin) // np.timedelta64(step, "s") for time in (begin, end))
         # Twice, since the first may bring in the rest of a long total, with shorter ones inside.
         for _ in range(2):
@@ -144,6 +144,17 @@ class Measurements:
         return depths.astype(np.float32)
 
     @cached_property
+    def month_numbers(self) -> Integers:
+        """The month of each step, counted from January 1970."""
+        times = self.start + np.arange(self.depths.shape[1]) * np.timedelta64(self.step, "s")
+        return times.astype("datetime64[M]").astype(np.int32)
+
+    @cached_property
+    def months(self) -> Integers:
+        """The month of the year of each step."""
+        return (self.month_numbers % 12 + 1).astype(np.int8)
+
+    @cached_property
     def sources(self) -> Integers:
         """The `Source` of each value, once it is filled."""
         sources = np.full(self.depths.shape, Source.ESTIMATED, np.int8)
@@ -162,8 +173,9 @@ def resolution_of(records: xr.Dataset) -> float:
     return float(np.quantile([*map(detect_resolution, wet)] or [0], 0.5, method="lower"))
 
 
-def _totals(records: xr.Dataset, ids: tuple[str, ...], own: int, step: int) -> Totals:
-    """List the totals over more than a `step`, which is at most the records' `own`."""
+def longer_totals(records: xr.Dataset, step: int) -> Totals:
+    """List the totals over more than a `step`, which divides that of the records."""
+    ids, own = tuple(map(str, records["site_id"].values)), clock_of(records).step
     series: list[tuple[int, int | Integers, Floats]] = [
         (site, *found) for site, found in coarse_totals(records).items()
     ]

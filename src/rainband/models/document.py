@@ -19,9 +19,9 @@ from rainband.network.network import Gauge, Network
 from rainband.network.plane import Extent, Plane
 from rainband.weather.generator import WeatherGenerator
 
-FORMAT_VERSION = 2
-# Version 2 only added weather, and to what a season may hold.
-MIGRATIONS: dict[int, Callable[[dict[str, Any]], dict[str, Any]]] = {1: dict}
+FORMAT_VERSION = 3
+# Each version so far has only added keys that may be left out.
+MIGRATIONS: dict[int, Callable[[dict[str, Any]], dict[str, Any]]] = {1: dict, 2: dict}
 """For each earlier version, what turns its documents into those of the next."""
 
 _LENGTH_UNITS = {"longitude": "degrees", "latitude": "degrees", "elevation": "m"}
@@ -78,7 +78,7 @@ def to_document(model: RainfallModel) -> dict[str, Any]:
     specs = {name: spec for part in parts for name, spec, _ in part.parameters()}
     units = {name: spec.units or "1" for name, spec in specs.items()}
     return {
-        "format_version": _version(model),
+        "format_version": FORMAT_VERSION,
         "rainband_version": VERSION,
         "notes": list(model.notes),
         "units": _LENGTH_UNITS | units,
@@ -119,13 +119,6 @@ def from_document(document: object) -> RainfallModel:
         checked.origin,
         checked.weather,
     )
-
-
-def _version(model: RainfallModel) -> int:
-    """Give the lowest version that can hold a model, so that older releases open what they can."""
-    seasons = [season for year in (model.seasons, *model.replicates) for season in year.values()]
-    parts = [part for s in seasons for part in (*s.storm_types, *s.rate_factors, *s.cycles)]
-    return max([2 if model.weather else 1, *(part.first_version for part in parts)])
 
 
 def _seasons(seasons: Mapping[str, SeasonModel]) -> dict[str, Any]:

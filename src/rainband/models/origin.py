@@ -1,21 +1,15 @@
 """Where a model's parameters came from."""
 
-from typing import Annotated, Any, Self
+from typing import Annotated, Self
 
-from pydantic import Field, SerializerFunctionWrapHandler, model_serializer
+import numpy as np
+from pydantic import Field
 
 from rainband.core.durations import to_seconds
 from rainband.core.schema import Schema
 from rainband.statistics.table import Statistics
 
-# Left out of a file while they are empty, so that older releases open what they can.
-_ADDED_KEYS = ("uplifts", "borrowed")
-
-
-class _Growing(Schema):
-    @model_serializer(mode="wrap")
-    def _without_empty_additions(self, serialise: SerializerFunctionWrapHandler) -> dict[str, Any]:
-        return {k: v for k, v in serialise(self).items() if v or k not in _ADDED_KEYS}
+_MONTH_HOURS = 24 * np.array([31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 
 
 class Uplift(Schema):
@@ -43,7 +37,7 @@ class Borrowed(Schema):
         return to_seconds(self.records_step)
 
 
-class Change(_Growing):
+class Change(Schema):
     """A change of climate: each statistic's twelve factors, any warming, and any uplifts."""
 
     source: str = ""
@@ -67,13 +61,15 @@ class Change(_Growing):
         return f"This model is of a changed climate{source}: {'; '.join(parts)}."
 
 
-class Origin(_Growing):
+class Origin(Schema):
     """What a model was fitted to.
 
     Attributes
     ----------
     period
         The first and last month of the records, as in ``"2005-01/2021-12"``.
+    years
+        The years for which every month of the calendar was recorded, at its fullest gauge.
     targets
         The statistics that the fit aimed at, in words.
     changes
@@ -83,6 +79,7 @@ class Origin(_Growing):
     """
 
     period: Annotated[str, Field(pattern=r"^\d+-\d\d/\d+-\d\d$")] | None = None
+    years: Annotated[float, Field(ge=0)] | None = None
     targets: tuple[str, ...] = ()
     changes: tuple[Change, ...] = ()
     borrowed: Borrowed | None = None
@@ -90,7 +87,19 @@ class Origin(_Growing):
     @classmethod
     def of(cls, observed: Statistics, targets: tuple[str, ...], borrowed: Borrowed | None) -> Self:
         """Describe a fit to these statistics."""
-        return cls(period=observed.period, targets=targets, borrowed=borrowed)
+        years = None
+        if "cycle_hours" in observed:
+            hours = observed["cycle_hours"].sum("hour").max("site").values
+            years = round(float((hours / _MONTH_HOURS).min()), 1)
+        return cls(period=observed.period, years=years, targets=targets, borrowed=borrowed)
+
+    @property
+    def recorded_years(self) -> float | None:
+        """Its `years`, or where those were not counted, the whole years in its period."""
+        if self.years is not None or self.period is None:
+            return self.years
+        first, last = np.array(self.period.split("/"), "datetime64[M]").astype(int).tolist()
+        return float((last - first + 1) // 12)
 
     def is_apart_from(self, period: str | None) -> bool:
         """Tell whether the fit is known to have seen nothing of a period."""

@@ -110,7 +110,9 @@ def _labels(table: pd.DataFrame) -> tuple[list[str], list[str]]:
     table = table.drop(columns=fractions).select_dtypes(["string", "number"]).astype("string")
     columns = {str(name).lower(): table[name].fillna("").str.strip() for name in table}
     full = {name: column for name, column in columns.items() if (column != "").all()}
-    names = columns["name"].tolist() if "name" in columns else [""] * len(table)
+    # Others, such as BASINNAME, may name the whole river, and then every polygon has the same.
+    others = (column for key, column in full.items() if "name" in key and column.is_unique)
+    names = list(columns.get("name", next(others, [""] * len(table))))
     if "id" in columns and "id" not in full and (columns["id"] != "").any():
         raise InputError(
             f"Area number {np.argmax(columns['id'] == '') + 1} has no id. Give it one."

@@ -15,6 +15,7 @@ from rainband.core.errors import InputError
 from rainband.core.files import PathLike
 from rainband.core.notes import note
 from rainband.core.progress import Progress, silent
+from rainband.models.basis import Basis
 from rainband.models.rainfall_model import RainfallModel
 from rainband.network.raster import RasterSource
 from rainband.simulation.request import DEFAULT_START, Simulation, check_whole_number
@@ -122,7 +123,23 @@ def heaviest_events(
     ]
     if len(rows) < count * len(searches):
         note(f"The run does not hold {count} separate events for every area and duration.")
-    return pd.DataFrame(rows, columns=_COLUMNS)
+    return without_unfounded_periods(pd.DataFrame(rows, columns=_COLUMNS), Basis.of_model(model))
+
+
+def without_unfounded_periods(events: pd.DataFrame, basis: Basis) -> pd.DataFrame:
+    """Blank the return periods for which the records behind the rain are no evidence."""
+    unfounded = np.array(
+        [to_seconds(each) < basis.finest_step for each in events["duration"]], bool
+    )
+    if not basis.has_climate:
+        unfounded[:] = True
+        note("The model's records do not cover a whole year, so its events have no return periods.")
+    elif unfounded.any():
+        note(
+            f"Events under the records' step of {format_duration(basis.finest_step)} have no "
+            "return periods, since nothing measured supports them."
+        )
+    return events.assign(return_period=events["return_period"].mask(unfounded))
 
 
 def simulate_events(

@@ -19,6 +19,7 @@ from rainband.network.averaging import Averaging, clusters, row_of
 from rainband.network.layout import Layout, Points
 from rainband.network.places import PATCH_SIZE
 from rainband.simulation.request import Simulation
+from rainband.statistics.extremes import any_window_factor
 from rainband.statistics.windows import Maxima, lead_steps, year_of_maxima
 
 # An area gets this many points for each unit of the cube root of its km².
@@ -137,11 +138,15 @@ def _search(sizes: Integers, task: _Task) -> tuple[int, int, int, Maxima]:
 def simulated_depths(
     runs: Sequence[tuple[Simulation, int]], durations: Sequence[int], spread: Spread = map
 ) -> Floats:
-    """Give the depths alone, for runs short enough to hold them: by year, run, place, duration."""
+    """Give the depths of windows with any start, by year, run, place and duration.
+
+    The runs must be short enough to hold them all.
+    """
     first, position = runs[0][0], {number: row for row, (_, number) in enumerate(runs)}
     shape = len(year_edges(first)) - 1, len(runs), first.sizes["site"], len(durations)
     depths = np.empty(shape, np.float32)
     for number, place, year, found in search_maxima(runs, durations, spread):
         years, places = slice(year, year + found.shape[1]), slice(place, place + len(found))
         depths[years, position[number], places] = found["depth"].swapaxes(0, 1)
+    depths *= any_window_factor(np.divide(durations, first.step))
     return depths

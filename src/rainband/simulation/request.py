@@ -17,6 +17,7 @@ from rainband.core.cube import cube_header, with_realizations
 from rainband.core.durations import DAY, HOUR, Duration, format_duration, to_step
 from rainband.core.errors import InputError, counted
 from rainband.core.notes import note, without_notes
+from rainband.models.basis import Basis
 from rainband.models.catalogues.catalogue import Steps
 from rainband.models.document import to_document
 from rainband.models.limits import check_limits
@@ -125,6 +126,7 @@ class Simulation(PiecewiseRain):
             "source": "Stochastic simulation by rainband. These are not measurements.",
             "seed": self.seed,
             "model": json.dumps(to_document(self.model)),
+            **Basis.of_model(self.model).to_attributes(),
         }
         if self.model.notes:
             attributes["comment"] = "\n".join(self.model.notes)

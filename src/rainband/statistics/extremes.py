@@ -66,6 +66,14 @@ def return_periods(maxima: Floats, depths: Floats) -> Floats:
     return np.asarray((_years(maxima) + 1) / np.maximum(reaching, 1))
 
 
+def any_window_factor(steps: ArrayLike) -> Floats:
+    """Give the factor from maxima over so many whole steps to those of windows with any start.
+
+    It is 1 / (1 - 1 / (8 n)) for n steps (Weiss, 1964).
+    """
+    return np.asarray(1 / (1 - 1 / (8 * np.asarray(steps, dtype=float))))
+
+
 def fit_gumbel(maxima: Floats) -> tuple[Floats, Floats]:
     """Give the location and scale of a Gumbel law, by L-moments (Hosking, 1990)."""
     years = _years(maxima)

@@ -11,6 +11,7 @@ from typer.testing import CliRunner
 
 import rainband as rb
 from rainband.cli.app import app
+from rainband.core.cube import with_coarse_totals
 from rainband.models import Gamma, MovingCells
 from rainband.simulation.maxima import simulated_depths, with_fewer_points
 from rainband.simulation.request import Simulation
@@ -35,9 +36,48 @@ def test_depths_are_the_ranked_sliding_maxima_of_the_same_rain(model):
     totals = rb.to_frame(rain)["east"].rolling(6).sum()
     expected = np.quantile(totals.groupby(totals.index.year).max(), [0.5, 0.9], method="weibull")
     own = found.query("place == 'east' and duration_hours == 6")["depth"]
-    np.testing.assert_allclose(own[:2], expected, rtol=1e-5)
+    np.testing.assert_allclose(own[:2], expected / (1 - 1 / 48), rtol=1e-5)
     stored = rb.design(rain, durations=BRIEF["durations"], return_periods=[2, 10, 30]).depths
     pd.testing.assert_frame_equal(stored, found, rtol=1e-5)
+
+
+def test_depths_are_those_of_any_window_whatever_the_step():
+    rng, options = np.random.default_rng(1), {"durations": ["1d", "2d"], "return_periods": 2}
+    hours = np.zeros((400, 1461 * 6))
+    # Weiss's own case: in each year, steady rain that lasts for a day.
+    for year, begin in zip(hours, rng.integers(1000, 7000, len(hours)), strict=True):
+        year[begin : begin + 24] = 2
+    daily = rb.design(cube_of(hours.reshape(-1, 24).sum(axis=1), step=86400), **options, storms=0)
+    seen = daily.observed.groupby("duration_hours")[["depth", "any_window_depth"]].mean()
+    np.testing.assert_allclose(seen["any_window_depth"] / seen["depth"], [8 / 7, 16 / 15])
+    np.testing.assert_allclose(daily.depths["depth"], [36 * 8 / 7, 48 * 16 / 15], atol=2.8)
+
+
+@needs_real_data
+def test_the_days_of_goerlitz_give_the_depths_of_its_five_minutes():
+    fine = rb.open_catchment(SHARED / "data/goerlitz").records
+    options = {"durations": ["1d", "2d"], "return_periods": [2, 10], "storms": 0}
+    days = rb.to_frame(fine).resample("1D").sum(min_count=288)
+    found = rb.design(cube_of(days.T.values, str(days.index[0]), 86400), **options).depths
+    expected = rb.design(fine, **options).depths
+    assert found["depth"].between(expected["low"], expected["high"]).all()
+
+
+def test_a_daily_gauge_among_hourly_ones_gets_the_factor_of_its_own_step(records):
+    depths = records["precipitation"].values.copy()
+    days, totals = depths[3].reshape(-1, 24).sum(axis=1), np.full(depths.shape[1], np.nan)
+    depths[3], totals[::24] = np.nan, days
+    mixed = with_coarse_totals(cube_of(depths), {3: (86400, totals)})
+    options = {"durations": "1d", "return_periods": 2}
+    alone = rb.design(cube_of(days, step=86400), **options).depths["depth"].item()
+    assert rb.design(mixed, **options).depths["depth"].iloc[3] == pytest.approx(alone, rel=1e-4)
+
+
+def test_areas_are_shown_with_their_names(model):
+    named = BASINS.drop(columns="name").assign(id=[1, 2], river_name="Rhine", subname=["North", "West"])
+    result = rb.design(model, areas=named, durations="1d", return_periods=2, years=100, storms=0)
+    assert result.depths["place"].tolist() == ["1", "2"]
+    assert re.search("1: North.*2: West", repr(result), re.DOTALL)
 
 
 def test_depths_and_bounds_never_cross(over_basins, records):

@@ -19,7 +19,7 @@ from rainband.analysis.design.storms import NEAR, storm_table
 from rainband.analysis.design.tables import KEYS, depth_table, maxima_table, reduction_table
 from rainband.analysis.design.transect import along, choose_strips
 from rainband.core.arrays import Floats
-from rainband.core.durations import DAY, HOUR, Duration, format_duration
+from rainband.core.durations import DAY, HOUR, Duration
 from rainband.core.errors import InputError, counted, listing
 from rainband.core.files import PathLike
 from rainband.core.notes import keep_notes, note
@@ -67,12 +67,14 @@ def design(
 
     A model is simulated a few years at a time, and only each year's maxima over sliding windows
     are kept. Of n years, the depth for a period T is the maximum of rank (n + 1) (1 - 1 / T)
-    (Weibull, 1939). Stored rain of under 100 years is smoothed by a Gumbel law instead.
+    (Weibull, 1939). Stored rain of under 100 years is smoothed by a Gumbel law instead. Like
+    official tables, the depths are those of a window that may start at any moment (Weiss, 1964).
 
     Parameters
     ----------
     source
         A model; or records, a cube, an ensemble or a catchment, for the same tables from those.
+        The realizations of filled rain count as the years that they share.
     areas
         Polygons, for the depths of their mean rain: a GIS file or a GeoDataFrame.
     points
@@ -149,10 +151,10 @@ def _of_model(
     if (years := of_run.pop("years")) is None:
         years = scope.usual_years(request.periods)
     run = Simulation.of(model, years=years, **of_run, **request.where)
-    durations = scope.read_durations(request.durations, run.step, max(run.step, model.clock.step))
-    periods = scope.periods_of_run(request.periods, years)
-    strips, source = choose_strips(model, lines), SimulatedRain(run)
-    _warn_of_model(model, durations)
+    source = SimulatedRain(run)
+    durations = scope.supported_durations(request.durations, source)
+    periods, strips = scope.periods_of_run(request.periods, years), choose_strips(model, lines)
+    _warn_of_bounds(model)
     records = None if observed is None else opened(observed)
     seen = observed_maxima(records, source.places, durations, request.where, request.progress)
     margins = np.full((len(source.places), len(periods), len(durations)), np.nan)
@@ -170,7 +172,7 @@ def _of_model(
     )
 
 
-def _warn_of_model(model: RainfallModel, durations: Sequence[int]) -> None:
+def _warn_of_bounds(model: RainfallModel) -> None:
     if (fits := len(model.replicates)) < 2:
         note(
             "The bounds hold only the sampling error of the simulation. They leave out the "
@@ -181,13 +183,6 @@ def _warn_of_model(model: RainfallModel, durations: Sequence[int]) -> None:
         note(
             f"The fit's uncertainty comes from only {counted(fits, 'bootstrap fit')}, so the "
             "bounds are rough. Fit with --bootstrap 50."
-        )
-    if (borrowed := model.origin.borrowed) and durations[0] < borrowed.seconds:
-        short = [format_duration(each) for each in durations if each < borrowed.seconds]
-        note(
-            f"The model's own records have a step of {borrowed.records_step}. Depths for "
-            f"{listing(short)} rest on structure borrowed from other records, and the bounds do "
-            "not allow for how that may differ here."
         )
 
 
@@ -201,9 +196,10 @@ def _warn_of_far_storms(storms: pd.DataFrame) -> None:
 
 def _of_stored(cube: xr.Dataset, request: _Request) -> Design:
     source = StoredRain(cube, **request.where)
-    durations = scope.read_durations(request.durations, source.step, source.step)
-    maxima = source.maxima(durations, request.progress)
-    whole = np.isfinite(maxima["depth"]).sum(axis=1).max(axis=1)
+    durations = scope.supported_durations(request.durations, source)
+    maxima = source.maxima(durations, request.progress, source.draws)
+    annual = maxima["depth"][:, : maxima.shape[1] // source.draws]
+    whole = np.isfinite(annual).sum(axis=1).max(axis=1)
     if not (enough := whole >= FEWEST_YEARS).any():
         raise InputError(
             f"Design depths need {FEWEST_YEARS} calendar years that are at least 90% recorded, but "
@@ -214,12 +210,17 @@ def _of_stored(cube: xr.Dataset, request: _Request) -> Design:
             f"Left out the places with fewer than {FEWEST_YEARS} years that are 90% recorded at "
             f"these durations: {listing(np.array(source.places.ids)[~enough])}."
         )
+    if source.draws > 1:
+        note(
+            f"The {source.draws} realizations share their measurements, so they count as "
+            f"{whole.max()} years. Depths are their mean, and storms are from the first."
+        )
     periods = scope.periods_of_record(request.periods, whole[enough].min(), whole.max())
     margins = np.full((len(maxima), len(periods), len(durations)), np.nan)
     result = _tabulate(source, maxima, durations, periods, margins, request)
     seen = [
-        maxima_table(place, own, durations, source.calendar.tolist())
-        for place, own in zip(source.places.ids, maxima["depth"], strict=True)
+        maxima_table(place, own, step, durations, source.calendar.tolist())
+        for place, own, step in zip(source.places.ids, annual, source.own_steps, strict=True)
     ]
     coarse = np.array(source.places.ids)[source.own_steps > source.step]
     return replace(
@@ -239,13 +240,15 @@ def _tabulate(
     request: _Request,
 ) -> Design:
     depths, reductions, storms = [], [], []
-    places = zip(source.places.ids, maxima, margins, source.averaging.shares, strict=True)
-    for place, own, margin, shares in places:
-        depths.append(depth_table(place, own["depth"], durations, periods, margin))
+    for_windows, by_point = source.window_factors(durations), source.averaging.shares
+    places = zip(source.places.ids, maxima, for_windows, margins, by_point, strict=True)
+    for place, years, factors, margin, shares in places:
+        own = years.reshape(source.draws, -1, len(durations)).swapaxes(0, 1)
+        depths.append(depth_table(place, factors * own["depth"], durations, periods, margin))
         wanted = depths[-1] if request.storms else depths[-1][:0]
-        storms.append(storm_table(source, own, durations, wanted, request.storms))
+        storms.append(storm_table(source, own[:, 0], durations, wanted, request.storms))
         if shares.size:
-            reductions.append(reduction_table(place, own, shares, durations, periods))
+            reductions.append(reduction_table(place, own, factors, shares, durations, periods))
     table = pd.concat(depths, ignore_index=True)
     usual = [each for each in durations if each in _MAIN_DURATIONS or request.durations is not None]
     rarest = max(period for period in periods if period <= _MAIN_PERIOD or request.periods)

@@ -52,15 +52,21 @@ def observed_maxima(
     ids: Sequence[str] = ()
     if not isinstance(observed, Statistics):
         rain = StoredRain(observed, **where)
-        if seen := [seconds for seconds in durations if seconds % rain.step == 0]:
+        whole = [seconds for seconds in durations if seconds % rain.step == 0]
+        if seen := [seconds for seconds in whole if seconds >= rain.basis.finest_step]:
             ids, years = rain.places.ids, rain.calendar.tolist()
-            maxima = rain.maxima(seen, progress)["depth"]
+            maxima, steps = rain.maxima(seen, progress)["depth"], rain.own_steps.tolist()
     elif "annual_maximum" in observed and where["areas"] is None and where["points"] is None:
         seen = [seconds for seconds in durations if seconds in observed.durations]
         stored = observed["annual_maximum"].sel(duration=np.divide(seen, HOUR))
         ids, years = observed.network.ids if seen else (), stored["year"].values.tolist()
         maxima = stored.transpose("site", "year", "duration").values
-    tables = [maxima_table(i, maxima[n], seen, years) for n, i in enumerate(ids) if i in places.ids]
+        steps = _own_steps(observed)
+    tables = [
+        maxima_table(name, maxima[row], steps[row], seen, years)
+        for row, name in enumerate(ids)
+        if name in places.ids
+    ]
     if not any(map(len, tables)):
         note(
             "No observed maxima are shown. They need five whole years at these places and "
@@ -68,3 +74,9 @@ def observed_maxima(
         )
         return pd.DataFrame()
     return pd.concat(tables, ignore_index=True)
+
+
+def _own_steps(observed: Statistics) -> list[int]:
+    """Tell each gauge's step from the shortest duration that it has maxima of."""
+    known = observed["annual_maximum"].notnull().any("year").transpose("site", "duration").values
+    return [observed.durations[n] if n else observed.clock.step for n in known.argmax(axis=1)]

@@ -35,7 +35,8 @@ class Design:
         `centroid` of their rain, from 0 at the start to 1 at the end; the `peak_share` that fell
         in the wettest step; and the `antecedent_depth` of the five days before.
     observed
-        The annual maxima of any records, with the `return_period` of each one's rank.
+        The annual maxima of any records, with the `return_period` of each one's rank. Their
+        `depth` is as recorded, and their `any_window_depth` is the one to compare with `depths`.
     years
         The years that the depths were read from. For records, those of the fullest place.
     seed
@@ -64,6 +65,12 @@ class Design:
         hours, periods = self.storms["duration_hours"], self.storms["return_period"]
         return self.storms[hours.isin(self.main_hours) & periods.isin(self.main_periods)]
 
+    @property
+    def labels(self) -> dict[str, str]:
+        """By its id, each place's id together with any name."""
+        places = self.source.places.gauges
+        return {p.id: p.id if p.name in ("", p.id) else f"{p.id}: {p.name}" for p in places}
+
     def storm_rain(self, storms: pd.DataFrame) -> list[xr.Dataset]:
         """Give the rain of some storms at all the places, with the five days before each.
 
@@ -89,10 +96,12 @@ class Design:
         return table.rename(columns=duration_name).round(1)
 
     def __repr__(self) -> str:
-        return f"<{self._title()}>\n{self.overview().to_string(max_rows=20)}\n{_MEMBERS}"
+        table = self.overview().rename(index=self.labels)
+        return f"<{self._title()}>\n{table.to_string(max_rows=20)}\n{_MEMBERS}"
 
     def _repr_html_(self) -> str:
-        return html_display(self._title(), self.overview(), _MEMBERS, notes=self.notes)
+        table = self.overview().rename(index=self.labels)
+        return html_display(self._title(), table, _MEMBERS, notes=self.notes)
 
     def _title(self) -> str:
         places = counted(self.depths["place"].nunique(), "place")

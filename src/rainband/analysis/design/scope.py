@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from numbers import Real
 
+from rainband.analysis.design.source import RainSource
 from rainband.core.durations import DAY, HOUR, MINUTE, Duration, format_duration, to_seconds
 from rainband.core.errors import InputError, listing
 from rainband.core.notes import note
@@ -22,6 +23,30 @@ _USUAL_DURATIONS = (
 )
 _LONGEST_DURATION, _LONGEST_PERIOD = 90 * DAY, 10**6
 _FEWEST_USUAL_YEARS = 2000
+
+
+def supported_durations(wanted: Durations, source: RainSource) -> list[int]:
+    """Read the durations, and refuse what the records behind the rain cannot support."""
+    basis = source.basis
+    if not basis.has_climate:
+        raise InputError(
+            "The model was fitted to records that do not cover every month of a year, so it "
+            "repeats the weather of a few days or months and knows nothing of annual maxima. Fit "
+            "it to some years of gauge records. Radar can stand beside those, to shape the storms."
+        )
+    durations = read_durations(wanted, source.step, max(source.step, basis.finest_step))
+    if basis.years is not None:
+        note(
+            f"The depths rest on a model of {basis.years:g} years of records with a step of "
+            f"{format_duration(basis.records_step)}. More simulated years add no evidence."
+        )
+    if short := [format_duration(each) for each in durations if each < basis.records_step]:
+        note(
+            f"The records have a step of {format_duration(basis.records_step)}. Depths for "
+            f"{listing(short)} rest on structure borrowed from other records, and the bounds do "
+            "not allow for how that may differ here."
+        )
+    return durations
 
 
 def read_durations(wanted: Durations, step: int, shortest: int) -> list[int]:

@@ -15,6 +15,7 @@ from rainband.core.durations import DAY
 from rainband.core.files import check_room
 from rainband.core.progress import Progress
 from rainband.core.workers import Spread
+from rainband.models.basis import Basis
 from rainband.models.rainfall_model import RainfallModel
 from rainband.network.areas import Areas
 from rainband.network.layout import Points
@@ -43,6 +44,7 @@ class SimulatedRain(RainSource):
         assert isinstance(run.layout, Areas | Points)
         self._whole, self.run = run, with_fewer_points(run)
         self.places, self.step = run.layout.network, run.step
+        self.own_steps, self.basis = np.full(len(self.places), run.step), Basis.of_model(run.model)
         self.averaging, self._edges = averaging_of(self.run.layout), year_edges(run)
 
     def maxima(

@@ -1,14 +1,17 @@
 """What a design needs of rain, whether that is simulated or stored."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
+import numpy as np
 import pandas as pd
 import xarray as xr
 
-from rainband.core.arrays import Integers
+from rainband.core.arrays import Floats, Integers
+from rainband.models.basis import Basis
 from rainband.network.averaging import Averaging
 from rainband.network.network import Network
+from rainband.statistics.extremes import any_window_factor
 
 LAST_YEAR = 9999
 """Hydrological models take no later dates."""
@@ -18,11 +21,20 @@ class RainSource(ABC):
     """Rain at some `places`, in steps of `step` seconds.
 
     Areas stand among the places as their centroids, with their outlines as the boundaries.
+    `own_steps` holds the seconds in each place's step, since some gauges may be coarser.
     """
 
     places: Network
     averaging: Averaging
     step: int
+    own_steps: Integers
+    basis: Basis
+    draws: int = 1
+    """The realizations that are all of the same years, and differ only where none was measured."""
+
+    def window_factors(self, durations: Sequence[int]) -> Floats:
+        """Give the factors from its maxima to those of any window, by place and duration."""
+        return any_window_factor(np.maximum(np.divide(durations, self.own_steps[:, None]), 1))
 
     @abstractmethod
     def locate(self, years: Integers, steps: Integers) -> pd.DataFrame:

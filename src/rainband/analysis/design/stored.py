@@ -9,12 +9,15 @@ import xarray as xr
 
 from rainband.analysis.design.source import RainSource
 from rainband.analysis.design.stored_places import places_in
+from rainband.conditioning.filling import FLAG
+from rainband.conditioning.measurements import Source
 from rainband.core.arrays import Floats, Integers, ratio
 from rainband.core.clock import Clock
 from rainband.core.cube import check_not_thinned, cube_header, make_cube, times_of
 from rainband.core.durations import HOUR, format_duration, to_step
 from rainband.core.errors import InputError
 from rainband.core.progress import Progress
+from rainband.models.basis import Basis
 from rainband.network.coordinates import site_coordinates
 from rainband.simulation.piecewise import SECOND
 from rainband.statistics.extremes import LEAST_REPORTING
@@ -34,8 +37,9 @@ class StoredRain(RainSource):
         The calendar years that the cube touches.
     edges
         The step at which each of them begins, and the last ends. These may lie outside the cube.
-    own_steps
-        The seconds in each place's step, since some gauges may be coarser than the cube.
+    members
+        The realizations that are different years. Those of filled rain are not, and the first
+        stands for them all.
     """
 
     def __init__(
@@ -47,6 +51,8 @@ class StoredRain(RainSource):
         pooled: bool = False,
     ) -> None:
         self.cube, self.start, self.step = cube, *_timing(cube)
+        self.basis = Basis.of_cube(cube)
+        self.basis.check_has_peaks("design depths or events")
         self.places, whole = places_in(cube, points, areas, crs, pooled)
         self.averaging, self._used = whole.part(slice(None))
         rain, self.own_steps = cube["precipitation"], np.full(len(self.places), self.step)
@@ -54,7 +60,10 @@ class StoredRain(RainSource):
             rain = rain.transpose("site", "time").copy(data=Series.of(cube).depths)
             hours = cube["coarse_step"].values[whole.weights.indices]
             self.own_steps = np.maximum(np.rint(hours * HOUR).astype(int), self.step)
-        self._rain, self.members = rain.variable, range(cube.sizes.get("realization", 1))
+        self._rain, count = rain.variable, cube.sizes.get("realization", 1)
+        self.draws = count if self.basis.kind == "filled" else 1
+        self.members = range(count // self.draws)
+        self._unobserved = _unobserved(cube, self._used[0])
         last = self.start + (cube.sizes["time"] - 1) * self.step * SECOND
         first_year, last_year = np.array([self.start, last]).astype("datetime64[Y]")
         years = np.arange(first_year, last_year + 2)
@@ -64,6 +73,13 @@ class StoredRain(RainSource):
     def read(self, member: int, first: int, last: int) -> tuple[Floats, Floats]:
         """Give the places' series, and those of the points to compare. Outside the cube is NaN."""
         return self._read(self._rain, member, slice(first, last), self.averaging.compared.ravel())
+
+    def read_observed(self, member: int, first: int, last: int) -> tuple[Floats, Floats]:
+        """Do as `read` does, but leave out what was filled in while no gauge recorded."""
+        means, points = self.read(member, first, last)
+        lost = self._unobserved[slice(*np.searchsorted(self._unobserved, [first, last]))] - first
+        means[:, lost] = points[:, lost] = np.nan
+        return means, points
 
     def means(self, member: int, name: str) -> Floats:
         """Give the places' whole series of any variable."""
@@ -96,19 +112,23 @@ class StoredRain(RainSource):
             points[:, span] = depths[compared]
         return means, points
 
-    def maxima(self, durations: Sequence[int], progress: Progress) -> Maxima:
-        """Give maxima by place, year and duration, in the years that were 90% recorded."""
+    def maxima(self, durations: Sequence[int], progress: Progress, draws: int = 1) -> Maxima:
+        """Give maxima by place, year and duration, in the years that were 90% recorded.
+
+        With several `draws`, the same years come again for each.
+        """
+        members = range(len(self.members) * draws)
         sizes, found = np.array(durations) // self.step, []
         lead = lead_steps(sizes, self.step)
         unresolved = np.mod(durations, self.own_steps[:, None]) > 0
-        for member in self.members:
+        for member in members:
             for begin, end in zip(self.edges, self.edges[1:], strict=False):
-                means, points = self.read(member, begin - lead, end)
+                means, points = self.read_observed(member, begin - lead, end)
                 points[np.isfinite(points[:, lead:]).mean(axis=1) < LEAST_COVERAGE] = np.nan
                 means[np.isfinite(means[:, lead:]).mean(axis=1) < LEAST_COVERAGE] = np.nan
                 found.append(year_of_maxima(means, points, sizes, self.step))
                 found[-1]["depth"][unresolved] = np.nan
-                progress("Reading", len(found), len(self.members) * len(self.calendar))
+                progress("Reading", len(found), len(members) * len(self.calendar))
         return np.stack(found, axis=1)
 
     def locate(self, years: Integers, steps: Integers) -> pd.DataFrame:
@@ -135,6 +155,18 @@ class StoredRain(RainSource):
                 pd.Index(events["realization"])
             )
         return zip(members.tolist(), map(slice, *steps.tolist()), strict=True)
+
+
+def _unobserved(cube: xr.Dataset, place: int) -> Integers:
+    """Number the steps of filled rain at which no gauge recorded. Any place's flags tell."""
+    if FLAG not in cube:
+        return np.zeros(0, np.intp)
+    axes = ("site",) if "site" in cube.dims else ("y", "x")
+    at = np.unravel_index(place, [cube.sizes[axis] for axis in axes])
+    flags = cube[FLAG].isel(
+        {"realization": 0, **dict(zip(axes, at, strict=True))}, missing_dims="ignore"
+    )
+    return np.flatnonzero(flags.values == Source.SIMULATED)
 
 
 def _timing(cube: xr.Dataset) -> tuple[np.datetime64, int]:

@@ -15,7 +15,7 @@ from rainband.core.durations import Duration, format_duration
 from rainband.core.files import PathLike
 from rainband.core.notes import note
 from rainband.core.progress import Progress, silent
-from rainband.simulation.events import LargestTotals, margin_seconds
+from rainband.simulation.events import LargestTotals, margin_seconds, without_unfounded_periods
 from rainband.simulation.piecewise import SECOND
 from rainband.simulation.request import check_whole_number
 from rainband.statistics.extremes import FEWEST_YEARS, return_periods
@@ -37,7 +37,8 @@ def rank_events(
     Parameters
     ----------
     rain
-        Records, a cube at sites or on a grid, an ensemble or a catchment.
+        Records, a cube at sites or on a grid, an ensemble or a catchment. The realizations of
+        filled rain hold the same storms, so only the first is searched.
     count
         The number of events wanted for each area and duration.
     durations
@@ -92,7 +93,7 @@ def events_of(
     length = edges[-1] - edges[0]
     for member in rain.members:
         for first, last in pairwise(edges):
-            means = rain.read(member, first, last)[0]
+            means = rain.read_observed(member, first, last)[0]
             for (row, _), search in searches.items():
                 search.add(means[row], member * length + first - edges[0])
         progress("Searching", member + 1, len(rain.members))
@@ -115,9 +116,14 @@ def events_of(
     events = pd.concat(tables, ignore_index=True)
     if len(events) < count * len(searches):
         note(f"The rain does not hold {count} separate events for every area and duration.")
+    if rain.draws > 1:
+        note(
+            f"The {rain.draws} realizations share their measurements, so each event is listed "
+            "once, as the first has it."
+        )
     if events["return_period"].isna().any():
         note(f"Return periods need {FEWEST_YEARS} whole years of rain, so some are left empty.")
-    return events
+    return without_unfounded_periods(events, rain.basis)
 
 
 def cut_events(rain: StoredRain, events: pd.DataFrame, margin: Duration) -> Iterator[xr.Dataset]:

@@ -4,10 +4,17 @@ from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
+from scipy.special import ndtri
 
 from rainband.core.arrays import Floats, ratio
 from rainband.core.durations import HOUR
-from rainband.statistics.extremes import level_bounds, return_levels, return_periods
+from rainband.statistics.extremes import (
+    BOUNDS,
+    any_window_factor,
+    level_bounds,
+    return_levels,
+    return_periods,
+)
 from rainband.statistics.windows import Maxima
 
 KEYS = ["place", "duration_hours", "return_period"]
@@ -18,11 +25,14 @@ def depth_table(
 ) -> pd.DataFrame:
     """Tabulate depths with their bounds: from sampling, from the fit, and from both.
 
-    `margins` are the logs of the fit's factors by period and duration, or NaN if unknown.
+    `maxima` go by year and duration, with perhaps an axis between for draws of the same years.
+    Those are averaged, and their spread joins the sampling error (Rubin, 1987). `margins` are the
+    logs of the fit's factors by period and duration, or NaN if unknown.
     """
-    levels = return_levels(maxima, periods)
-    depth, (low, high) = _rising(levels), level_bounds(maxima, periods)
-    below, above = levels - low, high - levels
+    maxima = maxima.reshape(len(maxima), -1, len(durations))
+    levels, (low, high) = return_levels(maxima, periods), level_bounds(maxima, periods)
+    depth, between = _rising(levels.mean(axis=1)), ndtri(BOUNDS[1]) * levels.std(axis=1)
+    below, above = (np.hypot(gap.mean(axis=1), between) for gap in (levels - low, high - levels))
     fit_low, fit_high = depth * np.exp(-margins), depth * np.exp(margins)
     # The two errors are independent. Bounds are widened where they would cross.
     columns = {
@@ -38,12 +48,21 @@ def depth_table(
 
 
 def reduction_table(
-    place: str, maxima: Maxima, shares: Floats, durations: Sequence[int], periods: Sequence[float]
+    place: str,
+    maxima: Maxima,
+    factors: Floats,
+    shares: Floats,
+    durations: Sequence[int],
+    periods: Sequence[float],
 ) -> pd.DataFrame:
-    """Tabulate an area's depth over the mean of its points' depths for the same return period."""
-    at_points = return_levels(maxima["at_points"].astype(np.float32), periods)
-    point = _rising(ratio(np.nan_to_num(at_points) @ shares, np.isfinite(at_points) @ shares))
-    area = _rising(return_levels(maxima["depth"], periods))
+    """Tabulate an area's depth over the mean of its points' depths for the same return period.
+
+    `maxima` go by year, draw and duration, and `factors` make them those of any window.
+    """
+    at_points = return_levels(maxima["at_points"].astype(np.float32), periods).mean(axis=1)
+    point = ratio(np.nan_to_num(at_points) @ shares, np.isfinite(at_points) @ shares)
+    area = return_levels(maxima["depth"], periods).mean(axis=1)
+    point, area = _rising(factors * point), _rising(factors * area)
     # Sampling can lift the ratio above 1 for a small area and a rare depth.
     columns = {
         "factor": np.minimum(ratio(area, point), 1),
@@ -54,9 +73,9 @@ def reduction_table(
 
 
 def maxima_table(
-    place: str, maxima: Floats, durations: Sequence[int], years: Sequence[int]
+    place: str, maxima: Floats, step: int, durations: Sequence[int], years: Sequence[int]
 ) -> pd.DataFrame:
-    """List each year's maxima, with their return periods by rank."""
+    """List each year's maxima over whole steps, with their return periods by rank."""
     table = pd.DataFrame(
         {
             "place": place,
@@ -66,7 +85,9 @@ def maxima_table(
             "return_period": np.concatenate([return_periods(own, own) for own in maxima.T]),
         }
     )
-    return table.dropna()
+    table = table.dropna()
+    factors = any_window_factor(table["duration_hours"] * HOUR / step)
+    return table.assign(any_window_depth=factors * table["depth"])
 
 
 def _table(
