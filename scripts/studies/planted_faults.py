@@ -1,4 +1,4 @@
-"""Plant faults in a catchment's records, and count how many `rainband.check` finds.
+"""Plant faults in a catchment's records, and count how many `rainband.check` finds and is sure of.
 
     python scripts/studies/planted_faults.py CATCHMENT [--seed 1000] [--trials 20] [--misses]
 
@@ -80,13 +80,20 @@ def units(random, depths):
     return steps, depths[steps] * factor, f"times {factor:.2g}"
 
 
+def shift(random, depths):
+    """Catch 40% or 50% less, or 60% or 100% more, from a time at least two years from each end."""
+    steps = slice(random.integers(2 * YEAR, len(depths) - 2 * YEAR), len(depths))
+    factor = random.choice([0.5, 0.6, 1.6, 2])
+    return steps, (depths[steps] * factor).round(1), f"times {factor:g}"
+
+
 def plant(random, depths):
-    """Spoil two gauges' clocks and two gauges' units, and put 16 brief faults among the others."""
+    """Spoil two clocks, two units and one catch, and put 16 brief faults at the other gauges."""
     spoilt, planted = depths.copy(), []
     taken = np.zeros(depths.shape, dtype=bool)
     sites = random.permutation(len(depths))
-    lasting = zip((clock, clock, units, units), sites, strict=False)
-    brief = [(f, random.choice(sites[4:])) for f in (impossible, stuck, false_dry, accumulated) * 4]
+    lasting = zip((clock, clock, units, units, shift), sites, strict=False)
+    brief = [(f, random.choice(sites[5:])) for f in (impossible, stuck, false_dry, accumulated) * 4]
     for fault, site in (*lasting, *brief):
         steps, values, size = fault(random, depths[site])
         while taken[site, steps].any() or np.isnan(depths[site, steps]).mean() > 0.5:
@@ -97,19 +104,24 @@ def plant(random, depths):
 
 
 def trial(records, seed):
-    """Give a row for each planted fault, and the share of the other values that were flagged.
+    """Give a row for each planted fault, and the shares of other values flagged and left out.
 
-    A fault is found if over half of its values are flagged, and as the right kind.
+    A fault is found if over half of its values are flagged, and as the right kind. It is left
+    out if over half are flagged as sure.
     """
     spoilt, planted, taken = plant(np.random.default_rng(seed), records["precipitation"].values)
     copy = records.assign(precipitation=records["precipitation"].copy(data=spoilt))
-    flags, held = rb.check(copy).flags.values, ~np.isnan(spoilt)
+    quality, held = rb.check(copy), ~np.isnan(spoilt)
+    flags, sure = quality.flags.values, quality.sure_flags.values > 0
     rows = []
     for kind, site, steps, size in planted:
         share = np.mean(flags[site, steps][held[site, steps]] & MASKS[kind] > 0)
-        rows.append((kind, seed, site, size, (steps.stop - steps.start) / DAY, share, share > 0.5))
-    columns = ["kind", "seed", "site", "size", "days", "flagged", "found"]
-    return pd.DataFrame(rows, columns=columns), np.mean(flags[held & ~taken] > 0)
+        left_out = np.mean(sure[site, steps][held[site, steps]]) > 0.5
+        days = (steps.stop - steps.start) / DAY
+        rows.append((kind, seed, site, size, days, share, share > 0.5, left_out))
+    columns = ["kind", "seed", "site", "size", "days", "flagged", "found", "left_out"]
+    sound = held & ~taken
+    return pd.DataFrame(rows, columns=columns), np.mean(flags[sound] > 0), np.mean(sure[sound])
 
 
 def main():
@@ -127,11 +139,19 @@ def main():
 def report(records, seeds, misses):
     """Print the shares of faults found and of sound values flagged."""
     held = records["precipitation"].notnull().values
-    print(f"Flagged, with nothing planted: {np.mean(rb.check(records).flags.values[held] > 0):.3%}")
-    tables, others = zip(*(trial(records, seed) for seed in seeds), strict=True)
+    quality = rb.check(records)
+    flagged, sure = (np.mean(each.values[held] > 0) for each in (quality.flags, quality.sure_flags))
+    print(f"With nothing planted: {flagged:.3%} flagged, {sure:.3%} left out")
+    tables, flagged, sure = zip(*(trial(records, seed) for seed in seeds), strict=True)
     faults = pd.concat(tables)
-    print(f"Flagged, outside the planted faults: {np.mean(others):.3%}")
-    print(faults.groupby("kind")["found"].agg(planted="size", found="sum", share="mean").round(3))
+    print(f"Outside the faults: {np.mean(flagged):.3%} flagged, {np.mean(sure):.3%} left out")
+    counts = {
+        "planted": ("found", "size"),
+        "found": ("found", "sum"),
+        "left_out": ("left_out", "sum"),
+    }
+    print(faults.groupby("kind").agg(**counts))
+    print(faults[faults["kind"] == "shift"].groupby("size").agg(**counts))
     if misses:
         print(faults[~faults["found"]].sort_values("kind").round(2).to_string(index=False))
 

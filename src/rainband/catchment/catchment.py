@@ -113,7 +113,7 @@ class Catchment:
     @cached_property
     def records(self) -> xr.Dataset:
         """The rain at the gauges, as a cube. It is an error if there are only statistics."""
-        records = self._read_radar() if self.is_radar else self.read_records()
+        records = self._read_radar() if self.is_radar else self._screened_records()
         if only := self.settings.gauges.only:
             return records.isel(site=network_of(records).index(only))
         return records
@@ -227,6 +227,19 @@ class Catchment:
             return None
         return wettest_map(self.radar_files, self.settings.radar, sample, reach)
 
+    def _screened_records(self) -> xr.Dataset:
+        """Read and screen the records only once, but give their notes to every job."""
+        is_read = "_reading" in vars(self)
+        records, notes = self._reading
+        for text in notes if is_read else ():
+            note(text)
+        return records
+
+    @cached_property
+    def _reading(self) -> tuple[xr.Dataset, list[str]]:
+        with keep_notes() as notes:
+            return self.read_records(), notes
+
     def _files(self) -> dict[str, str]:
         """Name the files by what they hold, without reading them."""
         files = {
@@ -274,7 +287,7 @@ class Catchment:
         if self.is_radar:
             records = self._read_radar(period, self._read_network() if self.gauges else None)
         else:
-            records = self.read_records()
+            records = self._screened_records()
             records = records if period is None else select_period(records, period)
         return estimate_statistics(
             records,

@@ -1,14 +1,13 @@
 """Comparing models on a catchment, from its files to a table and a plot."""
 
 from collections.abc import Mapping, Sequence
-from pathlib import Path
 from typing import Any
 
 from rainband.analysis.comparison import Comparison, compare
 from rainband.catchment.catchment import Catchment
-from rainband.core.drafts import written_together
 from rainband.core.errors import RainbandError
-from rainband.core.files import PathLike, check_writable, protect_inputs
+from rainband.core.files import PathLike
+from rainband.core.folders import OutputFolder
 from rainband.core.notes import note
 from rainband.core.progress import Progress
 from rainband.fitting.fit import check_settings, statistics_for
@@ -16,6 +15,8 @@ from rainband.fitting.settings import FitSettings, is_single_site, model_kinds
 from rainband.output.model_file import save_model
 from rainband.report.figures import comparison as comparison_plot
 from rainband.statistics.table import Statistics
+
+_SUMMARIES = ("comparison.csv", "comparison.png")
 
 
 def compare_catchment(
@@ -30,16 +31,14 @@ def compare_catchment(
     """Write comparison.csv, comparison.png and a file for each model into a folder."""
     source = Catchment.open(catchment)
     settings = source.fit_settings(**overrides)
-    table, picture = Path(out) / "comparison.csv", Path(out) / "comparison.png"
-    model_files = {name: Path(out) / f"{name}.json" for name in model_kinds()}
-    protect_inputs([table, picture, *model_files.values()], source.inputs)
-    check_writable(table)
+    folder = OutputFolder(out, "compare", source.inputs)
+    folder.check(_SUMMARIES)
     observed = source.observe(period, settings.get("seasons"), gauges)
-    comparison = compare(
-        observed, models or _suitable(observed, settings), progress=progress, **settings
-    )
-    files = [table, picture, *(model_files[name] for name in comparison.fits)]
-    with written_together(files) as (table_draft, picture_draft, *drafts):
+    models = models or _suitable(observed, settings)
+    folder.check(f"{name}.json" for name in model_kinds() if name in models)
+    comparison = compare(observed, models, progress=progress, **settings)
+    files = [*_SUMMARIES, *(f"{name}.json" for name in comparison.fits)]
+    with folder.written(files) as (table_draft, picture_draft, *drafts):
         comparison.table.to_csv(table_draft, float_format="%.4g")
         comparison_plot.comparison(comparison).savefig(picture_draft, format="png", dpi=110)
         for result, draft in zip(comparison.fits.values(), drafts, strict=True):

@@ -1,13 +1,15 @@
 """A small synthetic catchment to start from."""
 
+from collections.abc import Sequence
 from importlib.resources import as_file, files
+from os.path import lexists
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from rainband.catchment.example_weather import synthetic_weather
-from rainband.core.drafts import written_together
+from rainband.core.drafts import clear_drafts_in, written_together
 from rainband.core.errors import InputError, listing
 from rainband.core.files import PathLike
 from rainband.models import Gamma, MovingCells, RainfallModel, SeasonModel, VonMises
@@ -26,8 +28,11 @@ _MADE = ("rain.csv", "weather/W1.csv", "weather/W2.csv")
 def write_example(folder: PathLike) -> list[Path]:
     """Write a catchment.toml, six gauges, and ten years of synthetic rain and weather."""
     targets = [Path(folder) / name for name in (*_SHIPPED, *_MADE)]
-    if taken := [file.name for file in targets if file.exists()]:
-        raise InputError(f"{folder} already has {listing(taken)}. Choose a new folder.")
+    # They are the user's to edit from the start, so no list claims them and none is replaced.
+    if taken := _existing(targets):
+        names = listing(file.name for file in taken)
+        raise InputError(f"{folder} already has {names}. Choose a new folder.")
+    clear_drafts_in(Path(folder))
     shipped = files(__package__) / "example_files"
     with as_file(shipped / "gauges.csv") as gauges, as_file(shipped / "stations.csv") as listed:
         network, stations = read_network(gauges), read_network(listed)
@@ -36,7 +41,7 @@ def write_example(folder: PathLike) -> list[Path]:
     recorded = Buckets(np.full(len(network), _RESOLUTION_MM)).record(rain)
     table = pd.DataFrame(recorded.depths.T, cube.indexes["time"], list(network.ids))
     weather = synthetic_weather(stations, table.mean(axis=1).resample("D").sum())
-    with written_together(targets) as drafts:
+    with written_together(targets, Path(folder), _existing) as drafts:
         *copies, rain_file, first, second = drafts
         for draft, file in zip(copies, targets, strict=False):
             draft.write_bytes((shipped / file.name).read_bytes())
@@ -44,6 +49,10 @@ def write_example(folder: PathLike) -> list[Path]:
         for draft, days in zip((first, second), weather.values(), strict=True):
             days.to_csv(draft)
     return targets
+
+
+def _existing(paths: Sequence[Path]) -> list[Path]:
+    return [path for path in paths if lexists(path)]
 
 
 def _model(network: Network) -> RainfallModel:

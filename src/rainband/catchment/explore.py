@@ -4,21 +4,24 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from rainband.analysis.exploration.explore import TABLE_NAMES, Exploration, explore
+from rainband.analysis.exploration.explore import Exploration, explore
 from rainband.analysis.exploration.transects import check_choices
 from rainband.catchment.catchment import Catchment
 from rainband.core.cube import open_cube
 from rainband.core.datasets import opened
-from rainband.core.drafts import written_together
-from rainband.core.files import check_writable, existing_file, protect_inputs
+from rainband.core.files import existing_file
+from rainband.core.folders import OutputFolder
 from rainband.core.notes import note
 from rainband.core.progress import Progress
 from rainband.network.coordinates import network_of
 from rainband.output.table_file import save_table
 from rainband.records.period import select_period
+from rainband.records.quality.checking import screen_if_checked
 from rainband.report.exploration_page import exploration_page
 from rainband.statistics.estimation import estimate_statistics
 from rainband.statistics.table import Statistics
+
+_PAGE = "explore.html"
 
 
 def explore_catchment(
@@ -36,9 +39,8 @@ def explore_catchment(
     """Write explore.html and a CSV file for each table into a folder."""
     check_choices(bearing, width)
     catchment = None if _holds_sites(source) else Catchment.open(source)
-    page, files = out / "explore.html", {name: out / f"explore_{name}.csv" for name in TABLE_NAMES}
-    protect_inputs([page, *files.values()], catchment.inputs if catchment else [source])
-    check_writable(page)
+    folder = OutputFolder(out, "explore", catchment.inputs if catchment else [source])
+    folder.check([_PAGE, _file_of("gauges")])  # The others depend on what the records can show.
 
     progress("Exploring", 0, 3)
     if catchment:
@@ -49,15 +51,17 @@ def explore_catchment(
     progress("Exploring", 1, 3)
     exploration = explore(observed, seasons=seasons, bearing=bearing, width=width, lines=lines)
     progress("Exploring", 2, 3)
-    tables = {files[name]: table for name, table in exploration.tables.items()}
-    with written_together([page, *tables]) as (draft, *drafts):
+    tables = {_file_of(name): table for name, table in exploration.tables.items()}
+    with folder.written([_PAGE, *tables]) as (draft, *drafts):
         draft.write_text(exploration_page(exploration, title, credit), encoding="utf-8")
         for table, file in zip(tables.values(), drafts, strict=True):
             save_table(table, file)
-    for file in set(files.values()) - set(tables):
-        file.unlink(missing_ok=True)  # One from an earlier run would pass for part of this.
     progress("Exploring", 3, 3)
     return exploration
+
+
+def _file_of(table: str) -> str:
+    return f"explore_{table}.csv"
 
 
 def _holds_sites(source: Path) -> bool:
@@ -72,7 +76,7 @@ def _simulated(
     file: Path, period: str | None, seasons: str | None, gauges: Sequence[str] | None
 ) -> Statistics:
     with open_cube(file) as cube:
-        rain = cube.isel(realization=0, missing_dims="ignore")
+        rain = screen_if_checked(cube).isel(realization=0, missing_dims="ignore")
         if period is not None:
             rain = select_period(rain, period)
         network = network_of(rain)

@@ -24,10 +24,10 @@ from rainband.network.layers import file_and_part
 from rainband.network.network import Network
 from rainband.network.raster import RasterSource
 from rainband.output.cube_file import check_cube_path, write_cube
-from rainband.records.quality.checking import check
+from rainband.records.quality.checking import screen
+from rainband.records.quality.findings import fault_names
 from rainband.simulation.piecewise import PiecewiseRain
 from rainband.simulation.request import check_whole_number
-from rainband.weather.generator import STANDARD_LAPSE_RATE
 from rainband.weather.reading.stations import read_weather
 
 Records = xr.Dataset | Catchment | PathLike
@@ -51,7 +51,7 @@ def fill(
     areas: PathLike | gpd.GeoDataFrame | None = None,
     elevation: RasterSource | None = None,
     crs: str | int | None = None,
-    exclude: str | Sequence[str] = (),
+    exclude: str | Sequence[str] | None = None,
     drop_conflicts: bool = False,
     weather: Weather | None = None,
     lazy: bool = False,
@@ -82,7 +82,8 @@ def fill(
     points, grid, clip, areas, elevation, crs
         Where the rain is wanted, as for `simulate`. By default, at the gauges of the records.
     exclude
-        The kinds of fault, as `check` finds them, to treat as gaps; or ``"all"``.
+        The kinds of fault, as `check` finds them, to treat as gaps; or ``"all"``. They add to
+        those that a catchment leaves out, which by default are the sure ones. ``[]`` keeps all.
     drop_conflicts
         Whether to leave out totals that a gauge's shorter records contradict, and not refuse them.
     weather
@@ -193,7 +194,7 @@ def leave_one_out(
     period: str | None = None,
     realizations: int = 20,
     seed: int = 0,
-    exclude: str | Sequence[str] = (),
+    exclude: str | Sequence[str] | None = None,
     drop_conflicts: bool = False,
     progress: Progress = silent,
 ) -> FillingSkill:
@@ -233,15 +234,22 @@ def leave_one_out(
     return skill_of(run, progress)
 
 
-def filling_of(model: RainfallModel, records: Records, **request: Any) -> Filling:
+def filling_of(
+    model: RainfallModel,
+    records: Records,
+    exclude: str | Sequence[str] | None = None,
+    **request: Any,
+) -> Filling:
     """Check a request. A catchment is read with gauges too short to fit, and all their steps."""
-    if isinstance(source := _opened(records), Catchment):
-        settings, source = source.settings, source.read_records(screened=False, keep_finer=True)
-        if settings.records.exclude:
-            source = check(source).excluding(settings.records.exclude)
-        if settings.gauges.only:
-            source = source.isel(site=network_of(source).index(settings.gauges.only))
-    return Filling.of(model, source, **request)
+    faults = [] if exclude is None else fault_names(exclude)
+    if not isinstance(source := _opened(records), Catchment):
+        return Filling.of(model, screen(source, faults), **request)
+    if faults or exclude is None:
+        faults += fault_names(source.settings.records.exclude)
+    read = screen(source.read_records(screened=False, keep_finer=True), faults)
+    if only := source.settings.gauges.only:
+        read = read.isel(site=network_of(read).index(only))
+    return Filling.of(model, read, **request)
 
 
 def _with_weather(
@@ -256,9 +264,7 @@ def _with_weather(
             if isinstance(records, Catchment)
             else read_weather(weather)
         )
-    model = run.completion.own.model
-    lapse_rate = model.weather.lapse_rate if model.weather else STANDARD_LAPSE_RATE
-    return WithObservedWeather.of(run, run.layout, model.network.plane, weather, lapse_rate)
+    return WithObservedWeather.of(run, run.layout, run.completion.own.model, weather)
 
 
 def _opened(records: Records) -> xr.Dataset | Catchment:

@@ -9,9 +9,9 @@ from rainband.analysis.validation.storm_maps import map_reach
 from rainband.analysis.validation.validate import validate
 from rainband.catchment.catchment import Catchment
 from rainband.core.datasets import opened
-from rainband.core.drafts import clear_stale_drafts, written_together
 from rainband.core.durations import DAY, HOUR, Duration, to_step
-from rainband.core.files import PathLike, check_room, check_writable, protect_inputs
+from rainband.core.files import PathLike, check_room
+from rainband.core.folders import OutputFolder
 from rainband.core.notes import keep_notes
 from rainband.core.progress import Progress, silent
 from rainband.core.workers import Workers, check_workers
@@ -48,7 +48,8 @@ def run(
         fitted, simulated and validated too.
     out
         The folder for model.json, statistics.nc, rain.nc and report.html. They appear together
-        at the end, so a run that fails leaves earlier ones as they were.
+        at the end, so a run that fails leaves earlier ones as they were. Any other file is left
+        alone, and is an error if it is in the way.
     years
         The length of the simulation. By default, as the [simulation] table says, or 100.
     seed
@@ -86,13 +87,10 @@ def run(
     to_start(wanted.start)
     if step is not None:
         to_step(step)
-    files = [Path(out) / name for name in OUTPUTS]
-    protect_inputs(files, source.inputs)
-    for file in files:
-        check_writable(file)
+    folder = OutputFolder(out, "run", source.inputs)
+    folder.check(OUTPUTS)
 
     observed = source.observe(seasons=settings.get("seasons"))
-    clear_stale_drafts(files)
     check_room(Path(out) / "rain.nc", _expected_size(observed, years, step))
     add_weather = source.weather_fit(observed)
     result = add_weather(fit(observed, workers=workers, progress=progress, **settings))
@@ -106,7 +104,7 @@ def run(
             weather=bool(source.weather_path),
         )
     check_room(Path(out) / "rain.nc", compressed_size(simulation))
-    with written_together(files) as (model_file, statistics_file, cube_file, report_file):
+    with folder.written(OUTPUTS) as (model_file, statistics_file, cube_file, report_file):
         save_model(result.model, model_file)
         save_statistics(observed, statistics_file)
         write_cube(simulation, cube_file, progress, workers)

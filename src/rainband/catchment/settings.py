@@ -12,6 +12,7 @@ from rainband.core.errors import InputError
 from rainband.core.files import check_format_version, naming_file
 from rainband.core.schema import Schema
 from rainband.fitting.settings import FitSettings
+from rainband.records.quality.findings import SURE
 from rainband.records.radar.settings import RadarSettings
 from rainband.records.settings import ReadSettings
 from rainband.simulation.request import DEFAULT_START
@@ -51,7 +52,7 @@ class RecordSettings(RecordFile):
     """The [records] table: its files, others that are read otherwise, and what applies to all."""
 
     also: tuple[RecordFile, ...] = ()
-    exclude: str | tuple[str, ...] = ()
+    exclude: str | tuple[str, ...] = SURE
     resolution: float | None = None
 
 

@@ -12,6 +12,7 @@ from rainband.core.errors import InputError
 from rainband.core.files import has_ending, is_store
 from rainband.models.rainfall_model import RainfallModel
 from rainband.output.model_file import load_model
+from rainband.records.quality.checking import screen_if_checked
 
 
 @contextmanager
@@ -21,7 +22,7 @@ def opened_source(
     """Give what a path holds, and the files that must not be written over."""
     if is_store(path) or has_ending(path, "NetCDF"):
         with open_cube(path) as cube:
-            yield cube, [path]
+            yield screen_if_checked(cube), [path]
     elif path.is_dir() or path.suffix.lower() == ".toml":
         catchment = Catchment.open(path)
         yield catchment, catchment.inputs

@@ -7,8 +7,7 @@ from typing import Any
 from rainband.analysis.validation.storm_maps import map_reach
 from rainband.analysis.validation.validate import Validation, validate
 from rainband.catchment.catchment import Catchment
-from rainband.core.drafts import written_together
-from rainband.core.files import check_writable, protect_inputs
+from rainband.core.folders import OutputFolder
 from rainband.core.progress import Progress
 from rainband.output.model_file import load_model
 from rainband.output.table_file import save_table
@@ -27,21 +26,23 @@ def validate_catchment(
     options: dict[str, Any],
     progress: Progress,
     weather: Path | None = None,
+    workers: int = 1,
 ) -> Validation:
     """Write `OUTPUTS` into a folder. `options` override the catchment's [validation] table."""
     model, source = load_model(model_file), Catchment.open(catchment).with_weather(weather)
-    page, *tables = (out / name for name in OUTPUTS)
-    if (stations := source.weather if weather else source.weather_for(model)) is not None:
-        tables.append(out / "weather.csv")
-    protect_inputs([page, *tables], [model_file, *source.inputs])
-    check_writable(page)
+    stations = source.weather if weather else source.weather_for(model)
+    names = OUTPUTS if stations is None else (*OUTPUTS, "weather.csv")
+    folder = OutputFolder(out, "validate", [model_file, *source.inputs])
+    folder.check(names)
     check_model(model)
     observed = source.observe(period, model.calendar, gauges)
     settings = dict(source.settings.validation) | options
-    found = validate(model, observed, weather=stations, progress=progress, **settings)
+    found = validate(
+        model, observed, weather=stations, workers=workers, progress=progress, **settings
+    )
     radar = source.radar_map(observed, map_reach(found.model))
     text = validation_page(found, source.name, source.settings.credit, radar=radar)
-    with written_together([page, *tables]) as (draft, *drafts):
+    with folder.written(names) as (draft, *drafts):
         draft.write_text(text, "utf-8")
         frames = found.verdicts, found.table, found.curves, model.to_frame(), found.weather
         for frame, file in zip(frames, drafts, strict=False):

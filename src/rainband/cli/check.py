@@ -31,7 +31,6 @@ def check(
     """Look for faults in a catchment's records. The records are never changed."""
     from rainband.catchment.catchment import Catchment
     from rainband.output.records_file import save_records
-    from rainband.records.period import select_period
 
     with job():
         source = Catchment.open(catchment)
@@ -39,14 +38,14 @@ def check(
             protect_inputs([out], source.inputs)
             check_ending(out, "A check", "NetCDF", "CSV")
             check_writable(out)
-        records = source.read_records(screened=False)
-        quality = rb.check(records if period is None else select_period(records, period))
+        quality = rb.check(source.read_records(screened=False), period=period)
         if out and has_ending(out, "CSV"):
             rb.save_table(quality.findings, out)
         elif out:
             save_records(quality, out)
     _show_gauges(quality, details)
     _show_findings(quality)
+    _show_what_jobs_do(quality, source.settings.records.exclude)
     if out:
         say(f"Wrote {out}")
 
@@ -66,14 +65,34 @@ def _show_findings(quality: "Quality") -> None:
     say(f"Found: {quality.summary}.")
     if findings.empty:
         return
-    longest = findings.loc[(findings["start"] - findings["end"]).sort_values(kind="stable").index]
-    for kind, rows in longest.groupby("kind", sort=False):
-        say(f"\n{kind}{', the longest' if len(rows) > _SHOWN_OF_EACH_KIND else ''}:")
-        for row in rows.head(_SHOWN_OF_EACH_KIND).itertuples():
-            period = f"{row.start:%Y-%m-%d %H:%M} to {row.end:%Y-%m-%d %H:%M}"
-            say(f"  {row.gauge}, {period}: {row.reason}")
-    kinds = json.dumps(list(longest["kind"].unique()))
-    say(
-        "\nThese values are only suspect, and the records are unchanged. To fit without them, "
-        f"list the kinds under [records] in catchment.toml:\n  exclude = {kinds}"
-    )
+    shortness = findings["start"] - findings["end"]
+    ranked = findings.assign(shortness=shortness).sort_values("shortness", kind="stable")
+    for is_sure, title in ((True, "Sure, and left out by default"), (False, "Only suspect")):
+        chosen = ranked[ranked["sure"] == is_sure]
+        if len(chosen):
+            say(f"\n{title}:")
+        for kind, rows in chosen.groupby("kind", sort=False):
+            some = f", the longest of {len(rows):,}" if len(rows) > _SHOWN_OF_EACH_KIND else ""
+            say(f"  {kind}{some}:")
+            for row in rows.head(_SHOWN_OF_EACH_KIND).itertuples():
+                period = f"{row.start:%Y-%m-%d %H:%M} to {row.end:%Y-%m-%d %H:%M}"
+                say(f"    {row.gauge}, {period}: {row.reason}")
+
+
+def _show_what_jobs_do(quality: "Quality", exclude: str | tuple[str, ...]) -> None:
+    if quality.findings.empty:
+        return
+    names = [exclude] if isinstance(exclude, str) else list(exclude)
+    say("\nYour files are unchanged.")
+    if names != ["sure"]:
+        say(f"This catchment sets exclude = {json.dumps(names)}, in place of the default.")
+        return
+    if quality.undecided:
+        say(f"{quality.undecided[0]}. Nothing shows which is right, so jobs refuse these records.")
+    elif (sure := quality.sure_flags.values > 0).any():
+        say(f"Jobs leave out {quality.amount(sure)}.")
+    if not quality.findings["sure"].all():
+        say(
+            "Jobs keep what is only suspect, since it may be real rain. To leave out a whole "
+            'kind, name it under [records] in catchment.toml, as in exclude = ["sure", "clock"].'
+        )

@@ -10,7 +10,7 @@ from rainband.cli.options import AllCores, Scheduler, Seed, read_assignments, us
 from rainband.cli.simulate import ModelFile, Realizations
 from rainband.cli.terminal import job, say, show_table
 from rainband.core.errors import InputError
-from rainband.core.files import check_writable, protect_inputs
+from rainband.core.files import protect_inputs
 from rainband.core.notes import keep_notes
 
 
@@ -62,6 +62,7 @@ def perturb(
 ) -> None:
     """Change a model to a future climate."""
     from rainband.climate.factor_table import Factors
+    from rainband.core.folders import OutputFolder
     from rainband.output.model_file import check_model_path
     from rainband.report.perturbation_page import OUTPUTS, save_perturbation
     from rainband.simulation.request import check_model
@@ -70,10 +71,10 @@ def perturb(
         if (present is None) != (future is None) or (factors and present):
             raise InputError("Give either --factors, or both --present and --future.")
         check_model_path(out)
-        folder = report or out.with_name(f"{out.stem}-report")
-        tables = [folder / name for name in OUTPUTS]
-        protect_inputs([out, *tables], filter(None, [model, factors, present, future]))
-        check_writable(tables[0])
+        inputs = list(filter(None, [model, factors, present, future]))
+        protect_inputs([out], inputs)
+        folder = OutputFolder(report or out.with_name(f"{out.stem}-report"), "perturb", inputs)
+        folder.check(OUTPUTS)
         pairs = [text.partition("=")[::2] for text in uplifts or ()]
         if len(dict(pairs)) < len(pairs):
             raise InputError("--uplift names a duration twice. Give one factor for each.")
@@ -102,7 +103,7 @@ def perturb(
     show_table("Depth-duration-frequency in mm, from simulation", result.extremes)
     if len(result.uplifts):
         show_table("Uplifts on depths", result.uplifts)
-    say(f"Wrote {out}. Open {tables[0]}")
+    say(f"Wrote {out}. Open {folder.path / OUTPUTS[0]}")
 
 
 def disaggregate(
@@ -139,7 +140,8 @@ def disaggregate(
         settings: dict[str, Any] = {"strict": True, "day_start": hour} | read_assignments(
             assignments
         )
-        how = dict(ReadSettings(**settings))
+        exclude = settings.pop("exclude", "sure")
+        how = dict(ReadSettings(**settings), exclude=exclude)
         records = rb.read_records(daily, fitted.network, screened=False, keep_finer=True, **how)
         run = disaggregation_of(fitted, records, seed, step, realizations)
         write_cube(run, out, progress)

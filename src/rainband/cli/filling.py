@@ -18,16 +18,17 @@ from rainband.cli.options import (
 )
 from rainband.cli.simulate import Areas, Clip, Crs, Elevation, Grid, ModelFile, Points, Realizations
 from rainband.cli.terminal import job, say, show_table, wrapped
-from rainband.core.files import check_writable, protect_inputs
+from rainband.core.files import protect_inputs
 
 Exclude = Annotated[
     list[str] | None,
-    Option(help="A kind of fault that check finds, or all, to treat as gaps. May be repeated."),
+    Option(help="A kind of fault that check finds, or all, to leave out too. May be repeated."),
 ]
 DropConflicts = Annotated[
     bool, Option("--drop-conflicts", help="Leave out totals that shorter records contradict.")
 ]
 
+_SKILL_TABLES = ("skill.csv", "ranks.csv")
 _NOT_FOR_FLOODS = (
     "The best estimate has the right totals, but its peaks are too low and it is wet too often. "
     "For floods, runoff and wet spells, use realizations."
@@ -72,7 +73,7 @@ def fill(
             step=step,
             elevation=elevation,
             crs=crs,
-            exclude=exclude or (),
+            exclude=exclude or None,
             drop_conflicts=drop_conflicts,
             weather=weather,
             workers=chosen_workers(cores, scheduler),
@@ -96,26 +97,27 @@ def leave_one_out(
     drop_conflicts: DropConflicts = False,
 ) -> None:
     """Say how well fill works on a network, by rebuilding each gauge from the others."""
+    from rainband.core.folders import OutputFolder
+
     with job() as progress:
-        source, files = (
-            rb.open_catchment(catchment),
-            [out / "skill.csv", out / "ranks.csv"] if out else [],
-        )
-        protect_inputs(files, [model, *source.inputs])
-        for file in files:
-            check_writable(file)
+        source = rb.open_catchment(catchment)
+        folder = OutputFolder(out, "leave-one-out", [model, *source.inputs]) if out else None
+        if folder:
+            folder.check(_SKILL_TABLES)
         skill = rb.leave_one_out(
             rb.load_model(model),
             source,
             period=period,
             realizations=realizations,
             seed=seed,
-            exclude=exclude or (),
+            exclude=exclude or None,
             drop_conflicts=drop_conflicts,
             progress=progress,
         )
-        for table, file in zip((skill.table, skill.ranks.to_frame()), files, strict=False):
-            rb.save_table(table, file)
+        if folder:
+            with folder.written(_SKILL_TABLES) as (errors, ranks):
+                rb.save_table(skill.table, errors)
+                rb.save_table(skill.ranks.to_frame(), ranks)
     show_table("Errors at each gauge when it is left out (mm per step)", skill.table)
     guide = (
         "rmse and correlation are those of the best estimate, and crps is the error of the "

@@ -3,7 +3,7 @@
 import json
 import math
 import secrets
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
@@ -76,7 +76,6 @@ class Filling(PiecewiseRain):
         step: Duration | None = None,
         realizations: int | None = None,
         mean: bool = False,
-        exclude: str | Sequence[str] = (),
         drop_conflicts: bool = False,
         **where: Any,
     ) -> Self:
@@ -86,7 +85,7 @@ class Filling(PiecewiseRain):
             raise InputError(
                 "There is only one best estimate. Ask for the mean or for realizations."
             )
-        records, gauges = usable_records(model, records, exclude)
+        records, gauges = usable_records(model, records)
         check_model(model := replace(model, replicates=()))
         layout = lay_out(model, **where) if any(v is not None for v in where.values()) else gauges
         clock = clock_of(records)

@@ -1,6 +1,5 @@
 """Choosing the records that a model can be conditioned on, and placing their gauges."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -14,16 +13,13 @@ from rainband.models.rainfall_model import RainfallModel
 from rainband.network.coordinates import network_of
 from rainband.network.layout import Points
 from rainband.network.network import Network
-from rainband.records.quality.checking import check
 from rainband.statistics.totals import Series
 
 _MOVED_KM = 1.0
 _SURELY_WET_MM = 100
 
 
-def usable_records(
-    model: RainfallModel, records: xr.Dataset, exclude: str | Sequence[str] = ()
-) -> tuple[xr.Dataset, Points]:
+def usable_records(model: RainfallModel, records: xr.Dataset) -> tuple[xr.Dataset, Points]:
     """Give the records of the gauges at which the model rains, and those gauges."""
     if not isinstance(model, RainfallModel):
         raise InputError("Expected a model and then the records. The model of a fit is its .model.")
@@ -32,8 +28,6 @@ def usable_records(
             "The model has no rain in any season, so it says nothing of these records."
         )
     clock_of(records)
-    if exclude:
-        records = check(records).excluding(exclude)
     recorded = network_of(records if model.single_site else _placed(records))
     if model.single_site and len(recorded) == 1:
         # Its parameters hold at whichever gauge it is used for.

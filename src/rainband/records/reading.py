@@ -21,6 +21,8 @@ from rainband.network.reading import check_count, lone_gauge
 from rainband.records.datasets import read_dataset
 from rainband.records.files import find_files, read_file
 from rainband.records.gauge_names import GaugeNames
+from rainband.records.quality.checking import screen
+from rainband.records.quality.findings import SURE, fault_names
 from rainband.records.raw_series import RawSeries
 from rainband.records.regular.assembly import assemble, check_size
 from rainband.records.regular.series import Regulariser, RegularSeries
@@ -35,7 +37,7 @@ def read_records(
     source: Rain | Sequence[Rain | tuple[Rain, Mapping[str, Any]]],
     network: Network | None = None,
     *,
-    exclude: str | Sequence[str] = (),
+    exclude: str | Sequence[str] | None = None,
     screened: bool = True,
     keep_finer: bool = False,
     **settings: Any,
@@ -51,10 +53,11 @@ def read_records(
         The gauges, from `read_network`. It may be left out if the files give positions, or hold
         only one gauge.
     exclude
-        The kinds of fault, as `check` finds them, to count as missing; or ``"all"``.
+        The faults, as `check` finds them, to count as missing. By default it is ``"sure"``, for
+        those that are beyond doubt. Name kinds instead or as well, or give ``"all"``, or ``[]``.
     screened
         Whether to refuse impossible depths, and drop gauges that are unplaced, nearly empty or
-        never wet.
+        never wet. If not, only what `exclude` names is left out.
     keep_finer
         Whether a gauge with files at two steps, such as hours and days, keeps both for `fill`.
         Otherwise all its files are totalled to the longest step, as a fit needs.
@@ -127,6 +130,9 @@ def read_records(
     """
     if network is not None and not isinstance(network, Network):
         raise InputError("Expected the records, then a network from read_network.")
+    if exclude is None:
+        exclude = SURE if screened else ()
+    faults = fault_names(exclude)
     if network and not screened:
         nowhere = [Gauge(name, np.nan, np.nan) for name in network.unplaced]
         network = replace(network, gauges=(*network.gauges, *nowhere), unplaced=())
@@ -137,12 +143,7 @@ def read_records(
             collector.add(rain, ReadSettings(**settings | dict(own)))
         with naming_file(collector.files[0]) if len(collector.files) == 1 else nullcontext():
             records = collector.to_cube(shared, keep_finer)
-            if exclude:
-                from rainband.records.quality.checking import check
-
-                records = check(records).excluding(exclude)
-            if screened:
-                records = _screened(records)
+            records = _screened(records, faults) if screened else screen(records, faults)
     names = listing(file.name for file in collector.files) or "memory"
     return records.assign_attrs(source=names, notes="\n".join(notes))
 
@@ -250,8 +251,17 @@ class _Collector:
         return network, placed
 
 
-def _screened(records: xr.Dataset) -> xr.Dataset:
+def _screened(records: xr.Dataset, faults: Sequence[str]) -> xr.Dataset:
+    # A dead gauge is dropped first, so that it is named once and for what it is.
+    if faults and (every_total(records)[0] > 0).any():
+        records = _usable(records)
+    records = screen(records, faults)
     ids, (totals, steps) = tuple(records["site_id"].values), every_total(records)
     check_depths(totals, ids, times_of(records)[0], clock_of(records).step, steps)
-    usable = usable_gauges(totals, ids, steps)
+    return _usable(records)
+
+
+def _usable(records: xr.Dataset) -> xr.Dataset:
+    totals, steps = every_total(records)
+    usable = usable_gauges(totals, tuple(records["site_id"].values), steps)
     return records if usable.all() else records.isel(site=np.flatnonzero(usable))

@@ -50,17 +50,23 @@ def check_depths(
             )
 
 
+def are_slips(depths: Floats, wrong: Flags) -> bool:
+    """Tell whether a gauge's impossible depths are a few codes or slips, among sound ones."""
+    values = len(np.unique(depths[wrong]))
+    return bool(values <= max(_MOST_CODES, _MOST_SLIPS * np.count_nonzero(depths > 0)))
+
+
 def _remedy(depths: Floats, wrong: Flags) -> str:
     """Offer to leave out impossible depths only if the gauge's other depths can be trusted."""
-    kinds = np.unique(depths[wrong])
-    if len(kinds) > max(_MOST_CODES, _MOST_SLIPS * np.count_nonzero(depths > 0)):
+    if not are_slips(depths, wrong):
         return (
             "So many are no slips. Check that the column is rain, that its units are right, and "
             "that it is not a running total."
         )
     return (
-        "Mend it; or if it is a code for missing data, set missing to that code as the file writes "
-        f"it (missing = [{depths[wrong][0]:g}] if in mm); or set exclude = ['impossible']."
+        "Check the units. Then mend it; or if it is a code for missing data, set missing to that "
+        f"code as the file writes it (missing = [{depths[wrong][0]:g}] if in mm); or set "
+        "exclude = ['sure', 'impossible']."
     )
 
 

@@ -22,7 +22,8 @@ def test_it_reports_faults_and_writes_them_beside_the_unchanged_depths(folder, r
     result = run(folder, "--out", tmp_path / "records.nc")
     assert result.exit_code == 0, result.output
     assert "east, 2001-01-21 20:00 to 2001-01-23 02:00: 2.2 mm in each of 30" in result.output
-    assert 'exclude = ["false_dry", "stuck", "impossible"]' in result.output
+    assert "Sure, and left out by default" in result.output
+    assert "at south (false_dry)" in " ".join(result.output.split())
     assert_follows_cf(tmp_path / "records.nc")
     saved = xr.load_dataset(tmp_path / "records.nc")
     np.testing.assert_array_equal(saved["precipitation"], rain.astype(np.float32))

@@ -1,37 +1,38 @@
-"""Running every check on every gauge."""
+"""Checking a network's records, and screening them for a job."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from rainband.core.arrays import Flags, Integers, Times
+from rainband.core.arrays import Integers, Times
 from rainband.core.cube import times_of
 from rainband.core.durations import format_duration
-from rainband.core.errors import listing
 from rainband.core.notes import note
-from rainband.records.quality.accumulated import find_accumulated
-from rainband.records.quality.clock import find_wrong_clock
-from rainband.records.quality.false_dry import find_false_dry
-from rainband.records.quality.findings import DEPTHS, KINDS, MASKS, Quality
-from rainband.records.quality.gauge_series import Finding, GaugeSeries, series_of
-from rainband.records.quality.impossible import find_impossible
-from rainband.records.quality.neighbours import REACH_KM, neighbours_of
-from rainband.records.quality.stuck import find_stuck
-from rainband.records.quality.timing import storm_slowness
-from rainband.records.quality.units import find_wrong_units
+from rainband.records.period import select_period
+from rainband.records.quality.findings import (
+    KINDS,
+    LEFT_OUT,
+    MASKS,
+    SURE,
+    Quality,
+    fault_names,
+    recorded,
+)
+from rainband.records.quality.gauge_series import Certainty, GaugeSeries, series_of
+from rainband.records.quality.search import search
 from rainband.records.screening import detect_resolution, enough_seconds
 
-_GaugeFinding = tuple[int, str, Finding]
+_FLAG = "quality_flag"
 
 
-def check(records: xr.Dataset) -> Quality:
+def check(records: xr.Dataset, *, period: str | None = None) -> Quality:
     """Look for faults in gauge records, which are left unchanged.
 
-    There are six kinds of fault. The last four are found by comparing a gauge with up to five
-    neighbours within 100 km, so a lone gauge gets little more than the first two.
+    There are seven kinds of fault. The last five are found mostly by comparing a gauge with up to
+    five neighbours within 100 km, so in a lone gauge only the grossest are seen.
 
     - ``impossible``: a depth that is negative, or beyond the world record for its step.
     - ``stuck``: one depth, repeated step after step.
@@ -39,12 +40,17 @@ def check(records: xr.Dataset) -> Quality:
     - ``accumulated``: the rain of several days, booked to one step.
     - ``clock``: rain that comes earlier or later than at the neighbours.
     - ``units``: depths several times those of the neighbours, or a small fraction of them.
+    - ``shift``: a step change in the gauge's catch, beside the neighbours'.
+
+    A finding is *sure* if no real weather could explain it. Jobs leave those out by default.
 
     Parameters
     ----------
     records
         Depths by site and time, as `read_records` gives. Read them with ``screened=False``, or
-        impossible depths are refused before they can be checked.
+        the sure faults are gone before they can be checked.
+    period
+        Report only on these years or days, as in ``"2005/2014"``. The rest still count as evidence.
 
     Returns
     -------
@@ -55,74 +61,69 @@ def check(records: xr.Dataset) -> Quality:
     Examples
     --------
     >>> import rainband as rb
-    >>> records = rb.read_records("demo/rain.csv", rb.read_network("demo/gauges.csv"))
+    >>> network = rb.read_network("demo/gauges.csv")
+    >>> records = rb.read_records("demo/rain.csv", network, screened=False)
     >>> records["precipitation"][0, 100] = -5
     >>> quality = rb.check(records)
     >>> list(quality.findings.columns)
-    ['gauge', 'kind', 'start', 'end', 'reason']
-    >>> float(quality.excluding("impossible")["precipitation"][0, 100])
+    ['gauge', 'kind', 'start', 'end', 'reason', 'sure']
+    >>> float(quality.excluding("sure")["precipitation"][0, 100])
     nan
     """
-    found = _search(series_of(records))
+    if LEFT_OUT in records.attrs.get("notes", ""):
+        note("These records have lost their sure faults. To see those, read with screened=False.")
+    return _quality(records, thorough=True, period=period)
+
+
+def screen(records: xr.Dataset, exclude: str | Sequence[str]) -> xr.Dataset:
+    """Give the records without some faults, running only the checks that this needs."""
+    if not (names := fault_names(exclude)):
+        return records
+    return _quality(records, thorough=names != [SURE]).excluding(names)
+
+
+def screen_if_checked(cube: xr.Dataset) -> xr.Dataset:
+    """Screen the records that `check` saved, faults and all. Leave any other cube as it is."""
+    return screen(cube.drop_vars(_FLAG).load(), SURE) if _FLAG in cube else cube
+
+
+def _quality(records: xr.Dataset, thorough: bool, period: str | None = None) -> Quality:
+    part = records if period is None else select_period(records, period)
+    found = search(series_of(records), thorough)
     # Taken afresh, since the search blanks what it finds.
-    network, times = series_of(records), times_of(records)
-    flags = np.zeros((len(network), len(times)), dtype=np.int8)
-    recorded, rows = _recorded(records), []
+    network, times, wanted = series_of(records), times_of(records), times_of(part)
+    flags, sure_flags = np.zeros((2, len(network), len(times)), dtype=np.int8)
+    has_depth, rows, undecided = recorded(records), [], []
     for site, kind, finding in sorted(found, key=lambda one: (one[0], one[2].start)):
-        series = network[site]
+        series, is_sure = network[site], finding.certainty is Certainty.SURE
         held = finding.start + np.flatnonzero(~np.isnan(series.depths[slice(*finding[:2])]))
         steps = series.in_cube(held[0], held[-1] + 1)
         # Half a step sooner, to take in a coarse total that summer time has moved.
         early = series.stride // 2
         marked = slice(max(steps.start - early, 0), steps.stop - early)
-        flags[site, marked][recorded[site, marked]] |= MASKS[kind]
-        rows.append((series.gauge, kind, *_period(steps, times), finding.reason))
-    findings = pd.DataFrame(rows, columns=["gauge", "kind", "start", "end", "reason"])
+        for each in (flags, sure_flags) if is_sure else (flags,):
+            each[site, marked][has_depth[site, marked]] |= MASKS[kind]
+        start, end = _period(steps, times)
+        if start <= wanted[-1] and end > wanted[0]:
+            rows.append((series.gauge, kind, start, end, finding.reason, is_sure))
+        if finding.certainty is Certainty.UNDECIDED:
+            first, last = np.datetime_as_string([start, end], "D")
+            undecided.append(f"From {first} to {last}, gauge {series.gauge} has {finding.reason}")
+    findings = pd.DataFrame(rows, columns=["gauge", "kind", "start", "end", "reason", "sure"])
+    if period is not None:
+        inside = np.isin(times, wanted)
+        network, flags, sure_flags = series_of(part), flags[:, inside], sure_flags[:, inside]
     table = pd.DataFrame(
-        [_describe(series, row, times) for series, row in zip(network, flags, strict=True)]
+        [_describe(series, row, wanted) for series, row in zip(network, flags, strict=True)]
     )
-    return Quality(records, table.set_index("gauge"), findings, _labelled(flags, records))
-
-
-def _search(network: Sequence[GaugeSeries]) -> list[_GaugeFinding]:
-    """Run the checks in turn, each blind to what those before it found."""
-    found: list[_GaugeFinding] = []
-
-    def run_check(kind: str, find: Callable[[int], Iterable[Finding]]) -> None:
-        new = [(site, kind, finding) for site in range(len(network)) for finding in find(site)]
-        for site, _, finding in new:
-            network[site].depths[finding.start : finding.stop] = np.nan
-        found.extend(new)
-
-    run_check("impossible", lambda site: find_impossible(network[site]))
-    run_check("stuck", lambda site: find_stuck(network[site]))
-    pairs = [(series, neighbours_of(series, network)) for series in network]
-    _note_unchecked_gauges(pairs)
-    run_check("units", lambda site: find_wrong_units(*pairs[site]))
-    slowness = storm_slowness(pairs)
-    run_check("clock", lambda site: find_wrong_clock(*pairs[site], slowness))
-    run_check("accumulated", lambda site: find_accumulated(*pairs[site]))
-    run_check("false_dry", lambda site: find_false_dry(*pairs[site]))
-    return found
-
-
-def _note_unchecked_gauges(pairs: Sequence[tuple[GaugeSeries, Sequence[GaugeSeries]]]) -> None:
-    counts = {one.gauge: len(near) for one, near in pairs if not np.isnan(one.depths).all()}
-    if alone := [gauge for gauge, count in counts.items() if count == 0]:
-        note(
-            f"The checks for accumulated, clock, units and most false_dry need neighbours within "
-            f"{REACH_KM} km, and there are none for {listing(alone)}."
-        )
-    if paired := [gauge for gauge, count in counts.items() if count == 1]:
-        note(
-            f"There is only one neighbour for {listing(paired)}, so a clock or unit that is "
-            "flagged may be the neighbour's fault."
-        )
-
-
-def _recorded(records: xr.Dataset) -> Flags:
-    held = [records[name].notnull().transpose("site", "time") for name in DEPTHS if name in records]
-    return np.asarray(np.any(held, axis=0))
+    return Quality(
+        part,
+        table.set_index("gauge"),
+        findings.astype({"sure": bool}),
+        _labelled(flags, part),
+        _labelled(sure_flags, part),
+        tuple(undecided),
+    )
 
 
 def _period(steps: slice, times: Times) -> tuple[np.datetime64, np.datetime64]:
@@ -146,7 +147,9 @@ def _describe(series: GaugeSeries, flags: Integers, times: Times) -> dict[str, A
         "end": end,
         "step": format_duration(series.step),
         "coverage": coverage,
-        "resolution": detect_resolution(series.depths[np.isfinite(series.depths)]),
+        "resolution": detect_resolution(
+            series.depths[(series.depths > 0) & (series.depths < np.inf)]
+        ),
         "flagged": np.count_nonzero(flags) / max(len(held), 1),
         "found": ", ".join(found),
     }
@@ -160,4 +163,4 @@ def _labelled(flags: Integers, records: xr.Dataset) -> xr.DataArray:
         "flag_meanings": " ".join(MASKS),
     }
     coordinates = records["precipitation"].coords
-    return xr.DataArray(flags, coordinates, ("site", "time"), "quality_flag", attributes)
+    return xr.DataArray(flags, coordinates, ("site", "time"), _FLAG, attributes)

@@ -8,7 +8,7 @@ from rainband.core.arrays import Floats, Integers
 from rainband.core.durations import DAY, HOUR, format_duration
 from rainband.records.quality.gauge_series import Finding, GaugeSeries
 from rainband.records.quality.neighbours import distance
-from rainband.records.quality.runs import days_to_steps, runs, viterbi_runs
+from rainband.records.quality.runs import days_around, runs, viterbi_runs
 from rainband.records.quality.timing import delayed, lagged_products, root_depths
 
 # Costs are in wet days that match nothing.
@@ -25,7 +25,7 @@ def find_wrong_clock(
     """Find periods whose rain matches the neighbours' better once it is moved in time.
 
     Storms take time to travel, which `slowness` allows for. Without it, lags that travel could
-    explain are not flagged.
+    explain are not flagged. No finding is sure, since the depths themselves are right.
     """
     neighbours = [other for other in neighbours if other.step <= max(series.step, HOUR)]
     own = root_depths(series, series)
@@ -59,10 +59,8 @@ def find_wrong_clock(
             reason = (
                 f"its rain comes {format_duration(abs(lag) * lag_step)} {way} than its neighbours'"
             )
-            length = len(series.depths)
-            yield Finding(
-                *days_to_steps(days, start, stop, day * lag_step // series.step, length), reason
-            )
+            span = days_around(days, start, stop, len(series.daily))
+            yield Finding(*series.steps_of_days(span), reason)
 
 
 def _most_agree(own: Floats, rows: Floats, steps: Integers, lag: int) -> bool:

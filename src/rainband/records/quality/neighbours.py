@@ -5,8 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from rainband.core.arrays import Floats
-from rainband.core.durations import DAY
-from rainband.records.quality.gauge_series import GaugeSeries, totals
+from rainband.records.quality.gauge_series import GaugeSeries
 
 REACH_KM = 100
 _WANTED = 5
@@ -20,11 +19,11 @@ def distance(one: GaugeSeries, other: GaugeSeries) -> float:
 def neighbours_of(series: GaugeSeries, network: Sequence[GaugeSeries]) -> list[GaugeSeries]:
     """Choose the nearest gauges that saw rain, preferring those that share most of the record."""
     near = [one for one in network if one is not series and distance(series, one) <= REACH_KM]
-    recorded = ~np.isnan(series.depths)
+    recorded = ~np.isnan(series.daily)
     ample: list[GaugeSeries] = []
     scant: list[GaugeSeries] = []
     for other in sorted(near, key=lambda one: distance(series, one)):
-        shared = other.on_steps_of(series)[recorded]
+        shared = other.days_of(series)[recorded]
         if (shared > 0).any():
             (ample if np.isnan(shared).mean() < 0.5 else scant).append(other)
         if len(ample) == _WANTED:
@@ -34,9 +33,7 @@ def neighbours_of(series: GaugeSeries, network: Sequence[GaugeSeries]) -> list[G
 
 def daily_totals(series: GaugeSeries, neighbours: Sequence[GaugeSeries]) -> tuple[Floats, Floats]:
     """Give a gauge's daily totals, and a row of them for each neighbour."""
-    day = series.steps_in(DAY)
-    around = [totals(other.on_steps_of(series), day) for other in neighbours]
-    return totals(series.depths, day), np.array(around)
+    return series.daily, np.array([other.days_of(series) for other in neighbours])
 
 
 def lower_median(rows: Floats) -> Floats:

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rainband.core.arrays import Floats, Integers
+from rainband.core.compiling import compiled
 
 
 def runs(values: NDArray[Any]) -> tuple[Integers, Integers]:
@@ -22,22 +23,48 @@ def viterbi_runs(costs: Floats, penalty: float) -> Iterator[tuple[int, int, int]
     This is Viterbi's cheapest path through `costs`, by item and state. The path starts and ends in
     state 0, and pays `penalty` for each change.
     """
-    rest = np.where(np.arange(costs.shape[1]) == 0, 0.0, penalty)
-    behind, total = np.empty_like(costs), rest
-    for item, cost in enumerate(costs):
-        behind[item] = total = np.minimum(total, total.min() + penalty) + cost
-    path, state = np.zeros(len(costs), dtype=int), 0
-    cheapest = behind.argmin(axis=1)
-    for item in reversed(range(len(costs))):
-        if behind[item, state] > behind[item, cheapest[item]] + penalty:
-            state = int(cheapest[item])
-        path[item] = state
+    path = _cheapest_path(np.ascontiguousarray(costs, dtype=float), float(penalty))
     for start, stop in zip(*runs(path), strict=True):
         if path[start]:
             yield int(start), int(stop), int(path[start])
 
 
-def days_to_steps(days: Integers, start: int, stop: int, day: int, length: int) -> tuple[int, int]:
-    """Turn a run of informative days into steps, taking in the days around it that tell nothing."""
-    first = (days[start - 1] + 1) * day if start else 0
-    return int(first), int(days[stop] * day if stop < len(days) else length)
+@compiled
+def _cheapest_path(costs: Floats, penalty: float) -> Integers:
+    items, states = costs.shape
+    behind, cheapest = np.empty((items + 1, states)), np.zeros(items + 1, dtype=np.int64)
+    for state in range(states):
+        behind[0, state] = penalty if state else 0.0
+    for item in range(items):
+        changed = behind[item, cheapest[item]] + penalty
+        for state in range(states):
+            behind[item + 1, state] = min(behind[item, state], changed) + costs[item, state]
+            if behind[item + 1, state] < behind[item + 1, cheapest[item + 1]]:
+                cheapest[item + 1] = state
+    path, state = np.zeros(items, dtype=np.int64), 0
+    for item in range(items, 0, -1):
+        if behind[item, state] > behind[item, cheapest[item]] + penalty:
+            state = cheapest[item]
+        path[item - 1] = state
+    return path
+
+
+def widened(extra_costs: Floats, start: int, stop: int, allowance: float) -> tuple[int, int]:
+    """Move each end of a run outwards, as far as it can go for an `allowance` of extra cost."""
+
+    def reach(beyond: Floats) -> int:
+        return int(np.flatnonzero(np.r_[0, np.cumsum(beyond)] <= allowance)[-1])
+
+    # An end is not moved across sound items to take in another run.
+    sound = np.maximum(extra_costs, 0)
+    before, after = reach(sound[:start][::-1] / 3), reach(sound[stop:] / 3)
+    return (
+        start - reach(extra_costs[start - before : start][::-1]),
+        stop + reach(extra_costs[stop : stop + after]),
+    )
+
+
+def days_around(days: Integers, start: int, stop: int, length: int) -> slice:
+    """Give all the days of a run of informative ones, with those around it that tell nothing."""
+    first = days[start - 1] + 1 if start else 0
+    return slice(int(first), int(days[stop] if stop < len(days) else length))
