@@ -25,7 +25,7 @@ def test_run_gives_what_fit_and_then_simulate_do(catchment, tmp_path):
     assert result.exit_code == 0
     assert "a year" in result.stdout
     assert "cell_delay" not in result.output
-    assert {f.name for f in out.iterdir()} == {
+    assert {f.name for f in out.glob("[!.]*")} == {
         "model.json",
         "statistics.nc",
         "rain.nc",
@@ -120,12 +120,10 @@ def test_help_does_not_load_the_scientific_libraries():
     assert subprocess.run([sys.executable, "-c", check], check=False).returncode == 0
 
 
-def test_events_may_be_shorter_than_the_records_step_and_old_ones_are_named(model, tmp_path):
+def test_events_may_be_shorter_than_the_records_step(model, tmp_path):
     rb.save_model(model, file := tmp_path / "model.json")
-    (tmp_path / "event-2.nc").touch()
     options = ["--years", 1, "--count", 1, "--duration", "30min", "--step", "15min", "--margin", 0]
-    result = rainband("events", file, *options, "--out", tmp_path)
-    assert "earlier run: event-2.nc" in " ".join(result.output.split())
+    assert rainband("events", file, *options, "--out", tmp_path).exit_code == 0
     rain = xr.load_dataset(tmp_path / "event-1.nc")["precipitation"]
     assert rain.sizes["time"] == 2
     depth = pd.read_csv(tmp_path / "events.csv")["depth"][0]

@@ -160,10 +160,3 @@ def test_a_failed_write_leaves_no_folder_and_says_what_to_look_for(tmp_path):
     ):
         raise RuntimeError("NetCDF: HDF error")
     assert not list(tmp_path.iterdir())
-
-
-def test_members_left_from_a_larger_export_are_named(model, tmp_path):
-    ensemble = rb.simulate(model, years=1, seed=1, step="1d", realizations=3)
-    rb.export(ensemble, "csv", tmp_path)
-    with pytest.warns(rb.RainbandWarning, match="still holds realization_2 from an earlier"):
-        rb.export(ensemble.isel(realization=[0, 1]), "csv", tmp_path)

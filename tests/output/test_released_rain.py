@@ -11,7 +11,7 @@ import pytest
 import rainband as rb
 
 DATA = Path(__file__).parents[1] / "data"
-MODELS = sorted((DATA / "formats").glob("*/*.json"))
+MODELS = sorted((DATA / "formats").glob("*/[!.]*.json"))
 # They cross the end of a block of storms, in 2011.
 REQUESTS = {"gauges": {"years": 3}, "grid": {"years": 2, "grid": "6km", "step": "1d"}}
 

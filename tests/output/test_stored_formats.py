@@ -10,7 +10,7 @@ import xarray as xr
 
 import rainband as rb
 from rainband.catchment import settings
-from rainband.core import cube
+from rainband.core import cube, manifest
 from rainband.models import document
 from rainband.output import statistics_file
 
@@ -20,7 +20,7 @@ FORMATS = Path(__file__).parents[1] / "data/formats"
 def assert_holds(new, old):
     """Everything in an old document is in the new one, which may have more keys."""
     if isinstance(old, dict):
-        for key in old.keys() - {"rainband_version"}:
+        for key in old.keys() - {"rainband_version", "format_version"}:
             assert_holds(new[key], old[key])
     elif isinstance(old, list):
         for new_item, old_item in zip(new, old, strict=True):
@@ -38,6 +38,7 @@ def assert_holds(new, old):
         (cube, "rain.nc"),
         (cube, "rain.zarr"),
         (cube, "records.nc"),
+        (manifest, manifest.NAME),
     ],
 )
 def test_every_version_of_every_format_has_a_sample(module, name):
@@ -123,3 +124,16 @@ def test_a_model_of_version_2():
     weather = rb.simulate(model, years=1, seed=7, weather=True)
     assert weather["air_temperature"].mean().item() == pytest.approx(9.555423, rel=1e-5)
     assert weather["potential_evaporation"].sum().item() == pytest.approx(4175.380, rel=1e-5)
+
+
+def test_a_model_of_version_3():
+    file = FORMATS / "3/model.json"
+    model = rb.load_model(file)
+    assert_holds(json.loads(json.dumps(document.to_document(model))), json.loads(file.read_text()))
+    assert model.origin.years == pytest.approx(6, abs=0.01)
+    assert model.storm_types[0].travel.mirror_line == 90
+
+
+def test_a_list_of_files_of_version_1():
+    [entry] = manifest.read_manifest(FORMATS / "1")
+    assert entry.sha256 == manifest.digest_of(FORMATS / "1" / entry.name)

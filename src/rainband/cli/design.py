@@ -11,7 +11,6 @@ from rainband.cli.options import AllCores, Scheduler, Seed, Step, usual_workers
 from rainband.cli.simulate import Areas, Crs, Elevation, Points
 from rainband.cli.terminal import MOST_ROWS, job, say, show_table
 from rainband.core.errors import InputError
-from rainband.core.files import check_writable, protect_inputs
 
 Source = Annotated[
     Path, Argument(help="A model file; or a cube or a catchment, to use its own rain.")
@@ -50,18 +49,27 @@ def design(
     scheduler: Scheduler = None,
 ) -> None:
     """Give design depths with their bounds, areal reduction factors, storms and a report."""
+    from rainband.analysis.design.transect import choose_strips
     from rainband.catchment.sources import opened_source
     from rainband.models.rainfall_model import RainfallModel
-    from rainband.report.design_page import OUTPUTS
+    from rainband.report.design_page import PAGE, check_design_folder
 
     with job() as progress, ExitStack() as stack:
         source, inputs = stack.enter_context(opened_source(model))
         records, more = stack.enter_context(opened_source(observed)) if observed else (None, [])
         if isinstance(records, RainfallModel):
             raise InputError(f"--observed takes a catchment or a cube, but {observed} is a model.")
-        outputs = [out / name for name in OUTPUTS]
-        protect_inputs(outputs, filter(None, [*inputs, *more, areas, points, lines]))
-        check_writable(outputs[0])
+        fitted = source if isinstance(source, RainfallModel) else None
+        # With no places, a grid is taken as one area.
+        is_grid = "x" in getattr(source, "dims", ())
+        check_design_folder(
+            out,
+            [*inputs, *more, areas, points, lines, elevation],
+            storms=storms > 0,
+            areal_reduction=areas is not None or (is_grid and points is None),
+            observed=observed is not None or fitted is None,
+            transects=fitted is not None and bool(lines or choose_strips(fitted, None)),
+        )
         result = rb.design(
             source,
             areas=areas,
@@ -81,6 +89,6 @@ def design(
         )
         rb.save_design(result, out, progress=progress)
     title = f"Depths in mm, once in {result.main_periods[-1]:,g} years"
-    show_table(title, result.overview().head(MOST_ROWS))
+    show_table(title, result.overview().head(MOST_ROWS).rename(index=result.labels))
     used = "" if result.seed is None else f" with seed {result.seed}"
-    say(f"Wrote depths.csv and the other tables to {out}{used}. Open {outputs[0]}")
+    say(f"Wrote depths.csv and the other tables to {out}{used}. Open {out / PAGE}")

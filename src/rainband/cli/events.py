@@ -12,7 +12,6 @@ from rainband.cli.options import Seed, Step
 from rainband.cli.simulate import Areas, Clip, Crs, Elevation, Grid, Points, Start, Years
 from rainband.cli.terminal import MOST_ROWS, job, say, show_table
 from rainband.core.errors import InputError, listing
-from rainband.core.files import check_writable, protect_inputs
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -53,17 +52,21 @@ def events(
     from rainband.analysis.design.stored_events import cut_events, events_of, stored_for_events
     from rainband.catchment.sources import opened_source
     from rainband.core.durations import to_seconds
+    from rainband.core.folders import OutputFolder
     from rainband.models.rainfall_model import RainfallModel
     from rainband.network.grid import is_spacing
-    from rainband.output.event_files import TABLE, write_events
+    from rainband.network.positions import to_crs
+    from rainband.output.event_files import TABLE, event_names, write_events
     from rainband.simulation.events import event_runs, margin_seconds
-    from rainband.simulation.request import Simulation
+    from rainband.simulation.layouts import read_layout
+    from rainband.simulation.request import Simulation, check_whole_number
 
     with job() as progress, opened_source(model) as (source, inputs):
         margin_seconds(margin)
-        outputs = [out / TABLE, *out.glob("event-*.nc")]
-        protect_inputs(outputs, [*inputs, points] if points else inputs)
-        check_writable(outputs[0])
+        check_whole_number("count", count, 1, 10**5)
+        folder = OutputFolder(out, "events", [*inputs, points, grid, elevation])
+        folder.check([TABLE])
+        for_each_place = count * len({to_seconds(duration) for duration in durations or ["1d"]})
         where: dict[str, Any] = {"points": points, "grid": grid, "areas": areas, "clip": clip}
         rain: Iterable[Simulation | xr.Dataset]
         if isinstance(source, RainfallModel):
@@ -78,6 +81,9 @@ def events(
             # The records' step is quicker to search at, but cannot measure every duration.
             if any(to_seconds(duration) % source.clock.step for duration in durations or ()):
                 search["step"] = step
+            system, plane = to_crs(crs) if crs else None, source.network.plane
+            places = len(read_layout(plane, system, None, over).network) if over else 1
+            folder.check(event_names(for_each_place * places))
             found = rb.heaviest_events(
                 source,
                 years=years,
@@ -95,9 +101,10 @@ def events(
             if given := [f"--{name}" for name, value in where.items() if value]:
                 raise InputError(f"Only a model takes {listing(given)}, but {model} holds rain.")
             stored = stored_for_events(source, over, crs)
+            folder.check(event_names(for_each_place * len(stored.places)))
             found = events_of(stored, count, durations or "1d", progress)
             rain = cut_events(stored, found, margin)
-        table = write_events(rain, found, out, progress)
+        table = write_events(rain, found, folder, progress)
     show_table("Heaviest events (depths in mm)", table.set_index("file").head(MOST_ROWS))
     if len(table) > MOST_ROWS:
         say(f"These are the first {MOST_ROWS} events. All {len(table)} are in events.csv.")

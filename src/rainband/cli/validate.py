@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Option
 
 from rainband.cli.gauges import gauge_list
-from rainband.cli.options import CatchmentPath, Gauges, Period, Weather
+from rainband.cli.options import CatchmentPath, Cores, Gauges, Period, Weather
 from rainband.cli.simulate import ModelFile
 from rainband.cli.terminal import job, say
 
@@ -24,6 +24,7 @@ def validate(
     return_periods: Annotated[
         list[float] | None, Option("--return-period", help="In years. May be repeated.")
     ] = None,
+    cores: Cores = 1,
 ) -> None:
     """Say whether a model can be trusted, by comparing its rain with a catchment's records."""
     from rainband.catchment.validate import validate_catchment
@@ -31,7 +32,8 @@ def validate(
     given = {"replicates": replicates, "return_periods": return_periods or None}
     options = {name: v for name, v in given.items() if v is not None}
     with job() as progress:
+        chosen = gauge_list(gauges, catchment)
         found = validate_catchment(
-            model, catchment, out, period, gauge_list(gauges, catchment), options, progress, weather
+            model, catchment, out, period, chosen, options, progress, weather, cores
         )
     say(f"{found}\nWrote the tables to {out}. Open {out / 'validation.html'}")

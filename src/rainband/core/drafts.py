@@ -7,7 +7,7 @@ a draft whose lock is free is stale.
 import os
 import re
 import shutil
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from uuid import uuid4
@@ -20,6 +20,9 @@ from rainband.core.files import PathLike, check_writable, reporting_full_disk
 DRAFT_SUFFIX = ".partial"
 
 _DRAFT = re.compile(r"\.(?P<name>.+)\.(?P<job>[0-9a-f]{8})\.partial")
+_LOCK = re.compile(r"\.rainband\.(?P<job>[0-9a-f]{8})\.lock")
+# A job goes no deeper than the folder of one realization of one event.
+_SUBFOLDERS = ("*", "*/*")
 
 
 @contextmanager
@@ -33,8 +36,16 @@ def written_whole(path: PathLike) -> Iterator[Path]:
 
 
 @contextmanager
-def written_together(paths: Sequence[PathLike]) -> Iterator[list[Path]]:
-    """Give a draft for each path. None takes its name unless the whole block succeeds."""
+def written_together(
+    paths: Sequence[PathLike],
+    top: Path | None = None,
+    taken: Callable[[Sequence[Path]], list[Path]] = lambda finals: [],
+) -> Iterator[list[Path]]:
+    """Give a draft for each path. None takes its name unless the whole block succeeds.
+
+    `top` is a folder that holds them all. At the end, `taken` picks the paths that someone else
+    has used meanwhile, whose drafts are then kept under other names.
+    """
     finals, job = [Path(path) for path in paths], uuid4().hex[:8]
     for final in finals:
         check_writable(final)
@@ -43,17 +54,18 @@ def written_together(paths: Sequence[PathLike]) -> Iterator[list[Path]]:
     folders = {final.parent for final in finals}
     new_folders = {part for final in finals for part in final.parents if not part.exists()}
     # One lock for them all, since an ensemble may have more files than can be open at once.
-    top = Path(os.path.commonpath(folders))
+    top = top or Path(os.path.commonpath(folders))
     try:
         with locked(_lock_of(job, top), finals[0]):
             try:
                 _begin(drafts, finals)
                 with reporting_full_disk(finals[0] if len(finals) == 1 else top):
                     yield drafts
+                spared = set(taken(finals))
             except BaseException:
                 _delete(drafts)
                 raise
-            _put_in_place(drafts, finals)
+            _put_in_place(drafts, finals, spared)
     finally:
         for folder in sorted(new_folders, reverse=True):
             with suppress(OSError):  # It stays unless it is empty.
@@ -61,9 +73,9 @@ def written_together(paths: Sequence[PathLike]) -> Iterator[list[Path]]:
 
 
 @contextmanager
-def locked(file: Path, output: PathLike) -> Iterator[None]:
-    """Hold a lock file during the block, or refuse if another job holds it."""
-    lock = FileLock(file, blocking=False)
+def locked(file: Path, output: PathLike, *, wait: bool = False) -> Iterator[None]:
+    """Hold a lock file during the block. If another job holds it, refuse or else wait."""
+    lock = FileLock(file, blocking=wait)
     try:
         lock.acquire()
     except Timeout:
@@ -83,26 +95,63 @@ def locked(file: Path, output: PathLike) -> Iterator[None]:
 def clear_stale_drafts(paths: Iterable[PathLike]) -> None:
     """Delete the drafts of these files that were left by jobs which no longer run."""
     finals = {Path(path).absolute() for path in paths}
-    by_job: dict[str, list[Path]] = {}
-    for folder in {final.parent for final in finals}:
-        for file in folder.glob(f".*{DRAFT_SUFFIX}"):
-            if (match := _DRAFT.fullmatch(file.name)) and folder / match["name"] in finals:
-                by_job.setdefault(match["job"], []).append(file)
-    for job, drafts in by_job.items():
-        locks = [_lock_of(job, folder) for folder in drafts[0].parents]
-        with suppress(InputError), locked(next(filter(Path.exists, locks), locks[0]), job):
-            _delete(drafts)
+    folders = {final.parent for final in finals}
+    _clear(
+        file
+        for folder in folders
+        for file in folder.glob(f".*{DRAFT_SUFFIX}")
+        if (match := _DRAFT.fullmatch(file.name)) and folder / match["name"] in finals
+    )
 
 
-def keep_finished(draft: Path, final: Path, error: OSError) -> str:
-    """Give another name to finished work that could not take its own, and say where it is."""
+def clear_drafts_in(folder: Path) -> None:
+    """Delete the drafts, of any name, that jobs which no longer run have left in a folder."""
+    top = folder.resolve()
+    # The folder may be a large one of the user's, so look deeper only where a job has been.
+    jobs = [match["job"] for file in top.glob(".*.lock") if (match := _LOCK.fullmatch(file.name))]
+    patterns = [f"{below}/.*.{job}{DRAFT_SUFFIX}" for job in jobs for below in _SUBFOLDERS]
+    found = [file for pattern in (f".*{DRAFT_SUFFIX}", *patterns) for file in top.glob(pattern)]
+    drafts = [file for file in found if file.parent.resolve() == file.parent]
+    _clear(drafts)
+    remove_empty_folders(drafts, top)
+
+
+def remove_empty_folders(files: Iterable[Path], top: Path) -> None:
+    """Remove the folders below `top` that held these files and now hold nothing."""
+    below = {folder for file in files for folder in file.relative_to(top).parents[:-1]}
+    for folder in sorted(below, reverse=True):
+        with suppress(OSError):
+            (top / folder).rmdir()
+
+
+def keep_finished(draft: Path, final: Path, error: OSError | None) -> str:
+    """Give another name to finished work that could not take its own, and say where it is.
+
+    With no `error`, the name is that of someone else's file.
+    """
     kept = final.with_name(f"{final.stem}-{uuid4().hex[:8]}{final.suffix}")
-    failure = f"{final} could not be replaced ({error.strerror or error}), so the new one is kept"
+    if error is None:
+        cause, advice = "was written by something else during this run", "Choose between them."
+    else:
+        cause = f"could not be replaced ({error.strerror or error})"
+        advice = "Close any program that has the old one open, then rename it."
+    failure = f"{final} {cause}, so the new one is kept"
     try:
         shutil.move(draft, kept)
     except OSError:
         return f"{failure} as {draft}. Rename it before you write here again."
-    return f"{failure} as {kept}. Close any program that has the old one open, then rename it."
+    return f"{failure} as {kept}. {advice}"
+
+
+def _clear(files: Iterable[Path]) -> None:
+    by_job: dict[str, list[Path]] = {}
+    for file in files:
+        if match := _DRAFT.fullmatch(file.name):
+            by_job.setdefault(match["job"], []).append(file)
+    for job, drafts in by_job.items():
+        locks = [_lock_of(job, folder) for folder in drafts[0].parents]
+        with suppress(InputError), locked(next(filter(Path.exists, locks), locks[0]), job):
+            _delete(drafts)
 
 
 def _lock_of(job: str, folder: Path) -> Path:
@@ -118,9 +167,12 @@ def _begin(drafts: list[Path], finals: list[Path]) -> None:
             raise _cannot_write(final, error) from error
 
 
-def _put_in_place(drafts: list[Path], finals: list[Path]) -> None:
+def _put_in_place(drafts: list[Path], finals: list[Path], spared: set[Path]) -> None:
     placed, failures = [], []
     for draft, final in zip(drafts, finals, strict=True):
+        if final in spared:
+            failures.append(keep_finished(draft, final, None))
+            continue
         try:
             draft.replace(final)
             placed.append(final.name)

@@ -7,6 +7,7 @@ the last is there, so nothing can open it as a cube. A lock lets one run at a ti
 import glob
 import hashlib
 import json
+import os
 import re
 import shutil
 from contextlib import suppress
@@ -35,6 +36,9 @@ from rainband.output.chunks import (
 from rainband.simulation.batches import Batch, without_cache
 from rainband.simulation.piecewise import PiecewiseRain, warn_of_heaviest
 from rainband.simulation.request import Simulation
+
+_METADATA = (".zgroup", ".zattrs", ".zarray", ".zmetadata")
+_CHUNK = re.compile(r"\d+(\.\d+)*")
 
 
 def write_zarr(run: PiecewiseRain, path: PathLike, progress: Progress, spread: Spread) -> None:
@@ -175,10 +179,32 @@ def _write_metadata(run: PiecewiseRain, draft: Path) -> None:
 
 
 def check_replaceable(final: Path) -> None:
-    """Refuse to put a store where it cannot be written, or over anything but a store."""
+    """Refuse to put a store where it cannot be written, or over anything but one of rainband's."""
     check_writable(final.with_name(f"{final.name}.partial"))
-    if final.exists() and not is_store(final) and (final.is_file() or any(final.iterdir())):
-        raise InputError(f"{final} is not a Zarr store, so it will not be replaced.")
+    if not final.exists() or (final.is_dir() and not any(final.iterdir())):
+        return
+    advice = "so it will not be replaced. Choose another name"
+    if not is_store(final):
+        raise InputError(f"{final} is not a Zarr store, {advice}.")
+    attributes = final / ".zattrs"
+    if not (attributes.is_file() and b'"rainband_version"' in attributes.read_bytes()):
+        raise InputError(f"{final} is a Zarr store that rainband did not write, {advice}.")
+    if others := _not_of_the_store(final):
+        raise InputError(
+            f"{final} holds files that are not part of the store ({listing(others, 8)}), {advice}, "
+            "or move those files elsewhere first."
+        )
+
+
+def _not_of_the_store(store: Path) -> list[Path]:
+    """List the files that are neither metadata nor an array's chunks."""
+    others = []
+    for folder, _, names in os.walk(store):
+        is_array = ".zarray" in names
+        for name in names:
+            if name not in _METADATA and not (is_array and _CHUNK.fullmatch(name)):
+                others.append(Path(folder, name).relative_to(store))
+    return sorted(others)
 
 
 def _put_in_place(draft: Path, final: Path) -> None:

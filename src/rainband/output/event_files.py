@@ -1,5 +1,6 @@
 """A folder of events: a cube for each, and a table of them all."""
 
+import re
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -7,10 +8,9 @@ import pandas as pd
 import xarray as xr
 
 from rainband.core.cube import time_encoding, times_of
-from rainband.core.drafts import written_together
-from rainband.core.errors import InputError, listing
+from rainband.core.errors import InputError
 from rainband.core.files import existing_file, naming_file
-from rainband.core.notes import note
+from rainband.core.folders import OutputFolder
 from rainband.core.progress import Progress
 from rainband.output.cube_file import write_cube
 from rainband.output.table_file import save_table
@@ -23,24 +23,33 @@ TABLE = "events.csv"
 def write_events(
     rain: Iterable[PiecewiseRain | xr.Dataset],
     events: pd.DataFrame,
-    folder: Path,
+    folder: OutputFolder,
     progress: Progress,
 ) -> pd.DataFrame:
     """Write the files, which appear together at the end, and give the table with their names."""
     table = with_file_names(events)
-    with written_together([folder / name for name in (TABLE, *table["file"])]) as (listed, *drafts):
+    with folder.written([TABLE, *table["file"]]) as (listed, *drafts):
         save_table(table.round({"depth": 3, "return_period": 2}), listed)
         for row, event in enumerate(rain):
             save_event(event, drafts[row])
             progress("Writing", row + 1, len(table))
-    warn_of_earlier_events(folder, table)
     return table
 
 
 def with_file_names(events: pd.DataFrame) -> pd.DataFrame:
     """Name a file for each row."""
-    digits = len(str(len(events)))
-    return events.assign(file=[f"event-{row + 1:0{digits}}.nc" for row in range(len(events))])
+    return events.assign(file=event_names(len(events)))
+
+
+def event_names(count: int) -> list[str]:
+    """Name the files of so many events."""
+    return [f"event-{row + 1:0{len(str(count))}}.nc" for row in range(count)]
+
+
+def named_like_events(folder: Path) -> list[str]:
+    """List the files in a folder whose names an unknown number of events might take."""
+    names = sorted(file.name for file in folder.glob("event-*.nc"))
+    return [name for name in names if re.fullmatch(r"event-\d+\.nc", name)]
 
 
 def save_event(rain: PiecewiseRain | xr.Dataset, draft: Path) -> None:
@@ -53,12 +62,6 @@ def save_event(rain: PiecewiseRain | xr.Dataset, draft: Path) -> None:
     axes = {"x", "y", "x_bounds", "y_bounds", "time", "time_bounds"} & set(map(str, cube.variables))
     encoding = {name: {"_FillValue": None} | (times if "time" in name else {}) for name in axes}
     cube.to_netcdf(draft, engine="netcdf4", encoding=encoding | {"precipitation": {"zlib": True}})
-
-
-def warn_of_earlier_events(folder: Path, table: pd.DataFrame) -> None:
-    """Point out the events in a folder that its table does not list."""
-    if stale := {file.name for file in folder.glob("event-*.nc")} - set(table["file"]):
-        note(f"{folder} still holds events of an earlier run: {listing(sorted(stale))}.")
 
 
 def find_events(folder: Path) -> list[Path] | None:

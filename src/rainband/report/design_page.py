@@ -1,5 +1,6 @@
 """The report of a design, for a reader who has not used rainband, and the files beside it."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, cast
@@ -10,14 +11,14 @@ from rainband.analysis.design.result import Design, duration_name
 from rainband.analysis.design.simulated import MOST_FITS, SimulatedRain
 from rainband.analysis.design.storms import with_rain_before
 from rainband.analysis.design.tables import KEYS
-from rainband.core.drafts import written_together
-from rainband.core.durations import HOUR, format_duration
+from rainband.core.durations import format_duration
 from rainband.core.errors import InputError, counted
 from rainband.core.files import PathLike
+from rainband.core.folders import OutputFolder
 from rainband.core.notes import note
 from rainband.core.progress import Progress, silent
 from rainband.network.areas import Areas
-from rainband.output.event_files import save_event, warn_of_earlier_events, with_file_names
+from rainband.output.event_files import TABLE, named_like_events, save_event, with_file_names
 from rainband.output.table_file import save_table
 from rainband.report.figures.design import (
     design_curves,
@@ -29,9 +30,10 @@ from rainband.report.figures.design import (
 from rainband.report.figures.style import data_url
 from rainband.report.rendering import render
 
-TABLES = ("depths", "bounds", "areal_reduction", "storms", "observed", "transects")
-OUTPUTS = ("report.html", *(f"{name}.csv" for name in TABLES), "storms/events.csv")
+PAGE = "report.html"
 
+_JOB, _STORMS = "design", "storms"
+_TABLES = ("depths", "bounds", "areal_reduction", "storms", "observed")
 _MOST_DRAWN, _MOST_STORM_FILES = 20, 1000
 
 
@@ -57,7 +59,8 @@ def save_design(design: Design, folder: PathLike, *, progress: Progress = silent
     folder
         Where to put report.html, depths.csv and the other tables. Its folder `storms` gets a cube
         for each storm of the durations and periods that were named, or else of 1, 6 and 24 hours
-        once in 100 years. `rainband export` takes that folder whole.
+        once in 100 years. `rainband export` takes that folder whole. An earlier design there is
+        replaced. Any other file is left alone, and is an error if it is in the way.
     progress
         Called with a task's name, the work done and the work in all.
 
@@ -72,13 +75,14 @@ def save_design(design: Design, folder: PathLike, *, progress: Progress = silent
     """
     if not isinstance(design, Design):
         raise InputError("Expected a design, from rb.design, and then a folder.")
-    out, storms = Path(folder), _storms_to_write(design)
+    storms = _storms_to_write(design)
     along = [transect.depths for transect in design.transects]
-    tables = {f"{name}.csv": getattr(design, name) for name in TABLES[:-1]}
-    tables |= {"transects.csv": pd.concat(along or [pd.DataFrame()]), OUTPUTS[-1]: storms}
+    tables = {f"{name}.csv": getattr(design, name) for name in _TABLES}
+    tables |= {"transects.csv": pd.concat(along or [pd.DataFrame()]), f"{_STORMS}/{TABLE}": storms}
     tables = {name: table for name, table in tables.items() if len(table)}
-    files = [out / "report.html", *(out / name for name in tables)]
-    with written_together([*files, *(out / "storms" / name for name in storms["file"])]) as drafts:
+    files = [PAGE, *tables]
+    events = [f"{_STORMS}/{name}" for name in storms["file"]]
+    with OutputFolder(folder, _JOB).written([*files, *events]) as drafts:
         for table, draft in zip(tables.values(), drafts[1:], strict=False):
             depths = table.select_dtypes(float).columns.difference(KEYS)
             save_table(table.round(dict.fromkeys(depths, 2) | {"factor": 3}), draft)
@@ -87,9 +91,18 @@ def save_design(design: Design, folder: PathLike, *, progress: Progress = silent
             save_event(cube, draft)
             progress("Writing storms", done + 1, len(storms))
         drafts[0].write_text(_page(design, storms, progress), encoding="utf-8")
-    for name in set(OUTPUTS[1:]) - set(tables):
-        (out / name).unlink(missing_ok=True)  # One from an earlier run would pass for part of this.
-    warn_of_earlier_events(out / "storms", storms)
+
+
+def check_design_folder(folder: Path, inputs: Iterable[PathLike | None], **wanted: bool) -> None:
+    """Refuse, before a design is made, a folder that it could not be saved in.
+
+    `wanted` says, by the name of each optional table, whether the design will have it.
+    """
+    tables = ["depths", "bounds", *(name for name, is_wanted in wanted.items() if is_wanted)]
+    names = [PAGE, *(f"{name}.csv" for name in tables)]
+    if "storms" in tables:
+        names += [f"{_STORMS}/{name}" for name in (TABLE, *named_like_events(folder / _STORMS))]
+    OutputFolder(folder, _JOB, inputs).check(names)
 
 
 def _storms_to_write(design: Design) -> pd.DataFrame:
@@ -116,7 +129,6 @@ def _page(design: Design, storms: pd.DataFrame, progress: Progress) -> str:
         gauges=model and counted(len(model.network), "gauge"),
         fits=min(len(model.replicates), MOST_FITS) if model else 0,
         step=format_duration(step),
-        at_one_step=step / HOUR in design.depths["duration_hours"].values,
         periods=sorted(set(design.depths["return_period"])),
         overview=design.overview(),
         map=data_url(design_map(design)),
@@ -127,8 +139,7 @@ def _page(design: Design, storms: pd.DataFrame, progress: Progress) -> str:
 
 def _section(design: Design, place: str, storms: pd.DataFrame) -> _Section:
     source, row = design.source, design.source.places.ids.index(place)
-    name = source.places.gauges[row].name
-    title = f"{place}: {name}" if name not in ("", place) else place
+    title = design.labels[place]
     if isinstance(source, SimulatedRain) and isinstance(areas := source.run.layout, Areas):
         title += f" ({areas.square_km[row]:,.{int(areas.square_km[row] < 100)}f} km²)"
 

@@ -1,12 +1,10 @@
 """The report of a change of climate, and its tables."""
 
-from pathlib import Path
-
 from matplotlib.figure import Figure
 
 from rainband.climate.perturbation import Perturbation
-from rainband.core.drafts import written_together
 from rainband.core.durations import HOUR, to_seconds
+from rainband.core.folders import OutputFolder
 from rainband.output.table_file import save_table
 from rainband.report.figures.bands import mark_durations
 from rainband.report.figures.style import COLOURS, PALETTE, add_legend, data_url, panels
@@ -15,7 +13,7 @@ from rainband.report.rendering import render
 OUTPUTS = ("report.html", "changes.csv", "extremes.csv", "uplifts.csv")
 
 
-def save_perturbation(result: Perturbation, folder: Path, notes: list[str]) -> None:
+def save_perturbation(result: Perturbation, folder: OutputFolder, notes: list[str]) -> None:
     """Write `OUTPUTS` into a folder."""
     page = render(
         "perturbation.html",
@@ -26,7 +24,7 @@ def save_perturbation(result: Perturbation, folder: Path, notes: list[str]) -> N
         uplifts=result.uplifts.reset_index().to_dict("records"),
         picture=data_url(_ratios(result)),
     )
-    with written_together([folder / name for name in OUTPUTS]) as (draft, *drafts):
+    with folder.written(OUTPUTS) as (draft, *drafts):
         draft.write_text(page, encoding="utf-8")
         tables = result.changes, result.extremes, result.uplifts
         for table, file in zip(tables, drafts, strict=True):

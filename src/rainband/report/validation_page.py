@@ -17,7 +17,7 @@ from rainband.analysis.validation.weather import summarise_weather, weather_find
 from rainband.core.durations import format_duration
 from rainband.core.errors import RainbandError, counted
 from rainband.fitting.intervals import parameter_intervals
-from rainband.models.description import STORM_HEADINGS
+from rainband.models.description import STORM_HEADINGS, describe_directions
 from rainband.records.radar.wettest_map import RainMap
 from rainband.report.figures.extremes import annual_maxima, areal_rain, depth_duration_frequency
 from rainband.report.figures.map import network_map
@@ -79,6 +79,7 @@ def validation_page(
         notes=dict.fromkeys([*model.notes, *observed.notes, *validation.warnings, *notes]),
         storms=model.describe().dropna(axis=1, how="all"),
         storm_headings=STORM_HEADINGS,
+        directions=describe_directions(model.seasons),
         parameters=model.to_frame().reset_index().to_numpy().tolist(),
         intervals=parameter_intervals(model),
         weather=None if validation.weather.empty else summarise_weather(validation.weather),

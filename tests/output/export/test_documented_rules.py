@@ -114,10 +114,14 @@ def test_mhm_gets_doubles_whole_hours_and_a_header(grid_of, tmp_path):
     assert [period[key] for key in ("dStart", "dEnd", "mEnd", "yEnd")] == ["28", "29", "2", "2004"]
 
 
-def test_days_that_begin_at_nine_keep_their_dates_with_a_warning(grid_of, tmp_path):
+@pytest.mark.parametrize(("hour", "date"), [("09", 1), ("12", 1), ("23", 2)])
+def test_a_day_gets_the_date_on_which_most_of_it_falls(grid_of, tmp_path, hour, date):
+    days = grid_of(f"2001-01-01T{hour}", step=86400)
     with pytest.warns(rb.RainbandWarning, match="as beginning at midnight"):
-        result = rb.export(grid_of("2001-01-01T09", step=86400), "mhm", tmp_path)
-    assert "dEnd = 17" in result.instructions
+        result = rb.export(days, "mhm", tmp_path)
+    assert f"dEnd = {date + 16}" in result.instructions
+    assert xr.load_dataset(result.files[0]).indexes["time"][0] == datetime(2001, 1, date)
+    assert f"<StartDay>{date}<" in rb.export(days, "shetran", tmp_path).instructions
 
 
 def test_shetran_map_leads_each_cell_to_its_column(grid_of, tmp_path):
@@ -163,12 +167,17 @@ def test_hec_hms_takes_the_usual_projections_quietly(grid_of, tmp_path, options)
         rb.export(grid_of(**options), "hec-hms", tmp_path)
 
 
-def test_shetran_warns_of_a_step_that_its_preparer_rounds(tmp_path):
-    with pytest.warns(rb.RainbandWarning, match=r"drifts by 3\.5 hours a year"):
-        rb.export(cube_of(np.ones(288), step=300), "shetran", tmp_path)
-    with warnings.catch_warnings(action="error", category=rb.RainbandWarning):
-        for step in (360, 900, 3600):
-            rb.export(cube_of(np.ones(288), step=step), "shetran", tmp_path)
+def test_shetran_takes_a_step_that_its_preparer_rounds_only_for_a_few_days(tmp_path):
+    with pytest.raises(rb.InputError, match=r"drift by 210\.2 minutes"):
+        rb.export(cube_of(np.ones(365 * 288), step=300), "shetran", tmp_path)
+    for step, steps in ((300, 4 * 288), (180, 5000), (360, 5000), (900, 5000)):
+        rb.export(cube_of(np.ones(steps), step=step), "shetran", tmp_path)
+
+
+def test_shetran_is_told_that_rows_are_undated_and_count_from_midnight(tmp_path):
+    lines = elements(rb.export(cube_of(np.ones(48)), "shetran", tmp_path).instructions)
+    assert lines.findtext("MeteorologicalDataIncludeDate") == "False"
+    assert lines.findtext("StartHour") == lines.findtext("StartMinute") == "0"
 
 
 def test_csv_reads_back_as_records_with_their_gaps(records, tmp_path):

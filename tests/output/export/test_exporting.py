@@ -178,7 +178,7 @@ def test_names_cannot_steer_a_path(tmp_path, to):
     cube = cube_of(np.ones((2, 24)))
     plain = rb.export(cube, to, tmp_path / "out").files
     rb.export(cube.assign_coords(site_id=("site", ["../up", "a/b"])), to, tmp_path / "out")
-    assert set(tmp_path.rglob("*")) == {tmp_path / "out", *plain}
+    assert set(tmp_path.rglob("[!.]*")) == {tmp_path / "out", *plain}
 
 
 def test_a_warning_is_given_once_however_many_realizations_share_it(tmp_path):

@@ -5,6 +5,7 @@ import subprocess
 import numpy as np
 import pandas as pd
 import pytest
+import xarray as xr
 
 import rainband as rb
 from support.forcing import with_weather
@@ -128,6 +129,26 @@ def test_the_check_sees_rain_that_is_an_hour_late(raven, tmp_path, layout):
     assert run_raven(raven, instructions, tmp_path)[1].idxmax().hour == 14
 
 
+def test_areas_that_have_numbers_are_never_numbered_anew(tmp_path):
+    def areas(*ids):
+        labels = {"site_id": ("site", list(ids)), "area": ("site", AREAS[:2])}
+        return cube_of(np.ones((2, 48))).assign_coords(labels)
+
+    written = xr.load_dataset(rb.export(areas("07", "03"), "raven", tmp_path).files[1])
+    assert written["station_id"].values.tolist() == [b"7", b"3"]
+    for ids in (("0", "1"), ("2", "lake"), ("1", "01")):
+        with pytest.raises(rb.InputError, match="wrong subbasins"):
+            rb.export(areas(*ids), "raven", tmp_path)
+
+
+def of_the_day(cube, extreme):
+    return (
+        cube["air_temperature"]
+        .groupby("time.day")
+        .map(lambda day: 0 * day + getattr(day, extreme)("time"))
+    )
+
+
 @pytest.mark.parametrize("layout", ["gauges", "areas", "grid"])
 @pytest.mark.parametrize("step", [3600, 86400])
 def test_raven_gets_the_temperature_and_evaporation(raven, grid_of, tmp_path, layout, step):
@@ -142,10 +163,12 @@ def test_raven_gets_the_temperature_and_evaporation(raven, grid_of, tmp_path, la
     used = pd.read_csv(tmp_path / "out" / "ForcingFunctions.csv", skipinitialspace=True)
     for column, name, factor in (
         ("temp [C]", "air_temperature", 1),
+        ("temp_daily_min [C]", "air_temperature_min", 1),
+        ("temp_daily_max [C]", "air_temperature_max", 1),
         ("PET [mm/d]", "potential_evaporation", 86400 / step),
         ("OW_PET [mm/d]", "potential_evaporation", 86400 / step),
     ):
-        values = cube[name].values
+        values = (cube[name] if name in cube else of_the_day(cube, name[-3:])).values
         values = values[:, [1, 1, 0, 0], [0, 2, 0, 1]].T if layout == "grid" else values
         expected = factor * np.average(values, axis=0, weights=AREAS)
         np.testing.assert_allclose(used[column][-48:], expected, atol=1e-4)

@@ -3,9 +3,11 @@
 import warnings
 from xml.etree import ElementTree
 
+import geopandas as gpd
 import numpy as np
 import pandas as pd
 import pytest
+import shapely
 import xarray as xr
 
 import rainband as rb
@@ -88,6 +90,20 @@ def test_weather_that_would_be_misread_is_refused(sites, tmp_path, name, spoil, 
 def test_shetran_takes_no_temperature_without_evaporation(sites, tmp_path):
     with pytest.raises(rb.InputError, match="step and stations of its evaporation"):
         rb.export(sites.drop_vars("potential_evaporation"), "shetran", tmp_path)
+
+
+def test_raven_takes_no_daily_mean_without_the_days_range(tmp_path):
+    days = with_weather(cube_of(np.ones((2, 9)), step=86400))
+    with pytest.raises(rb.InputError, match="range as 8 °C"):
+        rb.export(days.drop_vars("air_temperature_max"), "raven", tmp_path)
+
+
+def test_a_grids_extremes_reach_raven_over_areas_too(grid_of, tmp_path):
+    days = with_weather(grid_of(step=86400))
+    cell = gpd.GeoDataFrame(geometry=[shapely.box(570e3, 5540e3, 571e3, 5541e3)], crs=32632)
+    rb.export(days, "raven", tmp_path, areas=cell)
+    least = xr.load_dataset(tmp_path / "rain_tmin.nc")["tmin"]
+    np.testing.assert_allclose(least[:, 0], days["air_temperature_min"][:, 0, 0], atol=1e-4)
 
 
 def test_mhm_is_told_what_it_lacks(grid_of, tmp_path):

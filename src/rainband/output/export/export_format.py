@@ -13,7 +13,7 @@ from rainband.core.files import PathLike
 from rainband.core.notes import note
 from rainband.network.raster import RasterSource
 from rainband.output.export.model_grid import on_model_grid
-from rainband.output.export.rain import Rain
+from rainband.output.export.rain import EVAPORATION, TEMPERATURE, Rain
 from rainband.output.export.summary import DepthSummary, refuse_missing
 
 
@@ -31,6 +31,10 @@ class ExportFormat(ABC):
         Another such name for rain at sites, if that goes into another kind of file.
     takes_sites, takes_grids
         The layouts that it reads. Gauges, points and areas are all sites.
+    weather
+        The variables beside the rain that it is given, if the dataset has them.
+    counts_days
+        Whether it counts its steps from a midnight, whatever their stamps.
     years
         The first and last year of its calendar, if that has ends.
     stamps_end
@@ -50,6 +54,8 @@ class ExportFormat(ABC):
     site_file_name: ClassVar[str | None] = None
     takes_sites: ClassVar[bool] = False
     takes_grids: ClassVar[bool] = False
+    weather: ClassVar[tuple[str, ...]] = (TEMPERATURE, EVAPORATION)
+    counts_days: ClassVar[bool] = False
     years: ClassVar[tuple[int, int] | None] = (1, 9999)
     stamps_end: ClassVar[bool] = False
     holds_gaps: ClassVar[bool] = False
@@ -146,18 +152,23 @@ class ExportFormat(ABC):
             else self.beside(f"_{name}")
         )
 
-    def check_whole_days(self) -> None:
-        """Refuse a start that would shift the rain in a model that counts steps from midnight."""
+    def from_midnight(self) -> Self:
+        """Give each day the date on which most of it falls, and refuse other steps out of line."""
         start = self.rain.start
-        day = start.astype("datetime64[D]")
+        day = (start + np.timedelta64(DAY // 2 - 1, "s")).astype("datetime64[D]")
         if start != day and self.rain.step == DAY:
-            note(f"{self.model} takes the day that begins at {start} as beginning at midnight.")
-        elif start != day or self.rain.steps * self.rain.step < DAY:
+            note(
+                f"{self.model} takes the day that begins at {start} as beginning at midnight on "
+                f"{day}, the date on which most of it falls."
+            )
+            return replace(self, rain=replace(self.rain, start=day.astype(start.dtype)))
+        if start != day or self.rain.steps * self.rain.step < DAY:
             raise InputError(
                 f"{self.model} counts whole days from midnight, but this rain runs from {start} "
                 f"to {self.rain.end}. Export a period that starts at a midnight and lasts a day "
                 "or more."
             )
+        return self
 
 
 def date_of(time: np.datetime64) -> tuple[int, int, int]:

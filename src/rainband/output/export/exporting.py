@@ -1,6 +1,5 @@
 """Exporting rain: check everything, then write every file or none."""
 
-import glob
 import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
@@ -15,9 +14,9 @@ import xarray as xr
 
 from rainband.core.cube import open_cube
 from rainband.core.display import html_display
-from rainband.core.drafts import clear_stale_drafts, written_together
 from rainband.core.errors import InputError, RainbandWarning, counted, listing, unknown
-from rainband.core.files import PathLike, check_room, check_writable, protect_inputs
+from rainband.core.files import PathLike, check_room
+from rainband.core.folders import OutputFolder
 from rainband.core.notes import keep_notes, note
 from rainband.core.progress import Progress, silent
 from rainband.network.layers import file_and_part
@@ -94,7 +93,8 @@ def export(
         ``"shetran"``, ``"hec-hms"`` or ``"csv"``.
     out
         A folder, or the name of the main file. Each realization of an ensemble goes into a
-        folder of its own there.
+        folder of its own there. An earlier export of the same format and main file is replaced.
+        Any other file is left alone, and is an error if it is in the way and was not named.
     merge
         For wflow, a forcing file. The rain is added to a copy of it.
     grid
@@ -163,7 +163,9 @@ def export_cubes(
         writers = [
             _checked(kind, member, main.parent / name / main.name, merge, grid)
             for name, cube in cubes.items()
-            for member in realizations_of(cube if areas is None else over_areas(cube, areas))
+            for member in realizations_of(
+                cube if areas is None else over_areas(cube, areas, kind.weather)
+            )
         ]
         # Each event has its own dates, so it needs its own instructions.
         guided = [] if "" in cubes else writers
@@ -171,18 +173,17 @@ def export_cubes(
             *(file for writer in writers for file in writer.files),
             *(writer.path.with_name(INSTRUCTIONS) for writer in guided),
         )
-        protect_inputs(files, filter(None, sources))
-        for file in files:
-            check_writable(file)
-        clear_stale_drafts(files)
+        job = f"export --to {to.lower()} --out {main.name}"
+        folder = OutputFolder(main.parent, job, sources, named=Path(out))
+        names = [file.relative_to(main.parent) for file in files]
+        folder.check(names)
         check_room(out, sum(map(_checked_size, _with_progress(writers, "Checking", progress))))
-        with written_together(files) as drafts:
+        with folder.written(names) as drafts:
             unused = iter(drafts)
             for writer in _with_progress(writers, "Writing", progress):
                 writer.write(list(islice(unused, len(writer.files))))
             for writer, draft in zip(guided, unused, strict=True):
                 write_lines(draft, writer.instructions())
-        _warn_of_old_realizations(main, files)
         return Export(files, "\n".join(writers[0].instructions()))
 
 
@@ -205,19 +206,15 @@ def _checked(
 ) -> ExportFormat:
     if rain.realization is not None:
         main = main.parent / f"realization_{rain.realization}" / main.name
-    writer = kind(rain, main)
+    writer = kind(replace(rain, wanted=kind.weather), main)
     writer.check()
+    if kind.counts_days:
+        writer = writer.from_midnight()
     if grid is not None:
         writer = writer.on_grid(grid)
     elif merge is None:
         writer.warn_of_unchecked_grid()
     return writer if merge is None else writer.merged_into(merge)
-
-
-def _warn_of_old_realizations(main: Path, files: Iterable[Path]) -> None:
-    earlier = set(main.parent.glob(f"realization_*/{glob.escape(main.name)}")) - set(files)
-    if folders := sorted(file.parent.name for file in earlier):
-        note(f"{main.parent} still holds {listing(folders)} from an earlier export.")
 
 
 def _checked_size(writer: ExportFormat) -> float:

@@ -14,7 +14,7 @@ from rainband.core.durations import DAY, HOUR, MINUTE
 from rainband.core.version import VERSION
 from rainband.output.export.export_format import format_time
 from rainband.output.export.grid import NO_DATA, is_geographic
-from rainband.output.export.rain import EVAPORATION, RAIN, TEMPERATURE, Rain
+from rainband.output.export.rain import EVAPORATION, GREATEST, LEAST, RAIN, TEMPERATURE, Rain
 
 _CHUNK_VALUES = 2**14
 _TIME_UNITS = {"days": DAY, "hours": HOUR, "minutes": MINUTE}
@@ -23,12 +23,15 @@ _ATTRIBUTES = {
         key: PRECIPITATION_ATTRIBUTES[key]
         for key in ("standard_name", "long_name", "units", "cell_methods")
     },
-    TEMPERATURE: {
-        "standard_name": "air_temperature",
-        "long_name": "mean air temperature in each step",
-        "units": "degC",
-        "units_metadata": "temperature: on_scale",
-        "cell_methods": "time: mean",
+    **{
+        name: {
+            "standard_name": "air_temperature",
+            "long_name": f"{method} air temperature in each step",
+            "units": "degC",
+            "units_metadata": "temperature: on_scale",
+            "cell_methods": f"time: {method}",
+        }
+        for name, method in ((TEMPERATURE, "mean"), (LEAST, "minimum"), (GREATEST, "maximum"))
     },
     EVAPORATION: {
         "long_name": "depth of potential evaporation in each step",

@@ -17,6 +17,7 @@ from rainband.core.notes import note
 from rainband.core.progress import Progress, silent
 
 RAIN, TEMPERATURE, EVAPORATION = "precipitation", "air_temperature", "potential_evaporation"
+LEAST, GREATEST = "air_temperature_min", "air_temperature_max"
 
 BLOCK_VALUES = 2**20
 _MOST_BLOCKS_READ = 32
@@ -39,6 +40,8 @@ class Rain:
         Its number in an ensemble, if it belongs to one.
     progress
         Told of each block that has been used.
+    wanted
+        The weather that the model can be given.
     """
 
     cube: xr.Dataset
@@ -46,6 +49,7 @@ class Rain:
     step: int
     realization: int | None = None
     progress: Progress = silent
+    wanted: tuple[str, ...] = (TEMPERATURE, EVAPORATION)
 
     @property
     def is_grid(self) -> bool:
@@ -78,8 +82,8 @@ class Rain:
 
     @property
     def weather(self) -> list[str]:
-        """Those of temperature and evaporation that the cube holds."""
-        return [name for name in (TEMPERATURE, EVAPORATION) if name in self.cube]
+        """Whichever of the `wanted` variables the cube holds."""
+        return [name for name in self.wanted if name in self.cube]
 
     @property
     def variables(self) -> list[str]:

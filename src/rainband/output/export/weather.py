@@ -15,8 +15,9 @@ _LIMITS = {TEMPERATURE: (-100, 100), EVAPORATION: (0, 1000)}
 def check_weather(rain: Rain, model: str, *, allow_gaps: bool) -> None:
     """Read all the weather once, refusing other units, impossible values and gaps."""
     for name in rain.weather:
-        wanted, (least, most) = _UNITS[name][0], _LIMITS[name]
-        if (units := rain.cube[name].attrs.get("units", wanted)) not in _UNITS[name]:
+        kind = EVAPORATION if name == EVAPORATION else TEMPERATURE
+        wanted, (least, most) = _UNITS[kind][0], _LIMITS[kind]
+        if (units := rain.cube[name].attrs.get("units", wanted)) not in _UNITS[kind]:
             per_step = " in each step" if name == EVAPORATION else ""
             raise InputError(f"The {name} is in {units}. Convert it to {wanted}{per_step}.")
         for steps, block in rain.blocks(name):

@@ -27,7 +27,8 @@ _LINE = COLOURS["fitted"]
 def design_curves(design: Design, place: str | None = None) -> Figure:
     """Draw a place's depths against return period and against duration, with their 90% bounds.
 
-    Dots are observed annual maxima. For an area, its areal reduction factors are drawn too.
+    Dots are observed annual maxima, raised like the curves to those of any window. For an area,
+    its areal reduction factors are drawn too.
 
     Parameters
     ----------
@@ -155,7 +156,12 @@ def design_map(design: Design) -> Figure:
     axes.scatter(places.places.x, places.places.y, 70, "none", edgecolors=_LINE, label="place")
     for name, x, y in places.places.spots if len(places) <= _MOST_LABELS else ():
         axes.annotate(
-            name, (x, y), (6, 5), textcoords="offset points", fontsize=8, parse_math=False
+            design.labels[name],
+            (x, y),
+            (6, 5),
+            textcoords="offset points",
+            fontsize=8,
+            parse_math=False,
         )
     axes.set_aspect("equal", adjustable="datalim")
     axes.set_xlabel(f"km east of longitude {places.plane.longitude:.3f}°")
@@ -217,7 +223,7 @@ def _by_period(axes: Axes, depths: pd.DataFrame, bounds: pd.DataFrame, seen: pd.
         shade(at, low, high, color=_LINE, alpha=0.3, lw=width, label="of the simulation alone")
     axes.plot(at, depths["depth"], ".-", color=_LINE, label="design depth")
     if len(seen):
-        spots = gumbel_variate(seen["return_period"]), seen["depth"]
+        spots = gumbel_variate(seen["return_period"]), seen["any_window_depth"]
         axes.plot(
             *spots, "o", color=COLOURS["observed"], markersize=3, label="annual maxima on record"
         )

@@ -27,6 +27,7 @@ class Mhm(ExportFormat):
     model = "mHM"
     file_name = "pre.nc"
     takes_grids = True
+    counts_days = True
     # Before 1583 its calendar is the Julian one, with other leap days than ours.
     years = (1583, 9999)
     takes_coarser_cells = True
@@ -46,7 +47,6 @@ class Mhm(ExportFormat):
                 "mHM takes hourly or daily rain, but this has a step of "
                 f"{format_duration(self.rain.step)}. Simulate with --step 1h or --step 1d."
             )
-        self.check_whole_days()
         side = square_cell(self.rain, self.model)
         if lacking := [f"{b}.nc" for a, b in _FORCING.names.items() if a not in self.rain.cube]:
             note(

@@ -13,11 +13,21 @@ from rainband.core.notes import note
 from rainband.output.export.export_format import ExportFormat, format_time
 from rainband.output.export.names import as_words
 from rainband.output.export.netcdf import Forcing, grid_axes
-from rainband.output.export.rain import EVAPORATION, RAIN, TEMPERATURE
+from rainband.output.export.rain import EVAPORATION, GREATEST, LEAST, RAIN, TEMPERATURE
 from rainband.output.export.text import write_lines
 
-_FORCING = Forcing({RAIN: "precip", TEMPERATURE: "temp", EVAPORATION: "pet"}, per_day=True)
-_TYPES = {"PRECIP": RAIN, "TEMP_AVE": TEMPERATURE, "PET": EVAPORATION, "OW_PET": EVAPORATION}
+_FORCING = Forcing(
+    {RAIN: "precip", TEMPERATURE: "temp", LEAST: "tmin", GREATEST: "tmax", EVAPORATION: "pet"},
+    per_day=True,
+)
+_TYPES = {
+    "PRECIP": RAIN,
+    "TEMP_AVE": TEMPERATURE,
+    "TEMP_DAILY_MIN": LEAST,
+    "TEMP_DAILY_MAX": GREATEST,
+    "PET": EVAPORATION,
+    "OW_PET": EVAPORATION,
+}
 
 
 class Raven(ExportFormat):
@@ -30,6 +40,7 @@ class Raven(ExportFormat):
     model = "Raven"
     file_name = "rain.rvt"
     takes_sites = takes_grids = True
+    weather = (TEMPERATURE, LEAST, GREATEST, EVAPORATION)
 
     @property
     def files(self) -> list[Path]:
@@ -39,6 +50,16 @@ class Raven(ExportFormat):
         super().check()
         if re.search(r"[\s,#]", self.path.name):
             raise InputError(f"Raven cannot read {self.path.name}: drop its spaces, commas and #.")
+        # At shorter steps Raven finds each day's least and greatest among the means.
+        held = {TEMPERATURE, LEAST, GREATEST}.intersection(self.rain.weather)
+        if self.rain.step == DAY and held and not {LEAST, GREATEST} <= held:
+            raise InputError(
+                f"Raven needs each day's {LEAST} and {GREATEST}, or it takes the range as 8 °C "
+                "when it divides rain from snow. Add them, as simulate --weather does, or drop "
+                "the temperature and give Raven your own."
+            )
+        if self._has_areas:
+            self._subbasins()
 
     def write(self, drafts: list[Path]) -> None:
         _FORCING.write_each(self.rain, drafts[1:])
@@ -86,8 +107,15 @@ class Raven(ExportFormat):
 
     def _subbasins(self) -> list[str]:
         ids = self.rain.ids
-        if all(re.fullmatch("[1-9][0-9]*", name) for name in ids):
-            return ids
+        numbers = [int(name) for name in ids if re.fullmatch("[0-9]+", name)]
+        if len(set(numbers) - {0}) == len(ids):
+            return [str(number) for number in numbers]
+        if numbers:
+            raise InputError(
+                f"Raven's subbasins have different numbers from 1 for ids, but the areas are "
+                f"{listing(ids)}. Numbering them anew would send rain to the wrong subbasins. "
+                "Give each area the number of its subbasin as its id."
+            )
         note(
             f"Raven's subbasins have numbers from 1 for ids, so the areas are 1 ({ids[0]}) to "
             f"{len(ids)} ({ids[-1]}), in order. To choose the numbers, make them the areas' ids."
@@ -121,7 +149,7 @@ class Raven(ExportFormat):
             if np.isfinite(heights[index]):
                 yield f"  :Elevation {heights[index]:g}"
             for kind, variable in self._forcings:
-                yield f"  :Data {kind} {'C' if variable == TEMPERATURE else 'mm/d'}"
+                yield f"  :Data {kind} {'mm/d' if variable in (RAIN, EVAPORATION) else 'C'}"
                 yield "    :ReadFromNetCDF"
                 yield from (f"    {line}" for line in self._source(variable, "stations"))
                 yield f"      :StationIdx {index + 1}"

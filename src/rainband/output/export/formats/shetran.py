@@ -5,9 +5,8 @@ from xml.sax.saxutils import escape
 
 import numpy as np
 
-from rainband.core.durations import DAY, HOUR, format_duration
+from rainband.core.durations import HOUR, format_duration
 from rainband.core.errors import InputError
-from rainband.core.notes import note
 from rainband.output.export.export_format import ExportFormat, date_of
 from rainband.output.export.grid import NO_DATA, esri_header, is_in_metres, square_cell
 from rainband.output.export.names import as_words
@@ -33,6 +32,7 @@ class Shetran(ExportFormat):
     model = "SHETRAN"
     file_name = "precipitation.csv"
     takes_sites = takes_grids = True
+    counts_days = True
     years = (1950, 9999)
     own_map = "mask"
     bytes_per_value = 2
@@ -49,13 +49,14 @@ class Shetran(ExportFormat):
 
     def check(self) -> None:
         super().check()
-        self.check_whole_days()
         hours = self.rain.step / HOUR
-        if drift := abs(round(hours, 4) / hours - 1) * 365 * DAY / HOUR:
-            note(
+        # Within half a step, each depth still falls mostly in its own.
+        if (drift := abs(round(hours, 4) - hours) * self.rain.steps) > hours / 2:
+            raise InputError(
                 f"SHETRAN's preparer rounds a step of {format_duration(self.rain.step)} to "
-                f"{hours:.4f} hours, so the rain drifts by {drift:.2g} hours a year. Simulate with "
-                "a step such as 15min or 1h, which it keeps exactly."
+                f"{hours:.4f} hours, so this rain would drift by {60 * drift:,.1f} minutes. "
+                "Simulate or fill with a --step that it keeps exactly, such as 3min, 6min, 15min "
+                "or 1h."
             )
         if self.rain.weather == [TEMPERATURE]:
             raise InputError(
@@ -105,6 +106,8 @@ class Shetran(ExportFormat):
         for end, time in (("Start", self.rain.start), ("End", self.rain.end)):
             for part, number in zip(("Year", "Month", "Day"), date_of(time), strict=True):
                 settings[end + part] = str(number)
+        # The library file may say otherwise, and would then misread or shift every row.
+        settings |= {"StartHour": "0", "StartMinute": "0", "MeteorologicalDataIncludeDate": "False"}
         advice = [
             "Put these lines in place of the library file's own, as it heeds the first of each.",
             "Keep the files beside the library file, and keep this start: rows have no dates.",
