@@ -9,11 +9,13 @@ from typer.testing import CliRunner
 import rainband as rb
 from rainband.cli.app import app
 from rainband.climate import perturbation
+from rainband.climate.shifting import Level, Shifter, moved
+from rainband.core.clock import Clock
 from rainband.simulation.maxima import simulated_depths
 from rainband.simulation.request import Simulation
 from rainband.statistics.extremes import return_levels
 from support.sampling import standard_scores
-from support.synthetic import NETWORK, STORMS, model_of
+from support.synthetic import CELLS, NETWORK, STORMS, model_of
 from support.weather import weather_model
 
 UNEVEN = model_of(
@@ -53,6 +55,43 @@ def test_the_statistics_change_by_the_factors_and_the_correlation_is_held(mean, 
     assert (
         abs(standard_scores((days - after.mean("1d")) ** 2, variance * before.variance("1d"))) < 4
     )
+
+
+@pytest.mark.parametrize(("name", "mean"), [("bands", 0.6), ("cells", 1.2), ("denver", 1.2)])
+def test_the_mean_alone_scales_every_depth(name, mean, monkeypatch):
+    monkeypatch.setattr(perturbation, "_GAUGE_YEARS", 20)
+    present = {"bands": UNEVEN, "cells": model_of(CELLS)}.get(name) or rb.load_model(name)
+    result = rb.perturb(present, {"mean": mean})
+    np.testing.assert_allclose(result.extremes["ratio"].dropna(), mean, rtol=1e-3)
+    assert result.extremes["ratio"].notna().any()
+
+
+def test_blank_factors_follow_the_mean_month_by_month(tmp_path):
+    rows = ["1,1.2,1.3,", "2,1.2,,", "3,0.8,,1.05", *(f"{month},0.9,-," for month in range(4, 13))]
+    (tmp_path / "f.csv").write_text("\n".join(["month,mean,variance,skewness", *rows]))
+    future = rb.perturb(UNEVEN, tmp_path / "f.csv").model
+    rb.save_model(future, tmp_path / "future.json")
+    factors = rb.load_model(tmp_path / "future.json").origin.changes[0].factors
+    assert factors["variance"][:4] == pytest.approx([1.3, 1.44, 0.64, 0.81])
+    before = UNEVEN.at("west")
+    for season, factor in zip(future.seasons, factors["variance"], strict=False):
+        after = future.at("west", season)
+        assert after.variance("1d") / before.variance("1d") == pytest.approx(factor, rel=0.02)
+    assert after.skewness("1h") == pytest.approx(before.skewness("1h"))
+    assert after.dry_probability("1h") == pytest.approx(before.dry_probability("1h"))
+
+
+@pytest.mark.parametrize("uplift", [1.07, 1.2])
+def test_days_follow_the_mean_beside_an_uplift_on_hours(uplift):
+    season = model_of(STORMS.replace(cells_per_storm=8)).seasons["year"]
+    moves = Shifter(season, NETWORK.places).shift({"mean": 1.2}, {Level(1, 10): uplift})
+    before, after = (model_of(*s.storm_types).at("west") for s in (season, moved(season, moves)))
+    assert after.variance("1d") / before.variance("1d") == pytest.approx(1.2**2, rel=0.03)
+
+
+def test_a_rate_for_hourly_depths_is_not_applied_to_daily_ones():
+    with pytest.raises(rb.InputError, match=r"suits depths of an hour or less.*--uplift 1d"):
+        rb.perturb(replace(UNEVEN, clock=Clock(86400)), warming=2, percent_per_degree=14)
 
 
 def test_skewness_and_wet_fraction_change_at_one_gauge():
@@ -144,6 +183,8 @@ def test_the_command_splits_seasons_and_records_the_change(tmp_path):
         ({"mean": 110}, "looks like a percentage"),
         ({"mean": "4%"}, "looks like a percentage"),
         ({"mean": [1, 2, 3] * 4}, "looks like a percentage"),
+        ({"mean": [2.5, 3.1, 1.5] * 4}, "look like percentages"),
+        ({"mean": [None] + [1.1] * 11}, "Month 1 has no mean factor"),
         ({"mean": 0.1}, "changes, not ratios"),
         ({"mean": 1.1, "variance": 0.2}, "variance factors look like changes"),
         ({"mean": 1, "varience": 1}, "Did you mean 'variance'"),
@@ -160,7 +201,7 @@ def test_impossible_changes_are_refused(model, factors, message):
 
 @pytest.mark.parametrize("calendar", ["360_day", "noleap", "standard"])
 def test_factors_come_from_the_nearest_cells_in_any_calendar_and_units(tmp_path, calendar):
-    times = xr.date_range("2291", periods=1100, calendar=calendar, use_cftime=True)
+    times = xr.date_range("2291", periods=3700, calendar=calendar, use_cftime=True)
     days = np.random.default_rng(0).gamma(0.3, 8, (len(times), 2, 3))
     axes = {"time": times, "lat": [50.0, 53.0], "lon": [7.0, 10.0, 359.0]}
     present = xr.DataArray(days, axes, name="pr")
@@ -180,6 +221,12 @@ def test_factors_come_from_the_nearest_cells_in_any_calendar_and_units(tmp_path,
     assert factors["wet_fraction"].between(1, 2).all()
     with pytest.raises(rb.InputError, match="30 days apart"):
         rb.change_factors(present[::30], future, NETWORK)
+    with pytest.raises(rb.InputError, match="under 10 years"):
+        rb.change_factors(present[:1100].assign_attrs(units="mm/day"), future, NETWORK)
+    with pytest.raises(rb.InputError, match="outside a climate model's grid"):
+        rb.change_factors(
+            present.assign_coords(lat=[51, 51.1], lon=[10, 10.1, 10.2]), future, NETWORK
+        )
     with pytest.raises(rb.InputError, match="Mend its units"):
         rb.change_factors(present / 86400, future, NETWORK)
 

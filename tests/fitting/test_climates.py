@@ -27,13 +27,15 @@ def by_month(cube):
         ({}, "moving_cells"),
         ({"storm_types": 1, "intensity": "weibull"}, "moving_cells"),
         ({"fixed": {"cell_life": 1}}, "moving_cells"),
+        ({"fixed": {"heading": 90}}, "moving_cells"),
+        ({"bounds": {"cell_delay": (1, 3)}}, "moving_cells"),
         ({"fixed": {"cell_offset": 20}}, "stationary_bands"),
         ({"bounds": {"cell_duration:1": (0.1, 1)}}, "stationary_bands"),
         ({"motion": "none"}, "stationary_bands"),
         ({"preset": "thesis"}, "stationary_bands"),
     ],
 )
-def test_settings_of_the_bands_still_mean_bands(records, settings, kind):
+def test_only_settings_that_need_bands_mean_bands(records, settings, kind):
     observed = rb.estimate_statistics(records.isel(time=slice(8760)), durations=["1h"])
     assert FitSettings(**settings).completed(observed).model == kind
 

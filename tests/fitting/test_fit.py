@@ -61,6 +61,13 @@ def test_a_season_with_no_data_borrows_from_both_neighbours_and_warns(records):
     assert any("borrows" in text for text in result.warnings)
 
 
+def test_years_of_records_that_always_miss_a_season_are_refused(records):
+    rain = records["precipitation"].where(~records["time.month"].isin([6, 7, 8]))
+    summerless = rb.estimate_statistics(records.assign(precipitation=rain), seasons="quarterly")
+    with pytest.raises(rb.InputError, match="No gauge has 14 days of records in JJA"):
+        rb.fit(summerless)
+
+
 def test_daily_records_warn_that_hours_are_not_determined(model):
     with pytest.warns(rb.RainbandWarning, match="do not determine the model's hourly rain"):
         result = rb.fit(rb.simulate(model, years=10, seed=1, step="1d"), **QUICK_FIT)

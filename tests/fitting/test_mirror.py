@@ -8,10 +8,13 @@ import pytest
 import rainband as rb
 from rainband.fitting.mirror import mirror_lines
 from rainband.fitting.settings import FitSettings
+from rainband.models.parts.motion import Motion
 from rainband.network.network import Gauge, Network
+from rainband.network.places import Domain
 from support.synthetic import CELLS, QUICK_FIT, STORMS, model_of
 
 PAIR = [(0, -8), (0, 8)]
+LINE = [(0, -12), (0, 0), (0, 9)]
 QUICK = QUICK_FIT | {"slow_factor": False, "daily_cycle": False, "adjust_gauges": False}
 
 
@@ -31,8 +34,7 @@ def lines_of(spots, years=6, blank=(), **settings):
 
 def settings_advised(advice, records):
     """The model and the fixed values of a fit that is given the flags in some advice."""
-    model, heading = re.search(r"(?:--model (\w+) )?--set fixed.heading=(\d+)", advice).groups()
-    asked = FitSettings(fixed={"heading": float(heading)}, **{"model": model} if model else {})
+    asked = FitSettings(fixed={"heading": float(re.search(r"fixed.heading=(\d+)", advice)[1])})
     chosen = asked.completed(rb.estimate_statistics(records, durations=["1h"]))
     return chosen.model, chosen.fixed
 
@@ -76,20 +78,33 @@ def test_a_heading_that_the_user_gave_is_not_doubted():
         ),
     ],
 )
-def test_a_fit_says_so_and_its_interval_holds_both_headings(name):
+def test_a_fit_says_so_and_takes_both_headings(name, tmp_path):
     records = rb.simulate(
-        model_at(PAIR, CELLS if name == "moving_cells" else STORMS), years=4, seed=1
+        model_at(LINE, CELLS if name == "moving_cells" else STORMS), years=4, seed=1
     )
     result = rb.fit(records, bootstrap=2, **QUICK | {"model": name})
     (advice,) = (text for text in result.warnings if "mirror image" in text)
-    assert f'model = "{name}" and fixed = {{ heading = 90 }}' in advice
-    assert settings_advised(advice, records) == (name, {"heading": 90})
-    heading, low, high = result.intervals.loc["year", 1, "heading"]
-    assert (-heading - low) % 360 <= (high - low) % 360
-    sides = [
-        np.sign(180 - r["year"].storm_types[0].travel.heading) for r in result.model.replicates
-    ]
-    assert sorted(sides) == [-1, 1]
+    assert settings_advised(advice, records) == ("moving_cells", {"heading": 90})
+    rb.save_model(result.model, tmp_path / "model.json")
+    model = rb.load_model(tmp_path / "model.json")
+    for fitted in (model, model.replicate(0), model.replicate(1)):
+        motion = fitted.storm_types[0].travel
+        assert motion.chances() @ np.cos(motion.directions()) == pytest.approx(0, abs=0.01)
+    assert model.describe()["heading"].isna().all()
+    assert "degrees equally often" in repr(result)
+
+
+@pytest.mark.parametrize("kind", ["cardioid", "von_mises", "fixed_direction"])
+def test_mirrored_storms_are_an_equal_mixture(kind):
+    motion = Motion.named(kind).initial(Domain.nowhere(), speed_mean=20)
+
+    def covariance(**values):
+        storms = CELLS.replace(motion=motion.replace(**values))
+        return model_of(storms).covariance("west", "east", "1h", lag=1)
+
+    one, other = covariance(heading=70), covariance(heading=330)
+    assert one > 1.1 * other
+    assert covariance(heading=70, mirror_line=20) == pytest.approx((one + other) / 2, rel=1e-3)
 
 
 @pytest.mark.parametrize("spots", [PAIR, [(-12, 0), (0, 2.6), (12, 0)]])

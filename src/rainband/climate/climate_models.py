@@ -26,8 +26,9 @@ Climate = PathLike | xr.Dataset | xr.DataArray
 
 # Climate models drizzle on most days, so lighter ones count as dry.
 _WET_MM = 1.0
-_FARTHEST_CELL_KM = 300
-_FEWEST_DAYS, _AMPLE_YEARS = 56, 20
+_FARTHEST_CELL_KM, _FARTHEST_OUTSIDE_KM = 300, 50
+# With fewer years, chance alone puts a month's mean factor out by over a fifth.
+_FEWEST_YEARS, _AMPLE_YEARS = 10, 20
 _MEND_UNITS = "Mend its units attribute, as in 'kg m-2 s-1' or 'mm/day'."
 _PLAUSIBLE_MM_A_DAY = 0.01, 50
 
@@ -166,7 +167,10 @@ def _cells(
     gaps = np.hypot(x - x[nearest], y - y[nearest])
     # Cells near the poles are much taller than they are wide.
     if reach > 2 * np.min(gaps[gaps > 0], initial=np.inf):
-        note(f"A gauge lies outside a climate model's grid, {reach:,.0f} km from the nearest cell.")
+        outside = f"A gauge lies outside a climate model's grid, {reach:,.0f} km from any cell."
+        if reach > _FARTHEST_OUTSIDE_KM:
+            raise InputError(f"{outside} Give files that cover the gauges.")
+        note(outside)
     spots = (
         np.unravel_index(cell, longitude.shape) for cell in np.unique(distances.argmin(axis=1))
     )
@@ -178,8 +182,11 @@ def _cells(
 
 def _monthly(months: Floats, depths: Floats) -> pd.DataFrame:
     """Give each month's statistics, as means over the cells."""
-    if np.bincount(months.astype(int), minlength=13)[1:].min() < _FEWEST_DAYS:
-        raise InputError("The climate model's series needs at least two years of every month.")
+    if np.bincount(months.astype(int), minlength=13)[1:].min() < 28 * _FEWEST_YEARS:
+        raise InputError(
+            f"The climate model's series has under {_FEWEST_YEARS} years of some months, so its "
+            "factors would be mostly chance. Give 30 years of each period, or a table of factors."
+        )
     if (years := len(months) / 360) < _AMPLE_YEARS:
         note(f"The climate model's series has only {years:.0f} years, so its factors are noisy.")
     rows = {}

@@ -15,9 +15,10 @@ from rainband.core.notes import note
 from rainband.tabular.numbers import to_numbers
 from rainband.tabular.tables import key_of, read_table
 
-STATISTICS = ("mean", "variance", "skewness", "wet_fraction")
+STATISTICS = {"mean": 1, "variance": 2, "skewness": 0, "wet_fraction": 0}
+"""What can be changed, and the power of a factor on all the rain that each grows with."""
 
-Factors = PathLike | pd.DataFrame | Mapping[str, float | Sequence[float]]
+Factors = PathLike | pd.DataFrame | Mapping[str, float | Sequence[float | None] | None]
 
 _MONTHS = range(1, 13)
 _NAMES = {name.lower(): str(n) for n, name in enumerate(calendar.month_abbr) if name}
@@ -28,7 +29,7 @@ _LARGEST, _LEAST_USUAL, _MOST_USUAL_MEAN = 5.0, 0.4, 2.0
 
 
 def read_factors(source: Factors) -> pd.DataFrame:
-    """Give checked ratios by month, with a column for each statistic that is to change."""
+    """Give checked ratios by month and statistic, with NaN where one is left blank."""
     if isinstance(source, str | Path):
         file = existing_file(source, "change factors")
         with naming_file(file):
@@ -40,6 +41,11 @@ def read_factors(source: Factors) -> pd.DataFrame:
             "Give the factors as a file, a table, or one or twelve for each statistic."
         )
     return _checked(pd.DataFrame({"month": _MONTHS, **source}))
+
+
+def completed(table: pd.DataFrame) -> pd.DataFrame:
+    """Fill blanks with the factors of rain that is scaled by the mean's."""
+    return table.fillna({name: table["mean"] ** STATISTICS[name] for name in table})
 
 
 def _checked(table: pd.DataFrame) -> pd.DataFrame:
@@ -59,9 +65,15 @@ def _checked(table: pd.DataFrame) -> pd.DataFrame:
         raise InputError(f"It has {len(months)} rows. Give one for each month, from 1 to 12.")
     table = table.iloc[np.argsort(months)]
     ratios = {name: _ratios(table[name], name) for name in STATISTICS if name in table}
+    ratios = {name: column for name, column in ratios.items() if not np.isnan(column).all()}
     for name, column in ratios.items():
-        if np.median(column) < _LEAST_USUAL:
+        # Drier rain has less variance, even if it is only scaled.
+        drying = min(np.median(ratios["mean"]), 1) if name == "variance" else 1
+        if np.nanmedian(column) < _LEAST_USUAL * drying**2:
             raise InputError(f"Its {name} factors look like changes, not ratios. {_HOW}")
+    # A dry month's rain may well double, but not that of most months.
+    if np.median(ratios["mean"]) > _MOST_USUAL_MEAN:
+        raise InputError(f"Its mean factors look like percentages, as most are over 2. {_HOW}")
     if (large := np.flatnonzero(ratios["mean"] > _MOST_USUAL_MEAN)).size:
         note(f"The mean rain is to more than double in month {listing(large + 1)}. {_HOW}")
     return pd.DataFrame(ratios, pd.Index(_MONTHS, name="month"))
@@ -72,7 +84,11 @@ def _ratios(cells: "pd.Series", name: str) -> Floats:
     # Small percentages could pass for ratios, were it not that all are whole.
     are_whole = not (ratios % 1).any() if np.isfinite(ratios).all() else False
     for month, cell, ratio in zip(_MONTHS, cells, ratios, strict=True):
-        fault = "is not a positive number" if not ratio > 0 or np.isinf(ratio) else ""
+        if np.isnan(ratio):
+            if name == "mean":
+                raise InputError(f"Month {month} has no mean factor. Give 1 if nothing changes.")
+            continue
+        fault = "is not a positive number" if ratio <= 0 or np.isinf(ratio) else ""
         if "%" in str(cell) or _LARGEST <= ratio < np.inf or (are_whole and ratio >= 3):
             fault = "looks like a percentage"
         if fault:

@@ -10,7 +10,7 @@ import pandas as pd
 
 from rainband.climate.aiming import next_aims
 from rainband.climate.depths import PERIODS, Sampler
-from rainband.climate.factor_table import Factors, read_factors
+from rainband.climate.factor_table import Factors, completed, read_factors
 from rainband.climate.shifting import Level, Moves, Shifter, moved
 from rainband.climate.uplifts import Uplifts, read_uplifts
 from rainband.core.display import html_display
@@ -102,7 +102,8 @@ def perturb(
 ) -> Perturbation:
     """Make a model of a changed climate, from change factors, warming or uplifts on depths.
 
-    The daily statistics change by the factors, and the others are held as near as can be. Warming
+    The daily statistics change by the factors. Those with no factor follow the mean, as if the
+    rain were scaled, so a mean of 1.2 alone raises every depth by a fifth. Warming
     by T degrees multiplies the design depths of an hour and less by (1 + p / 100)^T, where p is
     `percent_per_degree`. Its default is the Clausius-Clapeyron rate (Trenberth et al., 2003).
     Changes in depths are checked by simulation, and refused if they are missed by over 3%.
@@ -114,7 +115,8 @@ def perturb(
     factors
         Future over present for the daily `mean`, and perhaps `variance`, `skewness` and
         `wet_fraction`: a file or table with a `month` column, such as `change_factors` gives, or
-        a mapping with one or twelve values each, as in ``{"mean": 1.1}``.
+        a mapping with one or twelve values each, as in ``{"mean": 1.1}``. Any but the mean may be
+        blank in some months.
     warming
         Degrees Celsius by which to raise short depths. Storms then grow fewer, to keep the mean.
         Any weather is warmer by as much, and its evaporation is greater.
@@ -162,7 +164,7 @@ def perturb(
         source=Path(factors).name
         if isinstance(factors, str | Path)
         else getattr(factors, "attrs", {}).get("source", ""),
-        factors={str(name): tuple(table[name]) for name in table},
+        factors={str(name): tuple(column) for name, column in completed(table).items()},
         warming=warming,
         percent_per_degree=None if warming is None else percent_per_degree,
         uplifts=tuple(wanted),
@@ -235,7 +237,7 @@ def _shifted(
     changes, years = {}, (model.seasons, *model.replicates)
     shifted: list[dict[str, SeasonModel]] = [{} for _ in years]
     for name, (source, months) in _split(model, table).items():
-        asked = dict(zip(table.columns, table.to_numpy()[months[0] - 1].tolist(), strict=True))
+        asked = {str(key): float(own) for key, own in table.iloc[months[0] - 1].dropna().items()}
         moves, changes[name] = _refit(shifters.get(name), name, asked, depths)
         for old, new in zip(years, shifted, strict=True):
             new[name] = SeasonModel(
@@ -271,7 +273,7 @@ def _split(model: RainfallModel, table: pd.DataFrame) -> dict[str, tuple[str, tu
     for name, season in model.seasons.items():
         groups: dict[tuple[float, ...], list[int]] = {}
         for month in season.months:
-            groups.setdefault(tuple(table.to_numpy()[month - 1]), []).append(month)
+            groups.setdefault(tuple(table.fillna(0).iloc[month - 1]), []).append(month)
         for months in groups.values():
             own = name if len(groups) == 1 else "+".join(calendar.month_abbr[m] for m in months)
             parts[own] = name, tuple(months)

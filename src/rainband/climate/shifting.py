@@ -44,7 +44,7 @@ _CONSTRAINTS = (
         for hours, lag in ((1, 0), (1, 1), (24, 0))
     ),
 )
-_ASKED_TOLERANCE = 0.002
+_ASKED_TOLERANCE, _FOLLOWING_TOLERANCE = 0.002, 0.01
 # To move depths, the statistics that are held must be free to give way by so many times more.
 _LEEWAY, _SPATIAL_LEEWAY, _LEVEL_TOLERANCE = 8, 2, 0.003
 _USUAL_MOVE, _LARGEST_MOVE = 0.3, np.log(30)
@@ -120,26 +120,36 @@ class Shifter:
     def shift(self, daily: Mapping[str, float], depths: Mapping[Level, float]) -> Moves:
         """Find the moves that give some daily factors, and any factors on the rough depths.
 
+        What is not given stays as near as it can to rain that is scaled by the mean's factor.
         Each search begins where the last ended, since later trials ask for nearly the same.
         """
-        aims = np.log(list(depths.values()))
-        intensity = float(np.exp(aims.mean())) if depths else None
-        moves = self._simple_moves(
-            daily["mean"], intensity or daily.get("variance", 1) / daily["mean"]
-        )
+        aims, mean = np.log(list(depths.values())), daily["mean"]
+        intensity = np.exp(aims.mean()) if depths else daily.get("variance", mean**2) / mean
+        moves = self._simple_moves(mean, intensity)
+        if not depths and daily.keys() == {"mean"}:
+            return moves
         present = self.measure(self.season)
-        held = self.measure(moved(self.season, moves)) if intensity else present
-        targets, tolerances = [], []
+        held = self.measure(moved(self.season, moves if depths else self._simple_moves(mean, mean)))
         day = [(each.statistic, each.hours) for each in self.constraints].index(("variance", 24))
-        spread = present[day] + np.log(daily["variance"]) - held[day] if "variance" in daily else 0
+        spread = present[day] + np.log(daily.get("variance", mean**2)) - held[day]
+        # A factor on depths decides the variance, except that a small one on short depths must
+        # not take from whole days what a wetter climate gives them.
+        is_short = all(level.hours < 24 for level in depths)
+        follows_mean = not depths or (is_short and mean > max(1, *depths.values()))
+        if not ("variance" in daily or follows_mean):
+            spread = 0 * spread
+        targets, tolerances = [], []
         for each, now, hold in zip(self.constraints, present, held, strict=True):
-            is_asked = each.hours == 24 and each.statistic in daily
             leeway = _SPATIAL_LEEWAY if each.statistic == "cross_correlation" else _LEEWAY
             held_to = each.tolerance * np.sqrt(len(now)) * (leeway if depths else 1)
             # Variances at other durations keep in step with the daily one.
-            follows = spread if each.statistic == "variance" else 0
-            targets.append(now + np.log(daily[each.statistic]) if is_asked else hold + follows)
-            tolerances.append(np.full(len(now), _ASKED_TOLERANCE if is_asked else held_to))
+            aim = hold + spread if each.statistic == "variance" else hold
+            if each.hours == 24 and each.statistic in daily:
+                aim, held_to = now + np.log(daily[each.statistic]), _ASKED_TOLERANCE
+            elif (each.statistic, each.hours) == ("variance", 24) and follows_mean:
+                held_to = _FOLLOWING_TOLERANCE
+            targets.append(aim)
+            tolerances.append(np.full(len(now), held_to))
         targets.append(self.levels(self.season, list(depths)) + aims)
         tolerances.append(np.full(len(aims), _LEVEL_TOLERANCE))
         target, tolerance = np.concatenate(targets), np.concatenate(tolerances)

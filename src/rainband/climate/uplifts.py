@@ -17,6 +17,8 @@ LONGEST_PERIOD = 200
 _KEY = re.compile(r"([^@]+)(?:@\s*(\d+\.?\d*)\s*(?:y|yr|years?)?\s*)?")
 _FACTOR = re.compile(r"\s*([+-]?\d*\.?\d+)\s*(%?)\s*")
 _LEAST, _MOST, _LONGEST_DURATION = 0.4, 3.0, 30 * DAY
+# Per cent for each degree. Daily extremes follow the air's moisture, and only short ones outrun it.
+_STEEPEST_FOR_LONG_DEPTHS = 8
 
 
 def read_uplifts(
@@ -72,6 +74,13 @@ def _of_warming(warming: float | None, percent: float, step: int) -> list[Uplift
         raise InputError(f"The warming is {warming:g}. Give the change in degrees, such as 2.")
     if not (warming and percent):
         return []
+    if step > HOUR and percent > _STEEPEST_FOR_LONG_DEPTHS:
+        coarse = format_duration(step)
+        raise InputError(
+            f"A rise of {percent:g}% for each degree suits depths of an hour or less, but the "
+            f"model's records have a step of {coarse}. Leave percent_per_degree at 7, or give "
+            f"the factor on those depths itself, as in --uplift {coarse}=1.15."
+        )
     if step > HOUR:
         note(
             f"The model's records have a step of {format_duration(step)}, so the warming is "

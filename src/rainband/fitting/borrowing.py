@@ -14,9 +14,13 @@ from scipy.spatial import KDTree
 from rainband.core.arrays import Floats, ratio
 from rainband.core.cube import clock_of
 from rainband.core.durations import DAY, HOUR, format_duration
-from rainband.core.errors import InputError
+from rainband.core.errors import InputError, listing
 from rainband.core.notes import note, without_notes
+from rainband.core.seasons import months_apart
+from rainband.fitting.headings import times_storms
+from rainband.fitting.settings import FitSettings
 from rainband.fitting.source import CatchmentLike
+from rainband.fitting.thin_seasons import sort_seasons
 from rainband.models.origin import Borrowed
 from rainband.models.rainfall_model import RainfallModel
 from rainband.simulation.buckets import Buckets
@@ -38,6 +42,10 @@ class Loan:
     """The statistics of finer rain, from its own step up to that of the records."""
 
     finer: Statistics
+    # The seasons in which the lender is a model whose storms have no one heading.
+    undirected: tuple[str, ...] = ()
+    # Those in which it has too little rain, and so lends that of the nearest season.
+    lacking: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, lender: Lender, observed: Statistics, method: str) -> Self:
@@ -65,7 +73,19 @@ class Loan:
                 durations=[format_duration(each) for each in durations],
                 max_lag=int(observed["lag"].max()),
             )
-        return cls(replace(finer, records=None))
+            sources = _nearest_wet_seasons(finer)
+        table = finer.table.sel(season=list(sources.values())).assign_coords(season=list(sources))
+        return cls(
+            replace(finer, table=table, records=None),
+            tuple(
+                s for s, other in sources.items() if _lacks_heading(lender, finer.seasons[other])
+            ),
+            tuple(s for s, other in sources.items() if s != other),
+        )
+
+    def has_heading(self, season: str) -> bool:
+        """Tell whether the finer rain shows which way storms move in a season."""
+        return season not in self.undirected and times_storms(self.finer, season, FitSettings())
 
     def warn(self, observed: Statistics) -> None:
         """Say what is assumed."""
@@ -74,6 +94,11 @@ class Loan:
             f"{format_duration(self.finer.clock.step)} is borrowed from other rain, whose storms "
             "are assumed to be of the same kind."
         )
+        if self.lacking:
+            note(
+                f"The other rain has too little in {listing(self.lacking)}, so the structure then "
+                "is that of its nearest season."
+            )
         if len(self.finer.network) == 1 < len(observed.network):
             note("The borrowed rain has one gauge, so it cannot show how storms move or spread.")
 
@@ -94,12 +119,12 @@ class Loan:
             "variance": own["variance"] * short["variance"] / long["variance"],
             "dry_probability": 1 - wet / (1 - long["dry_probability"]),
             "autocorrelation": short["autocorrelation"] + 0 * own["mean"],
-            "cross_correlation": own["cross_correlation"].sel(lag=0, drop=True)
-            * self._correlation_ratios(observed),
+            "cross_correlation": self._correlations(observed, own["cross_correlation"]),
         }
         for name in {"skewness", "wet_spell"} & set(own.data_vars):
             scale = own[name] / long[name] if name == "skewness" else 1 + 0 * own[name]
             values[name] = short[name] * scale
+        values = _made_possible(values)
         for name, value in list(values.items()):
             if (error := own.get(f"{name}_error")) is None:
                 continue
@@ -119,21 +144,61 @@ class Loan:
         clock = replace(observed.clock, step=self.finer.clock.step)
         return replace(observed, table=table, clock=clock)
 
-    def _correlation_ratios(self, observed: Statistics) -> xr.DataArray:
-        """Give short correlations over that of the longest totals, at pairs that lie alike."""
+    def _correlations(self, observed: Statistics, own: xr.DataArray) -> xr.DataArray:
+        """Scale the records' `own` correlations as the finer rain's are, at like pairs."""
         theirs, ours = _offsets(self.finer), _offsets(observed)
         lent, count = self.finer["cross_correlation"], len(observed.network)
         correlations = lent.values.reshape(*lent.shape[:3], -1)
-        ratios = np.full((*lent.shape[:3], len(ours)), np.nan)
+        alike = np.full((*lent.shape[:3], len(ours)), np.nan)
         if (apart := np.flatnonzero(np.hypot(*theirs.T) > 0)).size:
             neighbours = list(range(1, min(_NEAREST_PAIRS, len(apart)) + 1))
-            alike = correlations[..., apart[KDTree(theirs[apart]).query(ours, neighbours)[1]]]
-            alike = ratio(np.nansum(alike, axis=-1), np.isfinite(alike).sum(axis=-1, dtype=float))
-            ratios = ratio(alike, alike[:, -1:, :1])
-            ratios[..., np.hypot(*ours.T) > _FARTHEST * np.hypot(*theirs.T).max()] = np.nan
-        axes = {name: lent[name] for name in ("season", "duration", "lag")}
-        by_pair = ratios.reshape(*lent.shape[:3], count, count)
-        return xr.DataArray(by_pair, axes, lent.dims).isel(duration=slice(-1))
+            near = correlations[..., apart[KDTree(theirs[apart]).query(ours, neighbours)[1]]]
+            alike = ratio(np.nansum(near, axis=-1), np.isfinite(near).sum(axis=-1, dtype=float))
+            alike[..., np.hypot(*ours.T) > _FARTHEST * np.hypot(*theirs.T).max()] = np.nan
+        alike = alike.reshape(*lent.shape[:3], count, count)
+        short, long = alike[:, :-1], alike[:, -1:, :1]
+        anchor = own.sel(lag=0).transpose("season", "site", "other_site").values[:, None, None]
+        # A ratio may be over 1, but cannot make a pair more alike than either source shows.
+        most = np.minimum(np.maximum(np.abs(anchor), np.abs(short)), 1)
+        axes = {name: lent[name] for name in ("season", "lag")} | {
+            "duration": lent["duration"][:-1]
+        }
+        return xr.DataArray(np.clip(anchor * ratio(short, long), -most, most), axes, lent.dims)
+
+
+def _made_possible(values: dict[str, xr.DataArray]) -> dict[str, xr.DataArray]:
+    """Keep statistics that were scaled one by one within what any rain could have together."""
+    variation = (values["variance"] / values["mean"] ** 2) ** 0.5
+    pairs = values["cross_correlation"]
+    with_itself = xr.DataArray(np.eye(pairs.sizes["site"], dtype=bool), dims=("site", "other_site"))
+    # Both limits are those of rain whose wet totals are all equal.
+    driest, least_skewed = variation**2 / (1 + variation**2), variation - 1 / variation
+    possible = {
+        "dry_probability": values["dry_probability"].clip(0, driest.fillna(1)),
+        "cross_correlation": pairs.where(~with_itself, values["autocorrelation"]),
+    }
+    if "skewness" in values:
+        possible["skewness"] = values["skewness"].clip(least_skewed.fillna(-np.inf))
+    return values | possible
+
+
+def _nearest_wet_seasons(finer: Statistics) -> dict[str, str]:
+    """Name for each season the nearest in which the finer rain can be measured."""
+    try:
+        wet, months = sort_seasons(finer)[0], finer.seasons
+    except InputError:
+        raise InputError(
+            "There is nothing to borrow: the other rain is too short or too dry. Give longer rain."
+        ) from None
+    return {s: min(wet, key=lambda other: months_apart(months[s], months[other])) for s in months}
+
+
+def _lacks_heading(lender: Lender, months: tuple[int, ...]) -> bool:
+    if not isinstance(lender, RainfallModel):
+        return False
+    seasons = [season for season in lender.seasons.values() if set(season.months) & set(months)]
+    motions = [storms.travel for season in seasons for storms in season.storm_types]
+    return not any(motion and motion.has_heading for motion in motions)
 
 
 def _rain_of(lender: Lender) -> xr.Dataset:

@@ -61,7 +61,9 @@ def warn_of_model(observed: Statistics, settings: FitSettings, season: SeasonMod
     """Warn of what the model, of which `season` is an example, cannot take from the records."""
     alone = len(observed.network) == 1 and observed.radar is None
     if alone and not is_single_site(settings.model):
-        note("One gauge cannot show the size or motion of storms, so those have typical values.")
+        note(
+            "One gauge cannot show the size of storms or their cells, so those have typical values."
+        )
     if settings.through_bucket and observed.resolution.any() and not season.has_transform:
         note(
             f"{settings.model} has no formula for a tipping bucket, so its chance of no rain at "

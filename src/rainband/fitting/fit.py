@@ -28,7 +28,8 @@ from rainband.fitting.diagnostics import (
 )
 from rainband.fitting.gauges.short_records import warn_of_short_records
 from rainband.fitting.gauges.variogram import fit_variogram
-from rainband.fitting.mirror import mirror_lines, mirrored, warn_of_mirrors
+from rainband.fitting.headings import spread_evenly, times_storms
+from rainband.fitting.mirror import mirror_lines, on_both_sides, warn_of_mirrors
 from rainband.fitting.objectives.maxima import skewness_factors, with_skewness_factors
 from rainband.fitting.objectives.targets import MONTH, Target
 from rainband.fitting.objectives.whittle import check_records
@@ -39,7 +40,8 @@ from rainband.fitting.season_fit import SeasonFit
 from rainband.fitting.settings import FitSettings
 from rainband.fitting.source import CatchmentLike
 from rainband.fitting.space import Space
-from rainband.fitting.thin_seasons import borrow_season, sort_seasons
+from rainband.fitting.thin_seasons import borrow_season, check_year_is_covered, sort_seasons
+from rainband.models.basis import Basis
 from rainband.models.origin import Origin
 from rainband.models.rainfall_model import RainfallModel
 from rainband.models.season_model import SeasonModel
@@ -91,8 +93,8 @@ def fit(
     model : default "moving_cells"
         Or "stationary_bands", "cell_bands", "storm_bands", "nested_bands", "distance_decay",
         "marked" or "bartlett_lewis"; or a single-site model such as "neyman_scott". Settings that
-        name a parameter of the bands make "stationary_bands" the default. For one gauge, it is
-        the single-site model that suits the step, which has defaults of its own.
+        only the bands can take make "stationary_bands" the default. For one gauge, it is the
+        single-site model that suits the step, which has defaults of its own.
     preset : default None
         The settings of a publication, such as "thesis", "rodriguez_iturbe", "kakou",
         "cowpertwait" or "ramesh". Other settings override it.
@@ -100,7 +102,8 @@ def fit(
         Match statistics; or with "whittle", maximise Whittle's likelihood for one gauge.
     motion : default "von_mises"
         The distribution of the storms' headings. Or "cardioid", "fixed_direction",
-        "displacements" or "none".
+        "displacements" or "none". Where the records cannot show a heading and none is fixed,
+        storms come from every direction alike.
     intensity : default "gamma"
         The distribution of the cells' intensities. Or "exponential", "weibull" or
         "generalised_pareto".
@@ -187,10 +190,14 @@ def fit(
                 "maps like radar's, name the model moving_cells."
             )
         wet, dry = sort_seasons(observed)
+        if chosen.seasons is None:
+            check_year_is_covered(observed, wet + dry)
         warn_of_short_records(observed, wet)
         warn_of_model(observed, chosen, space.season(space.low))
         warn_of_records(observed, wet)
-        by_season = held_by_radar(observed, chosen, wet, progress)
+        untimed = [name for name in wet if not _shows_heading(own, observed, loan, name, chosen)]
+        by_season = held_by_radar(observed, chosen, wet, untimed, progress)
+        by_season = spread_evenly(observed, by_season, untimed)
         fits = [_season_fit(observed, by_season, name) for name in wet]
         best = _search(observed, by_season, fits, workers, progress)
         factors = None
@@ -206,7 +213,8 @@ def fit(
             best = {name: _season_fit(aims, by_season, name).refit(best[name]) for name in best}
         fitted = {f.name: f.season(best[f.name]) for f in fits}
         lines = mirror_lines(observed, fitted, by_season)
-        warn_of_mirrors(lines, fitted, chosen.model)
+        warn_of_mirrors(lines, fitted)
+        fitted |= {name: on_both_sides(fitted[name], line) for name, line in lines.items()}
         seasons = _assemble(observed, chosen, fitted, dry)
         summary = pd.concat({f.name: f.summary(best[f.name]) for f in fits}, names=["season"])
         with keep_notes() as of_parameters:
@@ -219,8 +227,7 @@ def fit(
         replicate = partial(_replicate, resampler, factors, by_season, best, fitted)
         with spread_over(workers) as spread, without_notes():  # Said above.
             for again in spread(replicate, range(chosen.bootstrap)):
-                if len(replicates) % 2:  # A refit stays on the side of the line where it starts.
-                    again |= {name: mirrored(again[name], line) for name, line in lines.items()}
+                again |= {name: on_both_sides(again[name], line) for name, line in lines.items()}
                 replicates.append(_assemble(observed, chosen, again, dry))
                 progress("Bootstrapping", len(replicates), chosen.bootstrap)
     model = RainfallModel(
@@ -250,6 +257,8 @@ def statistics_for(
 ) -> Statistics:
     """Give statistics for the wanted seasons and targets, estimating them where that is needed."""
     if not isinstance(observed, Statistics):
+        if isinstance(observed, xr.Dataset):
+            Basis.of_cube(observed).check_has_peaks("a fit")
         observed = estimate_statistics(observed, seasons=settings.seasons)
     elif settings.seasons and to_seasons(settings.seasons) != observed.seasons:
         raise InputError(
@@ -275,6 +284,14 @@ def check_settings(observed: Statistics, **settings: Any) -> tuple[FitSettings, 
     for target in chosen.targets or ():
         target.check(observed)
     return chosen, _space(observed, chosen)
+
+
+def _shows_heading(
+    own: Statistics, observed: Statistics, loan: Loan | None, season: str, settings: FitSettings
+) -> bool:
+    """Tell whether a season's heading can be fitted, to the records' `own` statistics or a loan."""
+    lends_heading = loan is not None and loan.has_heading(season)
+    return times_storms(observed if lends_heading else own, season, settings)
 
 
 def _labels(summary: pd.DataFrame, settings: FitSettings) -> tuple[str, ...]:

@@ -35,7 +35,7 @@ def _interval(spec: Parameter, estimate: float, values: Floats) -> Floats:
     reach = np.asarray(student.ppf([(1 - LEVEL) / 2, (1 + LEVEL) / 2], len(values) - 1))
     if spec.scale == "compass":
         turns = (values - estimate + 180) % 360 - 180
-        # Headings may fall in two groups, one the mirror of the other. Both must be inside.
+        # Headings may fall in separate groups, which must all be inside.
         half = max(reach[1] * turns.std(ddof=1), np.quantile(np.abs(turns), (1 + LEVEL) / 2))
         return np.asarray((estimate + np.array([-1, 1]) * min(half, 179)) % 360)
     if spec.scale == "log" and values.min() > 0:

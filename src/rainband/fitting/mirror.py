@@ -12,6 +12,7 @@ import numpy as np
 from rainband.core.arrays import Floats
 from rainband.core.durations import HOUR
 from rainband.core.notes import note
+from rainband.fitting.headings import HOW_TO_GIVE_A_HEADING
 from rainband.fitting.settings import FitSettings
 from rainband.models.exact import Formulae
 from rainband.models.parts.storm_type import Windows
@@ -38,40 +39,39 @@ def mirror_lines(
     lines = {
         name: _blind_line(observed, name, season)
         for name, season in seasons.items()
-        if _headings(season)
+        if any(storms.travel and storms.travel.has_heading for storms in season.storm_types)
     }
     return {
         name: line
         for name, line in lines.items()
-        if line is not None and _is_allowed(mirrored(seasons[name], line), settings[name])
+        if line is not None and _is_allowed(_mirrored(seasons[name], line), settings[name])
     }
 
 
-def mirrored(season: SeasonModel, line: float) -> SeasonModel:
-    """Reflect a season's headings in a line with some compass bearing."""
-    return _heading(season, [2 * line - heading for heading in _headings(season)])
+def on_both_sides(season: SeasonModel, line: float) -> SeasonModel:
+    """Give half of a season's storms the mirror image of their heading in a line."""
+    both = tuple(storms.unchecked({"mirror_line": line}) for storms in season.storm_types)
+    return season.model_copy(update={"storm_types": both})
 
 
-def warn_of_mirrors(
-    lines: Mapping[str, float], seasons: Mapping[str, SeasonModel], model: str
-) -> None:
-    """Name the headings that the gauges cannot tell apart, and say how to give one.
-
-    The advice names the `model`, because a heading with no model means stationary_bands.
-    """
+def warn_of_mirrors(lines: Mapping[str, float], seasons: Mapping[str, SeasonModel]) -> None:
+    """Name the headings that the gauges cannot tell apart, and say how to give one."""
     if not lines:
         return
     choices = ", ".join(
         f"{_headings(seasons[name])[0]:.0f} or "
-        f"{_headings(mirrored(seasons[name], line))[0]:.0f} degrees in {name}"
+        f"{_headings(_mirrored(seasons[name], line))[0]:.0f} degrees in {name}"
         for name, line in lines.items()
     )
     note(
         "The gauges that share rain lie too nearly on one line to tell a heading from its mirror "
-        f"image: {choices}. Give the heading that storms move towards, as in --model {model} "
-        f'--set fixed.heading=90, or model = "{model}" and fixed = {{ heading = 90 }} under [fit]. '
-        "Or add radar, or a gauge well off that line."
+        f"image: {choices}. So half of the model's storms take each. {HOW_TO_GIVE_A_HEADING} Or "
+        "add radar, or a gauge well off that line."
     )
+
+
+def _mirrored(season: SeasonModel, line: float) -> SeasonModel:
+    return _heading(season, [2 * line - heading for heading in _headings(season)])
 
 
 def _headings(season: SeasonModel) -> list[float]:

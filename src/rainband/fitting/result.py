@@ -8,10 +8,8 @@ import pandas as pd
 from rainband.core.display import html_display
 from rainband.core.errors import counted
 from rainband.fitting.intervals import parameter_intervals
-from rainband.fitting.storm_text import basis_text, storm_text
+from rainband.fitting.storm_text import WIDTH, basis_text, storm_text
 from rainband.models.rainfall_model import RainfallModel
-
-_WIDTH = 80
 
 
 @dataclass(frozen=True, repr=False)
@@ -74,7 +72,7 @@ class FitResult:
         parts = [
             f"<FitResult for {basis_text(self.model)}>",
             storm_text(self.model),
-            *(fill(text, _WIDTH) for text in (self.goodness_of_fit(), self.verdict, more) if text),
+            *(fill(text, WIDTH) for text in (self.goodness_of_fit(), self.verdict, more) if text),
         ]
         return "\n\n".join(parts)
 

@@ -88,7 +88,7 @@ class FitSettings(Schema):
         return alone and not {"model", "preset"} & self.model_fields_set
 
     def asks_for_bands(self) -> list[str]:
-        """Name the settings which, where no model is named, mean stationary_bands."""
+        """Name the settings that only suit bands, and so choose them where no model is named."""
         if {"model", "preset"} & self.model_fields_set:
             return []
         domain = Domain.nowhere()
@@ -104,7 +104,7 @@ class FitSettings(Schema):
             "weighting": self.weighting != "standard_error",
             "stages": self.stages > 1,
         }
-        reasons = [name for name in named if name in bands] + [
+        reasons = [name for name in named if name in bands - cells] + [
             k for k, v in suits_bands.items() if v
         ]
         return [] if named.keys() & cells - bands else reasons

@@ -1,13 +1,17 @@
 """A model's storm types as a short table, in terms that a user can picture."""
 
 import math
+from textwrap import wrap
 
 import pandas as pd
 
 from rainband.core.durations import format_duration
 from rainband.core.errors import counted
+from rainband.fitting.headings import HOW_TO_GIVE_A_HEADING
+from rainband.models.description import describe_directions
 from rainband.models.rainfall_model import RainfallModel
 
+WIDTH = 80
 _MOST_ROWS = 12
 _SLIGHT = 0.03
 _HEADINGS = {
@@ -48,6 +52,11 @@ def storm_text(model: RainfallModel, every_season: bool = False) -> str:
         for number, storm in storms.loc[[season]].droplevel("season").iterrows():
             rows.append([season, str(number), *(_figure(name, storm[name]) for name in columns)])
     lines = [f"{title}:", *_aligned(rows)] if len(storms) else []
+    directions = describe_directions(model.seasons)
+    # The warning itself may not fit on the screen.
+    if any(HOW_TO_GIVE_A_HEADING in text for text in model.notes):
+        directions = f"The records cannot show one heading. {directions}"
+    lines += wrap(directions, WIDTH)
     if dry := [name for name in model.seasons if name not in seasons]:
         lines.append(f"There are no storms in {', '.join(dry)}.")
     return "\n".join(lines)

@@ -12,6 +12,7 @@ from rainband.statistics.table import Statistics
 
 FEWEST_DAYS = 14
 FEWEST_RADAR_DAYS = 2
+_DAYS_OF_A_YEAR = 365
 
 
 def sort_seasons(observed: Statistics) -> tuple[list[str], list[str]]:
@@ -35,6 +36,24 @@ def sort_seasons(observed: Statistics) -> tuple[list[str], list[str]]:
     if dry:
         note(f"No gauge recorded rain in {listing(dry)}, so no storms are born then.")
     return wet, dry
+
+
+def check_year_is_covered(observed: Statistics, recorded: list[str]) -> None:
+    """Refuse long records that always stop for months, as they would pass for a whole climate."""
+    seen = [month for name in recorded for month in observed.seasons[name]]
+    unseen = [
+        name
+        for name, months in observed.seasons.items()
+        if any(months_apart([month], seen) > 1 for month in months)
+    ]
+    days = sum(recorded_days(observed, name) for name in recorded)
+    if unseen and not observed.is_radar and days >= _DAYS_OF_A_YEAR:
+        raise InputError(
+            f"No gauge has {FEWEST_DAYS} days of records in {listing(unseen)}, so the rain then is "
+            "unknown, and so are the year's total and extremes. Add a gauge that recorded then, or "
+            "write zeros if it never rains then. To use only the recorded months' rain, name the "
+            "seasons, as in --seasons quarterly: the others then copy their neighbours."
+        )
 
 
 def recorded_days(observed: Statistics, season: str) -> float:

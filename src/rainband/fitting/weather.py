@@ -10,7 +10,7 @@ import xarray as xr
 from rainband.core.arrays import Floats
 from rainband.core.cube import clock_of
 from rainband.core.durations import DAY
-from rainband.core.errors import InputError, listing
+from rainband.core.errors import InputError
 from rainband.core.notes import keep_notes, note, without_notes
 from rainband.fitting.result import FitResult
 from rainband.models.rainfall_model import RainfallModel
@@ -30,7 +30,8 @@ from rainband.weather.rain_effects import (
     measures_of,
     predictors_of,
 )
-from rainband.weather.sun import rain_day_start
+from rainband.weather.spreading import note_unknown_heights
+from rainband.weather.sun import note_unstated_clock, rain_day_start
 from rainband.weather.year import day_of_year, monthly_means, through_the_year
 
 _YEARS_FOR_USUAL_RAIN = 500
@@ -83,6 +84,7 @@ def fit_weather(
     with keep_notes() as notes:
         observed = ObservedWeather.beside(weather, records, model.network).fit_to_use()
         _describe(observed)
+        note_unstated_clock(model.clock)
         generator = _estimate(model, observed, lapse_rate)
     read = filter(None, weather.attrs.get("comment", "").split("\n"))
     said = dict.fromkeys([*model.notes, *read, *notes])
@@ -187,8 +189,7 @@ def _describe(observed: ObservedWeather) -> None:
             )
     if len(stations) == 1:
         note("With one weather station, every place has its weather, changed only for height.")
-    if unknown := [s.id for s in stations.gauges if s.elevation is None]:
-        note(f"No lapse rate applies to the stations with no elevation: {listing(unknown)}.")
+    note_unknown_heights(stations)
     counts = np.isfinite(table).sum(axis=1)
     for station, count in zip(stations.ids, counts, strict=True):
         if 2 * count < counts.max():

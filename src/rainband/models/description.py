@@ -40,11 +40,30 @@ def describe_storms(seasons: Mapping[str, SeasonModel], gauges: Places) -> pd.Da
                 duration,
                 storms.cell_size,
                 travel.speed_mean if travel else math.nan,
-                travel.heading if travel else math.nan,
+                travel.heading if travel and travel.has_heading else math.nan,
                 own / sum(rain) if own > 0 else 0.0,
             )
     index = pd.MultiIndex.from_tuples(list(rows), names=["season", "storm_type"])
     return pd.DataFrame(list(rows.values()), index, list(STORM_HEADINGS))
+
+
+def describe_directions(seasons: Mapping[str, SeasonModel]) -> str:
+    """Say how storms move in the seasons that have no one heading, if there are any."""
+    found: dict[str, dict[str, None]] = {}
+    for name, season in seasons.items():
+        for motion in (storms.travel for storms in season.storm_types):
+            if motion is None or motion.has_heading:
+                continue
+            text = "come from every direction alike"
+            if motion.mirror_line is not None:
+                sides = motion.heading, 2 * motion.mirror_line - motion.heading
+                low, high = sorted(round(side) % 360 for side in sides)
+                text = f"move towards {low} and {high} degrees equally often"
+            found.setdefault(text, {})[name] = None
+    return " ".join(
+        f"Storms {text}" + ("." if len(names) == len(seasons) else f" in {', '.join(names)}.")
+        for text, names in found.items()
+    )
 
 
 def _rate_and_duration(storms: StormType, gauges: Places) -> tuple[float, float]:

@@ -15,6 +15,7 @@ from rainband.core.notes import note
 from rainband.core.seasons import Seasons, to_seasons
 from rainband.models.description import STORM_HEADINGS, describe_storms
 from rainband.models.kriging import Variogram
+from rainband.models.moving_cells.storms import MovingCells
 from rainband.models.origin import Origin
 from rainband.models.parts.component import Component
 from rainband.models.parts.storm_type import StormType, Windows
@@ -150,13 +151,16 @@ class RainfallModel:
         """Refuse places outside the disc over which storms are drawn."""
         if (outside := np.flatnonzero(~(places.radius <= self.domain_radius))).size:
             names = listing(dict.fromkeys(places.take(outside).ids))
+            # All but moving cells are drawn for the whole disc.
+            effect = "but changes the rain that a seed gives"
+            if all(isinstance(storms, MovingCells) for storms in self.storm_types):
+                effect = "and leaves the rain that a seed gives as it is"
             raise ModelError(
                 f"These places are outside the model's domain: {names}. They lie up to "
                 f"{places.radius.max():,.0f} km from its middle, so check their coordinate system, "
                 "and that longitude and latitude are not swapped. If they are right, raise "
                 f"domain.radius in the model file from {self.domain_radius:g} km to "
-                f"{places.radius.max() + 1:.0f} or more. That needs no new fit, but changes the "
-                "rain that a seed gives."
+                f"{places.radius.max() + 1:.0f} or more. That needs no new fit, {effect}."
             )
 
     def check_spatial(self) -> None:

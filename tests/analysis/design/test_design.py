@@ -74,7 +74,9 @@ def test_a_daily_gauge_among_hourly_ones_gets_the_factor_of_its_own_step(records
 
 
 def test_areas_are_shown_with_their_names(model):
-    named = BASINS.drop(columns="name").assign(id=[1, 2], river_name="Rhine", subname=["North", "West"])
+    named = BASINS.drop(columns="name").assign(
+        id=[1, 2], river_name="Rhine", subname=["North", "West"]
+    )
     result = rb.design(model, areas=named, durations="1d", return_periods=2, years=100, storms=0)
     assert result.depths["place"].tolist() == ["1", "2"]
     assert re.search("1: North.*2: West", repr(result), re.DOTALL)

@@ -17,6 +17,7 @@ from rainband.core.notes import without_notes
 from rainband.core.workers import Spread
 from rainband.models.rainfall_model import RainfallModel
 from rainband.network.network import Gauge, Network
+from rainband.network.plane import compass_bearing
 from rainband.network.positions import to_degrees
 from rainband.network.transects import Transect, read_lines, strips
 from rainband.simulation.maxima import simulated_depths
@@ -52,7 +53,7 @@ class DesignTransect:
 def choose_strips(
     model: RainfallModel, lines: PathLike | gpd.GeoDataFrame | None
 ) -> list[Transect]:
-    """Take the user's lines, or else the strip along the storms' track that has most gauges."""
+    """Take the user's lines, or else the strip with most gauges, along any heading of storms."""
     network = model.network
     if lines is not None:
         model.check_spatial()
@@ -62,10 +63,8 @@ def choose_strips(
         return chosen
     if not model.spatial or len(network) < 2:
         return []
-    storms = model.describe()
-    turns = np.nansum(storms["share"] * np.exp(1j * np.radians(storms["heading"])))
-    bearing = round(float(np.degrees(np.angle(turns)))) % 360
-    fullest = max(strips(network.places, bearing, None), key=lambda s: _merit(s, network))
+    options = strips(network.places, _bearing(model), None)
+    fullest = max(options, key=lambda strip: _merit(strip, network))
     return [fullest] if fullest.line.length > 1 else []
 
 
@@ -98,6 +97,17 @@ def along(
     depths = pd.concat(tables, ignore_index=True).rename(columns={"place": "transect"})
     columns = ["transect", "along_km", "duration_hours", "return_period", "depth", "low", "high"]
     return DesignTransect(strip, depths[columns], profile, pairs)
+
+
+def _bearing(model: RainfallModel) -> int:
+    """Give the storms' mean heading. If they have none, give the network's longest axis."""
+    storms = model.describe().dropna(subset="heading")
+    if len(storms):
+        turns = np.sum(storms["share"] * np.exp(1j * np.radians(storms["heading"])))
+        return round(float(np.degrees(np.angle(turns)))) % 360
+    places = model.network.places
+    longest = np.linalg.eigh(np.cov(places.x, places.y))[1][:, 1]
+    return round(float(compass_bearing(*longest))) % 180
 
 
 def _merit(strip: Transect, network: Network) -> tuple[bool, int]:

@@ -35,7 +35,6 @@ _OWN_TABLES = (
 _TRANSECT_TABLES = {
     f"transect_{name}": name for name in ("gauges", "profiles", "pairs", "comparison", "storm")
 }
-TABLE_NAMES = (*_OWN_TABLES, *_TRANSECT_TABLES)
 
 _SUMMARIES = {
     "mean_mm": "mean (mm)",

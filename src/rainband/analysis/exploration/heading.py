@@ -49,7 +49,7 @@ _WIDEST_ERROR = 45
 _ROUNDEST_LINE = 0.5
 _MIRROR = (
     "cannot tell a heading from its mirror image in that line. If you know the heading, give it "
-    "as --bearing here, and to a fit as in --model moving_cells --set fixed.heading=90."
+    "as --bearing here, and to a fit as in --set fixed.heading=90."
 )
 _ON_A_LINE = f"The gauges that share rain lie too nearly on one line, so they {_MIRROR}"
 

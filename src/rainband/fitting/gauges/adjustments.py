@@ -4,6 +4,10 @@ A gauge has up to five traits: how wet it is, for how many hours it rains to giv
 much of its rain comes from the briefest storms and from the longest, and how local its rain is.
 Each has a normal law over the gauges, with the spread that makes their anomalies likeliest. A
 gauge gets its expected value, given its own anomalies and their sampling errors.
+
+The traits' effects are taken to be linear, which holds only near the network's values. An anomaly
+that no trait can explain, such as that of a gauge which is read a day late, would drive one
+without end. So each has limits.
 """
 
 import numpy as np
@@ -13,6 +17,7 @@ from rainband.core.arrays import Floats
 from rainband.fitting.gauges.anomalies import Anomalies
 from rainband.fitting.settings import FitSettings
 from rainband.models.integrals.quadrature import QUICK
+from rainband.models.parts.parameter import typical_value
 from rainband.models.season_model import SeasonModel
 from rainband.network.places import Places
 
@@ -21,6 +26,8 @@ _WETNESS, _WET_TIME, _FIRST_TYPE, _LAST_TYPE, _LOCAL = _TRAITS = range(5)
 _USUAL_SPREAD = 0.15
 # Cells that end at very different times would weaken the correlation between gauges.
 _WIDEST_SPREAD_OF_DURATION = 0.12
+# The most that a trait's log may be from 0. Hourly networks in steep tropical hills reach 1.15.
+_WIDEST_TRAIT = np.log(3.5)
 _NUDGE = 0.1
 _ROUNDS, _SWEEPS = 2, 4
 
@@ -45,6 +52,7 @@ def adjust_gauges(season: SeasonModel, anomalies: Anomalies, settings: FitSettin
 
     # The other traits are judged with all of a gauge's wetness taken out.
     traits[_WETNESS] = errors()[:, 0]
+    lower, upper = _limits(season, traits[_WETNESS])
     before = errors()
     effects = {t: (before - errors(_NUDGE * np.eye(len(traits))[:, [t]])) / _NUDGE for t in others}
     for _ in range(_ROUNDS):
@@ -57,7 +65,7 @@ def adjust_gauges(season: SeasonModel, anomalies: Anomalies, settings: FitSettin
             effect = effects[trait]
             before += effect * traits[trait][:, None]
             pull, information = (np.vecdot(weights * effect, v) for v in (before, effect))
-            traits[trait] = _shrunk(pull, information)
+            traits[trait] = np.clip(_shrunk(pull, information), lower[trait], upper[trait])
             if roles.duration_by_gauge:
                 traits[_WET_TIME] /= max(traits[_WET_TIME].std() / _WIDEST_SPREAD_OF_DURATION, 1)
             before -= effect * traits[trait][:, None]
@@ -72,6 +80,21 @@ def adjust_gauges(season: SeasonModel, anomalies: Anomalies, settings: FitSettin
     kept = information / (information + spread**-2)
     traits[_WETNESS] = usual + kept * (seen - usual)
     return _adjusted(season, places, traits)
+
+
+def _limits(season: SeasonModel, wetness: Floats) -> tuple[Floats, Floats]:
+    """Give the least and the greatest logs of the traits, by trait and place."""
+    upper = np.full((len(_TRAITS), len(wetness)), _WIDEST_TRAIT)
+    lower = -upper
+    # A gauge in another climate may owe all its wetness to how often it rains.
+    lower[_WET_TIME] += np.minimum(wetness, 0)
+    upper[_WET_TIME] += np.maximum(wetness, 0)
+    for storms in season.storm_types:
+        for name, spec, value in storms.parameters():
+            if name == storms.roles.local_by_gauge and spec.search and typical_value(value) > 0:
+                room = np.log(spec.search[1] / typical_value(value))
+                upper[_LOCAL] = np.minimum(upper[_LOCAL], max(room, 0))
+    return lower, upper
 
 
 def _shrunk(pull: Floats, information: Floats) -> Floats:

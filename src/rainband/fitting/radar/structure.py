@@ -13,6 +13,7 @@ from rainband.core.errors import InputError, listing
 from rainband.core.notes import note, without_notes
 from rainband.core.progress import Progress
 from rainband.core.seasons import months_apart
+from rainband.fitting.headings import spread_evenly, times_storms
 from rainband.fitting.radar.choices import CELL_SHAPE
 from rainband.fitting.season_fit import SeasonFit
 from rainband.fitting.settings import FitSettings, is_single_site
@@ -23,7 +24,6 @@ from rainband.statistics.estimation import estimate_statistics
 from rainband.statistics.table import Statistics
 
 _INHERITED = {"model", "motion", "intensity", "sectors", "starts"}
-_GAUGES_FOR_A_HEADING = 3
 _WIDENING = 1.5
 _STORM_SIZE = "storm_width", "storm_track"
 
@@ -41,9 +41,16 @@ def open_to_radar(space: Space) -> Space:
 
 
 def held_by_radar(
-    observed: Statistics, settings: FitSettings, seasons: list[str], progress: Progress
+    observed: Statistics,
+    settings: FitSettings,
+    seasons: list[str],
+    untimed: list[str],
+    progress: Progress,
 ) -> dict[str, FitSettings]:
-    """Give each season's settings, with what any radar beside the gauges shows held fixed."""
+    """Give each season's settings, with what any radar beside the gauges shows held fixed.
+
+    In the `untimed` seasons, the gauges cannot show the motion.
+    """
     if observed.radar is None:
         return dict.fromkeys(seasons, settings)
     if is_single_site(settings.model):
@@ -57,19 +64,22 @@ def held_by_radar(
         note("The settings leave nothing of the cells' shape or motion for the radar to set.")
         return dict.fromkeys(seasons, settings)
     found = _fit_radar(observed.radar, observed, settings, [*CELL_SHAPE, *moving], progress)
-    blind = len(observed.network) < _GAUGES_FOR_A_HEADING
     if others := [name for name in seasons if name not in found]:
+        motions = "their motion is from the gauges"
+        if blind := [name for name in others if name in untimed]:
+            motions = (
+                "so is their motion" if blind == others else f"so is the motion in {listing(blind)}"
+            )
         note(
             f"The radar has no rain, or under {FEWEST_RADAR_DAYS} days, in {listing(others)}. The "
-            "shape of their cells is that of the nearest season with radar, and "
-            + ("so is their motion." if blind else "their motion is from the gauges.")
+            f"shape of their cells is that of the nearest season with radar, and {motions}."
         )
     held = {}
     for name in seasons:
         months = observed.seasons[name]
         lender = min(found, key=lambda other: months_apart(months, observed.seasons[other]))
-        names = shape + motion * (name in found or blind)
-        values = {parameter: found[lender][parameter] for parameter in names}
+        names = shape + motion * (name in found or name in untimed)
+        values = {n: value for n, value in found[lender].items() if n in names}
         held[name] = settings.model_copy(update={"fixed": settings.fixed | values})
     return held
 
@@ -90,7 +100,6 @@ def _fit_radar(
         bounds={name: value for name, value in settings.bounds.items() if name in structure},
         shared=tuple(n for n, *_ in settings.template(domain).parameters() if n in structure),
     ).completed(radar)
-    space = open_to_radar(Space(own, domain))
     found: dict[str, dict[str, float]] = {}
     with without_notes():
         try:
@@ -99,9 +108,16 @@ def _fit_radar(
             raise InputError(f"The radar cannot be used. {error}") from None
         for name in seasons:
             progress("Fitting the radar", len(found), len(seasons))
-            best = SeasonFit(radar, name, own, space).search(lambda: None)
-            found[name] = {n: value for n, _, value in space.season(best).storm_types[0].shown()}
+            untimed = [] if times_storms(radar, name, own) else [name]
+            chosen = spread_evenly(radar, {name: own}, untimed)[name]
+            space = open_to_radar(Space(chosen, domain))
+            best = SeasonFit(radar, name, chosen, space).search(lambda: None)
+            # What the radar cannot show is left to the gauges.
+            assumed = chosen.fixed.keys() - own.fixed.keys()
+            shown = space.season(best).storm_types[0].shown()
+            found[name] = {n: value for n, _, value in shown if n not in assumed}
     progress("Fitting the radar", len(found), len(seasons))
     days = listing(f"{name} ({recorded_days(radar, name):,.0f} days)" for name in seasons)
-    note(f"The gauges set the amounts. The radar sets the cells' shape and motion in {days}.")
+    what = "shape and motion" if any("speed_mean" in each for each in found.values()) else "shape"
+    note(f"The gauges set the amounts. The radar sets the cells' {what} in {days}.")
     return found

@@ -78,7 +78,6 @@ class MovingCells(StormType):
     """
 
     kind = "moving_cells"
-    first_version = 2
     roles = Roles(
         duration="cell_delay",
         depth_by_gauge="intensity_scale",

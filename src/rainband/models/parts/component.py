@@ -26,9 +26,7 @@ class Component(Schema):
     error_type = ModelError
     family: ClassVar[str] = "part"
     kind: ClassVar[str] = ""
-    # The first version of the model file that can hold it.
-    first_version: ClassVar[int] = 1
-    # Fields that are younger than the file format stay out of files that do not use them.
+    # Fields that few models use stay out of the others' files.
     written_if_changed: ClassVar[tuple[str, ...]] = ()
 
     @classmethod
@@ -100,14 +98,21 @@ class Component(Schema):
 
     def shown(self) -> Iterator[tuple[str, Parameter, float]]:
         """Yield the numbers to show: the median of those by gauge, and each entry of a table."""
-        by_site = self.site_parameters()
+        by_site, hidden = self.site_parameters(), self.hidden_parameters()
         for name, spec, value in self.parameters():
+            if name in hidden:
+                continue
             if not isinstance(value, dict):
                 yield name, spec, value
             elif name in by_site:
                 yield name, spec, typical_value(value)
             else:
                 yield from ((f"{name}[{key}]", spec, entry) for key, entry in value.items())
+
+    def hidden_parameters(self) -> set[str]:
+        """Name the parameters whose values would mislead if they were shown."""
+        inner = [part for _, part in self if isinstance(part, Component)]
+        return {name for part in inner for name in part.hidden_parameters()}
 
     def site_parameters(self) -> list[str]:
         """Name the parameters that may have a value for each gauge."""

@@ -53,7 +53,6 @@ class Cycles(Component):
 
     family = "kind of cycles"
     kind = "tabulated"
-    first_version = 2
 
     by_pentad: dict[_Month, _Pentads] = Field(default_factory=dict)
     by_hour: dict[_Month, _Hours] = Field(default_factory=dict)

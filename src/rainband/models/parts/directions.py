@@ -27,6 +27,9 @@ class Cardioid(Travelling):
     ----------
     sectors
         The number of equal sectors of the compass. Use at least 16 on a real network.
+    mirror_line
+        A compass bearing. If it is given, half of the storms take the mirror image of the heading
+        in that line.
 
     Examples
     --------
@@ -54,14 +57,21 @@ class Cardioid(Travelling):
     ]
     sectors: Sectors = 16
 
+    @property
+    def has_heading(self) -> bool:
+        return self.concentration > 0 and super().has_heading
+
     def directions(self) -> Floats:
         return sector_middles(self.sectors)
 
     @cached
     def chances(self) -> Floats:
-        turn, half_sector = self.directions() - self._mean_direction(), np.pi / self.sectors
+        turn, half_sector = (
+            self.directions() - self._mean_directions()[:, None],
+            np.pi / self.sectors,
+        )
         bias = 2 * self.concentration / np.pi * np.sin(half_sector) * np.cos(turn)
-        return np.asarray(1 / self.sectors + bias)
+        return np.asarray(1 / self.sectors + bias.mean(axis=0))
 
 
 class VonMises(Travelling):
@@ -77,6 +87,9 @@ class VonMises(Travelling):
     ----------
     sectors
         The number of equal sectors of the compass. Use at least 16 on a real network.
+    mirror_line
+        A compass bearing. If it is given, half of the storms take the mirror image of the heading
+        in that line.
 
     Examples
     --------
@@ -103,6 +116,10 @@ class VonMises(Travelling):
     ]
     sectors: Sectors = 16
 
+    @property
+    def has_heading(self) -> bool:
+        return self.concentration > 0 and super().has_heading
+
     def directions(self) -> Floats:
         return sector_middles(self.sectors)
 
@@ -110,8 +127,8 @@ class VonMises(Travelling):
     def chances(self) -> Floats:
         nodes, weights = gauss(_NODES_IN_A_SECTOR)
         turn = self.directions()[:, None] + (2 * nodes - 1) * np.pi / self.sectors
-        log_density = self.concentration * np.cos(turn - self._mean_direction())
-        masses = np.exp(log_density - log_density.max()) @ weights
+        log_density = self.concentration * np.cos(turn - self._mean_directions()[:, None, None])
+        masses = np.exp(log_density - log_density.max()).sum(axis=0) @ weights
         return np.asarray(masses / masses.sum())
 
 
@@ -121,6 +138,12 @@ class FixedDirection(Travelling):
     A cell reaches a point x km east and y km north of the origin after a delay of
 
         (x sin(heading) + y cos(heading))/speed
+
+    Parameters
+    ----------
+    mirror_line
+        A compass bearing. If it is given, half of the storms take the mirror image of the heading
+        in that line.
 
     Examples
     --------
@@ -133,4 +156,4 @@ class FixedDirection(Travelling):
     kind = "fixed_direction"
 
     def directions(self) -> Floats:
-        return np.array([self._mean_direction()])
+        return self._mean_directions()

@@ -43,7 +43,6 @@ class DrySpells(RateFactor):
 
     family = "law of dry spells"
     kind = "markov"
-    first_version = 2
     stream = 1
 
     settled_share: Annotated[

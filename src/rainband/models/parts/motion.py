@@ -64,6 +64,8 @@ class Motion(Component):
 class Travelling(Motion):
     """Motion about a heading, with a slowness (1/speed) that has a gamma law."""
 
+    written_if_changed = ("mirror_line",)
+
     heading: Annotated[
         float,
         Parameter(
@@ -87,6 +89,15 @@ class Travelling(Motion):
             "km/h", "standard deviation of speed", zero=True, typical=(6, 40), search=(0.5, 250)
         ),
     ]
+    mirror_line: Annotated[float, Field(ge=0, le=360)] | None = None
+
+    @property
+    def has_heading(self) -> bool:
+        """Whether storms prefer one direction, and neither two nor none."""
+        return self.mirror_line is None
+
+    def hidden_parameters(self) -> set[str]:
+        return set() if self.has_heading else {"heading"}
 
     def slowness_rule(self, count: int) -> tuple[Floats, Floats]:
         if self.speed_sd < _FIXED_SPEED * self.speed_mean:
@@ -105,8 +116,10 @@ class Travelling(Motion):
         shape = 2 + (self.speed_mean / self.speed_sd) ** 2
         return shape, self.speed_mean * (shape - 1)
 
-    def _mean_direction(self) -> float:
-        return float(np.radians(90 - self.heading))
+    def _mean_directions(self) -> Floats:
+        """Give the heading and any mirror image of it, in radians anticlockwise from east."""
+        images = [] if self.mirror_line is None else [2 * self.mirror_line - self.heading]
+        return np.radians(90 - np.array([self.heading, *images]))
 
 
 class NoMotion(Motion):

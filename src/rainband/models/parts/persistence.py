@@ -45,7 +45,6 @@ class Persistence(SlowFactor):
     """
 
     kind = "persistent"
-    first_version = 2
 
     memory: Annotated[
         float, Parameter("years", "time for which wet and dry years persist", possible=(0.25, 50))

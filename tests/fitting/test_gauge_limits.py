@@ -1,0 +1,43 @@
+"""A gauge's adjustments stay sensible where no trait can explain its record."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import rainband as rb
+from rainband.fitting.gauges.adjustments import adjust_gauges
+from rainband.fitting.gauges.anomalies import Anomalies
+from rainband.fitting.settings import FitSettings
+from rainband.models.parts.storm_type import Windows
+from rainband.network.network import Gauge, Network
+from support.synthetic import CELLS, model_of
+
+NETWORK = Network.of([Gauge(str(n), 10 + n % 3 * 0.8, 50 + n // 3 * 0.5) for n in range(9)])
+MODEL = model_of(CELLS, CELLS.replace(cell_delay=6, storm_rate=0.004), network=NETWORK)
+
+
+@pytest.fixture(scope="module")
+def days():
+    return rb.simulate(MODEL, years=30, seed=1, step="1d")
+
+
+@pytest.mark.parametrize("fault", ["a day late", "read weekly"])
+def test_an_odd_gauge_keeps_its_mean_and_rain_like_its_neighbours(days, fault):
+    records = days.copy(deep=True)
+    rain = records["precipitation"].values
+    if fault == "a day late":
+        rain[4] = np.roll(rain[4], 1)
+    else:
+        weeks = np.add.reduceat(rain[4], np.arange(0, rain.shape[1], 7))
+        rain[4] = 0
+        rain[4, ::7] = weeks
+    anomalies = Anomalies(rb.estimate_statistics(records, seasons="annual"), "year", 0.1, True)
+    season = adjust_gauges(MODEL.seasons["year"], anomalies, FitSettings(model="moving_cells"))
+    for storms in season.storm_types:
+        assert max(storms.streak_contrast.values()) <= 5
+        assert 0.25 < min(storms.rate_scale.values()) <= max(storms.rate_scale.values()) < 4
+    means = season.mean(NETWORK.places, Windows.of(24))[:, 0]
+    errors = rain.std(axis=1) / np.sqrt(rain.shape[1])
+    assert (np.abs(means - rain.mean(axis=1)) < 4 * errors).all()
+    rb.simulate(replace(MODEL, seasons={"year": season}), years=1)
