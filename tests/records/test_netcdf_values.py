@@ -92,3 +92,22 @@ def test_rain_that_was_not_unpacked_is_refused():
     times = {"time": pd.date_range("2020", periods=HOURS, freq="h")}
     with pytest.raises(rb.InputError, match="still packed"):
         rb.read_records(xr.DataArray(10 * showers(0), times, attrs={"scale_factor": 0.1}))
+
+
+@pytest.mark.parametrize(
+    ("attributes", "origin", "step", "offset"),
+    [
+        ({"Conventions": "CF-1.8"}, "", "h", 0),
+        ({}, " 00:00:00+10:00", "h", 0),
+        ({}, "", "h", None),
+        ({"Conventions": "CF-1.8"}, "", "D", None),
+        ({"Conventions": "CF-1.8", "rainband_version": "1"}, "", "h", None),
+    ],
+)
+def test_times_are_in_utc_where_the_conventions_say(tmp_path, attributes, origin, step, offset):
+    hours = np.arange(6) * (24 if step == "D" else 1)
+    time = "time", hours, {"units": f"hours since 2020-01-01{origin}"}
+    rain = xr.Dataset({"rain": ("time", [0, 1.0, 0, 0, 2, 0])}, {"time": time}, attributes)
+    rain.to_netcdf(tmp_path / "rain.nc")
+    records = rb.read_records(tmp_path / "rain.nc", screened=False)
+    assert records.attrs.get("utc_offset_hours") == offset

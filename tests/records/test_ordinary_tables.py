@@ -171,11 +171,23 @@ def test_a_heading_gives_the_time_zone(tmp_path):
     np.testing.assert_allclose(records["precipitation"].T, RAIN, atol=1e-5)
 
 
-def test_signs_of_end_stamps_and_of_summer_time_are_pointed_out(read):
-    hours = RAIN.to_csv().replace("01-02 00:00", "01-01 24:00")
-    assert "There is an hour 24" in read(hours).attrs["notes"]
-    spring = RAIN.shift(60, "1D").drop(pd.Timestamp("2020-03-29 02:00")).to_csv()
-    assert "as when summer time begins" in read(spring).attrs["notes"]
+def test_an_hour_24_that_leaves_the_stamps_in_doubt_is_refused(tmp_path):
+    hours = [f"2020-01-0{day} {hour:02}:00,1" for day in (1, 2) for hour in range(1, 25)]
+    (file := tmp_path / "west.csv").write_text("\n".join(["time,rain", *hours[5:-1]]))
+    with pytest.raises(rb.InputError, match="Set stamps"):
+        rb.read_records(file, NETWORK)
+    ends = rb.read_records(file, NETWORK, stamps="end", screened=False)
+    assert ends["time"][0] == pd.Timestamp("2020-01-01 05:00")
+
+
+def test_a_clock_that_skips_to_summer_time_is_refused_but_a_chance_gap_is_not(read):
+    spring = RAIN.shift(60, "1D")
+    with pytest.raises(rb.InputError, match="as when summer time begins"):
+        read(spring.drop(pd.Timestamp("2020-03-29 02:00")).to_csv())
+    assert (
+        "no row for 1 step"
+        in read(spring.drop(pd.Timestamp("2020-03-15 02:00")).to_csv()).attrs["notes"]
+    )
 
 
 def test_a_gauge_that_is_read_at_about_nine_has_days_from_nine(read):

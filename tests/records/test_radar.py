@@ -170,3 +170,8 @@ def test_only_cells_near_the_gauges_are_used(small):
 def test_bad_grids_are_refused(small, spoil, message):
     with pytest.raises(rb.InputError, match=message):
         rb.read_radar(spoil(small))
+
+
+def test_a_file_of_maps_is_in_utc(small, tmp_path):
+    small.drop_attrs(deep=False).to_netcdf(tmp_path / "maps.nc")
+    assert rb.read_radar(tmp_path / "maps.nc").attrs["utc_offset_hours"] == 0

@@ -43,9 +43,10 @@ def test_hourly_totals_are_not_counted_as_tips(tmp_path):
         read_text(tmp_path, table(HOURS, showers(2, len(HOURS))), kind="tips")
 
 
-def test_a_tip_at_every_step_is_doubted(tmp_path):
+def test_a_tip_at_every_step_is_refused(tmp_path):
     text = pd.DataFrame({"time": HOURS}).to_csv(index=False)
-    assert "like steps" in read_text(tmp_path, text, kind="tips", tip=0.2).attrs["notes"]
+    with pytest.raises(InputError, match="like steps"):
+        read_text(tmp_path, text, kind="tips", tip=0.2)
 
 
 @pytest.mark.parametrize("conflicts", ["refuse", "first", "last", "missing"])
@@ -86,6 +87,31 @@ def test_wet_steps_are_doubted_if_dry_steps_have_rows(tmp_path):
     assert "24 steps with no row" in read_text(tmp_path, text, kind="wet_steps").attrs["notes"]
 
 
-def test_a_running_total_that_keeps_falling_is_doubted(tmp_path):
-    text = table(HOURS, showers(7, len(HOURS)))
-    assert "no running total" in read_text(tmp_path, text, kind="cumulative").attrs["notes"]
+@pytest.mark.parametrize(("absent", "dry_days"), [(5, 0), (24, 8)])
+def test_an_outage_never_becomes_dry_steps(tmp_path, absent, dry_days):
+    depths = showers(6, len(HOURS) - absent)
+    depths[: 24 * dry_days] = 0
+    with pytest.raises(InputError, match="lists its dry steps"):
+        read_text(tmp_path, table(HOURS.delete(range(240, 240 + absent)), depths), kind="wet_steps")
+
+
+def test_wet_steps_do_not_hide_blanks_that_are_dry(tmp_path):
+    depths = showers(6, len(HOURS))
+    with pytest.raises(InputError, match="many blanks"):
+        read_text(tmp_path, table(HOURS, np.where(depths, depths, np.nan)), kind="wet_steps")
+
+
+def test_a_running_total_may_restart_with_each_storm_but_not_keep_falling(tmp_path):
+    with pytest.raises(InputError, match="fall too often"):
+        read_text(tmp_path, table(HOURS, showers(7, len(HOURS))), kind="cumulative")
+    storms = table(HOURS, np.tile([0, 1, 3, 0, 0], len(HOURS) // 5))
+    assert read_text(tmp_path, storms, kind="cumulative").sum() == 3 * len(HOURS) / 5
+
+
+@pytest.mark.parametrize(
+    ("odd", "missing"), [([99.9], 1), ([99.9, 80], 0), ([99.9] * 9 + [80, 140], 9), ([99], 0)]
+)
+def test_nines_are_a_code_if_they_stand_alone_or_keep_coming(tmp_path, odd, missing):
+    depths = showers(8, len(HOURS))
+    depths[10 : 10 + 7 * len(odd) : 7] = odd
+    assert read_text(tmp_path, table(HOURS, depths)).isna().sum() == missing

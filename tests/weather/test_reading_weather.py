@@ -8,6 +8,7 @@ from refet.calcs import ra_daily
 import rainband as rb
 from rainband.network.network import Gauge, Network
 from rainband.weather.days import NAMES
+from rainband.weather.sun import daylight_hours
 from support.weather import STATIONS, rain_and_tables, write_weather
 
 
@@ -75,7 +76,11 @@ def test_dwds_daily_archive_needs_no_list_of_stations(read, table, tmp_path):
     dwd = table.rename(
         columns=dict(zip(table, ["TMK", "TNK", "TXK", "UPM", "FM", "SDK"], strict=True))
     )
-    dwd = dwd.assign(RSK=0, TGK=-999, eor="eor").rename_axis("MESS_DATUM").reset_index()
+    dwd = (
+        dwd.assign(RSK=0, TGK=dwd["TNK"] - 2, FX=12, PM=1008.9, NM=7, eor="eor")
+        .rename_axis("MESS_DATUM")
+        .reset_index()
+    )
     dwd.insert(0, "STATIONS_ID", "         44")
     dwd.insert(2, "QN_3", 10)
     dwd.loc[3, "TXK"] = -999
@@ -88,6 +93,94 @@ def test_dwds_daily_archive_needs_no_list_of_stations(read, table, tmp_path):
     expected[..., 3] = np.nan
     np.testing.assert_allclose(values(weather := rb.read_weather(file)), expected)
     assert (weather["site_id"].item(), weather["elevation"].item()) == ("00044", 100)
+
+
+@pytest.mark.parametrize("heading", ["TGK", "TF", "T01", "Tmin (5 cm)", "Temp (grass)", "TG"])
+def test_the_ground_and_the_letters_of_codes_are_not_taken_for_the_air(read, table, heading):
+    other = table.copy()
+    other.insert(0, heading, table["tmin"] - 2)
+    np.testing.assert_array_equal(values(read(other)), values(read(table)))
+    if heading != "TG":
+        without = [each.drop(columns="tmean") for each in (other, table)]
+        np.testing.assert_array_equal(*(values(read(each)) for each in without))
+
+
+def evaporation(weather):
+    return weather["potential_evaporation"].values[0]
+
+
+PANS = ["EVAP", "pan", "Epan", "evap_pan_mm", "Class A pan (mm)", "Evaporation (class A, mm)"]
+
+
+@pytest.mark.parametrize("heading", [*PANS, "PanEvap", "Evaporação do tanque"])
+def test_a_pan_takes_its_coefficient(read, table, heading):
+    with pytest.warns(rb.RainbandWarning, match="from a pan, times a pan_coefficient of 0.7"):
+        np.testing.assert_allclose(evaporation(read(table.assign(**{heading: 5}))), 3.5)
+
+
+def test_a_pan_has_a_setting_and_gives_way_to_potential_evaporation(read, table):
+    pan = table.assign(pan=5)
+    np.testing.assert_allclose(evaporation(read(pan, pan_coefficient=0.8)), 4)
+    np.testing.assert_allclose(evaporation(read(pan, columns={"evaporation": "pan"})), 3.5)
+    np.testing.assert_allclose(evaporation(read(pan.assign(pet=3))), 3)
+
+
+@pytest.mark.parametrize(
+    ("units", "least", "greatest", "pan"),
+    [(None, 10, 25, 5.08), ("tenths", 100, 250, 50.8), ("fahrenheit", 50, 77, 0.2)],
+)
+def test_ghcns_pan_is_in_the_units_that_go_with_its_temperatures(read, units, least, greatest, pan):
+    text = "STATION,DATE,EVAP,EVAP_ATTRIBUTES,TMAX,TMIN\n"
+    text += f'low,2001-07-01,{pan},",,0",{greatest},{least}\n'
+    text += f'low,2001-07-02,{4 * pan},",O,0",{greatest},{least}\n'
+    np.testing.assert_allclose(evaporation(read(text, temperature_units=units)), 3.556, atol=0.01)
+
+
+@pytest.mark.parametrize("heading", ["AET", "Evaporation (Piché)", "actual_evapotranspiration"])
+def test_other_evaporation_is_left_out(read, table, heading):
+    other = table.assign(**{heading: 2})
+    np.testing.assert_array_equal(values(read(other)), values(read(table)))
+    with pytest.raises(rb.InputError, match="neither potential"):
+        read(other, columns={"evaporation": heading})
+
+
+@pytest.mark.parametrize("ratio", [0.5, 1.4])
+def test_evaporation_of_no_stated_kind_must_have_the_size_of_potential(read, table, ratio):
+    own = evaporation(read(table))
+    np.testing.assert_allclose(evaporation(read(table.assign(evaporation=1.1 * own))), 1.1 * own)
+    with pytest.raises(rb.InputError, match=f"is {ratio:.2f} times"):
+        read(odd := table.assign(evaporation=ratio * own))
+    for kind, share in {"pan": 0.7, "evaporation": 1}.items():
+        found = evaporation(read(odd, columns={kind: "evaporation"}))
+        np.testing.assert_allclose(found, share * ratio * own)
+
+
+@pytest.mark.parametrize("latitude", [67, 78, -70, -90])
+@pytest.mark.parametrize("source", ["sunshine", "radiation", "temperature"])
+def test_evaporation_is_continuous_through_the_polar_night_and_day(read, latitude, source):
+    dates = pd.date_range("2001", periods=365, name="date")
+    number = dates.day_of_year.to_numpy(float)
+    sun = {
+        "sunshine": 0.1 * daylight_hours(np.array(latitude), number),
+        "radiation": 0.35 * ra_daily(np.radians(latitude), number),
+        "temperature": -2,
+    }
+    table = pd.DataFrame({"tmin": -4, "tmax": 0, "rh": 70, "wind": 6, source: sun[source]}, dates)
+    found = evaporation(read(table, stations=Network.of([Gauge("low", 10, latitude)])))
+    assert abs(np.diff(found)).max() < 0.04
+    assert found.min() > 0.4 or source == "temperature"
+
+
+@pytest.mark.parametrize("longitude", [-90, 120])
+def test_an_airports_hours_in_utc_make_local_days_though_no_zone_is_named(read, longitude):
+    local = pd.date_range("2001-06-01", periods=24 * 40, freq="h")
+    air = 10 + local.day % 2 + 5 * np.cos(np.pi * (local.hour - 15) / 12)
+    stamps = (local - pd.Timedelta(hours=longitude / 15)).rename("valid")
+    table = pd.DataFrame({"tmpf": 1.8 * air + 32}, stamps)
+    weather = read(table, stations=Network.of([Gauge("low", longitude, 40)]))
+    np.testing.assert_allclose(weather["air_temperature"][0], 10 + local.day[::24] % 2)
+    with pytest.raises(rb.InputError, match="neither local time nor UTC"):
+        read(table)
 
 
 def test_hours_make_local_days_and_a_broken_day_is_missing(read):

@@ -163,10 +163,9 @@ def test_warming_adds_its_degrees_and_raises_evaporation():
     assert 1.04 < future[EVAPORATION].sum() / present[EVAPORATION].sum() < 1.1
 
 
-def test_only_a_model_with_weather_needs_version_2_and_it_comes_back_whole():
+def test_only_a_model_with_weather_stores_it_and_it_comes_back_whole():
     model = weather_model()
     document, plain = (to_document(each) for each in (model, replace(model, weather=None)))
-    assert (document["format_version"], plain["format_version"]) == (2, 1)
     assert "weather" not in plain
     assert from_document(json.loads(json.dumps(document))).weather == model.weather
 
@@ -202,12 +201,46 @@ def test_hours_keep_each_days_mean_extremes_and_evaporation(seed, latitude, long
     np.testing.assert_allclose(found, np.array(days)[:, 0, 1:31], atol=1e-3)
 
 
-@pytest.mark.parametrize(("longitude", "noon"), [(0, 12), (120, 4), (-105, 19)])
-def test_evaporation_peaks_at_local_noon_on_a_clock_of_utc(longitude, noon):
-    cycle = DailyCycle.at(Network.of([Gauge("a", longitude, 40)]), 0)
-    hours = cycle.in_steps(Days.from_series(np.ones((4, 1, 4))), 0, 3600, 24)
-    assert hours[EVAPORATION].argmax() in (noon - 1, noon)
-    assert hours[TEMPERATURE].argmax() == noon + 2
+def hours_at(places, offset, date="2001-04-15"):
+    """Give a day's hours, for places that each have the same weather every day."""
+    stations = Network.of([Gauge(str(n), *place) for n, place in enumerate(places)])
+    days = Days.from_series(np.ones((4, len(places), 4)))
+    begin = int(np.datetime64(date, "s").astype(int))
+    return DailyCycle.at(stations, offset).in_steps(days, begin, 3600, 24)
+
+
+def middle_of(evaporation):
+    turns = np.exp(2j * np.pi * (np.arange(24) + 0.5) / 24)
+    return np.angle(evaporation @ turns) * 12 / np.pi % 24
+
+
+@pytest.mark.parametrize(
+    ("longitude", "offset", "noon"),
+    [
+        *((0, 0, 12), (120, 0, 4), (-105, 0, 19), (255, 0, 19), (-90, None, 12)),
+        *((75, 8, 15), (82.5, 5.5, 12), (-157.5, 14, 12.5), (172.5, 0, 0.5)),
+    ],
+)
+def test_the_day_follows_the_sun_on_any_clock(longitude, offset, noon):
+    hours = hours_at([(longitude, 40)], offset)
+    assert middle_of(hours[EVAPORATION]) == pytest.approx(noon, abs=0.05)
+    assert hours[TEMPERATURE].argmax() == int(noon + 2.5)
+
+
+def test_each_station_has_its_own_noon_which_is_16_minutes_early_in_november():
+    hours = hours_at([(-7.5, 40), (7.5, 40)], 0, "2001-11-03")
+    np.testing.assert_allclose(middle_of(hours[EVAPORATION]) + 16.4 / 60, [12.5, 11.5], atol=0.05)
+
+
+def test_the_last_sun_before_the_polar_night_does_not_take_the_whole_days_evaporation():
+    shares = DailyCycle.at(Network.of([Gauge("a", 0, 75)]), 0).shares[0]
+    assert abs(np.diff(shares, axis=0)).max() < 0.04
+    np.testing.assert_allclose(shares[355], 1 / 24, rtol=1e-6)
+
+
+def test_a_clock_that_is_not_stated_is_said_to_be_local():
+    with pytest.warns(rb.RainbandWarning, match="clock is taken to be local"):
+        simulate()
 
 
 @given(st.lists(st.floats(-40, 40), min_size=12, max_size=12))

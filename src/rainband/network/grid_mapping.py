@@ -1,5 +1,6 @@
 """A coordinate system as the attributes of a CF grid mapping."""
 
+import warnings
 from typing import Any
 
 import pyproj
@@ -19,7 +20,9 @@ def grid_mapping(crs: pyproj.CRS) -> dict[str, Any]:
     CF's stereographic lies within 10 m of the oblique one across the Netherlands. The exact system
     is always in `crs_wkt`.
     """
-    attributes = crs.to_cf()
+    # pyproj warns of parameters that CF has no name for, which `crs_wkt` keeps.
+    with warnings.catch_warnings(action="ignore", category=UserWarning):
+        attributes = crs.to_cf()
     projection, earth = crs.coordinate_operation, crs.ellipsoid
     if "grid_mapping_name" in attributes or projection is None or earth is None:
         return attributes

@@ -9,9 +9,8 @@ import pyogrio.errors
 import pyproj
 import shapely
 
-from rainband.core.errors import InputError, unknown
+from rainband.core.errors import InputError, listing, unknown
 from rainband.core.files import PathLike
-from rainband.core.notes import note
 from rainband.network import positions
 
 GIS_SUFFIXES = (".gpkg", ".geojson", ".json", ".shp", ".fgb", ".gml", ".kml")
@@ -37,7 +36,7 @@ def is_gis_file(source: Path) -> bool:
 def read_layer(
     source: Path | gpd.GeoDataFrame, crs: pyproj.CRS | None, shape: str, encoding: str | None = None
 ) -> tuple[gpd.GeoDataFrame, pyproj.CRS]:
-    """Read the layer named, or the first with the wanted shape, and find its coordinate system."""
+    """Read the layer named, or the only one of the wanted shape, and find its coordinate system."""
     layer = _read_file(source, shape, encoding) if isinstance(source, Path) else source
     if (key := layer.index.name) is not None and key not in layer:
         layer = layer.reset_index()
@@ -52,13 +51,20 @@ def read_layer(
 
 
 def in_degrees(shapes: gpd.GeoSeries, crs: pyproj.CRS) -> tuple[shapely.Geometry, ...]:
-    """Bring shapes to WGS 84."""
-    return tuple(
-        shapely.transform(
-            np.array(shapes),
-            lambda xy: np.column_stack(positions.to_degrees(xy[:, 0], xy[:, 1], crs)),
-        )
+    """Bring shapes to WGS 84, refusing any that a local plane could not hold."""
+    converted = shapely.transform(
+        np.array(shapes),
+        lambda xy: np.column_stack(positions.to_degrees(xy[:, 0], xy[:, 1], crs)),
     )
+    corners, owner = shapely.get_coordinates(converted, return_index=True)
+    firsts = corners[np.searchsorted(owner, owner)]
+    metres = pyproj.Geod(ellps="WGS84").inv(*firsts.T.tolist(), *corners.T.tolist())[2]
+    if max(metres, default=0) > 1000 * positions.WIDEST_SHAPE_KM:
+        raise InputError(
+            f"It has a shape that is over {positions.WIDEST_SHAPE_KM:,} km across. "
+            "Check that it is the right file, or cut the shape to the region of the gauges."
+        )
+    return tuple(converted)
 
 
 def _read_file(source: Path, shape: str, encoding: str | None) -> gpd.GeoDataFrame:
@@ -70,6 +76,11 @@ def _read_file(source: Path, shape: str, encoding: str | None) -> gpd.GeoDataFra
             if wanted not in layers["name"].tolist():
                 raise InputError(unknown("layer", wanted, layers["name"].tolist()))
             names = [wanted]
+        if len(names) > 1:
+            raise InputError(
+                f"It has several {shape.lower()} layers: {listing(names)}. Choose one, as in "
+                f"{file.name}:{names[0]}."
+            )
         chosen = names[0] if names else 0
         # A GeoPackage's key is not among its columns, even when it is called id.
         key = pyogrio.read_info(file, layer=chosen)["fid_column"] or None
@@ -84,9 +95,4 @@ def _read_file(source: Path, shape: str, encoding: str | None) -> gpd.GeoDataFra
         raise InputError(f"It cannot be read as a GIS file: {error}") from error
     if not isinstance(layer, gpd.GeoDataFrame):
         raise InputError("It holds no geometry. Check that it is the right file.")
-    if len(names) > 1:
-        note(
-            f"{file.name} has several {shape.lower()} layers. The first, {names[0]}, was read. "
-            f"For another, write {file.name}:{names[1]}."
-        )
     return layer

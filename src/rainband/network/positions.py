@@ -1,4 +1,4 @@
-"""Bringing positions from any coordinate system to WGS 84, and warning of unlikely ones."""
+"""Bringing positions from any coordinate system to WGS 84, and checking that they are likely."""
 
 import re
 
@@ -16,11 +16,15 @@ HOW_TO_NAME_CRS = (
     "name the system, as in crs = 'EPSG:32632' (under [gauges] in catchment.toml, or with --crs)"
 )
 
+WIDEST_SHAPE_KM = 5000
+"""Far beyond any catchment. Further out, a local plane stops being of any use."""
+
 # About a centimetre: enough to make the same gauges equal whichever system they came in.
 _DECIMALS = 7
 _FARTHEST_GAUGE_KM = 1500.0
 _FAR_BOUNDARY_KM = 200.0
-_AREA_OF_USE_MARGIN_DEGREES = 10.0
+# Norway, for one, uses a single UTM zone up to 13 degrees beyond its edge.
+_AREA_OF_USE_MARGIN_DEGREES = 15.0
 
 
 def to_crs(name: str | int | pyproj.CRS) -> pyproj.CRS:
@@ -47,7 +51,7 @@ def to_degrees(x: Floats, y: Floats, crs: pyproj.CRS) -> tuple[Floats, Floats]:
     if not np.isfinite([longitude, latitude]).all():
         raise InputError(f"Some positions are impossible in {crs.name}. Check the crs.")
     if crs.is_projected:
-        _warn_outside_area_of_use(longitude, latitude, crs)
+        _check_area_of_use(longitude, latitude, crs)
     return ((longitude + 180) % 360 - 180).round(_DECIMALS), latitude.round(_DECIMALS)
 
 
@@ -68,6 +72,13 @@ def check_layout(network: Network) -> None:
             raise InputError(
                 f"The nearest gauge is {gap:,.0f} km from the catchment boundary. Check whether "
                 "longitude and latitude are swapped, or a coordinate system is wrong."
+            )
+        if (
+            reach := np.hypot(*shapely.get_coordinates(network.outlines()).T).max()
+        ) > WIDEST_SHAPE_KM:
+            raise InputError(
+                f"The catchment boundary reaches {reach:,.0f} km from the gauges. Keep only the "
+                "polygons of their region."
             )
 
 
@@ -119,7 +130,7 @@ def _check_not_degrees(x: Floats, y: Floats, crs: pyproj.CRS) -> None:
         )
 
 
-def _warn_outside_area_of_use(longitude: Floats, latitude: Floats, crs: pyproj.CRS) -> None:
+def _check_area_of_use(longitude: Floats, latitude: Floats, crs: pyproj.CRS) -> None:
     if crs.area_of_use is None:
         return
     west, south, east, north = crs.area_of_use.bounds
@@ -128,6 +139,12 @@ def _warn_outside_area_of_use(longitude: Floats, latitude: Floats, crs: pyproj.C
     inside = ((longitude - west + margin) % 360 <= width + 2 * margin) & (
         (south - margin <= latitude) & (latitude <= north + margin)
     )
+    if inside.size and not inside.any():
+        raise InputError(
+            f"The positions lie near longitude {longitude[0]:.0f} and latitude {latitude[0]:.0f}, "
+            f"far outside the region that {crs.name} is meant for. Check the crs, and whether x "
+            "and y are swapped. If they do lie there, use a system that is meant for that region."
+        )
     if not inside.all():
         note(
             f"Some positions lie far outside the region that {crs.name} is meant for. "

@@ -31,7 +31,8 @@ _NO_DATA_BELOW, _NO_DATA_ABOVE = -9998, 1e19
 _FEATURES = re.compile("river|riv_|lake|reservoir|glacier|chan|gauge|water|canopy")
 _POSITIONS = re.compile("(nav_|x)?(lon(g|gitude)?|lat(itude)?)(_.*)?")
 _METRES_IN = {
-    r"|m|met(er|re)s?|m ?a\.?s\.?l\.?|gpm": 1,
+    "|unknown|unspecified|gpm": 1,
+    r"(m|met(er|re)s?)([ _+(]*(a\.?m?\.?s\.?l|msl|aod|nap|nh?n|above|ü).*)?": 1,
     ".*(ft|feet|foot).*": 0.3048,
     "cm|centimet.*": 0.01,
     "dm|decimet.*": 0.1,
@@ -64,8 +65,10 @@ class Raster:
         for pattern, metres in _METRES_IN.items():
             if re.fullmatch(pattern, unit):
                 return metres
-        note(f"The heights' unit, {unit!r}, is not known, so they are taken as metres.")
-        return 1
+        raise InputError(
+            f"Its values are in {unit!r}, which is no known unit of height. Check that it is the "
+            "right map. If it is, convert it to metres and call its unit m."
+        )
 
     def spacing(self, axis: str) -> float:
         """Give the signed distance from one cell to the next along an axis."""
@@ -98,20 +101,23 @@ class Raster:
 
 @contextmanager
 def open_raster(
-    source: RasterSource, crs: pyproj.CRS | None, likely: tuple[str, ...]
+    source: RasterSource, crs: pyproj.CRS | None, likely: tuple[str, ...], *, guess: bool = True
 ) -> Iterator[Raster]:
-    """Open a map without loading it. Of several variables, the likeliest by name is taken."""
+    """Open a map without loading it. Of several variables, the likeliest by name is taken.
+
+    If no name is likely, the first will do only if it is safe to `guess`.
+    """
     if isinstance(source, xr.DataArray):
         name = "map" if source.name in (None, *source.coords) else str(source.name)
-        yield _raster_of(source.to_dataset(name=name), name, likely, crs)
+        yield _raster_of(source.to_dataset(name=name), name, likely, crs, guess)
         return
     if isinstance(source, xr.Dataset):
-        yield _raster_of(source, None, likely, crs)
+        yield _raster_of(source, None, likely, crs, guess)
         return
     path, variable = file_and_part(source)
     file = existing_file(path, "a map")
     with naming_file(file), _open(file) as dataset:
-        raster = _raster_of(dataset, variable, likely, crs)
+        raster = _raster_of(dataset, variable, likely, crs, guess)
         header = file.with_name("header.txt")
         yield _placed_by(header, raster) if file.suffix == ".nc" and header.is_file() else raster
 
@@ -145,7 +151,11 @@ def _open(file: Path) -> xr.Dataset:
 
 
 def _raster_of(
-    dataset: xr.Dataset, name: str | None, likely: tuple[str, ...], crs: pyproj.CRS | None
+    dataset: xr.Dataset,
+    name: str | None,
+    likely: tuple[str, ...],
+    crs: pyproj.CRS | None,
+    guess: bool,
 ) -> Raster:
     # A file may hold maps at several resolutions, each with axes of its own.
     holder = dataset[[name]] if name in dataset.variables and dataset[name].ndim > 1 else dataset
@@ -154,7 +164,7 @@ def _raster_of(
     if name is not None and name not in maps:
         raise InputError(unknown("map", name, maps))
     maps = [key for key in maps if dataset[key].size and not _POSITIONS.fullmatch(key.lower())]
-    name = name or _likeliest(maps, likely)
+    name = name or _likeliest(maps, likely, guess)
     values = dataset[name] if name and dataset[name].size else xr.ones_like(dataset[y] + dataset[x])
     system = _crs_of(dataset, values, dataset[x])
     if system is None or system.is_engineering:
@@ -167,7 +177,7 @@ def _raster_of(
     return Raster(values, positions.to_crs(system))
 
 
-def _likeliest(maps: list[str], likely: tuple[str, ...]) -> str | None:
+def _likeliest(maps: list[str], likely: tuple[str, ...], guess: bool) -> str | None:
     """Choose a map by the first hint that fits, and of those that fit it, the plainest name."""
     land = sorted((name for name in maps if not _FEATURES.search(name.lower())), key=len)
     for hint in likely:
@@ -176,10 +186,10 @@ def _likeliest(maps: list[str], likely: tuple[str, ...]) -> str | None:
                 return name
     chosen = next((name for name in maps if name in land), next(iter(maps), None))
     if len(maps) > 1:
-        note(
-            f"None of the maps ({listing(maps)}) is called like {likely[0]}, so {chosen} was read. "
-            "To choose another, write FILE:variable."
-        )
+        doubt = f"None of the maps ({listing(maps)}) is called like {likely[0]}"
+        if not guess:
+            raise InputError(f"{doubt}. Choose one, by writing FILE:variable.")
+        note(f"{doubt}, so {chosen} was read. To choose another, write FILE:variable.")
     return chosen
 
 

@@ -16,7 +16,7 @@ from rainband.core.files import PathLike, existing_file, naming_file
 from rainband.core.notes import note
 from rainband.network import positions
 from rainband.network.columns import KEYS, numbers_in, recognise_columns
-from rainband.network.layers import in_degrees, is_gis_file, read_layer
+from rainband.network.layers import file_and_part, in_degrees, is_gis_file, read_layer
 from rainband.network.network import COLOCATED_KM, Gauge, Network
 from rainband.tabular.tables import key_of, read_table
 
@@ -65,11 +65,11 @@ def read_network(
     >>> list(network.to_frame().columns)
     ['longitude', 'latitude', 'elevation', 'name', 'x', 'y']
     """
-    file = existing_file(path, "gauges")
+    file = existing_file(file_and_part(path)[0], "gauges")
     system = None if crs is None else positions.to_crs(crs)
     polygons = () if boundaries is None else _read_boundaries(boundaries, system)
     with naming_file(file):
-        table, coordinates, system = _read(file, system, encoding)
+        table, coordinates, system = _read(Path(path), system, encoding)
         is_alone = "id" in table and len(table) == 1 and (table["id"] != "").all()
         if is_alone and np.isnan(coordinates).all() and not polygons:
             return lone_gauge(table["id"].iloc[0], table["name"].iloc[0])
@@ -152,9 +152,9 @@ def _locate_layer(
 
 
 def _read_boundaries(path: PathLike, crs: pyproj.CRS | None) -> tuple[shapely.Geometry, ...]:
-    file = existing_file(path, "catchment boundaries")
+    file = existing_file(file_and_part(path)[0], "catchment boundaries")
     with naming_file(file):
-        layer, source = read_layer(file, crs, "Polygon")
+        layer, source = read_layer(Path(path), crs, "Polygon")
         polygons = layer[layer.geom_type.isin(["Polygon", "MultiPolygon"])].geometry
         if polygons.empty:
             raise InputError("It holds no polygons, so it cannot be a catchment boundary.")

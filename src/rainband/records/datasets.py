@@ -1,5 +1,6 @@
 """Raw series from NetCDF files and xarray objects."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -16,7 +17,7 @@ from rainband.records.depths import to_raw_series
 from rainband.records.packing import unpacked
 from rainband.records.raw_series import RawSeries
 from rainband.records.regular.time_axis import usual_gap
-from rainband.records.regular.zones import at_day_start, on_standard_time
+from rainband.records.regular.zones import at_day_start, offset_of_dataset, on_standard_time
 from rainband.records.settings import ReadSettings
 from rainband.records.tables.stamps import Stamps, to_the_second
 from rainband.records.units import Units
@@ -24,6 +25,8 @@ from rainband.tabular.sources import LARGEST_UNPACKED, Source
 from rainband.tabular.tables import key_of
 
 _RAIN_WORDS = ("precip", "rain", "prcp")
+# CF's times are in UTC, and so are those that xarray decodes from an origin with a zone.
+_IN_UTC = re.compile(r"\bCF|UTC$|\dZ$|:\d\d(\.\d+)? ?[+-]\d[\d:]*$")
 
 
 def open_netcdf(source: Source) -> xr.Dataset:
@@ -63,6 +66,9 @@ def read_dataset(dataset: xr.Dataset, settings: ReadSettings) -> Iterator[RawSer
     )
     times = at_day_start(times, settings.day_start) if bounds is None else times
     offset = dataset.attrs.get("utc_offset_hours", offset)
+    said = f"{dataset.attrs.get('Conventions')} {dataset[time].encoding.get('units')}"
+    if offset is None and _IN_UTC.search(said):
+        offset = offset_of_dataset(dataset.attrs, usual_gap(times))
     site = next((dim for dim in rain.dims if dim != time), None)
     rows = unpacked(rain.transpose(..., time)).reshape(-1, len(times))
     units = Units.stated(str(rain.attrs.get("units", "")), settings, rows)

@@ -18,6 +18,7 @@ from rainband.records.units import Units
 from rainband.tabular.numbers import BLANKS, to_numbers
 
 _FEWEST_WET = 12
+_LEAST_LONE_CODE_MM = 99.5
 _TRACES = ("t", "tr", "trace")
 _NINES = re.compile(r"-9+(\.9+)?|9{2,}(\.9+)?|-[78]{3,}(\.[78]+)?")
 
@@ -114,7 +115,8 @@ def _check_dry_steps(name: str, times: Times, values: Floats, kind: str | None, 
             "has no dry step, and many blanks. If those were dry, set dry to what marks them, as "
             "in ['', '-']."
         )
-        if kind is None:
+        # With a row for nearly every step, wet steps would leave no dry ones either.
+        if kind is None or len(times) * usual_gap(times) > 0.9 * np.ptp(times).astype(int):
             raise InputError(f"{name} {advice} If they are missing, set kind to '{plain}'.")
         note(f"A gauge {advice} Until then they count as missing.")
 
@@ -134,12 +136,16 @@ def _without_usual_codes(values: Floats, size: float, step: int, is_sum: bool = 
                 and (after < value).any()
             )
         else:
+            others = values[(values > 0) & (values != value)] / abs(value)
+            near, nearer = (np.count_nonzero(abs(np.log(others)) < np.log(by)) for by in (2, 1.1))
             is_code = (
                 value < 0
                 or size * value >= 998
                 or size * value > world_record(step)
                 or value > 9000
-                or (count >= 3 and np.nanmax(values[values != value], initial=0) < value / 2)
+                # Rain does not stand alone at a row of nines, nor come back to it again and again.
+                or (not near and (count >= 3 or size * value >= _LEAST_LONE_CODE_MM))
+                or count >= max(5, nearer)
             )
         if is_code:
             codes.append(value)

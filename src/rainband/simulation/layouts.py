@@ -78,7 +78,7 @@ def lay_out(
         layout = layout.within(outline) if outline else layout
     model.check_domain(layout.places)
     if elevation is not None:
-        with open_raster(elevation, system, _ELEVATION_NAMES) as terrain:
+        with open_raster(elevation, system, _ELEVATION_NAMES, guess=False) as terrain:
             layout, network = _on_terrain(terrain, layout, network)
     else:
         _warn_of_missing_elevations(layout.elevation, "There is")

@@ -19,7 +19,7 @@ from rainband.weather.generator import WeatherGenerator
 from rainband.weather.hours import DailyCycle
 from rainband.weather.rain_effects import DAYS_AFTER, DAYS_BEFORE
 from rainband.weather.spreading import Interpolation, weather_attributes
-from rainband.weather.sun import rain_day_start
+from rainband.weather.sun import note_unstated_clock, rain_day_start
 
 RainAt = Callable[[Points, Span], Floats]
 
@@ -72,6 +72,7 @@ class SimulatedWeather(WeatherAtPlaces):
         ids, rows = np.unique([s.gauge for s in generator.stations], return_inverse=True)
         evaporation = sum(np.square(s.mean["root_evaporation"]) for s in generator.stations) + 1e-9
         per_degree = float(np.average(generator.evaporation_per_degree, weights=evaporation))
+        note_unstated_clock(model.clock)
         on_plane = replace(stations, plane=model.network.plane)
         return cls(
             DailyCycle.at(stations, model.clock.utc_offset),

@@ -30,25 +30,30 @@ class DailyCycle:
     midnight
         The second of the clock at which a day begins.
     coldest, warmest
-        The hours of the least temperature, by station and day of the year, and of the greatest.
+        The hours of the least temperature, by station and day of the year, and of the greatest,
+        by station.
     shares
         Each hour's share of the evaporation, by station and day of the year.
     """
 
     midnight: int
     coldest: Integers
-    warmest: int
+    warmest: Integers
     shares: Floats
 
     @classmethod
     def at(cls, stations: Network, utc_offset: float | None) -> Self:
         """Follow the sun, on a clock that is so many hours ahead of UTC or else local."""
-        midnight, noon = midnight_and_noon(stations.plane.longitude, utc_offset)
-        latitude = np.array([station.latitude for station in stations.gauges])
-        sunrise = noon - daylight_hours(latitude[:, None], np.arange(1.0, 367)) / 2
-        coldest = sunrise.clip(2, noon - 3).astype(np.intp)
+        middle = stations.plane.longitude
+        midnight, usual_noon = midnight_and_noon(middle, utc_offset)
+        longitude, latitude = np.array([(s.longitude, s.latitude) for s in stations.gauges]).T
+        # The bounds leave room for a morning and an evening, however far apart the stations are.
+        noon = (usual_noon - ((longitude - middle + 180) % 360 - 180) / 15).clip(6, 18)
+        daylight = daylight_hours(latitude[:, None], np.arange(1.0, 367))
+        coldest = (noon[:, None] - daylight / 2).clip(2, noon[:, None] - 3).astype(np.intp)
+        warmest = (noon + _WARMEST_AFTER_NOON).round(3).astype(np.intp)
         shares = sunshine_shares(latitude, noon).astype(np.float32)
-        return cls(midnight * HOUR, coldest, int(noon + _WARMEST_AFTER_NOON), shares)
+        return cls(midnight * HOUR, coldest, warmest, shares)
 
     def days_for(self, begin: int, step: int, steps: int) -> tuple[int, int]:
         """Give the first day and the number of days that steps from a second of 1970 on need."""
@@ -75,7 +80,7 @@ class DailyCycle:
 
 @compiled
 def _temperatures(
-    mean: Floats, least: Floats, greatest: Floats, coldest: Integers, warmest: int
+    mean: Floats, least: Floats, greatest: Floats, coldest: Integers, warmest: Integers
 ) -> Floats:
     """Give the hours of all days but the first and last. They keep each day's three values."""
     stations, count = mean.shape
@@ -83,8 +88,8 @@ def _temperatures(
     course, freedom, centres = np.empty(24), np.empty(24), np.arange(24) + 0.5
     # Hours near midnight are bent least, so that days still join.
     taper = np.minimum(np.minimum(centres, 24 - centres) / 3, 1)
-    eased = _progress(warmest)
     for station in range(stations):
+        eased = _progress(warmest[station])
         low, high = least[station], greatest[station]
         for day in range(1, count - 1):
             span, dawn = max(high[day] - low[day], 1e-9), coldest[station, day]
@@ -96,7 +101,7 @@ def _temperatures(
                     start * part
                     if hour <= dawn
                     else part
-                    if hour <= warmest
+                    if hour <= warmest[station]
                     else 1 + (end - 1) * part
                 )
             _bend(course, 24 * (mean[station, day] - low[day]) / span, taper, freedom)

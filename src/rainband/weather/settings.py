@@ -18,6 +18,7 @@ class WeatherSettings(Schema):
     time_zone: str | None = None
     encoding: str | None = None
     crs: str | int | None = None
+    pan_coefficient: Annotated[float, Field(ge=0.3, le=1.2)] = 0.7
 
     @field_validator("temperature_units", "date_order", mode="before")
     @classmethod

@@ -12,6 +12,7 @@ from scipy.spatial import KDTree
 from rainband.core.arrays import Floats, Integers
 from rainband.core.compiling import compiled
 from rainband.core.durations import DAY
+from rainband.core.errors import listing
 from rainband.core.notes import note
 from rainband.network.areas import Areas
 from rainband.network.layout import Layout, Points
@@ -43,6 +44,12 @@ def weather_attributes(step: int, over_areas: bool) -> dict[str, dict[str, str]]
         # CF's standard name for this needs kg m-2, where hydrological models expect mm.
         EVAPORATION: described("depth of potential evaporation", "mm", "sum"),
     }
+
+
+def note_unknown_heights(stations: Network) -> None:
+    """Name the stations whose weather cannot be corrected for height."""
+    if unknown := [station.id for station in stations.gauges if station.elevation is None]:
+        note(f"No lapse rate applies to the stations with no elevation: {listing(unknown)}.")
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,6 +87,7 @@ class Interpolation:
                 f"No height is known for {where}, so their weather is that of the stations, with "
                 "no lapse rate. For points, grids or areas, give a map of elevation."
             )
+        note_unknown_heights(stations)
         degrees = -lapse_rate / 1000 * (weights * np.nan_to_num(rise)).sum(axis=1)
         rows = nearest.ravel(), np.arange(0, nearest.size + 1, nearest.shape[1])
         temperature, evaporation = (

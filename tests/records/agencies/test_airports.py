@@ -88,6 +88,36 @@ def test_mesonet_traces_gaps_and_positions(tmp_path):
     assert_allclose(records["precipitation"], [[2.54, 0, 0, NAN, NAN, NAN, 0]])
 
 
+def in_chicago(first, days):
+    """Give hourly reports with local stamps, of which only the thirtieth is wet."""
+    times = pd.date_range(first, periods=24 * days, freq="h", tz="UTC")
+    return [
+        (
+            f"{time.tz_convert('America/Chicago'):%F %H:%M}",
+            f"{(n == 30) / 10}",
+            f"KAAA {time:%d%H%M}Z",
+        )
+        for n, time in enumerate(times)
+    ]
+
+
+def test_reports_are_in_utc_unless_they_show_otherwise(tmp_path):
+    assert read_text(tmp_path, mesonet(reports(0, 51)[0])).attrs["utc_offset_hours"] == 0
+    rows = in_chicago("2019-03-09 00:53", 3)
+    text = "\n".join(map(",".join, [("valid", "p01i", "metar"), *rows]))
+    depths = read_text(tmp_path, text)
+    assert depths.attrs["utc_offset_hours"] == -6
+    assert (len(depths), depths.idxmax()) == (72, pd.Timestamp("2019-03-10 00:00"))
+    with pytest.raises(InputError, match="summer time"):
+        read_text(tmp_path, text.replace("metar", "remark"))
+
+
+def test_local_data_take_their_zone_from_their_reports(tmp_path):
+    rows = [("DATE", "HourlyPrecipitation", "REM"), *in_chicago("2019-01-31 00:53", 2)]
+    depths = read_text(tmp_path, "\n".join(map(",".join, rows)), units="inches")
+    assert depths.attrs["utc_offset_hours"] == -6
+
+
 def test_local_data_marks(tmp_path):
     cells = ["0.10s", "5.00s", "T", "", "*", "*", "0.30", "0.00"]
     rows = [f"13T0{n}:53:00,FM-15,,{cell}" for n, cell in enumerate(cells)]

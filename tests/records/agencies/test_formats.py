@@ -269,6 +269,11 @@ def test_toa5_takes_the_totalled_column_in_its_units():
     )
 
 
+def test_a_setting_cannot_overrule_what_a_logger_says_of_its_rain():
+    with pytest.raises(InputError, match="does not total"):
+        read(TOA5.replace('"Tot"', '"Avg"'), column="Rain_Tot", kind="totals")
+
+
 def test_hobo_counts_become_tips_between_launch_and_readout():
     [found] = read(HOBO, tip=0.2)
     check(found, {"2021-06-29T00": 0, "2021-06-30T12:10:05": 0.2, "2021-06-30T13:10:05": 0.4})

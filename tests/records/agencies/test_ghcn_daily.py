@@ -120,10 +120,13 @@ GHCND:{ID} 20200103 100                -9999
     assert_allclose(read_text(tmp_path, text), [2.5, np.nan, np.nan])
 
 
-def test_the_advice_on_the_hour_of_reading_places_the_day(tmp_path):
-    text = f"{ID},20200102,PRCP,25,,,7,0700\n{ID},20200103,PRCP,0,P,,7,0700\n"
-    assert "day_start = 7 and stamps = 'end'" in read_text(tmp_path, text).attrs["notes"]
-    depths = read_text(tmp_path, text, day_start=7, stamps="end", dry=["P"])
+@pytest.mark.parametrize(
+    ("clock", "settings"),
+    [("0700", {}), ("0645", {}), ("", {"day_start": 7}), ("", {"day_start": 7, "stamps": "end"})],
+)
+def test_a_day_ends_at_the_hour_of_reading_on_its_date(tmp_path, clock, settings):
+    text = f"{ID},20200102,PRCP,25,,,7,{clock}\n{ID},20200103,PRCP,0,P,,7,{clock}\n"
+    depths = read_text(tmp_path, text, dry=["P"], **settings)
     assert (depths.index[0], list(depths)) == (pd.Timestamp("2020-01-01 07:00"), [2.5, 0])
 
 

@@ -4,7 +4,6 @@ import re
 from collections.abc import Iterator
 
 from rainband.core.errors import InputError
-from rainband.core.notes import note
 from rainband.records.agencies import fields
 from rainband.records.raw_series import Kind, RawSeries
 from rainband.records.settings import ReadSettings
@@ -48,10 +47,8 @@ def _kind(column: str, processing: str, units: str, settings: ReadSettings) -> K
     is_summary = processing in ("Avg", "Max", "Min", "Std")
     kind = settings.kind or ("totals" if processing == "Tot" else None)
     is_rate = re.search(r"/ ?(h|min|s|d)", units) and processing != "Tot"
-    if kind == "intensities" or is_rate or (kind is None and is_summary):
+    if kind == "intensities" or is_rate or (is_summary and kind != "cumulative"):
         raise InputError(f"{lead}.")
     if kind is None:
         raise InputError(f"{lead}, or `kind` to 'totals', 'cumulative' or 'tips'.")
-    if is_summary and kind != "cumulative":
-        note(f"{column} is the logger's {processing} in each step, so it may not be the total.")
     return kind

@@ -18,6 +18,7 @@ from rainband.records.settings import ReadSettings
 from rainband.records.units import Units
 
 _FEWEST_TO_TELL = 10
+_ZONE_STEP, _STRAY_SHARE = 15 * MINUTE, 0.02
 
 
 def routine_rows(times: Times, values: Floats, leeway: int = 0) -> Flags:
@@ -33,6 +34,27 @@ def routine_rows(times: Times, values: Floats, leeway: int = 0) -> Flags:
     if not is_routine.all():
         note("Only routine reports were read, as each includes the rain of the special ones.")
     return is_routine
+
+
+def report_offsets(times: Times, reports: "pd.Series[str]") -> Floats | None:
+    """Give the seconds by which each stamp is ahead of UTC, if reports quote their own times.
+
+    A METAR always gives its day and time in UTC, as in 010051Z.
+    """
+    day, hour, minute = reports.str.extract(r"\b(\d\d)(\d\d)(\d\d)Z\b").astype(float).to_numpy().T
+    ahead = times.astype(np.int64) % DAY - hour * HOUR - minute * MINUTE
+    offsets = pd.Series(np.nan, range(len(times)))
+    for days in (-1, 0, 1):
+        is_date = pd.DatetimeIndex(times - np.timedelta64(days, "D")).day == day
+        offsets = offsets.mask(is_date, ahead + days * DAY)
+    offsets = (offsets / _ZONE_STEP).round() * _ZONE_STEP
+    # A clock has a standard time and perhaps a summer time. Any other offset is a mistyped report.
+    shares = offsets.value_counts(normalize=True)
+    is_kept = (shares > _STRAY_SHARE) & np.isin(
+        shares.index - offsets.mode().max(), (-HOUR, 0, HOUR)
+    )
+    offsets = offsets.where(offsets.isin(shares.index[is_kept])).ffill().bfill()
+    return offsets.to_numpy() if is_kept.any() else None
 
 
 def hourly_series(

@@ -25,6 +25,7 @@ from rainband.records.radar.maps import Maps, MapSource, Window, maps_in
 from rainband.records.radar.sampling import CLUSTER_SIZE, cell_sums, choose_cells
 from rainband.records.radar.settings import RadarSettings
 from rainband.records.regular.assembly import check_size
+from rainband.records.regular.zones import offset_of_dataset
 
 Radar = PathLike | xr.Dataset | xr.DataArray
 
@@ -98,7 +99,7 @@ def read_radar(
     with keep_notes() as notes:
         with opened(sources[0]) as dataset:
             cells = Cells.of(dataset, maps_in(dataset, how.variable), how.crs)
-            offset = dataset.attrs.get("utc_offset_hours")
+            about = dict(dataset.attrs)
         maps = Maps.of(sources, how)
         network, start, depths = _sample(maps, cells, _steps(maps, period), near)
     attributes = {
@@ -108,7 +109,8 @@ def read_radar(
         CELL_SIZE: round(float(np.sqrt(cells.sides().prod())), 3),
         IS_PLACED: int(cells.placed),
     }
-    clock = Clock(maps.step, None if offset is None else float(offset))
+    # A bare array may have been cut from a cube on any clock.
+    clock = Clock(maps.step, offset_of_dataset(about, maps.step) if files or about else None)
     return make_cube(cube_header(site_coordinates(network), clock, attributes), start, depths)
 
 

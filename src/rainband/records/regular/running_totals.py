@@ -6,7 +6,7 @@ import pandas as pd
 from rainband.core.arrays import Flags, Floats, Integers, Times
 from rainband.core.compiling import compiled
 from rainband.core.durations import DAY, HOUR, MINUTE
-from rainband.core.errors import counted
+from rainband.core.errors import InputError, counted
 from rainband.core.notes import note
 from rainband.records.raw_series import RawSeries
 from rainband.records.regular.time_axis import usual_gap
@@ -50,17 +50,19 @@ def is_irregular(raw: RawSeries) -> bool:
 
 def rises(times: Times, totals: Floats, raw: RawSeries) -> Floats:
     """Give the rain up to each reading of a total, and note any resets."""
-    depths, resets = _unwind(totals, _restarts(times, totals))
+    restarts, whose = _restarts(times, totals), f"gauge {raw.gauge}" if raw.gauge else "the gauge"
+    # A total may waver, or go back to nothing after each storm. Only a step's rain often ebbs.
+    known = totals[np.isfinite(totals)]
+    ratios = (known[1:] / np.where(known[:-1] > 0, known[:-1], np.nan))[known[1:] > 0]
+    ratios = ratios[np.isfinite(ratios)]
+    if len(ratios) >= _FEWEST_VALUES and np.mean(ratios < 0.8) > 0.25 and not restarts.any():
+        raise InputError(
+            f"The numbers of {whose} fall too often to be a running total. If each is one step's "
+            "rain, set kind = 'totals'."
+        )
+    depths, resets = _unwind(totals, restarts)
     if resets:
-        whose = f"gauge {raw.gauge}" if raw.gauge else "the gauge"
-        doubt = (
-            " It falls so often that it may be no running total, and then much of its rain is "
-            "lost. If each number is one step's rain, set kind = 'totals'."
-        )
-        note(
-            f"The running total of {whose} was reset {counted(resets, 'time')}."
-            + doubt * often_falls(times, totals)
-        )
+        note(f"The running total of {whose} was reset {counted(resets, 'time')}.")
     return depths
 
 

@@ -32,7 +32,7 @@ from rainband.records.regular.time_axis import (
     regular_axis,
 )
 from rainband.records.regular.tips import count_tips, without_overlaps
-from rainband.records.regular.zones import is_when_clocks_go_back, warn_of_skipped_hours
+from rainband.records.regular.zones import check_summer_time, is_when_clocks_go_back
 
 _AGREEMENT_MM = 1e-4
 _VALUES_TO_SHOW_A_STEP = 10
@@ -139,7 +139,7 @@ class Regulariser:
                     "not, set step."
                 )
             if not (sparse or axis.in_order or self._has_zone) and raw.utc_offset is None:
-                warn_of_skipped_hours(raw.times, axis.step)
+                check_summer_time(raw.times, axis.step)
             self._last = raw, axis
         return self._last[1]  # type: ignore[index]
 

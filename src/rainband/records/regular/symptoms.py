@@ -31,10 +31,11 @@ def check_tips(raw: RawSeries, step: int) -> None:
     if cause := _overlapping(raw):
         raise InputError(f"Its rows are not tips. {cause}")
     gaps = np.diff(np.unique(raw.times)).astype(np.int64)
-    if len(gaps) >= _MANY and raw.depths.min() > 0 and np.mean(gaps == np.median(gaps)) > 0.9:
-        note(
-            f"The tips come every {format_duration(int(np.median(gaps)))}, like steps. If the rain "
-            "is in a column that was not read, leave kind out and set column."
+    is_even = len(gaps) >= _MANY and np.mean(gaps == np.median(gaps)) > 0.9
+    if is_even and raw.depths.min() == raw.depths.max() > 0:
+        raise InputError(
+            f"Its rows are not tips: they come every {format_duration(int(np.median(gaps)))}, like "
+            "steps. Leave kind out, and set column to the one that holds the rain."
         )
     if _are_single_tips(raw.depths) or not (raw.depths > 0).any():
         return
@@ -65,6 +66,13 @@ def check_wet_steps(raw: RawSeries, step: int) -> None:
         raise InputError("Its rows are intensities at breakpoints, not wet steps. Leave kind out.")
     is_listed = np.count_nonzero(is_dry[1:] & is_dry[:-1]) > max(_MANY, len(is_dry) / 2)
     if is_listed and (absent := int((gaps // step - 1).clip(0).sum())):
+        # A logger may list all the steps of wet days, or a dry step now and then. This does more.
+        days = pd.Series(raw.depths).groupby(raw.times.astype("datetime64[D]")).max()
+        if np.mean(gaps == step) > 0.9 and ((days == 0).mean() > 0.25 or absent * step % DAY):
+            raise InputError(
+                f"It lists its dry steps, so the {counted(absent, 'step')} with no row cannot be "
+                "taken as dry. Leave kind out, and they count as missing."
+            )
         note(
             f"{counted(absent, 'step')} with no row counted as dry, though most rows are dry too. "
             "If the gauge was not recording then, leave kind out."

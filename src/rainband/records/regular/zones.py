@@ -1,7 +1,9 @@
 """Bringing stamps onto one clock, which has no summer time."""
 
 import re
+from collections.abc import Mapping
 from functools import cache
+from typing import Any
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError, available_timezones
 
 import numpy as np
@@ -110,17 +112,35 @@ def is_when_clocks_go_back(times: Times) -> bool:
     return bool(_when_clocks_change(times).all())
 
 
-def warn_of_skipped_hours(times: Times, step: int) -> None:
-    """Say so if an hour is absent each year just when clocks go forward."""
+def check_summer_time(times: Times, step: int) -> None:
+    """Refuse a clock of no stated zone, if it lacks an hour each year as clocks go forward."""
     distinct = np.unique(times)
     before = distinct[:-1][np.diff(distinct).astype(int) == HOUR + step]
-    skipped = before[_when_clocks_change(before)]
+    skipped = before[_when_clocks_change(before + np.timedelta64(step, "s"))]
     years = np.ptp(distinct).astype(int) // (365 * DAY)
-    if len(skipped) >= max(1, 0.7 * years, len(before) / 10):
-        note(
-            f"The hour after {skipped[0]} is absent, as when summer time begins. If the clock "
-            "keeps it, set time_zone to a place such as 'Europe/Berlin'."
+    if len(skipped) < max(1, 0.7 * years, len(before) / 10):
+        return
+    # A gap or two may be chance, unless at the very hour that some country's clocks skipped.
+    absent = pd.DatetimeIndex(skipped + np.timedelta64(step, "s"))
+    if len(skipped) > 2 or any(
+        absent.tz_localize(ZoneInfo(place), np.ones(len(absent), bool), "NaT").hasnans
+        for place in _places().values()
+    ):
+        raise InputError(
+            f"The hour after {skipped[0]} is absent, as when summer time begins. Set time_zone to "
+            "a place such as 'Europe/Berlin', or if the clock keeps no summer time, to an offset "
+            "such as '+01:00'."
         )
+
+
+def offset_of_dataset(attributes: Mapping[Any, Any], step: int) -> float | None:
+    """Give the hours ahead of UTC of a NetCDF file, whose times are in UTC by convention.
+
+    That is not so of rainband's own files, which say if they know, nor of mere dates.
+    """
+    if (stated := attributes.get("utc_offset_hours")) is not None:
+        return float(stated)
+    return None if "rainband_version" in attributes or step >= DAY else 0.0
 
 
 def zone_in_heading(heading: str) -> str | None:

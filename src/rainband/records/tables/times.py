@@ -40,11 +40,19 @@ def counts_to_24(body: pd.DataFrame, columns: Columns, times: Times) -> bool:
     is_only_spelling = last > 0 and (first == 0 or last >= DAY - HOUR)
     hour = body[columns.hours[-1]].head(1).astype("string")
     is_numbered = hour.str.fullmatch(r"\s*\d\d?(\.0)?\s*").all()
-    if _has_hour_24(body[clocks == 0], columns).all() and (is_numbered or not is_only_spelling):
-        note("The hours run up to 24, so each time was taken to mark the end of its step.")
-        return True
-    note("There is an hour 24, so the stamps may mark the ends of steps. If so, set stamps.")
-    return False
+    if not _has_hour_24(body[clocks == 0], columns).all():
+        note("Midnight is written both as hour 24 and as hour 0. Times were taken to start steps.")
+        return False
+    if is_only_spelling and not is_numbered:
+        if first == 0 and last >= DAY - HOUR:
+            note("Despite hour 24, times were taken to start steps, as the days are then whole.")
+            return False
+        raise InputError(
+            "Every midnight is written as 24:00, as if times marked the ends of steps, but the "
+            "first or last row suggests starts. Set stamps to 'end' or 'start'."
+        )
+    note("The hours run up to 24, so each time was taken to mark the end of its step.")
+    return True
 
 
 def _has_hour_24(rows: pd.DataFrame, columns: Columns) -> Flags:

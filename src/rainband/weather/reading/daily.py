@@ -10,7 +10,7 @@ from rainband.core.errors import InputError, counted
 from rainband.core.notes import note
 from rainband.network.network import Gauge
 from rainband.records.regular.time_axis import usual_gap
-from rainband.weather.reading.quantities import QUANTITIES, TEMPERATURES, TOTALS
+from rainband.weather.reading.quantities import QUANTITIES, TEMPERATURES, TOTALS, in_words
 from rainband.weather.reading.tables import Rows
 from rainband.weather.reading.units import check_celsius, check_sizes
 from rainband.weather.sun import midnight_and_noon
@@ -18,6 +18,9 @@ from rainband.weather.sun import midnight_and_noon
 # A day needs so many of its steps. Beyond this share of impossible values, the units are wrong.
 _WHOLE_DAY, _MANY = 0.85, 0.05
 _LONGEST_STEP_FOR_EXTREMES = 3 * HOUR
+# The daily wave of temperature peaks at about 15 h by the sun. So many days, and a wave of so many
+# degrees, show a clock that is out by more than so many hours.
+_WARMEST_HOUR, _DAYS_TO_TELL, _CLEAR_WAVE, _HOURS_OUT = 15, 30, 1.0, 3.5
 
 
 def days_of(station: Gauge, parts: Sequence[Rows]) -> pd.DataFrame:
@@ -57,7 +60,10 @@ def _by_day(station: Gauge, rows: Rows) -> pd.DataFrame:
         )
     if step == DAY:
         return table.set_axis(times.floor("D"))
-    midnight = midnight_and_noon(station.longitude, rows.utc_offset)[0]
+    offset = rows.utc_offset
+    if offset is None and "mean" in table:
+        offset = _offset_shown(station, table["mean"].dropna())
+    midnight = midnight_and_noon(station.longitude, offset)[0]
     if "mean" in table and step <= _LONGEST_STEP_FOR_EXTREMES:
         table = table.assign(**{name: table.get(name, table["mean"]) for name in TEMPERATURES})
     groups = table.groupby((times - pd.Timedelta(hours=midnight)).floor("D"))
@@ -65,6 +71,30 @@ def _by_day(station: Gauge, rows: Rows) -> pd.DataFrame:
     days = groups.agg({name: ways.get(name, "mean") for name in table.columns})
     needed = [(1 if name in TOTALS else _WHOLE_DAY) * DAY / step for name in table.columns]
     return days.where(groups.count() >= needed)
+
+
+def _offset_shown(station: Gauge, temperature: "pd.Series[float]") -> float | None:
+    """Tell UTC from local time by when the air is warmest, and refuse any other clock."""
+    times = pd.DatetimeIndex(temperature.index)
+    hourly = temperature.groupby(times.hour).mean()
+    is_coarse = len(hourly) < DAY / _LONGEST_STEP_FOR_EXTREMES
+    if is_coarse or times.normalize().nunique() < _DAYS_TO_TELL:
+        return None
+    turns = np.exp(2j * np.pi * hourly.index.to_numpy() / 24)
+    wave = 2 * np.mean((hourly - hourly.mean()).to_numpy() * turns)
+    warmest = np.angle(wave) * 12 / np.pi % 24
+    late = warmest - _WARMEST_HOUR + np.array([0, station.longitude / 15])
+    if_local, if_utc = abs((late + 12) % 24 - 12)
+    if abs(wave) < _CLEAR_WAVE or if_local <= _HOURS_OUT:
+        return None
+    found = f"At station {station.id}, the air is warmest at about {warmest:.0f} h"
+    if if_utc > _HOURS_OUT:
+        raise InputError(
+            f"{found}, which suits neither local time nor UTC. Check its longitude, or set "
+            "time_zone for the weather."
+        )
+    note(f"{found}, so its times were taken to be in UTC.")
+    return 0
 
 
 def _without_repeats(table: pd.DataFrame, station: Gauge) -> pd.DataFrame:
@@ -88,8 +118,7 @@ def _possible(station: Gauge, table: pd.DataFrame) -> pd.DataFrame:
         table = table.assign(humidity=100 * table["humidity"])
     for name in table.columns:
         *_, lowest, highest = QUANTITIES[name]
-        wrong, what = (table[name] < lowest) | (table[name] > highest), name.replace("_", " ")
-        what += " temperature" * (name in TEMPERATURES)
+        wrong, what = (table[name] < lowest) | (table[name] > highest), in_words(name)
         if wrong.sum() > _MANY * table[name].count():
             raise InputError(
                 f"At station {station.id}, the {what} is often impossible, as with "

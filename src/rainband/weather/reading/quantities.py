@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from rainband.core.errors import InputError, listing, unknown
 from rainband.core.notes import note
-from rainband.records.tables.vocabulary import word_of
+from rainband.records.tables.vocabulary import without_accents, word_of
 
 Conversion = tuple[float, float]
 """A factor, and then an amount to add."""
@@ -35,6 +35,15 @@ _DEGREES = {
     "(deg(rees?)?|o)?(f|fahrenheit)": TEMPERATURE_UNITS["fahrenheit"],
     "(01|tenths(of)?)(deg(rees?)?)?c?": TEMPERATURE_UNITS["tenths"],
 }
+_DEPTHS: dict[str, Conversion] = {
+    "mm(per)?(d|day|h)?1?": (1, 0),
+    "(in|inch|inches)(d|day)?": (25.4, 0),
+    "(01|tenths(of)?)mm": (0.1, 0),
+}
+_EVAPORATION = "evap(o|oration|oracion|oracao|orazione)?|verdunstung"
+_TANK = "(de|do|del|en)?(tank|tanque|bac)"
+_PAN = f"pan|cla(ss|sse|se)a|({_EVAPORATION}){_TANK}|{_TANK}({_EVAPORATION})"
+_BESIDE_PAN = f"{_EVAPORATION}|{_PAN}|{_TANK}|e[tv]?|a|us(wb)?|daily|total|sum|obs(erved)?|open"
 _AIR = "(air|luft)?(t|ta|tas|tair|temp|temperatur[ea]?)(air|2m)?"
 
 
@@ -101,15 +110,37 @@ QUANTITIES = {
         50,
     ),
     "evaporation": Quantity(
-        "pet|pe|et[0op]|etref|pev|evap|(potential|reference|et0fao)?evapo(transpi)?ration",
-        {"mm(d|day|h)?1?": (1, 0), "in|inch|inches": (25.4, 0)},
+        "pet|pe|et[0op]|etref|pev|(pot(ential)?|ref(erence)?|et0fao)evap(o(transpi)?ration)?",
+        _DEPTHS,
         -2,
         30,
     ),
+    "pan": Quantity(f"({_BESIDE_PAN})*({_PAN})({_BESIDE_PAN})*", _DEPTHS, -2, 45),
+    "unspecified_evaporation": Quantity(f"{_EVAPORATION}|evapotranspiration", _DEPTHS, -2, 45),
 }
 TEMPERATURES = ("mean", "least", "greatest")
-TOTALS = ("sunshine", "radiation", "evaporation")
+EVAPORATIONS = ("evaporation", "pan", "unspecified_evaporation")
+TOTALS = ("sunshine", "radiation", *EVAPORATIONS)
 WATTS = "wm2"
+
+# The headings of airports' reports, which imply their units.
+_AIRPORTS = {
+    "tmpf": ("mean", "f"),
+    "tmpc": ("mean", "c"),
+    "dwpf": ("dew_point", "f"),
+    "dwpc": ("dew_point", "c"),
+    "relh": ("humidity", ""),
+    "sknt": ("wind", "kn"),
+}
+_OTHER_EVAPORATION = re.compile(
+    r"piche|atmometer|\b(aet|eta)\b|\b(actual|real|reelle|lake|open ?water) ?(et\b|evap)"
+    r"|(\bet|evap\w*) (actual|real|reelle|lake|open ?water)\b"
+)
+_NOT_OF_AIR = re.compile(
+    r"\b(ground|grass|soil|skin|concrete|water|sea|wet ?bulb|(erd)?boden|sol|suelo|solo|\d+ ?cm)\b"
+)
+# After a shorter name, a letter that nothing sets apart is more of the code, as in DWD's TGK.
+_SHORTEST_WORD = 4
 
 
 class Column(NamedTuple):
@@ -119,35 +150,55 @@ class Column(NamedTuple):
     units: str
 
 
+def in_words(name: str) -> str:
+    """Name a quantity for a message."""
+    kind = " temperature" if name in TEMPERATURES else " evaporation" * (name == "pan")
+    return name.removeprefix("unspecified_").replace("_", " ") + kind
+
+
 def quantity_of(heading: str) -> tuple[str, str] | None:
     """Give the quantity that a heading names, and any units in it."""
-    key = word_of(heading).replace("²", "2")
+    key, words = word_of(heading).replace("²", "2"), _words(heading)
+    if _OTHER_EVAPORATION.search(" ".join(words)) or _NOT_OF_AIR.search(" ".join(words)):
+        return None
+    if key in _AIRPORTS:
+        return _AIRPORTS[key][0], _remark(heading) or _AIRPORTS[key][1]
+    # A remark may be what tells of the pan, as in "Evaporation (class A, mm)".
+    pan = f"(?:{QUANTITIES['pan'].headings})(?P<units>{'|'.join(_DEPTHS)}|)"
+    if match := re.fullmatch(pan, "".join(words)):
+        return "pan", match["units"]
     for name, quantity in QUANTITIES.items():
-        # Tried first, or DWD's TMK would be TM in kelvin.
         if re.fullmatch(quantity.headings, key):
-            return name, _remark(heading)
-        if match := re.fullmatch(
-            f"(?:{quantity.headings})(?P<units>{'|'.join(quantity.units)})", key
-        ):
-            return name, match["units"]
+            # GHCN's code for a pan is all in capitals.
+            return "pan" if re.match(r"\s*EVAP\b", heading) else name, _remark(heading)
+        match = re.fullmatch(f"(?:{quantity.headings})(?P<units>{'|'.join(quantity.units)})", key)
+        # A bare number tells one sensor or depth from another.
+        if match and not (units := match["units"]).isdecimal():
+            is_apart = any("".join(words[n:]) == units for n in range(len(words)))
+            if is_apart or len(units) > 1 or match.start("units") >= _SHORTEST_WORD:
+                return name, units
     return None
 
 
 def find_quantities(headings: Sequence[str], chosen: Mapping[str, str]) -> dict[str, Column]:
     """Find each quantity's column: the one `chosen` for it, or else the first with a known name."""
     found: dict[str, Column] = {}
-    for name, heading in chosen.items():
+    for name, wanted in chosen.items():
         if name not in QUANTITIES:
             raise InputError(unknown("quantity in columns", name, QUANTITIES))
-        for position in (n for n, own in enumerate(headings) if word_of(own) == word_of(heading)):
-            found[name] = Column(position, _remark(headings[position]))
+        alike = [n for n, own in enumerate(headings) if word_of(own) == word_of(wanted)]
+        for position in [n for n in alike if headings[n] == wanted] or alike:
+            found.update([_as_chosen(name, headings[position], position)])
     taken, spare = {column.position for column in found.values()}, []
-    for position, heading in enumerate(headings):
+    # TG is the mean to KNMI, but the ground's temperature to others, so it comes last.
+    for position, heading in sorted(enumerate(headings), key=lambda each: word_of(each[1]) == "tg"):
         known = None if position in taken else quantity_of(heading)
         if known and found.setdefault(known[0], Column(position, known[1])).position != position:
             spare.append(heading)
     if spare:
         note(f"Left out {listing(spare)}, as other columns give the same. To choose, set columns.")
+    if others := [own for own in headings if _OTHER_EVAPORATION.search(" ".join(_words(own)))]:
+        note(f"Left out {listing(others)}, as no fixed factor makes that potential evaporation.")
     return found
 
 
@@ -162,6 +213,23 @@ def conversion(name: str, units: str, heading: str) -> Conversion:
             "(hPa), (m/s), (h), (MJ/m2), (W/m2) or (mm)."
         )
     return 1, 0
+
+
+def _as_chosen(name: str, heading: str, position: int) -> tuple[str, Column]:
+    """Take a column for what the user says, unless it is plainly another kind of evaporation."""
+    if name in EVAPORATIONS and _OTHER_EVAPORATION.search(" ".join(_words(heading))):
+        raise InputError(
+            f"The column {heading} is neither potential evaporation nor a pan's. Take it out of "
+            "columns, and the evaporation is worked out from the rest of the weather."
+        )
+    own, units = quantity_of(heading) or (name, _remark(heading))
+    return own if own == "pan" and name in EVAPORATIONS else name, Column(position, units)
+
+
+def _words(heading: str) -> list[str]:
+    """Split a heading, with its remarks, at its marks and where a capital begins a word."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", heading))
+    return re.findall(r"[^\W_]+", without_accents(spaced.lower()))
 
 
 def _remark(heading: str) -> str:

@@ -70,6 +70,8 @@ def read_weather(
         default, as the headings say, or else Celsius.
     wind_height : default 10
         The metres above the ground at which wind was measured.
+    pan_coefficient : default 0.7
+        The potential evaporation as a share of a pan's. The default is usual for a class A pan.
     columns : default {}
         The headings of quantities that are not recognised, as in ``{"least": "Low"}``.
     missing, date_order, time_zone, encoding
@@ -175,7 +177,7 @@ def _dataset(days: dict[Gauge, pd.DataFrame], settings: WeatherSettings) -> xr.D
     network = Network.of(list(days))
     tables = _with_neighbours(network, [table.reindex(time) for table in days.values()])
     for station, table in zip(days, tables, strict=True):
-        now, warmer, method, assumed = evaporation_at(station, table, settings.wind_height)
+        now, warmer, method, assumed = evaporation_at(station, table, settings)
         rows.append([table["mean"], table["least"], table["greatest"], now, warmer])
         methods.append(method)
         sayings[", ".join([method, *assumed])].append(station.id)

@@ -13,12 +13,14 @@ from rainband.core.errors import InputError, listing
 from rainband.core.notes import note
 from rainband.network.network import Gauge
 from rainband.records.agencies import dwd
+from rainband.records.agencies.routine_reports import report_offsets
 from rainband.records.gauge_names import GaugeNames
 from rainband.records.regular.time_axis import usual_gap
 from rainband.records.regular.zones import on_standard_time, zone_in_heading
 from rainband.records.tables.columns import SAMPLE_ROWS, find_times
 from rainband.records.tables.header import Header, find_header, is_dated
 from rainband.records.tables.times import timed_rows
+from rainband.records.tables.vocabulary import word_of
 from rainband.tabular.aligned import by_position
 from rainband.tabular.numbers import BLANKS, to_numbers
 from rainband.tabular.sheets import SPACES, Sheet
@@ -36,6 +38,8 @@ from rainband.weather.reading.quantities import (
 from rainband.weather.settings import WeatherSettings
 
 _CODES = (-99, -99.9, -99.99, -999, -999.9, -9999, -9999.9, 999, 999.9, 9999, 9999.9, -32768, 32767)
+# GHCN gives EVAP in the same system of units as its temperatures.
+_GHCN_DEPTHS = {"tenths": "01mm", "fahrenheit": "in"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +56,9 @@ def read_rows(source: Source, names: GaugeNames, settings: WeatherSettings) -> I
     """Read text, a workbook or Parquet, with a column for each quantity."""
     header, body = _cells(source, names)
     headings = header.headings
+    keys = [word_of(heading) for heading in headings]
+    if "evapattributes" in keys:  # It is GHCN's, though its capitals may have been lost.
+        headings = ["EVAP" if own == "evap" else own for own in headings]
     if not (quantities := find_quantities(headings, settings.columns)):
         raise InputError(
             f"None of its columns ({listing(headings)}) is known as weather. Call them tmean, tmin "
@@ -71,6 +78,10 @@ def read_rows(source: Source, names: GaugeNames, settings: WeatherSettings) -> I
     codes, stations = pd.factorize(ids.astype("string").fillna("").str.strip())
     is_dwd = dwd.recognises(source)
     zone = settings.time_zone or zone_in_heading(" ".join(headings[n] for n in columns.times))
+    if zone is None and stamps.offsets is None and "metar" in keys:
+        reports = body[keys.index("metar")].astype("string")
+        stamps = stamps._replace(offsets=report_offsets(stamps.times, reports))
+    body = _without_failed(body, keys, weather)
     times, offset = on_standard_time(stamps, zone or ("utc" if is_dwd else None), codes)
     for number, written in enumerate(stations):
         rows = (codes == number) & ~np.isnat(times)
@@ -83,6 +94,18 @@ def read_rows(source: Source, names: GaugeNames, settings: WeatherSettings) -> I
             station = own
         position = dwd.position(source, station) if is_dwd else None
         yield Rows(station, pd.DataFrame(table, times[rows]), offset, position)
+
+
+def _without_failed(body: pd.DataFrame, keys: list[str], positions: set[int]) -> pd.DataFrame:
+    """Blank the values that failed NOAA's checks, as the second of their attributes tells."""
+    for position in positions:
+        if (key := f"{keys[position]}attributes") in keys:
+            flags = body[keys.index(key)].astype("string").fillna("")
+            if (has_failed := flags.str.match(r"[^,]*,\s*[A-Z]").to_numpy(bool)).any():
+                note("Weather that failed NOAA's checks counts as missing.")
+                body = body.copy()
+                body[position] = body[position].mask(has_failed)
+    return body
 
 
 def _cells(source: Source, names: GaugeNames) -> tuple[Header, pd.DataFrame]:
@@ -142,7 +165,10 @@ def _values(
     if settings.temperature_units and name in (*TEMPERATURES, "dew_point"):
         factor, added = TEMPERATURE_UNITS[settings.temperature_units]
     else:
-        factor, added = conversion(name, column.units, heading)
+        implied = (
+            _GHCN_DEPTHS.get(settings.temperature_units or "", "") if heading == "EVAP" else ""
+        )
+        factor, added = conversion(name, column.units or implied, heading)
     if column.units == WATTS:
         factor *= usual_gap(times) / DAY
     return values * factor + added

@@ -7,6 +7,7 @@ from refet import calcs
 from rainband.core.errors import InputError
 from rainband.network.network import Gauge
 from rainband.weather.evaporation import hargreaves
+from rainband.weather.reading.quantities import EVAPORATIONS, in_words
 
 _HOW = "Say so in the headings, as in tmax ({}), or set temperature_units = {!r}."
 # Ratios to the sun's strength mean little in a dark winter, or over a few days.
@@ -38,16 +39,17 @@ def check_sizes(station: Gauge, days: pd.DataFrame) -> None:
     sun = calcs.ra_daily(np.radians(station.latitude), number)
     days, sun = days[sun > _BRIGHT_MEGAJOULES], sun[sun > _BRIGHT_MEGAJOULES]
     saturation = 10 * calcs.sat_vapor_pressure(days["least"])
+    formula = hargreaves(station, days).clip(0.5)
     # Each is compared with a guide: its high values must lie within these multiples of it.
     for name, guide, least, most, usual, other in (
         ("radiation", sun, 0.3, np.inf, "MJ/m2", "kWh/m2"),
         ("vapour_pressure", saturation, 0.15, np.inf, "hPa", "kPa"),
-        ("evaporation", hargreaves(station, days).clip(0.5), 0.25, 6, "mm, and positive", "in"),
+        *((name, formula, 0.25, 6, "mm, and positive", "in") for name in EVAPORATIONS),
     ):
         ratios = (days[name] / guide).dropna()
         if len(ratios) >= _FEWEST_DAYS and not least < ratios.quantile(0.9) < most:
             raise InputError(
-                f"At station {station.id}, the {name.replace('_', ' ')} averages "
+                f"At station {station.id}, the {in_words(name)} averages "
                 f"{days[name].mean():.2g}, so it cannot be in {usual}. Convert it, or give its "
-                f"units in its heading, as in {name} ({other})."
+                f"units in its heading, as in {name.removeprefix('unspecified_')} ({other})."
             )

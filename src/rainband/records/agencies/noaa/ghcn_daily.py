@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from rainband.core.arrays import Floats
-from rainband.core.durations import DAY
+from rainband.core.durations import DAY, HOUR
 from rainband.core.errors import InputError, counted
 from rainband.core.notes import note
 from rainband.network.network import Gauge
@@ -15,7 +15,7 @@ from rainband.records.agencies import fields
 from rainband.records.agencies.headed import HeadedTable, from_line, heading_line
 from rainband.records.agencies.noaa.units import unstated_size
 from rainband.records.raw_series import RawSeries
-from rainband.records.regular.zones import at_day_start, standard_offset
+from rainband.records.regular.zones import standard_offset
 from rainband.records.settings import ReadSettings
 from rainband.tabular.sources import Source
 
@@ -157,14 +157,13 @@ def _days(
     gauge: str | None, place: Gauge | None, rows: pd.DataFrame, settings: ReadSettings
 ) -> RawSeries:
     rain, days = _with_lengths(rows)
-    _note_hour_of_reading(rain["hour"], settings)
-    dates = at_day_start(rain["date"].to_numpy("datetime64[s]"), settings.day_start)
+    dates = rain["date"].to_numpy("datetime64[s]")
     gaps = np.abs(np.diff(dates).astype(np.int64))
     # Summaries of months come under the same headings.
     is_daily = ((gaps > 0) & (gaps < 28 * DAY)).any()
     return RawSeries(
         gauge,
-        dates + np.timedelta64(0 if settings.stamps == "end" else DAY, "s"),
+        dates + np.timedelta64(round(_hour_of_reading(rain["hour"], settings) * HOUR), "s"),
         _trusted(gauge, rain, settings),
         stamps="end",
         step=DAY if is_daily or len(dates) == 1 else None,
@@ -204,12 +203,13 @@ def _trusted(gauge: str | None, rain: pd.DataFrame, settings: ReadSettings) -> F
     return np.where(has_failed | is_presumed, np.nan, depths)
 
 
-def _note_hour_of_reading(hours: "pd.Series[str]", settings: ReadSettings) -> None:
-    counts = hours.value_counts()
-    clocks = [str(hour).zfill(4) for hour in counts.index[counts > 0] if str(hour).isdecimal()]
-    if clocks and "0100" <= clocks[0] < "2300" and settings.day_start is None:
-        note(
-            f"Days that NOAA says were read at {clocks[0][:2]}:{clocks[0][2:]} were taken as "
-            f"calendar days. To match hourly gauges, set day_start = {int(clocks[0][:2])} and "
-            "stamps = 'end' for that file."
-        )
+def _hour_of_reading(hours: "pd.Series[str]", settings: ReadSettings) -> float:
+    """Give the hours from the start of a row's date to the end of its rain."""
+    hour, counts = settings.day_start, hours.value_counts()
+    clocks = [int(own) for own in counts.index[counts > 0] if str(own).isdecimal()]
+    if hour is None and clocks and 100 <= clocks[0] < 2330:
+        hour = (clocks[0] + 70) // 100
+        note(f"NOAA says that a gauge was mostly read at {hour} h, so its days end then.")
+    elif settings.stamps == "start":
+        return 24 + (hour or 0)
+    return hour or (0 if settings.stamps == "end" else 24)

@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 
 from rainband.core.arrays import Flags, Floats
-from rainband.core.durations import DAY
+from rainband.core.durations import DAY, HOUR
 from rainband.core.errors import InputError, counted
 from rainband.core.notes import note
 from rainband.records.agencies import fields
 from rainband.records.agencies.headed import HeadedTable, from_line, heading_line
 from rainband.records.agencies.noaa.units import unstated_size
-from rainband.records.agencies.routine_reports import hourly_series, routine_rows
+from rainband.records.agencies.routine_reports import hourly_series, report_offsets, routine_rows
 from rainband.records.depths import read_numbers
 from rainband.records.raw_series import RawSeries
 from rainband.records.regular.long_totals import note_long_totals
@@ -53,7 +53,7 @@ def read(source: Source, settings: ReadSettings) -> Iterator[RawSeries]:
         name = _first(("name", "stationname"), part)
         yield replace(
             raw,
-            utc_offset=standard_offset(settings.time_zone, part.times),
+            utc_offset=_offset(part, settings),
             position=part.position(station, "longitude", "latitude", "elevation", name),
         )
 
@@ -66,6 +66,13 @@ def _heading_line(source: Source) -> int | None:
     # Without the types of report, their times must show that the table is not someone's own.
     minutes = re.findall(r"[ T]\d\d?:(\d\d)", source.head)
     return line if 2 * sum("50" < minute < "59" for minute in minutes) > len(minutes) else None
+
+
+def _offset(table: HeadedTable, settings: ReadSettings) -> float | None:
+    """Give the hours of local standard time ahead of UTC, by the setting or by the reports."""
+    if settings.time_zone or (offsets := report_offsets(table.times, table["rem"])) is None:
+        return standard_offset(settings.time_zone, table.times)
+    return float(offsets.min()) / HOUR
 
 
 def _first(keys: tuple[str, ...], table: HeadedTable) -> str:
