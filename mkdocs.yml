@@ -81,4 +81,5 @@ nav:
       - reference/models.md
       - reference/plots.md
       - reference/errata.md
+  - Changelog: CHANGELOG.md
   - Architecture: architecture.md

@@ -23,6 +23,7 @@ def write_pages():
     """Add the generated pages to docs/."""
     pages = {
         "index.md": front_page(),
+        "CHANGELOG.md": (ROOT / "CHANGELOG.md").read_text(encoding="utf-8"),
         "LICENSE.txt": (ROOT / "LICENSE").read_text(encoding="utf-8"),
         "reference/commands.md": commands_page(),
         "reference/functions.md": names_page("Functions and errors", rb),
