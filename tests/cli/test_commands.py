@@ -85,7 +85,7 @@ def test_the_example_is_labelled_synthetic_and_never_overwrites(tmp_path):
     ("file", "old", "new", "options", "message"),
     [
         ("rain.csv", "west", "wets", [], "not gauges of the network"),
-        ("rain.csv", ",0.0\n", ",-1.0\n", [], "cannot be negative"),
+        ("rain.csv", ",0.0\n", ",wet\n", [], "not a number"),
         ("rain.csv", "01-01 05:00", "01-01 05:10", [], "irregular"),
         ("gauges.csv", "east", "west", [], "more than once"),
         ("gauges.csv", "", "", ["--years", "0"], "years is 0"),

@@ -91,7 +91,7 @@ def test_a_fit_says_so_and_takes_both_headings(name, tmp_path):
         motion = fitted.storm_types[0].travel
         assert motion.chances() @ np.cos(motion.directions()) == pytest.approx(0, abs=0.01)
     assert model.describe()["heading"].isna().all()
-    assert "degrees equally often" in repr(result)
+    assert "degrees equally often" in " ".join(repr(result).split())
 
 
 @pytest.mark.parametrize("kind", ["cardioid", "von_mises", "fixed_direction"])

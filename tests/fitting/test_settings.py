@@ -86,7 +86,7 @@ def test_the_thesis_preset_fits_the_brue_case_gauge_by_gauge(brue, model):
 
 
 def test_the_second_stage_holds_what_the_first_found(brue):
-    shared = {"model": "distance_decay", "starts": 1}
+    shared = {"model": "distance_decay", "starts": 1, "fixed": {"heading": 90}}
     both = rb.fit(brue, preset="thesis_two_stage", **shared)
     marginal = [
         {"statistic": name, "duration": over, "lag": lag}

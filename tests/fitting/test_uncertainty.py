@@ -44,9 +44,9 @@ def test_parameters_that_the_gauges_cannot_see_are_called_poorly_determined(reco
         " ".join(rb.fit(r, **QUICK_FIT).warnings) for r in (records.isel(site=[0]), records)
     )
     assert "poorly determined" in one
-    for name in ("heading", "speed_mean"):
-        assert name in one
-        assert name not in four
+    for words in ("cell_offset", "cannot show which way"):
+        assert words in one
+        assert words not in four
 
 
 def test_a_gauge_that_alone_saw_no_rain_is_doubted(records):

@@ -34,7 +34,8 @@ def by_gauge(parameters):
 def neyman_scott(parameters):
     given = by_gauge(parameters)
     heading = (90 - math.degrees(given.pop("direction"))) % 360
-    motion = {name: given.pop(name) for name in Cardioid.model_fields if name != "heading"}
+    names = Cardioid.model_fields.keys() - {"heading", "mirror_line"}
+    motion = {name: given.pop(name) for name in names}
     intensity = {name: given.pop(name) for name in Gamma.model_fields}
     footprint = by_gauge(given.pop("footprint"))
     return NeymanScott(

@@ -107,8 +107,8 @@ def test_other_files_are_not_taken_for_statistics(model, tmp_path):
     ("old", "new", "message"),
     [
         ('"network": {', '"network": ', "damaged"),
-        ('"format_version": 1', '"format_version": 99', "upgrade rainband"),
-        ('"format_version": 1,', "", "not a rainband model"),
+        ('"format_version": ', '"format_version": 9', "upgrade rainband"),
+        ('"format_version"', '"version"', "not a rainband model"),
         (
             '"cell_width": 25.0',
             '"cell_width": -1',

@@ -39,7 +39,9 @@ def test_tips_are_offered_only_for_rows_of_one_size():
 
 
 def test_impossible_depths_may_be_excluded_only_if_they_are_few():
-    assert "exclude" in refusal(RAIN.mask(RAIN.index == TIMES[9], 700))
+    slip = RAIN.mask(RAIN.index == TIMES[9], 700)
+    assert rb.read_records(slip, NETWORK)["precipitation"].isnull().sum() == 1
+    assert "exclude" in refusal(slip, exclude=[])
     assert "exclude" not in (message := refusal(100.1 * RAIN))
     assert "units are right" in message
 

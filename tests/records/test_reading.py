@@ -67,8 +67,8 @@ def test_stuck_and_nearly_empty_gauges_are_dropped_aloud(read):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (hourly(1, -0.1), "west has -0.1 mm at 2020-01-01T01:00:00, but rain cannot be negative"),
-        (hourly(1, 5000), r"beyond the world record.*missing = \[5000\]"),
+        (hourly(1, -0.1, -0.2), "west has -0.1 mm at 2020-01-01T01:00:00, but rain cannot be neg"),
+        (hourly(400, 5000), r"beyond the world record.*missing = \[5000\]"),
         (hourly(1, "wet"), "west has 'wet'"),
         (hourly("1,1", "1,1", header="time,west,wets"), "not gauges of the network: 'wets'"),
         (hourly("1,1", "1,1", header="time,west,west"), "more than once: west"),

@@ -229,8 +229,8 @@ def leave_one_out(
     True
     """
     check_whole_number("realizations", realizations, 2, 1000)
-    request = {"period": period, "exclude": exclude, "drop_conflicts": drop_conflicts}
-    run = filling_of(model, records, seed=seed, realizations=realizations, **request)
+    request = {"period": period, "drop_conflicts": drop_conflicts}
+    run = filling_of(model, records, exclude, seed=seed, realizations=realizations, **request)
     return skill_of(run, progress)
 
 

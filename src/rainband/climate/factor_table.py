@@ -36,7 +36,7 @@ def read_factors(source: Factors) -> pd.DataFrame:
             return _checked(read_table(file, {key_of(name) for name in ("month", *STATISTICS)}))
     if isinstance(source, pd.DataFrame):
         return _checked(source.reset_index(drop=source.index.name is None))
-    if not isinstance(source, Mapping) or any(np.size(v) not in (1, 12) for v in source.values()):
+    if not isinstance(source, Mapping) or {np.array(v).size for v in source.values()} - {1, 12}:
         raise InputError(
             "Give the factors as a file, a table, or one or twelve for each statistic."
         )
@@ -45,7 +45,7 @@ def read_factors(source: Factors) -> pd.DataFrame:
 
 def completed(table: pd.DataFrame) -> pd.DataFrame:
     """Fill blanks with the factors of rain that is scaled by the mean's."""
-    return table.fillna({name: table["mean"] ** STATISTICS[name] for name in table})
+    return table.fillna({name: table["mean"] ** STATISTICS[name] for name in table.columns})
 
 
 def _checked(table: pd.DataFrame) -> pd.DataFrame:
@@ -68,7 +68,7 @@ def _checked(table: pd.DataFrame) -> pd.DataFrame:
     ratios = {name: column for name, column in ratios.items() if not np.isnan(column).all()}
     for name, column in ratios.items():
         # Drier rain has less variance, even if it is only scaled.
-        drying = min(np.median(ratios["mean"]), 1) if name == "variance" else 1
+        drying = min(float(np.median(ratios["mean"])), 1) if name == "variance" else 1
         if np.nanmedian(column) < _LEAST_USUAL * drying**2:
             raise InputError(f"Its {name} factors look like changes, not ratios. {_HOW}")
     # A dry month's rain may well double, but not that of most months.

@@ -140,7 +140,7 @@ def _in_every_month(monthly: Floats, weights: Floats) -> Floats:
     differences = np.ma.masked_invalid(monthly[:, :, None] - monthly[:, None]).mean(axis=-1)
     guesses = np.ma.masked_invalid(monthly[:, None] + differences.filled(0)[..., None])
     shares = np.broadcast_to(weights[..., None], guesses.shape)
-    guessed = np.ma.average(guesses, axis=2, weights=shares).filled(np.nan)
+    guessed = np.ma.filled(np.ma.average(guesses, axis=2, weights=shares), np.nan)
     monthly = np.where(np.isnan(monthly), guessed, monthly)
     # A month that no station saw is never wanted, but the curve must pass through it.
     months, rows = np.arange(12), monthly.reshape(-1, 12)

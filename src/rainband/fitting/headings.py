@@ -51,7 +51,7 @@ def times_storms(observed: Statistics, season: str, settings: FitSettings) -> bo
         if "pair_count" in own:
             usable &= own["pair_count"].values * target.hours >= 24 * days
         timed |= usable & (distance >= _LEAST_KM_PER_HOUR_OF_STEP * target.hours)
-    return np.count_nonzero(np.triu(timed | timed.T)) >= _FEWEST_PAIRS
+    return int(np.triu(timed | timed.T).sum()) >= _FEWEST_PAIRS
 
 
 def spread_evenly(

@@ -163,7 +163,8 @@ def test_excluding_blanks_only_the_chosen_kinds_in_a_copy(rain):
     quality = rb.check(records)
     with keep_notes() as notes:
         kept = quality.excluding(["stuck"])
-    assert notes == ["Excluded 30 values as stuck, at east."]
+    assert notes[0] == "Excluded 30 values as stuck, at east."
+    assert "Kept sure faults" in notes[1]
     assert kept["precipitation"].isnull().sum("time").values.tolist() == [0, 30, 0, 0]
     assert quality.excluding("all")["precipitation"].isnull().sum() == 31
     xr.testing.assert_identical(quality.excluding([]), records)

@@ -119,7 +119,7 @@ class Travelling(Motion):
     def _mean_directions(self) -> Floats:
         """Give the heading and any mirror image of it, in radians anticlockwise from east."""
         images = [] if self.mirror_line is None else [2 * self.mirror_line - self.heading]
-        return np.radians(90 - np.array([self.heading, *images]))
+        return np.asarray(np.radians(90 - np.array([self.heading, *images])))
 
 
 class NoMotion(Motion):

@@ -113,6 +113,6 @@ def _usual_wet_days(series: GaugeSeries, days: slice) -> float:
     wet, known = (
         np.bincount(months[each], minlength=size) for each in (others & (own > 0), others)
     )
-    shares = ratio(wet, known).reshape(-1, 12)
+    shares = ratio(wet.astype(float), known.astype(float)).reshape(-1, 12)
     usual = np.where((~np.isnan(shares)).sum(axis=0) >= _LEAST_OTHER_YEARS, lower_median(shares), 0)
     return float(usual[months[days][own[days] == 0] % 12].sum())

@@ -53,7 +53,7 @@ def find_shifts(series: GaugeSeries, neighbours: Sequence[GaugeSeries]) -> Itera
         # If some neighbours do not see it, it may be the others that changed.
         if abs(change) < np.log(_LEAST_FACTOR) or seen < _LEAST_SHARE_SEEING * len(witnesses):
             return
-        heights = np.array([neighbours[one].elevation for one in witnesses])
+        heights = np.array([neighbours[int(one)].elevation for one in witnesses])
         is_later, is_clear = _faulty_side(before, after, series.elevation - heights.max())
         is_passing_gain = is_later and change > 0 and not later[-1]
         is_sure = (

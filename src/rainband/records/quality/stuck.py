@@ -15,6 +15,8 @@ _LEAST_SECONDS = 4 * HOUR
 # Drizzle, or one tip that a logger has shared out, lasts less long and gives less than this.
 _DRIZZLE_SECONDS, _DRIZZLE_MM = 2 * DAY, 20
 _LONGEST_STORM_SECONDS = 3 * DAY
+# Steady runs of so many different depths show a record that was read off a chart.
+_RUNS_OF_A_CHART = 10
 # The runs of evidence that the next smaller size of depth counts for.
 _PRIOR_RUNS = 4
 _LEAST_CHANCE_OF_REPEAT = 0.01
@@ -34,15 +36,18 @@ def find_stuck(series: GaugeSeries, neighbours: Sequence[GaugeSeries]) -> Iterat
     _, size = np.unique(np.floor(np.log2(depths)), return_inverse=True)
     long = lengths >= max(_LEAST_STEPS, series.steps_in(_LEAST_SECONDS))
     log_chance = (lengths - 1) * np.log(_chance_of_repeat(size, lengths > 1, long)[size])
-    for run in np.flatnonzero(long & (log_chance < np.log(_CHANCE))):
+    suspects = np.flatnonzero(long & (log_chance < np.log(_CHANCE)))
+    is_from_chart = len(np.unique(depths[suspects])) >= _RUNS_OF_A_CHART
+    for run in suspects:
         steps = slice(held[starts[run]], held[stops[run] - 1] + 1)
         seconds, total = lengths[run] * series.step, lengths[run] * depths[run]
         is_drizzle = seconds < _DRIZZLE_SECONDS and total < _DRIZZLE_MM
         # A real storm's total is sometimes shared evenly among its steps.
-        is_storm = seconds <= _LONGEST_STORM_SECONDS and any(
+        is_seen_nearby = any(
             total / 2 <= np.nansum(other.on_steps_of(series)[steps]) <= total * 2
             for other in neighbours
         )
+        is_storm = seconds <= _LONGEST_STORM_SECONDS and (is_from_chart or is_seen_nearby)
         is_sure = log_chance[run] < np.log(_SURE_CHANCE) and not (is_drizzle or is_storm)
         reason = f"{depths[run]:g} mm in each of {lengths[run]:,} steps running"
         yield Finding(steps.start, steps.stop, reason, Certainty.of(is_sure))
