@@ -1,9 +1,9 @@
 """Small synthetic files of kinds that are easy to misread are read rightly, or refused.
 
 Each folder of data/reading has an expected.json, which says `why` it is there and names its `rain`,
-`gauges` and `settings`. It gives the right `values`, and perhaps a date to pretend is `today`. A
-`refusal` may stand in for those if it `names` the cause, `never` gives some harmful advice, and has
-a `remedy` that works. So may a `warning`.
+`gauges`, `settings` and any `reader` but that of gauges. It gives the right `values`, and perhaps a
+date to pretend is `today`. A `refusal` may stand in for those if it `names` the cause, `never`
+gives some harmful advice, and has a `remedy` that works. So may a `warning`.
 """
 
 import json
@@ -29,10 +29,18 @@ def read(folder, case, **remedy):
     clock = today and mock.patch("time.time", return_value=pd.Timestamp(today).timestamp() + 43200)
     with clock or nullcontext():
         network = case["gauges"] and rb.read_network(folder / case["gauges"])
-        return rb.read_records(folder / case["rain"], network, **case.get("settings", {}) | remedy)
+        file, settings = folder / case["rain"], case.get("settings", {}) | remedy
+        if case.get("reader") == "radar":
+            return rb.read_radar(file, **settings)
+        reader = rb.read_weather if case.get("reader") == "weather" else rb.read_records
+        return reader(file, network, **settings)
 
 
 def assert_right(records, values):
+    if "mean_evaporation" in values:
+        mean = float(records["potential_evaporation"].mean())
+        assert mean == pytest.approx(values["mean_evaporation"], rel=0.03)
+        return
     table = rb.to_frame(records)
     assert table.index[0] == pd.Timestamp(values["first_start"])
     assert table.index[1] - table.index[0] == pd.Timedelta(minutes=values["step_minutes"])

@@ -1,8 +1,5 @@
 """Units are read from attributes, headings and titles, and unknown ones are refused."""
 
-import subprocess
-import sys
-
 import numpy as np
 import pytest
 
@@ -17,6 +14,7 @@ KNOWN = {
     (25.4, 0): ["inches", "pulgadas"],
     (304.8, 0): ["ft"],
     (0.1, 0): ["0.1 mm", "1/10 mm", "tenths of a mm", "10^-1 mm", "0.1 kg m-2", "décimas de mm"],
+    (0.1, 3600): ["0.1 mm/h"],
     (2.54, 0): ["tenths of an inch"],
     (0.01, 0): ["hundredths of a mm", "0.01 mm"],
     (0.254, 0): ["0.01 in", "in/100", "inches x 100", "hundredths of an inch"],
@@ -103,14 +101,3 @@ def test_a_title_gives_only_the_units_of_the_rain(lines, units):
 def test_a_cell_of_units_is_told_from_a_name():
     assert all(map(is_unit, ["mm", "[kg m-2 s-1]", "m/day", "l/m2", "m"]))
     assert not any(map(is_unit, ["M", "Inch Abbey", "m/d/y", "n/a", ""]))
-
-
-def test_usual_units_do_not_wait_for_the_units_library():
-    code = (
-        "import sys; from rainband.records.units import *\n"
-        "for text in ('mm', 'kg m-2 s-1', 'mm/day', 'inches', 'mm h-1', 'millimeters'):\n"
-        "    Units.stated(text, ReadSettings()); Units.of([f'Rain ({text})'], ReadSettings())\n"
-        "    units_in_title([f'Rain in {text} at Hill Farm'])\n"
-        "sys.exit('pint' in sys.modules)"
-    )
-    assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

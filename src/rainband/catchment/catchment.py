@@ -1,7 +1,8 @@
 """A catchment folder: its settings, and the gauges and rain that its files hold."""
 
+import os
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any, Self
@@ -33,7 +34,7 @@ from rainband.records.radar.wettest_map import RainMap, wettest_map
 from rainband.records.reading import read_records
 from rainband.statistics.estimation import estimate_statistics
 from rainband.statistics.table import Statistics
-from rainband.weather.reading.stations import read_weather, weather_files
+from rainband.weather.reading.stations import Weather, as_weather, weather_files
 
 _NETCDF = (".nc", ".nc4", ".netcdf", ".cdf")
 
@@ -52,10 +53,15 @@ class Catchment:
     radar_files: tuple[Path, ...] = ()
     weather_path: Path | None = None
     stations: Path | None = None
+    weather_tables: Weather | None = field(default=None, compare=False)
 
     @classmethod
     def open(cls, path: PathLike) -> Self:
         """Open a catchment.toml, a folder with or without one, or a file of radar."""
+        if not isinstance(path, str | os.PathLike):
+            raise InputError(
+                "Give a catchment as a folder. Records in memory go through rb.read_records."
+            )
         given = Path(path)
         if not given.exists():
             raise InputError(f"There is no catchment at {given}. To get one: rainband example DIR")
@@ -126,7 +132,7 @@ class Catchment:
     @cached_property
     def weather(self) -> xr.Dataset:
         """The daily weather at its stations. It is an error if it has none."""
-        if self.weather_path is None:
+        if (source := self._weather_source) is None:
             raise InputError(
                 f"{self.name} has no weather. Name a folder of it with --weather, or under "
                 "[weather] in its catchment.toml."
@@ -134,25 +140,31 @@ class Catchment:
         with without_notes():  # Said when the rain is read.
             gauges = self._read_network() if self.gauges else None
         how = self.settings.weather.how
-        return read_weather(self.weather_path, self.stations, gauges=gauges, **how)
+        return as_weather(source, self.stations, gauges, **how)
 
-    def with_weather(self, path: PathLike | None) -> Self:
-        """Take the weather from elsewhere, unless the path is None or the one that it has."""
-        if path is None or (
-            self.weather_path and self.weather_path.resolve() == Path(path).resolve()
-        ):
+    @property
+    def _weather_source(self) -> Weather | None:
+        return self.weather_path or self.weather_tables
+
+    def with_weather(self, weather: Weather | None) -> Self:
+        """Take the weather from elsewhere, unless it is None or the files that it has."""
+        if weather is None:
             return self
-        return replace(self, weather_path=Path(path), stations=None)
+        if not isinstance(weather, str | os.PathLike):
+            return replace(self, weather_path=None, weather_tables=weather)
+        if self.weather_path and self.weather_path.resolve() == Path(weather).resolve():
+            return self
+        return replace(self, weather_path=Path(weather), stations=None)
 
     def weather_fit(self, observed: Statistics) -> Callable[[FitResult], FitResult]:
         """Check any weather against the rain, and give what adds it to a fit."""
-        if self.weather_path is None:
+        if self._weather_source is None:
             return lambda result: result
         return weather_fit(self.weather, observed, self.settings.weather.lapse_rate)
 
     def weather_for(self, model: RainfallModel) -> xr.Dataset | None:
         """Give the observed weather, if there is any and the model has weather too."""
-        return self.weather if self.weather_path and model.weather else None
+        return self.weather if self._weather_source is not None and model.weather else None
 
     def __repr__(self) -> str:
         files = [f"{role}: {names}" for role, names in self._files().items()]
@@ -309,7 +321,7 @@ class Catchment:
         )
 
 
-def open_catchment(path: PathLike, *, weather: PathLike | None = None) -> Catchment:
+def open_catchment(path: PathLike, *, weather: Weather | None = None) -> Catchment:
     """Open a catchment folder. Its gauges and rain are read when they are first used.
 
     Parameters
@@ -318,7 +330,7 @@ def open_catchment(path: PathLike, *, weather: PathLike | None = None) -> Catchm
         A catchment.toml; or a folder with one, or with files named gauges.* and rain.*; or a
         NetCDF file of radar.
     weather
-        A folder of weather records, in place of any that catchment.toml names.
+        Weather records as for `read_weather`, in place of any that catchment.toml names.
 
     Returns
     -------

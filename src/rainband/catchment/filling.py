@@ -5,8 +5,6 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-import geopandas as gpd
-import pandas as pd
 import xarray as xr
 
 from rainband.catchment.catchment import Catchment
@@ -20,7 +18,7 @@ from rainband.core.progress import Progress, silent
 from rainband.core.workers import Workers, check_workers
 from rainband.models.rainfall_model import RainfallModel
 from rainband.network.coordinates import network_of
-from rainband.network.layers import file_and_part
+from rainband.network.layers import Shapes, Sites, file_and_part
 from rainband.network.network import Network
 from rainband.network.raster import RasterSource
 from rainband.output.cube_file import check_cube_path, write_cube
@@ -28,10 +26,9 @@ from rainband.records.quality.checking import screen
 from rainband.records.quality.findings import fault_names
 from rainband.simulation.piecewise import PiecewiseRain
 from rainband.simulation.request import check_whole_number
-from rainband.weather.reading.stations import read_weather
+from rainband.weather.reading.stations import Weather, as_weather
 
 Records = xr.Dataset | Catchment | PathLike
-Weather = xr.Dataset | PathLike
 
 _PLACES = ("points", "grid", "clip", "areas", "elevation")
 
@@ -45,10 +42,10 @@ def fill(
     realizations: int | None = None,
     mean: bool = False,
     step: Duration | None = None,
-    points: PathLike | pd.DataFrame | Network | None = None,
+    points: Sites | Network | None = None,
     grid: RasterSource | None = None,
-    clip: PathLike | gpd.GeoDataFrame | None = None,
-    areas: PathLike | gpd.GeoDataFrame | None = None,
+    clip: Shapes | None = None,
+    areas: Shapes | None = None,
     elevation: RasterSource | None = None,
     crs: str | int | None = None,
     exclude: str | Sequence[str] | None = None,
@@ -258,12 +255,10 @@ def _with_weather(
     """Add any weather. A catchment's settings say how to read it."""
     if weather is None:
         return run
-    if not isinstance(weather, xr.Dataset):
-        weather = (
-            records.with_weather(weather).weather
-            if isinstance(records, Catchment)
-            else read_weather(weather)
-        )
+    if isinstance(records, Catchment):
+        weather = records.with_weather(weather).weather
+    else:
+        weather = as_weather(weather, None, run.completion.own.model.network)
     return WithObservedWeather.of(run, run.layout, run.completion.own.model, weather)
 
 

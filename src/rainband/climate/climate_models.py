@@ -16,9 +16,9 @@ from rainband.core.errors import InputError, listing, unknown
 from rainband.core.files import PathLike, naming_file
 from rainband.core.notes import note
 from rainband.network.network import Network
-from rainband.records.datasets import rain_variable
 from rainband.records.files import find_files
-from rainband.records.packing import unpacked
+from rainband.records.netcdf.packing import unpacked
+from rainband.records.netcdf.variable import rain_variable
 from rainband.records.settings import ReadSettings
 from rainband.records.units import Units
 

@@ -1,19 +1,74 @@
 """Reading layers of points, lines and polygons from GIS files."""
 
+import os
 import zipfile
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 import pyogrio.errors
 import pyproj
 import shapely
+import xarray as xr
 
 from rainband.core.errors import InputError, listing, unknown
-from rainband.core.files import PathLike
+from rainband.core.files import PathLike, existing_file, naming_file
 from rainband.network import positions
 
 GIS_SUFFIXES = (".gpkg", ".geojson", ".json", ".shp", ".fgb", ".gml", ".kml")
+
+Shapes = PathLike | gpd.GeoDataFrame | gpd.GeoSeries | shapely.Geometry | Sequence[shapely.Geometry]
+"""Polygons, lines or points, as a user may have them."""
+Sites = Shapes | pd.DataFrame | xr.Dataset | xr.DataArray
+"""Gauges or points, as a user may have them."""
+
+
+@contextmanager
+def opened_shapes(
+    source: object, what: str, crs: pyproj.CRS | None
+) -> Iterator[Path | gpd.GeoDataFrame]:
+    """Give a layer, or a file whose name any error will bear.
+
+    Bare shapes are in the `crs`, or else in degrees.
+    """
+    if isinstance(source, str | os.PathLike):
+        with naming_file(existing_file(file_and_part(source)[0], what)):
+            yield Path(source)
+        return
+    shapes = [source] if isinstance(source, shapely.Geometry) else source
+    if isinstance(shapes, list | tuple) and shapes and shapely.is_geometry(shapes).all():
+        is_in_degrees = (np.abs(shapely.total_bounds(shapes)) <= (360, 90, 360, 90)).all()
+        shapes = gpd.GeoSeries(shapes, crs=crs or (positions.WGS84 if is_in_degrees else None))
+    if isinstance(shapes, gpd.GeoSeries):
+        shapes = gpd.GeoDataFrame(geometry=shapes)
+    if not isinstance(shapes, gpd.GeoDataFrame) or shapes.active_geometry_name is None:
+        raise InputError(f"Give the {what} as a file, or as geopandas or shapely objects.")
+    is_named = shapes.index.name is None and shapes.index.dtype.kind == "O"
+    yield shapes.rename_axis("id") if is_named else shapes
+
+
+@contextmanager
+def opened_sites(
+    source: object, what: str, crs: pyproj.CRS | None
+) -> Iterator[Path | pd.DataFrame]:
+    """Do as `opened_shapes` for points, which may also be a table or the coordinates of a cube."""
+    if isinstance(source, xr.Dataset | xr.DataArray):
+        dataset = source if isinstance(source, xr.Dataset) else source.coords.to_dataset()
+        dated = [dim for dim in dataset.dims if dataset[dim].dtype.kind == "M" or dim == "time"]
+        dataset = dataset.drop_dims(dated)
+        if len(dims := {data.dims for data in dataset.variables.values()} - {()}) != 1:
+            raise InputError(f"Give the {what} along one dimension, with their ids and positions.")
+        source = dataset.to_dataframe(*dims).rename_axis("code")
+    if isinstance(source, pd.DataFrame) and not isinstance(source, gpd.GeoDataFrame):
+        is_named = source.index.name is None and source.index.dtype.kind == "O"
+        source = source.rename_axis("code") if is_named else source
+        yield source.reset_index(drop=source.index.name in (None, *source.columns))
+    else:
+        with opened_shapes(source, what, crs) as shapes:
+            yield shapes
 
 
 def file_and_part(source: PathLike) -> tuple[Path, str | None]:

@@ -12,11 +12,18 @@ from scipy.spatial import KDTree
 
 from rainband.core.arrays import Flags, Floats
 from rainband.core.errors import InputError, counted, listing
-from rainband.core.files import PathLike, existing_file, naming_file
 from rainband.core.notes import note
 from rainband.network import positions
 from rainband.network.columns import KEYS, numbers_in, recognise_columns
-from rainband.network.layers import file_and_part, in_degrees, is_gis_file, read_layer
+from rainband.network.layers import (
+    Shapes,
+    Sites,
+    in_degrees,
+    is_gis_file,
+    opened_shapes,
+    opened_sites,
+    read_layer,
+)
 from rainband.network.network import COLOCATED_KM, Gauge, Network
 from rainband.tabular.tables import key_of, read_table
 
@@ -27,10 +34,10 @@ _Located = tuple[pd.DataFrame, Floats, pyproj.CRS]
 
 
 def read_network(
-    path: PathLike,
+    path: Sites,
     *,
     crs: str | int | None = None,
-    boundaries: PathLike | None = None,
+    boundaries: Shapes | None = None,
     encoding: str | None = None,
 ) -> Network:
     """Read the positions of rain gauges.
@@ -40,11 +47,13 @@ def read_network(
     path
         A table in text, Excel or Parquet with `id`, and either `lon` and `lat` in degrees or `x`
         and `y`; or points with an `id` in a GIS file. `name` and `elevation` (m) are optional.
+        Or the same as a DataFrame, a GeoDataFrame or the coordinates of an xarray object.
     crs
         The coordinate system of `x` and `y`, or of a GIS file that names none, such as
         ``"EPSG:32632"``.
     boundaries
-        A GIS file of catchment polygons. Simulated storms then cover these as well as the gauges.
+        Catchment polygons, as a GIS file or as geopandas or shapely objects. Simulated storms then
+        cover these as well as the gauges.
     encoding
         The encoding of a text file or shapefile, such as ``"cp1250"``. UTF-8, UTF-16 and
         Windows-1252 are recognised without it.
@@ -65,11 +74,10 @@ def read_network(
     >>> list(network.to_frame().columns)
     ['longitude', 'latitude', 'elevation', 'name', 'x', 'y']
     """
-    file = existing_file(file_and_part(path)[0], "gauges")
     system = None if crs is None else positions.to_crs(crs)
     polygons = () if boundaries is None else _read_boundaries(boundaries, system)
-    with naming_file(file):
-        table, coordinates, system = _read(Path(path), system, encoding)
+    with opened_sites(path, "gauges", system) as source:
+        table, coordinates, system = _read(source, system, encoding)
         is_alone = "id" in table and len(table) == 1 and (table["id"] != "").all()
         if is_alone and np.isnan(coordinates).all() and not polygons:
             return lone_gauge(table["id"].iloc[0], table["name"].iloc[0])
@@ -108,7 +116,7 @@ def _read(
     if isinstance(source, gpd.GeoDataFrame):
         return _locate_layer(source, crs)
     if isinstance(source, pd.DataFrame):
-        return _locate_rows(source.reset_index(drop=source.index.name is None), crs)
+        return _locate_rows(source, crs)
     if is_gis_file(source):
         return _locate_layer(source, crs, encoding)
     return _locate_rows(read_table(source, KEYS, encoding), crs)
@@ -151,10 +159,9 @@ def _locate_layer(
     return table, np.column_stack([shapely.get_x(centres), shapely.get_y(centres)]), system
 
 
-def _read_boundaries(path: PathLike, crs: pyproj.CRS | None) -> tuple[shapely.Geometry, ...]:
-    file = existing_file(file_and_part(path)[0], "catchment boundaries")
-    with naming_file(file):
-        layer, source = read_layer(Path(path), crs, "Polygon")
+def _read_boundaries(shapes: Shapes, crs: pyproj.CRS | None) -> tuple[shapely.Geometry, ...]:
+    with opened_shapes(shapes, "catchment boundaries", crs) as opened:
+        layer, source = read_layer(opened, crs, "Polygon")
         polygons = layer[layer.geom_type.isin(["Polygon", "MultiPolygon"])].geometry
         if polygons.empty:
             raise InputError("It holds no polygons, so it cannot be a catchment boundary.")

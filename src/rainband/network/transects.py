@@ -9,8 +9,7 @@ import pandas as pd
 import shapely
 
 from rainband.core.errors import InputError
-from rainband.core.files import PathLike, existing_file, naming_file
-from rainband.network.layers import file_and_part, in_degrees, read_layer
+from rainband.network.layers import Shapes, in_degrees, opened_shapes, read_layer
 from rainband.network.network import Network
 from rainband.network.places import Places
 
@@ -71,15 +70,10 @@ def strips(places: Places, bearing: float, width: float | None) -> list[Transect
     return found
 
 
-def read_lines(
-    source: PathLike | gpd.GeoDataFrame, network: Network, width: float | None
-) -> list[Transect]:
+def read_lines(source: Shapes, network: Network, width: float | None) -> list[Transect]:
     """Make a transect of each line, named by its `name` or `id` if all of those differ."""
-    if isinstance(source, gpd.GeoDataFrame):
-        return _from_layer(source, network, width)
-    existing_file(file_and_part(source)[0], "lines")
-    with naming_file(source):
-        return _from_layer(Path(source), network, width)
+    with opened_shapes(source, "lines", None) as opened:
+        return _from_layer(opened, network, width)
 
 
 def _from_layer(

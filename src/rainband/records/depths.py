@@ -1,6 +1,7 @@
 """From the numbers in a file to millimetres: codes for missing data, rates and other kinds."""
 
 import re
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
@@ -11,39 +12,71 @@ from rainband.core.errors import InputError, listing
 from rainband.core.notes import note
 from rainband.records.raw_series import RawSeries
 from rainband.records.regular.running_totals import keeps_rising, often_falls
+from rainband.records.regular.symptoms import check_dry_steps
 from rainband.records.regular.time_axis import regular_axis, usual_gap
 from rainband.records.screening import world_record
 from rainband.records.settings import ReadSettings
 from rainband.records.units import Units
 from rainband.tabular.numbers import BLANKS, to_numbers
 
-_FEWEST_WET = 12
+ROUNDING_MM = 0.05
+"""A negative depth that is smaller than this comes of rounding, and is dry."""
+
 _LEAST_LONE_CODE_MM = 99.5
 _TRACES = ("t", "tr", "trace")
 _NINES = re.compile(r"-9+(\.9+)?|9{2,}(\.9+)?|-[78]{3,}(\.[78]+)?")
 
 
 def read_numbers(cells: "pd.Series", name: str, times: Times, settings: ReadSettings) -> Floats:
-    """Read a column of rain, with NaN for blanks and for the user's codes."""
-    codes = [str(code).strip().lower() for code in settings.missing]
-    values, wrong = to_numbers(cells, blanks=BLANKS | set(codes))
+    """Read a column of rain, with NaN for blanks and for the user's codes.
+
+    A trace is -0.0. It is dry, but does not show that dry steps are written down.
+    """
+    values, wrong = without_codes(cells, settings.missing)
     if settings.dry:
         dry = _marked_dry(cells, times[np.isfinite(values)], times, settings.dry)
         values, wrong = np.where(dry, 0, values), wrong & ~dry
     if wrong.any():
         traces = cells.astype("string").str.strip().str.lower().isin(_TRACES).to_numpy()
-        if (wrong := wrong & ~traces).any():
-            text = str(cells.iloc[int(np.argmax(wrong))])
-            raise InputError(
-                f"{name} has {text!r} at {times[wrong][0]}, which is not a number. Mend it or, if "
-                f"it means missing data, set missing = [{text!r}]. For no rain, set dry likewise."
-            )
+        refuse_words(cells, wrong & ~traces, name, times, " For no rain, set dry likewise.")
         note("Traces of rain count as dry.")
-        values = np.where(traces, 0, values)
+        values = np.where(traces, -0.0, values)
+    return values
+
+
+def without_codes(cells: "pd.Series", missing: Sequence[float | str]) -> tuple[Floats, Flags]:
+    """Give a column's numbers, with NaN for blanks and the `missing` codes, and mark its words."""
+    codes = [str(code).strip().lower() for code in missing]
+    values, is_word = to_numbers(cells, blanks=BLANKS | set(codes))
     numbers = to_numbers(pd.Series(codes, dtype=object))[0]
     for code in numbers[np.isfinite(numbers)]:
         values = np.where(np.isclose(values, code, rtol=1e-7, atol=0), np.nan, values)
-    return values
+    return values, is_word
+
+
+def refuse_words(cells: "pd.Series", wrong: Flags, name: str, times: Times, more: str = "") -> None:
+    """Name the first of the `wrong` cells, if there is any."""
+    if wrong.any():
+        text = str(cells.iloc[int(np.argmax(wrong))])
+        raise InputError(
+            f"{name} has {text!r} at {times[wrong][0]}, which is not a number. Mend it or, if it "
+            f"means missing data, set missing = [{text!r}].{more}"
+        )
+
+
+def typical_series(rows: Floats) -> Floats:
+    """Pick one of the wetter series of a dataset, to show the kind of them all."""
+    totals = np.nansum(rows, axis=1)
+    order = np.argsort(totals)[np.count_nonzero(totals <= 0) :]
+    return np.asarray(rows[order[3 * len(order) // 4] if order.size else 0])
+
+
+def with_kind_shown(times: Times, depths: Floats, settings: ReadSettings) -> ReadSettings:
+    """Take a weather model's depths, by place and time, as running totals if they keep rising."""
+    if settings.kind or not keeps_rising(times, typical_series(depths), or_repeats=True):
+        return settings
+    note("Its rain runs on from the start of each forecast, so each step's rise was taken.")
+    return settings.model_copy(update={"kind": "cumulative"})
 
 
 def to_raw_series(
@@ -53,9 +86,13 @@ def to_raw_series(
     units: Units,
     settings: ReadSettings,
     utc_offset: float | None,
+    durations: Floats | None = None,
     ends: bool = False,
 ) -> RawSeries:
-    """Turn one gauge's numbers into depths. With `ends`, the file says that stamps end steps."""
+    """Turn the numbers of one gauge or cell into depths.
+
+    The file may give the `durations` that they cover, or say that its stamps are `ends`.
+    """
     # A "cumul" may be only the total over each step.
     is_running = units.cumulative and not often_falls(times, values)
     kind = settings.kind or ("cumulative" if is_running else None)
@@ -67,6 +104,10 @@ def to_raw_series(
         step = HOUR
     size = units.size * (step / units.per if units.per else 1)
     values = _without_usual_codes(values, size, step, is_sum=kind == "cumulative")
+    if units.per and durations is not None:
+        values = values * durations / step
+    values = values * size
+    values[(values < 0) & (values > -ROUNDING_MM)] = 0
     name = f"Gauge {gauge}" if gauge else "It"
     # Any other kind would drop the "per hour" of rates.
     plain = "intensities" if units.per else "totals"
@@ -76,15 +117,17 @@ def to_raw_series(
             f"if they are one, or else to '{plain}'."
         )
     if kind in (None, "wet_steps"):
-        _check_dry_steps(name, times, values, kind, plain)
+        check_dry_steps(name, times, values, kind, plain)
     return RawSeries(
         gauge,
         times,
-        values if size == 1 else values * size,
+        values + 0.0,  # It takes the sign off traces.
         "totals" if kind in (None, "intensities") else kind,
         settings.stamps or ("end" if ends or kind == "cumulative" else "start"),
         utc_offset=utc_offset,
+        durations=durations,
         rates_over=step if units.per else None,
+        units_assumed=units.assumed,
     )
 
 
@@ -94,31 +137,6 @@ def _marked_dry(cells: "pd.Series", measured: Times, times: Times, marks: tuple[
     existed = (times >= measured.min()) & (times <= measured.max()) if measured.size else False
     is_marked = texts.isin([mark.strip().lower() for mark in marks]).to_numpy(bool)
     return np.asarray(is_marked & (existed | (texts != "").to_numpy(bool)))
-
-
-def _check_dry_steps(name: str, times: Times, values: Floats, kind: str | None, plain: str) -> None:
-    """Refuse a record that leaves out its dry steps, which the `plain` kind takes as missing."""
-    # A row of 0 may mark each end.
-    if np.count_nonzero(values == 0) > 2 or (wet := np.count_nonzero(values > 0)) < _FEWEST_WET:
-        return
-    if kind is None and 2 * len(times) * usual_gap(times) < np.ptp(times).astype(int):
-        may_be_tips = plain == "totals" and np.median(sizes := values[values > 0]) == sizes.min()
-        tips = ", to 'tips' if each row is a tip of the bucket," if may_be_tips else ","
-        raise InputError(
-            f"{name} has no dry step, and no row for most steps. Set kind to 'wet_steps' if those "
-            f"were dry{tips} or to '{plain}' if they are missing."
-        )
-    known = times[np.isfinite(values)]
-    blank = np.isnan(values) & (times > known.min()) & (times < known.max())
-    if wet >= 2 * _FEWEST_WET and 3 * np.count_nonzero(blank) > wet:
-        advice = (
-            "has no dry step, and many blanks. If those were dry, set dry to what marks them, as "
-            "in ['', '-']."
-        )
-        # With a row for nearly every step, wet steps would leave no dry ones either.
-        if kind is None or len(times) * usual_gap(times) > 0.9 * np.ptp(times).astype(int):
-            raise InputError(f"{name} {advice} If they are missing, set kind to '{plain}'.")
-        note(f"A gauge {advice} Until then they count as missing.")
 
 
 def _without_usual_codes(values: Floats, size: float, step: int, is_sum: bool = False) -> Floats:

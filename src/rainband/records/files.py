@@ -11,8 +11,8 @@ import numpy as np
 from rainband.core.errors import InputError
 from rainband.core.files import PathLike, existing_file
 from rainband.records.agencies import reader_for
-from rainband.records.datasets import open_netcdf, read_dataset
 from rainband.records.gauge_names import GaugeNames
+from rainband.records.netcdf.gauges import open_netcdf, read_dataset
 from rainband.records.raw_series import RawSeries
 from rainband.records.regular.zones import on_standard_time
 from rainband.records.settings import ReadSettings

@@ -9,7 +9,7 @@ from rainband.core.arrays import Floats, Times
 from rainband.network.network import Gauge
 
 MM_PER_INCH = 25.4
-MM_PER = {"mm": 1.0, "tenths": 0.1, "inches": MM_PER_INCH}
+MM_PER = {"mm": 1.0, "tenths": 0.1, "cm": 10.0, "inches": MM_PER_INCH, "metres": 1000.0}
 """The depth of each length that the setting `units` can name."""
 
 Kind = Literal["totals", "wet_steps", "tips", "cumulative", "breakpoints"]
@@ -49,6 +49,8 @@ class RawSeries:
         longer total become missing, whatever other rows say of them, and a note reports it.
     rates_over
         If the file gives intensities, the seconds that each was taken to last to make its depth.
+    units_assumed
+        Whether it was taken to be in mm only because nothing said otherwise.
     """
 
     gauge: str | None
@@ -62,3 +64,4 @@ class RawSeries:
     position: Gauge | None = None
     durations: Floats | None = None
     rates_over: int | None = None
+    units_assumed: bool = False

@@ -18,9 +18,10 @@ from rainband.core.files import PathLike, naming_file
 from rainband.core.notes import keep_notes, note
 from rainband.network.network import Gauge, Network
 from rainband.network.reading import check_count, lone_gauge
-from rainband.records.datasets import read_dataset
+from rainband.records.amounts import check_amounts
 from rainband.records.files import find_files, read_file
 from rainband.records.gauge_names import GaugeNames
+from rainband.records.netcdf.gauges import read_dataset
 from rainband.records.quality.checking import screen
 from rainband.records.quality.findings import SURE, fault_names
 from rainband.records.raw_series import RawSeries
@@ -78,8 +79,8 @@ def read_records(
         hour; ``"wet_steps"``, where a step with no row is dry; a ``"cumulative"`` total; or
         ``"tips"``, with a row for each tip of the bucket.
     units
-        ``"mm"``, ``"tenths"`` of a mm, ``"inches"`` or ``"tips"``. By default they are what the
-        file says, or else mm.
+        ``"mm"``, ``"tenths"`` of a mm, ``"cm"``, ``"inches"``, ``"metres"`` or ``"tips"``. By
+        default they are what the file says, or else mm.
     tip
         The mm in one tip. Whole numbers with no units are then counts of tips.
     missing
@@ -91,7 +92,8 @@ def read_records(
         The time step, such as ``"1h"``, to which finer records are totalled. By default it is that
         of the stamps, or 5 minutes for tips.
     stamps
-        Whether a stamp marks the ``"start"`` of its step, which is usual, or the ``"end"``.
+        Whether a stamp marks the ``"start"`` of its step or the ``"end"``. By default it is as
+        the file says, or else the start.
     day_start
         The hour at which daily totals begin, such as 9. By default it is midnight.
     date_order
@@ -201,6 +203,7 @@ class _Collector:
 
     def _take(self, found: Iterator[RawSeries], settings: ReadSettings) -> None:
         regulariser = Regulariser(settings.seconds, settings.conflicts, bool(settings.time_zone))
+        first, units_assumed = len(self.parts), True
         for raw in found:
             if not len(raw.times) or raw.gauge in settings.ignore:
                 continue
@@ -210,6 +213,9 @@ class _Collector:
             check_size(self.values)
             if raw.position:
                 self.positions[name] = replace(raw.position, id=name)
+            units_assumed &= raw.units_assumed
+        if not settings.units:
+            check_amounts([series for _, series, _ in self.parts[first:]], units_assumed)
 
     def _match(self, strict: bool) -> tuple[Network, dict[str, str]]:
         """Give the network, and the id of each written name that is one of its placed gauges."""
@@ -220,7 +226,8 @@ class _Collector:
             if unplaced := [name for name in written if name not in self.positions]:
                 raise InputError(
                     f"It does not say where these gauges are: {listing(unplaced)}. Add a table of "
-                    "gauges, with the columns id, lon and lat."
+                    "gauges, with the columns id, lon and lat. If they are one station's weather, "
+                    "set column to its rain."
                 )
             check_count(len(written))
             return Network.of(list(self.positions.values())), {name: name for name in written}
@@ -238,7 +245,8 @@ class _Collector:
                 if len(written) == 1
                 else "Mend them, or list them under ignore."
                 if placed
-                else "Head each gauge's column with its id, or put the id in its file's name."
+                else "Head each gauge's column with its id, or put the id in its file's name. If "
+                "they are one station's weather, set column to its rain."
             )
             raise InputError(
                 f"These are not gauges of the network: {listing(unknown_ids)}. Its ids are "

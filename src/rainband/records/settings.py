@@ -1,6 +1,7 @@
 """What a user can say about a file of records. `read_records` explains each setting."""
 
-from typing import Annotated, Any, Literal
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator
 
@@ -12,7 +13,7 @@ class ReadSettings(Schema):
     """How to read a file. Whatever is left out is found from the file, or has its usual value."""
 
     kind: Literal["totals", "intensities", "wet_steps", "cumulative", "tips"] | None = None
-    units: Literal["mm", "tenths", "inches", "tips"] | None = None
+    units: Literal["mm", "tenths", "cm", "inches", "metres", "tips"] | None = None
     tip: Annotated[float, Field(gt=0, le=10)] | None = None
     missing: tuple[float | str, ...] = ()
     dry: tuple[str, ...] = ()
@@ -34,10 +35,18 @@ class ReadSettings(Schema):
         """The `step` in seconds."""
         return None if self.step is None else to_step(self.step)
 
+    def with_defaults(self, defaults: Mapping[str, Any]) -> Self:
+        """Fill in what the user left out."""
+        wanted = {key: value for key, value in defaults.items() if getattr(self, key) is None}
+        return self.model_copy(update=wanted)
+
     @field_validator("kind", "units", "stamps", "date_order", "conflicts", mode="before")
     @classmethod
     def _in_any_case(cls, word: Any) -> Any:
-        return "_".join(word.lower().replace("-", " ").split()) if isinstance(word, str) else word
+        if not isinstance(word, str):
+            return word
+        word = "_".join(word.lower().replace("-", " ").split())
+        return "metres" if word in ("m", "meters") else word
 
     @field_validator("missing", "dry", "ignore", mode="before")
     @classmethod

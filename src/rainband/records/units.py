@@ -7,23 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from rainband.core.arrays import Floats
-from rainband.core.durations import DAY, HOUR, MINUTE, format_duration
+from rainband.core.durations import HOUR, format_duration
 from rainband.core.errors import InputError
 from rainband.records.raw_series import MM_PER, MM_PER_INCH
 from rainband.records.settings import ReadSettings
-from rainband.records.unit_symbols import Measure, measure_of, plain
+from rainband.records.unit_symbols import Measure, find_units, may_be_a_word, measure_of, plain
 
-_INCHES = "inches|pulgadas|polegadas|pouces|zoll"
-# Words that tell a size wherever they stand. In order of trust: the "in" of "rain in mm" is none.
-_WRITTEN_SIZES = {
-    r"0[.,]01 ?in|1/100 ?in|hundredths": 0.254,
-    r"(?<![1-9])[.,]1 ?mm|1/10 ?mm|mm ?[/*x] ?10\b(?! ?min)|tenths?\b|zehntel": 0.1,
-    r"(?<![a-z])mm|mill?imet": 1.0,
-    r"\bcm\b|centimet": 10.0,
-    rf'\b({_INCHES}|inch)\b|"$|\bins?\b(?! \w)|\bins? (tot|total|sum|per|h|hr)\b': MM_PER_INCH,
-    # Airports' reports call the rain of so many hours p01i or p24i.
-    r"rainin$|\bp\d\di\b": MM_PER_INCH,
-}
 _FRACTIONS: dict[float | None, str] = {
     0.1: "It speaks of tenths of a mm, but its numbers have decimals. Set units to 'mm' or "
     "'tenths'.",
@@ -32,35 +21,16 @@ _FRACTIONS: dict[float | None, str] = {
     2.54: "It speaks of tenths of an inch, but its numbers have decimals. If they are inches, set "
     "units to 'inches'.",
 }
-_TIMES = {"s|sec": 1, "min|minutes?": MINUTE, "h|hr|hour|std": HOUR, "d|day": DAY}
-_LENGTH = rf"mm|cm|{_INCHES}|inch|ins|in|mill?imet\w+"
-_TIME = "|".join(_TIMES)
-_RATE = re.compile(
-    rf"(?:(?:{_LENGTH}|m|m2)(?: ?/ ?| per )(\d*) ?|\bmm ?p?|\b(?=\w+-1))({_TIME})\b"
-    r"(?! (?!avg|mean)\w)"
-)
-_ONLY_UNITS = re.compile(
-    rf"(0[.,]0?1|1/100?|tenths?( of)?( a)?)? ?({_LENGTH})(( ?/ ?| per |[ .])\d* ?({_TIME})(-1)?)?"
-)
-
-# Among other words, these shapes are plainly units, and are given to `measure_of`.
-_METRES = r"[dμu]?m|(?:centi|deci|micro)?met(?:re|er)s?|ft|feet"
+# Airports' reports call the rain of so many hours p01i or p24i.
+_MEANS_INCHES = re.compile(r'"$|\bp\d\di\b')
+_RUN_TOGETHER = re.compile(r"(?<=[a-z]{3})(?=[A-Z])|(?<=[Rr]ain)(?=(mm|in|inches|kg|tenths)\b)")
 _OVER = r"(?: ?/ ?| p(?:er|ro|or|ar) )"
-_TERM = (
-    rf"{_OVER}(?:\([^)]*\)?|\d* ?[a-z]+(?:-?\d)?)|[ .*·]\d*[a-z]+-[12]\b| of water\b"
-    rf"|(?<=m2)[ .*·]?(?:{_TIME})\b| ?[/*x] ?10+$"
-)
-_FRACTION = (
-    r"0?[.,]0*1|1/10+|1e-\d|10-\d|(?:tenth|hundredth|decim[ao]|dixieme)s?(?: of| de)?(?: an?)?"
-)
-_SYMBOLS = re.compile(
-    rf"(?<![\w./,])(?<!\d-)(?:(?:(?:{_FRACTION}) ?)?(?:{_LENGTH}|{_METRES}|kg|l|lit(?:re|er|ro)s?)"
-    rf"(?:{_TERM})+|(?:{_FRACTION}) ?(?:{_LENGTH})\b|(?:^|(?<=\b[ie]n ))(?:{_METRES})$)"
-)
 # A point of rain is 0.01 inch in some countries, and 0.1 mm in others.
 _UNREADABLE = re.compile(
-    rf"^(points|pts)$|\b(m3|l|ft3)( ?/ ?s\b| s-1)|^(cfs|cumecs|kg|ml|litres|liters)$|\bkg( ?/| m)"
-    rf"|\b({_LENGTH}|m|m2)({_OVER}| (?=\w+-1))(week|wk|month|year|yr|a|jahr|monat|ano|mes|mois)\b"
+    rf"^(points|pts|cfs|cumecs|kg|ml|litres|liters)$|\b(m3|l|ft3)( ?/ ?s\b| s-1)"
+    r"|\bkg ?/ ?(?!\(?m)|\bkg( m-|/m)3"
+    rf"|\b(mm|cm|m|m2|in|inch|inches|mill?imet\w+)({_OVER}| (?=\w+-1))"
+    r"(week|wk|month|year|yr|a|jahr|monat|ano|mes|mois)\b"
 )
 
 _ABOUT_RAIN = re.compile(r"rain|prec|prcp|nieders|regen|lluvia|chuva|plui")
@@ -75,18 +45,9 @@ _SIGNS = (
     (_ABOUT_DATA, re.compile(f"{_NOT_RAIN}|{_OTHER_WATER}|{_OF_THE_SITE}")),
 )
 """Words that show a title to speak of the rain, and others that gainsay them. Surest first."""
-_FORMER_UNITS = re.compile(rf"\b(from|for|to get|not|originally( in)?) ({_LENGTH})\b")
+_FORMER_UNITS = re.compile(r"\b(from|for|to get|not|originally( in)?) ([a-z]+)")
 _STATE = re.compile(r"\b([A-Z][a-z]+) \(IN\)")
-# "In" and "Inch" are also ordinary words, so alone they need a label or brackets.
-_IN_TITLE = re.compile(
-    r"(?:[(\[]|units?\W+)(ins?|inch)(?! ?[\w/])"
-    rf"|(?<![\w.,/])(?<!\d )(?! |ins?\b(?!/)|inch\b)({_ONLY_UNITS.pattern})(?!\w)"
-)
-# Metres are as likely to be a height, so they must come straight after a word for the rain.
-_SYMBOLS_IN_TITLE = re.compile(
-    rf"(?:(?:{_ABOUT_RAIN.pattern}|unit|value)\w*\W+(?:[ie]n )?|(?!(?:{_METRES})\b)(?<!\d ))"
-    rf"(?P<units>{_SYMBOLS.pattern}|\b(?:{_METRES})(?=[)\].]|$))"
-)
+_AFTER_RAIN = re.compile(rf"(?:{_ABOUT_RAIN.pattern}|unit|value)\w*\W+(?:[ie]n )?$")
 # The size of a tip is not the unit of the numbers.
 _AMOUNT = r"\d?[.,]\d+ ?(mm|in|inch)\b"
 _RESOLUTION = re.compile(
@@ -96,11 +57,15 @@ _COUNTS = re.compile(r"\b(tips|count|counts|pulses)\b")
 
 
 class Units(NamedTuple):
-    """The mm in one unit, the seconds that it is a rate over or 0, and whether it accumulates."""
+    """The mm in one unit, the seconds that it is a rate over or 0, and whether it accumulates.
+
+    Units that neither the file nor the settings gave are `assumed`.
+    """
 
     size: float
     per: int
     cumulative: bool
+    assumed: bool = False
 
     @classmethod
     def of(
@@ -110,9 +75,9 @@ class Units(NamedTuple):
         texts, found = [], None
         for text in said:
             texts += (parts := _parts(text))
-            if not settings.units and any(map(_is_unreadable, parts)):
+            if not settings.units and any(map(_UNREADABLE.search, parts)):
                 raise _unknown(text)
-            if found := next(filter(None, map(_measure, parts)), None):
+            if found := next(filter(None, map(_in_heading, parts)), None):
                 break
         return cls._settled(found, texts, settings, values)
 
@@ -123,7 +88,7 @@ class Units(NamedTuple):
         without_remark = re.sub(r"(,(?!\d)|;|(?<!/) [(\[](?!.*-1)).*", "", units)
         if found := measure_of(units) or measure_of(without_remark):
             return cls._settled(found, parts, settings, values)
-        is_depth = _size(parts[-1]) and not re.search(rf"{_OVER}|[a-z]-?\d", parts[-1])
+        is_depth = _in_heading(parts[-1]) and not re.search(rf"{_OVER}|[a-z]-?\d", parts[-1])
         if not (is_depth or settings.units or not parts[-1] or _COUNTS.search(parts[-1])):
             raise _unknown(units)
         return cls.of([units], settings, values)
@@ -134,7 +99,7 @@ class Units(NamedTuple):
     ) -> "Units":
         """Weigh what was found in some texts against the settings and the values."""
         (size, per), joined = found or (None, 0), " ".join(texts)
-        per = per or next(filter(None, map(_rate, texts)), 0)
+        per = per or max((own.per for own in map(_in_heading, texts) if own), default=0)
         if not per and re.search(r"intensi[td]|(\b|rain)rate\b", joined):
             per = HOUR
         may_be_tips = settings.tip or _COUNTS.search(joined)
@@ -158,10 +123,11 @@ class Units(NamedTuple):
             settings.kind == "tips" and settings.tip
         ):
             per = 0
-        return cls(size or 1.0, per, re.search(r"\b(ac)?cum(ul\w*)?\b", joined) is not None)
+        is_cumulative = re.search(r"\b(ac)?cum(ul\w*)?\b", joined) is not None
+        return cls(size or 1.0, per, is_cumulative, assumed=size is None)
 
     def __str__(self) -> str:
-        names = {1: "mm", MM_PER_INCH: "inches", 1000: "metres"}
+        names = {size: name for name, size in MM_PER.items() if name != "tenths"}
         name = names.get(self.size, f"{self.size:g} mm")
         return f"{name} per {format_duration(self.per)}" if self.per else name
 
@@ -169,15 +135,15 @@ class Units(NamedTuple):
 def is_unit(cell: str) -> bool:
     """Tell whether a cell holds nothing but units of rain."""
     text = _plain(cell).strip("()[]")
-    if _ONLY_UNITS.fullmatch(text):
-        return True
     # A lone M is as likely to be a gauge, or to mean missing.
-    return cell.strip() != "M" and bool(_SYMBOLS.fullmatch(text) and measure_of(text))
+    if cell.strip() == "M" or not any(at.start == 0 for at in find_units(text)):
+        return False
+    return bool(measure_of(text) or measure_of(text.replace(" ", "/", 1)))
 
 
 def units_in_title(lines: Iterable[str]) -> str:
     """Find the units in lines such as "Units: inches" and "Rainfall in 0.1 mm"."""
-    texts = [_FORMER_UNITS.sub("", _plain(_STATE.sub(_unless_place, line))) for line in lines]
+    texts = [_plain(_STATE.sub(_unless_place, line)) for line in lines]
     for about, other in _SIGNS:
         for text in texts:
             for clause in re.split(r";|, |\. | and ", text) if other.search(text) else [text]:
@@ -187,12 +153,34 @@ def units_in_title(lines: Iterable[str]) -> str:
 
 
 def _in(title: str) -> str:
-    """Give the first units in a title that speaks of the rain."""
-    usual, symbols = _IN_TITLE.search(title), _SYMBOLS_IN_TITLE.search(title)
-    is_first = not (usual and symbols and usual.end() <= symbols.start("units"))
-    if symbols and is_first and measure_of(symbols["units"]):
-        return symbols["units"]
-    return (usual[1] or usual[2]) if usual else ""
+    """Give the first units in a title that speaks of the rain, unless they follow a number."""
+    for at in find_units(title):
+        before, phrase, after = title[: at.start], title[at], title[at.stop :]
+        if re.search(r"\d ?$", before) or phrase in ("tenth", "tenths", "hundredths"):
+            continue
+        is_alone = not re.match(r" ?[\w/]", after)
+        if re.match(r"(m|met(re|er)s?|ft|feet)\b", phrase):  # It may be a height, or the wind's.
+            is_rains = bool(_AFTER_RAIN.search(before)) and (is_alone or not may_be_a_word(phrase))
+        else:
+            is_labelled = re.search(r"([(\[]|units?\W+)$", before)
+            is_rains = not may_be_a_word(phrase) or bool(is_labelled and is_alone)
+        if is_rains:
+            return phrase
+    return ""
+
+
+def _in_heading(text: str) -> Measure | None:
+    """Read the surest units in a heading: the "in" of "rain in mm" is none."""
+    for at in sorted(find_units(text), key=lambda at: may_be_a_word(text[at])):
+        before, phrase, after = text[: at.start], text[at], text[at.stop :]
+        if phrase in ("in", "ins"):
+            is_units = not re.match(r" (?!(tot|total|sum|per|h|hr)\b)\w", after)
+        else:  # Metres are more often a height.
+            is_alone = not after and re.search(r"^$|\b[ie]n $", before)
+            is_units = phrase == "inch" or not may_be_a_word(phrase) or bool(is_alone)
+        if is_units:
+            return measure_of(phrase)
+    return Measure(MM_PER_INCH, 0) if _MEANS_INCHES.search(text) else None
 
 
 def _unless_place(match: re.Match[str]) -> str:
@@ -205,12 +193,13 @@ def _unknown(units: str) -> InputError:
     return InputError(
         f"Its units, {units.strip()!r:.60}, are not known as a depth of rain, or as a depth in a "
         "day or less. Write them as in mm, in, mm/h or kg m-2 s-1. If each number is really the "
-        "depth in one step, set units to 'mm', 'tenths' or 'inches'."
+        "depth in one step, set units to 'mm', 'tenths', 'inches' or 'metres'."
     )
 
 
 def _plain(text: str) -> str:
-    text = plain(re.sub(r"(?<=[a-z]{3})(?=[A-Z])", " ", text))
+    text = plain(_RUN_TOGETHER.sub(" ", text))
+    text = _FORMER_UNITS.sub(lambda found: "" if measure_of(found[3]) else found[0], text)
     return re.sub(_AMOUNT if _COUNTS.search(text) else _RESOLUTION, "", text).strip()
 
 
@@ -218,29 +207,6 @@ def _parts(written: str) -> list[str]:
     """Give what stands first in each pair of brackets, and then the whole."""
     text = _plain(written)
     return [*re.findall(r"(?<!/)[(\[] ?(.+?) ?(?:[)\];]|,(?!\d))", text), text]
-
-
-def _symbols(text: str) -> Measure | None:
-    return measure_of(found[0]) if (found := _SYMBOLS.search(text)) else None
-
-
-def _is_unreadable(text: str) -> bool:
-    return bool(_UNREADABLE.search(text)) and _symbols(text) is None
-
-
-def _measure(text: str) -> Measure | None:
-    return _symbols(text) or (Measure(size, 0) if (size := _size(text)) else None)
-
-
-def _size(text: str) -> float | None:
-    return next((mm for words, mm in _WRITTEN_SIZES.items() if re.search(words, text)), None)
-
-
-def _rate(text: str) -> int:
-    if not (found := _RATE.search(text)):
-        return 0
-    seconds = next(each for words, each in _TIMES.items() if re.fullmatch(words, found[2]))
-    return int(found[1] or 1) * seconds
 
 
 def _are_whole(values: Floats | None) -> bool:

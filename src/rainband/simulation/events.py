@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
-import geopandas as gpd
 import numpy as np
 import pandas as pd
 import xarray as xr
@@ -12,11 +11,11 @@ import xarray as xr
 from rainband.core.arrays import Floats, Integers
 from rainband.core.durations import Duration, format_duration, to_seconds
 from rainband.core.errors import InputError
-from rainband.core.files import PathLike
 from rainband.core.notes import note
 from rainband.core.progress import Progress, silent
 from rainband.models.basis import Basis
 from rainband.models.rainfall_model import RainfallModel
+from rainband.network.layers import Shapes
 from rainband.network.raster import RasterSource
 from rainband.simulation.request import DEFAULT_START, Simulation, check_whole_number
 from rainband.statistics.extremes import return_periods
@@ -34,7 +33,7 @@ def heaviest_events(
     seed: int | None = None,
     count: int = 10,
     durations: Duration | Sequence[Duration] = "1d",
-    over: PathLike | gpd.GeoDataFrame | None = None,
+    over: Shapes | None = None,
     elevation: RasterSource | None = None,
     crs: str | int | None = None,
     start: str | np.datetime64 = DEFAULT_START,

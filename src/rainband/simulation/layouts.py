@@ -1,33 +1,25 @@
 """From what a user asks for, be it gauges, points, a grid or areas, to a layout."""
 
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from pathlib import Path
-from typing import TypeVar
 
-import geopandas as gpd
 import numpy as np
-import pandas as pd
 import pyproj
 
 from rainband.core.arrays import Floats
 from rainband.core.errors import InputError, listing
-from rainband.core.files import PathLike, existing_file, naming_file
 from rainband.core.notes import note
 from rainband.models.kriging import Ungauged
 from rainband.models.rainfall_model import RainfallModel
 from rainband.network.areas import Areas
 from rainband.network.grid import MASK_NAMES, MOST_CELLS, Grid, _read_spacing, is_spacing
-from rainband.network.layers import file_and_part
+from rainband.network.layers import Shapes, Sites, opened_shapes, opened_sites
 from rainband.network.layout import Layout, Points
 from rainband.network.network import Network
 from rainband.network.plane import Plane
 from rainband.network.positions import to_crs
 from rainband.network.raster import Raster, RasterSource, open_raster
 from rainband.network.reading import read_points
-
-Table = TypeVar("Table", bound=pd.DataFrame)
 
 _ELEVATION_NAMES = ("elev", "dem(?!and)", "dtm", "altitude", "orog", "topo", "elv", "height", "z$")
 # Metres. Beyond these, a value is a code for no data.
@@ -40,12 +32,12 @@ def lay_out(
     check_cells: Callable[[float], None] = lambda cells: None,
     *,
     gauges: Sequence[str] | None = None,
-    points: PathLike | pd.DataFrame | Network | None = None,
+    points: Sites | Network | None = None,
     grid: RasterSource | None = None,
-    areas: PathLike | gpd.GeoDataFrame | None = None,
+    areas: Shapes | None = None,
     elevation: RasterSource | None = None,
     crs: str | int | pyproj.CRS | None = None,
-    clip: PathLike | gpd.GeoDataFrame | None = None,
+    clip: Shapes | None = None,
 ) -> Layout:
     """Find the places wanted, and check that the model rains there. Arguments are as `simulate`.
 
@@ -90,36 +82,20 @@ def lay_out(
 def read_layout(
     plane: Plane,
     crs: pyproj.CRS | None,
-    points: PathLike | pd.DataFrame | Network | None,
-    areas: PathLike | gpd.GeoDataFrame | None,
+    points: Sites | Network | None,
+    areas: Shapes | None,
     smooth_km: float = 0,
 ) -> Points | Areas:
     """Read the points, or else the areas, and put them on a plane."""
     if points is not None:
         return _points(points, plane, crs)
-    with _opened(areas, gpd.GeoDataFrame, "areas") as source:
+    with opened_shapes(areas, "areas", crs) as source:
         return Areas.read(source, plane, crs, smooth_km)
 
 
-@contextmanager
-def _opened(
-    source: PathLike | Table | None, kind: type[Table], what: str
-) -> Iterator[Path | Table]:
-    """Give a table as it is, or a file whose name any error will bear."""
-    if isinstance(source, kind):
-        yield source
-    elif not isinstance(source, str | Path):
-        raise InputError(f"Give the {what} as a file or a {kind.__name__}.")
-    else:
-        with naming_file(existing_file(file_and_part(source)[0], what)):
-            yield Path(source)
-
-
-def _points(
-    points: PathLike | pd.DataFrame | Network, plane: Plane, crs: pyproj.CRS | None
-) -> Points:
+def _points(points: Sites | Network, plane: Plane, crs: pyproj.CRS | None) -> Points:
     if not isinstance(points, Network):
-        with _opened(points, pd.DataFrame, "points") as source:
+        with opened_sites(points, "points", crs) as source:
             points = read_points(source, crs)
     if wrong := [p.id for p in points.gauges if not _is_on_land(p.elevation or 0)]:
         raise InputError(

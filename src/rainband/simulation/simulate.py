@@ -2,15 +2,13 @@
 
 from collections.abc import Sequence
 
-import geopandas as gpd
 import numpy as np
-import pandas as pd
 import xarray as xr
 
 from rainband.core.durations import Duration
 from rainband.core.extras import need_scale_extra
-from rainband.core.files import PathLike
 from rainband.models.rainfall_model import RainfallModel
+from rainband.network.layers import Shapes, Sites
 from rainband.network.network import Network
 from rainband.network.raster import RasterSource
 from rainband.simulation.batches import check_chunks
@@ -25,10 +23,10 @@ def simulate(
     start: str | np.datetime64 = DEFAULT_START,
     step: Duration | None = None,
     gauges: Sequence[str] | None = None,
-    points: PathLike | pd.DataFrame | Network | None = None,
+    points: Sites | Network | None = None,
     grid: RasterSource | None = None,
-    clip: PathLike | gpd.GeoDataFrame | None = None,
-    areas: PathLike | gpd.GeoDataFrame | None = None,
+    clip: Shapes | None = None,
+    areas: Shapes | None = None,
     elevation: RasterSource | None = None,
     crs: str | int | None = None,
     realizations: int | None = None,

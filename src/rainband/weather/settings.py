@@ -13,6 +13,8 @@ class WeatherSettings(Schema):
     temperature_units: Literal["celsius", "kelvin", "fahrenheit", "tenths"] | None = None
     wind_height: Annotated[float, Field(ge=0.5, le=100)] = 10
     columns: dict[str, str] = Field(default_factory=dict)
+    units: dict[str, str] = Field(default_factory=dict)
+    ignore: tuple[str, ...] = ()
     missing: tuple[float | str, ...] = ()
     date_order: Literal["day_first", "month_first", "year_first"] | None = None
     time_zone: str | None = None
@@ -25,7 +27,7 @@ class WeatherSettings(Schema):
     def _in_any_case(cls, word: Any) -> Any:
         return word.lower() if isinstance(word, str) else word
 
-    @field_validator("missing", mode="before")
+    @field_validator("missing", "ignore", mode="before")
     @classmethod
     def _one_or_several(cls, value: Any) -> Any:
         return value if isinstance(value, list | tuple) else (value,)

@@ -4,7 +4,6 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-import geopandas as gpd
 import numpy as np
 import pandas as pd
 import xarray as xr
@@ -21,11 +20,11 @@ from rainband.analysis.design.transect import along, choose_strips
 from rainband.core.arrays import Floats
 from rainband.core.durations import DAY, HOUR, Duration
 from rainband.core.errors import InputError, counted, listing
-from rainband.core.files import PathLike
 from rainband.core.notes import keep_notes, note
 from rainband.core.progress import Progress, silent
 from rainband.core.workers import Workers, check_workers, spread_over
 from rainband.models.rainfall_model import RainfallModel
+from rainband.network.layers import Shapes, Sites
 from rainband.network.network import Network
 from rainband.network.raster import RasterSource
 from rainband.simulation.request import Simulation, check_whole_number
@@ -48,8 +47,8 @@ class _Request:
 def design(
     source: RainfallModel | Observed,
     *,
-    areas: PathLike | gpd.GeoDataFrame | None = None,
-    points: PathLike | pd.DataFrame | Network | None = None,
+    areas: Shapes | None = None,
+    points: Sites | Network | None = None,
     durations: Duration | Sequence[Duration] | None = None,
     return_periods: float | Sequence[float] | None = None,
     years: int | None = None,
@@ -57,7 +56,7 @@ def design(
     step: Duration | None = None,
     storms: int = 3,
     observed: Observed | None = None,
-    lines: PathLike | gpd.GeoDataFrame | None = None,
+    lines: Shapes | None = None,
     elevation: RasterSource | None = None,
     crs: str | int | None = None,
     workers: Workers = 1,
@@ -145,7 +144,7 @@ def _of_model(
     request: _Request,
     of_run: dict[str, Any],
     observed: Observed | None,
-    lines: PathLike | gpd.GeoDataFrame | None,
+    lines: Shapes | None,
     workers: Workers,
 ) -> Design:
     if (years := of_run.pop("years")) is None:

@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
-import geopandas as gpd
 import numpy as np
 import pandas as pd
 import xarray as xr
@@ -12,9 +11,9 @@ from rainband.analysis.design import scope
 from rainband.analysis.design.observed import Observed, records_of
 from rainband.analysis.design.stored import StoredRain
 from rainband.core.durations import Duration, format_duration
-from rainband.core.files import PathLike
 from rainband.core.notes import note
 from rainband.core.progress import Progress, silent
+from rainband.network.layers import Shapes
 from rainband.simulation.events import LargestTotals, margin_seconds, without_unfounded_periods
 from rainband.simulation.piecewise import SECOND
 from rainband.simulation.request import check_whole_number
@@ -26,7 +25,7 @@ def rank_events(
     *,
     count: int = 10,
     durations: Duration | Sequence[Duration] = "1d",
-    over: PathLike | gpd.GeoDataFrame | None = None,
+    over: Shapes | None = None,
     crs: str | int | None = None,
     progress: Progress = silent,
 ) -> pd.DataFrame:
@@ -68,9 +67,7 @@ def rank_events(
     return events_of(stored_for_events(rain, over, crs), count, durations, progress)
 
 
-def stored_for_events(
-    rain: Observed, over: PathLike | gpd.GeoDataFrame | None, crs: str | int | None
-) -> StoredRain:
+def stored_for_events(rain: Observed, over: Shapes | None, crs: str | int | None) -> StoredRain:
     """Prepare the series that events are ranked by."""
     cube = records_of(rain)
     return StoredRain(cube, None, over, crs, pooled="area" not in getattr(cube, "coords", ()))

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
@@ -12,10 +11,10 @@ import xarray as xr
 from rainband.analysis.design.tables import depth_table
 from rainband.analysis.exploration.tables import gauge_table, pair_table
 from rainband.core.durations import DAY, HOUR, format_duration
-from rainband.core.files import PathLike
 from rainband.core.notes import without_notes
 from rainband.core.workers import Spread
 from rainband.models.rainfall_model import RainfallModel
+from rainband.network.layers import Shapes
 from rainband.network.network import Gauge, Network
 from rainband.network.plane import compass_bearing
 from rainband.network.positions import to_degrees
@@ -50,9 +49,7 @@ class DesignTransect:
     pairs: pd.DataFrame
 
 
-def choose_strips(
-    model: RainfallModel, lines: PathLike | gpd.GeoDataFrame | None
-) -> list[Transect]:
+def choose_strips(model: RainfallModel, lines: Shapes | None) -> list[Transect]:
     """Take the user's lines, or else the strip with most gauges, along any heading of storms."""
     network = model.network
     if lines is not None:

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 
-import geopandas as gpd
 import pandas as pd
 import xarray as xr
 
@@ -18,11 +17,11 @@ from rainband.analysis.exploration.transects import (
 from rainband.core.display import html_display
 from rainband.core.durations import format_duration
 from rainband.core.errors import counted, listing
-from rainband.core.files import PathLike
 from rainband.core.notes import keep_notes, note
 from rainband.core.seasons import SeasonChoice
 from rainband.fitting.source import CatchmentLike
 from rainband.network.coordinates import network_of
+from rainband.network.layers import Shapes
 from rainband.statistics.table import Statistics
 from rainband.statistics.totals import Series
 
@@ -113,7 +112,7 @@ def explore(
     seasons: SeasonChoice | None = None,
     bearing: float | None = None,
     width: float | None = None,
-    lines: PathLike | gpd.GeoDataFrame | None = None,
+    lines: Shapes | None = None,
 ) -> Exploration:
     """Describe correlations, storm motion, the effect of elevation, and transects, by season.
 

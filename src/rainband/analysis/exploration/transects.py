@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 
-import geopandas as gpd
 import numpy as np
 import pandas as pd
 import xarray as xr
@@ -17,12 +16,12 @@ from rainband.analysis.exploration.tables import (
 from rainband.core.display import html_display
 from rainband.core.durations import HOUR
 from rainband.core.errors import InputError, listing
-from rainband.core.files import PathLike
 from rainband.core.notes import note
 from rainband.core.seasons import SeasonChoice, to_seasons
 from rainband.fitting.source import CatchmentLike
 from rainband.models.exact import exact_statistics
 from rainband.models.rainfall_model import RainfallModel
+from rainband.network.layers import Shapes
 from rainband.network.transects import Transect, read_lines, strips
 from rainband.statistics.table import Statistics, make_table
 from rainband.statistics.totals import Series, choose_durations
@@ -94,7 +93,7 @@ def transects(
     *,
     bearing: float | None = None,
     width: float | None = None,
-    lines: PathLike | gpd.GeoDataFrame | None = None,
+    lines: Shapes | None = None,
     seasons: SeasonChoice | None = None,
 ) -> Transects:
     """Analyse rain along parallel strips and across them, or along given lines.

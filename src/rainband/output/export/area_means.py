@@ -2,20 +2,17 @@
 
 from collections.abc import Iterable
 
-import geopandas as gpd
 import numpy as np
 import xarray as xr
 
 from rainband.analysis.design.stored import StoredRain
 from rainband.core.errors import InputError
-from rainband.core.files import PathLike
 from rainband.core.memory import check_memory
+from rainband.network.layers import Shapes
 from rainband.output.export.rain import RAIN
 
 
-def over_areas(
-    cube: xr.Dataset, areas: PathLike | gpd.GeoDataFrame, weather: Iterable[str]
-) -> xr.Dataset:
+def over_areas(cube: xr.Dataset, areas: Shapes, weather: Iterable[str]) -> xr.Dataset:
     """Give each polygon the mean of the cells, weighted by how much of it they cover."""
     if "site" in getattr(cube, "dims", ()):
         raise InputError(

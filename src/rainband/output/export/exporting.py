@@ -9,7 +9,6 @@ from importlib import import_module
 from itertools import islice
 from pathlib import Path
 
-import geopandas as gpd
 import xarray as xr
 
 from rainband.core.cube import open_cube
@@ -19,7 +18,7 @@ from rainband.core.files import PathLike, check_room
 from rainband.core.folders import OutputFolder
 from rainband.core.notes import keep_notes, note
 from rainband.core.progress import Progress, silent
-from rainband.network.layers import file_and_part
+from rainband.network.layers import Shapes, file_and_part
 from rainband.network.raster import RasterSource
 from rainband.output.event_files import find_events
 from rainband.output.export.area_means import over_areas
@@ -76,7 +75,7 @@ def export(
     *,
     merge: PathLike | None = None,
     grid: RasterSource | None = None,
-    areas: PathLike | gpd.GeoDataFrame | None = None,
+    areas: Shapes | None = None,
     progress: Progress = silent,
 ) -> Export:
     """Write rain in a hydrological model's own files, units and stamps.
@@ -147,7 +146,7 @@ def export_cubes(
     inputs: Iterable[PathLike],
     progress: Progress,
     grid: RasterSource | None = None,
-    areas: PathLike | gpd.GeoDataFrame | None = None,
+    areas: Shapes | None = None,
 ) -> Export:
     """Export open cubes, each in a folder of its name, without replacing any of their `inputs`."""
     if to.lower() not in FORMATS:

@@ -13,7 +13,6 @@ from rainband.records.agencies import (
     hobo,
     knmi,
     midas,
-    opensense,
     storm_breakpoints,
     swmm,
     usgs,
@@ -26,7 +25,7 @@ from rainband.tabular.sources import Source
 Reader = Callable[[Source, ReadSettings], Iterable[RawSeries]]
 
 _FORMATS = (
-    *(campbell, dwd, gsdr, hobo, knmi, midas, dsi_3240, online, opensense, swmm),
+    *(campbell, dwd, gsdr, hobo, knmi, midas, dsi_3240, online, swmm),
     # These are known only by their headings, so they come last.
     *(asos, ghcn_daily, local_data, storm_breakpoints, usgs),
 )

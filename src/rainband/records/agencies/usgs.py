@@ -61,4 +61,4 @@ def _series(
     cells = table[column].mask(table[column].str.fullmatch(_REASONS), "M")
     values = read_numbers(cells, f"The column {table.headings[column]}", table.times, settings)
     times, units = at_day_start(table.times, settings.day_start), Units(size, 0, False)
-    return to_raw_series(site, times, values, units, settings, offset, "tzcd" in table)
+    return to_raw_series(site, times, values, units, settings, offset, ends="tzcd" in table)

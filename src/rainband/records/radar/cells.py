@@ -34,7 +34,7 @@ class Cells:
     @classmethod
     def of(cls, dataset: xr.Dataset, rain: xr.DataArray, crs: str | int | None) -> "Cells":
         """Place the cells by their axes, or else by arrays of longitude and latitude."""
-        one = rain[0].drop_vars([rain.dims[0]])
+        one = rain.isel({rain.dims[0]: 0}, drop=True)
         if one.size > MOST_CELLS:
             raise InputError(f"It has over {MOST_CELLS:,} cells. Cut out the region that you need.")
         given = None if crs is None else positions.to_crs(crs)

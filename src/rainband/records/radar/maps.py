@@ -1,7 +1,7 @@
 """Maps of rain in one file or many, which are read a few hours at a time."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -12,12 +12,11 @@ from rainband.core.datasets import opened
 from rainband.core.durations import HOUR
 from rainband.core.errors import InputError, listing
 from rainband.core.notes import without_notes
-from rainband.records.datasets import rain_variable
-from rainband.records.packing import unpacked
+from rainband.records.depths import ROUNDING_MM
+from rainband.records.netcdf.timing import Timing, by_time
+from rainband.records.netcdf.variable import numbers_in, rain_variable
 from rainband.records.radar.settings import RadarSettings
 from rainband.records.regular.time_axis import regular_axis
-from rainband.records.screening import world_record
-from rainband.records.tables.stamps import to_the_second
 from rainband.records.units import Units
 
 MapSource = Path | xr.Dataset
@@ -34,37 +33,32 @@ def is_grid(dataset: object) -> bool:
     return any(sum(size > 1 for size in array.shape) >= 3 for array in arrays)
 
 
-def maps_in(dataset: xr.Dataset, variable: str | None) -> xr.DataArray:
+def maps_in(dataset: xr.Dataset, variable: str | None) -> tuple[xr.DataArray, Timing]:
     """Find the rain, by time and then by the two dimensions of its maps."""
-    if variable is None:
-        flat = [name for name, data in dataset.data_vars.items() if data.ndim < 2]
-        dataset = dataset.drop_vars(flat) if len(flat) < len(dataset.data_vars) else dataset
-    rain = rain_variable(dataset, variable)
-    if {"scale_factor", "add_offset"} & set(rain.attrs):
-        raise InputError("Its rain is still packed. Open it without mask_and_scale=False.")
-    time = next((dim for dim in rain.dims if dataset[dim].dtype.kind == "M"), None)
-    rain = rain.squeeze([dim for dim, size in rain.sizes.items() if size == 1 and dim != time])
-    if time is None and "time" in rain.coords and rain["time"].dtype.kind == "M" and rain.ndim == 2:
-        rain, time = rain.expand_dims("time"), "time"
-    if time is None or rain.ndim != 3:
+    flat = [name for name, data in dataset.data_vars.items() if data.ndim < 2]
+    hidden = flat if variable is None and len(flat) < len(dataset.data_vars) else []
+    rain, timing = by_time(dataset, rain_variable(dataset.drop_vars(hidden), variable))
+    if rain.ndim != 3:
         raise InputError(
-            f"Its rain has the dimensions {listing(rain.dims)}. A grid needs one of dates on the "
-            "ordinary calendar, and two of space. From an ensemble, choose one realization. "
-            "Files of gauges go under [records] in a catchment.toml."
+            f"Its rain has the dimensions {listing(rain.dims)}. A grid needs one of dates, and two "
+            "of space. From an ensemble, choose one realization. Files of gauges go under "
+            "[records] in a catchment.toml."
         )
-    return rain.transpose(time, ...)
+    return rain, timing
 
 
-@dataclass
+@dataclass(frozen=True)
 class Maps:
     """The maps of some files on one axis of time.
 
     Attributes
     ----------
     positions
-        For each source, the step on that axis of each of its maps.
-    impossible
-        Whether any number read so far was negative or beyond the world record.
+        For each source, the step on that axis of each of its maps, or -1 if it covers several.
+    units
+        Those of each source.
+    from_forecast
+        Whether a weather model wrote them.
     """
 
     sources: Sequence[MapSource]
@@ -72,33 +66,31 @@ class Maps:
     start: np.datetime64
     step: int
     positions: list[Integers]
-    impossible: bool = field(default=False, init=False)
+    units: list[Units]
+    from_forecast: bool
 
     @classmethod
     def of(cls, sources: Sequence[MapSource], settings: RadarSettings) -> "Maps":
-        """Read the times alone, and check that the sources share a grid."""
-        stamps, grid, are_ends = [], None, False
+        """Read the times and the units alone, and check that the sources share a grid."""
+        timings, units, grid, how = [], [], None, settings.as_for_gauges
         for source in sources:
             with opened(source) as dataset:
-                rain = maps_in(dataset, settings.variable)
+                rain, timing = maps_in(dataset, settings.variable)
                 own = [(dim, rain[dim].values.tolist()) for dim in rain.dims[1:]]
                 if own != (grid := grid or own):
                     raise InputError("Its grid differs from the first file's. Give one grid.")
-                time = dataset[rain.dims[0]]
-                bounds = dataset.get(time.attrs.get("bounds") or time.encoding.get("bounds"))
-                are_ends = bounds is None and settings.stamps == "end"
-                starts = time.values if bounds is None else bounds.values.min(axis=-1)
-                stamps.append(to_the_second(np.ravel(starts)))
-        every = np.concatenate(stamps)
-        if np.isnat(every).any():
-            raise InputError("Some maps have no time. Mend or remove them.")
-        axis = regular_axis(every, None, False, None)
+                timings.append(timing)
+                units.append(Units.stated(str(rain.attrs.get("units", "")), how))
+        timing = Timing.joined(timings).settled(how, bool(units[0].per))
+        step = None if timing.durations is None else int(np.median(timing.durations))
+        axis = regular_axis(timing.stamps, step, False, None)
         if (counts := np.bincount(axis.positions)).max() > 1:
-            twice = every[axis.positions == counts.argmax()][0]
+            twice = timing.stamps[axis.positions == counts.argmax()][0]
             raise InputError(f"There is more than one map for {twice}. Remove the repeats.")
-        positions = np.split(axis.positions, np.cumsum([len(own) for own in stamps])[:-1])
-        start = np.datetime64(axis.start - are_ends * axis.step, "s")
-        return cls(sources, settings, start, axis.step, positions)
+        every = np.where(timing.durations == step, axis.positions, -1)
+        positions = np.split(every, np.cumsum([len(own.stamps) for own in timings])[:-1])
+        start = np.datetime64(axis.start - timing.are_ends * axis.step, "s")
+        return cls(sources, settings, start, axis.step, positions, units, timing.from_forecast)
 
     @property
     def times(self) -> Times:
@@ -107,31 +99,27 @@ class Maps:
         return np.asarray(self.start + np.arange(count) * np.timedelta64(self.step, "s"))
 
     def pieces(self, steps: range, window: Window) -> Iterator[tuple[Integers, Floats]]:
-        """Yield positions among `steps`, and the mm in a window by position, row and column."""
+        """Yield positions among `steps`, and the mm in a window by position, row and column.
+
+        Running totals are still totals.
+        """
         cells = np.prod([side.stop - side.start for side in window])
         size, hour = max(_VALUES_AT_ONCE // cells, 1), max(HOUR // self.step, 1)
         size -= size % hour * (size > hour)
-        for source, positions in zip(self.sources, self.positions, strict=True):
+        for source, positions, units in zip(self.sources, self.positions, self.units, strict=True):
             wanted = np.flatnonzero((steps.start <= positions) & (positions < steps.stop))
             if not wanted.size:
                 continue
             with opened(source) as dataset:
-                rain = maps_in(dataset, self.settings.variable)
+                rain = maps_in(dataset, self.settings.variable)[0]
                 for first in range(0, len(wanted), size):
                     some = wanted[first : first + size]
-                    yield positions[some] - steps.start, self._depths(rain[some, *window])
+                    yield positions[some] - steps.start, self._in_mm(rain[some, *window], units)
 
-    def _depths(self, rain: xr.DataArray) -> Floats:
-        units = Units.stated(str(rain.attrs.get("units", "")), self.settings.of_numbers)
-        try:
-            with without_notes():  # They would be repeated for every piece.
-                values = unpacked(rain).astype(np.float32)
-        except (OSError, RuntimeError) as error:
-            raise InputError("Its maps cannot be read. Copy or download it again.") from error
-        for code in self.settings.missing:
-            values[values == np.float32(code)] = np.nan
+    def _in_mm(self, rain: xr.DataArray, units: Units) -> Floats:
+        with without_notes():  # They would be repeated for every piece.
+            values = numbers_in(rain, self.settings.as_for_gauges).astype(np.float32)
+        is_code = values <= -1
         values *= units.size * (self.step / units.per if units.per else 1)
-        wrong = (values < 0) | (values > float(world_record(self.step)))
-        self.impossible |= bool(wrong.any())
-        values[wrong] = np.nan
+        values[(values < 0) & (values > -ROUNDING_MM) & ~is_code] = 0
         return values

@@ -23,13 +23,15 @@ from rainband.records.period import select_period
 from rainband.records.radar.cells import Cells
 from rainband.records.radar.maps import Maps, MapSource, Window, maps_in
 from rainband.records.radar.sampling import CLUSTER_SIZE, cell_sums, choose_cells
+from rainband.records.radar.series import read_cells
 from rainband.records.radar.settings import RadarSettings
 from rainband.records.regular.assembly import check_size
 from rainband.records.regular.zones import offset_of_dataset
+from rainband.records.screening import world_record
 
 Radar = PathLike | xr.Dataset | xr.DataArray
 
-CELL_SIZE, IS_PLACED = "radar_cell_km", "radar_is_placed"
+CELL_SIZE, IS_PLACED, IS_CUMULATIVE = "radar_cell_km", "radar_is_placed", "radar_is_cumulative"
 """The attributes that mark a cube as a sample of radar."""
 
 _MOST_CLUSTERS, _FEWEST_CLUSTERS = 48, 6
@@ -48,7 +50,7 @@ def read_radar(
     period: str | None = None,
     **settings: Any,
 ) -> xr.Dataset:
-    """Read a grid of rain, such as weather radar, as the records of up to 288 of its cells.
+    """Read a grid of rain, from radar, a satellite or a reanalysis, as the records of 288 cells.
 
     The maps are read a few hours at a time, so the files may be larger than the memory. The cells
     are spread over the grid in clusters, and chosen so that their moments match the whole grid's.
@@ -79,12 +81,15 @@ def read_radar(
     crs
         The coordinate system, such as ``"EPSG:32632"``, of a file that names none.
     kind, units
-        ``"totals"`` or ``"intensities"``, in ``"mm"``, ``"tenths"`` or ``"inches"``. By default
-        they are what the file says, or else totals in mm.
+        ``"totals"``, ``"intensities"`` or ``"cumulative"``, in units as for `read_records`. By
+        default they are what the file says, or else totals in mm.
     missing
         More numbers that mean no data. Negative and impossibly large ones always do.
+    dry
+        ``[""]`` if cells with no value had no rain.
     stamps
-        Whether a stamp marks the ``"start"`` of its step, which is usual, or the ``"end"``.
+        Whether a stamp marks the ``"start"`` of its step or the ``"end"``. By default it is as
+        the file says, or else the start.
 
     Examples
     --------
@@ -98,16 +103,19 @@ def read_radar(
     files = [each for each in sources if isinstance(each, Path)]
     with keep_notes() as notes:
         with opened(sources[0]) as dataset:
-            cells = Cells.of(dataset, maps_in(dataset, how.variable), how.crs)
+            cells = Cells.of(dataset, maps_in(dataset, how.variable)[0], how.crs)
             about = dict(dataset.attrs)
         maps = Maps.of(sources, how)
-        network, start, depths = _sample(maps, cells, _steps(maps, period), near)
+        steps = _steps(maps, period)
+        network, window, chosen = _sample(maps, cells, steps, near)
+        start, depths, is_cumulative = read_cells(maps, steps, window, chosen)
     attributes = {
         "title": "A sample of the cells of a grid of rain",
         "source": listing(file.name for file in files) or "memory",
         "notes": "\n".join(notes),
         CELL_SIZE: round(float(np.sqrt(cells.sides().prod())), 3),
         IS_PLACED: int(cells.placed),
+        IS_CUMULATIVE: int(is_cumulative),
     }
     # A bare array may have been cut from a cube on any clock.
     clock = Clock(maps.step, offset_of_dataset(about, maps.step) if files or about else None)
@@ -144,23 +152,19 @@ def _steps(maps: Maps, period: str | None) -> range:
 
 def _sample(
     maps: Maps, cells: Cells, steps: range, near: Network | None
-) -> tuple[Network, np.datetime64, Floats]:
-    """Read the maps once to choose the cells, and again for their depths."""
+) -> tuple[Network, Window, Integers]:
+    """Read the maps to choose some cells, by their rows and columns in a window."""
     wanted = _within_reach(cells, near)
     rows, columns = (slice(int(at.min()), int(at.max()) + 1) for at in np.nonzero(wanted))
     window = rows, columns
     clusters = _MOST_VALUES // (CLUSTER_SIZE * len(steps))
     clusters = int(np.clip(clusters, _FEWEST_CLUSTERS, _MOST_CLUSTERS))
     check_size(clusters * CLUSTER_SIZE * len(steps))
-    sums = cell_sums(maps.pieces(steps, window), maps.step)
+    most = np.inf if maps.settings.kind == "cumulative" else float(world_record(maps.step))
+    sums = cell_sums(maps.pieces(steps, window), maps.step, most)
     usable = _usable(sums, wanted[window], len(steps))
-    if maps.impossible:
-        note("The grid's negative depths, and any beyond the world record, count as missing.")
     chosen = choose_cells(sums, usable, cells.sides(), clusters)
-    depths = np.full((chosen.shape[1], len(steps)), np.nan, np.float32)
-    for positions, piece in maps.pieces(steps, window):
-        depths[:, positions] = piece[:, *chosen].T
-    return _network(cells, window, chosen, usable), maps.times[steps.start], depths
+    return _network(cells, window, chosen, usable), window, chosen
 
 
 def _within_reach(cells: Cells, near: Network | None) -> Flags:

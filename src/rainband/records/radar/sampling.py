@@ -20,11 +20,11 @@ _CANDIDATES, _SWEEPS = 40, 3
 _NEAREST_KM, _FARTHEST_KM = 1.0, 16.0
 
 
-def cell_sums(pieces: Iterable[tuple[Integers, Floats]], step: int) -> Floats:
+def cell_sums(pieces: Iterable[tuple[Integers, Floats]], step: int, most: float) -> Floats:
     """Sum by cell the recorded steps, the wet ones, and powers of depths and of hourly totals."""
     sums: Floats | float = 0.0
     for positions, depths in pieces:
-        known = np.isfinite(depths)
+        known = (depths >= 0) & (depths <= most)
         depths[~known] = 0
         hours = np.flatnonzero(np.diff(positions * step // HOUR, prepend=-1))
         totals = np.array([part.sum(axis=0) for part in np.split(depths, hours[1:])])

@@ -13,17 +13,18 @@ class RadarSettings(Schema):
 
     variable: str | None = None
     crs: str | int | None = None
-    kind: Literal["totals", "intensities"] | None = None
-    units: Literal["mm", "tenths", "inches"] | None = None
+    kind: Literal["totals", "intensities", "cumulative"] | None = None
+    units: Literal["mm", "tenths", "cm", "inches", "metres"] | None = None
     missing: tuple[float, ...] = ()
-    stamps: Literal["start", "end"] = "start"
+    dry: tuple[str, ...] = ()
+    stamps: Literal["start", "end"] | None = None
 
     @property
-    def of_numbers(self) -> ReadSettings:
-        """The same, as the readers of units take them."""
-        return ReadSettings(kind=self.kind, units=self.units)
+    def as_for_gauges(self) -> ReadSettings:
+        """The same, for the steps that grids share with gauges."""
+        return ReadSettings(**self.model_dump(include=set(ReadSettings.model_fields)))
 
-    @field_validator("missing", mode="before")
+    @field_validator("missing", "dry", mode="before")
     @classmethod
     def _one_or_several(cls, value: Any) -> Any:
-        return (value,) if isinstance(value, int | float) else value
+        return (value,) if isinstance(value, int | float | str) else value

@@ -12,10 +12,12 @@ from rainband.core.datasets import opened
 from rainband.core.durations import HOUR
 from rainband.core.notes import without_notes
 from rainband.network.coordinates import network_of
+from rainband.records.depths import ROUNDING_MM
 from rainband.records.radar.cells import Cells
 from rainband.records.radar.maps import Maps, maps_in
-from rainband.records.radar.reading import CELL_SIZE, Radar, map_sources
+from rainband.records.radar.reading import CELL_SIZE, IS_CUMULATIVE, Radar, map_sources
 from rainband.records.radar.settings import RadarSettings
+from rainband.records.screening import world_record
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +39,7 @@ def wettest_map(
     network, sources = network_of(sample), map_sources(source)
     with without_notes():  # They were given when the sample was read.
         with opened(sources[0]) as dataset:
-            cells = Cells.of(dataset, maps_in(dataset, settings.variable), settings.crs)
+            cells = Cells.of(dataset, maps_in(dataset, settings.variable)[0], settings.crs)
         maps = Maps.of(sources, settings)
     km = network.plane.project(cells.longitude.ravel(), cells.latitude.ravel())
     x, y = (axis.reshape(cells.longitude.shape) for axis in km)
@@ -47,8 +49,16 @@ def wettest_map(
     position = int(np.searchsorted(maps.times, start))
     near = _around_middle(x, y, reach + 2 * sample.attrs[CELL_SIZE])
     rows, columns = (slice(int(at.min()), int(at.max()) + 1) for at in np.nonzero(near))
-    ((_, depths),) = maps.pieces(range(position, position + 1), (rows, columns))
-    intensity = depths[0] * HOUR / maps.step
+
+    def map_at(step: int) -> Floats:
+        ((_, depths),) = maps.pieces(range(step, step + 1), (rows, columns))
+        return np.where(depths[0] < 0, np.nan, depths[0])
+
+    depths = map_at(position)
+    if sample.attrs.get(IS_CUMULATIVE):
+        rises = depths - map_at(position - 1)
+        depths = depths if (rises < -ROUNDING_MM).any() else rises.clip(0)
+    intensity = np.where(depths > world_record(maps.step), np.nan, depths) * HOUR / maps.step
     return RainMap(
         x[rows, columns], y[rows, columns], intensity, start, maps.step, sample.attrs[CELL_SIZE]
     )

@@ -13,6 +13,8 @@ from rainband.records.regular.time_axis import usual_gap
 
 # A running total that falls by less than both of these has only wavered.
 _DIP_MM, _DIP_SHARE = 1.0, 0.02
+# The packing of a weather model's files moves a total by less than this.
+_NOISE_MM = 0.005
 _FEWEST_VALUES, _VALUES_TO_GLANCE_AT = 12, 5000
 
 
@@ -21,8 +23,11 @@ def keeps_rising(times: Times, values: Floats, or_repeats: bool) -> bool:
 
     A count of tips rises at every row. Otherwise it `or_repeats`, whenever it is dry.
     """
-    wet = np.flatnonzero(values[:-1] > 0)[:_VALUES_TO_GLANCE_AT]
-    if len(wet) < _FEWEST_VALUES or (or_repeats and np.mean(values[wet] == values[wet + 1]) < 0.3):
+    wet = np.flatnonzero(values[:-1] > _NOISE_MM)[:_VALUES_TO_GLANCE_AT]
+    if len(wet) < _FEWEST_VALUES:
+        return False
+    steps = values[wet + 1] - values[wet]
+    if or_repeats and np.mean(abs(steps) < _NOISE_MM) < 0.3 < np.mean(~(steps > -_NOISE_MM)):
         return False
     changes = _changes(times, values)
     rising, falling = (changes > 0).sum(), (changes < 0).sum()
@@ -53,14 +58,14 @@ def rises(times: Times, totals: Floats, raw: RawSeries) -> Floats:
     restarts, whose = _restarts(times, totals), f"gauge {raw.gauge}" if raw.gauge else "the gauge"
     # A total may waver, or go back to nothing after each storm. Only a step's rain often ebbs.
     known = totals[np.isfinite(totals)]
-    ratios = (known[1:] / np.where(known[:-1] > 0, known[:-1], np.nan))[known[1:] > 0]
-    ratios = ratios[np.isfinite(ratios)]
+    is_wet = (known[1:] > _NOISE_MM) & (known[:-1] > _NOISE_MM)
+    ratios, falls = known[1:][is_wet] / known[:-1][is_wet], -np.diff(known)
     if len(ratios) >= _FEWEST_VALUES and np.mean(ratios < 0.8) > 0.25 and not restarts.any():
         raise InputError(
             f"The numbers of {whose} fall too often to be a running total. If each is one step's "
             "rain, set kind = 'totals'."
         )
-    depths, resets = _unwind(totals, restarts)
+    depths, resets = _unwind(totals, restarts, 2 * falls[falls < _NOISE_MM].max(initial=0))
     if resets:
         note(f"The running total of {whose} was reset {counted(resets, 'time')}.")
     return depths
@@ -76,7 +81,8 @@ def known_in_order(times: Times, values: Floats) -> tuple[Times, Floats]:
 def _changes(times: Times, values: Floats) -> "pd.Series[float]":
     """Give the change from each number above zero to the next, under the second of that."""
     times, values = known_in_order(times, values)
-    return pd.Series(np.diff(values), times[1:].astype(np.int64))[values[:-1] > 0]
+    changes = np.where(abs(np.diff(values)) < _NOISE_MM, 0, np.diff(values))
+    return pd.Series(changes, times[1:].astype(np.int64))[values[:-1] > _NOISE_MM]
 
 
 def _timetable(changes: "pd.Series[float]") -> tuple[int, Integers]:
@@ -87,7 +93,7 @@ def _timetable(changes: "pd.Series[float]") -> tuple[int, Integers]:
     falls, seconds = (changes < 0).astype(float), changes.index.to_numpy()
     for period in (HOUR, DAY):
         grouped = falls.groupby(seconds % period)
-        shares = grouped.mean()[grouped.size() >= _FEWEST_VALUES // 2]
+        shares = grouped.mean()[grouped.size() > 1]
         # Summer time gives a daily restart a second hour.
         usual = shares[shares > 0.2]
         kept = (falls > 0).to_numpy() & np.isin(seconds % period, usual.index)
@@ -109,8 +115,11 @@ def _restarts(times: Times, totals: Floats) -> Flags:
 
 
 @compiled
-def _unwind(totals: Floats, restarts: Flags) -> tuple[Floats, int]:
-    """Give the rain in each step up to a running total, and count the resets."""
+def _unwind(totals: Floats, restarts: Flags, noise: float) -> tuple[Floats, int]:
+    """Give the rain in each step up to a running total, and count the resets.
+
+    A change within the `noise` is held over until there is more.
+    """
     depths = np.full(len(totals), np.nan, np.float32)
     level, last, resets = np.nan, -1, 0
     for step, total in enumerate(totals):
@@ -124,7 +133,9 @@ def _unwind(totals: Floats, restarts: Flags) -> tuple[Floats, int]:
             fall > 0 and not is_dip and level > 5 * _DIP_MM and 0 <= following - level < level / 10
         ):
             continue
-        if fall <= 0 or is_dip:
+        if abs(fall) <= noise:
+            depths[last + 1 : step + 1] = 0
+        elif fall <= 0 or is_dip:
             if step == last + 1 or fall >= 0:
                 depths[last + 1 : step + 1] = max(-fall, 0.0)
             level = max(level, total)

@@ -3,14 +3,15 @@
 import numpy as np
 import pandas as pd
 
-from rainband.core.arrays import Floats, Integers
+from rainband.core.arrays import Flags, Floats, Integers, Times
 from rainband.core.durations import DAY, HOUR, format_duration
 from rainband.core.errors import InputError, counted
 from rainband.core.notes import note
 from rainband.records.raw_series import RawSeries
 from rainband.records.regular.running_totals import known_in_order
+from rainband.records.regular.time_axis import usual_gap
 
-_FEWEST_TO_TELL, _MANY = 5, 30
+_FEWEST_TO_TELL, _FEWEST_WET, _MANY = 5, 12, 30
 
 
 def advice_on_irregular(raw: RawSeries) -> str:
@@ -22,6 +23,56 @@ def advice_on_irregular(raw: RawSeries) -> str:
     if _are_single_tips(raw.depths) and np.mean(raw.depths > 0) > 0.5:
         return "If each row is a tip of the bucket, set kind = 'tips'. If not, put all on one step."
     return "Put every row on one step."
+
+
+def check_dry_steps(name: str, times: Times, values: Floats, kind: str | None, plain: str) -> None:
+    """Refuse a record that leaves out its dry steps, which the `plain` kind takes as missing."""
+    is_wet, is_dry = values > 0, (values == 0) & ~np.signbit(values)
+    wet, dry = np.count_nonzero(is_wet), np.count_nonzero(is_dry)
+    if kind is None and (step := _step_only_in_rain(times, is_wet, is_dry)):
+        raise InputError(
+            f"{name} has a row every {format_duration(step)} in rain, but fewer when it is dry. "
+            f"If the steps with no row were dry, set kind = 'wet_steps' and step = "
+            f"'{format_duration(step)}'. If they are missing, set kind to '{plain}'."
+        )
+    if wet < _FEWEST_WET or dry >= wet:
+        return
+    has_none = dry <= 2  # A row of 0 may mark each end.
+    if has_none and kind is None and 2 * len(times) * usual_gap(times) < np.ptp(times).astype(int):
+        may_be_tips = plain == "totals" and np.median(sizes := values[is_wet]) == sizes.min()
+        tips = ", to 'tips' if each row is a tip of the bucket," if may_be_tips else ","
+        raise InputError(
+            f"{name} has no dry step, and no row for most steps. Set kind to 'wet_steps' if those "
+            f"were dry{tips} or to '{plain}' if they are missing."
+        )
+    known = times[np.isfinite(values)]
+    is_blank = np.isnan(values) & (times > known.min()) & (times < known.max())
+    after_wet, after_dry = (np.count_nonzero(is_wet[:-1] & own[1:]) for own in (is_blank, is_dry))
+    # An outage seldom begins as the rain stops. A coarse gauge has no two wet rows together.
+    rain_ends_in_blanks = (
+        after_wet > max(after_dry, _FEWEST_WET) and (is_wet[1:] & is_wet[:-1]).any()
+    )
+    has_many = has_none and wet >= 2 * _FEWEST_WET and 3 * np.count_nonzero(is_blank) > wet
+    if has_many or rain_ends_in_blanks:
+        advice = (
+            f"has {'no dry step' if has_none else 'few dry steps'}, and many blanks. If those were "
+            "dry, set dry to what marks them, as in ['', '-']."
+        )
+        # With a row for nearly every step, wet steps would leave no dry ones either.
+        if kind is None or len(times) * usual_gap(times) > 0.9 * np.ptp(times).astype(int):
+            raise InputError(f"{name} {advice} If they are missing, set kind to '{plain}'.")
+        note(f"A gauge {advice} Until then they count as missing.")
+
+
+def _step_only_in_rain(times: Times, is_wet: Flags, is_dry: Flags) -> int | None:
+    """Give the step of a gauge that reports at that step in rain, and less often otherwise."""
+    gaps = np.abs(np.diff(times.astype(np.int64)))
+    in_rain, between = (gaps[own[1:] & own[:-1]] for own in (is_wet, is_dry))
+    if len(in_rain) < _FEWEST_TO_TELL or len(between) < _FEWEST_WET:
+        return None
+    step = int(np.median(in_rain))
+    is_kept = step and not step % 60 and np.mean(in_rain == step) > 0.7
+    return step if is_kept and np.mean(between >= 2 * step) > 0.7 else None
 
 
 def check_tips(raw: RawSeries, step: int) -> None:

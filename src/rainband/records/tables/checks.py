@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from rainband.core.arrays import Floats, Integers, Times
+from rainband.core.durations import DAY, HOUR
 from rainband.core.errors import InputError, listing
 from rainband.records.regular.symptoms import are_different_series
 from rainband.records.settings import ReadSettings
@@ -14,6 +15,8 @@ from rainband.records.tables.header import Rows
 from rainband.records.tables.vocabulary import BOOKKEEPING, FLAGS, may_be_rain, word_of
 from rainband.records.units import is_unit
 from rainband.tabular.tables import refuse_repeats
+
+_FEWEST_DAYS = 10
 
 
 def check_rain_columns(
@@ -32,6 +35,24 @@ def check_rain_columns(
         if is_on_a_step:
             remedy = f"Its columns are {listing(filter(None, headings))}. Call that one rain."
         raise InputError(f"It has times but no column of rain. {remedy}")
+
+
+def check_times_of_day(
+    headings: Sequence[str], columns: Columns, times: Times, settings: ReadSettings
+) -> None:
+    """Refuse a column of times that wander through the day, in a table with a row for each day."""
+    if columns.clock is None or settings.kind or len(times) < _FEWEST_DAYS:
+        return
+    days, seconds = np.divmod(times.astype(np.int64), DAY)
+    is_daily = np.mean(np.abs(np.diff(days)) == 1) > 0.9
+    if is_daily and len(np.unique(seconds)) > _FEWEST_DAYS / 2:
+        name, usual = headings[columns.clock], np.median(seconds)
+        # An observer comes at about one hour, and most often at that very time.
+        if np.mean(seconds == usual) < 0.25 and np.ptp(seconds) > 2 * HOUR:
+            raise InputError(
+                f"It has a row for each day, but the times under {name} wander. If they are those "
+                f"of something else, such as the warmest hour, set ignore = [{name!r}]."
+            )
 
 
 def check_headings_fit(headings: Sequence[str], sample: Rows, columns: Columns) -> None:

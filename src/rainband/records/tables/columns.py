@@ -112,7 +112,8 @@ def find_columns(
     if named and settings.column is None:
         return replace(times, units=units, rain=tuple(sorted(named + others)), wide=True)
     rain = _rain_columns(headings, others + named, settings)
-    return replace(times, gauge=gauge, units=units, rain=rain, wide=len(rain) > 1 and gauge is None)
+    is_wide = len(rain) > 1 and gauge is None and not any(_is_no_rain(free.cells(n)) for n in rain)
+    return replace(times, gauge=gauge, units=units, rain=rain, wide=is_wide)
 
 
 def find_times(headings: Sequence[str], sample: Rows, lacking: int | None) -> Columns | None:
@@ -229,6 +230,12 @@ def _take_parts(free: _Unclaimed, lacking: int | None) -> list[int | None]:
 
 def _may_be_of_months(sample: Rows, days: int) -> bool:
     return not any(cell.isdecimal() and int(cell) > 31 for row in sample for cell in row[days:][:1])
+
+
+def _is_no_rain(cells: list[str]) -> bool:
+    """Tell a column of codes, or of weather such as a pressure, by its never being dry."""
+    is_dry = [re.fullmatch(r"-?(0*[.,]?0*|9+[.,]?9*)|n/?an?", cell.lower()) for cell in cells]
+    return len(cells) >= SAMPLE_ROWS / 2 and not any(is_dry)
 
 
 def _is_humidity(cell: str) -> bool:

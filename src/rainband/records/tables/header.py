@@ -3,11 +3,12 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from itertools import zip_longest
+from itertools import pairwise, zip_longest
 from typing import NamedTuple
 
 from rainband.core.errors import InputError
 from rainband.records.tables.stamps import is_clock, is_date, month_as_date
+from rainband.records.tables.unheaded import headings_of_parts
 from rainband.records.tables.vocabulary import (
     IDS,
     heads_times,
@@ -22,7 +23,8 @@ Rows = Sequence[Sequence[str]]
 IsGauge = Callable[[str], bool]
 
 _NUMBER = re.compile(r"-?\d+([.,]\d+)?")
-_MOST_DATES_IN_A_TITLE = 6
+_FIGURE = re.compile(r"-?[.,]?\d")
+_MOST_DATES_IN_A_TITLE, _LONGEST_OTHER_TABLE = 6, 30
 _FEWEST_DAYS = 28
 
 
@@ -48,12 +50,17 @@ def find_header(rows: Rows, is_gauge: IsGauge) -> Header:
     above = [n for n in range(first) if rows[n] and len(rows[n]) >= min(width, 2)]
     own = max(reversed(above), key=heading_score, default=None)
     others = [row for n, row in enumerate(rows[:first]) if row and n != own]
-    if own is not None and _is_labelled(rows[own]) and len(rows[own]) < width:
+    if own is not None and _is_title(rows[own], width, is_gauge):
         own, others = None, [row for row in rows[:first] if row]
+    # Any rows of data under the headings are read or refused, even if their dates are odd.
+    missed = (n for n in above if own is not None and n > own and _is_like(rows[n], rows[first]))
+    first = next(missed, first)
+    others = [row for row in others if row in rows[:first]]
     title = [" ".join(row) for row in others]
     gauge = next(filter(is_gauge, _ids_in_title(others)), None)
     if own is None:
-        return Header([""] * max(map(len, rows[first:])), first, title, gauge)
+        parts = headings_of_parts([row for row in rows[first:] if is_dated(row)] or [[]])
+        return Header(parts or [""] * max(map(len, rows[first:])), first, title, gauge)
     headings = _with_gauges([rows[own][0].lstrip("# "), *rows[own][1:]], others, is_gauge)
     for row in rows[own + 1 : first]:
         for column, cell in enumerate(row[: len(headings)]):
@@ -70,7 +77,8 @@ def is_dated(row: Sequence[str]) -> bool:
         return False
     if any(is_date(cell, bare_numbers=n == 0 or len(cell) >= 8) for n, cell in enumerate(row[:30])):
         return True
-    numbers = [int(cell) if cell.isdecimal() else 0 for cell in row[:10]]
+    wholes = [cell.removesuffix(".0") for cell in row[:10]]
+    numbers = [int(cell) if cell.isdecimal() else 0 for cell in wholes]
     years = [n for n, number in enumerate(numbers) if 1800 < number < 2200]
     if not years:
         months = [cell for cell in row[:10] if month_as_date(cell)]
@@ -93,11 +101,20 @@ def _find_data(rows: Rows, is_gauge: IsGauge) -> tuple[int, int]:
     """Give the first row of data, and the usual number of cells in one."""
     filled = [n for n, row in enumerate(rows) if row]
     dated = [is_dated(rows[n]) for n in filled]
+    for index, headings in enumerate(rows[n] for n in filled):
+        if not any(dated) and _heads_times(headings):  # Bare numbers may stand under such words.
+            at = [n for n, cell in enumerate(headings) if heads_times(word_of(cell))]
+            dated[index:] = [
+                any(is_date(cell, True) for n in at for cell in rows[row][n : n + 1])
+                for row in filled[index:]
+            ]
     if not any(dated):
         raise InputError(
             "No column of dates was found in its first rows. Write them as in 2020-01-31 13:00, "
             "and check that it is a file of rain."
         )
+    top = _after_other_tables([rows[n] for n in filled], dated, is_gauge)
+    filled, dated = filled[top:], dated[top:]
     widths = Counter(len(rows[n]) for n, has_date in zip(filled, dated, strict=True) if has_date)
     width = widths.most_common(1)[0][0]
 
@@ -113,6 +130,43 @@ def _find_data(rows: Rows, is_gauge: IsGauge) -> tuple[int, int]:
         return any(dated[index + 1 : index + 2]) or under_headings
 
     return filled[next(filter(begins_data, range(len(filled))), dated.index(True))], width
+
+
+def _after_other_tables(rows: Rows, dated: Sequence[bool], is_gauge: IsGauge) -> int:
+    """Skip short tables with dates but no rain, such as a list of where the gauge has stood."""
+    tops = [n for n in range(len(rows) - 1) if dated[n + 1] and not dated[n]]
+    tops = [n for n in tops if any(is_known(word_of(cell)) for cell in rows[n])]
+    skipped = 0
+    for top, following in pairwise(tops):
+        has_rain = any(is_gauge(cell) or is_rainy(word_of(cell)) for cell in rows[top])
+        is_short = following - top < min(_LONGEST_OTHER_TABLE, len(rows) - following)
+        if (
+            has_rain
+            or not is_short
+            or rows[top][0] == rows[following][0]
+            or any(dated[skipped:top])
+        ):
+            break
+        skipped = following
+    return skipped
+
+
+def _is_like(row: Sequence[str], data: Sequence[str]) -> bool:
+    """Tell whether a row has figures wherever a row of `data` has, and does not number columns."""
+    if list(row) == [str(n + 1) for n in range(len(row))] or len(row) != len(data):
+        return False
+    pairs = [(own, cell) for own, cell in zip(row, data, strict=True) if _FIGURE.match(cell)]
+    alike = [bool(_FIGURE.match(own)) and not is_unit(own) for own, _ in pairs]
+    return len(alike) > 1 and alike[0] and sum(alike) > len(alike) / 2
+
+
+def _is_title(row: Sequence[str], width: int, is_gauge: IsGauge) -> bool:
+    """Tell a line about the station, such as its number and position, from headings."""
+    if _is_labelled(row) and len(row) < width:
+        return True
+    has_position = sum(bool(re.fullmatch(r"-?\d+\.\d\d+", cell)) for cell in row) >= 2
+    is_headings = any(is_known(word_of(cell)) for cell in row) or sum(map(is_gauge, row)) > 1
+    return has_position and not is_headings
 
 
 def _with_gauges(headings: list[str], others: Rows, is_gauge: IsGauge) -> list[str]:

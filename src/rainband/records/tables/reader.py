@@ -10,37 +10,47 @@ from rainband.core.arrays import Floats, Integers, Times
 from rainband.core.errors import InputError, listing
 from rainband.core.notes import note
 from rainband.network.network import Gauge
+from rainband.records.agencies.fields import position
 from rainband.records.depths import read_numbers, to_raw_series
 from rainband.records.gauge_names import GaugeNames
 from rainband.records.raw_series import RawSeries
 from rainband.records.regular.zones import at_day_start, on_standard_time, zone_in_heading
 from rainband.records.settings import ReadSettings
 from rainband.records.tables.accumulations import Accumulations
-from rainband.records.tables.checks import check_headings_fit, check_rain_columns, check_repeats
-from rainband.records.tables.columns import SAMPLE_ROWS, Columns, find_columns, side_by_side
-from rainband.records.tables.header import Header, Rows, find_header, is_dated
+from rainband.records.tables.cells import first_rows, headed_frame, headed_sheet, within_headings
+from rainband.records.tables.checks import (
+    check_headings_fit,
+    check_rain_columns,
+    check_repeats,
+    check_times_of_day,
+)
+from rainband.records.tables.columns import Columns, find_columns, side_by_side
+from rainband.records.tables.header import Header, Rows
 from rainband.records.tables.matrices import Matrix
 from rainband.records.tables.times import counts_to_24, timed_rows
-from rainband.records.tables.vocabulary import LATITUDES, LONGITUDES, is_end, is_rainy, word_of
+from rainband.records.tables.vocabulary import (
+    LATITUDES,
+    LONGITUDES,
+    implied_settings,
+    is_end,
+    is_rainy,
+    word_of,
+)
 from rainband.records.units import Units, units_in_title
-from rainband.tabular.aligned import by_position
 from rainband.tabular.numbers import to_numbers
 from rainband.tabular.sheets import SPACES, Sheet
-from rainband.tabular.tables import check_width, without_brackets
+from rainband.tabular.tables import without_brackets
 
 
 def read_sheet(sheet: Sheet, names: GaugeNames, settings: ReadSettings) -> Iterator[RawSeries]:
     """Read delimited text or a workbook's sheet."""
-    header = find_header(sheet.rows, is_gauge := names.is_gauge)
-    if sheet.separator == SPACES:
-        sheet = by_position(sheet, header.first, is_dated)
-        header = find_header(sheet.rows, is_gauge)
+    header, sheet = headed_sheet(sheet, is_gauge := names.is_gauge)
     headings, first = header.headings, header.first
     settings = settings.model_copy(update={"gauge": settings.gauge or header.gauge})
     sample = [row for row in sheet.rows[first:] if row]
     matrix = Matrix.find(headings, sample, is_gauge, settings)
     if matrix or settings.dry or len(side_by_side(headings, sample, is_gauge)) > 1:
-        body = _checked(sheet.body(first), len(headings))
+        body = within_headings(sheet.body(first), header)
         return _read_each(body, header, sample, matrix, names, settings)
     columns = find_columns(headings, sample, is_gauge, settings)
     if sheet.separator == SPACES:
@@ -48,33 +58,17 @@ def read_sheet(sheet: Sheet, names: GaugeNames, settings: ReadSettings) -> Itera
     dates = [] if columns.date is None else [columns.date, *columns.end[:1]]
     clean = sheet.clean_body(first, dates[0], columns.rain, dates[1:]) if dates else None
     body = sheet.body(first, as_text=columns.labels) if clean is None else clean
-    return _read(_checked(body, len(headings)), header, columns, names, settings)
+    return _read(within_headings(body, header), header, columns, names, settings)
 
 
 def read_frame(
     frame: pd.DataFrame, names: GaugeNames, settings: ReadSettings
 ) -> Iterator[RawSeries]:
     """Read a DataFrame, whose times may be its index."""
-    if frame.empty:
-        raise InputError("It holds no rows.")
-    if isinstance(frame.index, pd.PeriodIndex):
-        frame = frame.to_timestamp()
-    frame = frame.reset_index(drop=frame.index.dtype.kind == "i" and frame.index.name is None)
-    header, sample = Header([str(name).strip() for name in frame.columns], 0), _sample(frame)
+    header, body = headed_frame(frame)
+    sample = first_rows(body)
     matrix = Matrix.find(header.headings, sample, names.is_gauge, settings)
-    body = frame.set_axis(range(frame.shape[1]), axis=1)
     return _read_each(body, header, sample, matrix, names, settings)
-
-
-def _sample(frame: pd.DataFrame) -> Rows:
-    rows: Rows = frame.head(SAMPLE_ROWS).astype("string").fillna("").to_numpy().tolist()
-    return rows
-
-
-def _checked(body: pd.DataFrame, width: int) -> pd.DataFrame:
-    beyond = body.iloc[:, width:]
-    check_width(beyond.notna() & ~beyond.isin(["", " "]), width)
-    return body
 
 
 def _read_each(
@@ -89,7 +83,7 @@ def _read_each(
     is_gauge = names.is_gauge
     if matrix:
         body, headings = matrix.unfolded(body, header.headings)
-        header, sample = header._replace(headings=headings), _sample(body)
+        header, sample = header._replace(headings=headings), first_rows(body)
     for table in (tables := side_by_side(header.headings, sample, is_gauge)):
         headings = header.headings[table]
         if len(tables) > 1 and not any(map(is_gauge, headings)):
@@ -104,7 +98,10 @@ def _read(
     body: pd.DataFrame, header: Header, columns: Columns, names: GaugeNames, settings: ReadSettings
 ) -> Iterator[RawSeries]:
     headings = header.headings
+    for column in columns.rain[:1]:
+        settings = settings.with_defaults(implied_settings(word_of(headings[column])))
     body, stamps = timed_rows(body, headings, columns, settings.date_order)
+    check_times_of_day(headings, columns, stamps.times, settings)
     codes, ids = _gauges(body, columns, stamps.times, settings)
     timing = " ".join(headings[n] for n in columns.times)
     times, offset = on_standard_time(stamps, settings.time_zone or zone_in_heading(timing), codes)
@@ -142,7 +139,7 @@ def _read(
             )
             units = _units(said, _one_unit(written, settings), own, settings)
             gauge = heading if columns.wide else gauge
-            raw = to_raw_series(gauge, when, own, units, settings, offset, ends)
+            raw = to_raw_series(gauge, when, own, units, settings, offset, ends=ends)
             if column is not None:
                 raw = accumulations.added_to(raw, column, rows, marks)
             if not (names or columns.wide) and len(rows):
@@ -168,19 +165,23 @@ def _described(
     raw: RawSeries, heading: str, row: "pd.Series", headings: Sequence[str]
 ) -> RawSeries:
     """With no table of gauges, take a position from a `row`, or else an id from the `heading`."""
-    if position := _position(row, headings):
+    if position := position_in(row, headings):
         return replace(raw, position=position)
     is_name = not (raw.gauge or is_rainy(word_of(heading)))
     return replace(raw, gauge=without_brackets(heading) or None) if is_name else raw
 
 
-def _position(row: "pd.Series", headings: Sequence[str]) -> Gauge | None:
+def position_in(row: "pd.Series", headings: Sequence[str]) -> Gauge | None:
+    """Give the position in a row's columns of longitude and latitude, and any of elevation."""
     keys = list(map(word_of, headings))
     found = [keys.index(key) for names in (LONGITUDES, LATITUDES) for key in set(names) & set(keys)]
     if len(found) != 2:
         return None
     longitude, latitude = to_numbers(row.iloc[found].astype(object))[0]
-    return Gauge("", longitude, latitude) if abs(longitude) <= 180 and abs(latitude) <= 90 else None
+    heights = [
+        row.iloc[n] for n, key in enumerate(keys) if key in ("elevation", "elev", "altitude")
+    ]
+    return position("", longitude, latitude, *heights[:1])
 
 
 def _remark(heading: str, columns: Columns, names: GaugeNames, settings: ReadSettings) -> str:

@@ -25,6 +25,7 @@ TIMELY = re.compile(
     r"|^(day|dia|jour|start|end|from|to)$"
 )
 IDS = (*COLUMN_NAMES["id"], "location", "locationid", "sensor", "sensorid", "estacaocodigo")
+IDS += ("stationabbr", "stationlocation", "abbr")
 BOOKKEEPING = re.compile(r"updated|modified|created|entered|loaded")
 UNITS = (
     *("unit", "units", "einheit", "uom", "unitofmeasure", "unitname", "unitsymbol"),
@@ -33,8 +34,9 @@ UNITS = (
 LONGITUDES, LATITUDES = COLUMN_NAMES["longitude"], COLUMN_NAMES["latitude"]
 
 _WORDS_FOR_RAIN = "rain|prec|prcp|ppt|nieders|regen|neerslag|nedb|plui|pluv|lluv|chuva|piogg|opad"
+_METEOSWISS = re.compile(r"r(re|ka)150([zhd])0")
 RAIN = (
-    re.compile(rf"^({_WORDS_FOR_RAIN})"),
+    re.compile(rf"^({_WORDS_FOR_RAIN}|rre150[zhd]0)"),
     re.compile(rf"{_WORDS_FOR_RAIN}|^(rr|rs|p|pp|pr)(\d+(h|min|i)?)?(mm|in)?$|^tip"),
     re.compile(r"^(value|wert|valor|valeur|amount|total|depth|count|intensity|mm)(mm|in|inches)?$"),
 )
@@ -135,6 +137,15 @@ def heads_times(key: str) -> bool:
 def is_rainy(key: str) -> bool:
     """Tell whether a word shows any sign of heading a column of rain."""
     return any(sign.search(key) for sign in RAIN)
+
+
+def implied_settings(key: str) -> dict[str, str | int]:
+    """Give what the heading of some rain says of its times, as MeteoSwiss's codes do."""
+    if not (code := _METEOSWISS.fullmatch(key)):
+        return {}
+    if code[2] != "d":
+        return {"time_zone": "utc", "stamps": "end"}
+    return {"time_zone": "utc", "day_start": 6 if code[1] == "re" else 0}
 
 
 def _words(heading: str) -> str:

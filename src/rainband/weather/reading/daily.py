@@ -10,10 +10,16 @@ from rainband.core.errors import InputError, counted
 from rainband.core.notes import note
 from rainband.network.network import Gauge
 from rainband.records.regular.time_axis import usual_gap
-from rainband.weather.reading.quantities import QUANTITIES, TEMPERATURES, TOTALS, in_words
+from rainband.weather.reading.quantities import (
+    QUANTITIES,
+    TEMPERATURES,
+    TOTALS,
+    how_to_set_units,
+    in_words,
+)
 from rainband.weather.reading.tables import Rows
-from rainband.weather.reading.units import check_celsius, check_sizes
-from rainband.weather.sun import midnight_and_noon
+from rainband.weather.reading.units import OTHER_UNITS, check_celsius, check_sizes
+from rainband.weather.sun import daylight_hours, midnight_and_noon
 
 # A day needs so many of its steps. Beyond this share of impossible values, the units are wrong.
 _WHOLE_DAY, _MANY = 0.85, 0.05
@@ -51,8 +57,12 @@ def days_of(station: Gauge, parts: Sequence[Rows]) -> pd.DataFrame:
 
 
 def _by_day(station: Gauge, rows: Rows) -> pd.DataFrame:
-    table = _possible(station, _without_repeats(rows.table, station))
+    table = _without_repeats(rows.table, station)
     times = pd.DatetimeIndex(table.index)
+    if rows.by_daylight:
+        hours = daylight_hours(np.array(station.latitude), times.day_of_year.to_numpy(float))
+        table = table.assign(radiation=table["radiation"] * hours / 24)
+    table = _possible(station, table)
     step = usual_gap(times.to_numpy()) if len(times) > 1 else DAY
     if step > DAY:
         raise InputError(
@@ -113,6 +123,14 @@ def _without_repeats(table: pd.DataFrame, station: Gauge) -> pd.DataFrame:
 def _possible(station: Gauge, table: pd.DataFrame) -> pd.DataFrame:
     """Refuse wrong units, and take stray impossible values as missing."""
     check_celsius(station, table.filter(TEMPERATURES))
+    if (
+        "humidity" in table
+        and (table["humidity"] == 0).sum() > 4 * _MANY * table["humidity"].count()
+    ):
+        raise InputError(
+            f"At station {station.id}, the humidity is often 0, as rain is. If that column is not "
+            "humidity, list it under ignore. If 0 means no data, set missing."
+        )
     if "humidity" in table and table["humidity"].max() <= 1.05:
         note("Humidities that never pass 1 were read as fractions.")
         table = table.assign(humidity=100 * table["humidity"])
@@ -122,8 +140,9 @@ def _possible(station: Gauge, table: pd.DataFrame) -> pd.DataFrame:
         if wrong.sum() > _MANY * table[name].count():
             raise InputError(
                 f"At station {station.id}, the {what} is often impossible, as with "
-                f"{table[name][wrong].iloc[0]:g}. Give its units in its heading, as in radiation "
-                "(W/m2), or if that is a code for missing data, set missing."
+                f"{table[name][wrong].iloc[0]:g}. Give its units in its heading, or as in "
+                f"{how_to_set_units(name, OTHER_UNITS.get(name, 'degF'))}. If that is a code for "
+                "missing data, set missing."
             )
         if wrong.any():
             note(

@@ -8,16 +8,10 @@ from typing import NamedTuple
 from rainband.core.errors import InputError, listing, unknown
 from rainband.core.notes import note
 from rainband.records.tables.vocabulary import without_accents, word_of
+from rainband.weather.settings import WeatherSettings
 
 Conversion = tuple[float, float]
 """A factor, and then an amount to add."""
-
-TEMPERATURE_UNITS: dict[str, Conversion] = {
-    "celsius": (1, 0),
-    "kelvin": (1, -273.15),
-    "fahrenheit": (5 / 9, -160 / 9),
-    "tenths": (0.1, 0),
-}
 
 
 class Quantity(NamedTuple):
@@ -29,16 +23,16 @@ class Quantity(NamedTuple):
     highest: float
 
 
-_DEGREES = {
-    "(deg(rees?)?|o)?(c|celsius)": TEMPERATURE_UNITS["celsius"],
-    "(deg(rees?)?)?(k|kelvin)": TEMPERATURE_UNITS["kelvin"],
-    "(deg(rees?)?|o)?(f|fahrenheit)": TEMPERATURE_UNITS["fahrenheit"],
-    "(01|tenths(of)?)(deg(rees?)?)?c?": TEMPERATURE_UNITS["tenths"],
+_DEGREES: dict[str, Conversion] = {
+    "(deg(rees?)?|o)?(c|celsius)": (1, 0),
+    "(deg(rees?)?)?(k|kelvin)": (1, -273.15),
+    "(deg(rees?)?|o)?(f|fahrenheit)": (5 / 9, -160 / 9),
+    "(01|tenths(of)?)(deg(rees?)?)?c?": (0.1, 0),
 }
 _DEPTHS: dict[str, Conversion] = {
     "mm(per)?(d|day|h)?1?": (1, 0),
     "(in|inch|inches)(d|day)?": (25.4, 0),
-    "(01|tenths(of)?)mm": (0.1, 0),
+    "(01|tenths(of)?)mm|tenths": (0.1, 0),
 }
 _EVAPORATION = "evap(o|oration|oracion|oracao|orazione)?|verdunstung"
 _TANK = "(de|do|del|en)?(tank|tanque|bac)"
@@ -74,7 +68,7 @@ QUANTITIES = {
     "humidity": Quantity(
         "(mean)?(rh|(rel(ative)?)?hum(idity)?)(2m)?(mean|avg)?|hurs|humedad|umidade|humidite|feuchte"
         "|upm|rftu|rf10",
-        {"percent|pct|": (1, 0), "fraction|1|01": (100, 0)},
+        {"percent|pct|": (1, 0), "fractions?|1|01": (100, 0)},
         0,
         105,
     ),
@@ -92,20 +86,29 @@ QUANTITIES = {
             "kmd(ay)?1?": (1 / 86.4, 0),
             "kn|kts?|knots?": (0.514444, 0),
             "mph": (0.44704, 0),
+            "01ms": (0.1, 0),
         },
         0,
         75,
     ),
     "sunshine": Quantity(
         "sun(shine)?(duration|hours)?|sonnenschein(dauer)?|insolation|insolacao|sdk",
-        {"h|hrs?|hours": (1, 0), "min|minutes": (1 / 60, 0), "s": (1 / 3600, 0)},
+        {"h|hrs?|hours": (1, 0), "min|minutes": (1 / 60, 0), "s": (1 / 3600, 0), "01h": (0.1, 0)},
         0,
         24,
     ),
     # In MJ/m² over a row's step. Watts are a rate, so their factor is for each day of it.
     "radiation": Quantity(
         "(solar|global|shortwave)?rad(iation)?(sum|total)?|solar|srad|rsds|globalstrahlung",
-        {"mjm2(d|day|h)?1?": (1, 0), "jcm2": (0.01, 0), "kwhm2": (3.6, 0), "wm2": (0.0864, 0)},
+        {
+            "mjm2(d|day|h)?1?": (1, 0),
+            "jcm2": (0.01, 0),
+            "kwhm2(d|day)?": (3.6, 0),
+            "whm2": (0.0036, 0),
+            "jm2": (1e-6, 0),
+            "wm2": (0.0864, 0),
+            "wm2ofdaylight": (0.0864, 0),
+        },
         0,
         50,
     ),
@@ -121,7 +124,7 @@ QUANTITIES = {
 TEMPERATURES = ("mean", "least", "greatest")
 EVAPORATIONS = ("evaporation", "pan", "unspecified_evaporation")
 TOTALS = ("sunshine", "radiation", *EVAPORATIONS)
-WATTS = "wm2"
+WATTS, DAYLIGHT_WATTS = "wm2", "wm2ofdaylight"
 
 # The headings of airports' reports, which imply their units.
 _AIRPORTS = {
@@ -131,6 +134,14 @@ _AIRPORTS = {
     "dwpc": ("dew_point", "c"),
     "relh": ("humidity", ""),
     "sknt": ("wind", "kn"),
+}
+# KNMI's do too. Its RH is rain.
+_KNMI = {
+    **dict.fromkeys(["tg", "t"], ("mean", "01c")),
+    **{"tn": ("least", "01c"), "tx": ("greatest", "01c"), "td": ("dew_point", "01c")},
+    **dict.fromkeys(["ug", "u"], ("humidity", "")),
+    **dict.fromkeys(["fg", "fh"], ("wind", "01ms")),
+    **{"sq": ("sunshine", "01h"), "q": ("radiation", "jcm2")},
 }
 _OTHER_EVAPORATION = re.compile(
     r"piche|atmometer|\b(aet|eta)\b|\b(actual|real|reelle|lake|open ?water) ?(et\b|evap)"
@@ -180,26 +191,55 @@ def quantity_of(heading: str) -> tuple[str, str] | None:
     return None
 
 
-def find_quantities(headings: Sequence[str], chosen: Mapping[str, str]) -> dict[str, Column]:
-    """Find each quantity's column: the one `chosen` for it, or else the first with a known name."""
-    found: dict[str, Column] = {}
-    for name, wanted in chosen.items():
+def is_knmi(headings: Sequence[str]) -> bool:
+    """Tell KNMI's codes for its weather."""
+    keys = {word_of(heading) for heading in headings}
+    return bool(keys & _KNMI.keys()) and ({"stn", "yyyymmdd"} <= keys or {"rh", "ug"} <= keys)
+
+
+def find_quantities(headings: Sequence[str], settings: WeatherSettings) -> dict[str, Column]:
+    """Find each quantity's column: the one chosen for it, or else the first with a known name."""
+    for name in (*settings.columns, *settings.units):
         if name not in QUANTITIES:
-            raise InputError(unknown("quantity in columns", name, QUANTITIES))
+            raise InputError(unknown("quantity", name, QUANTITIES))
+    found: dict[str, Column] = {}
+    for name, wanted in settings.columns.items():
         alike = [n for n, own in enumerate(headings) if word_of(own) == word_of(wanted)]
         for position in [n for n in alike if headings[n] == wanted] or alike:
             found.update([_as_chosen(name, headings[position], position)])
     taken, spare = {column.position for column in found.values()}, []
+    ignored, has_codes = {word_of(heading) for heading in settings.ignore}, is_knmi(headings)
     # TG is the mean to KNMI, but the ground's temperature to others, so it comes last.
     for position, heading in sorted(enumerate(headings), key=lambda each: word_of(each[1]) == "tg"):
-        known = None if position in taken else quantity_of(heading)
+        if position in taken or word_of(heading) in ignored:
+            continue
+        known = _KNMI.get(word_of(heading)) if has_codes else quantity_of(heading)
+        if known and has_codes:
+            known = known[0], _remark(heading) or known[1]
         if known and found.setdefault(known[0], Column(position, known[1])).position != position:
             spare.append(heading)
     if spare:
         note(f"Left out {listing(spare)}, as other columns give the same. To choose, set columns.")
     if others := [own for own in headings if _OTHER_EVAPORATION.search(" ".join(_words(own)))]:
         note(f"Left out {listing(others)}, as no fixed factor makes that potential evaporation.")
+    # Daymet gives the length of the day, over which its radiation is a mean.
+    if "dayl" in map(word_of, headings) and (sun := found.get("radiation")):
+        found["radiation"] = sun._replace(units=DAYLIGHT_WATTS) if sun.units in (WATTS, "") else sun
+    for name, column in found.items():
+        if (units := _units_set(name, settings)) is not None:
+            found[name] = column._replace(units=units)
     return found
+
+
+def how_to_set_units(name: str, units: str) -> str:
+    """Advise a setting for a quantity's units."""
+    return f"units = {{{name.removeprefix('unspecified_')} = {units!r}}}"
+
+
+def _units_set(name: str, settings: WeatherSettings) -> str | None:
+    if (units := settings.units.get(name.removeprefix("unspecified_"))) is not None:
+        return _reduced(units)
+    return settings.temperature_units if name in (*TEMPERATURES, "dew_point") else None
 
 
 def conversion(name: str, units: str, heading: str) -> Conversion:
@@ -209,8 +249,8 @@ def conversion(name: str, units: str, heading: str) -> Conversion:
             return found
     if units:
         raise InputError(
-            f"The units of the column {heading} are not known. Write them as in (degC), (%), "
-            "(hPa), (m/s), (h), (MJ/m2), (W/m2) or (mm)."
+            f"The units of the column {heading} are not known. Give them as in degC, %, hPa, m/s, "
+            f"h, MJ/m2, W/m2 or mm: in its heading, or as {how_to_set_units(name, '...')}."
         )
     return 1, 0
 
@@ -234,5 +274,8 @@ def _words(heading: str) -> list[str]:
 
 def _remark(heading: str) -> str:
     remark = re.search(r"[(\[]([^(\[]*)[)\]]\s*$", heading)
-    plain = unicodedata.normalize("NFKC", remark[1].lower()) if remark else ""
-    return re.sub(r"[\W_]", "", plain)
+    return _reduced(remark[1]) if remark else ""
+
+
+def _reduced(units: str) -> str:
+    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", units.lower()))

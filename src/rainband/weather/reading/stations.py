@@ -1,7 +1,9 @@
 """Reading a folder of weather: its stations, and their daily temperature and evaporation."""
 
+import os
 import re
 from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +16,7 @@ from rainband.core.errors import InputError, listing
 from rainband.core.files import PathLike, naming_file
 from rainband.core.notes import keep_notes, note
 from rainband.network.coordinates import site_coordinates
+from rainband.network.layers import Sites
 from rainband.network.network import Gauge, Network
 from rainband.network.reading import read_network
 from rainband.records.agencies import dwd
@@ -25,9 +28,12 @@ from rainband.weather.drawing import distances
 from rainband.weather.evaporation import evaporation_at
 from rainband.weather.generator import MOST_STATIONS
 from rainband.weather.reading.daily import days_of
-from rainband.weather.reading.tables import Rows, read_rows
+from rainband.weather.reading.tables import Rows, read_file, read_object
 from rainband.weather.settings import WeatherSettings
 from rainband.weather.spreading import weather_attributes
+
+Table = pd.DataFrame | xr.Dataset
+Weather = PathLike | Table | Mapping[str, Table]
 
 _SIDECARS = re.compile(r"(?i)\.(dbf|shx|prj|cpg|qix)$")
 _LONGEST_YEARS = 400
@@ -35,8 +41,8 @@ _NEARBY_KM = 50
 
 
 def read_weather(
-    path: PathLike,
-    stations: PathLike | Network | None = None,
+    path: Weather,
+    stations: Sites | Network | None = None,
     *,
     gauges: Network | None = None,
     **settings: Any,
@@ -47,8 +53,8 @@ def read_weather(
     ----------
     path
         A folder, a file or a pattern. A table has dates and a column for each quantity. It holds
-        one station, whose id is in the file's name, or has a column of ids. DWD's climate files
-        are read as they come.
+        one station, whose id is in the file's name, or has a column of ids. DWD's and KNMI's files
+        are read as they come. Or a DataFrame or a Dataset, or a dictionary of them by station.
     stations
         The stations' positions and heights, as for `read_network`. By default, the file named
         stations.* beside the records.
@@ -74,7 +80,10 @@ def read_weather(
         The potential evaporation as a share of a pan's. The default is usual for a class A pan.
     columns : default {}
         The headings of quantities that are not recognised, as in ``{"least": "Low"}``.
-    missing, date_order, time_zone, encoding
+    units : default {}
+        The units of quantities, as in ``{"radiation": "W/m2", "wind": "km/h"}``. By default, as
+        the headings say.
+    ignore, missing, date_order, time_zone, encoding
         As for `read_records`.
     crs : default None
         As for `read_network`.
@@ -88,14 +97,20 @@ def read_weather(
     """
     how = WeatherSettings(**settings)
     with keep_notes() as notes:
-        files, listed = weather_files(path)
-        stations = stations or listed
+        if isinstance(path, str | os.PathLike) and stations is None:
+            stations = weather_files(path)[1]
+        listed = Path(stations).resolve() if isinstance(stations, str | os.PathLike) else None
         if stations is not None and not isinstance(stations, Network):
-            files = [file for file in files if file.resolve() != Path(stations).resolve()]
             stations = read_network(stations, crs=how.crs, encoding=how.encoding)
-        found = _read_files(files, [n for n in (stations, gauges) if n], how)
+        networks = [network for network in (gauges, stations) if network]
+        known = {gauge.id: gauge for network in networks for gauge in network.gauges}
+        names = GaugeNames(Network.of(list(known.values())) if known else None)
+        lone = networks[-1].ids[0] if networks and len(networks[-1]) == 1 else "weather"
+        found = _by_station(_read(path, listed, lone, names, how), known, names)
         if len(found) > MOST_STATIONS:
-            raise InputError(f"{path} has {len(found)} stations. Keep at most {MOST_STATIONS}.")
+            raise InputError(
+                f"The weather has {len(found)} stations. Keep at most {MOST_STATIONS}."
+            )
         days = {station: days_of(station, parts) for station, parts in found.items()}
         if lacking := [s.id for s, table in days.items() if table["mean"].isna().all()]:
             lack = "no least and greatest temperature, and no hourly one"
@@ -104,6 +119,19 @@ def read_weather(
             note(f"Dropped the weather stations that have {lack}: {listing(lacking)}.")
         weather = _dataset({s: table for s, table in days.items() if s.id not in lacking}, how)
     return weather.assign_attrs(comment="\n".join(notes))
+
+
+def as_weather(
+    weather: Weather, stations: Path | None, gauges: Network | None, **settings: Any
+) -> xr.Dataset:
+    """Read weather, unless `read_weather` already has."""
+    if (
+        isinstance(weather, xr.Dataset)
+        and "potential_evaporation" in weather
+        and "site_id" in weather
+    ):
+        return weather
+    return read_weather(weather, stations, gauges=gauges, **settings)
 
 
 def weather_files(path: PathLike) -> tuple[list[Path], Path | None]:
@@ -122,32 +150,43 @@ def weather_files(path: PathLike) -> tuple[list[Path], Path | None]:
     return [file for file in files if file not in lists], next(iter(lists), None)
 
 
-def _read_files(
-    files: list[Path], networks: list[Network], settings: WeatherSettings
+def _read(
+    weather: Weather, listed: Path | None, lone: str, names: GaugeNames, settings: WeatherSettings
+) -> Iterator[Rows]:
+    """Read all but the file where stations are `listed`. An object with no id is the `lone` one."""
+    if isinstance(weather, str | os.PathLike):
+        for file in (own for own in weather_files(weather)[0] if own.resolve() != listed):
+            with naming_file(file):
+                sources = open_sources(file, settings.encoding)
+                for source in [each for each in sources if dwd.recognises(each)] or sources:
+                    yield from read_file(source, names, settings)
+        return
+    is_one = isinstance(weather, Table) or not isinstance(weather, Mapping)
+    for station, table in ({lone: weather} if is_one else weather).items():
+        if not isinstance(table, Table):
+            raise InputError("Give the weather as files, a DataFrame or a Dataset.")
+        yield from read_object(table, str(station), names, settings)
+
+
+def _by_station(
+    tables: Iterable[Rows], known: dict[str, Gauge], names: GaugeNames
 ) -> dict[Gauge, list[Rows]]:
-    """Gather each station's tables. Its position is from the first network that has it."""
-    known = {gauge.id: gauge for network in networks[::-1] for gauge in network.gauges}
-    names = GaugeNames(Network.of(list(known.values())) if known else None)
+    """Gather each station's tables. It keeps its `known` position, or else takes its table's."""
     found, unplaced = defaultdict(list), []
-    for file in files:
-        with naming_file(file):
-            sources = open_sources(file, settings.encoding)
-            for source in [each for each in sources if dwd.recognises(each)] or sources:
-                for rows in read_rows(source, names, settings):
-                    # DWD's ids are often written with a D before them.
-                    name = names.find(rows.station) or names.find(f"D{rows.station}")
-                    if name:
-                        found[known[name]].append(rows)
-                    elif rows.position:
-                        found[known.setdefault(rows.station, rows.position)].append(rows)
-                    else:
-                        unplaced.append(rows.station)
+    for rows in tables:
+        # DWD's ids are often written with a D before them.
+        if name := names.find(rows.station) or names.find(f"D{rows.station}"):
+            found[known[name]].append(rows)
+        elif rows.position:
+            found[known.setdefault(rows.station, rows.position)].append(rows)
+        else:
+            unplaced.append(rows.station)
     if not found:
         lacking = listing(dict.fromkeys(unplaced)) or "any station"
         raise InputError(
             f"No position is known for the weather of {lacking}. "
-            "Put a stations.csv with id, lon, lat and elevation beside the records, and name each "
-            "file after its station's id."
+            "Put a stations.csv with id, lon, lat and elevation beside the records, or give stations. "
+            "Name each file after its station's id, or add a column of ids."
         )
     if unplaced:
         note(f"Dropped the weather stations with no position: {listing(dict.fromkeys(unplaced))}.")

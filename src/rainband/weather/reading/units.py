@@ -7,7 +7,13 @@ from refet import calcs
 from rainband.core.errors import InputError
 from rainband.network.network import Gauge
 from rainband.weather.evaporation import hargreaves
-from rainband.weather.reading.quantities import EVAPORATIONS, in_words
+from rainband.weather.reading.quantities import EVAPORATIONS, how_to_set_units, in_words
+
+OTHER_UNITS = {
+    **{"humidity": "%", "vapour_pressure": "Pa", "wind": "km/day", "sunshine": "min"},
+    **{"radiation": "W/m2", **dict.fromkeys(EVAPORATIONS, "0.1 mm")},
+}
+"""The likeliest units of a quantity whose numbers are too large."""
 
 _HOW = "Say so in the headings, as in tmax ({}), or set temperature_units = {!r}."
 # Ratios to the sun's strength mean little in a dark winter, or over a few days.
@@ -37,6 +43,12 @@ def check_sizes(station: Gauge, days: pd.DataFrame) -> None:
     """Refuse a quantity that is possible on each day, but far from what any climate has."""
     number = pd.DatetimeIndex(days.index).day_of_year.to_numpy(float)
     sun = calcs.ra_daily(np.radians(station.latitude), number)
+    if (days["radiation"] > sun + 1).sum() > max(2, 0.05 * days["radiation"].count()):
+        raise InputError(
+            f"At station {station.id}, the radiation is often more than reaches the top of the "
+            "atmosphere. Check the latitude and the units. If it is a mean over the daylight, set "
+            f"{how_to_set_units('radiation', 'W/m2 of daylight')}."
+        )
     days, sun = days[sun > _BRIGHT_MEGAJOULES], sun[sun > _BRIGHT_MEGAJOULES]
     saturation = 10 * calcs.sat_vapor_pressure(days["least"])
     formula = hargreaves(station, days).clip(0.5)
@@ -50,6 +62,6 @@ def check_sizes(station: Gauge, days: pd.DataFrame) -> None:
         if len(ratios) >= _FEWEST_DAYS and not least < ratios.quantile(0.9) < most:
             raise InputError(
                 f"At station {station.id}, the {in_words(name)} averages "
-                f"{days[name].mean():.2g}, so it cannot be in {usual}. Convert it, or give its "
-                f"units in its heading, as in {name.removeprefix('unspecified_')} ({other})."
+                f"{days[name].mean():.2g}, so it cannot be in {usual}. Give its units in its "
+                f"heading, or as in {how_to_set_units(name, other)}."
             )

@@ -1,0 +1,1 @@
+"""Rain in NetCDF files and xarray objects, whether at gauges or on a grid."""
