@@ -47,6 +47,7 @@ nav:
       - how-to/long-runs.md
       - how-to/hydrograph.md
       - how-to/design.md
+      - how-to/in-memory.md
       - how-to/climate.md
       - how-to/fill.md
       - how-to/disaggregation.md

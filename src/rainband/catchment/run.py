@@ -101,7 +101,7 @@ def run(
             seed=seed,
             start=wanted.start,
             step=step,
-            weather=bool(source.weather_path),
+            weather=result.model.weather is not None,
         )
     check_room(Path(out) / "rain.nc", compressed_size(simulation))
     with folder.written(OUTPUTS) as (model_file, statistics_file, cube_file, report_file):

@@ -17,6 +17,8 @@ import xarray as xr
 from rainband.core.errors import InputError, listing, unknown
 from rainband.core.files import PathLike, existing_file, naming_file
 from rainband.network import positions
+from rainband.network.columns import COLUMN_NAMES
+from rainband.tabular.tables import key_of
 
 GIS_SUFFIXES = (".gpkg", ".geojson", ".json", ".shp", ".fgb", ".gml", ".kml")
 
@@ -56,12 +58,7 @@ def opened_sites(
 ) -> Iterator[Path | pd.DataFrame]:
     """Do as `opened_shapes` for points, which may also be a table or the coordinates of a cube."""
     if isinstance(source, xr.Dataset | xr.DataArray):
-        dataset = source if isinstance(source, xr.Dataset) else source.coords.to_dataset()
-        dated = [dim for dim in dataset.dims if dataset[dim].dtype.kind == "M" or dim == "time"]
-        dataset = dataset.drop_dims(dated)
-        if len(dims := {data.dims for data in dataset.variables.values()} - {()}) != 1:
-            raise InputError(f"Give the {what} along one dimension, with their ids and positions.")
-        source = dataset.to_dataframe(*dims).rename_axis("code")
+        source = _table_of(source if isinstance(source, xr.Dataset) else source.coords.to_dataset())
     if isinstance(source, pd.DataFrame) and not isinstance(source, gpd.GeoDataFrame):
         is_named = source.index.name is None and source.index.dtype.kind == "O"
         source = source.rename_axis("code") if is_named else source
@@ -69,6 +66,15 @@ def opened_sites(
     else:
         with opened_shapes(source, what, crs) as shapes:
             yield shapes
+
+
+def _table_of(dataset: xr.Dataset) -> pd.DataFrame:
+    """Tabulate the variables that lie along the same dimension as the positions."""
+    dataset = dataset.isel(time=0, drop=True, missing_dims="ignore")
+    axes = (*COLUMN_NAMES["longitude"], *COLUMN_NAMES["x"])
+    dims = next((data.dims for n, data in dataset.variables.items() if key_of(n) in axes), ())
+    along = {n: data.values.ravel() for n, data in dataset.variables.items() if data.dims == dims}
+    return pd.DataFrame(along if len(dims) < 2 else {})
 
 
 def file_and_part(source: PathLike) -> tuple[Path, str | None]:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from rainband.core.arrays import Floats
 from rainband.core.durations import DAY
 from rainband.core.errors import InputError
 from rainband.records.regular.series import RegularSeries
@@ -44,7 +45,7 @@ def check_amounts(series: Sequence[RegularSeries], units_assumed: bool) -> None:
         )
 
 
-def _amounts(series: RegularSeries) -> tuple[float, ...]:
+def _amounts(series: RegularSeries) -> Floats:
     """Give the wet days and their mean, and the days and the mm a year.
 
     Then tell whether the depths are whole numbers, and whether they are finer than tenths.
@@ -56,4 +57,4 @@ def _amounts(series: RegularSeries) -> tuple[float, ...]:
     wet_days = 1 + np.count_nonzero(np.diff(wet * series.step // DAY))
     days = np.count_nonzero(series.depths >= 0) * series.step / DAY
     is_whole, is_fine = (depths % 1 == 0).all(), np.mean(abs(depths - depths.round(1)) > 1e-6) > 0.5
-    return wet_days, total / wet_days, days, 365 * total / days, is_whole, is_fine
+    return np.array([wet_days, total / wet_days, days, 365 * total / days, is_whole, is_fine])

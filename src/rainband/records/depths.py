@@ -34,7 +34,7 @@ def read_numbers(cells: "pd.Series", name: str, times: Times, settings: ReadSett
     """
     values, wrong = without_codes(cells, settings.missing)
     if settings.dry:
-        dry = _marked_dry(cells, times[np.isfinite(values)], times, settings.dry)
+        dry = _marked_dry(cells, times[np.isfinite(values) | wrong], times, settings.dry)
         values, wrong = np.where(dry, 0, values), wrong & ~dry
     if wrong.any():
         traces = cells.astype("string").str.strip().str.lower().isin(_TRACES).to_numpy()

@@ -60,6 +60,7 @@ _TERM = re.compile(
 _LONGEST = 100
 
 _TOKEN = re.compile(r"[^\W\d]+|0,\d+|\d*\.?\d+|\S")
+_FRACTION_BEGINS = re.compile(r"0?[.,]\d|1/10|1e-|10-|tenth|hundredth|zehntel|decim|dixiem")
 _MOST_BEFORE, _MOST_AFTER = 4, 12
 _JOINED_ON = re.compile(r"(?:\w[.,/]|\d-|\d)$")
 # These are also ordinary words, names, or the height of the gauge.
@@ -129,8 +130,7 @@ def may_be_a_word(phrase: str) -> bool:
 def _may_begin(text: str, token: re.Match[str]) -> bool:
     """Units begin with a length or a fraction, and not in the middle of a code or a date."""
     word = token[0]
-    is_fraction = re.match(r"0?[.,]|1$|10$|tenth|hundredth|zehntel|decim|dixiem", word)
-    is_fraction = is_fraction and not re.match(r"10? ", text[token.start() :])
+    is_fraction = _FRACTION_BEGINS.match(text, token.start())
     return bool(is_fraction or _named(word)[1] or measure_of(word)) and not (
         _JOINED_ON.search(text[: token.start()]) and may_be_a_word(word)
     )

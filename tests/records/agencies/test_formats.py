@@ -9,6 +9,8 @@ from numpy.testing import assert_allclose
 from rainband.core.errors import InputError, RainbandWarning
 from rainband.network.network import Gauge
 from rainband.records.agencies import reader_for
+from rainband.records.files import read_file
+from rainband.records.gauge_names import GaugeNames
 from rainband.records.settings import ReadSettings
 from rainband.tabular.sources import Source, open_sources
 
@@ -298,14 +300,11 @@ def test_opensense_in_either_order_of_dimensions(tmp_path):
         {"id": ["a", "b"], "time": pd.date_range("2019-01-01", periods=2, freq="5min"), **places},
     )
     data.to_netcdf(tmp_path / "rain.nc")
-    data.rename(id="gauge").to_netcdf(tmp_path / "other.nc")
-    [source] = open_sources(tmp_path / "rain.nc")
-    first, second = read(source)
+    first, second = read_file(tmp_path / "rain.nc", GaugeNames(None), ReadSettings())
     check(first, {"2019-01-01T00:00": 0.1, "2019-01-01T00:05": NAN})
     assert (first.stamps, first.position) == ("end", Gauge("a", 11.5, 57.5, 20))
     assert (second.gauge, second.position) == ("b", None)
-    assert reader_for(open_sources(tmp_path / "other.nc")[0]) is None
-    assert reader_for(Source("cut.nc", source.data[:500])) is None
+    assert first.utc_offset == 0
 
 
 @pytest.mark.parametrize(

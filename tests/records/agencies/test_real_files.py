@@ -11,9 +11,9 @@ import pytest
 
 import rainband as rb
 from rainband.network.network import Gauge, Network
-from rainband.records.agencies import reader_for
+from rainband.records.files import read_file
+from rainband.records.gauge_names import GaugeNames
 from rainband.records.settings import ReadSettings
-from rainband.tabular.sources import open_sources
 from support.real_data import SHARED, needs_real_data
 
 pytestmark = needs_real_data
@@ -118,8 +118,7 @@ def swmm(file):
 def test_total_and_first_and_last_wet_steps(pattern, count, settings):
     [file] = (SHARED / "data" / "agency-files").glob(pattern)
     wet = [(time, depth) for time, depth in count(file) if depth > 0]
-    [source] = filter(reader_for, open_sources(file))
-    found = list(reader_for(source)(source, ReadSettings(**settings)))
+    found = list(read_file(file, GaugeNames(None), ReadSettings(**settings)))
     times = np.concatenate([one.times[one.depths > 0] for one in found]).tolist()
     assert sum(np.nansum(one.depths) for one in found) == pytest.approx(sum(d for _, d in wet))
     assert sorted(times) == sorted(time for time, _ in wet)

@@ -69,9 +69,7 @@ class Timing:
                 "whole step, set stamps: to 'end' as the model wrote them, or to 'start' if they "
                 "were totalled by date."
             )
-        return replace(
-            self, are_ends=settings.stamps == "end" if settings.stamps else self.are_ends
-        )
+        return replace(self, are_ends=settings.stamps == "end") if settings.stamps else self
 
 
 def by_time(dataset: xr.Dataset, rain: xr.DataArray) -> tuple[xr.DataArray, Timing]:

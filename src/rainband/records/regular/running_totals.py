@@ -13,8 +13,8 @@ from rainband.records.regular.time_axis import usual_gap
 
 # A running total that falls by less than both of these has only wavered.
 _DIP_MM, _DIP_SHARE = 1.0, 0.02
-# The packing of a weather model's files moves a total by less than this.
-_NOISE_MM = 0.005
+# The packing of a weather model's files moves a total by an amount between these.
+_LEAST_NOISE_MM, _NOISE_MM = 1e-4, 0.005
 _FEWEST_VALUES, _VALUES_TO_GLANCE_AT = 12, 5000
 
 
@@ -65,7 +65,8 @@ def rises(times: Times, totals: Floats, raw: RawSeries) -> Floats:
             f"The numbers of {whose} fall too often to be a running total. If each is one step's "
             "rain, set kind = 'totals'."
         )
-    depths, resets = _unwind(totals, restarts, 2 * falls[falls < _NOISE_MM].max(initial=0))
+    noise = np.clip(4 * falls[falls < _NOISE_MM].max(initial=0), _LEAST_NOISE_MM, _NOISE_MM)
+    depths, resets = _unwind(totals, restarts, float(noise))
     if resets:
         note(f"The running total of {whose} was reset {counted(resets, 'time')}.")
     return depths

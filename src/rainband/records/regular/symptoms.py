@@ -47,13 +47,11 @@ def check_dry_steps(name: str, times: Times, values: Floats, kind: str | None, p
         )
     known = times[np.isfinite(values)]
     is_blank = np.isnan(values) & (times > known.min()) & (times < known.max())
-    after_wet, after_dry = (np.count_nonzero(is_wet[:-1] & own[1:]) for own in (is_blank, is_dry))
+    after_wet, after_dry = (int((is_wet[:-1] & own[1:]).sum()) for own in (is_blank, is_dry))
     # An outage seldom begins as the rain stops. A coarse gauge has no two wet rows together.
-    rain_ends_in_blanks = (
-        after_wet > max(after_dry, _FEWEST_WET) and (is_wet[1:] & is_wet[:-1]).any()
-    )
+    ends_in_blanks = after_wet > max(after_dry, _FEWEST_WET) and (is_wet[1:] & is_wet[:-1]).any()
     has_many = has_none and wet >= 2 * _FEWEST_WET and 3 * np.count_nonzero(is_blank) > wet
-    if has_many or rain_ends_in_blanks:
+    if has_many or ends_in_blanks:
         advice = (
             f"has {'no dry step' if has_none else 'few dry steps'}, and many blanks. If those were "
             "dry, set dry to what marks them, as in ['', '-']."
@@ -70,9 +68,9 @@ def _step_only_in_rain(times: Times, is_wet: Flags, is_dry: Flags) -> int | None
     in_rain, between = (gaps[own[1:] & own[:-1]] for own in (is_wet, is_dry))
     if len(in_rain) < _FEWEST_TO_TELL or len(between) < _FEWEST_WET:
         return None
-    step = int(np.median(in_rain))
-    is_kept = step and not step % 60 and np.mean(in_rain == step) > 0.7
-    return step if is_kept and np.mean(between >= 2 * step) > 0.7 else None
+    step = int(np.quantile(in_rain, 0.4, method="lower"))
+    is_kept = step and not step % 60 and np.mean(gaps % step == 0) > 0.95
+    return step if is_kept and np.mean(between > step) > 0.9 else None
 
 
 def check_tips(raw: RawSeries, step: int) -> None:

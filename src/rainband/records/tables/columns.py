@@ -188,7 +188,7 @@ def _take_times(free: _Unclaimed, headings: Sequence[str], lacking: int | None =
         clock = None
     elif date is not None and clock is None:
         clock = free.take(CLOCKS)
-    if len(parts) == 4 and clock is None:
+    if len(parts) == 4 and (clock is None or free.share(parts[3] or 0, is_clock) >= 0.5):
         clock = parts.pop()
     elif len(parts) == 3 and clock is None:
         clock = free.take(CLOCKS)

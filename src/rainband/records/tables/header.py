@@ -135,17 +135,15 @@ def _find_data(rows: Rows, is_gauge: IsGauge) -> tuple[int, int]:
 def _after_other_tables(rows: Rows, dated: Sequence[bool], is_gauge: IsGauge) -> int:
     """Skip short tables with dates but no rain, such as a list of where the gauge has stood."""
     tops = [n for n in range(len(rows) - 1) if dated[n + 1] and not dated[n]]
-    tops = [n for n in tops if any(is_known(word_of(cell)) for cell in rows[n])]
     skipped = 0
     for top, following in pairwise(tops):
+        is_headed = any(is_known(word_of(cell)) for cell in rows[following][1:]) or _heads_times(
+            rows[following]
+        )
         has_rain = any(is_gauge(cell) or is_rainy(word_of(cell)) for cell in rows[top])
         is_short = following - top < min(_LONGEST_OTHER_TABLE, len(rows) - following)
-        if (
-            has_rain
-            or not is_short
-            or rows[top][0] == rows[following][0]
-            or any(dated[skipped:top])
-        ):
+        is_other = is_headed and is_short and rows[top][0] != rows[following][0]
+        if has_rain or not is_other or any(dated[skipped:top]):
             break
         skipped = following
     return skipped

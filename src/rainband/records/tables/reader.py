@@ -98,8 +98,8 @@ def _read(
     body: pd.DataFrame, header: Header, columns: Columns, names: GaugeNames, settings: ReadSettings
 ) -> Iterator[RawSeries]:
     headings = header.headings
-    for column in columns.rain[:1]:
-        settings = settings.with_defaults(implied_settings(word_of(headings[column])))
+    if columns.rain:
+        settings = settings.with_defaults(implied_settings(word_of(headings[columns.rain[0]])))
     body, stamps = timed_rows(body, headings, columns, settings.date_order)
     check_times_of_day(headings, columns, stamps.times, settings)
     codes, ids = _gauges(body, columns, stamps.times, settings)

@@ -38,12 +38,12 @@ def _whole(cell: str) -> float:
 
 
 def _date_parts(three: Floats) -> list[str] | None:
-    is_year = ((three > 1800) & (three < 2200)).all(axis=1)
+    is_year = [((own > 1800) & (own < 2200)).all() for own in three]
     year = 0 if is_year[0] else 2
     others = np.delete(three, year, axis=0)
     if not (is_year[year] and ((others >= 1) & (others <= 31)).all()):
         return None
-    is_day = (others > 12).any(axis=1)
+    is_day = others.max(axis=1) > 12
     if not is_day.any():  # Days change more often than months do.
         changes = np.count_nonzero(np.diff(others), axis=1)
         is_day = np.array([False, True]) if year == 0 else changes == changes.max()

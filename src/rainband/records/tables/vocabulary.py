@@ -33,7 +33,9 @@ UNITS = (
 )
 LONGITUDES, LATITUDES = COLUMN_NAMES["longitude"], COLUMN_NAMES["latitude"]
 
-_WORDS_FOR_RAIN = "rain|prec|prcp|ppt|nieders|regen|neerslag|nedb|plui|pluv|lluv|chuva|piogg|opad"
+_WORDS_FOR_RAIN = (
+    "rain|prec|prcp|ppt|nieders|regen|neerslag|nedb|nederb|plui|pluv|lluv|chuva|piogg|opad"
+)
 _METEOSWISS = re.compile(r"r(re|ka)150([zhd])0")
 RAIN = (
     re.compile(rf"^({_WORDS_FOR_RAIN}|rre150[zhd]0)"),

@@ -185,8 +185,8 @@ def _by_station(
         lacking = listing(dict.fromkeys(unplaced)) or "any station"
         raise InputError(
             f"No position is known for the weather of {lacking}. "
-            "Put a stations.csv with id, lon, lat and elevation beside the records, or give stations. "
-            "Name each file after its station's id, or add a column of ids."
+            "Put a stations.csv with id, lon, lat and elevation beside the records, or give "
+            "stations. Name each file after its station's id, or add a column of ids."
         )
     if unplaced:
         note(f"Dropped the weather stations with no position: {listing(dict.fromkeys(unplaced))}.")
