@@ -1,24 +1,19 @@
-"""Make the figures of docs/explanation/accuracy.md.
+"""Make the figures of docs/explanation/accuracy.md that score_networks.py does not.
 
-python scripts/studies/accuracy.py DATA CARDS [PART ...]
+python scripts/studies/accuracy.py DATA [PART ...]
 
-DATA holds a folder of gauges.csv and rain.csv.gz for each network. CARDS is a folder with the
-independent scorecard.py, floodcard.py and radarcard.py. The parts are franconia,
-north-rhine-westphalia, rio-de-janeiro, climates, envelopes, singapore, other-years and
-other-gauges.
+DATA holds a folder of gauges.csv and rain.csv.gz for each network. The parts are climates,
+envelopes, singapore, other-years and other-gauges.
 """
 
-import subprocess
 import sys
 import warnings
-from dataclasses import replace
-from importlib import import_module
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
+import score_networks
 import shapely
 import xarray as xr
 
@@ -28,65 +23,12 @@ from rainband.catchment.catchment import Catchment
 from rainband.models.exact import Formulae
 from rainband.models.parts.storm_type import Windows
 
-YEARS, SEEDS = 300, (1, 2, 3)
-RESOLUTIONS = {"franconia": 0.1, "north-rhine-westphalia": 0.1, "rio-de-janeiro": 0.2}
 ALTERED = "monsoon", "desert", "short-gauge"
 
 
-def through_buckets(model, seed: int, resolution: float = 0.1) -> pd.DataFrame:
+def through_buckets(model, seed: int) -> pd.DataFrame:
     """Simulate hourly rain as the cards see it."""
-    cube = rb.simulate(model, years=YEARS, seed=seed, step="1h")
-    rows = zip(model.network.ids, cube["precipitation"].values, strict=True)
-    return pd.DataFrame(
-        {name: card.tip(row, resolution) for name, row in rows}, cube.indexes["time"]
-    )
-
-
-def in_sample(name: str) -> None:
-    """Score the default fit on its own records, with all three cards."""
-    model = rb.fit(Catchment.open(DATA / name).observe()).model
-    recorded = records_of(name)[list(model.network.ids)]
-    scores = {"limit": {row: limits[1] for row, limits in card.LIMITS.items()}}
-    for seed in SEEDS:
-        simulated = through_buckets(model, seed, RESOLUTIONS[name])
-        scores[f"seed {seed}"] = card.score(recorded, simulated)
-        rows = list(floods.score(recorded, list(floods.by_year(simulated))))
-        misses = [row for row in rows if not abs(row[3]) <= row[4]]
-        floods.show(misses)
-        print(f"Seed {seed} meets {len(rows) - len(misses)} rows of the flood card.", flush=True)
-    table = pd.DataFrame(scores)
-    print(table.round(3).to_string(), table.le(table["limit"], axis=0).sum(), sep="\n")
-    print("Resampling the years gives", sampling_errors(recorded), flush=True)
-    radar_card(model)
-
-
-def sampling_errors(recorded: pd.DataFrame) -> dict[str, np.ndarray]:
-    """Give 90% intervals of the scorecard's noisiest measures over their estimates."""
-
-    def maxima(rain: pd.DataFrame, hours: int) -> np.ndarray:
-        years = rain.rolling(hours).sum().groupby(rain.index.year)
-        return years.max().where(years.count() > 0.8 * 8760).to_numpy()
-
-    def interval(by_year: np.ndarray, chance: float) -> np.ndarray:
-        rng = np.random.default_rng(0)
-        draws = [np.nanquantile(rng.choice(by_year, len(by_year)), chance) for _ in range(500)]
-        return (np.quantile(draws, [0.05, 0.95]) / np.nanquantile(by_year, chance)).round(2)
-
-    areal = recorded.mean(axis=1).to_frame()
-    return {
-        "10-year depth in 24 h": interval(maxima(recorded, 24), 0.9),
-        **{f"median areal maximum in {h} h": interval(maxima(areal, h), 0.5) for h in (1, 24)},
-    }
-
-
-def radar_card(model) -> None:
-    """Score a year of 10-minute maps, on the least grid that the card takes."""
-    metres = 1000 * (np.arange(64) - 31.5)
-    where = {"grid": xr.Dataset(coords={"y": -metres, "x": metres}), "crs": model.network.plane.crs}
-    wide = replace(model, domain_radius=max(model.domain_radius, 50))
-    with TemporaryDirectory() as folder:
-        rb.simulate_to_file(wide, f"{folder}/maps.nc", years=1, seed=1, step="10min", **where)
-        subprocess.run([sys.executable, CARDS / "radarcard.py", f"{folder}/maps.nc"], check=True)
+    return score_networks.through_buckets(rb.simulate(model, years=300, seed=seed, step="1h"))
 
 
 def climates() -> None:
@@ -212,11 +154,9 @@ def records_of(name: str) -> pd.DataFrame:
 
 
 if __name__ == "__main__":
-    if len(sys.argv) < 3:
+    if len(sys.argv) < 2:
         sys.exit(__doc__)
-    DATA, CARDS = map(Path, sys.argv[1:3])
-    sys.path.insert(0, str(CARDS))
-    card, floods = map(import_module, ("scorecard", "floodcard"))
+    DATA, card = Path(sys.argv[1]), score_networks.scorecard
     warnings.simplefilter("ignore")
     others = {
         "climates": climates,
@@ -225,6 +165,6 @@ if __name__ == "__main__":
         "other-years": held_out_years,
         "other-gauges": lambda: [*map(held_out_gauges, ("franconia", "north-rhine-westphalia"))],
     }
-    for part in sys.argv[3:] or [*RESOLUTIONS, *others]:
+    for part in sys.argv[2:] or others:
         print(f"\n# {part}", flush=True)
-        others[part]() if part in others else in_sample(part)
+        others[part]()
