@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 import rainband as rb
-from rainband.fitting.objectives.observations import SeasonObservations
-from rainband.fitting.objectives.targets import Target
+from rainband.fitting.terms.observations import SeasonObservations
+from rainband.fitting.terms.targets import Target
 from rainband.models.exact import Formulae
 from rainband.models.parts.storm_type import Windows
 from rainband.network.network import Gauge, Network

@@ -6,7 +6,7 @@ import pytest
 import rainband as rb
 from rainband.analysis.design.transect import choose_strips
 from rainband.fitting.borrowing import Loan
-from rainband.fitting.headings import spread_evenly, times_storms
+from rainband.fitting.checks.headings import spread_evenly, times_storms
 from rainband.fitting.settings import FitSettings
 from rainband.network.network import Gauge, Network
 from support.synthetic import NETWORK, QUICK_FIT, STORMS, model_of

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import rainband as rb
-from rainband.fitting.mirror import mirror_lines
+from rainband.fitting.checks.mirror import mirror_lines
 from rainband.fitting.settings import FitSettings
 from rainband.models.parts.motion import Motion
 from rainband.network.network import Gauge, Network

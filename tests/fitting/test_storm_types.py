@@ -8,9 +8,9 @@ import pytest
 import rainband as rb
 from rainband.fitting.fit import check_settings
 from rainband.fitting.gauges.effects import Adjustments
-from rainband.fitting.objectives.moments import Objective
-from rainband.fitting.objectives.observations import SeasonObservations
-from rainband.fitting.objectives.targets import Target
+from rainband.fitting.terms.moments import Objective
+from rainband.fitting.terms.observations import SeasonObservations
+from rainband.fitting.terms.targets import Target
 from rainband.models.parts.storm_type import Windows
 from rainband.network.network import Gauge, Network
 from rainband.simulation.buckets import Buckets

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import rainband as rb
-from rainband.fitting.bootstrap import YearResampler
+from rainband.fitting.stages.bootstrap import YearResampler
 from rainband.models.parts.storm_type import Windows
 from rainband.network.network import Gauge, Network
 from support.synthetic import QUICK_FIT, STORMS, cube_of, model_of

@@ -14,10 +14,12 @@ from rainband.core.display import html_display
 from rainband.core.durations import DAY, HOUR, format_duration, to_seconds
 from rainband.core.errors import InputError, counted
 from rainband.core.progress import Progress, silent
-from rainband.fitting.fit import check_settings, fit, statistics_for
-from rainband.fitting.objectives.targets import MONTH
+from rainband.fitting.evidence import Evidence
+from rainband.fitting.fit import fit
+from rainband.fitting.plan import Plan
 from rainband.fitting.result import FitResult
 from rainband.fitting.settings import FitSettings
+from rainband.fitting.terms.targets import MONTH
 from rainband.models.exact import exact_statistics
 from rainband.statistics.table import PAIR_STATISTICS, Statistics
 from rainband.tabular.tables import refuse_repeats
@@ -78,7 +80,7 @@ def compare(
         Statistics, or the records themselves.
     models
         Names of models; or labels, each with its own settings, as in
-        ``{"moving": {}, "still": {"motion": "none"}}``.
+        ``{"cells": {}, "bands": {"model": "stationary_bands"}}``.
     progress
         Called with a task's name, the work done and the work in all.
     **settings
@@ -94,11 +96,11 @@ def compare(
     --------
     >>> import rainband as rb
     >>> records = rb.read_records("demo/rain.csv", rb.read_network("demo/gauges.csv"))
-    >>> models = {"moving": {}, "still": {"motion": "none"}}
+    >>> models = {"cells": {}, "bands": {"model": "stationary_bands"}}
     >>> quick = {"seasons": "annual", "storm_types": 1, "starts": 1}
     >>> comparison = rb.compare(records.sel(time="2001"), models, **quick)
     >>> list(comparison.table.columns)
-    ['moving', 'still']
+    ['cells', 'bands']
     """
     if isinstance(models, str) or not models:
         raise InputError("Give a list of models to compare, such as ['cell_bands', 'storm_bands'].")
@@ -106,8 +108,9 @@ def compare(
         refuse_repeats(models, "models")
         models = {name: {"model": name} for name in models}
     for own in models.values():
-        observed = statistics_for(observed, FitSettings(**settings | dict(own)))
-        check_settings(observed, **settings | dict(own))
+        asked = FitSettings(**settings | dict(own))
+        Plan.of(asked, evidence := Evidence.of(observed, asked))  # It refuses bad settings.
+        observed = evidence.own
 
     assert isinstance(observed, Statistics)
 

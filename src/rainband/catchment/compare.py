@@ -10,7 +10,8 @@ from rainband.core.files import PathLike
 from rainband.core.folders import OutputFolder
 from rainband.core.notes import note
 from rainband.core.progress import Progress
-from rainband.fitting.fit import check_settings, statistics_for
+from rainband.fitting.evidence import Evidence
+from rainband.fitting.plan import Plan
 from rainband.fitting.settings import FitSettings, is_single_site, model_kinds
 from rainband.output.model_file import save_model
 from rainband.report.figures import comparison as comparison_plot
@@ -53,7 +54,7 @@ def _suitable(observed: Statistics, settings: dict[str, Any]) -> list[str]:
     for name in names:
         try:
             own: dict[str, Any] = settings | {"model": name}
-            check_settings(statistics_for(observed, FitSettings(**own)), **own)
+            Plan.of(asked := FitSettings(**own), Evidence.of(observed, asked))
         except RainbandError as error:
             refusals[name] = error
     suitable = [name for name in names if name not in refusals]

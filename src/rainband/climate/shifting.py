@@ -8,7 +8,7 @@ from scipy.special import gammainccinv
 
 from rainband.core.arrays import Floats
 from rainband.core.durations import MONTH_HOURS
-from rainband.fitting.search import descend
+from rainband.fitting.search.descent import descend
 from rainband.models.exact import Formulae, sample_pairs
 from rainband.models.integrals.quadrature import QUICK
 from rainband.models.parts.storm_type import Roles, Windows

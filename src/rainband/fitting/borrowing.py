@@ -17,10 +17,11 @@ from rainband.core.durations import DAY, HOUR, format_duration
 from rainband.core.errors import InputError, listing
 from rainband.core.notes import note, without_notes
 from rainband.core.seasons import months_apart
-from rainband.fitting.headings import times_storms
-from rainband.fitting.settings import FitSettings
+from rainband.fitting.checks.headings import times_storms
+from rainband.fitting.checks.thin_seasons import sort_seasons
+from rainband.fitting.recipes.targets import usual_targets
+from rainband.fitting.recipes.tuning import Loans
 from rainband.fitting.source import CatchmentLike
-from rainband.fitting.thin_seasons import sort_seasons
 from rainband.models.origin import Borrowed
 from rainband.models.rainfall_model import RainfallModel
 from rainband.simulation.buckets import Buckets
@@ -30,11 +31,6 @@ from rainband.statistics.table import Statistics
 from rainband.statistics.totals import Series, choose_durations
 
 Lender: TypeAlias = RainfallModel | xr.Dataset | CatchmentLike
-
-_MOST_GAUGES, _SIMULATED_VALUES, _YEARS = 15, 3e7, (30, 300)
-_NEAREST_PAIRS, _FARTHEST = 4, 1.5
-# How far, in proportion, a borrowed statistic is trusted beyond the records' own error.
-_DOUBT = 0.03
 
 
 @dataclass(frozen=True)
@@ -85,7 +81,8 @@ class Loan:
 
     def has_heading(self, season: str) -> bool:
         """Tell whether the finer rain shows which way storms move in a season."""
-        return season not in self.undirected and times_storms(self.finer, season, FitSettings())
+        is_timed = times_storms(self.finer, season, usual_targets(self.finer))
+        return is_timed and season not in self.undirected
 
     def warn(self, observed: Statistics) -> None:
         """Say what is assumed."""
@@ -135,7 +132,8 @@ class Loan:
             values[f"{name}_error"] = (
                 error + 0 * value
                 if name.endswith("correlation")
-                else abs(size) * np.hypot(error / base.where(base > 0), _DOUBT * (name != "mean"))
+                else abs(size)
+                * np.hypot(error / base.where(base > 0), Loans.doubt * (name != "mean"))
             )
         values |= {n: own[n] * anchor / hours for n in ("count", "pair_count") if n in own}
         table = observed.table.reindex(duration=[*hours.values, *observed["duration"].values])
@@ -151,10 +149,12 @@ class Loan:
         correlations = lent.values.reshape(*lent.shape[:3], -1)
         alike = np.full((*lent.shape[:3], len(ours)), np.nan)
         if (apart := np.flatnonzero(np.hypot(*theirs.T) > 0)).size:
-            neighbours = list(range(1, min(_NEAREST_PAIRS, len(apart)) + 1))
+            neighbours = list(range(1, min(Loans.nearest_pairs, len(apart)) + 1))
             near = correlations[..., apart[KDTree(theirs[apart]).query(ours, neighbours)[1]]]
             alike = ratio(np.nansum(near, axis=-1), np.isfinite(near).sum(axis=-1, dtype=float))
-            alike[..., np.hypot(*ours.T) > _FARTHEST * np.hypot(*theirs.T).max()] = np.nan
+            alike[..., np.hypot(*ours.T) > Loans.farthest_reach * np.hypot(*theirs.T).max()] = (
+                np.nan
+            )
         alike = alike.reshape(*lent.shape[:3], count, count)
         short, long = alike[:, :-1], alike[:, -1:, :1]
         anchor = own.sel(lag=0).transpose("season", "site", "other_site").values[:, None, None]
@@ -203,8 +203,10 @@ def _lacks_heading(lender: Lender, months: tuple[int, ...]) -> bool:
 
 def _rain_of(lender: Lender) -> xr.Dataset:
     if isinstance(lender, RainfallModel):
-        ids = lender.network.ids[:: -(-len(lender.network) // _MOST_GAUGES)]
-        years = np.clip(_SIMULATED_VALUES * lender.clock.step // (len(ids) * 365 * DAY), *_YEARS)
+        ids = lender.network.ids[:: -(-len(lender.network) // Loans.most_gauges)]
+        years = np.clip(
+            Loans.simulated_values * lender.clock.step // (len(ids) * 365 * DAY), *Loans.years
+        )
         return Simulation.of(lender, years=int(years), seed=0, gauges=ids).to_cube()
     rain = lender.observe().records if isinstance(lender, CatchmentLike) else lender
     if not isinstance(rain, xr.Dataset):

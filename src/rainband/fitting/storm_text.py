@@ -7,7 +7,7 @@ import pandas as pd
 
 from rainband.core.durations import format_duration
 from rainband.core.errors import counted
-from rainband.fitting.headings import HOW_TO_GIVE_A_HEADING
+from rainband.fitting.checks.headings import HOW_TO_GIVE_A_HEADING
 from rainband.models.description import describe_directions
 from rainband.models.rainfall_model import RainfallModel
 

@@ -1,6 +1,6 @@
 """Where a model's parameters came from."""
 
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
 import numpy as np
 from pydantic import Field
@@ -61,6 +61,16 @@ class Change(Schema):
         return f"This model is of a changed climate{source}: {'; '.join(parts)}."
 
 
+class Method(Schema):
+    """The plan that a fit followed, and the sum of squares that each term left in each season."""
+
+    recipe: str
+    settings: dict[str, Any]
+    terms: dict[str, float]
+    stages: tuple[str, ...]
+    misfits: dict[str, dict[str, float]]
+
+
 class Origin(Schema):
     """What a model was fitted to.
 
@@ -76,6 +86,8 @@ class Origin(Schema):
         The changes of climate that were made to it since.
     borrowed
         What it took from finer records, if anything.
+    method
+        How it was fitted.
     """
 
     period: Annotated[str, Field(pattern=r"^\d+-\d\d/\d+-\d\d$")] | None = None
@@ -83,15 +95,24 @@ class Origin(Schema):
     targets: tuple[str, ...] = ()
     changes: tuple[Change, ...] = ()
     borrowed: Borrowed | None = None
+    method: Method | None = None
 
     @classmethod
-    def of(cls, observed: Statistics, targets: tuple[str, ...], borrowed: Borrowed | None) -> Self:
+    def of(
+        cls,
+        observed: Statistics,
+        targets: tuple[str, ...],
+        borrowed: Borrowed | None,
+        method: Method,
+    ) -> Self:
         """Describe a fit to these statistics."""
         years = None
         if "cycle_hours" in observed:
             hours = observed["cycle_hours"].sum("hour").max("site").values
             years = round(float((hours / _MONTH_HOURS).min()), 1)
-        return cls(period=observed.period, years=years, targets=targets, borrowed=borrowed)
+        return cls(
+            period=observed.period, years=years, targets=targets, borrowed=borrowed, method=method
+        )
 
     @property
     def recorded_years(self) -> float | None:

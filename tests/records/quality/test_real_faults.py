@@ -30,7 +30,7 @@ def all_of_singapore():
 def test_faults_are_found_in_real_records_and_little_else_is_flagged():
     trial = runpy.run_path(str(ROOT / "scripts/studies/planted_faults.py"))["trial"]
     franconia = records_of("franconia")
-    tables, others = zip(*(trial(franconia, seed) for seed in range(10)), strict=True)
+    tables, others, _ = zip(*(trial(franconia, seed) for seed in range(10)), strict=True)
     assert pd.concat(tables).groupby("kind")["found"].mean().min() >= 0.9
     assert max(others) < 0.01
     assert rb.check(franconia).table["flagged"].max() < 0.01

@@ -21,8 +21,8 @@ from rainband.core.errors import InputError, listing
 from rainband.core.notes import keep_notes, note
 from rainband.core.progress import Progress, silent
 from rainband.core.workers import Workers, spread_over
-from rainband.fitting.objectives.targets import MONTH, Target
 from rainband.fitting.source import CatchmentLike
+from rainband.fitting.terms.targets import MONTH, Target
 from rainband.models.exact import exact_statistics
 from rainband.models.rainfall_model import RainfallModel
 from rainband.simulation.batches import without_cache

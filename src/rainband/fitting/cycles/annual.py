@@ -12,7 +12,7 @@ import numpy as np
 from rainband.core.arrays import Floats
 from rainband.core.durations import HOUR
 from rainband.fitting.cycles.daily import births_by_hour, daily_harmonics
-from rainband.fitting.thin_seasons import FEWEST_DAYS
+from rainband.fitting.recipes.tuning import AnnualCycle, Enough
 from rainband.models.integrals.quadrature import QUICK
 from rainband.models.parts.cycles import PENTADS, Cycles
 from rainband.models.parts.storm_type import Windows
@@ -21,10 +21,7 @@ from rainband.statistics.cycles import pooled_cycle
 from rainband.statistics.table import Statistics
 
 _DIGITS = 3
-_SMOOTHINGS = 40
-# The log of how far the most intense storm type is favoured over the lightest.
-_TILTS = np.linspace(-2.5, 2.5, 201)
-_USUAL_TILT, _FREQUENCY_ERROR = 1.0, 0.04
+_TILTS = np.linspace(-AnnualCycle.greatest_tilt, AnnualCycle.greatest_tilt, 201)
 
 
 def monthly_steps(observed: Statistics, season: str) -> Cycles:
@@ -83,7 +80,7 @@ def _by_month(observed: Statistics, months: tuple[int, ...]) -> Floats:
     if "cycle_rate" not in observed:
         return np.ones((2, len(months)))
     table = observed.table.sel(calendar_month=list(months))
-    recorded = table["cycle_hours"].sum("hour").max("site").values >= 24 * FEWEST_DAYS
+    recorded = table["cycle_hours"].sum("hour").max("site").values >= 24 * Enough.days_of_gauges
     names = "cycle_rate", "cycle_wet_fraction"
     ratios = np.array([pooled_cycle(table, name, "calendar_month") for name in names])
     # Wet intervals fill up: the rate of storms goes with minus the log of the dry chance.
@@ -106,7 +103,7 @@ def _annual_curves(
         totals = shares[name].sum(axis=1, keepdims=True)
         means[:, np.subtract(season.months, 1), 0] = totals * _by_month(observed, season.months)
     curves = means.repeat(PENTADS, axis=2)
-    for _ in range(_SMOOTHINGS):
+    for _ in range(AnnualCycle.smoothings):
         year = curves.reshape(2, -1)
         curves = (np.roll(year, 1, 1) + 2 * year + np.roll(year, -1, 1)).reshape(curves.shape)
         curves *= means / np.maximum(curves.mean(axis=2, keepdims=True), 1e-300)
@@ -120,10 +117,12 @@ def _balanced(curves: Floats, shares: Floats) -> Floats:
     favour = np.exp(np.outer(_TILTS, intensity - intensity.min()) / max(np.ptp(intensity), 1e-9))
     offered = np.log(favour @ rain / (favour @ shares[1]))
     wanted = np.log(np.maximum(curves, 1e-300)).T @ [1, -1]
-    misfit = ((wanted[:, None] - offered) / _FREQUENCY_ERROR) ** 2 + (_TILTS / _USUAL_TILT) ** 2
+    misfit = ((wanted[:, None] - offered) / AnnualCycle.error_of_frequency) ** 2 + (
+        _TILTS / AnnualCycle.usual_tilt
+    ) ** 2
     factors = favour[misfit.argmin(axis=1)].T
     # Each type must also keep its share of the season, on which the other statistics rest.
-    for _ in range(_SMOOTHINGS):
+    for _ in range(AnnualCycle.smoothings):
         factors /= np.maximum(factors.mean(axis=1, keepdims=True), 1e-300)
         factors *= amounts / np.maximum(rain @ factors, 1e-300)
     return np.asarray(factors)

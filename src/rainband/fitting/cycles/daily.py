@@ -7,20 +7,17 @@ import xarray as xr
 from scipy.optimize import least_squares
 
 from rainband.core.arrays import Floats
+from rainband.fitting.recipes.tuning import DailyCycle
 from rainband.models.parts.cycles import FREQUENCIES, HARMONICS, harmonics_of
 from rainband.models.season_model import SeasonModel
 from rainband.statistics.cycles import pooled_cycle
 from rainband.statistics.table import Statistics
 
-# The log of the rate of births is a sum of three harmonics, which are usually of these sizes.
-_USUAL_AMPLITUDES = np.array([1.0, 0.5, 0.3])
 _ANGLES = np.outer(FREQUENCIES[:3], np.arange(24) + 0.5)
-_WAVES = np.vstack([np.cos(_ANGLES), np.sin(_ANGLES)]) * np.tile(_USUAL_AMPLITUDES, 2)[:, None]
-# One month is too noisy, so it is averaged with its neighbours in these proportions.
-_NEIGHBOURS = np.array([0.5, 1, 0.5])
-# Where both cannot be met, the amount of rain matters more than its frequency.
-_EMPHASIS = np.array([[2.0], [0.5]])
-_LEAST_ERROR = 0.005
+_WAVES = np.vstack([np.cos(_ANGLES), np.sin(_ANGLES)])
+_WAVES *= np.tile(DailyCycle.usual_amplitudes, 2)[:, None]
+_NEIGHBOURS = np.array(DailyCycle.month_weights)
+_EMPHASIS = np.array([[DailyCycle.weight_of_amount], [DailyCycle.weight_of_frequency]])
 
 
 class Harmonics(NamedTuple):
@@ -52,7 +49,7 @@ def daily_harmonics(observed: Statistics) -> dict[int, Harmonics]:
             values = harmonics_of(np.array(means), hours) * gain * np.exp(-1j * FREQUENCIES * first)
             variances = noise * (recorded @ _NEIGHBOURS**2) / (recorded @ _NEIGHBOURS) ** 2
             power = np.abs(values) ** 2
-            errors = np.maximum(np.sqrt(variances / 2), _LEAST_ERROR)
+            errors = np.maximum(np.sqrt(variances / 2), DailyCycle.least_error)
             found[month] = Harmonics(values * power / np.maximum(power + variances, 1e-300), errors)
     return found
 

@@ -8,6 +8,7 @@ from scipy.linalg import toeplitz
 
 from rainband.core.arrays import Floats
 from rainband.core.durations import MONTH_HOURS
+from rainband.fitting.recipes.tuning import WetYears
 from rainband.fitting.settings import FitSettings
 from rainband.models.integrals.quadrature import QUICK
 from rainband.models.parts.persistence import Persistence
@@ -16,10 +17,7 @@ from rainband.models.season_model import SeasonModel
 from rainband.statistics.table import Statistics
 from rainband.statistics.variability import spread_of_runs
 
-_RUNS = 1, 3, 10
 _VARIATIONS, _MEMORIES = np.linspace(0, 0.8, 81), 2 ** np.linspace(-1, 3, 9)
-# What is thought likely before any record is seen: a median, and the spread of its log.
-_USUAL_VARIATION, _USUAL_MEMORY = (0.025, 1.2), (1.0, 0.8)
 _MONTHS_APART = Windows.of(MONTH_HOURS, np.arange(12))
 _A_MONTH = Windows.of(MONTH_HOURS)
 
@@ -29,7 +27,7 @@ def with_wet_years(
 ) -> dict[str, SeasonModel]:
     """Give the seasons the likeliest `yearly_variation` and `memory`, keeping monthly variances."""
     factors = {n: f for n, s in seasons.items() if isinstance(f := s.slow_factor, Persistence)}
-    spreads, years = spread_of_runs(observed, _RUNS)
+    spreads, years = spread_of_runs(observed, WetYears.run_years)
     if not (factors and np.isfinite(spreads).any()):
         return dict(seasons)
     fitted = next(iter(factors.values()))
@@ -37,16 +35,19 @@ def with_wet_years(
     memories = [fitted.memory] if settings.governs("memory") else _MEMORIES
     within = _variance_within_years(seasons, observed)
     # A run's mean is measured from that of the whole record, which takes away some variance.
-    lengths = np.array([*_RUNS, years], dtype=float)
+    lengths = np.array([*WetYears.run_years, years], dtype=float)
 
     def deviance(choice: tuple[float, float]) -> float:
         variation, memory = choice
         x = lengths / memory
         expected = within / lengths + variation**2 * 2 * (x + np.expm1(-x)) / x**2
         ratios = spreads / np.maximum(expected[:-1] - expected[-1], 1e-12)
-        # The runs overlap, and hold the same years, so together they count as one sample.
-        misfit = np.nansum(years / lengths[:-1] * (ratios - np.log(ratios))) / 1.5
-        usual = zip((variation + 0.01, memory), (_USUAL_VARIATION, _USUAL_MEMORY), strict=True)
+        misfit = np.nansum(years / lengths[:-1] * (ratios - np.log(ratios))) / WetYears.overlap
+        usual = zip(
+            (variation + 0.01, memory),
+            (WetYears.usual_variation, WetYears.usual_memory),
+            strict=True,
+        )
         return float(
             misfit + sum((np.log(v / median) / spread) ** 2 for v, (median, spread) in usual)
         )

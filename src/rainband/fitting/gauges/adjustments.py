@@ -15,6 +15,7 @@ from scipy.optimize import minimize_scalar
 
 from rainband.core.arrays import Floats
 from rainband.fitting.gauges.anomalies import Anomalies
+from rainband.fitting.recipes.tuning import GaugeTraits
 from rainband.fitting.settings import FitSettings
 from rainband.models.integrals.quadrature import QUICK
 from rainband.models.parts.parameter import typical_value
@@ -22,14 +23,6 @@ from rainband.models.season_model import SeasonModel
 from rainband.network.places import Places
 
 _WETNESS, _WET_TIME, _FIRST_TYPE, _LAST_TYPE, _LOCAL = _TRAITS = range(5)
-# The spread of a trait that is thought likely before a network is seen, within a factor of e.
-_USUAL_SPREAD = 0.15
-# Cells that end at very different times would weaken the correlation between gauges.
-_WIDEST_SPREAD_OF_DURATION = 0.12
-# The most that a trait's log may be from 0. Hourly networks in steep tropical hills reach 1.15.
-_WIDEST_TRAIT = np.log(3.5)
-_NUDGE = 0.1
-_ROUNDS, _SWEEPS = 2, 4
 
 
 def adjust_gauges(season: SeasonModel, anomalies: Anomalies, settings: FitSettings) -> SeasonModel:
@@ -41,9 +34,13 @@ def adjust_gauges(season: SeasonModel, anomalies: Anomalies, settings: FitSettin
 
     if not (settings.adjust_gauges and is_free(roles.depth_by_gauge)):
         return season
-    others = [_WET_TIME] * is_free(roles.wet_time_by_gauge)
-    others += [_FIRST_TYPE, _LAST_TYPE][: len(season.storm_types) - 1]
-    others += [_LOCAL] * (anomalies.has_pairs and is_free(roles.local_by_gauge))
+    has_trait = {
+        _WET_TIME: is_free(roles.wet_time_by_gauge),
+        _FIRST_TYPE: len(season.storm_types) > 1,
+        _LAST_TYPE: len(season.storm_types) > 2,
+        _LOCAL: anomalies.has_pairs and is_free(roles.local_by_gauge),
+    }
+    others = [trait for trait, has in has_trait.items() if has]
     places, weights = anomalies.places, anomalies.weights
     traits = np.zeros((len(_TRAITS), len(places)))
 
@@ -54,20 +51,25 @@ def adjust_gauges(season: SeasonModel, anomalies: Anomalies, settings: FitSettin
     traits[_WETNESS] = errors()[:, 0]
     lower, upper = _limits(season, traits[_WETNESS])
     before = errors()
-    effects = {t: (before - errors(_NUDGE * np.eye(len(traits))[:, [t]])) / _NUDGE for t in others}
-    for _ in range(_ROUNDS):
+    effects = {
+        t: (before - errors(GaugeTraits.nudge * np.eye(len(traits))[:, [t]])) / GaugeTraits.nudge
+        for t in others
+    }
+    for _ in range(GaugeTraits.rounds):
         # What the fit missed at every gauge is not the gauges' to mend.
         before -= [
             np.median(b[w > 0]) if w.any() else 0 for b, w in zip(before.T, weights.T, strict=True)
         ]
         # The traits overlap in their effects, so each in turn is fitted to what the rest leave.
-        for trait in others * _SWEEPS:
+        for trait in others * GaugeTraits.sweeps:
             effect = effects[trait]
             before += effect * traits[trait][:, None]
             pull, information = (np.vecdot(weights * effect, v) for v in (before, effect))
             traits[trait] = np.clip(_shrunk(pull, information), lower[trait], upper[trait])
             if roles.duration_by_gauge:
-                traits[_WET_TIME] /= max(traits[_WET_TIME].std() / _WIDEST_SPREAD_OF_DURATION, 1)
+                traits[_WET_TIME] /= max(
+                    traits[_WET_TIME].std() / GaugeTraits.widest_spread_of_duration, 1
+                )
             before -= effect * traits[trait][:, None]
         before = errors()
     if not is_free(roles.depth):
@@ -84,7 +86,7 @@ def adjust_gauges(season: SeasonModel, anomalies: Anomalies, settings: FitSettin
 
 def _limits(season: SeasonModel, wetness: Floats) -> tuple[Floats, Floats]:
     """Give the least and the greatest logs of the traits, by trait and place."""
-    upper = np.full((len(_TRAITS), len(wetness)), _WIDEST_TRAIT)
+    upper = np.full((len(_TRAITS), len(wetness)), np.log(GaugeTraits.largest_factor))
     lower = -upper
     # A gauge in another climate may owe all its wetness to how often it rains.
     lower[_WET_TIME] += np.minimum(wetness, 0)
@@ -108,7 +110,7 @@ def _spread(pull: Floats, information: Floats) -> float:
     def deviance(log_spread: float) -> float:
         precision = information + np.exp(-2 * log_spread)
         misfit = np.sum(np.log(precision) + 2 * log_spread - pull**2 / precision)
-        return float(misfit + (log_spread - np.log(_USUAL_SPREAD)) ** 2)
+        return float(misfit + (log_spread - np.log(GaugeTraits.usual_spread)) ** 2)
 
     return float(np.exp(minimize_scalar(deviance, bounds=(-7, 1), method="bounded").x))
 

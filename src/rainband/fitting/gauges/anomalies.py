@@ -5,20 +5,18 @@ import numpy as np
 from rainband.core.arrays import Floats, Integers, ratio
 from rainband.core.durations import HOUR
 from rainband.fitting.gauges.short_records import period_wetness, wetness_in
+from rainband.fitting.recipes.tuning import GaugeTraits
 from rainband.models.exact import Formulae
 from rainband.models.integrals.quadrature import QUICK
 from rainband.models.parts.storm_type import Windows
 from rainband.models.season_model import SeasonModel
 from rainband.statistics.table import Statistics
 
-_LEAST_ERROR = 0.004
-_USUAL_ERROR = 0.05
-_LARGEST_ANOMALY = 3.0
-# How each statistic follows the wetness of a period, which is mostly a matter of more storms.
-_PERIOD_POWERS = {"mean": 1, "variance": 1.2, "dry_probability": 0.6}
-# The part of a correlation's sampling error that all of one gauge's pairs share.
-_GAUGES_PART = 0.4
-_FEWEST_GAUGES, _MOST_PAIRS = 5, 700
+_PERIOD_POWERS = {
+    "mean": 1,
+    "variance": GaugeTraits.power_of_variance,
+    "dry_probability": GaugeTraits.power_of_wet_fraction,
+}
 
 
 class Anomalies:
@@ -59,7 +57,12 @@ class Anomalies:
             self._correlations = pairs["cross_correlation"].values[:, *self._partners]
             errors = self._by_gauge(pairs["cross_correlation_error"].values[:, *self._partners])
             # Their anomalies are worked out by pair, so what is seen here stands for 0.
-            found += [np.array([0 * e, np.fmax(_GAUGES_PART * e, _LEAST_ERROR)]) for e in errors]
+            found += [
+                np.array(
+                    [0 * e, np.fmax(GaugeTraits.shared_error_of_pairs * e, GaugeTraits.least_error)]
+                )
+                for e in errors
+            ]
         self.has_pairs = len(found) > len(self._terms)
         self.in_other_seasons = wetness_in(observed, [s for s in observed.seasons if s != season])
         self._seen, errors = np.stack(found, axis=-1)
@@ -77,7 +80,9 @@ class Anomalies:
             both = self._by_gauge(excess)
             expected.append((both - np.nan_to_num(both).mean(axis=1, keepdims=True) / 2).T)
         anomalies = np.nan_to_num(self._seen - np.hstack(expected))
-        return np.asarray(np.clip(anomalies, -_LARGEST_ANOMALY, _LARGEST_ANOMALY))
+        return np.asarray(
+            np.clip(anomalies, -GaugeTraits.largest_anomaly, GaugeTraits.largest_anomaly)
+        )
 
     def _by_gauge(self, values: Floats) -> Floats:
         """Average each row of values by pair over each gauge's known pairs."""
@@ -89,14 +94,14 @@ class Anomalies:
     def _observed(self, statistic: str, hours: float, lag: int) -> Floats:
         table = self._table.sel(duration=hours, lag=lag)
         values = _on_scale(statistic, table[statistic].values)
-        errors = np.full(len(values), _USUAL_ERROR)
+        errors = np.full(len(values), GaugeTraits.usual_error)
         if f"{statistic}_error" in table:
             errors = table[f"{statistic}_error"].values
             errors = errors if statistic == "autocorrelation" else errors / np.exp(values)
             # A gauge that saw no rain has no spread to go by.
             errors = np.where(errors > 0, errors, 1.0) * np.sqrt(1 - self._shared(statistic, hours))
         values = values - _PERIOD_POWERS.get(statistic, 0) * np.log(self._period)
-        return np.array([values, np.maximum(errors, _LEAST_ERROR)])
+        return np.array([values, np.maximum(errors, GaugeTraits.least_error)])
 
     def _shared(self, statistic: str, hours: float) -> Floats:
         """Estimate the share of each gauge's sampling variance that moves the whole network."""
@@ -112,9 +117,9 @@ class Anomalies:
 
 def _partners(gauges: int) -> Integers:
     """Give the two ends of every pair, or of a sample in which all gauges have as many."""
-    if gauges < _FEWEST_GAUGES:
+    if gauges < GaugeTraits.fewest_gauges_for_pairs:
         return np.empty((2, 0), int)
-    offsets = np.linspace(1, gauges // 2, max(_MOST_PAIRS // gauges, 3)).astype(int)
+    offsets = np.linspace(1, gauges // 2, max(GaugeTraits.most_pairs // gauges, 3)).astype(int)
     first = np.arange(gauges)[:, None]
     ends = np.broadcast_arrays(first, (first + offsets) % gauges)
     return np.unique(np.sort(np.reshape(ends, (2, -1)), axis=0), axis=1)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rainband.core.arrays import Floats, ratio
-from rainband.fitting.objectives.observations import DEPTH_POWERS
+from rainband.fitting.terms.observations import DEPTH_POWERS
 from rainband.models.exact import Formulae
 from rainband.models.parts.storm_type import Windows
 from rainband.models.season_model import SeasonModel

@@ -6,14 +6,8 @@ from rainband.core.arrays import Floats, ratio
 from rainband.core.durations import HOUR
 from rainband.core.errors import listing
 from rainband.core.notes import note
+from rainband.fitting.recipes.tuning import ShortRecords
 from rainband.statistics.table import Statistics
-
-# Neighbours count by this power of their correlation with the gauge.
-_CLOSENESS = 6
-_LARGEST_FACTOR = 4.0
-# The s.d. of the difference between neighbours' daily totals, over their mean.
-_SCATTER_OF_A_DAY = 1.2
-_NOTABLE = 0.15
 
 
 def period_wetness(observed: Statistics, season: str) -> Floats:
@@ -26,12 +20,18 @@ def period_wetness(observed: Statistics, season: str) -> Floats:
     table = observed.table.sel(season=season, duration=max(observed.main_durations) / HOUR, lag=0)
     together, correlation = table["pair_count"].values, table["cross_correlation"].values
     days, then = together.diagonal(), np.nan_to_num(table["pair_mean"].values.T)
-    weights = np.clip(np.nan_to_num(correlation), 0.2, 1) ** _CLOSENESS * together * days
+    weights = (
+        np.clip(np.nan_to_num(correlation), 0.2, 1) ** ShortRecords.power_of_correlation
+        * together
+        * days
+    )
     # A neighbour with a shorter record cannot say what is normal.
     weights *= days >= days[:, None]
     np.fill_diagonal(weights, 0)
     factors = ratio(np.vecdot(weights, then), weights @ then.diagonal())
-    return np.clip(np.nan_to_num(factors, nan=1), 1 / _LARGEST_FACTOR, _LARGEST_FACTOR)
+    return np.clip(
+        np.nan_to_num(factors, nan=1), 1 / ShortRecords.largest_factor, ShortRecords.largest_factor
+    )
 
 
 def wetness_in(observed: Statistics, seasons: list[str]) -> tuple[Floats, Floats]:
@@ -40,8 +40,10 @@ def wetness_in(observed: Statistics, seasons: list[str]) -> tuple[Floats, Floats
         return np.zeros(len(observed.network)), np.zeros(len(observed.network))
     days, rain, normal = _totals(observed, seasons)
     usual = np.nan_to_num(ratio(normal.sum(axis=1), days.sum(axis=1))) @ days
-    logs = np.nan_to_num(np.log(np.maximum(ratio(normal.sum(axis=0), usual), 1 / _LARGEST_FACTOR)))
-    precision = (days * (rain > 0)).sum(axis=0) / _SCATTER_OF_A_DAY**2
+    logs = np.nan_to_num(
+        np.log(np.maximum(ratio(normal.sum(axis=0), usual), 1 / ShortRecords.largest_factor))
+    )
+    precision = (days * (rain > 0)).sum(axis=0) / ShortRecords.daily_scatter**2
     return logs * precision, precision
 
 
@@ -62,7 +64,7 @@ def warn_of_short_records(observed: Statistics, seasons: list[str]) -> None:
     unusual = [
         f"{gauge} ({share:+.0%})"
         for gauge, share in zip(observed.network.ids, excess, strict=True)
-        if abs(share) > _NOTABLE
+        if abs(share) > ShortRecords.notable_change
     ]
     if unusual:
         note(

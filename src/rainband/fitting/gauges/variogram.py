@@ -7,15 +7,13 @@ import numpy as np
 from scipy.linalg import cho_factor, cho_solve
 from scipy.spatial.distance import cdist
 
+from rainband.fitting.recipes.tuning import Variograms
 from rainband.models.integrals.quadrature import QUICK
 from rainband.models.kriging import Variogram, show_a_trend
 from rainband.models.parts.storm_type import Windows
 from rainband.models.season_model import SeasonModel
 from rainband.network.network import Network
 
-_RANGES = (5, 10, 20, 40, 80, 160, 320)
-_LOCAL_SHARES = (0.01, 0.025, 0.05, 0.1, 0.2, 0.4, 0.8)
-_FEWEST_GAUGES = 6
 # Keeps gauges that share a position from making the matrix singular.
 _JITTER = 1e-3
 
@@ -29,7 +27,7 @@ def fit_variogram(network: Network, seasons: Iterable[SeasonModel]) -> Variogram
     places, usual = network.places, Variogram()
     means = [season.mean(places, Windows.of(1), QUICK)[:, 0] for season in seasons]
     logs = np.log([mean for mean in means if mean.min() > 0 and np.ptp(mean) > 1e-6 * mean.max()])
-    if len(network) < _FEWEST_GAUGES or not logs.size:
+    if len(network) < Variograms.fewest_gauges or not logs.size:
         return usual
     heights = [network.elevations] if show_a_trend(network.elevations) else []
     trend = np.column_stack([np.ones(len(network)), *heights])
@@ -49,5 +47,8 @@ def fit_variogram(network: Network, seasons: Iterable[SeasonModel]) -> Variogram
         )
         return float(misfit + volume + prior_residuals @ prior_residuals / 2)
 
-    choices = (Variogram(range=r, local_share=s) for r, s in product(_RANGES, _LOCAL_SHARES))
+    choices = (
+        Variogram(range=r, local_share=s)
+        for r, s in product(Variograms.ranges_km, Variograms.local_shares)
+    )
     return min(choices, key=deviance)

@@ -35,7 +35,7 @@ def comparison(comparison: Comparison) -> Figure:
     --------
     >>> import rainband as rb
     >>> records = rb.read_records("demo/rain.csv", rb.read_network("demo/gauges.csv"))
-    >>> models = {"moving": {}, "still": {"motion": "none"}}
+    >>> models = {"cells": {}, "bands": {"model": "stationary_bands"}}
     >>> quick = {"seasons": "annual", "storm_types": 1, "starts": 1}
     >>> comparison = rb.compare(records.sel(time="2001"), models, **quick)
     >>> figure = rb.plots.comparison(comparison)

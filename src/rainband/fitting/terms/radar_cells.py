@@ -7,39 +7,33 @@ biased. Moments are therefore added over the cells before any ratio is taken.
 import numpy as np
 
 from rainband.core.arrays import Flags, Floats, Integers, ratio
-from rainband.fitting.objectives.observations import (
+from rainband.fitting.recipes.tuning import RadarPairs
+from rainband.fitting.terms.observations import (
     DEPTH_POWERS,
     Observation,
-    SeasonObservations,
+    TypicalGauge,
     weighted_mean,
 )
-from rainband.fitting.objectives.targets import MONTH, Target
+from rainband.fitting.terms.targets import MONTH, Target
 from rainband.network.places import Pairs, Places
 from rainband.statistics.table import Statistics
 
-_RING_RATIO = 2.0
-_SECTORS = 4
-_FARTHEST_KM = 200.0
-# Beyond this many, the pairs of a class see the same storms again.
-_MOST_INDEPENDENT_PAIRS = 30
-# Noise in the radar, which no model has, keeps the closest pairs from counting for more.
-_HIGHEST_CORRELATION = 0.9
-# Even over days, a grid sees as much as this many separate gauges.
-_CELLS_WORTH = 3
 
-
-class RadarObservations(SeasonObservations):
+class RadarCells(TypicalGauge):
     """What a season's radar says of a typical cell, and of pairs by distance and bearing."""
 
     def __init__(self, observed: Statistics, season: str) -> None:
-        super().__init__(observed, season, pooled=True)
-        near = observed.network.places.pairs(self._first, self._second).distance <= _FARTHEST_KM
+        super().__init__(observed, season)
+        near = (
+            observed.network.places.pairs(self._first, self._second).distance
+            <= RadarPairs.farthest_km
+        )
         self._first, self._second = self._first[near], self._second[near]
         every = observed.network.places.pairs(self._first, self._second)
         self._classes, self._swapped, self.pairs = _by_separation(every)
 
     def _totals(self, target: Target) -> float:
-        return super()._totals(target) * _CELLS_WORTH
+        return super()._totals(target) * RadarPairs.equivalent_gauges
 
     def _of_sites(self, target: Target) -> Observation:
         if target.duration == MONTH:
@@ -89,11 +83,11 @@ class RadarObservations(SeasonObservations):
             products = np.nan_to_num(own) * np.sqrt(variances.prod(axis=0)) + shifts.prod(axis=0)
             values = ratio(averaged(products), averaged((variances + shifts**2).mean(axis=0)))
             # A correlation r has a standard error in proportion to 1 - r².
-            spread = 1 - np.minimum(np.abs(values), _HIGHEST_CORRELATION) ** 2
+            spread = 1 - np.minimum(np.abs(values), RadarPairs.highest_correlation) ** 2
         else:
             values = averaged(own)
             spread = np.ones_like(values)
-        pairs = np.minimum(np.bincount(self._classes, count > 0), _MOST_INDEPENDENT_PAIRS)
+        pairs = np.minimum(np.bincount(self._classes, count > 0), RadarPairs.most_independent_pairs)
         share = np.where(np.isfinite(values), pairs / spread**2, 0)
         error = np.sqrt(weighted_mean(errors**2, count) / max(share.mean(), 1e-9))
         return Observation(target, lag, values, share, float(error))
@@ -103,10 +97,14 @@ def _by_separation(pairs: Pairs) -> tuple[Integers, Flags, Pairs]:
     """Give northward pairs' classes by ring and sector, which to reverse, and a pair for each."""
     offsets = np.array([pairs.second.x - pairs.first.x, pairs.second.y - pairs.first.y])
     # Sectors are centred on the rows and diagonals of a grid, so that none of those is split.
-    sector = np.rint(np.arctan2(offsets[1], offsets[0]) / np.pi * _SECTORS).astype(int)
-    swapped = sector == _SECTORS
-    ring = np.rint(np.log(pairs.distance / pairs.distance.min()) / np.log(_RING_RATIO) - 0.1)
-    classes = np.unique(ring * _SECTORS + sector % _SECTORS, return_inverse=True)[1]
+    sector = np.rint(np.arctan2(offsets[1], offsets[0]) / np.pi * RadarPairs.sectors).astype(int)
+    swapped = sector == RadarPairs.sectors
+    ring = np.rint(
+        np.log(pairs.distance / pairs.distance.min()) / np.log(RadarPairs.ring_ratio) - 0.1
+    )
+    classes = np.unique(
+        ring * RadarPairs.sectors + sector % RadarPairs.sectors, return_inverse=True
+    )[1]
     sizes = np.bincount(classes)
     x, y = (np.bincount(classes, np.where(swapped, -axis, axis)) for axis in offsets)
     scale = np.bincount(classes, pairs.distance) / sizes / np.hypot(x, y) / 2

@@ -12,7 +12,8 @@ import numpy as np
 from rainband.core.arrays import Floats
 from rainband.core.durations import HOUR
 from rainband.core.notes import note
-from rainband.fitting.headings import HOW_TO_GIVE_A_HEADING
+from rainband.fitting.checks.headings import HOW_TO_GIVE_A_HEADING
+from rainband.fitting.recipes.tuning import Mirrors
 from rainband.fitting.settings import FitSettings
 from rainband.models.exact import Formulae
 from rainband.models.parts.storm_type import Windows
@@ -21,15 +22,6 @@ from rainband.network.network import COLOCATED_KM
 from rainband.network.places import Pairs
 from rainband.network.plane import compass_bearing
 from rainband.statistics.table import Statistics
-
-_MOST_PAIRS = 200
-# In a rounder network, an uncertain heading is no more likely to be mirrored than turned.
-_ROUNDEST_LINE = 0.5
-# Clocks and hills put a pair's lead out by about this share, however long the record.
-_LEAST_ERROR = 0.05
-# With two answers this many standard errors apart, the wrong one fits better one time in twenty.
-_DISTINCT = 3.3
-_TRIAL_ANGLE = 45
 
 
 def mirror_lines(
@@ -48,10 +40,17 @@ def mirror_lines(
     }
 
 
-def on_both_sides(season: SeasonModel, line: float) -> SeasonModel:
-    """Give half of a season's storms the mirror image of their heading in a line."""
-    both = tuple(storms.unchecked({"mirror_line": line}) for storms in season.storm_types)
-    return season.model_copy(update={"storm_types": both})
+def on_both_sides(
+    seasons: Mapping[str, SeasonModel], lines: Mapping[str, float]
+) -> dict[str, SeasonModel]:
+    """Give half of the storms the mirror image of their heading, in each season with a line."""
+    changed = dict(seasons)
+    for name, line in lines.items():
+        both = tuple(
+            storms.unchecked({"mirror_line": line}) for storms in seasons[name].storm_types
+        )
+        changed[name] = seasons[name].model_copy(update={"storm_types": both})
+    return changed
 
 
 def warn_of_mirrors(lines: Mapping[str, float], seasons: Mapping[str, SeasonModel]) -> None:
@@ -115,16 +114,18 @@ def _blind_line(observed: Statistics, name: str, season: SeasonModel) -> float |
     offsets = np.array([pairs.second.x - pairs.first.x, pairs.second.y - pairs.first.y])
     arrows = offsets / pairs.distance * reach
     (narrow, wide), axes = np.linalg.eigh(arrows @ arrows.T)
-    if narrow > _ROUNDEST_LINE**2 * wide:
+    if narrow > Mirrors.roundest_line**2 * wide:
         return None
     line = float(compass_bearing(*axes[:, 1]))
     variance = max(
-        np.mean(errors**2), np.mean((seen - leads()) ** 2), np.mean((_LEAST_ERROR * reach) ** 2)
+        np.mean(errors**2),
+        np.mean((seen - leads()) ** 2),
+        np.mean((Mirrors.least_error * reach) ** 2),
     )
-    gap = leads(line + _TRIAL_ANGLE) - leads(line - _TRIAL_ANGLE)
+    gap = leads(line + Mirrors.trial_angle) - leads(line - Mirrors.trial_angle)
     # However many pairs they make, n gauges have only n - 1 independent delays.
     delays = len(pairs.ends[0]) - 1
-    return line if delays * np.mean(gap**2) < _DISTINCT**2 * variance else None
+    return line if delays * np.mean(gap**2) < Mirrors.distinct_errors**2 * variance else None
 
 
 def _observed_leads(observed: Statistics, name: str, hours: float) -> tuple[Pairs, Floats, Floats]:
@@ -138,6 +139,6 @@ def _observed_leads(observed: Statistics, name: str, hours: float) -> tuple[Pair
         error = np.asarray(table.get("cross_correlation_error", error))
     lead, apart = (lagged - lagged.T)[first, second], places.pairs(first, second).distance
     known = np.flatnonzero(np.isfinite(lead) & (apart > COLOCATED_KM))
-    known = known[:: len(known) // _MOST_PAIRS + 1]
+    known = known[:: len(known) // Mirrors.most_pairs + 1]
     errors = np.nan_to_num(np.hypot(error, error.T))[first[known], second[known]]
     return places.pairs(first[known], second[known]), lead[known], errors

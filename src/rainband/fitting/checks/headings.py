@@ -4,25 +4,20 @@ A heading shows in the correlation of one gauge with another's later rain. Witho
 ends at whichever heading it started near.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from rainband.core.errors import InputError, listing
 from rainband.core.notes import note
-from rainband.fitting.objectives.targets import default_targets
-from rainband.fitting.settings import FitSettings
-from rainband.fitting.thin_seasons import FEWEST_DAYS, recorded_days
+from rainband.fitting.checks.thin_seasons import recorded_days
+from rainband.fitting.recipes.tuning import Enough, Headings
+from rainband.fitting.terms.targets import Target
+from rainband.fitting.terms.term import Problem
 from rainband.models.parts.directions import FixedDirection
 from rainband.network.places import Domain
 from rainband.statistics.table import Statistics
 
-_LONGEST_STEP_HOURS = 3
-# Storms take a twentieth of a step to cross such a gap, which a gauge's clock can mimic.
-_LEAST_KM_PER_HOUR_OF_STEP = 2.0
-_LEAST_CORRELATION = 0.1
-# One delay cannot give both a heading and a speed.
-_FEWEST_PAIRS = 2
 _EVERY_DIRECTION = {"heading": 0.0, "concentration": 0.0}
 _SPEEDS = "speed_mean", "speed_sd"
 
@@ -32,37 +27,34 @@ HOW_TO_GIVE_A_HEADING = (
 )
 
 
-def times_storms(observed: Statistics, season: str, settings: FitSettings) -> bool:
+def times_storms(observed: Statistics, season: str, targets: Sequence[Target]) -> bool:
     """Tell whether enough pairs of gauges have a lagged correlation that the fit aims at."""
     if "cross_correlation" not in observed:
         return False
     places, table = observed.network.places, observed.table.sel(season=season)
     distance = np.hypot(places.x[:, None] - places.x, places.y[:, None] - places.y)
-    days = min(FEWEST_DAYS, recorded_days(observed, season) / 2)
+    days = min(Enough.days_of_gauges, recorded_days(observed, season) / 2)
     timed = np.zeros(distance.shape, bool)
-    for target in settings.targets or default_targets(observed):
+    for target in targets:
         is_lagged = target.statistic == "cross_correlation" and target.lag > 0
-        if not is_lagged or target.hours > _LONGEST_STEP_HOURS:
+        if not is_lagged or target.hours > Headings.longest_step_hours:
             continue
         if target.hours not in table["duration"]:  # It is borrowed.
             continue
         own = table.sel(duration=target.hours, lag=target.lag)
-        usable = own["cross_correlation"].values >= _LEAST_CORRELATION
+        usable = own["cross_correlation"].values >= Headings.least_correlation
         if "pair_count" in own:
             usable &= own["pair_count"].values * target.hours >= 24 * days
-        timed |= usable & (distance >= _LEAST_KM_PER_HOUR_OF_STEP * target.hours)
-    return int(np.triu(timed | timed.T).sum()) >= _FEWEST_PAIRS
+        timed |= usable & (distance >= Headings.least_km_per_hour_of_step * target.hours)
+    return int(np.triu(timed | timed.T).sum()) >= Headings.fewest_pairs
 
 
-def spread_evenly(
-    observed: Statistics, settings: Mapping[str, FitSettings], untimed: list[str]
-) -> dict[str, FitSettings]:
-    """Give each season's settings. With no heading given, the `untimed` ones prefer none."""
-    domain = Domain(observed.network.domain_radius(), observed.network.places)
+def spread_evenly(problems: Mapping[str, Problem], untimed: list[str]) -> dict[str, Problem]:
+    """Give each season's problem. With no heading given, the `untimed` ones prefer none."""
     spread = {}
     for name in untimed:
-        own = settings[name]
-        motion = own.template(domain).travel
+        own = problems[name].settings
+        motion = own.template(Domain.nowhere()).travel
         if motion is None or own.governs("heading"):
             continue
         is_concentrated = own.governs("concentration") and own.fixed.get("concentration") != 0
@@ -74,13 +66,13 @@ def spread_evenly(
             )
         # Left free, speeds would mimic what else lags one gauge behind another, such as its clock.
         speeds = {key: motion.value_of(key) for key in _SPEEDS if not own.governs(key)}
-        spread[name] = own.model_copy(update={"fixed": own.fixed | speeds | _EVERY_DIRECTION})
+        spread[name] = problems[name].holding(speeds | _EVERY_DIRECTION)
     if spread:
-        when = "" if len(spread) == len(settings) else f" in {listing(spread)}"
+        when = "" if len(spread) == len(problems) else f" in {listing(spread)}"
         note(
             f"The records cannot show which way storms move{when}, so the model's come from every "
             "direction alike, at typical speeds. A heading takes radar, or "
-            f"three gauges that share storms at a step of {_LONGEST_STEP_HOURS}h or less. "
+            f"three gauges that share storms at a step of {Headings.longest_step_hours}h or less. "
             + HOW_TO_GIVE_A_HEADING
         )
-    return dict(settings) | spread
+    return dict(problems) | spread

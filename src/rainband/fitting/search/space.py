@@ -10,6 +10,7 @@ import numpy as np
 
 from rainband.core.arrays import Floats
 from rainband.core.errors import InputError, ModelError, listing, unknown
+from rainband.fitting.recipes.tuning import Typical
 from rainband.fitting.settings import FitSettings
 from rainband.models.integrals.quadrature import QUICK
 from rainband.models.parts.component import Component
@@ -20,15 +21,13 @@ from rainband.models.parts.persistence import Persistence
 from rainband.models.parts.storm_type import StormType
 from rainband.models.season_model import SeasonModel
 from rainband.network.places import Domain, Places
+from rainband.statistics.table import Statistics
+from rainband.statistics.variability import yearly_variation
 
 Value = TypeVar("Value")
 
 # Stands in for a bound of 0 on a log scale, as a share of the upper bound.
 _NEARLY_ZERO = 1e-5
-# The typical s.d. of the logs of the storm types' shares of the rain.
-_SPREAD_OF_SHARES = 0.5
-# With a slower recovery, the variance of months alone can make years vary more than a record's.
-_RECOVERY_DAYS = 45.0
 
 
 @dataclass(frozen=True)
@@ -69,12 +68,24 @@ class Coordinate:
 
 
 class Space:
-    """Turns vectors into seasons, honouring what the user fixed, bounded or freed by gauge."""
+    """Turns vectors into seasons, honouring what the user fixed, bounded or freed by gauge.
 
-    def __init__(self, settings: FitSettings, domain: Domain, yearly_variation: float = 0) -> None:
+    Attributes
+    ----------
+    lower, upper
+        The bounds of each coordinate.
+    low, high
+        Its typical range.
+    depths
+        The positions of the coordinates to which a storm type's depths are in proportion.
+    alike
+        Whether all the gauges have the same parameters.
+    """
+
+    def __init__(self, settings: FitSettings, domain: Domain, between_years: float = 0) -> None:
         template, gauges = settings.template(domain), domain.gauges
         slow = Persistence.initial(
-            domain, yearly_variation=yearly_variation, recovery_days=_RECOVERY_DAYS
+            domain, yearly_variation=between_years, recovery_days=Typical.recovery_days
         )
         factors = [slow, DrySpells.initial(domain)] * settings.slow_factor
         self.roles, self._count = template.roles, settings.storm_types
@@ -92,15 +103,10 @@ class Space:
         if settings.slow_factor or settings.annual_cycle or settings.daily_cycle:
             SeasonModel(months=(), storm_types=(template,), slow_factor=slow)
         self.coordinates = list(self._free(settings, gauges))
-        self._depths = [i for i, c in enumerate(self.coordinates) if c.name == self.roles.depth]
-        self._sharing = len({p for i in self._depths for p in self.coordinates[i].parts}) or 1
-        # Where each type has its own typical values, those together are a likely model.
-        self.typical_by_type = any(self._typical)
+        self.depths = [i for i, c in enumerate(self.coordinates) if c.name == self.roles.depth]
+        self._sharing = len({p for i in self.depths for p in self.coordinates[i].parts}) or 1
         by_gauge = any(isinstance(v, dict) for part in self._parts for *_, v in part.parameters())
         self.alike = not by_gauge and not settings.per_gauge
-        self.leans_on_typical = (
-            settings.weighting == "standard_error" and settings.method == "moments"
-        )
         self._reference = gauges.median_place
         self._members = [
             np.flatnonzero([rank in c.parts for c in self.coordinates])
@@ -109,6 +115,12 @@ class Space:
         self._part = lru_cache(maxsize=16)(self._build_part)
         self.lower, self.upper = np.reshape([c.bounds for c in self.coordinates], (-1, 2)).T
         self.low, self.high = np.reshape([c.typical for c in self.coordinates], (-1, 2)).T
+
+    @classmethod
+    def of(cls, settings: FitSettings, observed: Statistics) -> Self:
+        """Make the space for some statistics' network."""
+        domain = Domain(observed.network.domain_radius(), observed.network.places)
+        return cls(settings, domain, yearly_variation(observed))
 
     def season(
         self, vector: Floats, months: tuple[int, ...] = (), cycles: Cycles | None = None
@@ -130,7 +142,9 @@ class Space:
     def with_mean(self, vector: Floats, mean_rate: float) -> Floats:
         """Move a start's intensities so that its storm types share the observed mean equally."""
         moved = vector.copy()
-        moved[self._depths] += np.log(mean_rate / self._sharing / self._mean_rates(vector))
+        moved[self.depths] += np.log(
+            mean_rate / self._sharing / self.mean_rates(self.season(vector))
+        )
         return np.asarray(np.clip(moved, self.lower, self.upper))
 
     def holding(self, names: Collection[str], vector: Floats) -> Self:
@@ -147,23 +161,18 @@ class Space:
         rarer.low, rarer.high = self.low + shift, self.high + shift
         return rarer
 
-    def prior_residuals(self, vector: Floats, shift: Floats | float = 0) -> Floats:
-        """Give how far each parameter is from typical, in halves of that range, less `shift`."""
-        # No heading is typical, and intensity follows from the climate's mean rain.
-        counted = [
-            c.spec.scale != "compass" and c.name != self.roles.depth for c in self.coordinates
-        ]
-        residuals = counted * ((2 * vector - self.low - self.high) / (self.high - self.low) - shift)
-        if self.typical_by_type and len(self._depths) > 1:
-            # Without this, a search can starve a type of rain and never find a use for it again.
-            logs = np.log(self._mean_rates(vector))
-            residuals[self._depths] = (logs - logs.mean()) / _SPREAD_OF_SHARES
-        return np.asarray(residuals)
+    def widened(self, factors: Mapping[str, float]) -> Self:
+        """Give the same space, with factors on the typical ranges of some parameters."""
+        extra, wider = np.array([factors.get(c.name, 1) - 1 for c in self.coordinates]), copy(self)
+        margin = (self.high - self.low) * extra / 2
+        if factors:
+            wider.low = np.maximum(self.low - margin, self.lower)
+            wider.high = np.minimum(self.high + margin, self.upper)
+        return wider
 
-    def _mean_rates(self, vector: Floats) -> Floats:
-        """Give the mm/h of the storm type that each free intensity belongs to."""
-        storm_types = self.season(vector).storm_types
-        owners = (storm_types[self.coordinates[index].parts[0]] for index in self._depths)
+    def mean_rates(self, season: SeasonModel) -> Floats:
+        """Give the mm/h of the storm type that each of the `depths` belongs to."""
+        owners = (season.storm_types[self.coordinates[index].parts[0]] for index in self.depths)
         rates = [storms.mean_rate(self._reference, QUICK).item() for storms in owners]
         return np.maximum(rates, 1e-300)
 
@@ -250,7 +259,8 @@ def _check_names(settings: FitSettings, template: StormType, names: list[str]) -
     for key in (*settings.fixed, *settings.bounds, *settings.per_gauge, *settings.shared):
         name, _, rank = key.partition(":")
         if name not in names:
-            raise InputError(unknown(f"parameter of {settings.model}", name, dict.fromkeys(names)))
+            found = unknown(f"parameter of {settings.model}", name, dict.fromkeys(names))
+            raise InputError(f"{found} If it is another model's, set model.")
         if rank and name in Persistence.model_fields | DrySpells.model_fields:
             raise InputError(f"{name} belongs to all the storm types, so remove the ':{rank}'.")
         if rank and rank not in [str(n + 1) for n in range(settings.storm_types)]:

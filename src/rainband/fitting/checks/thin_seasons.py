@@ -7,11 +7,10 @@ import numpy as np
 from rainband.core.errors import InputError, listing
 from rainband.core.notes import note
 from rainband.core.seasons import months_apart
+from rainband.fitting.recipes.tuning import Enough
 from rainband.models.season_model import SeasonModel
 from rainband.statistics.table import Statistics
 
-FEWEST_DAYS = 14
-FEWEST_RADAR_DAYS = 2
 _DAYS_OF_A_YEAR = 365
 
 
@@ -20,9 +19,9 @@ def sort_seasons(observed: Statistics) -> tuple[list[str], list[str]]:
     wet: list[str] = []
     dry: list[str] = []
     # Gauges that ran only for a campaign can be fitted with the help of radar.
-    brief = all(recorded_days(observed, name) < FEWEST_DAYS for name in observed.seasons)
+    brief = all(recorded_days(observed, name) < Enough.days_of_gauges for name in observed.seasons)
     helped = observed.is_radar or (brief and observed.radar is not None)
-    fewest = FEWEST_RADAR_DAYS if helped else FEWEST_DAYS
+    fewest = Enough.days_of_radar if helped else Enough.days_of_gauges
     for name in observed.seasons:
         means = observed["mean"].sel(season=name).isel(duration=0).values
         if np.isnan(means).all() or recorded_days(observed, name) < fewest:
@@ -49,7 +48,7 @@ def check_year_is_covered(observed: Statistics, recorded: list[str]) -> None:
     days = sum(recorded_days(observed, name) for name in recorded)
     if unseen and not observed.is_radar and days >= _DAYS_OF_A_YEAR:
         raise InputError(
-            f"No gauge has {FEWEST_DAYS} days of records in {listing(unseen)}, so the rain then is "
+            f"No gauge has {Enough.days_of_gauges} days of records in {listing(unseen)}, so the rain then is "
             "unknown, and so are the year's total and extremes. Add a gauge that recorded then, or "
             "write zeros if it never rains then. To use only the recorded months' rain, name the "
             "seasons, as in --seasons quarterly: the others then copy their neighbours."
@@ -71,7 +70,7 @@ def borrow_season(
     gaps = {other: months_apart(months, season.months) for other, season in known.items()}
     lenders = [other for other, gap in gaps.items() if gap == min(gaps.values())]
     note(
-        f"{name} has under {FEWEST_DAYS} days of records, so it borrows its storms from "
+        f"{name} has under {Enough.days_of_gauges} days of records, so it borrows its storms from "
         f"{' and '.join(lenders)}. Its rain is a guess."
     )
     storm_types = [

@@ -1,35 +1,19 @@
-"""Named recipes for a fit. Whatever the user also sets wins over the recipe."""
+"""The settings of published fits. Whatever the user also sets wins over them."""
 
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from rainband.core.durations import DAY, HOUR
-from rainband.fitting.objectives.targets import Target
+from rainband.fitting.terms.targets import Target
 
-Recipe = dict[str, Any]
+Preset = dict[str, Any]
 
-_VARYING_RATES = "slow_factor", "annual_cycle", "daily_cycle"
+VARYING_RATES = "slow_factor", "annual_cycle", "daily_cycle"
 
-AS_PUBLISHED: Recipe = {"storm_types": 1, "intensity": "exponential"}
-AS_PUBLISHED |= dict.fromkeys(_VARYING_RATES, False)
+AS_PUBLISHED: Preset = {"storm_types": 1, "intensity": "exponential"}
+AS_PUBLISHED |= dict.fromkeys(VARYING_RATES, False)
 """The form in which the papers give their models."""
 
 _EXACT_DRYNESS = AS_PUBLISHED | {"weighting": "relative", "through_bucket": False}
-_SUPERPOSED: Recipe = {"intensity": "gamma", "match_maxima": True, "starts": 2}
-_SUPERPOSED |= dict.fromkeys(_VARYING_RATES, True)
-
-
-MOVING_CELLS: Recipe = {"storm_types": 4, "starts": 1}
-"""What that model has, unless the user says otherwise."""
-
-
-def best_for_one_gauge(step: int) -> Recipe:
-    """Give the model that did best on records with this step: see docs/models/single-site.md."""
-    if step < HOUR:
-        return _SUPERPOSED | {"model": "bartlett_lewis_scaled", "storm_types": 3}
-    if step < DAY:
-        return _SUPERPOSED | {"model": "neyman_scott", "storm_types": 2}
-    return {"model": "bartlett_lewis_original", "annual_cycle": True}
 
 
 def _aims(statistics: str, *durations: str) -> Iterable[Target]:
@@ -38,9 +22,9 @@ def _aims(statistics: str, *durations: str) -> Iterable[Target]:
             yield Target(statistic=name, duration=duration, lag=int(name == "autocorrelation"))
 
 
-def _thesis(model: str | None) -> Recipe:
+def _thesis(model: str | None) -> Preset:
     """Follow section 5.2 of Kakou (1997)."""
-    settings: Recipe = _EXACT_DRYNESS | {
+    settings: Preset = _EXACT_DRYNESS | {
         "model": "stationary_bands",
         "targets": [
             *_aims("mean variance autocorrelation dry_probability", "1h"),
@@ -60,22 +44,23 @@ def _thesis(model: str | None) -> Recipe:
     return settings
 
 
-def _rodriguez_iturbe(model: str | None, duration: str = "1h") -> Recipe:
+def _rodriguez_iturbe(model: str | None, duration: str = "1h") -> Preset:
     """Match as many statistics as there are parameters, as in the paper of 1987."""
     if model in ("poisson", "poisson_pareto"):
-        names = "mean variance autocorrelation" + " dry_probability" * (model != "poisson")
+        names = "mean variance autocorrelation"
+        names += "" if model == "poisson" else " dry_probability"
         return _EXACT_DRYNESS | {"targets": [*_aims(names, duration)]}
     targets = [*_aims("mean", "1h"), *_aims("variance autocorrelation", "6h", "12h")]
     return _EXACT_DRYNESS | {"model": "bartlett_lewis_original", "targets": targets}
 
 
-def _kakou(model: str | None) -> Recipe:
+def _kakou(model: str | None) -> Preset:
     """Follow section 3.4.1 of the thesis."""
     targets = [*_aims("mean autocorrelation", "1h"), *_aims("variance dry_probability", "1h", "1d")]
     return _EXACT_DRYNESS | {"model": "bartlett_lewis_falling", "targets": targets}
 
 
-def _cowpertwait(model: str | None) -> Recipe:
+def _cowpertwait(model: str | None) -> Preset:
     """Superpose two pulse processes with one law of depths, which the mean alone settles."""
     shapes = _aims("coefficient_of_variation autocorrelation skewness", "5min", "1h", "6h", "1d")
     return AS_PUBLISHED | {
@@ -87,7 +72,7 @@ def _cowpertwait(model: str | None) -> Recipe:
     }
 
 
-def _ramesh(model: str | None) -> Recipe:
+def _ramesh(model: str | None) -> Preset:
     """Fit the first two moments at three durations, as in the paper of 2018."""
     longest = "12h" if model == "doubly_stochastic_rectangular" else "1h"
     return AS_PUBLISHED | {
@@ -97,7 +82,7 @@ def _ramesh(model: str | None) -> Recipe:
     }
 
 
-PRESETS: dict[str, Callable[[str | None], Recipe]] = {
+PRESETS: dict[str, Callable[[str | None], Preset]] = {
     "thesis": _thesis,
     "thesis_two_stage": lambda model: _thesis(model) | {"stages": 2},
     "rodriguez_iturbe": _rodriguez_iturbe,

@@ -1,17 +1,30 @@
-"""The statistics of records whose years are drawn again, with replacement."""
+"""Fitting again to records whose years are drawn with replacement."""
 
+from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
+import xarray as xr
 
+from rainband.core.arrays import Floats
 from rainband.core.cube import every_total, make_cube, times_of, with_coarse_totals
 from rainband.core.durations import format_duration
 from rainband.core.errors import InputError
+from rainband.core.notes import without_notes
+from rainband.core.workers import spread_over
 from rainband.fitting.borrowing import Loan
+from rainband.fitting.checks.mirror import on_both_sides
+from rainband.fitting.evidence import Evidence
+from rainband.fitting.recipes.tuning import Enough
+from rainband.fitting.search.season_fit import SeasonFit
+from rainband.fitting.settings import FitSettings
+from rainband.fitting.stages.draft import Draft, Seasons, Stage
+from rainband.fitting.stages.maxima import with_skewness_factors
+from rainband.fitting.stages.year import whole_year
+from rainband.fitting.terms.term import Problem
 from rainband.statistics.estimation import estimate_statistics
 from rainband.statistics.table import Statistics
-
-_FEWEST_YEARS = 4
 
 
 class YearResampler:
@@ -38,9 +51,9 @@ class YearResampler:
             for year, (begin, end) in enumerate(zip(self._edges, self._edges[1:], strict=False))
             if np.isfinite(self._depths[:, max(begin, 0) : end]).any()
         ]
-        if len(self._years) < _FEWEST_YEARS:
+        if len(self._years) < Enough.years_for_a_bootstrap:
             raise InputError(
-                f"A bootstrap over years needs at least {_FEWEST_YEARS} of them, but the records "
+                f"A bootstrap over years needs at least {Enough.years_for_a_bootstrap} of them, but the records "
                 f"have {len(self._years)}."
             )
 
@@ -71,3 +84,46 @@ class YearResampler:
         )
         drawn = replace(like, table=found.table.assign(resolution=like["resolution"]), records=cube)
         return self._loan.added_to(drawn) if self._loan else drawn
+
+
+def _is_wanted(settings: FitSettings, evidence: Evidence) -> bool:
+    if settings.bootstrap:
+        YearResampler(evidence.own)  # It refuses records that cannot be resampled.
+    return settings.bootstrap > 0
+
+
+def _bootstrap(draft: Draft) -> Draft:
+    resampler, count = (
+        YearResampler(draft.evidence.own, draft.evidence.loan),
+        draft.settings.bootstrap,
+    )
+    refit = partial(_refit, resampler, draft.skewness_factors, draft.problems, draft.best)
+    years: list[Seasons] = []
+    with spread_over(draft.workers) as spread, without_notes():  # The real fit has given them.
+        for seasons in spread(refit, range(count)):
+            fitted = on_both_sides({**draft.fitted, **seasons}, draft.mirror_lines)
+            years.append(whole_year(draft, fitted))
+            draft.progress("Bootstrapping", len(years), count)
+    return replace(draft, replicates=tuple(years))
+
+
+def _refit(
+    resampler: YearResampler,
+    skewness_factors: xr.DataArray | None,
+    problems: Mapping[str, Problem],
+    best: Mapping[str, Floats],
+    number: int,
+) -> Seasons:
+    """Fit resampled statistics, starting from the best parameters of the real ones."""
+    # A stream for each, so that they can be fitted in any order.
+    rng, seasons = np.random.default_rng(number), {}
+    resampled = with_skewness_factors(resampler.draw(rng), skewness_factors)
+    for name, start in best.items():
+        # A season with one wet year may have drawn none, and then keeps its own fit.
+        if (resampled["mean"].sel(season=name) > 0).any():
+            fit = SeasonFit(resampled, name, problems[name])
+            seasons[name] = fit.season(fit.refit(start, rng))
+    return seasons
+
+
+BOOTSTRAP = Stage("bootstrap", _bootstrap, _is_wanted)

@@ -1,13 +1,14 @@
 """One season's observed statistics, arranged as the sites and pairs that a fit compares."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import xarray as xr
 from scipy.stats import median_abs_deviation
 
 from rainband.core.arrays import Floats, Integers, ratio
-from rainband.fitting.objectives.targets import MONTH, Target
+from rainband.fitting.recipes.tuning import Pooling
+from rainband.fitting.terms.targets import MONTH, Target
 from rainband.network.places import Pairs, Places
 from rainband.statistics.table import PAIR_STATISTICS, Statistics, with_derived
 from rainband.statistics.variability import monthly_variance
@@ -15,14 +16,6 @@ from rainband.statistics.variability import monthly_variance
 DEPTH_POWERS = {"mean": 1, "standard_deviation": 1, "third_moment": 3}
 DEPTH_POWERS |= dict.fromkeys(["variance", "sliding_variance"], 2)
 """The power of a gauge's wetness that each statistic grows with."""
-
-_MOST_PAIRS = 120
-_DISTANCE_CLASSES = 12
-_BEARING_CLASSES = 6
-_GAUGES_TO_OUTVOTE_ONE = 5
-# With fewer, neither a statistic nor its standard error means much.
-_FEWEST_TOTALS = 12
-_OUTLIER = 2.0
 
 
 @dataclass(frozen=True)
@@ -35,6 +28,8 @@ class Observation:
         Each value's share of the weight, which is 0 where it is unknown.
     error
         The standard error that is typical of one gauge or pair, or NaN.
+    bias
+        What such a record shows on average, as a multiple of its climate's value.
     """
 
     target: Target
@@ -42,22 +37,14 @@ class Observation:
     values: Floats
     share: Floats
     error: float
+    bias: float = 1.0
 
 
 class SeasonObservations:
-    """What a season's records say.
+    """What a season's records say of each gauge and each pair."""
 
-    When `pooled`, the gauges become one typical gauge, and many pairs become classes of
-    similar separation, so that the cost of a fit does not grow with the network. For a model
-    with a type for `long_storms`, that gauge has the median skewness of days. The model gets
-    that skewness from widespread rain, so a cloudburst at a few gauges must not raise it.
-    """
-
-    def __init__(
-        self, observed: Statistics, season: str, pooled: bool, long_storms: bool = False
-    ) -> None:
-        self._long_storms = long_storms
-        self._table, self._pooled = with_derived(observed.table.sel(season=season)), pooled
+    def __init__(self, observed: Statistics, season: str) -> None:
+        self._table = with_derived(observed.table.sel(season=season))
         self._monthly_variance = monthly_variance(observed, season)
         places = observed.network.places
         means = self._table["mean"].isel(duration=0)
@@ -65,18 +52,14 @@ class SeasonObservations:
         self.mean_rate = weighted_mean(means.values, self._count) / float(means["duration"])
         self._wetness = means.values / (self.mean_rate * float(means["duration"]))
         self.resolution = float(np.median(observed.resolution))
-        self.sites = (places.median_place if pooled else places).with_themselves
+        self.sites = places.with_themselves
         self._first, self._second = _northward_pairs(places)
         self.pairs = places.pairs(self._first, self._second)
         self._classes: Integers = np.arange(len(self.pairs))
-        if pooled and len(self.pairs) > _MOST_PAIRS:
-            self._classes = _classify(self.pairs)
-            ends = (self.pairs.first, self.pairs.second)
-            self.pairs = Pairs(*(_centres(end, self._classes) for end in ends))
 
-    def observations(self, target: Target) -> list[Observation]:
+    def of(self, target: Target) -> list[Observation]:
         """Give what is known of a target: nothing, one observation, or one for each direction."""
-        if target.statistic not in self._table or self._totals(target) < _FEWEST_TOTALS:
+        if target.statistic not in self._table or self._totals(target) < Pooling.fewest_totals:
             return []
         if target.statistic in PAIR_STATISTICS:
             found = [self._of_pairs(target, lag) for lag in sorted({target.lag, -target.lag})]
@@ -90,21 +73,15 @@ class SeasonObservations:
         return float(self._table["count"].sel(duration=target.hours).max())
 
     def _of_sites(self, target: Target) -> Observation:
-        values, errors = self._select(target)
-        if self._pooled and target.statistic != "mean":
-            scale = self._wetness ** DEPTH_POWERS.get(target.statistic, 0)
-            values, errors = ratio(values, scale), ratio(errors, scale)
+        values, errors = self._at_sites(target)
         share = np.where(np.isfinite(values), self._count, 0)
         error = np.sqrt(weighted_mean(errors**2, share))
         if target.statistic == "autocorrelation":
             error = np.maximum(error, self._least_error_of_autocorrelation(target))
-        if self._pooled:
-            calm = values if target.statistic == "mean" else _winsorised(values, share, error)
-            typical = weighted_mean(calm, share)
-            if self._long_storms and target.statistic == "skewness" and target.hours >= 24:
-                typical = _median(values, share)
-            values, share = np.array([typical]), share.sum(keepdims=True)
         return Observation(target, target.lag, values, share, error)
+
+    def _at_sites(self, target: Target) -> tuple[Floats, Floats]:
+        return self._select(target)
 
     def _least_error_of_autocorrelation(self, target: Target) -> float:
         """Allow for rare rain, whose jackknife is falsely sure if no two wet totals ever met."""
@@ -139,6 +116,55 @@ class SeasonObservations:
         return np.ones([like.sizes[axis] for axis in like.dims if axis != "lag"])
 
 
+class TypicalGauge(SeasonObservations):
+    """The gauges as one typical gauge, and many pairs as classes of similar separation."""
+
+    def __init__(self, observed: Statistics, season: str) -> None:
+        super().__init__(observed, season)
+        self.sites = observed.network.places.median_place.with_themselves
+        if len(self.pairs) > Pooling.most_pairs:
+            self._classes = _classify(self.pairs)
+            ends = (self.pairs.first, self.pairs.second)
+            self.pairs = Pairs(*(_centres(end, self._classes) for end in ends))
+
+    def _of_sites(self, target: Target) -> Observation:
+        each = super()._of_sites(target)
+        values, share = np.array([self._typical(each)]), each.share.sum(keepdims=True)
+        return replace(each, values=values, share=share)
+
+    def _at_sites(self, target: Target) -> tuple[Floats, Floats]:
+        """Scale the gauges to the same mean."""
+        values, errors = self._select(target)
+        power = 0 if target.statistic == "mean" else DEPTH_POWERS.get(target.statistic, 0)
+        return ratio(values, self._wetness**power), ratio(errors, self._wetness**power)
+
+    def _typical(self, each: Observation) -> float:
+        if each.target.statistic == "mean":
+            return weighted_mean(each.values, each.share)
+        return weighted_mean(_winsorised(each.values, each.share, each.error), each.share)
+
+
+class TypicalGaugeForFloods(TypicalGauge):
+    """A typical gauge with the median skewness of days, which is known to be too low.
+
+    A model with a type of long storms gets that skewness from widespread rain, so a cloudburst at
+    a few gauges must not raise it. And a record lacks the rarest totals of its climate.
+    """
+
+    def _of_sites(self, target: Target) -> Observation:
+        seen = super()._of_sites(target)
+        if target.statistic != "skewness":
+            return seen
+        error = np.nan_to_num(seen.error / weighted_mean(seen.values, seen.share))
+        shortfall = Pooling.skewness_shortfall * min(error, Pooling.largest_error_of_skewness) ** 2
+        return replace(seen, bias=float(1 / (1 + shortfall)))
+
+    def _typical(self, each: Observation) -> float:
+        if each.target.statistic == "skewness" and each.target.hours >= 24:
+            return _median(each.values, each.share)
+        return super()._typical(each)
+
+
 def weighted_mean(values: Floats, weights: Floats) -> float:
     """Average the known values, or give NaN if there are none."""
     known = np.isfinite(values) & (weights > 0)
@@ -148,7 +174,7 @@ def weighted_mean(values: Floats, weights: Floats) -> float:
 def _median(values: Floats, share: Floats) -> float:
     """Give the weighted median, or the mean if there are too few values for that."""
     known = share > 0
-    if known.sum() < _GAUGES_TO_OUTVOTE_ONE:
+    if known.sum() < Pooling.gauges_to_outvote_one:
         return weighted_mean(values, share)
     return float(np.quantile(values[known], 0.5, weights=share[known], method="inverted_cdf"))
 
@@ -156,9 +182,9 @@ def _median(values: Floats, share: Floats) -> float:
 def _winsorised(values: Floats, share: Floats, error: float) -> Floats:
     """Pull in values that are too far from the rest, so that one faulty gauge does little harm."""
     known = values[share > 0]
-    if len(known) < _GAUGES_TO_OUTVOTE_ONE:
+    if len(known) < Pooling.gauges_to_outvote_one:
         return values
-    reach = _OUTLIER * np.fmax(error, median_abs_deviation(known, scale="normal"))
+    reach = Pooling.outlier_deviations * np.fmax(error, median_abs_deviation(known, scale="normal"))
     return np.asarray(np.clip(values, np.median(known) - reach, np.median(known) + reach))
 
 
@@ -170,11 +196,15 @@ def _northward_pairs(places: Places) -> tuple[Integers, Integers]:
 
 
 def _classify(pairs: Pairs) -> Integers:
-    # The classes are narrowest at short range, where correlation falls fastest.
-    edges = np.quantile(pairs.distance, np.linspace(0, 1, _DISTANCE_CLASSES + 1)[1:-1] ** 1.7)
+    edges = np.quantile(
+        pairs.distance,
+        np.linspace(0, 1, Pooling.distance_classes + 1)[1:-1] ** Pooling.crowding_at_short_range,
+    )
     angle = np.arctan2(pairs.second.y - pairs.first.y, pairs.second.x - pairs.first.x)
-    sector = np.minimum((angle / np.pi * _BEARING_CLASSES).astype(int), _BEARING_CLASSES - 1)
-    code = np.digitize(pairs.distance, edges) * _BEARING_CLASSES + sector
+    sector = np.minimum(
+        (angle / np.pi * Pooling.bearing_classes).astype(int), Pooling.bearing_classes - 1
+    )
+    code = np.digitize(pairs.distance, edges) * Pooling.bearing_classes + sector
     return np.unique(code, return_inverse=True)[1]
 
 

@@ -4,10 +4,10 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from rainband.core.durations import DAY, HOUR, MONTH_HOURS, format_duration, to_seconds
+from rainband.core.durations import HOUR, MONTH_HOURS, format_duration, to_seconds
 from rainband.core.errors import InputError, listing, unknown
 from rainband.core.schema import Schema
-from rainband.statistics.table import DERIVED, STATISTICS, THIRD_ORDER, Statistics
+from rainband.statistics.table import DERIVED, STATISTICS, Statistics
 
 MONTH = "month"
 
@@ -67,51 +67,3 @@ class Target(Schema):
         if self.statistic == "autocorrelation" and not self.lag:
             raise InputError("An autocorrelation needs a lag of 1 or more.")
         return self
-
-
-def default_targets(
-    observed: Statistics, third_order: bool = True, long_storms: bool = False
-) -> list[Target]:
-    """Choose targets from the finest totals to a month, leaning on hours and days.
-
-    A model with a type for `long_storms` is also held to the totals that make large rivers flood.
-    """
-    finest, hour, day = (
-        observed.durations[0],
-        min(observed.main_durations),
-        max(observed.main_durations),
-    )
-    some = dict.fromkeys([finest, 6 * HOUR], 0.5)
-    weights: dict[tuple[str, int], dict[int, float]] = {
-        ("mean", 0): {finest: 25},
-        ("variance", 0): dict.fromkeys(observed.durations, 0.5)
-        | {3 * DAY: 2, 10 * DAY: 1, day: 12, hour: 16},
-        ("skewness", 0): some | {6 * HOUR: 8, day: 24, hour: 64},
-        ("dry_probability", 0): some | {3 * DAY: 1, 10 * DAY: 1, day: 4, hour: 24},
-        ("wet_spell", 0): {6 * HOUR: 1, day: 4, hour: 2},
-        ("autocorrelation", 1): some | {day: 8, hour: 4},
-        ("autocorrelation", 2): {hour: 1},
-        # These stand for many pairs each.
-        ("cross_correlation", 0): {finest: 2, 6 * HOUR: 8, day: 64, hour: 16},
-        ("cross_correlation", 1): {finest: 2, hour: 16},
-        ("cross_correlation", 2): {hour: 4},
-    }
-    if long_storms:
-        variances = weights["variance", 0] | {6 * HOUR: 4, 3 * DAY: 8, day: 28, hour: 56}
-        weights["variance", 0] = {s: weight for s, weight in variances.items() if s < DAY}
-        weights["sliding_variance", 0] = {s: weight for s, weight in variances.items() if s >= DAY}
-        weights["skewness", 0] = {3 * DAY: 22} | weights["skewness", 0]
-        weights["autocorrelation", 1] |= {day: 6}
-    targets = [
-        Target(
-            statistic=statistic,
-            duration=format_duration(seconds),
-            lag=lag,
-            weight=by_duration[seconds],
-        )
-        for (statistic, lag), by_duration in weights.items()
-        for seconds in observed.durations
-        if seconds in by_duration and lag in observed["lag"].values
-        if third_order or statistic not in THIRD_ORDER
-    ]
-    return [*targets, Target(statistic="variance", duration=MONTH, weight=8)]

@@ -6,6 +6,9 @@ from rainband.core.arrays import Floats
 from rainband.core.durations import DAY, HOUR
 from rainband.core.errors import InputError
 from rainband.core.seasons import month_of
+from rainband.fitting.search.space import Space
+from rainband.fitting.settings import FitSettings
+from rainband.fitting.terms.term import Point, Problem, Term
 from rainband.models.integrals.quadrature import QUICK
 from rainband.models.parts.storm_type import Windows
 from rainband.models.season_model import SeasonModel
@@ -14,14 +17,17 @@ from rainband.statistics.table import Statistics
 _SEGMENT_DAYS = 28
 
 
-class Whittle:
+class Whittle(Term):
     """The likelihood of the first 28 days of each of a season's months.
 
     The periodogram is compared with its exact expectation, not with the spectrum. That allows
     for aggregation, aliasing, the segments' length and any gaps in them.
     """
 
-    def __init__(self, observed: Statistics, season: str) -> None:
+    name = "Whittle's likelihood"
+
+    def __init__(self, observed: Statistics, season: str, problem: Problem, space: Space) -> None:
+        super().__init__(observed, season, problem, space)
         segments = _segments(observed, season)
         count, size = segments.shape
         known = np.isfinite(segments)
@@ -36,9 +42,19 @@ class Whittle:
         self._place = observed.network.places
         self._windows = Windows.of(observed.clock.step / HOUR, np.arange(size))
 
-    def residuals(self, season: SeasonModel) -> Floats:
+    @classmethod
+    def suits(cls, settings: FitSettings, observed: Statistics) -> bool:
+        if settings.method != "whittle":
+            return False
+        if observed.records is None:
+            raise InputError("A Whittle fit needs the records, but only their statistics are here.")
+        if len(observed.network) > 1:
+            raise InputError("A Whittle fit is for one gauge. Choose one, with --gauges.")
+        return True
+
+    def residuals(self, point: Point) -> Floats:
         """Give terms whose squares add up to minus twice the log-likelihood, and a constant."""
-        seen, expected = self._compare(season)
+        seen, expected = self._compare(point.season)
         logs = np.log(seen / expected)
         return np.asarray(np.sign(logs) * np.sqrt(2 * self._weights * (np.expm1(logs) - logs)))
 
@@ -54,14 +70,6 @@ class Whittle:
         seen = self._periodogram.copy()
         seen[0] += self._recorded * (self._mean - mean) ** 2
         return np.maximum(seen, 1e-300), np.maximum(expected, 1e-12 * covariances[0] + 1e-100)
-
-
-def check_records(observed: Statistics) -> None:
-    """Refuse statistics that Whittle's method cannot use."""
-    if observed.records is None:
-        raise InputError("A Whittle fit needs the records, but only their statistics are here.")
-    if len(observed.network) > 1:
-        raise InputError("A Whittle fit is for one gauge. Choose one, with --gauges.")
 
 
 def _segments(observed: Statistics, season: str) -> Floats:

@@ -9,22 +9,13 @@ from rainband.core.arrays import Flags, Floats
 from rainband.core.durations import HOUR, format_duration
 from rainband.core.errors import listing
 from rainband.core.notes import note
-from rainband.fitting.objectives.targets import Target
-from rainband.fitting.radar.choices import warn_of_radar
-from rainband.fitting.season_fit import SeasonFit
+from rainband.fitting.checks.thin_seasons import recorded_days
+from rainband.fitting.recipes.tuning import Doubts, Enough
+from rainband.fitting.search.season_fit import SeasonFit
 from rainband.fitting.settings import FitSettings, is_single_site
-from rainband.fitting.thin_seasons import recorded_days
-from rainband.models.season_model import SeasonModel
+from rainband.fitting.terms.targets import Target
+from rainband.network.places import Domain
 from rainband.statistics.table import Statistics
-
-_SHORT_YEARS = 5
-_AT_BOUND = 2e-3
-# The records should at least halve the range that a parameter might have had before them.
-_LOOSE = 0.5
-_LOOSE_HEADING = np.radians(30)
-_CLOSE = 0.01
-_POOR_IN_ERRORS = 3.0
-_POOR_WITHOUT_ERRORS = 0.25
 
 
 def warn_of_records(observed: Statistics, seasons: list[str]) -> None:
@@ -35,14 +26,16 @@ def warn_of_records(observed: Statistics, seasons: list[str]) -> None:
             "so they do not determine the model's hourly rain. Do not rely on finer steps."
         )
     if observed.is_radar:
-        warn_of_radar(observed)
+        _warn_of_radar(observed)
         return
     years = {s: recorded_days(observed, s) / (30 * len(observed.seasons[s])) for s in seasons}
     if short := [
-        f"{season} ({count:.1f})" for season, count in years.items() if count < _SHORT_YEARS
+        f"{season} ({count:.1f})"
+        for season, count in years.items()
+        if count < Enough.years_for_a_climate
     ]:
         note(
-            f"The record is short, with under {_SHORT_YEARS} years of {listing(short)}. The model "
+            f"The record is short, with under {Enough.years_for_a_climate} years of {listing(short)}. The model "
             "copies those years, and its extremes and its wet and dry years are uncertain."
         )
     means = observed["mean"].isel(duration=0)
@@ -57,14 +50,30 @@ def warn_of_records(observed: Statistics, seasons: list[str]) -> None:
         )
 
 
-def warn_of_model(observed: Statistics, settings: FitSettings, season: SeasonModel) -> None:
-    """Warn of what the model, of which `season` is an example, cannot take from the records."""
+def _warn_of_radar(observed: Statistics) -> None:
+    days = sum(recorded_days(observed, season) for season in observed.seasons)
+    if days < 360 * Enough.years_for_a_climate:
+        note(
+            f"The radar covers {days:,.0f} days. The model repeats the weather of those days, "
+            "which is not a climate, so do not take annual totals or design rain from it. Add "
+            "gauges to set the amounts."
+        )
+    if (km := float(observed["radar_cell_size"])) > Doubts.widest_cell_km:
+        note(
+            f"The grid's cells are {km:.3g} km wide, so the model's rain at a point stands for a "
+            "mean over such a cell. A gauge would record sharper peaks."
+        )
+
+
+def warn_of_model(observed: Statistics, settings: FitSettings) -> None:
+    """Warn of what the model cannot take from the records."""
+    storms = settings.template(Domain(observed.network.domain_radius(), observed.network.places))
     alone = len(observed.network) == 1 and observed.radar is None
     if alone and not is_single_site(settings.model):
         note(
             "One gauge cannot show the size of storms or their cells, so those have typical values."
         )
-    if settings.through_bucket and observed.resolution.any() and not season.has_transform:
+    if settings.through_bucket and observed.resolution.any() and not storms.has_transform:
         note(
             f"{settings.model} has no formula for a tipping bucket, so its chance of no rain at "
             "all stands for the gauge's chance of no tip."
@@ -78,10 +87,12 @@ def warn_of_parameters(fits: Mapping[SeasonFit, Floats]) -> None:
     for fit, vector in fits.items():
         for label in _labels(fit, vector, _on_a_bound(fit, vector)):
             bounded.setdefault(label, []).append(fit.name)
-        if fit.by_error and len(vector):
+        if fit.leans_on_typical and len(vector):
             compass = [c.spec.scale == "compass" for c in fit.space.coordinates]
             limits = np.where(
-                compass, _LOOSE_HEADING, _LOOSE * (fit.space.high - fit.space.low) / 2
+                compass,
+                np.radians(Doubts.degrees_of_heading),
+                Doubts.share_of_typical_range * (fit.space.high - fit.space.low) / 2,
             )
             for label in _labels(fit, vector, fit.spreads(vector) > limits):
                 loose.setdefault(label, []).append(fit.name)
@@ -100,10 +111,12 @@ def warn_of_parameters(fits: Mapping[SeasonFit, Floats]) -> None:
 def warn_of_misfit(summary: pd.DataFrame) -> None:
     """Warn of targets that the model misses by much more than sampling could explain."""
     gap, error = (summary["fitted"] - summary["observed"]).abs(), summary["standard_error"]
-    limit = (_POOR_IN_ERRORS * error).where(
-        error.notna(), _POOR_WITHOUT_ERRORS * summary["observed"].abs()
+    limit = (Doubts.standard_errors * error).where(
+        error.notna(), Doubts.share_without_errors * summary["observed"].abs()
     )
-    limit = limit.where(limit == 0, np.maximum(limit, _CLOSE * summary["observed"].abs()))
+    limit = limit.where(
+        limit == 0, np.maximum(limit, Doubts.least_share * summary["observed"].abs())
+    )
     missed: dict[str, list[str]] = {}
     for season, statistic, duration, lag in summary.index[(gap > limit) & (limit > 0)]:
         label = Target(statistic=statistic, duration=duration, lag=lag).label
@@ -115,8 +128,8 @@ def warn_of_misfit(summary: pd.DataFrame) -> None:
 def _on_a_bound(fit: SeasonFit, vector: Floats) -> Flags:
     # A spread of 0 is a simpler model, and no sign of a search that was cut short.
     floors = [c.spec.scale == "linear" and c.bounds[0] == 0 for c in fit.space.coordinates]
-    low = (vector - fit.space.lower < _AT_BOUND) & ~np.array(floors, dtype=bool)
-    return np.asarray(low | (fit.space.upper - vector < _AT_BOUND))
+    low = (vector - fit.space.lower < Doubts.distance_from_bound) & ~np.array(floors, dtype=bool)
+    return np.asarray(low | (fit.space.upper - vector < Doubts.distance_from_bound))
 
 
 def _labels(fit: SeasonFit, vector: Floats, chosen: Flags) -> Iterator[str]:

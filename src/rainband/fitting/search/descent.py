@@ -8,22 +8,20 @@ from scipy.optimize import least_squares
 from scipy.stats import qmc
 
 from rainband.core.arrays import Floats
-from rainband.fitting.space import Space
+from rainband.fitting.recipes.tuning import Searching
+from rainband.fitting.search.space import Space
 
 Residuals = Callable[[Floats], Floats]
 
-_CANDIDATES_PER_START = 8
-# With so few, twice as many points cover the space well enough to find the deepest basin.
-_FEW_PARAMETERS = 12
-_TRIAL_STEPS = 12
-_FINALISTS = 2
-_FINAL_STEPS = 60
-_LEAST_GAIN = 2e-3
-_LONGEST_SCALE = 2.0
-
 
 def search(
-    residuals: Residuals, space: Space, mean_rate: float, starts: int, tick: Callable[[], None]
+    residuals: Residuals,
+    space: Space,
+    mean_rate: float,
+    starts: int,
+    leans: bool,
+    at_typical: bool,
+    tick: Callable[[], None],
 ) -> Floats:
     """Descend briefly from the best of many spread-out points, then pursue the most promising.
 
@@ -36,7 +34,7 @@ def search(
     def descend_from_best(points: list[Floats], count: int, steps: int) -> list[Floats]:
         ends = []
         for point in sorted(points, key=cost)[:count]:
-            ends.append(descend_in(space, residuals, point, steps))
+            ends.append(descend_in(space, residuals, point, leans, steps))
             tick()
         return ends
 
@@ -46,34 +44,46 @@ def search(
         ]
 
     trials, compass = [], [c.spec.scale == "compass" for c in space.coordinates] or [False]
-    if space.leans_on_typical and space.typical_by_type:
+    if at_typical:
         # The middle of every typical range is the likeliest start, with any heading.
-        headings = np.arange(_CANDIDATES_PER_START)[:, None] / _CANDIDATES_PER_START
-        trials = descend_from_best(at(np.where(compass, headings, 0.5)), 1, _TRIAL_STEPS)
+        headings = (
+            np.arange(Searching.candidates_per_start)[:, None] / Searching.candidates_per_start
+        )
+        trials = descend_from_best(at(np.where(compass, headings, 0.5)), 1, Searching.trial_steps)
     others = starts - len(trials)
-    candidates = others * _CANDIDATES_PER_START * (2 if len(space.low) <= _FEW_PARAMETERS else 1)
+    candidates = (
+        others
+        * Searching.candidates_per_start
+        * (2 if len(space.low) <= Searching.few_parameters else 1)
+    )
     spread = qmc.Halton(len(compass), rng=0).random(candidates)
-    if space.leans_on_typical:
+    if leans:
         # Far from typical in every parameter at once is an unlikely place for the best.
         spread = np.where(compass, spread, 0.2 + 0.6 * spread)
-    trials += descend_from_best(at(spread), others, _TRIAL_STEPS)
-    return min(descend_from_best(trials, descents(starts) - starts, _FINAL_STEPS), key=cost)
+    trials += descend_from_best(at(spread), others, Searching.trial_steps)
+    return min(
+        descend_from_best(trials, descents(starts) - starts, Searching.final_steps), key=cost
+    )
 
 
 def descents(starts: int) -> int:
     """Count the descents of one search."""
-    return starts + min(max(starts - 1, 1), _FINALISTS)
+    return starts + min(max(starts - 1, 1), Searching.finalists)
 
 
 def descend_in(
-    space: Space, residuals: Residuals, start: Floats, steps: int = _FINAL_STEPS
+    space: Space,
+    residuals: Residuals,
+    start: Floats,
+    leans: bool,
+    steps: int = Searching.final_steps,
 ) -> Floats:
     """Go downhill within a space, in steps that are in proportion to its typical ranges."""
-    if not space.leans_on_typical:
+    if not leans:
         return descend(residuals, start, space.lower, space.upper, steps)
     # The misfit is then in standard errors, of which a small part means nothing.
-    scales = np.minimum(space.high - space.low, _LONGEST_SCALE)
-    return descend(residuals, start, space.lower, space.upper, steps, scales, _LEAST_GAIN)
+    scales = np.minimum(space.high - space.low, Searching.longest_scale)
+    return descend(residuals, start, space.lower, space.upper, steps, scales, Searching.least_gain)
 
 
 def descend(
@@ -81,7 +91,7 @@ def descend(
     start: Floats,
     lower: Floats,
     upper: Floats,
-    steps: int = _FINAL_STEPS,
+    steps: int = Searching.final_steps,
     scales: Floats | None = None,
     least_gain: float = 1e-4,
 ) -> Floats:

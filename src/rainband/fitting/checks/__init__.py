@@ -1,0 +1,1 @@
+"""What the records can and cannot show, and reasons to distrust a fit."""

@@ -1,1 +1,0 @@
-"""What a fit aims at, and how its misfit is measured."""

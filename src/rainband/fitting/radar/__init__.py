@@ -1,1 +1,0 @@
-"""Fitting to radar, alone or beside gauges."""

@@ -1,0 +1,1 @@
+"""Every tuned choice of a fit, each with its reason."""

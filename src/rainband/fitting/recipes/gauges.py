@@ -1,0 +1,46 @@
+"""The recipes for a network of gauges. The others are changes to these."""
+
+from dataclasses import replace
+
+from rainband.fitting.recipes.recipe import Recipe
+from rainband.fitting.recipes.targets import flood_targets, usual_targets
+from rainband.fitting.stages import bootstrap, maxima, radar, seasons, year
+from rainband.fitting.terms.moments import Moments
+from rainband.fitting.terms.observations import TypicalGauge, TypicalGaugeForFloods
+from rainband.fitting.terms.typical import TypicalValues
+from rainband.fitting.terms.whittle import Whittle
+
+BANDS = Recipe(
+    name="bands",
+    # Their misfit has many minima, and their typical values together are no likely model.
+    settings={"storm_types": 2, "starts": 6},
+    starts_at_typical=False,
+    terms={
+        Moments: 1,
+        Whittle: 1,
+        TypicalValues: 1,
+    },
+    stages=(
+        seasons.CHECK_RECORDS,
+        radar.HOLD_STRUCTURE,
+        seasons.SPREAD_HEADINGS,
+        seasons.SEARCH,
+        maxima.MATCH_MAXIMA,
+        seasons.ADJUST_GAUGES,
+        seasons.MIRROR_HEADINGS,
+        year.COMPLETE_YEAR,
+        bootstrap.BOOTSTRAP,
+    ),
+    targets=usual_targets,
+    pooling=TypicalGauge,
+    widening={},
+)
+
+MOVING_CELLS = replace(
+    BANDS,
+    name="moving cells",
+    settings={},
+    starts_at_typical=True,
+    targets=flood_targets,
+    pooling=TypicalGaugeForFloods,
+)

@@ -1,0 +1,71 @@
+"""What the search needs of a term, and what a term is told."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import ClassVar, NamedTuple, Self
+
+import numpy as np
+
+from rainband.core.arrays import Floats
+from rainband.fitting.gauges.effects import Adjustments
+from rainband.fitting.search.space import Space
+from rainband.fitting.settings import FitSettings
+from rainband.fitting.terms.observations import SeasonObservations
+from rainband.fitting.terms.targets import Target
+from rainband.models.parts.parameter import PerSite
+from rainband.models.season_model import SeasonModel
+from rainband.statistics.table import Statistics
+
+
+class Point(NamedTuple):
+    """A place in the space of parameters, and the season that it stands for."""
+
+    vector: Floats
+    season: SeasonModel
+
+
+@dataclass(frozen=True)
+class Problem:
+    """The form of a season's model, and what it is to match. `Recipe` explains the attributes."""
+
+    settings: FitSettings
+    terms: Mapping[type["Term"], float]
+    targets: tuple[Target, ...]
+    pooling: type[SeasonObservations]
+    starts_at_typical: bool
+    widening: Mapping[str, float]
+
+    def holding(self, values: Mapping[str, PerSite]) -> Self:
+        """Give the same problem, with more parameters fixed."""
+        fixed = self.settings.fixed | dict(values)
+        return replace(self, settings=self.settings.model_copy(update={"fixed": fixed}))
+
+
+class Term(ABC):
+    """A part of the misfit of one season. A fit minimises the squares of all the terms' residuals.
+
+    Residuals should be in standard errors, so that terms can be added.
+    """
+
+    name: ClassVar[str]
+
+    def __init__(self, observed: Statistics, season: str, problem: Problem, space: Space) -> None:
+        self.observed, self.season, self.problem, self.space = observed, season, problem, space
+
+    @classmethod
+    def suits(cls, settings: FitSettings, observed: Statistics) -> bool:
+        """Tell whether a plan should have this term. It may refuse what it cannot do."""
+        return True
+
+    @abstractmethod
+    def residuals(self, point: Point) -> Floats:
+        """Give the same number of residuals at every point."""
+
+    def allowing_for(self, adjustments: Adjustments) -> Self:
+        """Give the term that expects what the gauges' adjustments will do to the network."""
+        return self
+
+    def resampled(self, rng: np.random.Generator) -> Self:
+        """Give the term for a bootstrap's sample, if it rests on more than the records."""
+        return self
