@@ -8,7 +8,7 @@ from scipy.special import gammainccinv
 
 from rainband.core.arrays import Floats
 from rainband.core.durations import MONTH_HOURS
-from rainband.fitting.search.descent import descend
+from rainband.fitting.search.descent import least_squares_within
 from rainband.models.exact import Formulae, sample_pairs
 from rainband.models.integrals.quadrature import QUICK
 from rainband.models.parts.storm_type import Roles, Windows
@@ -165,7 +165,7 @@ class Shifter:
 
         first = start if self._latest is None else self._latest
         gain = _LEAST_GAIN_FOR_DEPTHS if depths else _LEAST_GAIN
-        self._latest = descend(residuals, first, lower, upper, least_gain=gain)
+        self._latest = least_squares_within(residuals, first, lower, upper, least_gain=gain)
         return dict(zip(moves, self._latest.tolist(), strict=True))
 
     def _simple_moves(self, mean: float, intensity: float) -> Moves:

@@ -121,8 +121,11 @@ def fit(
         Let the annual maxima correct the skewness. This needs ten whole years of records.
     stages : default 1
         With 2, fit the statistics of single gauges first, and those of pairs afterwards.
+    uncertainty : default True
+        Give the model 20 replicates, which are other fits that the records would allow. They make
+        the 90% intervals of the parameters, and widen the bounds of design depths.
     bootstrap : default 0
-        The number of resamplings of the years to fit, for 90% intervals. Try 50.
+        Make the replicates by fitting afresh to so many resamplings of the years. This is slow.
     starts : default 1
         The number of points from which each season's search starts. Bands have 6.
 

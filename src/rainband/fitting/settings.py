@@ -48,6 +48,7 @@ class FitSettings(Schema):
     through_bucket: bool = True
     match_maxima: bool = False
     stages: Literal[1, 2] = 1
+    uncertainty: bool = True
     bootstrap: Annotated[int, Field(ge=0, le=10_000)] = 0
     starts: Annotated[int, Field(ge=1, le=1000)] = 1
 

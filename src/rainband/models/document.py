@@ -91,9 +91,9 @@ def to_document(model: RainfallModel) -> dict[str, Any]:
             "extent": model.extent and Extent(*model.extent)._asdict(),
         },
         "variogram": dict(model.variogram),
-        "seasons": _seasons(model.seasons),
+        "seasons": (seasons := _seasons(model.seasons)),
         "network": {"crs": "EPSG:4326", "gauges": [asdict(g) for g in model.network.gauges]},
-        "replicates": [_seasons(replicate) for replicate in model.replicates],
+        "replicates": [_changes(seasons, _seasons(own)) for own in model.replicates],
         **({"weather": model.weather.model_dump(mode="json")} if model.weather else {}),
     }
 
@@ -105,6 +105,9 @@ def from_document(document: object) -> RainfallModel:
     check_format_version(document["format_version"], FORMAT_VERSION)
     for version in range(int(document["format_version"]), FORMAT_VERSION):
         document = MIGRATIONS[version](document)
+    if isinstance(replicates := document.get("replicates"), list):
+        whole = [_changed(document.get("seasons"), own) for own in replicates]
+        document = document | {"replicates": whole}
     checked = _Document(**document)
     gauges = tuple(Gauge(**dict(gauge)) for gauge in checked.network.gauges)
     return RainfallModel(
@@ -119,6 +122,26 @@ def from_document(document: object) -> RainfallModel:
         checked.origin,
         checked.weather,
     )
+
+
+def _changes(usual: Any, own: Any) -> Any:
+    """Leave out of a replicate's document whatever is the same in the model's."""
+    if isinstance(own, list) and isinstance(usual, list) and len(own) == len(usual):
+        return list(map(_changes, usual, own))
+    if not (isinstance(own, dict) and isinstance(usual, dict)):
+        return own
+    changes = {key: _changes(usual.get(key), v) for key, v in own.items() if usual.get(key) != v}
+    return changes | dict.fromkeys(usual.keys() - own.keys())
+
+
+def _changed(usual: Any, changes: Any) -> Any:
+    """Undo `_changes`."""
+    if isinstance(changes, list) and isinstance(usual, list) and len(changes) == len(usual):
+        return list(map(_changed, usual, changes))
+    if not (isinstance(changes, dict) and isinstance(usual, dict)):
+        return changes
+    whole = usual | {key: _changed(usual.get(key), value) for key, value in changes.items()}
+    return {key: value for key, value in whole.items() if value is not None}
 
 
 def _seasons(seasons: Mapping[str, SeasonModel]) -> dict[str, Any]:

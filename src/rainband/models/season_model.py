@@ -119,7 +119,7 @@ class SeasonModel(Schema):
 
     def mean(self, places: Places, windows: Windows, precision: Precision = EXACT) -> Floats:
         """Give the mean of totals."""
-        rates = self._by_moment(lambda s: s.mean_rate(places, precision)[:, None], places)
+        rates = self._by_moment(lambda s: s.mean_rate(places, precision)[..., None], places)
         return np.asarray(rates.mean(axis=0) * windows.hours)
 
     def autocovariance(
@@ -163,7 +163,7 @@ class SeasonModel(Schema):
         rates, weights = no_tip_rule(resolution if self.has_transform else 0)
         totals = windows.unlagged
         logs = self._by_moment(
-            lambda s: s.log_laplace(places, windows, rates, precision), places, totals
+            lambda s: s.log_laplace(places, windows, rates, precision), places, totals, by_rate=True
         )
         transforms = self._mean_of_power(logs, totals, self._delay(places))
         return np.asarray(np.clip(transforms @ weights, 0, 1))
@@ -178,21 +178,30 @@ class SeasonModel(Schema):
         return self._mean_of_power(logs[..., None], windows, self._delay(pairs.ends[0]))[..., 0]
 
     def _by_moment(
-        self, statistic: Callable[[StormType], Floats], places: Places, windows: Windows = _A_DAY
+        self,
+        statistic: Callable[[StormType], Floats],
+        places: Places,
+        windows: Windows = _A_DAY,
+        by_rate: bool = False,
     ) -> Floats:
         """Add up a statistic that is in proportion to the rate of storms.
 
-        A new first axis holds equally likely moments in the cycles of the year and the day.
+        A new first axis holds equally likely moments in the cycles of the year and the day. The
+        statistic may have axes before that of places, and if it is `by_rate`, one after windows.
         """
         if not self.storm_types:
             return np.zeros((1, len(places), 1))
         values = np.array([statistic(storms) for storms in self.storm_types])
         factors = cycle_factors(self.cycles, self.storm_types, self.months, places, windows)
-        total = ((factors[..., None] if values.ndim > 3 else factors) * values).sum(axis=1)
+        factors = factors[..., None] if by_rate else factors
+        factors = np.expand_dims(factors, tuple(range(2, 3 + values.ndim - factors.ndim)))
+        total = (factors * values).sum(axis=1)
         return np.asarray(total * math.prod(factor.mean() for factor in self.rate_factors))
 
     def _means(self, places: Places, windows: Windows, precision: Precision) -> Floats:
-        rates = self._by_moment(lambda s: s.mean_rate(places, precision)[:, None], places, windows)
+        rates = self._by_moment(
+            lambda s: s.mean_rate(places, precision)[..., None], places, windows
+        )
         return rates * windows.hours
 
     def _through_rates(self, pairs: Pairs, windows: Windows, precision: Precision) -> Floats:
@@ -201,10 +210,12 @@ class SeasonModel(Schema):
         early = late = self._means(places, windows.unlagged, precision)
         if any(own.by_hour for own in self.cycles):
             late = self._means(places, windows, precision)
-        product = (early[:, first] * late[:, second]).sum(axis=0) / len(early)
+        product = (early[..., first, :] * late[..., second, :]).sum(axis=0) / len(early)
         # Monthly totals are compared with the normal of their own month.
         mean = early.sum(axis=0) / len(early)
-        cycle = (product - mean[first] * mean[second]) * (windows.hours < MONTH_HOURS)
+        cycle = (product - mean[..., first, :] * mean[..., second, :]) * (
+            windows.hours < MONTH_HOURS
+        )
         slow = _rate_covariance(self.rate_factors, windows, self._delay(places))
         return np.asarray(slow * product + cycle)
 
@@ -222,12 +233,16 @@ class SeasonModel(Schema):
         return np.asarray(powers.mean(axis=0) @ weights)
 
     def _delay(self, places: Places) -> float:
-        """Give the mean hours from a storm's birth to its rain, if dry spells need it."""
-        if self.dry_spells is None:
-            return 0.0
-        rain = [storms.mean_rate(places, QUICK).sum() for storms in self.storm_types]
-        delays = (share * sum(s.delays) for share, s in zip(rain, self.storm_types, strict=True))
-        return float(sum(delays) / max(sum(rain), 1e-300))
+        return mean_delay(self.storm_types, places) if self.dry_spells else 0.0
+
+
+def mean_delay(storm_types: tuple[StormType, ...], places: Places) -> float:
+    """Give the mean hours from a storm's birth to its rain, which dry spells need."""
+    if len(storm_types) == 1:
+        return float(sum(storm_types[0].delays))
+    rain = [storms.mean_rate(places, QUICK).sum() for storms in storm_types]
+    delays = (share * sum(s.delays) for share, s in zip(rain, storm_types, strict=True))
+    return float(sum(delays) / max(sum(rain), 1e-300))
 
 
 def _rate_covariance(factors: list[RateFactor], windows: Windows, delay: float) -> Floats:

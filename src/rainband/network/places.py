@@ -124,9 +124,9 @@ class Pairs:
         return np.array([self.first.values_of(parameter), self.second.values_of(parameter)])
 
     def product_of(self, statistic: Callable[[Places], Floats]) -> Floats:
-        """Multiply a statistic at the two ends of each pair, working it out once for each place."""
+        """Multiply a statistic by place and window at the two ends of each pair."""
         places, index = self.ends
-        return np.asarray(statistic(places)[index].prod(axis=0))
+        return np.asarray(statistic(places).take(index, axis=-2).prod(axis=-3))
 
     @cached_property
     def ends(self) -> tuple[Places, Integers]:

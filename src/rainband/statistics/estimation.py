@@ -26,9 +26,12 @@ from rainband.statistics.long_term import long_term_summaries
 from rainband.statistics.own_seasons import own_seasons
 from rainband.statistics.sliding import sliding_factors
 from rainband.statistics.sums import Sums
-from rainband.statistics.table import Statistics, make_table
+from rainband.statistics.table import PAIR_STATISTICS, Statistics, make_table
 from rainband.statistics.totals import Series, choose_durations
 
+_BY_PART = "_by_part"
+# With more, the parts of the pairs' correlations would take too much memory.
+_MOST_SITES_FOR_PARTS = 100
 _JACKKNIFE_FOLDS = 16
 _YEARS_FOR_MONTHS = 30
 _YEARS_FOR_RADAR_SEASONS = 0.9
@@ -101,7 +104,7 @@ def estimate_statistics(
         "Use fewer gauges, lags, seasons or durations.",
     )
 
-    table = _table(series, network, calendar, lengths, clock, lags, _estimate)
+    table, parts = _table(series, network, calendar, lengths, clock, lags, _estimate)
     table["sliding_factor"] = sliding_factors(series, calendar, lengths, clock.day_start)
     if CELL_SIZE in records.attrs:
         table["radar_cell_size"] = ((), records.attrs[CELL_SIZE], {"units": "km"})
@@ -110,7 +113,7 @@ def estimate_statistics(
     tips = [detect_resolution(row) if resolution is None else resolution for row in depths]
     table["resolution"] = ("site", np.array(tips, dtype=float), {"units": "mm"})
     notes = tuple(records.attrs.get("notes", "").splitlines())
-    return Statistics(table, network, calendar, clock, notes, records)
+    return Statistics(table, network, calendar, clock, notes, records, jackknife=parts)
 
 
 def with_durations(statistics: Statistics, seconds: Collection[int]) -> Statistics:
@@ -124,9 +127,9 @@ def with_durations(statistics: Statistics, seconds: Collection[int]) -> Statisti
         durations=[format_duration(length) for length in {*statistics.durations, *lacking}],
         max_lag=int(statistics["lag"].max()),
         resolution=0,
-    )
-    table = wider.at(statistics.network).table.assign(resolution=statistics["resolution"])
-    return replace(statistics, table=table)
+    ).at(statistics.network)
+    table = wider.table.assign(resolution=statistics["resolution"])
+    return replace(statistics, table=table, jackknife=wider.jackknife)
 
 
 def estimate_like(series: Series, like: Statistics) -> Statistics:
@@ -138,7 +141,7 @@ def estimate_like(series: Series, like: Statistics) -> Statistics:
         sums = Sums.of(totals.depths, intervals, lags)
         return sums.statistics() | sums.counts()
 
-    table = _table(
+    table, _ = _table(
         series, like.network, like.seasons, like.durations, like.clock, [0, 1], without_errors
     )
     return Statistics(table, like.network, like.seasons, like.clock)
@@ -152,7 +155,8 @@ def _table(
     clock: Clock,
     lags: Sequence[int],
     estimate: Callable[[Series, Integers, Sequence[int]], dict[str, Floats]],
-) -> xr.Dataset:
+) -> tuple[xr.Dataset, xr.Dataset]:
+    """Give the table, and how leaving out each part of the records moves any of it."""
     # Filled in place, since the pairs of a large network take gigabytes.
     arrays: dict[str, Floats] = {}
     for duration, seconds in enumerate(durations):
@@ -161,12 +165,19 @@ def _table(
             found = (estimate(totals, totals.within(months), lags) for totals in rain_days)
             for name, values in reduce(_filled_from, found).items():
                 if name not in arrays:
-                    arrays[name] = np.empty((len(seasons), len(durations), *values.shape))
+                    arrays[name] = np.empty(
+                        (len(seasons), len(durations), *values.shape),
+                        np.float32 if name.endswith(_BY_PART) else float,
+                    )
                 arrays[name][season, duration] = values
     if series.coarse:
         _extend_means(arrays, durations)
+    moves = {n.removesuffix(_BY_PART): arrays.pop(n) for n in list(arrays) if n.endswith(_BY_PART)}
     table = make_table(arrays, seasons, durations, lags, network.ids)
-    return table.merge(long_term_summaries(series, durations)).merge(cycle_summaries(series))
+    dims = {name: ("season", "duration", "part", *table[name].dims[2:]) for name in moves}
+    parts = xr.Dataset({name: (dims[name], moves[name]) for name in moves}, table.coords)
+    table = table.merge(long_term_summaries(series, durations)).merge(cycle_summaries(series))
+    return table, parts
 
 
 def _filled_from(first: dict[str, Floats], other: dict[str, Floats]) -> dict[str, Floats]:
@@ -204,13 +215,17 @@ def _estimate(totals: Series, intervals: Integers, lags: Sequence[int]) -> dict[
     blocks = np.array_split(recorded, np.clip(len(recorded), 1, _JACKKNIFE_FOLDS))
     folds = [Sums.of(totals.depths, block, lags) for block in blocks]
     whole = reduce(add, folds)
-    estimates = whole.statistics()
+    estimates, is_small = whole.statistics(), len(totals.depths) <= _MOST_SITES_FOR_PARTS
     replicates = [(whole - folds.pop(0)).statistics() for _ in blocks]
-    errors = {
-        f"{name}_error": _jackknife_error(np.array([each[name] for each in replicates]))
-        for name in estimates
-    }
-    return estimates | errors | whole.counts()
+    found = estimates | whole.counts()
+    for name in estimates:
+        values = np.array([each[name] for each in replicates])
+        found[f"{name}_error"] = _jackknife_error(values)
+        if name not in PAIR_STATISTICS or (name == "cross_correlation" and is_small):
+            # A record of very few intervals leaves some parts empty.
+            padding = [(0, _JACKKNIFE_FOLDS - len(values))] + [(0, 0)] * (values.ndim - 1)
+            found[name + _BY_PART] = np.pad(values - values.mean(axis=0), padding)
+    return found
 
 
 def _jackknife_error(replicates: Floats) -> Floats:

@@ -79,6 +79,8 @@ class Statistics:
         The cube that they were estimated from, which a bootstrap needs. It is not saved.
     radar
         The cells of any radar beside the gauges, as from `read_radar`. They are not saved.
+    jackknife
+        How far leaving out each `part` of the records moves some statistics. It is not saved.
     """
 
     table: xr.Dataset
@@ -88,6 +90,7 @@ class Statistics:
     notes: tuple[str, ...] = ()
     records: xr.Dataset | None = None
     radar: xr.Dataset | None = None
+    jackknife: xr.Dataset | None = None
 
     def __getitem__(self, name: str) -> xr.DataArray:
         return self.table[name]
@@ -167,7 +170,8 @@ class Statistics:
         """Keep the gauges of another network, and take their positions from it."""
         index = self.network.index(network.ids)
         table = self.table.isel(site=index, other_site=index)
-        return replace(self, table=table, network=network)
+        parts = self.jackknife and self.jackknife.isel(site=index, other_site=index)
+        return replace(self, table=table, network=network, jackknife=parts)
 
 
 def with_derived(table: xr.Dataset) -> xr.Dataset:

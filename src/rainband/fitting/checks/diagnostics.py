@@ -87,14 +87,14 @@ def warn_of_parameters(fits: Mapping[SeasonFit, Floats]) -> None:
     for fit, vector in fits.items():
         for label in _labels(fit, vector, _on_a_bound(fit, vector)):
             bounded.setdefault(label, []).append(fit.name)
-        if fit.leans_on_typical and len(vector):
+        if (minimum := fit.minimum(vector)).misfit.is_in_errors and fit.space.free.any():
             compass = [c.spec.scale == "compass" for c in fit.space.coordinates]
             limits = np.where(
                 compass,
                 np.radians(Doubts.degrees_of_heading),
                 Doubts.share_of_typical_range * (fit.space.high - fit.space.low) / 2,
             )
-            for label in _labels(fit, vector, fit.spreads(vector) > limits):
+            for label in _labels(fit, vector, minimum.spreads() > limits):
                 loose.setdefault(label, []).append(fit.name)
     if bounded:
         note(

@@ -10,6 +10,8 @@ that no trait can explain, such as that of a gauge which is read a day late, wou
 without end. So each has limits.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy.optimize import minimize_scalar
 
@@ -25,15 +27,27 @@ from rainband.network.places import Places
 _WETNESS, _WET_TIME, _FIRST_TYPE, _LAST_TYPE, _LOCAL = _TRAITS = range(5)
 
 
-def adjust_gauges(season: SeasonModel, anomalies: Anomalies, settings: FitSettings) -> SeasonModel:
-    """Give each gauge its own intensities and time of rain, as far as the settings allow."""
+class Traits(NamedTuple):
+    """The expected `logs` of the traits, by trait and place, and their standard `errors`."""
+
+    places: Places
+    logs: Floats
+    errors: Floats
+
+    def applied(self, season: SeasonModel, normals: Floats | float = 0) -> SeasonModel:
+        """Give each gauge its own intensities and time of rain, perhaps drawn by some `normals`."""
+        return _adjusted(season, self.places, self.logs + self.errors * normals)
+
+
+def fit_traits(season: SeasonModel, anomalies: Anomalies, settings: FitSettings) -> Traits | None:
+    """Find the gauges' traits, as far as the model and the settings allow any."""
     roles = season.storm_types[0].roles
 
     def is_free(parameter: str | None) -> bool:
         return parameter is not None and not settings.governs(parameter)
 
     if not (settings.adjust_gauges and is_free(roles.depth_by_gauge)):
-        return season
+        return None
     has_trait = {
         _WET_TIME: is_free(roles.wet_time_by_gauge),
         _FIRST_TYPE: len(season.storm_types) > 1,
@@ -42,7 +56,7 @@ def adjust_gauges(season: SeasonModel, anomalies: Anomalies, settings: FitSettin
     }
     others = [trait for trait, has in has_trait.items() if has]
     places, weights = anomalies.places, anomalies.weights
-    traits = np.zeros((len(_TRAITS), len(places)))
+    traits, doubts = np.zeros((2, len(_TRAITS), len(places)))
 
     def errors(nudge: float | Floats = 0) -> Floats:
         return anomalies.of(_adjusted(season, places, traits + nudge))
@@ -65,7 +79,9 @@ def adjust_gauges(season: SeasonModel, anomalies: Anomalies, settings: FitSettin
             effect = effects[trait]
             before += effect * traits[trait][:, None]
             pull, information = (np.vecdot(weights * effect, v) for v in (before, effect))
-            traits[trait] = np.clip(_shrunk(pull, information), lower[trait], upper[trait])
+            precision = information + _spread(pull, information) ** -2
+            traits[trait] = np.clip(pull / precision, lower[trait], upper[trait])
+            doubts[trait] = precision**-0.5
             if roles.duration_by_gauge:
                 traits[_WET_TIME] /= max(
                     traits[_WET_TIME].std() / GaugeTraits.widest_spread_of_duration, 1
@@ -81,7 +97,8 @@ def adjust_gauges(season: SeasonModel, anomalies: Anomalies, settings: FitSettin
     spread = max(_spread(information * anomaly, information) for anomaly in (seen, seen - usual))
     kept = information / (information + spread**-2)
     traits[_WETNESS] = usual + kept * (seen - usual)
-    return _adjusted(season, places, traits)
+    doubts[_WETNESS] = (information + spread**-2) ** -0.5
+    return Traits(places, traits, doubts)
 
 
 def _limits(season: SeasonModel, wetness: Floats) -> tuple[Floats, Floats]:

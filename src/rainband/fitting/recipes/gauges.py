@@ -4,10 +4,10 @@ from dataclasses import replace
 
 from rainband.fitting.recipes.recipe import Recipe
 from rainband.fitting.recipes.targets import flood_targets, usual_targets
-from rainband.fitting.stages import bootstrap, maxima, radar, seasons, year
+from rainband.fitting.stages import bootstrap, maxima, radar, replicates, seasons, year
 from rainband.fitting.terms.moments import Moments
 from rainband.fitting.terms.observations import TypicalGauge, TypicalGaugeForFloods
-from rainband.fitting.terms.typical import TypicalValues
+from rainband.fitting.terms.typical import EvenShares, TypicalValues
 from rainband.fitting.terms.whittle import Whittle
 
 BANDS = Recipe(
@@ -29,6 +29,7 @@ BANDS = Recipe(
         seasons.ADJUST_GAUGES,
         seasons.MIRROR_HEADINGS,
         year.COMPLETE_YEAR,
+        replicates.REPLICATE,
         bootstrap.BOOTSTRAP,
     ),
     targets=usual_targets,
@@ -41,6 +42,10 @@ MOVING_CELLS = replace(
     name="moving cells",
     settings={},
     starts_at_typical=True,
+    terms={
+        **BANDS.terms,
+        EvenShares: 1,
+    },
     targets=flood_targets,
     pooling=TypicalGaugeForFloods,
 )

@@ -1,103 +1,57 @@
-"""Finding the best of an objective's many minima, the same way every time."""
+"""Going downhill from one point.
+
+Derivatives cost about ten times what residuals do. So each round of the descent works them out
+once, and then takes several steps with them. The steps are those of Levenberg and Marquardt, with
+two additions. A second solve follows the bend of a valley (Transtrum and Sethna, 2012). And the
+curvature that large residuals add is learnt from one round to the next (Dennis et al., 1981).
+"""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.optimize import least_squares
-from scipy.stats import qmc
 
 from rainband.core.arrays import Floats
-from rainband.fitting.recipes.tuning import Searching
-from rainband.fitting.search.space import Space
-
-Residuals = Callable[[Floats], Floats]
-
-
-def search(
-    residuals: Residuals,
-    space: Space,
-    mean_rate: float,
-    starts: int,
-    leans: bool,
-    at_typical: bool,
-    tick: Callable[[], None],
-) -> Floats:
-    """Descend briefly from the best of many spread-out points, then pursue the most promising.
-
-    `tick` is called `descents(starts)` times.
-    """
-
-    def cost(vector: Floats) -> float:
-        return float(np.sum(residuals(vector) ** 2))
-
-    def descend_from_best(points: list[Floats], count: int, steps: int) -> list[Floats]:
-        ends = []
-        for point in sorted(points, key=cost)[:count]:
-            ends.append(descend_in(space, residuals, point, leans, steps))
-            tick()
-        return ends
-
-    def at(shares: Floats) -> list[Floats]:
-        return [
-            space.with_mean(space.low + (space.high - space.low) * u, mean_rate) for u in shares
-        ]
-
-    trials, compass = [], [c.spec.scale == "compass" for c in space.coordinates] or [False]
-    if at_typical:
-        # The middle of every typical range is the likeliest start, with any heading.
-        headings = (
-            np.arange(Searching.candidates_per_start)[:, None] / Searching.candidates_per_start
-        )
-        trials = descend_from_best(at(np.where(compass, headings, 0.5)), 1, Searching.trial_steps)
-    others = starts - len(trials)
-    candidates = (
-        others
-        * Searching.candidates_per_start
-        * (2 if len(space.low) <= Searching.few_parameters else 1)
-    )
-    spread = qmc.Halton(len(compass), rng=0).random(candidates)
-    if leans:
-        # Far from typical in every parameter at once is an unlikely place for the best.
-        spread = np.where(compass, spread, 0.2 + 0.6 * spread)
-    trials += descend_from_best(at(spread), others, Searching.trial_steps)
-    return min(
-        descend_from_best(trials, descents(starts) - starts, Searching.final_steps), key=cost
-    )
-
-
-def descents(starts: int) -> int:
-    """Count the descents of one search."""
-    return starts + min(max(starts - 1, 1), Searching.finalists)
-
-
-def descend_in(
-    space: Space,
-    residuals: Residuals,
-    start: Floats,
-    leans: bool,
-    steps: int = Searching.final_steps,
-) -> Floats:
-    """Go downhill within a space, in steps that are in proportion to its typical ranges."""
-    if not leans:
-        return descend(residuals, start, space.lower, space.upper, steps)
-    # The misfit is then in standard errors, of which a small part means nothing.
-    scales = np.minimum(space.high - space.low, Searching.longest_scale)
-    return descend(residuals, start, space.lower, space.upper, steps, scales, Searching.least_gain)
+from rainband.fitting.recipes.tuning import Searching, Stepping
+from rainband.fitting.search.misfit import Misfit, Slopes
 
 
 def descend(
-    residuals: Residuals,
+    misfit: Misfit, start: Floats, rounds: int = Searching.most_rounds, gain: float = 0
+) -> Floats:
+    """Go on until a round gains next to nothing, or under a share of the misfit."""
+    space = misfit.space
+    if not space.free.any():
+        return start
+    if not misfit.is_in_errors:
+        # Such a misfit may be 0 along a whole valley, and has no natural size.
+        return least_squares_within(
+            misfit.residuals,
+            start,
+            space.lower,
+            space.upper,
+            Stepping.steps_a_round * rounds,
+            lambda vector: misfit.linearised(vector)(vector),
+        )
+    descent = _Descent(misfit, start)
+    for _ in range(rounds):
+        if descent.go_round() < max(Searching.least_gain, gain * descent.cost):
+            break
+    return descent.vector
+
+
+def least_squares_within(
+    residuals: Callable[[Floats], Floats],
     start: Floats,
     lower: Floats,
     upper: Floats,
-    steps: int = Searching.final_steps,
-    scales: Floats | None = None,
+    steps: int = 60,
+    slopes: Slopes | None = None,
     least_gain: float = 1e-4,
 ) -> Floats:
-    """Go downhill from one point. Coordinates whose bounds are equal are held."""
-    free = lower < upper
-    if not free.any():
+    """Minimise any residuals. Coordinates whose bounds are equal are held, and have no `slopes`."""
+    if not (free := lower < upper).any():
         return start
 
     def whole(part: Floats) -> Floats:
@@ -105,12 +59,112 @@ def descend(
         vector[free] = part
         return vector
 
-    def misfit(part: Floats) -> NDArray[np.float64]:
-        return np.asarray(residuals(whole(part)), dtype=np.float64)
-
-    limits = lower[free], upper[free]
-    scale = 1.0 if scales is None else scales[free]
     found = least_squares(
-        misfit, start[free], bounds=limits, x_scale=scale, max_nfev=steps, ftol=least_gain
+        lambda part: np.asarray(residuals(whole(part)), np.float64),
+        start[free],
+        (lambda part: np.asarray(slopes(whole(part)), np.float64)) if slopes else "2-point",
+        bounds=(lower[free], upper[free]),
+        x_scale=1.0,
+        max_nfev=steps,
+        ftol=least_gain,
     )
     return whole(found.x)
+
+
+@dataclass(frozen=True)
+class Solver:
+    """Gives the step that undoes a change in the residuals, for a model of the misfit's curvature.
+
+    Steps are in units of the space's `scales`, and leave out the coordinates that are held.
+    """
+
+    slopes: Floats
+    inverse: Floats
+
+    @classmethod
+    def of(
+        cls, slopes: Floats, curvature: Floats, movable: Floats, pull: Floats, radius: float
+    ) -> "Solver":
+        """Damp the `curvature` until a gradient of `pull` gives a step within the `radius`."""
+        values, vectors = np.linalg.eigh(curvature * np.outer(movable, movable))
+        values, vectors = np.maximum(np.abs(values), 1e-9), vectors * movable[:, None]
+        along, damping = vectors.T @ pull, 0.0
+        # Newton's method, which is smooth in its inputs where a search by trials would jump.
+        for _ in range(_DAMPING_TRIALS):
+            step = along / (values + damping)
+            if (length := np.linalg.norm(step)) > radius:
+                damping += (length / radius - 1) * length**2 / (step @ (step / (values + damping)))
+        return cls(slopes, (vectors / (values + damping)) @ vectors.T)
+
+    def step(self, residuals: Floats) -> Floats:
+        """Give the step against some residuals, which may have axes before their own."""
+        return np.asarray(-residuals @ self.slopes @ self.inverse)
+
+
+_DAMPING_TRIALS = 8
+
+
+class _Descent:
+    def __init__(self, misfit: Misfit, start: Floats) -> None:
+        self._misfit, self._space = misfit, misfit.space
+        self.vector, self._residuals = start, misfit.residuals(start)
+        self._radius, self._extra = Stepping.first_radius, np.zeros((len(self._space.scales),) * 2)
+        self._last_round: tuple[Floats, Floats] | None = None
+
+    @property
+    def cost(self) -> float:
+        return float(self._residuals @ self._residuals)
+
+    def go_round(self) -> float:
+        """Work out the derivatives, step for as long as they serve, and give the gain."""
+        slopes_at, before, taken = self._misfit.linearised(self.vector), self.cost, 0
+        slopes = slopes_at(self.vector) * self._space.scales
+        self._learn_curvature(slopes)
+        for _ in range(Stepping.tries_a_round):
+            is_better, length = self._try_step(slopes, is_fresh=not taken)
+            if is_better:
+                taken += 1
+                if taken == Stepping.steps_a_round or length < Stepping.short_step:
+                    break
+                slopes = slopes_at(self.vector) * self._space.scales
+            elif taken or length < Stepping.shortest_step:
+                break
+        return before - self.cost
+
+    def _learn_curvature(self, slopes: Floats) -> None:
+        """Update the residuals' own part of the curvature, by a secant of rank one."""
+        last, self._last_round = self._last_round, (self.vector, slopes)
+        if last is None:
+            return
+        step = self._space.steps_between(last[0], self.vector)
+        if np.abs(step).max() > Stepping.longest_secant:
+            self._extra *= 0
+            return
+        missed = (slopes - last[1]).T @ self._residuals - self._extra @ step
+        along = missed @ step
+        if abs(along) > Stepping.least_cosine * np.linalg.norm(missed) * np.linalg.norm(step):
+            self._extra += np.outer(missed, missed) / along
+
+    def _try_step(self, slopes: Floats, is_fresh: bool) -> tuple[bool, float]:
+        """Take a step if it gains anything. Give whether it did, and its length."""
+        space, residuals = self._space, self._residuals
+        pull, curvature = slopes.T @ residuals, slopes.T @ slopes + self._extra
+        solver = Solver.of(slopes, curvature, space.movable(self.vector, -pull), pull, self._radius)
+        vector = space.moved(self.vector, solver.step(residuals))
+        step = space.steps_between(self.vector, vector)
+        expected, found = -(2 * pull + curvature @ step) @ step, self._misfit.residuals(vector)
+        for _ in range(Stepping.corrections):
+            if self.cost - found @ found > Stepping.good_share * expected:
+                break
+            bent = space.moved(vector, solver.step(found - residuals - slopes @ step))
+            if (again := self._misfit.residuals(bent)) @ again >= found @ found:
+                break
+            vector, found = bent, again
+        gain, length = self.cost - found @ found, float(np.linalg.norm(step))
+        if gain > Stepping.good_share * expected > 0:
+            self._radius = max(self._radius, 2 * length)
+        elif is_fresh and not gain > Stepping.poor_share * abs(expected):
+            self._radius = length / 3
+        if gain > 0:
+            self.vector, self._residuals = vector, found
+        return bool(gain > 0), length

@@ -10,21 +10,23 @@ import pandas as pd
 from rainband.core.arrays import Floats
 from rainband.core.durations import DAY, HOUR
 from rainband.fitting.cycles.annual import monthly_steps
-from rainband.fitting.gauges.adjustments import adjust_gauges
+from rainband.fitting.gauges.adjustments import Traits, fit_traits
 from rainband.fitting.gauges.anomalies import Anomalies
 from rainband.fitting.gauges.effects import Adjustments
-from rainband.fitting.recipes.tuning import Typical
-from rainband.fitting.search.descent import descend_in, search
+from rainband.fitting.recipes.tuning import Searching, Typical
+from rainband.fitting.search.descent import descend
+from rainband.fitting.search.minimum import Minimum
+from rainband.fitting.search.misfit import Misfit
 from rainband.fitting.search.space import Space
+from rainband.fitting.search.starts import search
 from rainband.fitting.terms.moments import Moments
+from rainband.fitting.terms.sampling import centred_normals
 from rainband.fitting.terms.targets import Target
-from rainband.fitting.terms.term import Point, Problem, Term
+from rainband.fitting.terms.term import Problem
 from rainband.fitting.terms.typical import TypicalValues
 from rainband.fitting.terms.whittle import Whittle
 from rainband.models.season_model import SeasonModel
 from rainband.statistics.table import PAIR_STATISTICS, Statistics
-
-_STEP = 1e-6
 
 
 class SeasonFit:
@@ -32,71 +34,64 @@ class SeasonFit:
 
     def __init__(self, observed: Statistics, name: str, problem: Problem) -> None:
         self.name, self._observed, self._problem = name, observed, problem
-        self._settings, self.leans_on_typical = problem.settings, TypicalValues in problem.terms
-        self.space = Space.of(problem.settings, observed).widened(problem.widening)
-        if self.leans_on_typical:
-            self.space = self.space.with_fewer_storms(_share_of_usual_storms(observed, name))
-        self._terms = [kind(observed, name, problem, self.space) for kind in problem.terms]
-        own = (term for term in self._terms if isinstance(term, Moments))
-        self._moments = next(own, None) or self._aiming_at(problem.targets)
-        steps = monthly_steps(observed, name) if self._settings.follows_months(observed) else None
-        self._season = partial(self.space.season, months=observed.seasons[name], cycles=steps)
-        self._adjusted = lru_cache(maxsize=1)(self._adjust)
+        self._settings = settings = problem.settings
+        self.space = space = Space.of(settings, observed).widened(problem.widening)
+        if TypicalValues in problem.terms:
+            self.space = space = space.with_fewer_storms(_share_of_usual_storms(observed, name))
+        terms = {kind(observed, name, problem, space): w for kind, w in problem.terms.items()}
+        steps = monthly_steps(observed, name) if settings.follows_months(observed) else None
+        self._misfit = Misfit(
+            terms, space, partial(space.season, months=observed.seasons[name], cycles=steps)
+        )
+        self._moments = _moments_of(self._misfit) or self._aiming_at(problem.targets)
+        # The stages ask about one best vector again and again.
+        self._traits_at, self._minimum_at = map(lru_cache(maxsize=1), (self._traits, self._minimum))
 
     def search(self, tick: Callable[[], None]) -> Floats:
         """Find the best parameters, from several starts."""
-        space, leans = self.space, self.leans_on_typical
-        from_starts = partial(
-            search,
-            mean_rate=self._moments.observations.mean_rate,
-            starts=self._settings.starts,
-            leans=leans,
-            at_typical=leans and self._problem.starts_at_typical,
-            tick=tick,
-        )
+        misfit, problem, rate = self._misfit, self._problem, self._moments.observations.mean_rate
         if self._settings.stages == 2:
-            alone = [t for t in self._problem.targets if t.statistic not in PAIR_STATISTICS]
-            terms = [self._aiming_at(alone), *self._terms[1:]]
-            first = from_starts(partial(self._residuals, terms), space)
-            space = space.holding(space.roles.first_stage, first)
-        best = from_starts(partial(self._residuals, self._terms), space)
+            alone = self._aiming_at(
+                [t for t in problem.targets if t.statistic not in PAIR_STATISTICS]
+            )
+            of_sites = misfit.with_terms(lambda term: alone if term.is_of_records else term)
+            first = search(of_sites, problem, rate, 0, tick)
+            misfit = replace(misfit, space=self.space.holding(self.space.roles.first_stage, first))
         if not self._adjustments_matter:
-            return best
-        return descend_in(space, partial(self._residuals, self._final_terms(best)), best, leans)
+            return search(misfit, problem, rate, 0, tick)
+        rough = search(misfit, problem, rate, Searching.rough_gain, tick)
+        return descend(replace(self.minimum(rough).misfit, space=misfit.space), rough)
 
     def refit(self, start: Floats, rng: np.random.Generator | None = None) -> Floats:
         """Descend from another fit's parameters. With an `rng`, it is for a bootstrap."""
-        terms = [term.resampled(rng) if rng else term for term in self._final_terms(start)]
-        return descend_in(self.space, partial(self._residuals, terms), start, self.leans_on_typical)
+        misfit = self.minimum(start).misfit
+        if rng is None:
+            return descend(misfit, start)
+        return descend(
+            misfit.for_a_bootstrap(start, rng), start, gain=Searching.gain_of_a_bootstrap
+        )
+
+    def minimum(self, vector: Floats) -> Minimum:
+        """Give the misfit about a vector, allowing for what adjusting the gauges does there."""
+        return self._minimum_at(tuple(vector))
 
     def summary(self, vector: Floats) -> pd.DataFrame:
         """Tabulate the targets."""
-        own = (term for term in self._final_terms(vector) if isinstance(term, Moments))
-        return next(own, self._moments).summary(self._season(vector))
+        moments = _moments_of(self.minimum(vector).misfit) or self._moments
+        return moments.summary(self._misfit.season(vector))
 
     def misfits(self, vector: Floats) -> dict[str, float]:
         """Give each term's weighted sum of squares."""
-        point, weights = self._point(vector), self._problem.terms.values()
-        return {
-            term.name: weight * float(np.sum(term.residuals(point) ** 2))
-            for term, weight in zip(self._final_terms(vector), weights, strict=True)
-        }
+        misfit = self.minimum(vector).misfit
+        parts = zip(misfit.terms, misfit.by_term(vector), strict=True)
+        return {term.name: float(f"{part @ part:.4g}") for term, part in parts}
 
     def aic(self, vector: Floats) -> float:
         """Give Akaike's criterion, or NaN if the fit has no likelihood."""
-        for term in self._terms:
+        for term in self._misfit.terms:
             if isinstance(term, Whittle):
                 return 2 * (len(vector) - term.log_likelihood(self.space.season(vector)))
         return np.nan
-
-    def spreads(self, vector: Floats) -> Floats:
-        """Give how far each coordinate can move, with the others, before the fit is worse by 1."""
-        steps = np.where(vector + _STEP < self.space.upper, _STEP, -_STEP)
-        here = self._residuals(self._terms, vector)
-        moved = np.array([self._residuals(self._terms, vector + s) for s in np.diag(steps)])
-        slopes = (moved - here) / steps[:, None]
-        covariance = np.linalg.inv(slopes @ slopes.T + 1e-9 * np.eye(len(vector)))
-        return np.asarray(np.sqrt(np.abs(covariance.diagonal())))
 
     def order(self, vector: Floats) -> list[int]:
         """List the storm types with the briefest cells first, unless the user numbered them."""
@@ -108,16 +103,41 @@ class SeasonFit:
 
     def season(self, vector: Floats) -> SeasonModel:
         """Build and check the season, with each gauge's adjustments."""
-        return self._adjusted(tuple(vector))
+        season, traits = self._ordered(vector, self.order(vector)), self._traits_at(tuple(vector))
+        return SeasonModel(**(traits.applied(season) if traits else season).to_document())
 
-    def _adjust(self, coordinates: tuple[float, ...]) -> SeasonModel:
+    def replicates(self, vector: Floats, rng: np.random.Generator) -> list[SeasonModel]:
+        """Give other seasons that the records would allow, for the network and for each gauge."""
+        order, traits = self.order(vector), self._traits_at(tuple(vector))
+        seasons = [self._ordered(own, order) for own in self.minimum(vector).refits(rng)]
+        if traits is None:
+            return seasons
+        normals = centred_normals(rng, len(seasons), traits.logs.size).reshape(
+            -1, *traits.logs.shape
+        )
+        return list(map(traits.applied, seasons, normals))
+
+    def _ordered(self, vector: Floats, order: list[int]) -> SeasonModel:
+        season = self._misfit.season(vector)
+        return season.model_copy(
+            update={"storm_types": tuple(season.storm_types[n] for n in order)}
+        )
+
+    def _traits(self, coordinates: tuple[float, ...]) -> Traits | None:
+        if not (self.space.roles.depth_by_gauge and self._settings.adjust_gauges):
+            return None
         vector = np.array(coordinates)
-        season = self._season(vector)
-        ordered = tuple(season.storm_types[rank] for rank in self.order(vector))
-        season = season.model_copy(update={"storm_types": ordered})
-        if self.space.roles.depth_by_gauge:
-            season = adjust_gauges(season, self._anomalies, self._settings)
-        return SeasonModel(**season.to_document())
+        return fit_traits(
+            self._ordered(vector, self.order(vector)), self._anomalies, self._settings
+        )
+
+    def _minimum(self, coordinates: tuple[float, ...]) -> Minimum:
+        vector, misfit = np.array(coordinates), self._misfit
+        if self._adjustments_matter:
+            seasons = misfit.season(vector), self.season(vector)
+            adjustments = Adjustments(*seasons, self._anomalies.places, self._anomalies.pairs)
+            misfit = misfit.with_terms(lambda term: term.allowing_for(adjustments))
+        return Minimum(misfit, vector)
 
     @cached_property
     def _anomalies(self) -> Anomalies:
@@ -131,24 +151,13 @@ class SeasonFit:
         adjusts = self._settings.adjust_gauges and self.space.roles.local_by_gauge
         return bool(adjusts and self.space.alike and self._anomalies.has_pairs)
 
-    def _final_terms(self, vector: Floats) -> list[Term]:
-        if not self._adjustments_matter:
-            return self._terms
-        seasons = self._season(vector), self.season(vector)
-        adjustments = Adjustments(*seasons, self._anomalies.places, self._anomalies.pairs)
-        return [term.allowing_for(adjustments) for term in self._terms]
-
     def _aiming_at(self, targets: Sequence[Target]) -> Moments:
         problem = replace(self._problem, targets=tuple(targets))
         return Moments(self._observed, self.name, problem, self.space)
 
-    def _point(self, vector: Floats) -> Point:
-        return Point(vector, self._season(vector))
 
-    def _residuals(self, terms: Sequence[Term], vector: Floats) -> Floats:
-        point, weights = self._point(vector), self._problem.terms.values()
-        parts = [np.sqrt(w) * t.residuals(point) for t, w in zip(terms, weights, strict=True)]
-        return np.concatenate(parts + [0 * vector] * (not self.leans_on_typical))
+def _moments_of(misfit: Misfit) -> Moments | None:
+    return next((term for term in misfit.terms if isinstance(term, Moments)), None)
 
 
 def _share_of_usual_storms(observed: Statistics, season: str) -> float:

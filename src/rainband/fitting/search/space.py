@@ -8,9 +8,9 @@ from typing import Any, Self, TypeVar
 
 import numpy as np
 
-from rainband.core.arrays import Floats
+from rainband.core.arrays import Flags, Floats
 from rainband.core.errors import InputError, ModelError, listing, unknown
-from rainband.fitting.recipes.tuning import Typical
+from rainband.fitting.recipes.tuning import Stepping, Typical
 from rainband.fitting.settings import FitSettings
 from rainband.models.integrals.quadrature import QUICK
 from rainband.models.parts.component import Component
@@ -112,7 +112,7 @@ class Space:
             np.flatnonzero([rank in c.parts for c in self.coordinates])
             for rank in range(len(parts))
         ]
-        self._part = lru_cache(maxsize=16)(self._build_part)
+        self._part = lru_cache(maxsize=32)(self._build_part)
         self.lower, self.upper = np.reshape([c.bounds for c in self.coordinates], (-1, 2)).T
         self.low, self.high = np.reshape([c.typical for c in self.coordinates], (-1, 2)).T
 
@@ -121,6 +121,33 @@ class Space:
         """Make the space for some statistics' network."""
         domain = Domain(observed.network.domain_radius(), observed.network.places)
         return cls(settings, domain, yearly_variation(observed))
+
+    @property
+    def free(self) -> Flags:
+        """Whether each coordinate has room to move."""
+        return np.asarray(self.lower < self.upper)
+
+    @property
+    def scales(self) -> Floats:
+        """The unit of a step in each free coordinate."""
+        return np.minimum(self.high - self.low, Stepping.longest_scale)[self.free]
+
+    def moved(self, vector: Floats, step: Floats) -> Floats:
+        """Take a step in the free coordinates, as far as the bounds allow."""
+        moved = vector.copy()
+        moved[self.free] += step * self.scales
+        return np.clip(moved, self.lower, self.upper)
+
+    def steps_between(self, start: Floats, end: Floats) -> Floats:
+        """Undo `moved`."""
+        return np.asarray((end - start)[self.free] / self.scales)
+
+    def movable(self, vector: Floats, step: Floats) -> Floats:
+        """Give 1 for each free coordinate, or 0 if a step would push it against its bound."""
+        room = np.where(
+            step > 0, (self.upper - vector)[self.free], (vector - self.lower)[self.free]
+        )
+        return np.asarray(room > 0, float)
 
     def season(
         self, vector: Floats, months: tuple[int, ...] = (), cycles: Cycles | None = None

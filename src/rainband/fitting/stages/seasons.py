@@ -13,8 +13,8 @@ from rainband.fitting.checks.headings import spread_evenly, times_storms
 from rainband.fitting.checks.mirror import mirror_lines, on_both_sides, warn_of_mirrors
 from rainband.fitting.checks.thin_seasons import check_year_is_covered, sort_seasons
 from rainband.fitting.gauges.short_records import warn_of_short_records
-from rainband.fitting.search.descent import descents
 from rainband.fitting.search.season_fit import SeasonFit
+from rainband.fitting.search.starts import descents
 from rainband.fitting.stages.draft import Draft, Stage
 from rainband.fitting.terms.term import Problem
 from rainband.statistics.table import Statistics

@@ -59,4 +59,4 @@ class _Gathered:
         if request not in self._values:
             every = gathering.windows[request]
             self._values[request] = getattr(self._season, method)(where, every, *options)
-        return self._values[request][:, gathering.columns[request, windows]]
+        return self._values[request][..., gathering.columns[request, windows]]

@@ -1,6 +1,8 @@
 """How far a season's model is from the observed statistics."""
 
+from collections.abc import Sequence
 from copy import copy
+from operator import is_
 from typing import Self
 
 import numpy as np
@@ -18,18 +20,20 @@ from rainband.fitting.terms.observations import (
     Observation,
     weighted_mean,
 )
+from rainband.fitting.terms.sampling import Sampling
+from rainband.fitting.terms.storm_sums import Nudges, StormSums
 from rainband.fitting.terms.targets import Target
-from rainband.fitting.terms.term import Point, Problem, Term
+from rainband.fitting.terms.term import Changes, Point, Problem, Term
 from rainband.models.exact import Formulae
 from rainband.models.integrals.quadrature import QUICK
 from rainband.models.parts.storm_type import Windows
-from rainband.models.season_model import SeasonModel
+from rainband.models.season_model import SeasonModel, mean_delay
 from rainband.statistics.table import PAIR_STATISTICS, Statistics
 
 _POSITIVE = {*DEPTH_POWERS, "skewness", "coefficient_of_variation", "wet_spell"}
 _SHAPES = {"variance", "sliding_variance", "skewness"}
 _LARGEST_ERRORS = {"mean": Errors.largest_of_mean, "wet_spell": Errors.largest_of_wet_spell}
-_LEAST_WET = 1e-5
+_LEAST_WET, _LATER_HOURS = 1e-5, 1e-4
 
 
 class Moments(Term):
@@ -40,7 +44,7 @@ class Moments(Term):
     ``"symmetric"`` adds observed/model - 1 to that.
     """
 
-    name = "statistics"
+    name, is_of_records = "statistics", True
 
     def __init__(self, observed: Statistics, season: str, problem: Problem, space: Space) -> None:
         super().__init__(observed, season, problem, space)
@@ -60,7 +64,8 @@ class Moments(Term):
             statistic: Windows.of([o.target.hours for o in group], [o.lag for o in group])
             for statistic, group in self._groups.items()
         }
-        self._gathering = Gathering()
+        self._gathering, self._sites = Gathering(), self.observations.sites.first
+        self._latest: StormSums | None = None
         self._losses: dict[str, Floats] = {}
         self._factors = {n: np.array([o.bias for o in own]) for n, own in self._groups.items()}
         none = [np.empty(0)]
@@ -90,14 +95,32 @@ class Moments(Term):
         return changed
 
     def residuals(self, point: Point) -> Floats:
-        fitted = np.concatenate(self._predict(point.season))[self._used]
-        errors = fitted - self._observed
-        logged = self._logged
-        errors[logged] = np.log(np.maximum(fitted[logged], 1e-300) / self._observed[logged])
-        weighted = np.nan_to_num(errors, nan=10.0) * self._weight
-        if self._weighting == "symmetric":
-            return np.append(weighted, weighted * self._observed / np.fmax(fitted, 1e-12))
-        return np.asarray(weighted)
+        return self._weighted(self._sums(point.season).as_season())
+
+    def linearised(self, point: Point, nudged: Sequence[Point]) -> Changes:
+        sums, seasons = self._sums(point.season), [each.season for each in nudged]
+        nudges, here = Nudges(sums, seasons), self.residuals(point)
+        # Rate factors and the delay of rain act on the sums as a whole.
+        others = np.zeros((len(nudged), len(here)))
+        if point.season.dry_spells:
+            per_hour = (self._weighted(sums.as_season(later=_LATER_HOURS)) - here) / _LATER_HOURS
+            delays = [mean_delay(s.storm_types, self._sites) - sums.delay for s in seasons]
+            others += np.outer(delays, per_hour)
+        for row, season in enumerate(seasons):
+            if not all(map(is_, season.rate_factors, point.season.rate_factors)):
+                others[row] += self._weighted(sums.as_season(like=season)) - here
+
+        def changes(at: Point) -> Floats:
+            rows = self._weighted(self._sums(at.season).as_season(nudges=nudges))
+            return np.asarray(rows[1:] - rows[0] + others)
+
+        return changes
+
+    def noise(self, point: Point, rng: np.random.Generator, count: int) -> Floats:
+        sampling = Sampling(self.observed, self.season, self.observations, rng)
+        errors = np.hstack([sampling.of(seen) for seen in self._seen])[:count, self._used]
+        changes = -self._weight * errors / np.where(self._logged, self._observed, 1)
+        return np.tile(changes, 2) if self._weighting == "symmetric" else np.asarray(changes)
 
     def summary(self, season: SeasonModel) -> pd.DataFrame:
         """Tabulate each target's observed and fitted value, averaged over sites or pairs."""
@@ -123,12 +146,29 @@ class Moments(Term):
             )
         return pd.DataFrame(rows).set_index(["statistic", "duration", "lag"])
 
+    def _sums(self, season: SeasonModel) -> StormSums:
+        """Keep the latest sums, since a search asks for derivatives where it has just been."""
+        if self._latest is None or self._latest.season is not season:
+            self._latest = StormSums(season, self._sites)
+        return self._latest
+
+    def _weighted(self, season: SeasonModel) -> Floats:
+        fitted = np.concatenate(self._predict(season), axis=-1)[..., self._used]
+        logs = np.log(np.maximum(fitted, 1e-300) / np.where(self._logged, self._observed, 1))
+        errors = np.where(self._logged, logs, fitted - self._observed)
+        weighted = np.nan_to_num(errors, nan=10.0) * self._weight
+        if self._weighting == "symmetric":
+            return np.append(weighted, weighted * self._observed / np.fmax(fitted, 1e-12), axis=-1)
+        return np.asarray(weighted)
+
     def _predict(self, season: SeasonModel) -> list[Floats]:
+        """Give the values that go with each observation, on a last axis."""
         formulae = Formulae(self._gathering.of(season), QUICK, self.resolution)
         pairs, sites, columns = self.observations.pairs, self.observations.sites, []
         for name, windows in self._windows.items():
             values = formulae.named(name, pairs if name in PAIR_STATISTICS else sites, windows)
-            columns += [*(values * self._factors[name] - self._losses.get(name, 0)).T]
+            values = values * self._factors[name] - self._losses.get(name, 0)
+            columns += [values[..., column] for column in range(values.shape[-1])]
         return columns
 
     def _in_logs(self, seen: Observation) -> bool:

@@ -7,7 +7,7 @@ import xarray as xr
 from scipy.stats import median_abs_deviation
 
 from rainband.core.arrays import Floats, Integers, ratio
-from rainband.fitting.recipes.tuning import Pooling
+from rainband.fitting.recipes.tuning import Pooling, Replicates
 from rainband.fitting.terms.targets import MONTH, Target
 from rainband.network.places import Pairs, Places
 from rainband.statistics.table import PAIR_STATISTICS, Statistics, with_derived
@@ -67,6 +67,38 @@ class SeasonObservations:
             found = [self._of_sites(target)]
         return [observation for observation in found if observation.share.any()]
 
+    def over_sites(self, seen: Observation, changes: Floats) -> Floats:
+        """Turn small changes, on a last axis of sites, into those of an observation's values."""
+        return changes
+
+    def over_pairs(self, seen: Observation, changes: Floats) -> Floats:
+        """Do as `over_sites` for changes whose last two axes are the ends of pairs."""
+        sizes = np.bincount(self._classes)
+        members = self._classes[:, None] == np.arange(len(sizes))
+        return np.asarray(changes[:, *self._ends(seen.lag)] @ members / sizes)
+
+    def parts_of_variance(self, seen: Observation) -> tuple[float, float]:
+        """Give the shares of a squared `error` that all its values have in common, and each alone."""
+        if seen.target.statistic in PAIR_STATISTICS:
+            shared = Replicates.shared_by_pairs
+            return shared, (1 - shared) * len(self.pairs) / len(self._classes)
+        shared = self._mean_correlation(seen.target)
+        return (shared, 1 - shared) if len(seen.values) > 1 else (shared, 0)
+
+    def _mean_correlation(self, target: Target) -> float:
+        """Give the mean correlation between the sites' errors, each with itself included.
+
+        The variance of their mean is this share of one site's.
+        """
+        if "cross_correlation" not in self._table:
+            return 1.0
+        table = self._table["cross_correlation"].sel(lag=0)
+        links = table.sel(duration=target.hours, method="nearest").values
+        return float(np.mean(np.nan_to_num(links).clip(0) ** DEPTH_POWERS.get(target.statistic, 2)))
+
+    def _ends(self, lag: int) -> tuple[Integers, Integers]:
+        return (self._first, self._second) if lag >= 0 else (self._second, self._first)
+
     def _totals(self, target: Target) -> float:
         if "count" not in self._table or target.duration == MONTH:
             return np.inf
@@ -91,7 +123,7 @@ class SeasonObservations:
         return float(0.5 / np.sqrt(max(self._totals(target) * max(1 - dry, 1e-9), 1)))
 
     def _of_pairs(self, target: Target, lag: int) -> Observation:
-        ends = (self._first, self._second) if lag >= 0 else (self._second, self._first)
+        ends = self._ends(lag)
         values, errors = (matrix[ends] for matrix in self._select(target))
         counts = self._counts("pair_count", self._table[target.statistic].isel(duration=0))
         share = np.where(np.isfinite(values), counts[ends], 0)
@@ -126,6 +158,12 @@ class TypicalGauge(SeasonObservations):
             self._classes = _classify(self.pairs)
             ends = (self.pairs.first, self.pairs.second)
             self.pairs = Pairs(*(_centres(end, self._classes) for end in ends))
+
+    def over_sites(self, seen: Observation, changes: Floats) -> Floats:
+        power = 0 if seen.target.statistic == "mean" else DEPTH_POWERS.get(seen.target.statistic, 0)
+        weights = self._count * changes.any(axis=0)
+        scaled = np.nan_to_num(ratio(changes, self._wetness**power))
+        return np.asarray(scaled @ weights / max(weights.sum(), 1))[:, None]
 
     def _of_sites(self, target: Target) -> Observation:
         each = super()._of_sites(target)

@@ -9,7 +9,6 @@ import numpy as np
 from rainband.core.arrays import Flags, Floats, Integers, ratio
 from rainband.fitting.recipes.tuning import RadarPairs
 from rainband.fitting.terms.observations import (
-    DEPTH_POWERS,
     Observation,
     TypicalGauge,
     weighted_mean,
@@ -31,6 +30,14 @@ class RadarCells(TypicalGauge):
         self._first, self._second = self._first[near], self._second[near]
         every = observed.network.places.pairs(self._first, self._second)
         self._classes, self._swapped, self.pairs = _by_separation(every)
+
+    def parts_of_variance(self, seen: Observation) -> tuple[float, float]:
+        # Its errors are those of the pooled values already.
+        return 1, 0
+
+    def _ends(self, lag: int) -> tuple[Integers, Integers]:
+        is_forward, (first, second) = self._swapped != (lag >= 0), (self._first, self._second)
+        return np.where(is_forward, first, second), np.where(is_forward, second, first)
 
     def _totals(self, target: Target) -> float:
         return super()._totals(target) * RadarPairs.equivalent_gauges
@@ -58,17 +65,12 @@ class RadarCells(TypicalGauge):
                 ),
             }
         value = pooled.get(target.statistic, weighted_mean(own, count))
-        # The variance of a mean of correlated cells is one cell's times their mean correlation.
-        links = np.maximum(np.nan_to_num(table["cross_correlation"].sel(lag=0).values), 0)
-        shared = np.mean(links ** DEPTH_POWERS.get(target.statistic, 2))
-        error = np.sqrt(weighted_mean(errors**2, count) * shared)
+        error = np.sqrt(weighted_mean(errors**2, count) * self._mean_correlation(target))
         share = np.array([count.sum() * np.isfinite(value)])
         return Observation(target, target.lag, np.array([value]), share, float(error))
 
     def _of_pairs(self, target: Target, lag: int) -> Observation:
-        forward = self._swapped != (lag >= 0)
-        ends = tuple(np.where(forward, [self._first, self._second], [self._second, self._first]))
-        table = self._table.sel(duration=target.hours)
+        ends, table = self._ends(lag), self._table.sel(duration=target.hours)
         own, errors = (matrix[ends] for matrix in self._select(target))
         count = table["pair_count"].values[ends]
         means, variances = (table[name].values[np.array(ends)] for name in ("mean", "variance"))

@@ -1,7 +1,7 @@
 """What the search needs of a term, and what a term is told."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import ClassVar, NamedTuple, Self
 
@@ -12,6 +12,7 @@ from rainband.fitting.gauges.effects import Adjustments
 from rainband.fitting.search.space import Space
 from rainband.fitting.settings import FitSettings
 from rainband.fitting.terms.observations import SeasonObservations
+from rainband.fitting.terms.sampling import centred_normals
 from rainband.fitting.terms.targets import Target
 from rainband.models.parts.parameter import PerSite
 from rainband.models.season_model import SeasonModel
@@ -23,6 +24,10 @@ class Point(NamedTuple):
 
     vector: Floats
     season: SeasonModel
+
+
+Changes = Callable[[Point], Floats]
+"""Gives the changes in some residuals, by nudge and residual, as they are at any point nearby."""
 
 
 @dataclass(frozen=True)
@@ -49,6 +54,8 @@ class Term(ABC):
     """
 
     name: ClassVar[str]
+    # A bootstrap draws the records again, and takes the `noise` of the other terms.
+    is_of_records: ClassVar[bool] = False
 
     def __init__(self, observed: Statistics, season: str, problem: Problem, space: Space) -> None:
         self.observed, self.season, self.problem, self.space = observed, season, problem, space
@@ -62,10 +69,15 @@ class Term(ABC):
     def residuals(self, point: Point) -> Floats:
         """Give the same number of residuals at every point."""
 
+    def linearised(self, point: Point, nudged: Sequence[Point]) -> Changes:
+        """Find how the residuals change from a point to each of some that are very near it."""
+        changes = np.array([self.residuals(each) for each in nudged]) - self.residuals(point)
+        return lambda _: changes
+
     def allowing_for(self, adjustments: Adjustments) -> Self:
         """Give the term that expects what the gauges' adjustments will do to the network."""
         return self
 
-    def resampled(self, rng: np.random.Generator) -> Self:
-        """Give the term for a bootstrap's sample, if it rests on more than the records."""
-        return self
+    def noise(self, point: Point, rng: np.random.Generator, count: int) -> Floats:
+        """Draw changes that chance could make to the residuals, by draw and residual."""
+        return centred_normals(rng, count, len(self.residuals(point)))

@@ -1,8 +1,5 @@
 """A pull towards typical values, which settles what the records leave open."""
 
-from copy import copy
-from typing import Self
-
 import numpy as np
 
 from rainband.core.arrays import Floats
@@ -16,7 +13,6 @@ class TypicalValues(Term):
     """How far each parameter is from the middle of its typical range, in halves of that range."""
 
     name = "typical values"
-    _shift: Floats | float = 0
 
     @classmethod
     def suits(cls, settings: FitSettings, observed: Statistics) -> bool:
@@ -24,20 +20,31 @@ class TypicalValues(Term):
         return settings.weighting == "standard_error" and settings.method == "moments"
 
     def residuals(self, point: Point) -> Floats:
-        space, low, high = self.space, self.space.low, self.space.high
+        low, high = self.space.low, self.space.high
         # No heading is typical, and intensity follows from the climate's mean rain.
         counted = [
-            c.spec.scale != "compass" and c.name != space.roles.depth for c in space.coordinates
+            each.spec.scale != "compass" and each.name != self.space.roles.depth
+            for each in self.space.coordinates
         ]
-        residuals = counted * ((2 * point.vector - low - high) / (high - low) - self._shift)
-        if self.problem.starts_at_typical and len(space.depths) > 1:
-            # Without this, a search can starve a type of rain and never find a use for it again.
-            logs = np.log(space.mean_rates(point.season))
-            residuals[space.depths] = (logs - logs.mean()) / Typical.spread_of_shares
-        return np.asarray(residuals)
+        return np.asarray((2 * point.vector - low - high) / (high - low))[counted]
 
-    def resampled(self, rng: np.random.Generator) -> Self:
-        """Pull towards random values, so that an open parameter varies as widely as its range."""
-        changed = copy(self)
-        changed._shift = rng.standard_normal(len(self.space.coordinates))
-        return changed
+
+class EvenShares(Term):
+    """How unequal the storm types' shares of the rain are.
+
+    Without this, a search can starve a type of rain and never find a use for it again.
+    """
+
+    name = "even shares"
+
+    @classmethod
+    def suits(cls, settings: FitSettings, observed: Statistics) -> bool:
+        return settings.storm_types > 1 and TypicalValues.suits(settings, observed)
+
+    def residuals(self, point: Point) -> Floats:
+        logs = np.log(self.space.mean_rates(point.season))
+        return np.asarray((logs - logs.sum() / max(len(logs), 1)) / Typical.spread_of_shares)
+
+    def noise(self, point: Point, rng: np.random.Generator, count: int) -> Floats:
+        # It guides the search, and is no knowledge that could have been otherwise.
+        return np.zeros((count, len(self.space.depths)))

@@ -8,6 +8,7 @@ from rainband.core.errors import InputError
 from rainband.core.seasons import month_of
 from rainband.fitting.search.space import Space
 from rainband.fitting.settings import FitSettings
+from rainband.fitting.terms.sampling import centred_normals
 from rainband.fitting.terms.term import Point, Problem, Term
 from rainband.models.integrals.quadrature import QUICK
 from rainband.models.parts.storm_type import Windows
@@ -24,7 +25,7 @@ class Whittle(Term):
     for aggregation, aliasing, the segments' length and any gaps in them.
     """
 
-    name = "Whittle's likelihood"
+    name, is_of_records = "Whittle's likelihood", True
 
     def __init__(self, observed: Statistics, season: str, problem: Problem, space: Space) -> None:
         super().__init__(observed, season, problem, space)
@@ -57,6 +58,13 @@ class Whittle(Term):
         seen, expected = self._compare(point.season)
         logs = np.log(seen / expected)
         return np.asarray(np.sign(logs) * np.sqrt(2 * self._weights * (np.expm1(logs) - logs)))
+
+    def noise(self, point: Point, rng: np.random.Generator, count: int) -> Floats:
+        """Add the error of the variance, which is far larger in rain than in a normal process."""
+        table = self.observed.table.sel(season=self.season).isel(duration=0, site=0)
+        error = np.nan_to_num(float(table["variance_error"] / table["variance"]))
+        level = error * centred_normals(rng, count, 1) * np.sqrt(self._weights)
+        return super().noise(point, rng, count) + level
 
     def log_likelihood(self, season: SeasonModel) -> float:
         """Give the log-likelihood, less a constant that depends only on the amount of data."""

@@ -17,12 +17,12 @@ from rainband.models.moving_cells.dryness import wetting_hours
 from rainband.models.moving_cells.one_site import LOG_STEP, StormPassage, cubic_weights
 from rainband.models.moving_cells.profiles import (
     CELL_POWER,
-    PULSE_AREA,
     STORM_POWER,
     CellSizes,
     profile_moment,
     profile_overlap,
 )
+from rainband.models.moving_cells.sizes import cell_sizes, intensity_moments
 from rainband.models.moving_cells.streaks import streak_moment, streak_rule
 from rainband.models.parts.component import cached
 from rainband.models.parts.intensities import Gamma, Intensity
@@ -32,9 +32,25 @@ from rainband.models.parts.storm_type import Roles, StormType, Windows
 from rainband.models.parts.strengths import BetaStrength, Strength
 from rainband.network.places import Domain, Pairs, Places
 
-_SIZE_RATIO = 3.0
 _LEAST_VARIATION = 1e-4
 _LEAST_PRODUCT = 1e-3
+# One place sees nothing of these.
+_BETWEEN_PLACES = {
+    "storm_width",
+    "storm_track",
+    "streak_width",
+    "heading",
+    "concentration",
+    "speed_sd",
+}
+_NOT_IN_THE_MEAN = {
+    "cell_delay",
+    "cell_count_variation",
+    "strength_variation",
+    "streak_contrast",
+    "spread_exponent",
+    "intensity_shape",
+}
 
 
 class MovingCells(StormType):
@@ -143,26 +159,22 @@ class MovingCells(StormType):
         of_motion = (name for name, *_ in self.motion.parameters())
         return {*declared.SHARED, *of_motion}
 
+    def power_of(self, parameter: str, statistic: str) -> int | None:
+        if parameter in _BETWEEN_PLACES and statistic not in ("covariance", "log_joint_dry"):
+            return 0
+        if parameter in _NOT_IN_THE_MEAN and statistic == "mean_rate":
+            return 0
+        return super().power_of(parameter, statistic)
+
     def typical_ranges(self, count: int) -> list[dict[str, tuple[float, float]]]:
         law = {"intensity_shape": declared.GAMMA_SHAPE} if isinstance(self.intensity, Gamma) else {}
         return [ranges | law for ranges in declared.BY_TYPE[count]]
 
-    @cached
     def cell_sizes(self) -> CellSizes:
         """Give the shape, number and depth of each class of cell."""
-        scale, speed = _SIZE_RATIO ** np.arange(self.sizes), self.motion.speed_mean
-        half_width, half_life = self.cell_width / 2 * scale, self.cell_life / 2 * np.sqrt(scale)
-        half_length = half_width * self.cell_elongation
-        half_duration = 1 / np.hypot(speed / half_length, 1 / half_life)
-        count = scale**-self.count_exponent
-        return CellSizes(
-            half_width,
-            np.hypot(half_length, speed * half_life),
-            half_duration,
-            self.cells_per_storm * count / count.sum(),
-            PULSE_AREA * half_duration * scale**-self.intensity_exponent,
-            scale**-self.spread_exponent,
-        )
+        shape = self.cell_width, self.cell_life, self.cell_elongation, self.motion.speed_mean
+        exponents = self.count_exponent, self.intensity_exponent, self.spread_exponent
+        return cell_sizes(self.sizes, self.cells_per_storm, shape, exponents)
 
     @cached
     def mean_rate(self, places: Places, precision: Precision) -> Floats:
@@ -271,12 +283,7 @@ class MovingCells(StormType):
         return self._intensity_moments(order) * profile_moment(CELL_POWER, order)
 
     def _intensity_moments(self, order: int) -> Floats:
-        spread, mean = self.cell_sizes().spread, self.intensity.intensity_mean
-        steady, total = (1 - spread) * mean, np.zeros(self.sizes)
-        for r in range(order + 1):
-            drawn = self.intensity.moment(r) * spread**r if r else 1
-            total += math.comb(order, r) * drawn * steady ** (order - r)
-        return total
+        return intensity_moments(self.intensity, self.spread_exponent, self.sizes)[order - 1]
 
     def _products(
         self, crossing: Crossing | None, storms: Floats, windows: Windows, precision: Precision

@@ -24,7 +24,6 @@ class MovingStorms(StormType):
     """Storms that arrive as a Poisson process, and bring moving cells of constant intensity."""
 
     roles = Roles(depth_by_gauge="intensity_scale", duration_by_gauge="cell_duration")
-    written_if_changed = ("strength",)
 
     storm_rate: Annotated[
         float,

@@ -1,5 +1,6 @@
 """The immutable parts that models are composed of."""
 
+import math
 from collections.abc import Callable, Iterator, Mapping
 from functools import cache, lru_cache
 from typing import Any, ClassVar, Self, TypeVar, cast
@@ -26,8 +27,6 @@ class Component(Schema):
     error_type = ModelError
     family: ClassVar[str] = "part"
     kind: ClassVar[str] = ""
-    # Fields that few models use stay out of the others' files.
-    written_if_changed: ClassVar[tuple[str, ...]] = ()
 
     @classmethod
     def __pydantic_init_subclass__(cls, **kwargs: Any) -> None:
@@ -76,11 +75,9 @@ class Component(Schema):
 
     def to_document(self) -> dict[str, Any]:
         """Describe the part in the plain values that JSON can hold."""
-        fields = type(self).model_fields
         return {"kind": self.kind} | {
             name: value.to_document() if isinstance(value, Component) else value
             for name, value in self
-            if name not in self.written_if_changed or value != fields[name].default
         }
 
     def parameters(self) -> Iterator[tuple[str, Parameter, PerSite]]:
@@ -137,6 +134,16 @@ class Component(Schema):
             elif isinstance(value, Component):
                 changes[name] = value.unchecked(values)
         return self.model_copy(update=changes) if changes else self
+
+    def ratios_to(self, other: Self) -> dict[str, float]:
+        """Name the fields that differ in a part of the same form, with their ratios or else NaN."""
+        ratios = {}
+        for (name, own), new in zip(vars(self).items(), vars(other).values(), strict=True):
+            if isinstance(own, Component):
+                ratios |= own.ratios_to(new)
+            elif own != new:
+                ratios[name] = new / own if isinstance(own, float) and own else math.nan
+        return ratios
 
     def _field_names(self) -> Iterator[str]:
         for name, value in self:

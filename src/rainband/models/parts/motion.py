@@ -64,8 +64,6 @@ class Motion(Component):
 class Travelling(Motion):
     """Motion about a heading, with a slowness (1/speed) that has a gamma law."""
 
-    written_if_changed = ("mirror_line",)
-
     heading: Annotated[
         float,
         Parameter(

@@ -18,6 +18,7 @@ from rainband.models.parts.motion import Travelling
 from rainband.network.places import Domain, Pairs, Places
 
 _SPEEDS = 6
+_POWERS_OF_DEPTH = {"mean_rate": 1, "autocovariance": 2, "covariance": 2, "third_moment": 3}
 
 
 class Roles(NamedTuple):
@@ -174,6 +175,21 @@ class StormType(Component):
     @abstractmethod
     def draw(self, rng: np.random.Generator, periods: Periods, domain: Domain) -> Catalogue:
         """Draw the storms born in some periods that can wet the domain."""
+
+    def power_of(self, parameter: str, statistic: str) -> int | None:
+        """Give the power of a parameter to which one of those methods is in proportion, if any."""
+        if parameter == self.roles.depth:
+            return _POWERS_OF_DEPTH.get(statistic)
+        return 1 if parameter == "storm_rate" and self.follows_slow_factor else None
+
+    def factor_on(self, statistic: str, ratios: dict[str, float]) -> float | None:
+        """Give the factor on a statistic from `ratios` of parameters, if their powers tell it."""
+        factor = 1.0
+        for parameter, change in ratios.items():
+            if (power := self.power_of(parameter, statistic)) is None:
+                return None
+            factor *= change**power
+        return factor if math.isfinite(factor) else None
 
     def expected_cells(self, domain: Domain) -> float:
         """Give the mean number of cells that `draw` makes for each hour, counting storms too.
