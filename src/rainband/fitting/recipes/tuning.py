@@ -1,5 +1,7 @@
 """The tuned numbers that all the recipes share, by the part of the fit that uses them."""
 
+from typing import ClassVar
+
 
 class Errors:
     """The standard errors that weigh the targets.
@@ -75,10 +77,10 @@ class Searching:
     # Every start gets a brief trial, and the best are pursued.
     trial_rounds, finalists, most_rounds = 4, 2, 20
     # A search has converged when a round gains less, in squared standard errors. Its parameters
-    # are then within about a tenth of their own errors of the minimum.
-    least_gain = 0.03
+    # are then within about a third of their own errors of the minimum.
+    least_gain = 0.1
     # If the gauges' adjustments will move the minimum, a round must first gain this share.
-    rough_gain = 0.1
+    rough_gain = 0.04
     # A bootstrap's fits differ by far more than a last small gain would move them.
     gain_of_a_bootstrap = 0.005
 
@@ -88,11 +90,11 @@ class Stepping:
 
     # A range of headings is no guide to a step.
     longest_scale = 2.0
-    first_radius = 0.7
+    first_radius = 1.0
     # Old derivatives serve for a few long steps. Short ones are near a minimum, and need new ones.
-    steps_a_round, tries_a_round, short_step, shortest_step = 3, 8, 0.25, 1e-3
-    # A step is good or poor by its share of the expected gain, and is corrected until it is good.
-    good_share, poor_share, corrections = 0.7, 0.2, 2
+    steps_a_round, tries_a_round, short_step, shortest_step = 5, 8, 0.1, 1e-3
+    # A step is good or poor by its share of the expected gain, and is corrected unless it is good.
+    good_share, poor_share = 0.7, 0.2
     # A secant says nothing of the curvature if it is longer, or nearly at right angles to the step.
     longest_secant, least_cosine = 0.35, 0.05
 
@@ -104,15 +106,15 @@ class Replicates:
     count = 20
     # In standard errors: a refit needs only one more correction if it misses by less than the
     # first, and is halved if it cannot come within the second.
-    last_miss, widest_miss, most_corrections = 8.0, 12.0, 5
+    last_miss, widest_miss, most_corrections = 15.0, 25.0, 3
     # For a table with no jackknife, how each statistic's error follows two causes: a wet period,
     # and a rare storm. They are rounded from the jackknives of three networks.
-    loadings = {
-        "mean": (0.95, 0.1),
-        "variance": (0.6, 0.65),
-        "skewness": (-0.2, 0.75),
-        "dry_probability": (-0.75, 0.3),
-        "wet_spell": (0.5, -0.15),
+    loadings: ClassVar = {
+        "mean": (0.98, 0.0),
+        "variance": (0.8, 0.35),
+        "skewness": (-0.3, 0.8),
+        "dry_probability": (-0.8, 0.2),
+        "wet_spell": (0.55, -0.1),
     }
     # The share of the variance of a pair's error that all pairs have in common.
     shared_by_pairs = 0.3

@@ -153,13 +153,10 @@ class _Descent:
         vector = space.moved(self.vector, solver.step(residuals))
         step = space.steps_between(self.vector, vector)
         expected, found = -(2 * pull + curvature @ step) @ step, self._misfit.residuals(vector)
-        for _ in range(Stepping.corrections):
-            if self.cost - found @ found > Stepping.good_share * expected:
-                break
+        if self.cost - found @ found < Stepping.good_share * expected:
             bent = space.moved(vector, solver.step(found - residuals - slopes @ step))
-            if (again := self._misfit.residuals(bent)) @ again >= found @ found:
-                break
-            vector, found = bent, again
+            if (again := self._misfit.residuals(bent)) @ again < found @ found:
+                vector, found = bent, again
         gain, length = self.cost - found @ found, float(np.linalg.norm(step))
         if gain > Stepping.good_share * expected > 0:
             self._radius = max(self._radius, 2 * length)

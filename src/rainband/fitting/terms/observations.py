@@ -17,6 +17,8 @@ DEPTH_POWERS = {"mean": 1, "standard_deviation": 1, "third_moment": 3}
 DEPTH_POWERS |= dict.fromkeys(["variance", "sliding_variance"], 2)
 """The power of a gauge's wetness that each statistic grows with."""
 
+_POWERS_OF_ERRORS = {"variance": 2, "autocorrelation": 2, "skewness": 3, "third_moment": 3}
+
 
 @dataclass(frozen=True)
 class Observation:
@@ -82,10 +84,12 @@ class SeasonObservations:
         if seen.target.statistic in PAIR_STATISTICS:
             shared = Replicates.shared_by_pairs
             return shared, (1 - shared) * len(self.pairs) / len(self._classes)
-        shared = self._mean_correlation(seen.target)
+        # Errors come from wet and dry days, which gauges share more than they do hours.
+        power = _POWERS_OF_ERRORS.get(seen.target.statistic.removeprefix("sliding_"), 1)
+        shared = self._mean_correlation(max(seen.target.hours, 24), power)
         return (shared, 1 - shared) if len(seen.values) > 1 else (shared, 0)
 
-    def _mean_correlation(self, target: Target) -> float:
+    def _mean_correlation(self, hours: float, power: int) -> float:
         """Give the mean correlation between the sites' errors, each with itself included.
 
         The variance of their mean is this share of one site's.
@@ -93,8 +97,8 @@ class SeasonObservations:
         if "cross_correlation" not in self._table:
             return 1.0
         table = self._table["cross_correlation"].sel(lag=0)
-        links = table.sel(duration=target.hours, method="nearest").values
-        return float(np.mean(np.nan_to_num(links).clip(0) ** DEPTH_POWERS.get(target.statistic, 2)))
+        links = table.sel(duration=hours, method="nearest").values
+        return float(np.mean(np.nan_to_num(links).clip(0) ** power))
 
     def _ends(self, lag: int) -> tuple[Integers, Integers]:
         return (self._first, self._second) if lag >= 0 else (self._second, self._first)

@@ -65,7 +65,8 @@ class RadarCells(TypicalGauge):
                 ),
             }
         value = pooled.get(target.statistic, weighted_mean(own, count))
-        error = np.sqrt(weighted_mean(errors**2, count) * self._mean_correlation(target))
+        shared = self._mean_correlation(target.hours, DEPTH_POWERS.get(target.statistic, 2))
+        error = np.sqrt(weighted_mean(errors**2, count) * shared)
         share = np.array([count.sum() * np.isfinite(value)])
         return Observation(target, target.lag, np.array([value]), share, float(error))
 

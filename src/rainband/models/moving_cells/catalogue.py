@@ -14,6 +14,7 @@ from rainband.models.catalogues.periods import Periods
 from rainband.models.integrals.cell_overlap import OLDEST
 from rainband.models.moving_cells.kernel import Shapes, Sites, add_storms
 from rainband.models.moving_cells.listing import tabulate
+from rainband.models.moving_cells.profiles import CellSizes
 from rainband.models.moving_cells.tiles import CHANCES, STORM
 from rainband.models.parts.intensities import Intensity
 from rainband.network.layout import AddRain
@@ -69,7 +70,7 @@ class StormRegions(Catalogue):
         halves = float(kind.storm_width / 2), float(kind.storm_track / 2)
         sizes, mean = kind.cell_sizes(), kind.intensity.intensity_mean
         intensities = mean + np.outer(sizes.spread, _quantiles(kind.intensity) - mean)
-        return Shapes(*halves, float(kind.streak_width), sizes, delays, intensities)
+        return Shapes(*halves, float(kind.streak_width), CellSizes(*sizes), delays, intensities)
 
     def _near(self, places: Places) -> Storms:
         if places not in self._drawn:

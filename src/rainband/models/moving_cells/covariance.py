@@ -9,8 +9,8 @@ Here u is the lag, once the storm's travel is allowed for.
 """
 
 import math
-from collections.abc import Callable
-from functools import partial
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -34,113 +34,103 @@ from rainband.network.places import Pairs
 _TABLE = np.linspace(-1, 1, 49)
 _FINEST_KM = 4.0
 
+Numbers = tuple[float, ...]
 
-class Crossing(NamedTuple):
-    """Storms that cross some pairs of places. Arrays for it are by pair and direction."""
 
-    pairs: Pairs
-    motion: Travelling
+class Pulses(NamedTuple):
+    """By size, a cell's half-duration and its share of the rain; and the cells' mean delay."""
 
-    def lead(self) -> Floats:
-        """Give how far the first of each pair is downwind of the second."""
-        return self.motion.lead(self.pairs)
+    half_duration: Numbers
+    shares: Numbers
+    delay: float
 
-    def across(self) -> Floats:
-        """Give the km between each pair's tracks."""
-        return np.sqrt(np.maximum(self.pairs.distance[:, None] ** 2 - self.lead() ** 2, 0))
 
-    def storm_overlap(self, width: float, track: float, areas: Floats) -> tuple[Floats, Floats]:
+@dataclass(frozen=True, eq=False)
+class Crossing:
+    """Storms that cross some pairs of places. Arrays for it are by pair and direction.
+
+    `lead` is how far the first of each pair is downwind of the second, and `across` how far apart
+    their tracks are.
+    """
+
+    lead: Floats
+    across: Floats
+
+    @staticmethod
+    def of(pairs: Pairs, motion: Travelling) -> "Crossing":
+        """Give the one crossing that all motions with the same directions share."""
+        return _crossing(pairs, motion.directions().tobytes())
+
+    @cached
+    def storm_overlap(self, width: float, track: float, areas: bytes) -> tuple[Floats, Floats]:
         """Give `profiles.storm_overlap` for a storm of so many km, with `areas` by end and pair."""
-        return _storm_overlap(self, width, track, areas.tobytes())
+        gap = self.gap(width / 2, track / 2)[..., 0]
+        return storm_overlap(gap, np.frombuffer(areas).reshape(2, -1))
 
-    def streaks(self, width: float, contrasts: Floats) -> Floats:
+    @cached
+    def streaks(self, width: float, contrasts: bytes) -> Floats:
         """Give `streak_product` for streaks of so many km, with `contrasts` by end and pair."""
-        return _streaks(self, width, contrasts.tobytes())
+        return streak_product(self.across / width, np.frombuffer(contrasts).reshape(2, -1))
+
+    @cached
+    def cell_overlap(self, half_width: Numbers, half_track: Numbers) -> Floats:
+        """Give the overlap of a cell's profile at the two places, with sizes on a last axis."""
+        return profile_overlap(CELL_POWER, self.gap(np.array(half_width), np.array(half_track)))
 
     def gap(self, half_width: Floats | float, half_track: Floats | float) -> Floats:
         """Give the pairs' separation in the semi-axes of some ellipses, which get a last axis."""
-        across, along = self.across()[..., None] / half_width, self.lead()[..., None] / half_track
+        across, along = self.across[..., None] / half_width, self.lead[..., None] / half_track
         return np.asarray(np.sqrt(across**2 + along**2))
 
+    def leads(self, precision: Precision) -> tuple[Floats, Floats]:
+        """Give the km at which to work out the integrals, and each lead's position among them."""
+        if precision.tabulate and self.lead.size > len(_TABLE) and self.lead.any():
+            return self._table
+        return self.lead.ravel(), np.arange(float(self.lead.size)).reshape(self.lead.shape)
+
+    @cached_property
+    def _table(self) -> tuple[Floats, Floats]:
+        # It is finest at short range, where small cells are still shared.
+        span = np.arcsinh(np.abs(self.lead).max() / _FINEST_KM)
+        position = (np.arcsinh(self.lead / _FINEST_KM) / span + 1) * (len(_TABLE) // 2)
+        return _FINEST_KM * np.sinh(span * _TABLE), position
+
+
+ONE_PLACE = Crossing(np.zeros((1, 1)), np.zeros((1, 1)))
+STILL = (0.0,), (1.0,)
+"""The slownesses and their weights that serve for one place."""
+
 
 @cached
-def _storm_overlap(
-    crossing: Crossing, width: float, track: float, areas: bytes
-) -> tuple[Floats, Floats]:
-    gap = crossing.gap(width / 2, track / 2)[..., 0]
-    return storm_overlap(gap, np.frombuffer(areas).reshape(2, -1))
+def _crossing(pairs: Pairs, directions: bytes) -> Crossing:
+    first, second = (end.along(np.frombuffer(directions)) for end in (pairs.first, pairs.second))
+    lead = first - second
+    return Crossing(lead, np.sqrt(np.maximum(pairs.distance[:, None] ** 2 - lead**2, 0)))
 
 
-@cached
-def _streaks(crossing: Crossing, width: float, contrasts: bytes) -> Floats:
-    return streak_product(crossing.across() / width, np.frombuffer(contrasts).reshape(2, -1))
-
-
-@cached
-def through_one_cell(
-    crossing: Crossing | None,
-    shapes: tuple[tuple[float, float, float], ...],
+@lru_cache(maxsize=128)
+def in_time(
+    crossing: Crossing,
+    speeds: tuple[Numbers, Numbers],
+    pulses: Pulses,
     windows: Windows,
     precision: Precision,
 ) -> Floats:
-    """Give that integral times the overlap in space, by pair, direction, window and size.
+    """Give that integral by lead and window: through one cell of each size, and last through two.
 
-    `shapes` has the half-width, half-track and half-duration of each size. With no `crossing`,
-    there is one place, paired with itself.
+    It is averaged over `speeds`, which are slownesses and their weights.
     """
-    half_width, half_track, half_duration = np.transpose(shapes).copy()
-    integrate = partial(_one_cell, half_duration, windows.hours, windows.lags)
-    gap = crossing.gap(half_width, half_track) if crossing else np.zeros((1, 1, 1))
-    in_time = _over_speeds(integrate, crossing, precision)
-    return np.asarray(in_time * profile_overlap(CELL_POWER, gap)[:, :, None])
+    gaps, (slowness, weights) = _gaps(pulses, precision.time // 4), np.array(speeds)
+    storm = np.array(pulses.half_duration), gaps, pulses.delay
+    km = crossing.leads(precision)[0]
+    return _in_time(*storm, windows.hours, windows.lags, km, slowness, weights)
 
 
-@cached
-def through_two_cells(
-    crossing: Crossing | None,
-    pulses: tuple[tuple[float, float], ...],
-    delay: float,
-    windows: Windows,
-    precision: Precision,
-) -> Floats:
-    """Give that integral for two cells of any sizes, by pair, direction and window.
-
-    `pulses` has the half-duration of each size, and its share of the rain.
-    """
-    (half_duration, shares), (nodes, weights) = (
-        np.transpose(pulses),
-        pulse_rule(precision.time // 4),
-    )
-    drops, chances = np.outer(half_duration, nodes).ravel(), np.outer(shares, weights).ravel()
-    gaps = _two_cell_gaps(drops, chances, delay)
-    integrate = partial(_two_cells, gaps, delay, windows.hours, windows.lags)
-    return _over_speeds(integrate, crossing, precision)[..., 0]
-
-
-def _over_speeds(
-    integrate: Callable[[Floats], Floats],
-    crossing: Crossing | None,
-    precision: Precision,
-) -> Floats:
-    """Average a function of the hours of travel between two places, over the storms' speeds."""
-    if crossing is None:
-        return integrate(np.zeros(1))[None]
-    lead, (slowness, weights) = crossing.lead(), crossing.motion.slowness_rule(precision.speed)
-
-    def at(km: Floats) -> Floats:
-        values = integrate(np.outer(slowness, km).ravel())
-        return np.tensordot(weights, values.reshape(len(weights), len(km), *values.shape[1:]), 1)
-
-    if not (precision.tabulate and lead.size > len(_TABLE) and lead.any()):
-        values = at(lead.ravel())
-        return values.reshape(*lead.shape, *values.shape[1:])
-    # The table is finest at short range, where small cells are still shared.
-    span = np.arcsinh(np.abs(lead).max() / _FINEST_KM)
-    table = at(_FINEST_KM * np.sinh(span * _TABLE))
-    position = (np.arcsinh(lead / _FINEST_KM) / span + 1) * (len(_TABLE) // 2)
-    below = np.clip(position.astype(np.intp), 0, len(_TABLE) - 2)
-    part = (position - below)[..., None, None]
-    return np.asarray(table.take(below, 0) + part * np.diff(table, axis=0).take(below, 0))
+@lru_cache(maxsize=64)
+def _gaps(pulses: Pulses, count: int) -> Floats:
+    nodes, weights = pulse_rule(count)
+    drops, chances = np.outer(pulses.half_duration, nodes), np.outer(pulses.shares, weights)
+    return _two_cell_gaps(drops.ravel(), chances.ravel(), pulses.delay)
 
 
 @compiled
@@ -167,7 +157,7 @@ def _two_cell_gaps(drops: Floats, chances: Floats, delay: float) -> Floats:
 @inlined
 def _two_cell_excess(x: float, gaps: Floats, delay: float) -> float:
     """Give T(x) for two cells, whose middles are apart by a Laplace variable."""
-    above = np.searchsorted(gaps[0], x)
+    above = np.searchsorted(gaps[0], x) if x <= gaps[0, -1] else gaps.shape[1]
     excess = delay / 2 * gaps[4, above - 1] * math.exp((gaps[0, above - 1] - x) / delay)
     if above < gaps.shape[1]:
         excess += gaps[2, above] - x * gaps[1, above]
@@ -176,28 +166,51 @@ def _two_cell_excess(x: float, gaps: Floats, delay: float) -> float:
 
 
 @compiled
-def _one_cell(half_duration: Floats, hours: Floats, lags: Floats, travel: Floats) -> Floats:
-    result = np.empty((len(travel), len(hours), len(half_duration)))
-    for row, shift in enumerate(travel):
-        for window, h in enumerate(hours):
-            u = lags[window] * h + shift
-            for size, half in enumerate(half_duration):
-                total = max(h - abs(u), 0.0)
-                for x, sign in ((abs(u - h), 1.0), (abs(u), -2.0), (abs(u + h), 1.0)):
+def _in_time(
+    half_duration: Floats,
+    gaps: Floats,
+    delay: float,
+    hours: Floats,
+    lags: Floats,
+    km: Floats,
+    slowness: Floats,
+    weights: Floats,
+) -> Floats:
+    result = np.zeros((len(km), len(hours), len(half_duration) + 1))
+    sizes = len(half_duration)
+    for row, window in np.ndindex(len(km), len(hours)):
+        h, whole, of_two = hours[window], 0.0, 0.0
+        for speed in range(len(weights)):
+            u, weight = lags[window] * h + km[row] * slowness[speed], weights[speed]
+            whole += weight * max(h - abs(u), 0.0)
+            for x, sign in ((abs(u - h), weight), (abs(u), -2 * weight), (abs(u + h), weight)):
+                of_two += sign * _two_cell_excess(x, gaps, delay)
+                for size in range(sizes):
+                    half = half_duration[size]
                     if x < 2 * half:
-                        total += sign * half * pulse_excess(x / half)
-                result[row, window, size] = total
+                        result[row, window, size] += sign * half * pulse_excess(x / half)
+        result[row, window, sizes] = of_two
+        for column in range(sizes + 1):
+            result[row, window, column] += whole
     return result
 
 
 @compiled
-def _two_cells(gaps: Floats, delay: float, hours: Floats, lags: Floats, travel: Floats) -> Floats:
-    result = np.empty((len(travel), len(hours), 1))
-    for row, shift in enumerate(travel):
-        for window, h in enumerate(hours):
-            u = lags[window] * h + shift
-            total = max(h - abs(u), 0.0)
-            for x, sign in ((abs(u - h), 1.0), (abs(u), -2.0), (abs(u + h), 1.0)):
-                total += sign * _two_cell_excess(x, gaps, delay)
-            result[row, window] = total
+def over_directions(
+    table: Floats, position: Floats, storms: Floats, overlap: Floats, one: Floats, two: float
+) -> Floats:
+    """Sum a table of `in_time` by pair and window, with weights for `storms` in each direction.
+
+    `one` weighs a cell of each size, apart from its `overlap`, and `two` weighs two cells.
+    """
+    result = np.zeros((len(position), table.shape[1]))
+    for pair, direction in np.ndindex(*position.shape):
+        below = max(min(int(position[pair, direction]), len(table) - 2), 0)
+        above, part = min(below + 1, len(table) - 1), position[pair, direction] - below
+        for column in range(len(one) + 1):
+            weight = one[column] * overlap[pair, direction, column] if column < len(one) else two
+            weight *= storms[pair, direction]
+            for window in range(table.shape[1]):
+                low, high = table[below, window, column], table[above, window, column]
+                result[pair, window] += weight * (low + part * (high - low))
     return result

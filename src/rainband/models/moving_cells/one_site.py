@@ -10,15 +10,18 @@ from functools import cache, lru_cache
 import numpy as np
 
 from rainband.core.arrays import Floats
-from rainband.core.compiling import compiled
+from rainband.core.compiling import compiled, inlined
 from rainband.models.integrals.cell_overlap import OLDEST
 from rainband.models.integrals.quadrature import Precision
 from rainband.models.moving_cells.profiles import CELL_POWER, CellSizes, share_passed
+from rainband.models.parts.component import cached
 from rainband.models.parts.intensities import Intensity
+from rainband.models.parts.storm_type import Windows
 
 LOG_STEP = 1 / 8
 """The spacing of tables in the log of a transform's rate."""
 
+_SMALL = 0.01
 _LOG_RATES = np.arange(-128, 129) * LOG_STEP
 
 
@@ -48,19 +51,31 @@ class StormPassage:
         """
         return self._by_birth((self.depths**order @ (weights * self._count))[..., None])[..., 0]
 
-    def wetting_cells(self, law: Intensity, first: int, stride: int, count: int) -> Floats:
-        """Give the mean sum of 1 - exp(-rate depth) over its cells, by window, birth and rate.
+    @cached
+    def wetting_hours(
+        self, law: Intensity, variance: float, first: int, stride: int, count: int
+    ) -> Floats:
+        """Integrate 1 - E[exp(-rate depth)] over a storm's birth, by window and rate.
 
-        The log of the rate times the mean intensity is `LOG_STEP` times `first`, and then rises
-        by `stride` such steps, `count` times in all.
+        The `law` has a mean of 1, and the factor on the number of cells has this `variance`. The
+        log of the rate is `LOG_STEP` times `first`, and rises by `stride` such steps, `count` times.
         """
-        table = _wetting_tables(law.unchecked({"intensity_mean": 1.0}), tuple(self._spread))
         with np.errstate(divide="ignore"):
             positions = (np.log(self.depths) - _LOG_RATES[0]) / LOG_STEP + first
-        return self._by_birth(_look_up(table, positions, self._count, stride, count))
+        table = _wetting_tables(law, tuple(self._spread))
+        cells = self._by_birth(_look_up(table, positions, self._count, stride, count))
+        return _hours_wet(cells, self.widths, variance)
 
     def _by_birth(self, by_cell_time: Floats) -> Floats:
         return _relax(by_cell_time, self.widths / self._delay)
+
+
+@lru_cache(maxsize=96)
+def storm_passage(
+    sizes: CellSizes, delay: float, windows: Windows, precision: Precision
+) -> StormPassage:
+    """Give the passage that storms with the same cells share."""
+    return StormPassage(sizes, delay, windows.hours, precision)
 
 
 @lru_cache(maxsize=16)
@@ -130,11 +145,33 @@ def _relax(source: Floats, widths: Floats) -> Floats:
         for step, width in enumerate(widths[window]):
             closed = -math.expm1(-width)
             left = closed / width if width > 0 else 1.0
-            for column, value in enumerate(values):
-                gap = source[window, step, column] - value
-                means[window, step, column] = value + gap * (1 - left)
-                values[column] = value + gap * closed
+            for column in range(len(values)):
+                gap = source[window, step, column] - values[column]
+                means[window, step, column] = values[column] + gap * (1 - left)
+                values[column] += gap * closed
     return means
+
+
+@inlined
+def _chance_of_any(mean: float, variance: float) -> float:
+    """Give 1 - (1 + variance mean)^(-1/variance). Series are twice as quick as log1p and expm1."""
+    z = variance * mean
+    x = mean * (1 - z * (1 / 2 - z * (1 / 3 - z * (1 / 4 - z / 5))))
+    x = x if z < _SMALL else math.log(1 + z) / variance
+    if x < _SMALL:
+        return x * (1 - x * (1 / 2 - x * (1 / 6 - x * (1 / 24 - x / 120))))
+    return 1 - math.exp(-x)
+
+
+@compiled
+def _hours_wet(cells: Floats, widths: Floats, variance: float) -> Floats:
+    """Sum over the steps the chance of any cell, when their mean number has a gamma factor."""
+    hours = np.zeros((len(cells), cells.shape[2]))
+    for window, step in np.ndindex(*widths.shape):
+        width, own = widths[window, step], hours[window]
+        for rate in range(len(own)):
+            own[rate] += width * _chance_of_any(cells[window, step, rate], variance)
+    return hours
 
 
 @compiled

@@ -12,17 +12,23 @@ from rainband.models.catalogues.periods import Periods
 from rainband.models.integrals.quadrature import Precision, gauss
 from rainband.models.moving_cells import parameters as declared
 from rainband.models.moving_cells.catalogue import StormRegions, storms_drawn
-from rainband.models.moving_cells.covariance import Crossing, through_one_cell, through_two_cells
+from rainband.models.moving_cells.covariance import (
+    ONE_PLACE,
+    STILL,
+    Crossing,
+    Pulses,
+    in_time,
+    over_directions,
+)
 from rainband.models.moving_cells.dryness import wetting_hours
-from rainband.models.moving_cells.one_site import LOG_STEP, StormPassage, cubic_weights
+from rainband.models.moving_cells.one_site import LOG_STEP, cubic_weights, storm_passage
 from rainband.models.moving_cells.profiles import (
     CELL_POWER,
     STORM_POWER,
-    CellSizes,
     profile_moment,
     profile_overlap,
 )
-from rainband.models.moving_cells.sizes import cell_sizes, intensity_moments
+from rainband.models.moving_cells.sizes import Sizes, cell_sizes, intensity_moments
 from rainband.models.moving_cells.streaks import streak_moment, streak_rule
 from rainband.models.parts.component import cached
 from rainband.models.parts.intensities import Gamma, Intensity
@@ -145,7 +151,7 @@ class MovingCells(StormType):
     @property
     def cell_size(self) -> float:
         sizes = self.cell_sizes()
-        return float(np.average(2 * sizes.half_width, weights=sizes.number * sizes.depth))
+        return float(np.average(2 * sizes.half_width, weights=sizes.rain))
 
     @property
     def smooth_km(self) -> float:
@@ -170,7 +176,7 @@ class MovingCells(StormType):
         law = {"intensity_shape": declared.GAMMA_SHAPE} if isinstance(self.intensity, Gamma) else {}
         return [ranges | law for ranges in declared.BY_TYPE[count]]
 
-    def cell_sizes(self) -> CellSizes:
+    def cell_sizes(self) -> Sizes:
         """Give the shape, number and depth of each class of cell."""
         shape = self.cell_width, self.cell_life, self.cell_elongation, self.motion.speed_mean
         exponents = self.count_exponent, self.intensity_exponent, self.spread_exponent
@@ -179,26 +185,28 @@ class MovingCells(StormType):
     @cached
     def mean_rate(self, places: Places, precision: Precision) -> Floats:
         sizes = self.cell_sizes()
-        per_storm = self._cell_moments(1) @ (sizes.number * sizes.depth)
+        per_storm = self._cell_moments(1) @ sizes.rain
         return np.asarray(self._storm_moment(places, 1) * per_storm)
 
     @cached
     def autocovariance(self, places: Places, windows: Windows, precision: Precision) -> Floats:
-        per_storm = self._products(None, np.ones((1, 1)), windows, precision)
+        per_storm = self._products(ONE_PLACE, np.ones((1, 1)), windows, precision)
         return np.asarray(self._storm_moment(places, 2)[:, None] * per_storm)
 
     @cached
     def covariance(self, pairs: Pairs, windows: Windows, precision: Precision) -> Floats:
-        crossing = Crossing(pairs, self.motion)
-        storms = self.motion.chances() * self._storm_overlap(crossing)[1]
-        storms *= crossing.streaks(self.streak_width, pairs.values_of(self.streak_contrast))
+        crossing = Crossing.of(pairs, self.motion)
+        storms = self.motion.chances() * self._storm_overlap(crossing, pairs)[1]
+        storms *= crossing.streaks(
+            self.streak_width, pairs.values_of(self.streak_contrast).tobytes()
+        )
         scale = pairs.values_of(self.intensity_scale).prod(axis=0) * self._strength_moment(2)
         per_storm = self._products(crossing, storms, windows, precision)
         return np.asarray(self.storm_rate * scale[:, None] * per_storm)
 
     @cached
     def third_moment(self, places: Places, windows: Windows, precision: Precision) -> Floats:
-        passage = StormPassage(self.cell_sizes(), self.cell_delay, windows.hours, precision)
+        passage = storm_passage(self.cell_sizes(), self.cell_delay, windows, precision)
         m1, m2, m3 = (passage.depth_sums(r, self._cell_moments(r)) for r in (1, 2, 3))
         pairs = 1 + self.count_variance
         triples = pairs * (1 + 2 * self.count_variance)
@@ -221,10 +229,9 @@ class MovingCells(StormType):
         position = logs / (stride * LOG_STEP)
         first = math.floor(position.min()) - 1
         count = math.floor(position.max()) + 3 - first
-        passage = StormPassage(self.cell_sizes(), self.cell_delay, windows.hours, precision)
-        cells = passage.wetting_cells(self.intensity, first * stride, stride, count)
-        wet = -np.expm1(-np.log1p(self.count_variance * cells) / self.count_variance)
-        table = (passage.widths[:, None] @ wet)[:, 0]
+        passage = storm_passage(self.cell_sizes(), self.cell_delay, windows, precision)
+        law = self.intensity.unchecked({"intensity_mean": 1.0})
+        table = passage.wetting_hours(law, self.count_variance, first * stride, stride, count)
         # Below the least product, the transform is in proportion to it.
         shares = weights * np.minimum(products / _LEAST_PRODUCT, 1)
         hours = cubic_weights(position - first, shares, count) @ table.T
@@ -232,12 +239,12 @@ class MovingCells(StormType):
 
     @cached
     def log_joint_dry(self, pairs: Pairs, windows: Windows, precision: Precision) -> Floats:
-        sizes, crossing = self.cell_sizes(), Crossing(pairs, self.motion)
+        sizes, crossing = self.cell_sizes(), Crossing.of(pairs, self.motion)
         storms = np.array([self._wetting_rate(end) for end in (pairs.first, pairs.second)])
-        covers_both = self._storm_overlap(crossing)[0] * (storms.min(axis=0) > 0)[:, None]
+        covers_both = self._storm_overlap(crossing, pairs)[0] * (storms.min(axis=0) > 0)[:, None]
         shared = sizes.number * profile_overlap(0, crossing.gap(sizes.half_width, sizes.half_track))
         slowness, weights = self.motion.slowness_rule(precision.speed // 2)
-        travel, alone = crossing.lead()[..., None] * slowness, self._wet_hours(windows, precision)
+        travel, alone = crossing.lead[..., None] * slowness, self._wet_hours(windows, precision)
         saved = np.zeros((*covers_both.shape, len(alone)))
         for case in map(tuple, np.argwhere(covers_both)):
             for window, (hours, lag) in enumerate(zip(windows.hours, windows.lags, strict=True)):
@@ -269,9 +276,13 @@ class MovingCells(StormType):
     def _storm_moment(self, places: Places, order: int) -> Floats:
         """Give the rate of storms, times a moment of their factor on intensities at each place."""
         factor = self._strength_moment(order) * profile_moment(STORM_POWER, order)
-        streaks = streak_moment(places.values_of(self.streak_contrast), order)
-        scale = places.values_of(self.intensity_scale)
-        return np.asarray(self._wetting_rate(places) * factor * streaks * scale**order)
+        # Plain numbers are far quicker, where no gauge has its own.
+        scale, rate, contrast = (
+            places.values_of(own) if isinstance(own, dict) else own
+            for own in (self.intensity_scale, self.rate_scale, self.streak_contrast)
+        )
+        moment = self.storm_rate * rate * factor * streak_moment(contrast, order) * scale**order
+        return np.full(len(places), moment)
 
     def _wetting_rate(self, places: Places) -> Floats:
         """Give the storms an hour that pass over each place, or 0 where no rain falls."""
@@ -286,22 +297,25 @@ class MovingCells(StormType):
         return intensity_moments(self.intensity, self.spread_exponent, self.sizes)[order - 1]
 
     def _products(
-        self, crossing: Crossing | None, storms: Floats, windows: Windows, precision: Precision
+        self, crossing: Crossing, storms: Floats, windows: Windows, precision: Precision
     ) -> Floats:
         """Sum the products of two totals over a storm's cells, and over `storms` by direction."""
-        sizes = self.cell_sizes()
-        rain = sizes.number * sizes.depth
-        shapes = tuple(zip(sizes.half_width, sizes.half_track, sizes.half_duration, strict=True))
-        one = through_one_cell(crossing, shapes, windows, precision)
-        # Rounding lets storms that differ only in their number of cells share one result.
-        pulses = tuple(zip(sizes.half_duration, (rain / rain.sum()).round(13), strict=True))
-        two = through_two_cells(crossing, pulses, self.cell_delay, windows, precision)
-        both = np.dot(one.reshape(-1, self.sizes), self._intensity_moments(2) * rain * sizes.depth)
-        both += two.ravel() * (1 + self.count_variance) * (self._cell_moments(1) @ rain) ** 2
-        return np.asarray((storms[:, None] @ both.reshape(two.shape))[:, 0])
+        sizes, speeds = self.cell_sizes(), STILL
+        if crossing is not ONE_PLACE:
+            slowness, weights = self.motion.slowness_rule(precision.speed)
+            speeds = tuple(slowness.tolist()), tuple(weights.tolist())
+        pulses = Pulses(*sizes.pulses, self.cell_delay)
+        return over_directions(
+            in_time(crossing, speeds, pulses, windows, precision),
+            crossing.leads(precision)[1],
+            storms,
+            crossing.cell_overlap(*sizes.ellipses),
+            self._intensity_moments(2) * sizes.rain * sizes.depth,
+            (1 + self.count_variance) * (self._cell_moments(1) @ sizes.rain) ** 2,
+        )
 
-    def _storm_overlap(self, crossing: Crossing) -> tuple[Floats, Floats]:
-        areas = crossing.pairs.values_of(self.rate_scale)
+    def _storm_overlap(self, crossing: Crossing, pairs: Pairs) -> tuple[Floats, Floats]:
+        areas = pairs.values_of(self.rate_scale).tobytes()
         return crossing.storm_overlap(self.storm_width, self.storm_track, areas)
 
     def _strengths_at(self, places: Places, precision: Precision) -> tuple[Floats, Floats]:

@@ -45,7 +45,7 @@ def streak_factor(storm: np.uint64, position: float, contrast: float) -> float:
     return (1 + contrast) * math.exp(contrast * _look_up(_LOG_CHANCES, (normal / _WIDEST + 1) / 2))
 
 
-def streak_moment(contrast: Floats, order: int) -> Floats:
+def streak_moment(contrast: Floats | float, order: int) -> Floats | float:
     """Give the mean of a power of the factor."""
     return (1 + contrast) ** order / (1 + contrast * order)
 
