@@ -1,52 +1,82 @@
-"""Count how often the 90% bounds of a design hold the true depths.
+"""Count how often the default 90% bounds of a design hold the true depths.
 
-python scripts/studies/design_coverage.py [RECORDS]
+python scripts/studies/design_coverage.py [--records 30] [--years 15] [--stored] [--workers 2]
 
-Synthetic 20-year records are drawn from a known model. Each is fitted with a bootstrap, and the
-bounds of its design are set against the depths of a very long run of the known model.
+The truth is the default fit to the synthetic demo's six gauges. Records are drawn from it, tipped
+into buckets and fitted with the defaults. The bounds of each design, at the gauges and over an
+area, are set against the depths of a very long run of the truth. With --stored, the fits see only
+a table of statistics and their standard errors.
 """
 
-import sys
+import argparse
 import warnings
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
+from functools import partial
+from tempfile import TemporaryDirectory
 
+import numpy as np
 import pandas as pd
+import shapely
 
 import rainband as rb
-from rainband.models import Gamma, RainfallModel, SeasonModel, from_symbols
+from rainband.catchment.example import write_example
+from rainband.simulation.buckets import Buckets
+from rainband.statistics.totals import Series
 
-YEARS, FITS = 20, 30
 SCOPE = {"durations": ["1h", "1d"], "return_periods": [10, 100], "storms": 0}
-SETTINGS = {"model": "neyman_scott", "intensity": "gamma", "seasons": "annual", "starts": 2}
+PLACES = {"gauges": {}, "area": {"areas": shapely.box(9.9, 49.92, 10.1, 50.05)}}
+TRUE_YEARS, TIP_MM = 30_000, 0.1
 
 
-def known_model() -> RainfallModel:
-    """Give one gauge about 700 mm of rain a year."""
-    symbols = {"lambda": 0.012, "beta": 0.15, "eta": 1.5, "mu_C": 6, "mu_X": 1.7}
-    storms = from_symbols("neyman_scott", symbols)
-    storms = storms.replace(intensity=Gamma(intensity_mean=1.7, intensity_shape=0.5))
-    year = SeasonModel(months=tuple(range(1, 13)), storm_types=(storms,))
-    return replace(rb.load_model("denver"), seasons={"year": year}, notes=())
+def known_model() -> rb.models.RainfallModel:
+    """Fit the demo's rain."""
+    with TemporaryDirectory() as folder:
+        write_example(f"{folder}/demo")
+        return rb.fit(rb.open_catchment(f"{folder}/demo").observe(), uncertainty=False).model
 
 
-def trial(model: RainfallModel, truth: pd.Series, seed: int) -> pd.DataFrame:
-    """Say which bounds hold the truth, for one synthetic record."""
-    records = rb.simulate(model, years=YEARS, seed=seed)
-    fitted = rb.fit(records, bootstrap=FITS, **SETTINGS).model
-    result, gumbel = rb.design(fitted, seed=seed, **SCOPE), rb.design(records, **SCOPE).depths
-    depths, bounds = result.depths, result.bounds
-    return depths[["duration_hours", "return_period"]].assign(
-        held=truth.between(depths["low"], depths["high"]),
-        too_low=depths["high"] < truth,
-        by_sampling_alone=truth.between(bounds["sampling_low"], bounds["sampling_high"]),
-        by_the_record_alone=truth.between(gumbel["low"], gumbel["high"]),
-    )
+def depths_of(model: rb.models.RainfallModel, **options) -> pd.DataFrame:
+    """Give the depths and all their bounds, at the gauges and over the area."""
+    designs = {
+        kind: rb.design(model, **where, **SCOPE, **options) for kind, where in PLACES.items()
+    }
+    return pd.concat({k: d.depths.merge(d.bounds) for k, d in designs.items()}, names=["where"])
+
+
+def trial(known: rb.models.RainfallModel, years: int, stored: bool, seed: int) -> pd.DataFrame:
+    """Give the design of a fit to one synthetic record."""
+    warnings.simplefilter("ignore", rb.RainbandWarning)
+    records = rb.simulate(known, years=years, seed=seed)
+    buckets = Buckets(np.full(len(known.network), TIP_MM))
+    records["precipitation"].values = buckets.record(Series.of(records)).depths
+    observed = rb.estimate_statistics(records)
+    model = rb.fit(replace(observed, jackknife=None) if stored else observed).model
+    return depths_of(model, seed=seed)
+
+
+def main() -> None:
+    """Print the counts."""
+    parser = argparse.ArgumentParser(description=__doc__)
+    for name, usual in (("records", 30), ("years", 15), ("workers", 2), ("first-seed", 1)):
+        parser.add_argument(f"--{name}", type=int, default=usual)
+    parser.add_argument("--stored", action="store_true")
+    args = parser.parse_args()
+    warnings.simplefilter("ignore", rb.RainbandWarning)
+    known, rows = known_model(), []
+    true = depths_of(known, years=TRUE_YEARS, seed=0, workers=args.workers)["depth"]
+    seeds = range(args.first_seed, args.first_seed + args.records)
+    with ProcessPoolExecutor(args.workers) as pool:
+        for found in pool.map(partial(trial, known, args.years, args.stored), seeds):
+            counts = {
+                "depths": 1,
+                "held": true.between(found["low"], found["high"]),
+                "too low": found["high"] < true,
+                "by sampling alone": true.between(found["sampling_low"], found["sampling_high"]),
+            }
+            rows.append(found[["duration_hours", "return_period"]].assign(**counts))
+    print(pd.concat(rows).groupby(["where", "duration_hours", "return_period"]).sum().to_string())
 
 
 if __name__ == "__main__":
-    warnings.simplefilter("ignore", rb.RainbandWarning)
-    count, known = int(sys.argv[1]) if sys.argv[1:] else 60, known_model()
-    true = rb.design(known, years=100_000, seed=0, **SCOPE).depths["depth"]
-    trials = pd.concat([trial(known, true, seed) for seed in range(1, count + 1)])
-    counts = trials.groupby(["duration_hours", "return_period"]).sum()
-    print(f"Of {count} records:\n{counts.to_string()}")
+    main()

@@ -12,11 +12,15 @@ Seasons = dict[str, tuple[int, ...]]
 """Each season's name, and its months from 1 to 12."""
 
 SeasonChoice = str | Mapping[str, Sequence[int]]
-"""``"quarterly"``, ``"monthly"``, ``"annual"``, or each season's months by name."""
+"""``"quarterly"``, ``"bimonthly"``, ``"monthly"``, ``"annual"``, or each season's months by name."""
 
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 _NAMED: dict[str, Seasons] = {
     "quarterly": {"DJF": (12, 1, 2), "MAM": (3, 4, 5), "JJA": (6, 7, 8), "SON": (9, 10, 11)},
+    "bimonthly": {
+        f"{_MONTHS[first - 1]}-{_MONTHS[first % 12]}": (first, first % 12 + 1)
+        for first in (12, 2, 4, 6, 8, 10)
+    },
     "monthly": {name: (month,) for month, name in enumerate(_MONTHS, start=1)},
     "annual": {"year": tuple(range(1, 13))},
 }

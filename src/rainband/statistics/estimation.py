@@ -206,7 +206,10 @@ def _usual_seasons(records: xr.Dataset, series: Series) -> SeasonChoice:
     years = np.median(np.isfinite(series.depths).sum(axis=1)) * series.seconds / (365 * DAY)
     if CELL_SIZE in records.attrs and years < _YEARS_FOR_RADAR_SEASONS:
         return "annual"
-    return "monthly" if years >= _YEARS_FOR_MONTHS else own_seasons(cycle_summaries(series))
+    if years < _YEARS_FOR_MONTHS:
+        return own_seasons(cycle_summaries(series))
+    # A network's season has 40 parameters, and its annual cycle still gives each month its rain.
+    return "monthly" if records.sizes["site"] == 1 else "bimonthly"
 
 
 def _estimate(totals: Series, intervals: Integers, lags: Sequence[int]) -> dict[str, Floats]:

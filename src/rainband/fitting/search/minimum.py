@@ -15,10 +15,11 @@ class Minimum:
 
     def __init__(self, misfit: Misfit, vector: Floats) -> None:
         self.misfit, self.vector, self._space = misfit, vector, misfit.space
+        self._rough = misfit.roughly()
 
     @cached_property
     def _slopes(self) -> Floats:
-        return np.asarray(self.misfit.linearised(self.vector)(self.vector) * self._space.scales)
+        return np.asarray(self._rough.linearised(self.vector)(self.vector) * self._space.scales)
 
     def spreads(self) -> Floats:
         """Give how far each coordinate can move, with the others, before the fit is worse by 1."""
@@ -31,7 +32,7 @@ class Minimum:
         noise = self.misfit.noise(self.vector, rng, Replicates.count)
         # With no typical values, what the records leave open is held by about its typical range.
         solver = self._solver(1e-9 + (0 if self.misfit.is_in_errors else float(np.mean(noise**2))))
-        here = self.misfit.residuals(self.vector)
+        here = self._rough.residuals(self.vector)
         return [self._refit(solver, solver.step(own), here) for own in noise]
 
     def _refit(self, solver: Solver, step: Floats, here: Floats) -> Floats:
@@ -40,7 +41,7 @@ class Minimum:
         vector = best = space.moved(self.vector, step)
         least = np.inf
         for _ in range(Replicates.most_corrections):
-            correction = solver.step(self.misfit.residuals(vector) - wanted)
+            correction = solver.step(self._rough.residuals(vector) - wanted)
             if not (miss := float(np.linalg.norm(self._slopes @ correction))) < least:
                 # The valley bends too sharply to follow so far.
                 return (

@@ -40,6 +40,10 @@ class Misfit:
         """Give the same weights to other terms."""
         return replace(self, terms={change(term): weight for term, weight in self.terms.items()})
 
+    def roughly(self) -> "Misfit":
+        """Give the misfit of the quicker terms."""
+        return self.with_terms(lambda term: term.roughly())
+
     def by_term(self, vector: Floats) -> list[Floats]:
         """Give each term's weighted residuals."""
         point = self._point(tuple(vector))

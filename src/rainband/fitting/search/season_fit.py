@@ -59,7 +59,7 @@ class SeasonFit:
             misfit = replace(misfit, space=self.space.holding(self.space.roles.first_stage, first))
         if not self._adjustments_matter:
             return search(misfit, problem, rate, 0, tick)
-        rough = search(misfit, problem, rate, Searching.rough_gain, tick)
+        rough = search(misfit.roughly(), problem, rate, Searching.rough_gain, tick)
         return descend(replace(self.minimum(rough).misfit, space=misfit.space), rough)
 
     def refit(self, start: Floats, rng: np.random.Generator | None = None) -> Floats:

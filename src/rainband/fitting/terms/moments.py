@@ -25,7 +25,7 @@ from rainband.fitting.terms.storm_sums import Nudges, StormSums
 from rainband.fitting.terms.targets import Target
 from rainband.fitting.terms.term import Changes, Point, Problem, Term
 from rainband.models.exact import Formulae
-from rainband.models.integrals.quadrature import QUICK
+from rainband.models.integrals.quadrature import QUICK, ROUGH
 from rainband.models.parts.storm_type import Windows
 from rainband.models.season_model import SeasonModel, mean_delay
 from rainband.statistics.table import PAIR_STATISTICS, Statistics
@@ -65,6 +65,7 @@ class Moments(Term):
             for statistic, group in self._groups.items()
         }
         self._gathering, self._sites = Gathering(), self.observations.sites.first
+        self._precision = QUICK
         self._latest: StormSums | None = None
         self._losses: dict[str, Floats] = {}
         self._factors = {n: np.array([o.bias for o in own]) for n, own in self._groups.items()}
@@ -81,6 +82,11 @@ class Moments(Term):
     @classmethod
     def suits(cls, settings: FitSettings, observed: Statistics) -> bool:
         return settings.method == "moments"
+
+    def roughly(self) -> Self:
+        rough = copy(self)
+        rough._precision = ROUGH
+        return rough
 
     def allowing_for(self, adjustments: Adjustments) -> Self:
         """Expect what the gauges' adjustments will do. One of them is to make the mean exact."""
@@ -163,7 +169,7 @@ class Moments(Term):
 
     def _predict(self, season: SeasonModel) -> list[Floats]:
         """Give the values that go with each observation, on a last axis."""
-        formulae = Formulae(self._gathering.of(season), QUICK, self.resolution)
+        formulae = Formulae(self._gathering.of(season), self._precision, self.resolution)
         pairs, sites, columns = self.observations.pairs, self.observations.sites, []
         for name, windows in self._windows.items():
             values = formulae.named(name, pairs if name in PAIR_STATISTICS else sites, windows)

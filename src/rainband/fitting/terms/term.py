@@ -74,6 +74,10 @@ class Term(ABC):
         changes = np.array([self.residuals(each) for each in nudged]) - self.residuals(point)
         return lambda _: changes
 
+    def roughly(self) -> Self:
+        """Give a quicker term, whose residuals may be off but change in the same way."""
+        return self
+
     def allowing_for(self, adjustments: Adjustments) -> Self:
         """Give the term that expects what the gauges' adjustments will do to the network."""
         return self

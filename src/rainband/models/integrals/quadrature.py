@@ -30,6 +30,9 @@ EXACT = Precision(time=64, space=28, speed=64, tabulate=False)
 QUICK = Precision(time=16, space=10, speed=10, tabulate=True)
 """Good to a few parts in a thousand, for fits and for whole tables of statistics."""
 
+ROUGH = Precision(time=10, space=6, speed=6, tabulate=True)
+"""Good to a few percent, which serves for the start of a search, and for differences."""
+
 
 @cache
 def gauss(count: int) -> tuple[Floats, Floats]:
