@@ -5,6 +5,7 @@ data/interface.json lists the promises. Before a release, run this file to add t
 
 import inspect
 import json
+import re
 from pathlib import Path
 from pkgutil import resolve_name
 
@@ -91,6 +92,13 @@ def interface():
     return dict([*names(), *members(), *settings(), *commands()])
 
 
+def is_promised(name):
+    """Leave out the parts of models that no page shows, other than the list of them all."""
+    pages = [page for page in RESULTS.parents[1].rglob("*.md") if page.name != "models.md"]
+    manual = "".join(page.read_text(encoding="utf-8") for page in pages)
+    return not name.startswith("rb.models.") or re.search(rf"\b{name.split('.')[-1]}\b", manual)
+
+
 def broken(pinned, present):
     lost = [name for name in pinned if name not in present]
     kept = [name for name in pinned if name in present]
@@ -114,7 +122,7 @@ def test_only_additions_keep_a_signature():
 
 
 if __name__ == "__main__":
-    present = interface()
+    present = {name: facts for name, facts in interface().items() if is_promised(name)}
     if changes := broken(json.loads(PINNED.read_text()), present):
         raise SystemExit("\n".join(["These promises are broken:", *changes]))
     lines = (f"  {json.dumps(name)}: {json.dumps(facts)}" for name, facts in present.items())

@@ -12,7 +12,7 @@ def test_a_bare_folder_says_what_was_assumed(catchment):
     (catchment / "catchment.toml").unlink()
     with pytest.warns(rb.RainbandWarning, match="Assumed.*: depths in mm over 1h.*0.1 mm per tip"):
         observed = Catchment.open(catchment).observe()
-    assert "no catchment.toml" in observed.notes[0]
+    assert "Assumed, unless the files say otherwise: depths in mm" in observed.notes[0]
 
 
 def test_the_network_in_wgs84_and_in_utm_gives_the_same_statistics(catchment, model):

@@ -10,8 +10,8 @@ import rainband as rb
 from rainband.cli.app import app
 from rainband.core.notes import keep_notes
 from rainband.fitting.gauges.short_records import warn_of_short_records
-from rainband.fitting.terms.targets import Target
 from rainband.fitting.terms.radar_cells import RadarObservations
+from rainband.fitting.terms.targets import Target
 from rainband.network.network import Gauge, Network
 from support.radar import HEADING, SHOWERS, SPEED, radar_maps
 from support.real_data import SHARED, needs_real_data

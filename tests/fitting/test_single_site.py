@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import rainband as rb
-from rainband.fitting.terms.whittle import Whittle
 from rainband.fitting.recipes.publications import best_for_one_gauge
+from rainband.fitting.terms.whittle import Whittle
 from rainband.models import from_symbols
 from support.one_gauge import at_one_gauge
 from support.synthetic import write_catchment

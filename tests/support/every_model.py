@@ -3,8 +3,8 @@
 import even_bands  # noqa: F401 (importing the worked example registers it)
 import numpy as np
 
-from rainband.fitting.settings import FitSettings, is_single_site, model_kinds
 from rainband.fitting.search.space import Space
+from rainband.fitting.settings import FitSettings, is_single_site, model_kinds
 from rainband.models.parts.intensities import Intensity
 from rainband.models.parts.motion import Motion
 from rainband.network.places import Domain

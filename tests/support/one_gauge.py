@@ -3,8 +3,8 @@
 import numpy as np
 
 from rainband.fitting.recipes.publications import AS_PUBLISHED
-from rainband.fitting.settings import FitSettings
 from rainband.fitting.search.space import Space
+from rainband.fitting.settings import FitSettings
 from rainband.models import from_symbols
 from rainband.models.single_site.single_site import SingleSite
 from rainband.network.network import Gauge, Network

@@ -38,6 +38,8 @@ from rainband.weather.reading.stations import Weather, as_weather, weather_files
 
 _NETCDF = (".nc", ".nc4", ".netcdf", ".cdf")
 
+ASSUMED = "Assumed, unless the files say otherwise"
+
 
 @dataclass(frozen=True, repr=False)
 class Catchment:
@@ -207,7 +209,7 @@ class Catchment:
                 observed = self._stored(period)
             else:
                 observed = self._estimated(period, seasons or self.settings.fit.seasons)
-            if self.settings_file is None and not self.is_radar:
+            if self.settings_file is None and self.record_files and not self.is_radar:
                 note(self._assumptions(observed))
         if wanted := gauges or self.settings.gauges.only:
             observed = observed.at(observed.network.subnetwork(wanted))
@@ -310,14 +312,10 @@ class Catchment:
         )
 
     def _assumptions(self, observed: Statistics) -> str:
-        said = f"There is no catchment.toml, so {listing(f.name for f in self.inputs)} were read"
-        if not self.record_files:
-            return f"{said}."
         tips = listing(f"{size:g}" for size in sorted(set(observed.resolution)))
         return (
-            f"{said}. Assumed, unless they say otherwise: depths in mm over "
-            f"{format_duration(observed.clock.step)}, stamps at the start of each step, days from "
-            f"{observed.clock.day_start:g} h, and {tips} mm per tip."
+            f"{ASSUMED}: depths in mm over {format_duration(observed.clock.step)}, stamps at the "
+            f"start of each step, days from {observed.clock.day_start:g} h, and {tips} mm per tip."
         )
 
 

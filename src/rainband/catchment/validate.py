@@ -9,6 +9,7 @@ from rainband.analysis.validation.validate import Validation, validate
 from rainband.catchment.catchment import Catchment
 from rainband.core.folders import OutputFolder
 from rainband.core.progress import Progress
+from rainband.core.workers import Workers
 from rainband.output.model_file import load_model
 from rainband.output.table_file import save_table
 from rainband.report.validation_page import validation_page
@@ -26,7 +27,7 @@ def validate_catchment(
     options: dict[str, Any],
     progress: Progress,
     weather: Path | None = None,
-    workers: int = 1,
+    workers: Workers = 1,
 ) -> Validation:
     """Write `OUTPUTS` into a folder. `options` override the catchment's [validation] table."""
     model, source = load_model(model_file), Catchment.open(catchment).with_weather(weather)

@@ -77,7 +77,7 @@ def run(
     preset: Preset = None,
     bootstrap: Bootstrap = None,
     assignments: Assignments = None,
-    cores: Cores = 1,
+    cores: Cores = None,
     scheduler: Scheduler = None,
     details: Details = False,
 ) -> None:
@@ -131,7 +131,7 @@ def fit(
     preset: Preset = None,
     bootstrap: Bootstrap = None,
     assignments: Assignments = None,
-    cores: Cores = 1,
+    cores: Cores = None,
     scheduler: Scheduler = None,
     details: Details = False,
     borrow: Annotated[

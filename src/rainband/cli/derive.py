@@ -6,7 +6,7 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 import rainband as rb
-from rainband.cli.options import AllCores, Scheduler, Seed, read_assignments, usual_workers
+from rainband.cli.options import Cores, Scheduler, Seed, chosen_workers, read_assignments
 from rainband.cli.simulate import ModelFile, Realizations
 from rainband.cli.terminal import job, say, show_table
 from rainband.core.errors import InputError
@@ -57,7 +57,7 @@ def perturb(
         Path | None,
         Option(help="The folder for the report and tables. By default, such as future-report."),
     ] = None,
-    cores: AllCores = None,
+    cores: Cores = None,
     scheduler: Scheduler = None,
 ) -> None:
     """Change a model to a future climate."""
@@ -92,7 +92,7 @@ def perturb(
             warming=warming,
             percent_per_degree=percent_per_degree,
             uplifts=dict(pairs),
-            workers=usual_workers(cores, scheduler),
+            workers=chosen_workers(cores, scheduler),
             progress=progress,
         )
         rb.save_model(result.model, out)

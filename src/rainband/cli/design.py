@@ -7,7 +7,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 import rainband as rb
-from rainband.cli.options import AllCores, Scheduler, Seed, Step, usual_workers
+from rainband.cli.options import Cores, Scheduler, Seed, Step, chosen_workers
 from rainband.cli.simulate import Areas, Crs, Elevation, Points
 from rainband.cli.terminal import MOST_ROWS, job, say, show_table
 from rainband.core.errors import InputError
@@ -45,7 +45,7 @@ def design(
     ] = None,
     elevation: Elevation = None,
     crs: Crs = None,
-    cores: AllCores = None,
+    cores: Cores = None,
     scheduler: Scheduler = None,
 ) -> None:
     """Give design depths with their bounds, areal reduction factors, storms and a report."""
@@ -84,7 +84,7 @@ def design(
             lines=lines,
             elevation=elevation,
             crs=crs,
-            workers=usual_workers(cores, scheduler),
+            workers=chosen_workers(cores, scheduler),
             progress=progress,
         )
         rb.save_design(result, out, progress=progress)

@@ -55,7 +55,7 @@ def fill(
     exclude: Exclude = None,
     drop_conflicts: DropConflicts = False,
     weather: Weather = None,
-    cores: Cores = 1,
+    cores: Cores = None,
     scheduler: Scheduler = None,
 ) -> None:
     """Rebuild the rain that fell, with no gaps: at the gauges, on a grid or over areas."""

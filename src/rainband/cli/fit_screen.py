@@ -1,6 +1,6 @@
 """What `run` and `fit` print: one screen, or with --details everything."""
 
-from rainband.catchment.catchment import Catchment
+from rainband.catchment.catchment import ASSUMED, Catchment
 from rainband.cli.terminal import say, show_table, warn, wrapped
 from rainband.core.errors import counted
 from rainband.fitting.result import FitResult
@@ -31,13 +31,14 @@ def show_fit(
     else:
         technical = (*result.parameter_warnings, *result.misfit_warnings)
         plain = [text for text in warnings if text not in technical]
-        # The user wrote the catchment's notes, so those are the first to give way.
-        plain.sort(key=lambda text: text in source.settings.notes)
+        # The user wrote the catchment's notes, and usual assumptions are seldom news.
+        plain.sort(key=lambda text: (text in source.settings.notes, text.startswith(ASSUMED)))
         shown = _that_fit(plain, _LINES - len(body) - len(wrapped(wrote)))
     for text in shown:
         warn(text)
     if not details:
-        say("\n".join(wrapped(_left_out(result, len(warnings) - len(shown)))))
+        hidden = {*warnings} - {*shown, *result.parameter_warnings}
+        say("\n".join(wrapped(_left_out(result, len(hidden)))))
     say(wrote)
 
 

@@ -5,7 +5,7 @@ import tomllib
 from pathlib import Path
 from typing import Annotated, Any
 
-from typer import Argument, Context, Option
+from typer import Argument, Option
 
 from rainband.core.errors import InputError
 
@@ -19,35 +19,16 @@ CatchmentPath = Annotated[
 Seed = Annotated[int | None, Option(help="Without one, a seed is picked and recorded.")]
 Step = Annotated[str | None, Option(help="Such as 5min or 1d. By default, that of the records.")]
 
-# There are usually four seasons to fit, and each worker takes memory.
-_USUAL_CORES = 4
-
-
-def _usual_cores(scheduler: str | None, most: int) -> int:
-    """Use the machine's cores where there is no cluster, since their number changes no result."""
-    return 1 if scheduler else min(os.cpu_count() or 1, most)
-
-
-def _cores_to_use(context: Context, cores: int) -> int:
-    source = context.get_parameter_source("cores")
-    if source and source.name != "DEFAULT":
-        return cores
-    return _usual_cores(context.params.get("scheduler"), _USUAL_CORES)
-
+# Each worker takes memory.
+_MOST_CORES = 8
 
 Cores = Annotated[
-    int,
+    int | None,
     Option(
         "--workers",
         min=1,
-        help=f"The number of local cores to use. By default, up to {_USUAL_CORES}.",
-        callback=_cores_to_use,
-        show_default=False,
+        help=f"The number of local cores to use. By default, up to {_MOST_CORES}.",
     ),
-]
-AllCores = Annotated[
-    int | None,
-    Option("--workers", min=1, help="The number of local cores to use. By default, up to 8."),
 ]
 Scheduler = Annotated[
     str | None, Option(help="A Dask scheduler to use instead, such as tcp://node1:8786.")
@@ -65,7 +46,7 @@ Model = Annotated[
         "model, such as neyman_scott, bartlett_lewis_random or bartlett_lewis_pulses."
     ),
 ]
-Seasons = Annotated[str | None, Option(help="quarterly, monthly or annual.")]
+Seasons = Annotated[str | None, Option(help="monthly, bimonthly, quarterly or annual.")]
 Preset = Annotated[
     str | None,
     Option(
@@ -73,7 +54,7 @@ Preset = Annotated[
     ),
 ]
 Bootstrap = Annotated[
-    int | None, Option(help="Fit this many resamplings of the years, for 90% intervals. Try 50.")
+    int | None, Option(help="Find the uncertainty by this many full refits, which is slow.")
 ]
 Weather = Annotated[
     Path | None,
@@ -114,16 +95,11 @@ def read_assignments(assignments: list[str] | None) -> dict[str, Any]:
     return settings
 
 
-def usual_workers(cores: int | None, scheduler: str | None) -> int | str:
-    """Choose the workers for a job that takes `AllCores`."""
-    return chosen_workers(cores or _usual_cores(scheduler, 8), scheduler)
-
-
-def chosen_workers(cores: int, scheduler: str | None) -> int | str:
-    """Choose between --workers and --scheduler."""
-    if scheduler and cores > 1:
+def chosen_workers(cores: int | None, scheduler: str | None = None) -> int | str:
+    """Choose between --workers and --scheduler. The number of cores changes no result."""
+    if scheduler and (cores or 1) > 1:
         raise InputError("A cluster has its own workers. Give --workers or --scheduler, not both.")
-    return scheduler or cores
+    return scheduler or cores or min(os.cpu_count() or 1, _MOST_CORES)
 
 
 def _value(text: str) -> Any:

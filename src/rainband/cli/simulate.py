@@ -48,15 +48,13 @@ def simulate(
     realizations: Realizations = None,
     vary_parameters: Annotated[
         bool,
-        Option(
-            "--vary-parameters", help="Give each realization the parameters of one bootstrap fit."
-        ),
+        Option("--vary-parameters", help="Give each realization another replicate of the fit."),
     ] = False,
     weather: Annotated[
         bool,
         Option("--weather", help="Add temperature and evaporation, if the model has weather."),
     ] = False,
-    cores: Cores = 1,
+    cores: Cores = None,
     scheduler: Scheduler = None,
 ) -> None:
     """Simulate rain at a model's gauges, or at points, on a grid or over areas."""

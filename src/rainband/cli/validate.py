@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Option
 
 from rainband.cli.gauges import gauge_list
-from rainband.cli.options import CatchmentPath, Cores, Gauges, Period, Weather
+from rainband.cli.options import CatchmentPath, Cores, Gauges, Period, Weather, chosen_workers
 from rainband.cli.simulate import ModelFile
 from rainband.cli.terminal import job, say
 
@@ -24,7 +24,7 @@ def validate(
     return_periods: Annotated[
         list[float] | None, Option("--return-period", help="In years. May be repeated.")
     ] = None,
-    cores: Cores = 1,
+    cores: Cores = None,
 ) -> None:
     """Say whether a model can be trusted, by comparing its rain with a catchment's records."""
     from rainband.catchment.validate import validate_catchment
@@ -34,6 +34,6 @@ def validate(
     with job() as progress:
         chosen = gauge_list(gauges, catchment)
         found = validate_catchment(
-            model, catchment, out, period, chosen, options, progress, weather, cores
+            model, catchment, out, period, chosen, options, progress, weather, chosen_workers(cores)
         )
     say(f"{found}\nWrote the tables to {out}. Open {out / 'validation.html'}")

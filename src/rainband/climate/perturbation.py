@@ -229,7 +229,7 @@ def _shifted(
     table: pd.DataFrame,
     aims: "pd.Series[float]",
 ) -> tuple[RainfallModel, pd.DataFrame]:
-    """Shift every season, and each bootstrap fit likewise, and tabulate what changed."""
+    """Shift every season, and each replicate likewise, and tabulate what changed."""
     depths = {
         Level(to_seconds(duration) / HOUR, period): aim
         for (duration, period), aim in zip(aims.index, aims, strict=True)

@@ -12,7 +12,7 @@ Seasons = dict[str, tuple[int, ...]]
 """Each season's name, and its months from 1 to 12."""
 
 SeasonChoice = str | Mapping[str, Sequence[int]]
-"""``"quarterly"``, ``"bimonthly"``, ``"monthly"``, ``"annual"``, or each season's months by name."""
+"""``"quarterly"``, ``"bimonthly"``, ``"monthly"``, ``"annual"``, or the months of named seasons."""
 
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 _NAMED: dict[str, Seasons] = {

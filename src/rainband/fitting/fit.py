@@ -95,9 +95,10 @@ def fit(
     daily_cycle : default True
         Let storms follow the time of day, if the records are fine enough to show that.
     seasons : default None
-        "monthly", "quarterly", "annual", or months by name, as in ``{"wet": [11, 12, 1], ...}``.
-        None means months for 30 years of records or more, and otherwise quarters, unless those
-        would mix very unlike months. The seasons then follow the climate.
+        "monthly", "bimonthly", "quarterly", "annual", or months by name, as in
+        ``{"wet": [11, 12, 1], ...}``. None means quarters, or seasons that follow the climate
+        where those would mix very unlike months. From 30 years of records on, it means pairs of
+        months for a network, and months for one gauge.
     targets : default None
         The statistics to match, as in ``[{"statistic": "variance", "duration": "1d"}]``, each
         perhaps with a "weight" and a "lag". None means the mean, variance, skewness, dry
@@ -184,7 +185,8 @@ def _result(plan: Plan, draft: Draft, notes: list[str]) -> FitResult:
         seasons=draft.year,
         domain_radius=observed.network.domain_radius(),
         clock=observed.clock,
-        notes=(*observed.notes, *warnings),
+        # Reports show these to clients, who have no use for lists of parameters.
+        notes=(*observed.notes, *notes, *of_misfit),
         replicates=draft.replicates,
         extent=observed.network.extent(),
         variogram=fit_variogram(observed.network, draft.fitted.values()),

@@ -1,4 +1,4 @@
-"""How far a model's parameters are uncertain, from its bootstrap replicates."""
+"""How far a model's parameters are uncertain, from its replicates."""
 
 import numpy as np
 import pandas as pd

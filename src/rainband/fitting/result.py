@@ -42,7 +42,7 @@ class FitResult:
 
     @property
     def intervals(self) -> pd.DataFrame:
-        """The parameters' 90% intervals. It is empty unless a `bootstrap` was asked for."""
+        """The parameters' 90% intervals. It is empty if the model has no replicates."""
         return parameter_intervals(self.model)
 
     def overview(self) -> pd.DataFrame:

@@ -18,7 +18,7 @@ _HEADINGS = {
     "storms_a_year": ("storms", "a year"),
     "depth_mm": ("depth", "mm"),
     "duration_h": ("duration", "h"),
-    "size_km": ("cell width", "km"),
+    "size_km": ("cell core", "km"),
     "speed_kmh": ("speed", "km/h"),
     "heading": ("towards", "degrees"),
     "share": ("share", "of rain"),

@@ -16,7 +16,7 @@ STORM_HEADINGS = {
     "storms_a_year": "Storms a year at a point",
     "depth_mm": "Depth (mm)",
     "duration_h": "Duration (h)",
-    "size_km": "Cell width (km)",
+    "size_km": "Core of a cell (km)",
     "speed_kmh": "Speed (km/h)",
     "heading": "Heading (degrees, towards)",
     "share": "Share of the season's rain",

@@ -49,7 +49,7 @@ class RainfallModel:
     notes
         What its user should know. These go into every cube that it makes.
     replicates
-        The seasons as fitted to each bootstrap sample, if there was a bootstrap.
+        Other seasons that the records would allow, which stand for the uncertainty of the fit.
     extent
         The rectangle that a grid covers unless it has a template: by default, that of the gauges.
     variogram
@@ -131,11 +131,11 @@ class RainfallModel:
         )
 
     def replicate(self, number: int) -> Self:
-        """Give the model that one bootstrap sample made. Past the last, they come round again."""
+        """Give the model of one replicate. Past the last, they come round again."""
         if not self.replicates:
             raise ModelError(
-                "The model has no replicates of its parameters. Fit it with a bootstrap, as in "
-                "rainband fit --bootstrap 50."
+                "The model has no replicates of its parameters. A fit gives them by default, to "
+                "records or to statistics that have standard errors."
             )
         return replace(self, seasons=self.replicates[number % len(self.replicates)], replicates=())
 
@@ -185,8 +185,9 @@ class RainfallModel:
         pandas.DataFrame
             By season and storm type: `storms_a_year` that bring any rain to a point in that
             season; the mean `depth_mm` of one there, and `duration_h` from its first rain to its
-            last; the width of a cell, `size_km`; `speed_kmh`; the `heading` that storms move
-            towards; and their `share` of the season's rain. What a model lacks is NaN.
+            last; `size_km` across a band, or across the smallest moving cells at half their peak;
+            `speed_kmh`; the `heading` that storms move towards; and their `share` of the
+            season's rain. What a model lacks is NaN.
         """
         return describe_storms(self.seasons, self.network.places)
 

@@ -9,6 +9,7 @@ from contextlib import suppress
 from functools import partial
 
 import numpy as np
+import pandas as pd
 from matplotlib.figure import Figure
 
 from rainband.analysis.validation.result import Validation
@@ -18,6 +19,7 @@ from rainband.core.durations import format_duration
 from rainband.core.errors import RainbandError, counted
 from rainband.fitting.intervals import parameter_intervals
 from rainband.models.description import STORM_HEADINGS, describe_directions
+from rainband.models.origin import Method
 from rainband.records.radar.wettest_map import RainMap
 from rainband.report.figures.extremes import annual_maxima, areal_rain, depth_duration_frequency
 from rainband.report.figures.map import network_map
@@ -81,12 +83,18 @@ def validation_page(
         storm_headings=STORM_HEADINGS,
         directions=describe_directions(model.seasons),
         parameters=model.to_frame().reset_index().to_numpy().tolist(),
+        misfits=_shares_of_misfit(model.origin.method),
         intervals=parameter_intervals(model),
         weather=None if validation.weather.empty else summarise_weather(validation.weather),
         weather_finding=weather_finding,
         radar=radar,
         images={name: _drawn(each) for name, each in figures_of(validation, radar).items()},
     )
+
+
+def _shares_of_misfit(method: Method | None) -> pd.DataFrame:
+    misfits = pd.DataFrame(method.misfits if method else None)
+    return (misfits / misfits.sum()).fillna(0)
 
 
 def _describe(run: Simulation) -> str:

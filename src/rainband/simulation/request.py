@@ -85,7 +85,7 @@ class Simulation(PiecewiseRain):
                 check_model(model.replicate(number))
             if (realizations or 1) > (fits := len(model.replicates)):
                 note(
-                    f"The model has {counted(fits, 'bootstrap fit')} for {realizations} "
+                    f"The model has {counted(fits, 'replicate')} for {realizations} "
                     "realizations, so parameters come round again and the ensemble may understate "
                     f"the fit's uncertainty. Fit it with --bootstrap {realizations}."
                 )

@@ -68,8 +68,8 @@ def simulate(
     realizations
         The size of an ensemble, which gets a leading `realization` dimension.
     vary_parameters
-        Whether each realization takes its parameters from another of the model's bootstrap
-        replicates, so that the ensemble also shows the uncertainty of the fit.
+        Whether each realization takes its parameters from another of the model's replicates, so
+        that the ensemble also shows the uncertainty of the fit.
     weather
         Whether to add `air_temperature` in degrees Celsius and `potential_evaporation` in mm per
         step, from a model that was fitted with weather. Daily steps also get

@@ -56,11 +56,9 @@ def estimate_statistics(
     records
         A cube from `read_records`, `read_radar` or `simulate`. A grid is read by `read_radar`.
     seasons
-        ``"quarterly"``, ``"monthly"``, ``"annual"``, or each season's months by name, as in
-        ``{"wet": [11, 12, 1, 2, 3], "dry": [4, 5, 6, 7, 8, 9, 10]}``. By default, months for
-        30 years or more of records, and a simulation's own seasons. Other records get quarters,
-        or where those would mix very unlike months, seasons that follow the climate. Radar
-        of under a year has one season.
+        ``"monthly"``, ``"bimonthly"``, ``"quarterly"``, ``"annual"``, or each season's months by
+        name, as in ``{"wet": [11, 12, 1, 2, 3], "dry": [4, 5, 6, 7, 8, 9, 10]}``. The default is
+        that of `fit`. A simulation keeps its own seasons, and radar of under a year has one.
     durations
         The lengths of the totals, such as ``["1h", "1d"]``. By default, from the step to 10 days.
     max_lag

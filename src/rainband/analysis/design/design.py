@@ -108,7 +108,7 @@ def design(
     -------
     Design
         Its `depths`, `bounds`, `areal_reduction` and `storms`. `save_design` writes them with a
-        report. The bounds hold the uncertainty of the fit only if the model has bootstrap fits.
+        report. The bounds hold the uncertainty of the fit by way of the model's replicates.
 
     Examples
     --------
@@ -159,9 +159,9 @@ def _of_model(
     margins = np.full((len(source.places), len(periods), len(durations)), np.nan)
     with spread_over(workers, threads=True) as spread:
         if len(model.replicates) > 1:
-            request.progress("Simulating the bootstrap fits", 0, 1)
+            request.progress("Simulating the replicates", 0, 1)
             margins = source.fit_margins(model, durations, periods, spread)
-            request.progress("Simulating the bootstrap fits", 1, 1)
+            request.progress("Simulating the replicates", 1, 1)
         maxima = source.maxima(durations, spread, request.progress)
         result = _tabulate(source, maxima, durations, periods, margins, request)
         ends = sorted({round(result.main_hours[end] * HOUR) for end in (0, -1)})
@@ -175,13 +175,13 @@ def _warn_of_bounds(model: RainfallModel) -> None:
     if (fits := len(model.replicates)) < 2:
         note(
             "The bounds hold only the sampling error of the simulation. They leave out the "
-            "uncertainty of the fit, which is usually the larger. To add it, fit with "
-            "--bootstrap 50."
+            "uncertainty of the fit, which is usually the larger. To add it, fit the records again "
+            "with the default settings."
         )
     elif fits < _AMPLE_FITS:
         note(
-            f"The fit's uncertainty comes from only {counted(fits, 'bootstrap fit')}, so the "
-            "bounds are rough. Fit with --bootstrap 50."
+            f"The fit's uncertainty comes from only {counted(fits, 'replicate')}, so the "
+            f"bounds are rough. Fit with no bootstrap, or with one of {_AMPLE_FITS} or more."
         )
 
 

@@ -27,7 +27,7 @@ class Design:
         and `high`.
     bounds
         The same rows, with the bounds from each cause alone: `sampling_low` and `sampling_high`
-        from the number of years, and `fit_low` and `fit_high` from a model's bootstrap fits.
+        from the number of years, and `fit_low` and `fit_high` from a model's replicates.
     areal_reduction
         For areas, the `factor` that turns the `point_depth` into the `area_depth`.
     storms

@@ -74,7 +74,7 @@ class SimulatedRain(RainSource):
     ) -> Floats:
         """Give the log of the factor by which the fit may be out, by place, period and duration.
 
-        Each bootstrap fit is simulated briefly, and a Gumbel law smooths its maxima. The variance
+        Each replicate is simulated briefly, and a Gumbel law smooths its maxima. The variance
         among the fits, less that between the parts of one run, is what the records leave open.
         """
         short = replace(self._whole, steps=YEARS_OF_A_FIT * 366 * DAY // self.step)

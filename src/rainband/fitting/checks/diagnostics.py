@@ -35,8 +35,9 @@ def warn_of_records(observed: Statistics, seasons: list[str]) -> None:
         if count < Enough.years_for_a_climate
     ]:
         note(
-            f"The record is short, with under {Enough.years_for_a_climate} years of {listing(short)}. The model "
-            "copies those years, and its extremes and its wet and dry years are uncertain."
+            f"The record is short, with under {Enough.years_for_a_climate} years of "
+            f"{listing(short)}. The model copies those years, and its extremes and its wet and "
+            "dry years are uncertain."
         )
     means = observed["mean"].isel(duration=0)
     idle = {

@@ -48,10 +48,11 @@ def check_year_is_covered(observed: Statistics, recorded: list[str]) -> None:
     days = sum(recorded_days(observed, name) for name in recorded)
     if unseen and not observed.is_radar and days >= _DAYS_OF_A_YEAR:
         raise InputError(
-            f"No gauge has {Enough.days_of_gauges} days of records in {listing(unseen)}, so the rain then is "
-            "unknown, and so are the year's total and extremes. Add a gauge that recorded then, or "
-            "write zeros if it never rains then. To use only the recorded months' rain, name the "
-            "seasons, as in --seasons quarterly: the others then copy their neighbours."
+            f"No gauge has {Enough.days_of_gauges} days of records in {listing(unseen)}, so the "
+            "rain then is unknown, and so are the year's total and extremes. Add a gauge that "
+            "recorded then, or write zeros if it never rains then. To use only the recorded "
+            "months' rain, name the seasons, as in --seasons quarterly: the others then copy "
+            "their neighbours."
         )
 
 

@@ -8,6 +8,7 @@ curvature that large residuals add is learnt from one round to the next (Dennis 
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy.optimize import least_squares
@@ -59,10 +60,13 @@ def least_squares_within(
         vector[free] = part
         return vector
 
+    def of_part(function: Callable[[Floats], Floats]) -> Callable[..., Any]:
+        return lambda part: function(whole(part))
+
     found = least_squares(
-        lambda part: np.asarray(residuals(whole(part)), np.float64),
+        of_part(residuals),
         start[free],
-        (lambda part: np.asarray(slopes(whole(part)), np.float64)) if slopes else "2-point",
+        of_part(slopes) if slopes else "2-point",
         bounds=(lower[free], upper[free]),
         x_scale=1.0,
         max_nfev=steps,

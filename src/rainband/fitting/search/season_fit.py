@@ -45,7 +45,8 @@ class SeasonFit:
         )
         self._moments = _moments_of(self._misfit) or self._aiming_at(problem.targets)
         # The stages ask about one best vector again and again.
-        self._traits_at, self._minimum_at = map(lru_cache(maxsize=1), (self._traits, self._minimum))
+        self._traits_at = lru_cache(maxsize=1)(self._traits)
+        self._minimum_at = lru_cache(maxsize=1)(self._minimum)
 
     def search(self, tick: Callable[[], None]) -> Floats:
         """Find the best parameters, from several starts."""

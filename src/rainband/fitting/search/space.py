@@ -130,7 +130,7 @@ class Space:
     @property
     def scales(self) -> Floats:
         """The unit of a step in each free coordinate."""
-        return np.minimum(self.high - self.low, Stepping.longest_scale)[self.free]
+        return np.asarray(np.minimum(self.high - self.low, Stepping.longest_scale)[self.free])
 
     def moved(self, vector: Floats, step: Floats) -> Floats:
         """Take a step in the free coordinates, as far as the bounds allow."""

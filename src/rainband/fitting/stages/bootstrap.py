@@ -36,10 +36,8 @@ class YearResampler:
             raise InputError("A bootstrap needs the records, but only their statistics are here.")
         ids = observed.records["site_id"].values.tolist()
         records = observed.records.isel(site=[ids.index(name) for name in observed.network.ids])
-        self._observed, self._header = (
-            observed,
-            records.drop_dims("time").drop_vars("coarse_step", errors="ignore"),
-        )
+        self._observed = observed
+        self._header = records.drop_dims("time").drop_vars("coarse_step", errors="ignore")
         self._depths, self._steps = every_total(records)
         times, step = times_of(records), np.timedelta64(observed.clock.step, "s")
         first, last = times[[0, -1]].astype("datetime64[Y]")
@@ -53,8 +51,8 @@ class YearResampler:
         ]
         if len(self._years) < Enough.years_for_a_bootstrap:
             raise InputError(
-                f"A bootstrap over years needs at least {Enough.years_for_a_bootstrap} of them, but the records "
-                f"have {len(self._years)}."
+                f"A bootstrap over years needs at least {Enough.years_for_a_bootstrap} of them, "
+                f"but the records have {len(self._years)}."
             )
 
     def draw(self, rng: np.random.Generator) -> Statistics:
@@ -93,10 +91,8 @@ def _is_wanted(settings: FitSettings, evidence: Evidence) -> bool:
 
 
 def _bootstrap(draft: Draft) -> Draft:
-    resampler, count = (
-        YearResampler(draft.evidence.own, draft.evidence.loan),
-        draft.settings.bootstrap,
-    )
+    resampler = YearResampler(draft.evidence.own, draft.evidence.loan)
+    count = draft.settings.bootstrap
     refit = partial(_refit, resampler, draft.skewness_factors, draft.problems, draft.best)
     years: list[Seasons] = []
     with spread_over(draft.workers) as spread, without_notes():  # The real fit has given them.

@@ -15,11 +15,7 @@ from rainband.fitting.recipes.tuning import Errors
 from rainband.fitting.search.space import Space
 from rainband.fitting.settings import FitSettings
 from rainband.fitting.terms.gathering import Gathering
-from rainband.fitting.terms.observations import (
-    DEPTH_POWERS,
-    Observation,
-    weighted_mean,
-)
+from rainband.fitting.terms.observations import DEPTH_POWERS, Observation, weighted_mean
 from rainband.fitting.terms.sampling import Sampling
 from rainband.fitting.terms.storm_sums import Nudges, StormSums
 from rainband.fitting.terms.targets import Target
@@ -48,10 +44,8 @@ class Moments(Term):
 
     def __init__(self, observed: Statistics, season: str, problem: Problem, space: Space) -> None:
         super().__init__(observed, season, problem, space)
-        self.observations, self._weighting = (
-            problem.pooling(observed, season),
-            problem.settings.weighting,
-        )
+        self.observations = problem.pooling(observed, season)
+        self._weighting = problem.settings.weighting
         self.resolution = self.observations.resolution if problem.settings.through_bucket else 0.0
         found = [seen for target in problem.targets for seen in self.observations.of(target)]
         if not found:
@@ -164,7 +158,7 @@ class Moments(Term):
         errors = np.where(self._logged, logs, fitted - self._observed)
         weighted = np.nan_to_num(errors, nan=10.0) * self._weight
         if self._weighting == "symmetric":
-            return np.append(weighted, weighted * self._observed / np.fmax(fitted, 1e-12), axis=-1)
+            weighted = np.append(weighted, weighted * self._observed / np.fmax(fitted, 1e-12), -1)
         return np.asarray(weighted)
 
     def _predict(self, season: SeasonModel) -> list[Floats]:
@@ -187,11 +181,8 @@ class Moments(Term):
         logged = self._in_logs(seen)
         share = np.where(seen.values > 0, seen.share, 0) if logged else seen.share
         error = seen.error / weighted_mean(seen.values, share) if logged else seen.error
-        least, usual, largest = (
-            Errors.least_absolute,
-            Errors.usual_absolute,
-            Errors.largest_absolute,
-        )
+        least, usual = Errors.least_absolute, Errors.usual_absolute
+        largest = Errors.largest_absolute
         if logged:
             least, usual = Errors.least_relative, Errors.usual_relative
             largest = _LARGEST_ERRORS.get(seen.target.statistic, Errors.largest_relative)

@@ -80,7 +80,7 @@ class SeasonObservations:
         return np.asarray(changes[:, *self._ends(seen.lag)] @ members / sizes)
 
     def parts_of_variance(self, seen: Observation) -> tuple[float, float]:
-        """Give the shares of a squared `error` that all its values have in common, and each alone."""
+        """Give the shares of a squared `error` that its values share, and that each has alone."""
         if seen.target.statistic in PAIR_STATISTICS:
             shared = Replicates.shared_by_pairs
             return shared, (1 - shared) * len(self.pairs) / len(self._classes)

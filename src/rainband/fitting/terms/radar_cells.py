@@ -9,6 +9,7 @@ import numpy as np
 from rainband.core.arrays import Flags, Floats, Integers, ratio
 from rainband.fitting.recipes.tuning import RadarPairs
 from rainband.fitting.terms.observations import (
+    DEPTH_POWERS,
     Observation,
     TypicalGauge,
     weighted_mean,

@@ -64,7 +64,7 @@ class Whittle(Term):
         table = self.observed.table.sel(season=self.season).isel(duration=0, site=0)
         error = np.nan_to_num(float(table["variance_error"] / table["variance"]))
         level = error * centred_normals(rng, count, 1) * np.sqrt(self._weights)
-        return super().noise(point, rng, count) + level
+        return np.asarray(super().noise(point, rng, count) + level)
 
     def log_likelihood(self, season: SeasonModel) -> float:
         """Give the log-likelihood, less a constant that depends only on the amount of data."""

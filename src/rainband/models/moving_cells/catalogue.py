@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -12,6 +11,7 @@ from rainband.core.arrays import Floats
 from rainband.models.catalogues.catalogue import Catalogue, Steps
 from rainband.models.catalogues.periods import Periods
 from rainband.models.integrals.cell_overlap import OLDEST
+from rainband.models.moving_cells.form import CellStorms
 from rainband.models.moving_cells.kernel import Shapes, Sites, add_storms
 from rainband.models.moving_cells.listing import tabulate
 from rainband.models.moving_cells.profiles import CellSizes
@@ -19,9 +19,6 @@ from rainband.models.moving_cells.tiles import CHANCES, STORM
 from rainband.models.parts.intensities import Intensity
 from rainband.network.layout import AddRain
 from rainband.network.places import Domain, Patch, Places
-
-if TYPE_CHECKING:
-    from rainband.models.moving_cells.storms import MovingCells
 
 Storms = NDArray[np.void]
 
@@ -38,7 +35,7 @@ class StormRegions(Catalogue):
     Regions are rectangles in the storms' own frame: km across and along their direction.
     """
 
-    kind: "MovingCells"
+    kind: CellStorms
     periods: Periods
     key: int
     _drawn: dict[Places, Storms] = field(default_factory=dict, repr=False, compare=False)
@@ -123,7 +120,7 @@ class StormRegions(Catalogue):
         return storms
 
 
-def storms_drawn(kind: "MovingCells", domain: Domain) -> float:
+def storms_drawn(kind: CellStorms, domain: Domain) -> float:
     """Give about how many storms are drawn for a network, for each that passes over a point."""
     storm = np.array([kind.storm_width, kind.storm_track])
     sides = _STORMS_ACROSS * storm + max(_MARGIN_KM, 2 * domain.gauges.farthest)

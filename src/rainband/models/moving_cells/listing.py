@@ -1,7 +1,6 @@
 """The storms and cells that wet a domain, as the rows of `storm_catalogue`."""
 
 import math
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -11,6 +10,7 @@ from numpy.typing import NDArray
 from rainband.core.arrays import Floats
 from rainband.core.compiling import compiled
 from rainband.models.integrals.cell_overlap import OLDEST
+from rainband.models.moving_cells.form import CellStorms
 from rainband.models.moving_cells.kernel import Shapes, Sites
 from rainband.models.moving_cells.profiles import PULSE_AREA
 from rainband.models.moving_cells.streaks import streak_factor
@@ -25,16 +25,13 @@ from rainband.models.moving_cells.tiles import (
 from rainband.network.places import Domain
 from rainband.network.plane import compass_bearing
 
-if TYPE_CHECKING:
-    from rainband.models.moving_cells.storms import MovingCells
-
 _OUTLINE = np.exp(2j * np.pi * np.arange(32) / 32)
 _COLUMNS = ["start", "end", "intensity", "depth", "across", "along", "half_width", "half_track"]
 _ELLIPSE = _COLUMNS[4:]
 
 
 def tabulate(
-    kind: "MovingCells",
+    kind: CellStorms,
     shapes: Shapes,
     storms: NDArray[np.void],
     domain: Domain,

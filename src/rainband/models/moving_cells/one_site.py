@@ -58,7 +58,7 @@ class StormPassage:
         """Integrate 1 - E[exp(-rate depth)] over a storm's birth, by window and rate.
 
         The `law` has a mean of 1, and the factor on the number of cells has this `variance`. The
-        log of the rate is `LOG_STEP` times `first`, and rises by `stride` such steps, `count` times.
+        log of the rate is `LOG_STEP` times `first`, and rises `count` times by `stride` steps.
         """
         with np.errstate(divide="ignore"):
             positions = (np.log(self.depths) - _LOG_RATES[0]) / LOG_STEP + first

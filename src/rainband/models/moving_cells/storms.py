@@ -1,13 +1,10 @@
-"""Storms of finite, smooth cells: their parameters and exact statistics."""
+"""Storms of finite, smooth cells: their exact statistics."""
 
 import math
-from typing import Annotated, Any
 
 import numpy as np
-from pydantic import Field, field_validator
 
 from rainband.core.arrays import Floats
-from rainband.core.errors import ModelError, listing
 from rainband.models.catalogues.periods import Periods
 from rainband.models.integrals.quadrature import Precision, gauss
 from rainband.models.moving_cells import parameters as declared
@@ -21,6 +18,7 @@ from rainband.models.moving_cells.covariance import (
     over_directions,
 )
 from rainband.models.moving_cells.dryness import wetting_hours
+from rainband.models.moving_cells.form import LEAST_VARIATION, CellStorms
 from rainband.models.moving_cells.one_site import LOG_STEP, cubic_weights, storm_passage
 from rainband.models.moving_cells.profiles import (
     CELL_POWER,
@@ -28,17 +26,14 @@ from rainband.models.moving_cells.profiles import (
     profile_moment,
     profile_overlap,
 )
-from rainband.models.moving_cells.sizes import Sizes, cell_sizes, intensity_moments
+from rainband.models.moving_cells.sizes import intensity_moments
 from rainband.models.moving_cells.streaks import streak_moment, streak_rule
 from rainband.models.parts.component import cached
-from rainband.models.parts.intensities import Gamma, Intensity
-from rainband.models.parts.motion import Motion, Travelling
-from rainband.models.parts.parameter import PerSite
-from rainband.models.parts.storm_type import Roles, StormType, Windows
-from rainband.models.parts.strengths import BetaStrength, Strength
+from rainband.models.parts.intensities import Gamma
+from rainband.models.parts.motion import Travelling
+from rainband.models.parts.storm_type import Roles, Windows
 from rainband.network.places import Domain, Pairs, Places
 
-_LEAST_VARIATION = 1e-4
 _LEAST_PRODUCT = 1e-3
 # One place sees nothing of these.
 _BETWEEN_PLACES = {
@@ -59,7 +54,7 @@ _NOT_IN_THE_MEAN = {
 }
 
 
-class MovingCells(StormType):
+class MovingCells(CellStorms):
     """Finite storms of smooth cells, which come in several sizes, move, and grow and fade.
 
     Storms arrive as a Poisson process in space and time, and each wets an ellipse. Its cells are
@@ -107,39 +102,6 @@ class MovingCells(StormType):
         local_by_gauge="streak_contrast",
     )
 
-    storm_rate: Annotated[float, declared.STORM_RATE]
-    storm_width: Annotated[float, declared.STORM_WIDTH]
-    storm_track: Annotated[float, declared.STORM_TRACK]
-    streak_width: Annotated[float, declared.STREAK_WIDTH] = 25.0
-    streak_contrast: Annotated[PerSite, declared.STREAK_CONTRAST] = 0.0
-    cells_per_storm: Annotated[float, declared.CELLS_PER_STORM]
-    cell_count_variation: Annotated[float, declared.CELL_COUNT_VARIATION] = 0.0
-    cell_delay: Annotated[float, declared.CELL_DELAY]
-    cell_width: Annotated[float, declared.CELL_WIDTH]
-    cell_life: Annotated[float, declared.CELL_LIFE]
-    cell_elongation: Annotated[float, declared.CELL_ELONGATION] = 1.0
-    count_exponent: Annotated[float, declared.COUNT_EXPONENT]
-    intensity_exponent: Annotated[float, declared.INTENSITY_EXPONENT]
-    spread_exponent: Annotated[float, declared.SPREAD_EXPONENT] = 0.0
-    sizes: Annotated[int, Field(ge=1, le=6)] = 4
-    intensity: Intensity
-    intensity_scale: Annotated[PerSite, declared.INTENSITY_SCALE] = 1.0
-    rate_scale: Annotated[PerSite, declared.RATE_SCALE] = 1.0
-    strength_variation: Annotated[float, declared.STRENGTH_VARIATION] = 0.0
-    strength: Strength = BetaStrength()
-    motion: Travelling
-
-    @field_validator("motion", mode="before")
-    @classmethod
-    def _check_motion(cls, motion: Any) -> Any:
-        kind = motion.get("kind") if isinstance(motion, dict) else getattr(motion, "kind", None)
-        if kind in Motion.kinds().keys() - Travelling.kinds().keys():
-            raise ModelError(
-                f"The cells of moving_cells must move, so their motion cannot be {kind}. Choose "
-                f"from {listing(Travelling.kinds())}, or choose the model stationary_bands."
-            )
-        return motion
-
     @property
     def spatial(self) -> bool:
         return True
@@ -150,8 +112,8 @@ class MovingCells(StormType):
 
     @property
     def cell_size(self) -> float:
-        sizes = self.cell_sizes()
-        return float(np.average(2 * sizes.half_width, weights=sizes.rain))
+        # A map shows the cores of the smallest cells: the part above half their peak.
+        return self.cell_width * math.sqrt(1 - 0.5 ** (1 / CELL_POWER))
 
     @property
     def smooth_km(self) -> float:
@@ -175,12 +137,6 @@ class MovingCells(StormType):
     def typical_ranges(self, count: int) -> list[dict[str, tuple[float, float]]]:
         law = {"intensity_shape": declared.GAMMA_SHAPE} if isinstance(self.intensity, Gamma) else {}
         return [ranges | law for ranges in declared.BY_TYPE[count]]
-
-    def cell_sizes(self) -> Sizes:
-        """Give the shape, number and depth of each class of cell."""
-        shape = self.cell_width, self.cell_life, self.cell_elongation, self.motion.speed_mean
-        exponents = self.count_exponent, self.intensity_exponent, self.spread_exponent
-        return cell_sizes(self.sizes, self.cells_per_storm, shape, exponents)
 
     @cached
     def mean_rate(self, places: Places, precision: Precision) -> Floats:
@@ -253,22 +209,11 @@ class MovingCells(StormType):
         apart = np.outer(storms.sum(axis=0), alone)
         return np.asarray(self.storm_rate * self.motion.chances() @ saved - apart)
 
-    def values_at(self, places: Places) -> list[Floats]:
-        """Give each place's `intensity_scale`, `rate_scale` and `streak_contrast`."""
-        return [
-            *map(places.values_of, (self.intensity_scale, self.rate_scale, self.streak_contrast))
-        ]
-
     def draw(self, rng: np.random.Generator, periods: Periods, domain: Domain) -> StormRegions:
         return StormRegions(self, periods, int(rng.integers(2**63)))
 
     def expected_cells(self, domain: Domain) -> float:
         return self.storm_rate * (storms_drawn(self, domain) + self.cells_per_storm)
-
-    @property
-    def count_variance(self) -> float:
-        """The variance of the gamma factor on a storm's number of cells, which is never 0."""
-        return max(self.cell_count_variation, _LEAST_VARIATION) ** 2
 
     def _strength_moment(self, order: int) -> float:
         return self.strength.moment(self.strength_variation, order)
@@ -311,7 +256,7 @@ class MovingCells(StormType):
             storms,
             crossing.cell_overlap(*sizes.ellipses),
             self._intensity_moments(2) * sizes.rain * sizes.depth,
-            (1 + self.count_variance) * (self._cell_moments(1) @ sizes.rain) ** 2,
+            (1 + self.count_variance) * float(self._cell_moments(1) @ sizes.rain) ** 2,
         )
 
     def _storm_overlap(self, crossing: Crossing, pairs: Pairs) -> tuple[Floats, Floats]:
@@ -320,7 +265,7 @@ class MovingCells(StormType):
 
     def _strengths_at(self, places: Places, precision: Precision) -> tuple[Floats, Floats]:
         """Give a rule for a storm's strength, profile and streak together at each place."""
-        variation = max(self.strength_variation, _LEAST_VARIATION)
+        variation = max(self.strength_variation, LEAST_VARIATION)
         strengths, chances = self.strength.rule(variation, precision.speed // 3)
         nodes, weights = gauss(precision.space // 2)
         streaks, shares = streak_rule(places.values_of(self.streak_contrast), precision.space // 2)

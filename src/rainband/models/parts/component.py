@@ -137,7 +137,7 @@ class Component(Schema):
 
     def ratios_to(self, other: Self) -> dict[str, float]:
         """Name the fields that differ in a part of the same form, with their ratios or else NaN."""
-        ratios = {}
+        ratios: dict[str, float] = {}
         for (name, own), new in zip(vars(self).items(), vars(other).values(), strict=True):
             if isinstance(own, Component):
                 ratios |= own.ratios_to(new)

@@ -111,7 +111,7 @@ class StormType(Component):
 
     @property
     def cell_size(self) -> float:
-        """The mean km across a cell, or NaN if its cells have no width."""
+        """The km across the heavy rain of a cell, or NaN if its cells have no width."""
         return math.nan
 
     @property
