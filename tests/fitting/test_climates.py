@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 import rainband as rb
-from rainband.fitting.settings import FitSettings
 from rainband.models import Cycles, RainfallModel, SeasonModel
 from rainband.models.parts.storm_type import Windows
 from support.synthetic import ALL_YEAR, CELLS, NETWORK, QUICK_FIT, STORMS, model_of
@@ -19,25 +18,6 @@ def records_with(cycles, years=12):
 
 def by_month(cube):
     return cube["precipitation"].mean("site").groupby("time.month").mean().values
-
-
-@pytest.mark.parametrize(
-    ("settings", "kind"),
-    [
-        ({}, "moving_cells"),
-        ({"storm_types": 1, "intensity": "weibull"}, "moving_cells"),
-        ({"fixed": {"cell_life": 1}}, "moving_cells"),
-        ({"fixed": {"heading": 90}}, "moving_cells"),
-        ({"bounds": {"cell_delay": (1, 3)}}, "moving_cells"),
-        ({"fixed": {"cell_offset": 20}}, "stationary_bands"),
-        ({"bounds": {"cell_duration:1": (0.1, 1)}}, "stationary_bands"),
-        ({"motion": "none"}, "stationary_bands"),
-        ({"preset": "thesis"}, "stationary_bands"),
-    ],
-)
-def test_only_settings_that_need_bands_mean_bands(records, settings, kind):
-    observed = rb.estimate_statistics(records.isel(time=slice(8760)), durations=["1h"])
-    assert FitSettings(**settings).completed(observed).model == kind
 
 
 def test_a_monsoon_gets_its_own_season_and_each_month_its_mean():

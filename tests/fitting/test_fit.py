@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import rainband as rb
-from rainband.fitting.terms.observations import SeasonObservations
+from rainband.fitting.terms.observations import TypicalGauge
 from rainband.fitting.terms.targets import Target
 from rainband.models.exact import Formulae
 from rainband.models.parts.storm_type import Windows
@@ -29,7 +29,8 @@ def test_a_fit_is_repeatable_and_tells_its_progress(records):
     calls = []
     first = rb.fit(records, progress=lambda *call: calls.append(call), **QUICK_FIT)
     assert rb.fit(records, **QUICK_FIT).model == first.model
-    assert [done for _, done, _ in calls] == list(range(1, calls[0][2] + 1))
+    assert [done for task, done, _ in calls if task == "Fitting"] == list(range(1, calls[0][2] + 1))
+    assert calls[-1] == ("Finding the uncertainty", 1, 1)
     assert "a year" in repr(first)
     assert len(repr(first).splitlines()) < 20
     assert first.goodness_of_fit() in first._repr_html_()
@@ -88,13 +89,9 @@ def test_classes_of_pairs_stand_for_their_members():
     like = rb.estimate_statistics(
         rb.simulate(model, years=1, seed=1), seasons="annual", durations=["1h"]
     )
-    observed_season = SeasonObservations(
-        rb.exact_statistics(model, like, max_pairs=None), "year", pooled=True
-    )
+    observed_season = TypicalGauge(rb.exact_statistics(model, like, max_pairs=None), "year")
     assert len(observed_season.pairs) < 80
-    for seen in observed_season.observations(
-        Target(statistic="cross_correlation", duration="1h", lag=1)
-    ):
+    for seen in observed_season.of(Target(statistic="cross_correlation", duration="1h", lag=1)):
         expected = Formulae(model.seasons["year"]).cross_correlation(
             observed_season.pairs, Windows.of(1, seen.lag)
         )

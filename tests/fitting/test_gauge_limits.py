@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import rainband as rb
-from rainband.fitting.gauges.adjustments import adjust_gauges
+from rainband.fitting.gauges.adjustments import fit_traits
 from rainband.fitting.gauges.anomalies import Anomalies
 from rainband.fitting.settings import FitSettings
 from rainband.models.parts.storm_type import Windows
@@ -33,7 +33,7 @@ def test_an_odd_gauge_keeps_its_mean_and_rain_like_its_neighbours(days, fault):
         rain[4] = 0
         rain[4, ::7] = weeks
     anomalies = Anomalies(rb.estimate_statistics(records, seasons="annual"), "year", 0.1, True)
-    season = adjust_gauges(MODEL.seasons["year"], anomalies, FitSettings(model="moving_cells"))
+    season = fit_traits(alike := MODEL.seasons["year"], anomalies, FitSettings()).applied(alike)
     for storms in season.storm_types:
         assert max(storms.streak_contrast.values()) <= 5
         assert 0.25 < min(storms.rate_scale.values()) <= max(storms.rate_scale.values()) < 4

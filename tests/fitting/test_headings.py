@@ -7,8 +7,8 @@ import rainband as rb
 from rainband.analysis.design.transect import choose_strips
 from rainband.fitting.borrowing import Loan
 from rainband.fitting.checks.headings import spread_evenly, times_storms
-from rainband.fitting.settings import FitSettings
 from rainband.network.network import Gauge, Network
+from support.plans import plan_of
 from support.synthetic import NETWORK, QUICK_FIT, STORMS, model_of
 
 EVEN = STORMS.replace(concentration=0)
@@ -24,6 +24,10 @@ def daily(model):
     return rb.estimate_statistics(rb.simulate(model, years=6, seed=1, step="1d"), seasons="annual")
 
 
+def is_timed(observed, **settings):
+    return times_storms(observed, "year", plan_of(observed, **settings).problem.targets)
+
+
 @pytest.mark.parametrize("fine", [0, 1, 2, 3, 4])
 def test_a_heading_takes_three_fine_gauges(records, tmp_path, fine):
     rain = records["precipitation"].sel(time="2001").to_pandas().T.set_axis(NETWORK.ids, axis=1)
@@ -33,7 +37,7 @@ def test_a_heading_takes_three_fine_gauges(records, tmp_path, fine):
         tables[file.name].round(1).to_csv(file)
     mixed = rb.read_records(files, NETWORK)
     observed = rb.estimate_statistics(mixed, seasons="annual")
-    assert times_storms(observed, "year", FitSettings()) == (fine >= 3)
+    assert is_timed(observed) == (fine >= 3)
     if fine in (1, 2):
         assert not rb.transects(mixed).follows_storms
 
@@ -44,13 +48,13 @@ def test_gauges_too_near_or_too_far_apart_show_none(km):
     gauges = [Gauge(str(n), 10 + x / 71.7, 50 + y / 111.2) for n, (x, y) in enumerate(spots)]
     storms = STORMS.replace(storm_rate=2e-4 if km < 1 else 2e-5)
     rain = rb.simulate(model_of(storms, network=Network.of(gauges)), years=2, seed=1)
-    assert not times_storms(rb.estimate_statistics(rain, durations=["1h"]), "year", FitSettings())
+    assert not is_timed(rb.estimate_statistics(rain, durations=["1h"]))
 
 
 def test_targets_with_no_lagged_pairs_show_none(hourly):
     targets = [{"statistic": "cross_correlation", "duration": "1h"}]
-    assert times_storms(hourly, "year", FitSettings())
-    assert not times_storms(hourly, "year", FitSettings(targets=targets))
+    assert is_timed(hourly)
+    assert not is_timed(hourly, targets=targets)
 
 
 def test_a_fit_spreads_the_directions_and_shows_no_heading(model):
@@ -68,8 +72,8 @@ def test_a_fit_spreads_the_directions_and_shows_no_heading(model):
 
 @pytest.mark.parametrize("given", [{"fixed": {"heading": 70}}, {"bounds": {"heading": (40, 90)}}])
 def test_a_heading_that_the_user_gave_stays(daily, given):
-    settings = {"year": FitSettings(**given)}
-    assert spread_evenly(daily, settings, ["year"]) == settings
+    problems = {"year": plan_of(daily, **given).problem}
+    assert spread_evenly(problems, ["year"]) == problems
 
 
 @pytest.mark.parametrize("given", [{"motion": "fixed_direction"}, {"fixed": {"concentration": 3}}])
@@ -79,7 +83,7 @@ def test_a_setting_that_needs_a_heading_is_refused(daily, given):
 
 
 def test_borrowed_rain_lends_only_a_heading_that_it_has(daily, records, monkeypatch):
-    monkeypatch.setattr("rainband.fitting.borrowing._YEARS", (3, 3))
+    monkeypatch.setattr("rainband.fitting.recipes.tuning.Loans.years", (3, 3))
     lenders = records, model_of(STORMS), records.isel(site=[0, 1]), model_of(EVEN)
     lent = [Loan.of(lender, daily, "moments").has_heading("year") for lender in lenders]
     assert lent == [True, True, False, False]

@@ -11,6 +11,7 @@ from rainband.fitting.settings import FitSettings
 from rainband.models.parts.motion import Motion
 from rainband.network.network import Gauge, Network
 from rainband.network.places import Domain
+from support.plans import plan_of
 from support.synthetic import CELLS, QUICK_FIT, STORMS, model_of
 
 PAIR = [(0, -8), (0, 8)]
@@ -34,8 +35,10 @@ def lines_of(spots, years=6, blank=(), **settings):
 
 def settings_advised(advice, records):
     """The model and the fixed values of a fit that is given the flags in some advice."""
-    asked = FitSettings(fixed={"heading": float(re.search(r"fixed.heading=(\d+)", advice)[1])})
-    chosen = asked.completed(rb.estimate_statistics(records, durations=["1h"]))
+    fixed = {"heading": float(re.search(r"fixed.heading=(\d+)", advice)[1])}
+    chosen = plan_of(
+        rb.estimate_statistics(records, durations=["1h"]), fixed=fixed
+    ).problem.settings
     return chosen.model, chosen.fixed
 
 

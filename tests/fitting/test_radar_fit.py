@@ -10,7 +10,7 @@ import rainband as rb
 from rainband.cli.app import app
 from rainband.core.notes import keep_notes
 from rainband.fitting.gauges.short_records import warn_of_short_records
-from rainband.fitting.terms.radar_cells import RadarObservations
+from rainband.fitting.terms.radar_cells import RadarCells
 from rainband.fitting.terms.targets import Target
 from rainband.network.network import Gauge, Network
 from support.radar import HEADING, SHOWERS, SPEED, radar_maps
@@ -32,11 +32,11 @@ def command(*arguments):
 
 def test_cells_are_pooled_before_ratios_are_taken():
     records = rb.read_radar(few_cells())
-    pooled = RadarObservations(rb.estimate_statistics(records, durations=["1h"]), "year")
+    pooled = RadarCells(rb.estimate_statistics(records, durations=["1h"]), "year")
     hours = records["precipitation"].coarsen(time=6).sum().values.astype(float)
     skewness = np.mean((hours - hours.mean()) ** 3) / hours.std() ** 3
     for name, expected in (("variance", hours.var()), ("skewness", skewness)):
-        (seen,) = pooled.observations(Target(statistic=name, duration="1h"))
+        (seen,) = pooled.of(Target(statistic=name, duration="1h"))
         assert seen.values.item() == pytest.approx(expected, rel=1e-4)
 
 

@@ -7,6 +7,7 @@ import pytest
 import rainband as rb
 from rainband.catchment.catchment import Catchment
 from rainband.fitting.settings import FitSettings
+from support.plans import plan_of
 from support.real_data import ROOT
 from support.synthetic import NETWORK, QUICK_FIT
 
@@ -143,5 +144,6 @@ def test_free_displacements_find_which_gauge_rain_reaches_first(observed):
 
 def test_the_help_of_fit_gives_every_setting_with_its_default(records):
     listed = re.findall(r"(?m)^\s*(\w+) : default (.+)$", rb.fit.__doc__)
-    usual = FitSettings().completed(rb.estimate_statistics(records))
+    usual = plan_of(rb.estimate_statistics(records)).problem.settings
+    assert dict(usual) == dict(FitSettings())
     assert {name: ast.literal_eval(text) for name, text in listed} == dict(usual)

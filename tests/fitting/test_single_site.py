@@ -4,10 +4,12 @@ import numpy as np
 import pytest
 
 import rainband as rb
-from rainband.fitting.recipes.publications import best_for_one_gauge
+from rainband.fitting.recipes.one_site import best_for_one_gauge
+from rainband.fitting.search.space import Space
 from rainband.fitting.terms.whittle import Whittle
 from rainband.models import from_symbols
 from support.one_gauge import at_one_gauge
+from support.plans import plan_of
 from support.synthetic import write_catchment
 
 TRUTH = from_symbols(
@@ -19,6 +21,11 @@ USUAL = ["1h", "6h", "1d"]
 
 def rain(model=MODEL, **request):
     return rb.simulate(model, **{"years": 30, "seed": 1} | request)
+
+
+def whittle_of(observed):
+    problem = plan_of(observed, method="whittle").problem
+    return Whittle(observed, "year", problem, Space.of(problem.settings, observed))
 
 
 def logs_of_parameters(storms):
@@ -34,6 +41,7 @@ def five_minutes():
 @pytest.mark.parametrize("method", ["moments", "whittle"])
 def test_known_parameters_are_recovered(method):
     settings = {"model": "bartlett_lewis_original", "method": method, "starts": 1}
+    settings |= {"uncertainty": False}
     tables = (rb.estimate_statistics(rain(years=200, seed=s), durations=USUAL) for s in range(10))
     fits = [rb.fit(observed, **settings) for observed in tables]
     errors = [logs_of_parameters(f.model.storm_types[0]) - logs_of_parameters(TRUTH) for f in fits]
@@ -46,7 +54,7 @@ def test_aic_prefers_the_true_model_and_counts_its_parameters():
     observed = rb.estimate_statistics(rain())
     true, wrong = (rb.fit(observed, method="whittle", **own) for own in ({}, {"model": "poisson"}))
     assert true.aic["year"] < wrong.aic["year"] - 100
-    likelihood = Whittle(observed, "year").log_likelihood(true.model.seasons["year"])
+    likelihood = whittle_of(observed).log_likelihood(true.model.seasons["year"])
     assert true.aic["year"] == pytest.approx(10 - 2 * likelihood)
     assert "AIC" in repr(true)
 
@@ -55,7 +63,7 @@ def test_gaps_do_not_bias_the_periodogram():
     cube = rain(years=200)
     kept = np.random.default_rng(0).random(cube["precipitation"].shape) > 0.3
     cube["precipitation"] = cube["precipitation"].where(kept)
-    whittle = Whittle(rb.estimate_statistics(cube, durations=["1h"]), "year")
+    whittle = whittle_of(rb.estimate_statistics(cube, durations=["1h"]))
     seen, expected = whittle._compare(MODEL.seasons["year"])
     # Errors at different frequencies share each month's wetness, so they are judged against 5%:
     # four times the standard error of the variance. Filling the gaps with zeros errs by over 20%.
@@ -90,7 +98,7 @@ def test_each_papers_recipe_aims_at_its_statistics(five_minutes, preset, model, 
 def test_one_gauge_gets_the_best_model_for_its_step_and_is_told(tmp_path):
     folder = write_catchment(tmp_path / "gauge", rain(years=6), MODEL.network)
     result = rb.run(folder, tmp_path / "out", years=2, seed=1, seasons="annual")
-    said = f"For one gauge with a step of 1h, the model is {best_for_one_gauge(3600)['model']}"
+    said = f"For one gauge with a step of 1h, the model is {best_for_one_gauge(3600, 'moments')['model']}"
     assert result.model.single_site
     assert result.warnings[0].startswith(said)
     assert said in (tmp_path / "out/report.html").read_text()

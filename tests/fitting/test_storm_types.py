@@ -6,15 +6,15 @@ import numpy as np
 import pytest
 
 import rainband as rb
-from rainband.fitting.fit import check_settings
 from rainband.fitting.gauges.effects import Adjustments
-from rainband.fitting.terms.moments import Objective
-from rainband.fitting.terms.observations import SeasonObservations
+from rainband.fitting.terms.moments import Moments
+from rainband.fitting.terms.observations import TypicalGauge, TypicalGaugeForFloods
 from rainband.fitting.terms.targets import Target
 from rainband.models.parts.storm_type import Windows
 from rainband.network.network import Gauge, Network
 from rainband.simulation.buckets import Buckets
 from rainband.statistics.totals import Series
+from support.plans import fit_of, plan_of
 from support.synthetic import CELLS, model_of
 
 SPOTS = np.random.default_rng(1).uniform(-0.5, 0.5, (16, 2))
@@ -34,7 +34,7 @@ def result(observed):
 
 def owners(observed, name, **settings):
     """The storm types, counted from 0, of each free value of a parameter."""
-    space = check_settings(observed, model="moving_cells", **settings)[1]
+    space = fit_of(observed, **settings).space
     return [each.parts for each in space.coordinates if each.name == name]
 
 
@@ -84,8 +84,7 @@ def test_cloudbursts_at_a_few_gauges_do_not_raise_the_skewness_of_days(observed)
 
     def aim(statistics, duration):
         target = Target(statistic="skewness", duration=duration)
-        season = SeasonObservations(statistics, "year", pooled=True, long_storms=True)
-        return season.observations(target)[0].values.item()
+        return TypicalGaugeForFloods(statistics, "year").of(target)[0].values.item()
 
     assert aim(burst, "1d") == aim(observed, "1d")
     assert aim(burst, "1h") > aim(observed, "1h")
@@ -93,8 +92,11 @@ def test_cloudbursts_at_a_few_gauges_do_not_raise_the_skewness_of_days(observed)
 
 def test_a_record_is_expected_to_show_a_little_less_than_the_true_skewness(observed):
     season, targets = model_of(CELLS).seasons["year"], [Target(statistic="skewness", duration="1h")]
-    exact = Objective(SeasonObservations(observed, "year", True), targets, "standard_error", 0)
-    true, shown = (o.summary(season)["fitted"].item() for o in (exact, exact.as_sampled()))
+    problem, space = plan_of(observed, targets=targets).problem, fit_of(observed).space
+    true, shown = (
+        Moments(observed, "year", own, space).summary(season)["fitted"].item()
+        for own in (replace(problem, pooling=TypicalGauge), problem)
+    )
     assert 0.97 < shown / true < 1
 
 

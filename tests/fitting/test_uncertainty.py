@@ -65,9 +65,9 @@ def test_only_a_poor_fit_is_called_poor(records):
     assert any("fit is poor" in text and "1h variance" in text for text in bad)
 
 
-@pytest.mark.parametrize(("years", "seasons"), [(29, 4), (31, 12)])
-def test_the_default_seasons_suit_the_length_of_the_record(years, seasons):
-    records = cube_of(np.arange(365 * years) % 3, step=86400)
+@pytest.mark.parametrize(("years", "gauges", "seasons"), [(29, 1, 4), (31, 1, 12), (31, 2, 6)])
+def test_the_default_seasons_suit_the_length_of_the_record(years, gauges, seasons):
+    records = cube_of([np.arange(365 * years) % 3] * gauges, step=86400)
     assert len(rb.estimate_statistics(records).seasons) == seasons
 
 
@@ -102,5 +102,5 @@ def test_what_a_bootstrap_needs_is_said(records, model):
         rb.fit(replace(rb.estimate_statistics(records), records=None), bootstrap=5)
     with pytest.raises(rb.InputError, match="at least 4"):
         rb.fit(records.isel(time=slice(9000)), bootstrap=5)
-    with pytest.raises(rb.ModelError, match="Fit it with a bootstrap"):
+    with pytest.raises(rb.ModelError, match="has no replicates"):
         rb.simulate(model, years=1, vary_parameters=True)

@@ -1,0 +1,56 @@
+"""The uncertainty that every fit carries by default."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import rainband as rb
+from support.synthetic import QUICK_FIT
+
+DURATIONS = ["1h", "6h", "1d"]
+RECORDS = 16
+
+
+def logs_of_statistics(model):
+    west = model.at("west")
+    return np.log([west.mean("1h"), west.variance("1h"), west.variance("1d")])
+
+
+@pytest.fixture(scope="module")
+def tables(model):
+    rains = (rb.simulate(model, years=8, seed=seed) for seed in range(RECORDS))
+    return [rb.estimate_statistics(rain, durations=DURATIONS) for rain in rains]
+
+
+@pytest.mark.parametrize("stored", [False, True], ids=["records", "stored statistics"])
+def test_replicates_differ_as_the_fits_to_other_records_do(tables, stored):
+    if stored:
+        tables = [replace(table, jackknife=None, records=None) for table in tables]
+    models = [rb.fit(table, **QUICK_FIT, slow_factor=False).model for table in tables]
+    between = np.var([logs_of_statistics(model) for model in models], axis=0, ddof=1)
+    within = np.var(
+        [[logs_of_statistics(m.replicate(n)) for n in range(len(m.replicates))] for m in models],
+        axis=1,
+        ddof=1,
+    ).mean(axis=0)
+    # The log of a variance has a standard error of √(2 / (n - 1)).
+    np.testing.assert_array_less(np.abs(np.log(within / between)), 4 * np.sqrt(2 / (RECORDS - 1)))
+
+
+def test_a_default_design_is_bounded_by_the_fit_too(tables, tmp_path):
+    rb.save_model((fitted := rb.fit(tables[0], **QUICK_FIT).model), tmp_path / "model.json")
+    assert (model := rb.load_model(tmp_path / "model.json")) == fitted
+    found = rb.design(model, durations="1d", return_periods=10, years=2000, seed=1, storms=0)
+    depths, bounds = found.depths, found.bounds
+    assert not any("leave out" in text for text in found.notes)
+    by_sampling = (bounds["sampling_high"] - bounds["sampling_low"]).mean()
+    assert (depths["high"] - depths["low"]).mean() > 1.5 * by_sampling
+
+
+def test_the_replicates_leave_the_fit_itself_alone(tables):
+    plain, usual = (rb.fit(tables[0], uncertainty=on, **QUICK_FIT) for on in (False, True))
+    assert plain.model.seasons == usual.model.seasons
+    assert (len(plain.model.replicates), len(usual.model.replicates)) == (0, 20)
+    assert plain.intervals.empty
+    assert not usual.intervals.empty
