@@ -36,9 +36,8 @@ def lines_of(spots, years=6, blank=(), **settings):
 def settings_advised(advice, records):
     """The model and the fixed values of a fit that is given the flags in some advice."""
     fixed = {"heading": float(re.search(r"fixed.heading=(\d+)", advice)[1])}
-    chosen = plan_of(
-        rb.estimate_statistics(records, durations=["1h"]), fixed=fixed
-    ).problem.settings
+    observed = rb.estimate_statistics(records, durations=["1h"])
+    chosen = plan_of(observed, fixed=fixed).problem.settings
     return chosen.model, chosen.fixed
 
 

@@ -78,7 +78,7 @@ class SlowStorms(Term):
     name = "slow storms"
 
     def residuals(self, point):
-        return np.log([storms.motion.speed_mean / 10 for storms in point.season.storm_types]) / 0.01
+        return np.log([point.season.storm_types[0].motion.speed_mean / 15]) / 0.001
 
 
 def test_a_new_term_needs_only_its_residuals_and_a_line_in_a_recipe(observed, monkeypatch):
@@ -86,8 +86,8 @@ def test_a_new_term_needs_only_its_residuals_and_a_line_in_a_recipe(observed, mo
         plan, "BANDS", replace(plan.BANDS, terms={**plan.BANDS.terms, SlowStorms: 1})
     )
     model = rb.fit(observed, **QUICK_FIT).model
-    assert model.storm_types[0].motion.speed_mean == pytest.approx(10, rel=0.04)
+    assert model.storm_types[0].motion.speed_mean == pytest.approx(15, rel=0.004)
     assert "slow storms" in model.origin.method.misfits["year"]
     speeds = [own["year"].storm_types[0].motion.speed_mean for own in model.replicates]
-    # The term's own error of 1% is all that the replicates know of the speed.
-    assert np.std(np.log(speeds)) == pytest.approx(0.01, rel=4 / np.sqrt(2 * len(speeds)))
+    # The term's own error is far less than that of the records, so it sets the spread.
+    assert np.std(np.log(speeds)) == pytest.approx(0.001, rel=4 / np.sqrt(2 * len(speeds)))

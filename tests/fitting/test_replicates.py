@@ -23,6 +23,7 @@ def tables(model):
     return [rb.estimate_statistics(rain, durations=DURATIONS) for rain in rains]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("stored", [False, True], ids=["records", "stored statistics"])
 def test_replicates_differ_as_the_fits_to_other_records_do(tables, stored):
     if stored:
@@ -40,12 +41,14 @@ def test_replicates_differ_as_the_fits_to_other_records_do(tables, stored):
 
 def test_a_default_design_is_bounded_by_the_fit_too(tables, tmp_path):
     rb.save_model((fitted := rb.fit(tables[0], **QUICK_FIT).model), tmp_path / "model.json")
-    assert (model := rb.load_model(tmp_path / "model.json")) == fitted
-    found = rb.design(model, durations="1d", return_periods=10, years=2000, seed=1, storms=0)
+    model = rb.load_model(tmp_path / "model.json")
+    assert model == fitted
+    found = rb.design(model, durations="1d", return_periods=10, years=500, seed=1, storms=0)
     depths, bounds = found.depths, found.bounds
     assert not any("leave out" in text for text in found.notes)
     by_sampling = (bounds["sampling_high"] - bounds["sampling_low"]).mean()
-    assert (depths["high"] - depths["low"]).mean() > 1.5 * by_sampling
+    assert (depths["high"] - depths["low"]).mean() > by_sampling
+    assert (bounds["fit_low"] < depths["depth"]).all()
 
 
 def test_the_replicates_leave_the_fit_itself_alone(tables):

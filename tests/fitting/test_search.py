@@ -9,7 +9,8 @@ import rainband as rb
 from support.every_model import EVERY_CHOICE, PLAIN
 from support.one_gauge import SINGLE_SITE_MODELS
 from support.plans import fit_of
-from support.synthetic import CELLS, model_of
+from support.real_data import ROOT
+from support.synthetic import ALL_YEAR, CELLS, model_of
 
 DURATIONS = ["1h", "6h", "1d"]
 
@@ -33,9 +34,8 @@ def check_derivatives(fit):
 
 @pytest.mark.parametrize("choice", ["default", *EVERY_CHOICE])
 def test_derivatives_for_a_network_agree_with_differences(observed, choice):
-    check_derivatives(
-        fit_of(observed, **PLAIN | EVERY_CHOICE[choice] if choice != "default" else {})
-    )
+    settings = {} if choice == "default" else PLAIN | EVERY_CHOICE[choice]
+    check_derivatives(fit_of(observed, **settings))
 
 
 @pytest.mark.parametrize("model", [*SINGLE_SITE_MODELS, None])
@@ -44,14 +44,17 @@ def test_derivatives_at_one_gauge_agree_with_differences(observed, model):
     check_derivatives(fit_of(alone, **{"model": model} if model else {}))
 
 
-def test_rounding_in_the_statistics_hardly_moves_a_default_fit(observed):
+def test_rounding_in_the_statistics_hardly_moves_a_default_fit():
+    observed = rb.load_statistics(ROOT / "catchments/franconia/statistics.nc")
+    summer = {"table": observed.table.sel(season=["JJA"]), "seasons": {"JJA": ALL_YEAR}}
+    observed = replace(observed, **summer)
     rng, table = np.random.default_rng(1), observed.table
     rounded = {
-        name: table[name] * (1 + 1e-12 * rng.standard_normal(table[name].shape))
+        name: table[name] * (1 + 1e-9 * rng.standard_normal(table[name].shape))
         for name in ("mean", "variance", "skewness")
     }
     first, second = (
-        rb.fit(own, uncertainty=False).model.to_frame()["year"]
+        rb.fit(own, uncertainty=False).model.to_frame()["JJA"]
         for own in (observed, replace(observed, table=table.assign(rounded)))
     )
     np.testing.assert_allclose(first, second, rtol=1e-3, atol=1e-5)

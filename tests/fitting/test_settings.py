@@ -39,9 +39,9 @@ def test_fixed_and_bounded_parameters_are_honoured(observed):
 
 @pytest.mark.parametrize("bounds", [{"storm_rate": (1e-5, 3.1e-3)}, {"cell_duration": (0, 5)}])
 def test_bounds_that_hold_the_truth_do_not_bias_the_fit(observed, bounds):
-    free, bounded = (
-        fitted(observed, bounds=b).model.to_frame()["year"].loc[1] for b in ({}, bounds)
-    )
+    # Dry spells, which the truth lacks, can stand in for the delay of cells in a second minimum.
+    fits = (fitted(observed, bounds=own, slow_factor=False) for own in ({}, bounds))
+    free, bounded = (fit.model.to_frame()["year"].loc[1] for fit in fits)
     assert bounded[list(bounds)].item() == pytest.approx(free[list(bounds)].item(), rel=0.1)
 
 

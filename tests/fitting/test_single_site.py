@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 import rainband as rb
-from rainband.fitting.recipes.one_site import best_for_one_gauge
 from rainband.fitting.search.space import Space
 from rainband.fitting.terms.whittle import Whittle
 from rainband.models import from_symbols
@@ -98,7 +97,7 @@ def test_each_papers_recipe_aims_at_its_statistics(five_minutes, preset, model, 
 def test_one_gauge_gets_the_best_model_for_its_step_and_is_told(tmp_path):
     folder = write_catchment(tmp_path / "gauge", rain(years=6), MODEL.network)
     result = rb.run(folder, tmp_path / "out", years=2, seed=1, seasons="annual")
-    said = f"For one gauge with a step of 1h, the model is {best_for_one_gauge(3600, 'moments')['model']}"
+    said = "For one gauge with a step of 1h, the model is neyman_scott"
     assert result.model.single_site
     assert result.warnings[0].startswith(said)
     assert said in (tmp_path / "out/report.html").read_text()

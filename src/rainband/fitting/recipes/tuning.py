@@ -75,12 +75,13 @@ class Searching:
     # Far from typical in every parameter at once is an unlikely place for the best.
     likely_part_of_ranges = 0.6
     # Every start gets a brief trial, and the best are pursued.
-    trial_rounds, finalists, most_rounds = 4, 2, 20
+    trial_rounds, finalists, most_rounds = 4, 2, 40
     # A search has converged when a round gains less, in squared standard errors. Its parameters
     # are then within about a third of their own errors of the minimum.
     least_gain = 0.1
-    # If the gauges' adjustments will move the minimum, a round must first gain this share.
-    rough_gain = 0.04
+    # If the gauges' adjustments will move the minimum, a round must first gain this share. The
+    # place that it then reached is rounded to this, on the scale of the search.
+    rough_gain, rough_grain = 0.04, 0.02
     # A bootstrap's fits differ by far more than a last small gain would move them.
     gain_of_a_bootstrap = 0.005
 
@@ -105,8 +106,9 @@ class Replicates:
     # It must pass the parts of the jackknife. Each adds to the time of a design.
     count = 20
     # In standard errors: a refit needs only one more correction if it misses by less than the
-    # first, and is halved if it cannot come within the second.
-    last_miss, widest_miss, most_corrections = 15.0, 25.0, 3
+    # first, and is halved if it cannot come within the second. With these, the replicates of
+    # synthetic records scatter as a bootstrap's fits do.
+    last_miss, widest_miss, most_corrections = 5.0, 10.0, 4
     # For a table with no jackknife, how each statistic's error follows two causes: a wet period,
     # and a rare storm. They are rounded from the jackknives of three networks.
     loadings: ClassVar = {

@@ -16,7 +16,7 @@ Slopes = Callable[[Floats], Floats]
 """Gives derivatives by residual and coordinate, at a vector near where they were worked out."""
 
 # Large enough that rounding does not show, and small enough that curvature does not.
-_NUDGE = 1e-6
+_NUDGE = 3e-5
 
 
 @dataclass(frozen=True, eq=False)

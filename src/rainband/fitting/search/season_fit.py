@@ -61,6 +61,8 @@ class SeasonFit:
         if not self._adjustments_matter:
             return search(misfit, problem, rate, 0, tick)
         rough = search(misfit.roughly(), problem, rate, Searching.rough_gain, tick)
+        # Each round magnifies rounding errors, so processors start the last descent from one point.
+        rough = misfit.space.rounded(rough, Searching.rough_grain)
         return descend(replace(self.minimum(rough).misfit, space=misfit.space), rough)
 
     def refit(self, start: Floats, rng: np.random.Generator | None = None) -> Floats:

@@ -138,6 +138,10 @@ class Space:
         moved[self.free] += step * self.scales
         return np.clip(moved, self.lower, self.upper)
 
+    def rounded(self, vector: Floats, grain: float) -> Floats:
+        """Give the nearest vector on a lattice, as far as the bounds allow."""
+        return np.clip(np.round(vector / grain) * grain, self.lower, self.upper)
+
     def steps_between(self, start: Floats, end: Floats) -> Floats:
         """Undo `moved`."""
         return np.asarray((end - start)[self.free] / self.scales)
@@ -287,7 +291,7 @@ def _check_names(settings: FitSettings, template: StormType, names: list[str]) -
         name, _, rank = key.partition(":")
         if name not in names:
             found = unknown(f"parameter of {settings.model}", name, dict.fromkeys(names))
-            raise InputError(f"{found} If it is another model's, set model.")
+            raise InputError(f"{found} For another model's, set model, as to stationary_bands.")
         if rank and name in Persistence.model_fields | DrySpells.model_fields:
             raise InputError(f"{name} belongs to all the storm types, so remove the ':{rank}'.")
         if rank and rank not in [str(n + 1) for n in range(settings.storm_types)]:
