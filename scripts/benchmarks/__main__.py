@@ -21,7 +21,7 @@ MEASURES = {
     for measure in (
         fitting.fit,
         fitting.whole_run,
-        release.bands,
+        release.fits,
         simulation.memory,
         simulation.netcdf,
         simulation.grid,

@@ -1,4 +1,4 @@
-"""The bands, beside the same jobs in the first release."""
+"""Fits, beside the same ones in the latest release."""
 
 import os
 import subprocess
@@ -6,41 +6,49 @@ import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+import rainband as rb
 from scripts.benchmarks.measuring import FRANCONIA, ROOT
 
-FIRST_RELEASE = "35fc6a4"
+RELEASE = "568be65"
+FITS = {
+    "Franconia, by default": "rb.open_catchment(data)",
+    "Franconia, stationary_bands": "rb.open_catchment(data), model='stationary_bands'",
+    "One gauge, by default": "one_gauge",
+    "One gauge, bartlett_lewis_original": "one_gauge, model='bartlett_lewis_original'",
+    "8 synthetic gauges, 15 years": "synthetic(15)",
+    "8 synthetic gauges, 32 years": "synthetic(32)",
+}
 
-# It uses only what both versions have. The release runs first, and both simulate its model.
+# It uses only what both versions have. A small fit comes first, so that compiling is not counted.
 _JOB = """
-import sys, time, warnings, zlib
-from pathlib import Path
+import sys, time, warnings
 import rainband as rb
 
 warnings.simplefilter("ignore")
-data, file = map(Path, sys.argv[1:])
-records = rb.read_records(data / "rain.csv.gz", rb.read_network(data / "gauges.csv"))
-observed = rb.estimate_statistics(records)
-rb.fit(records, model="stationary_bands", seasons="annual", storm_types=1, starts=1)
+data, folder = sys.argv[1:]
+records = rb.open_catchment(data).records
+one_gauge, synthetic = records.isel(site=[0]), lambda years: rb.load_cube(f"{{folder}}/{{years}}.nc")
+rb.fit(records.isel(site=[0, 1, 2], time=slice(9000)), seasons="annual", storm_types=1)
 began = time.process_time()
-model = rb.fit(observed, model="stationary_bands").model
-fitting = time.process_time() - began
-if not file.exists():
-    rb.save_model(model, file)
-model, times = rb.load_model(file), []
-for _ in range(4):
-    began = time.process_time()
-    rain = rb.simulate(model, years=1000, seed=1)["precipitation"].values
-    times.append(time.process_time() - began)
-print(f"fit {fitting:.1f} CPU s, 1,000 years {min(times):.2f} CPU s, rain {zlib.crc32(rain):08x}")
+rb.fit({})
+print(time.process_time() - began)
 """
 
 
-def bands(setting) -> None:
-    """Fit and simulate Franconia with stationary_bands, as released and as it is now."""
+def fits(setting) -> None:
+    """Read and fit with each version. Only the present one finds its uncertainty."""
+    model = setting.model(FRANCONIA)
     with TemporaryDirectory() as folder:
-        archive = subprocess.check_output(["git", "archive", FIRST_RELEASE, "src"], cwd=ROOT)
+        archive = subprocess.check_output(["git", "archive", RELEASE, "src"], cwd=ROOT)
         subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
-        job = [sys.executable, "-c", _JOB, setting.data / FRANCONIA, Path(folder, "model.json")]
-        for name, tree in (("first release", Path(folder)), ("now", ROOT)):
-            paths = os.environ | {"PYTHONPATH": str(tree / "src")}
-            print(f"Bands, {name}: {subprocess.check_output(job, env=paths, text=True)}", end="")
+        for years in (15, 32):
+            cube = rb.simulate(model, years=years, seed=1, gauges=model.network.ids[:8])
+            del cube.attrs["model"]  # It would give the fit its seasons.
+            cube.to_netcdf(f"{folder}/{years}.nc")
+        for name, arguments in FITS.items():
+            job = [sys.executable, "-c", _JOB.format(arguments), setting.data / FRANCONIA, folder]
+            then, now = (
+                float(subprocess.check_output(job, env=os.environ | {"PYTHONPATH": f"{tree}/src"}))
+                for tree in (Path(folder), ROOT)
+            )
+            print(f"{name}: {now:.1f} CPU s, and {then:.1f} at {RELEASE}", flush=True)

@@ -98,7 +98,7 @@ def test_an_opened_catchment_keeps_to_its_settings(catchment):
     opened = rb.open_catchment(catchment)
     assert opened.network.ids == opened.statistics.network.ids == ("east", "west")
     assert list(rb.to_frame(opened.records)) == ["east", "west"]
-    model = rb.fit(opened, motion="none").model
+    model = rb.fit(opened, model="stationary_bands").model
     assert (len(model.seasons), len(model.storm_types), len(model.network)) == (1, 1, 2)
     assert "rain.csv" in repr(opened)
     assert "rain.csv" in opened._repr_html_()

@@ -43,7 +43,7 @@ def test_a_fit_takes_one_screen_and_counts_what_it_leaves_out(
     assert WARNINGS[0] in err
     assert "cell_delay" not in out + err
     said = " ".join(out.split())
-    assert f"{len(result.warnings) - err.count('Warning:')} warnings not shown" in said
+    assert f"{len(WARNINGS) - err.count('Warning:')} warnings not shown" in said
     assert "half within 5.0%" in said
     assert ("6 of the 12 seasons" in said) == (seasons == 12)
 

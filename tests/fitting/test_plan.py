@@ -85,7 +85,7 @@ def test_a_new_term_needs_only_its_residuals_and_a_line_in_a_recipe(observed, mo
     monkeypatch.setattr(
         plan, "BANDS", replace(plan.BANDS, terms={**plan.BANDS.terms, SlowStorms: 1})
     )
-    model = rb.fit(observed, **QUICK_FIT).model
+    model = rb.fit(observed, **QUICK_FIT | {"uncertainty": True}).model
     assert model.storm_types[0].motion.speed_mean == pytest.approx(15, rel=0.004)
     assert "slow storms" in model.origin.method.misfits["year"]
     speeds = [own["year"].storm_types[0].motion.speed_mean for own in model.replicates]

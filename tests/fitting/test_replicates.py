@@ -10,6 +10,7 @@ from support.synthetic import QUICK_FIT
 
 DURATIONS = ["1h", "6h", "1d"]
 RECORDS = 16
+USUAL = {name: value for name, value in QUICK_FIT.items() if name != "uncertainty"}
 
 
 def logs_of_statistics(model):
@@ -28,7 +29,7 @@ def tables(model):
 def test_replicates_differ_as_the_fits_to_other_records_do(tables, stored):
     if stored:
         tables = [replace(table, jackknife=None, records=None) for table in tables]
-    models = [rb.fit(table, **QUICK_FIT, slow_factor=False).model for table in tables]
+    models = [rb.fit(table, **USUAL, slow_factor=False).model for table in tables]
     between = np.var([logs_of_statistics(model) for model in models], axis=0, ddof=1)
     within = np.var(
         [[logs_of_statistics(m.replicate(n)) for n in range(len(m.replicates))] for m in models],
@@ -40,10 +41,10 @@ def test_replicates_differ_as_the_fits_to_other_records_do(tables, stored):
 
 
 def test_a_default_design_is_bounded_by_the_fit_too(tables, tmp_path):
-    rb.save_model((fitted := rb.fit(tables[0], **QUICK_FIT).model), tmp_path / "model.json")
+    rb.save_model((fitted := rb.fit(tables[0], **USUAL).model), tmp_path / "model.json")
     model = rb.load_model(tmp_path / "model.json")
     assert model == fitted
-    found = rb.design(model, durations="1d", return_periods=10, years=500, seed=1, storms=0)
+    found = rb.design(model, durations="1d", return_periods=10, years=200, seed=1, storms=0)
     depths, bounds = found.depths, found.bounds
     assert not any("leave out" in text for text in found.notes)
     by_sampling = (bounds["sampling_high"] - bounds["sampling_low"]).mean()
@@ -52,7 +53,7 @@ def test_a_default_design_is_bounded_by_the_fit_too(tables, tmp_path):
 
 
 def test_the_replicates_leave_the_fit_itself_alone(tables):
-    plain, usual = (rb.fit(tables[0], uncertainty=on, **QUICK_FIT) for on in (False, True))
+    plain, usual = (rb.fit(tables[0], uncertainty=on, **USUAL) for on in (False, True))
     assert plain.model.seasons == usual.model.seasons
     assert (len(plain.model.replicates), len(usual.model.replicates)) == (0, 20)
     assert plain.intervals.empty

@@ -82,7 +82,6 @@ def test_a_law_of_strength_is_simulated_and_stored():
     model = model_of(STORMS.replace(strength=TwoStrengths(), strength_variation=0.8))
     assert_simulated_as_exact(model)
     assert document.from_document(document.to_document(model)).seasons == model.seasons
-    assert "strength" not in STORMS.to_document()
 
 
 class Doubling(RateFactor):

@@ -55,8 +55,19 @@ def test_every_version_of_every_format_has_a_sample(module, name):
 )
 def test_models_of_version_1(name, duration, covariance):
     model = rb.load_model(FORMATS / "1" / name)
-    assert_holds(document.to_document(model), json.loads((FORMATS / "1" / name).read_text()))
+    whole = [{n: s.to_document() for n, s in own.items()} for own in model.replicates]
+    written = document.to_document(model) | {"replicates": whole}
+    assert_holds(written, json.loads((FORMATS / "1" / name).read_text()))
     assert model.covariance("west", "east", duration, 1) == pytest.approx(covariance, rel=1e-5)
+
+
+def test_an_old_replicate_takes_nothing_from_its_model():
+    old = json.loads((FORMATS / "1/model.json").read_text())
+    for season in old["replicates"][0].values():
+        del season["slow_factor"]
+    model = document.from_document(old)
+    assert all(season.slow_factor for season in model.seasons.values())
+    assert not any(season.slow_factor for season in model.replicates[0].values())
 
 
 def test_a_single_site_model_of_version_1():
@@ -132,6 +143,15 @@ def test_a_model_of_version_3():
     assert_holds(json.loads(json.dumps(document.to_document(model))), json.loads(file.read_text()))
     assert model.origin.years == pytest.approx(6, abs=0.01)
     assert model.storm_types[0].travel.mirror_line == 90
+
+
+def test_replicates_and_a_plan_of_version_3():
+    file = FORMATS / "3/replicates.json"
+    model = rb.load_model(file)
+    assert_holds(json.loads(json.dumps(document.to_document(model))), json.loads(file.read_text()))
+    assert model.origin.method.recipe == "bands"
+    assert model.replicate(1).network == model.network
+    assert model.replicate(1).storm_types[0].storm_rate != model.storm_types[0].storm_rate
 
 
 def test_a_list_of_files_of_version_1():

@@ -136,7 +136,7 @@ def test_areas_are_named_by_a_column_and_tangled_outlines_are_mended(tmp_path):
         ({"elevation": "dem.tif"}, "for points, a grid or areas"),
         ({"points": pd.DataFrame({"id": ["far"], "lon": [12], "lat": [50]})}, "domain: far"),
         ({"points": pd.DataFrame({"x": [WEST], "y": [NORTH]})}, "--crs"),
-        ({"points": [(10, 50)]}, "a file or a DataFrame"),
+        ({"points": [(10, 50)]}, "a file, or as geopandas"),
         ({"areas": areas_of(HOLED.buffer(3e4), id=["wide"])}, r"domain: wide\. .*domain.radius"),
         ({"areas": areas_of(HOLED, SPLIT, id=[1, 1])}, "more than once"),
         ({"areas": areas_of(HOLED, None, id=["a", "b"])}, "enclose nothing: b"),

@@ -57,6 +57,7 @@ CELLS = MovingCells(
 )
 
 QUICK_FIT = {"model": "stationary_bands", "seasons": "annual", "starts": 1, "storm_types": 1}
+QUICK_FIT |= {"uncertainty": False}
 
 
 def model_of(*storm_types, network=NETWORK, **options):

@@ -20,8 +20,11 @@ from rainband.network.plane import Extent, Plane
 from rainband.weather.generator import WeatherGenerator
 
 FORMAT_VERSION = 3
-# Each version so far has only added keys that may be left out.
-MIGRATIONS: dict[int, Callable[[dict[str, Any]], dict[str, Any]]] = {1: dict, 2: dict}
+# Version 2 only added keys. Up to then, replicates were written whole.
+MIGRATIONS: dict[int, Callable[[dict[str, Any]], dict[str, Any]]] = {
+    1: dict,
+    2: lambda document: _with_replicates(document, _changes),
+}
 """For each earlier version, what turns its documents into those of the next."""
 
 _LENGTH_UNITS = {"longitude": "degrees", "latitude": "degrees", "elevation": "m"}
@@ -105,10 +108,7 @@ def from_document(document: object) -> RainfallModel:
     check_format_version(document["format_version"], FORMAT_VERSION)
     for version in range(int(document["format_version"]), FORMAT_VERSION):
         document = MIGRATIONS[version](document)
-    if isinstance(replicates := document.get("replicates"), list):
-        whole = [_changed(document.get("seasons"), own) for own in replicates]
-        document = document | {"replicates": whole}
-    checked = _Document(**document)
+    checked = _Document(**_with_replicates(document, _changed))
     gauges = tuple(Gauge(**dict(gauge)) for gauge in checked.network.gauges)
     return RainfallModel(
         Network(gauges, Plane(**dict(checked.domain.origin))),
@@ -122,6 +122,12 @@ def from_document(document: object) -> RainfallModel:
         checked.origin,
         checked.weather,
     )
+
+
+def _with_replicates(document: dict[str, Any], convert: Callable[..., Any]) -> dict[str, Any]:
+    if not isinstance(replicates := document.get("replicates"), list):
+        return document
+    return document | {"replicates": [convert(document.get("seasons"), own) for own in replicates]}
 
 
 def _changes(usual: Any, own: Any) -> Any:

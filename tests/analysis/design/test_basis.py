@@ -125,4 +125,4 @@ def test_a_model_knows_the_years_of_its_least_recorded_month(measured):
     assert rb.fit(measured, **QUICK_FIT).model.origin.years == 6
     summers = measured["precipitation"].where(measured["time.month"].isin([5, 6, 7, 8]))
     observed = rb.estimate_statistics(measured.assign(precipitation=summers))
-    assert Origin.of(observed, (), None).years == 0
+    assert Origin.of(observed, (), None, None).years == 0

@@ -162,9 +162,9 @@ def test_cores_and_a_cluster_that_loses_a_worker_change_nothing(client):
     assert victim not in client.run(os.getpid, on_error="ignore").values()
 
 
-def test_the_bounds_widen_by_the_spread_of_the_bootstrap_fits(over_basins):
+def test_the_bounds_widen_by_the_spread_of_the_replicates(over_basins):
     assert over_basins.bounds["fit_low"].isna().all()
-    assert any("--bootstrap 50" in text for text in over_basins.notes)
+    assert any("leave out the uncertainty of the fit" in text for text in over_basins.notes)
     network, scales = NETWORK.select(["west"]), np.exp([-0.3, -0.2, 0, 0, 0.2, 0.3])
     laws = [Gamma(intensity_mean=1.5 * scale, intensity_shape=0.8) for scale in scales]
     fits = [model_of(STORMS.replace(intensity=law), network=network).seasons for law in laws]
@@ -240,7 +240,7 @@ def test_stored_rain_must_be_long_enough_and_takes_no_seed(records):
 
 
 def test_an_ensemble_warns_when_it_has_too_few_fits(model):
-    with pytest.warns(rb.RainbandWarning, match="2 bootstrap fits for 3 realizations"):
+    with pytest.warns(rb.RainbandWarning, match="2 replicates for 3 realizations"):
         rb.simulate(
             replace(model, replicates=(model.seasons,) * 2),
             years=1,

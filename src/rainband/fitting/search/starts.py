@@ -46,7 +46,13 @@ def search(
     if starts > 1:
         trials = sorted(descend_from(points, Searching.trial_rounds), key=misfit.cost)
         points = trials[: descents(starts) - starts]
-    return min(descend_from(points, Searching.most_rounds), key=misfit.cost)
+    best = min(descend_from(points, Searching.most_rounds), key=misfit.cost)
+    # Storms that prefer no heading give no slope towards the right one, which may be behind them.
+    lost = [c.name == "concentration" for c in space.coordinates] & (best <= space.lower)
+    if any(compass) and lost.any():
+        turned = np.clip(best + np.pi * np.array(compass), space.lower, space.upper)
+        return min(best, descend(misfit, turned, gain=gain), key=misfit.cost)
+    return best
 
 
 def descents(starts: int) -> int:
