@@ -52,6 +52,7 @@ nav:
       - how-to/fill.md
       - how-to/disaggregation.md
       - how-to/add-a-footprint.md
+      - how-to/add-a-term.md
   - Explanation:
       - explanation/storms-and-cells.md
       - explanation/fitting.md

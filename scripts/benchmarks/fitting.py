@@ -23,7 +23,8 @@ from scripts.benchmarks.measuring import FRANCONIA, ROOT, WESTPHALIA, afresh, pe
 def fit(setting) -> None:
     """Read and fit each real network."""
     for name in (FRANCONIA, WESTPHALIA):
-        print(f"Fitting {name}: {timed(partial(setting.model, name, refit=True)):.0f} CPU s")
+        seconds = timed(partial(setting.model, name, refit=True))
+        print(f"Starting up, reading, fitting and saving {name}: {seconds:.0f} CPU s")
 
 
 def whole_run(_) -> None:

@@ -27,7 +27,8 @@ import rainband as rb
 warnings.simplefilter("ignore")
 data, folder = sys.argv[1:]
 records = rb.open_catchment(data).records
-one_gauge, synthetic = records.isel(site=[0]), lambda years: rb.load_cube(f"{{folder}}/{{years}}.nc")
+one_gauge = records.isel(site=[0])
+synthetic = lambda years: rb.load_cube(f"{{folder}}/{{years}}.nc")
 rb.fit(records.isel(site=[0, 1, 2], time=slice(9000)), seasons="annual", storm_types=1)
 began = time.process_time()
 rb.fit({})

@@ -22,11 +22,15 @@ HOW_TOS = sorted((ROOT / "docs/how-to").glob("*.md"))
 
 def as_tested(code):
     """Leave out the installs, and shorten the long jobs, since other tests make them in full."""
+    quick = "--set starts=1 --set storm_types=1 --workers 1"
+    # Replicates add thousands of years to every design. Only the fit to five years needs them.
+    quick += " --set uncertainty=false" * ("2001/2005" not in code)
+    code = re.sub(r"rainband (run|fit) demo", rf"\g<0> {quick}", code)
     code = re.sub(
-        r"rainband (run|fit) demo", r"\g<0> --set starts=1 --set storm_types=1 --workers 1", code
+        r"rb.fit\((catchment|records)", r"\g<0>, starts=1, storm_types=1, uncertainty=False", code
     )
-    code = code.replace("rb.fit(catchment", "rb.fit(catchment, starts=1, storm_types=1")
-    code = re.sub(r"(--bootstrap|--realizations) 50", r"\1 2", code)
+    code = code.replace("--realizations 20", "--realizations 3")
+    code = code.replace("rainband run demo", "rainband run demo --years 5")
     code = code.replace("--years 5000", "--years 300")
     code = code.replace("river --years 200", "river --years 4")
     return INSTALL.sub("", code.replace("years=100_000", "years=100"))

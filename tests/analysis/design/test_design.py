@@ -285,5 +285,6 @@ def test_the_model_of_goerlitz_lies_within_the_bounds_of_its_record():
     observed = rb.open_catchment(SHARED / "data/goerlitz").observe()
     durations = ["5min", "15min", "1h", "3h", "6h", "1d"]
     scope = {"durations": durations, "return_periods": [2, 10], "storms": 0}
-    record, made = rb.design(observed, **scope), rb.design(rb.fit(observed).model, seed=1, **scope)
+    model = rb.fit(observed, uncertainty=False).model
+    record, made = rb.design(observed, **scope), rb.design(model, seed=1, **scope)
     assert made.depths["depth"].between(record.depths["low"], record.depths["high"]).all()

@@ -105,10 +105,9 @@ class Replicates:
 
     # It must pass the parts of the jackknife. Each adds to the time of a design.
     count = 20
-    # In standard errors: a refit needs only one more correction if it misses by less than the
-    # first, and is halved if it cannot come within the second. With these, the replicates of
-    # synthetic records scatter as a bootstrap's fits do.
-    last_miss, widest_miss, most_corrections = 5.0, 10.0, 4
+    # A refit is corrected until it misses by less than this, in weighted standard errors, and then
+    # once more. The replicates of synthetic records then scatter as a bootstrap's fits do.
+    largest_miss, most_corrections = 10.0, 4
     # For a table with no jackknife, how each statistic's error follows two causes: a wet period,
     # and a rare storm. They are rounded from the jackknives of three networks.
     loadings: ClassVar = {

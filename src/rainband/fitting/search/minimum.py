@@ -38,18 +38,15 @@ class Minimum:
     def _refit(self, solver: Solver, step: Floats, here: Floats) -> Floats:
         """Take a step, and correct it until the residuals change as the derivatives foretold."""
         space, wanted = self._space, here + self._slopes @ step
-        vector = best = space.moved(self.vector, step)
-        least = np.inf
+        vector, least = space.moved(self.vector, step), np.inf
         for _ in range(Replicates.most_corrections):
             correction = solver.step(self._rough.residuals(vector) - wanted)
             if not (miss := float(np.linalg.norm(self._slopes @ correction))) < least:
                 # The valley bends too sharply to follow so far.
-                return (
-                    self._refit(solver, step / 2, here) if least > Replicates.widest_miss else best
-                )
-            best, least, vector = vector, miss, space.moved(vector, correction)
-            if miss < Replicates.last_miss:
-                return vector
+                return self._refit(solver, step / 2, here)
+            least, vector = miss, space.moved(vector, correction)
+            if miss < Replicates.largest_miss:
+                break
         return vector
 
     def _solver(self, ridge: float) -> Solver:
