@@ -1,4 +1,4 @@
-"""Count how often 90% bootstrap intervals hold the truth.
+"""Count how often the parameters' 90% intervals hold the truth.
 
 python scripts/studies/interval_coverage.py
 
@@ -21,7 +21,7 @@ from rainband.models import (
     VonMises,
 )
 
-RECORDS, YEARS, REPLICATES = 16, 12, 20
+RECORDS, YEARS = 16, 12
 
 SHOWERS = NeymanScott(
     storm_rate=1.5e-4,
@@ -59,7 +59,7 @@ def main() -> None:
     truth = truth.drop(motion).drop(["intensity_scale", "yearly_variation"], level="parameter")
     for seed in range(RECORDS):
         records = rb.simulate(model, years=YEARS, seed=seed)
-        fitted = rb.fit(records, model="stationary_bands", bootstrap=REPLICATES)
+        fitted = rb.fit(records, model="stationary_bands")
         found = fitted.intervals.loc["year"].reindex(truth.index)
         hits.append((found["low"] <= truth) & (truth <= found["high"]))
         print(f"Record {seed + 1}: {hits[-1].sum()} of {len(truth)}", flush=True)

@@ -1,6 +1,5 @@
 import os
 import pickle
-import signal
 from dataclasses import replace
 
 import numpy as np
@@ -20,6 +19,7 @@ from rainband.conditioning.whole_record import WholeRecord
 from rainband.core.cube import with_accumulations, with_coarse_totals
 from rainband.models import Cycles, SeasonModel
 from rainband.network.network import Gauge, Network
+from support.clusters import losing_a_worker
 from support.maps import assert_follows_cf
 from support.radar import SHOWERS
 from support.sampling import standard_scores
@@ -272,16 +272,9 @@ def test_a_cluster_gives_the_same_rain_though_a_worker_is_killed(client, tmp_pat
     depths[:, 200:400] = depths[:2, 600:] = np.nan
     records = with_daily_gauges(depths, {2: 7, 3: 7})
     request = {"seed": 3, "grid": "8km", "realizations": 6}
-    victim = min(client.run(os.getpid).values())
-
-    def kill_one(task, done, total):
-        if done == 2:
-            assert done < total / 2
-            os.kill(victim, signal.SIGKILL)
-
     path = tmp_path / "rain.zarr"
-    rb.fill_to_file(model, records, path, workers=client, progress=kill_one, **request)
-    assert victim not in client.run(os.getpid, on_error="ignore").values()
+    with losing_a_worker(client) as kill_one:
+        rb.fill_to_file(model, records, path, workers=client, progress=kill_one, **request)
     serial = rb.fill(model, records, **request)
     assert set(np.unique(serial[FLAG])) >= {Source.ESTIMATED, Source.SIMULATED}
     with rb.load_cube(path) as stored:

@@ -1,6 +1,5 @@
 import json
 import os
-import signal
 from dataclasses import replace
 
 import geopandas as gpd
@@ -20,6 +19,7 @@ from rainband.network.network import Gauge, Network
 from rainband.weather.days import EVAPORATION, GREATEST, LEAST, NAMES, TEMPERATURE, Days
 from rainband.weather.hours import DailyCycle
 from rainband.weather.year import monthly_means, through_the_year
+from support.clusters import losing_a_worker
 from support.radar import SHOWERS
 from support.synthetic import model_of
 from support.weather import STATIONS, observed_weather, weather_model
@@ -117,16 +117,9 @@ def test_files_and_lazy_cubes_hold_the_same_weather(tmp_path, name, workers):
 def test_a_cluster_gives_the_same_weather_though_a_worker_is_killed(client, tmp_path):
     model = replace(model_of(SHOWERS), weather=weather_model().weather)
     request = {"years": 1, "seed": 3, "weather": True, "grid": "10km", "realizations": 8}
-    victim = min(client.run(os.getpid).values())
-
-    def kill_one(task, done, total):
-        if done == 2:
-            assert done < total / 2
-            os.kill(victim, signal.SIGKILL)
-
     path = tmp_path / "rain.zarr"
-    rb.simulate_to_file(model, path, workers=client, progress=kill_one, **request)
-    assert victim not in client.run(os.getpid, on_error="ignore").values()
+    with losing_a_worker(client) as kill_one:
+        rb.simulate_to_file(model, path, workers=client, progress=kill_one, **request)
     with rb.load_cube(path) as stored:
         xr.testing.assert_equal(stored, rb.simulate(model, **request))
 

@@ -15,7 +15,6 @@ from rainband.network.layout import Points
 from rainband.network.network import Network
 from rainband.statistics.totals import Series
 
-_MOVED_KM = 1.0
 _SURELY_WET_MM = 100
 
 
@@ -33,7 +32,8 @@ def usable_records(model: RainfallModel, records: xr.Dataset) -> tuple[xr.Datase
         # Its parameters hold at whichever gauge it is used for.
         return records, replace(Points.of(recorded), places=model.network.places)
     network = Network(recorded.gauges, model.network.plane)
-    fitted = [name for name in network.ids if _is_fitted(name, network, model)]
+    moved = [] if model.single_site else model.network.moved_in(network)
+    fitted = [name for name in network.ids if name in model.network.ids and name not in moved]
     if not model.spatial and len(fitted) < len(network):
         if not fitted:
             raise InputError(
@@ -57,13 +57,6 @@ def _placed(records: xr.Dataset) -> xr.Dataset:
         return records
     note(f"Left out the gauges with no position: {listing(records['site_id'].values[~placed])}.")
     return records.isel(site=placed)
-
-
-def _is_fitted(name: str, network: Network, model: RainfallModel) -> bool:
-    if name not in model.network.ids:
-        return False
-    ours, theirs = (each.select([name]).places for each in (model.network, network))
-    return model.single_site or bool(np.hypot(ours.x - theirs.x, ours.y - theirs.y)[0] < _MOVED_KM)
 
 
 def _without_stuck(records: xr.Dataset) -> xr.Dataset:

@@ -8,7 +8,7 @@ from rainband.core.arrays import Floats, Integers
 from rainband.core.durations import DAY, HOUR
 from rainband.core.seasons import month_of
 from rainband.models.integrals.quadrature import QUICK
-from rainband.models.parts.cycles import FREQUENCIES, PENTADS, Cycles, harmonics_of
+from rainband.models.parts.cycles import FREQUENCIES, PENTADS, Cycles, harmonics_of, sum_of_waves
 from rainband.network.places import Places
 from rainband.simulation.request import Simulation
 
@@ -32,13 +32,7 @@ def normal_depths(run: Simulation, places: Places, steps: Integers, by_hour: boo
                 factors = cycles.pentads((number,))[0, pentads[own]]
                 if response is not None:
                     rain = harmonics_of(cycles.hours((number,)), 1) * response
-                    waves = _waves(middles[own].astype(np.int64) % DAY / HOUR, run.step / HOUR)
-                    factors = factors * np.maximum(1 + 2 * (rain @ waves).real, 0)
+                    times = middles[own].astype(np.int64) % DAY / HOUR
+                    factors = factors * sum_of_waves(rain, times, run.step / HOUR)
                 depths[:, own] += mean * factors
     return depths
-
-
-def _waves(middles: Floats, hours: float) -> Floats:
-    """Average each harmonic over steps of so many hours, about some times of day."""
-    damping = np.sinc(FREQUENCIES * hours / (2 * np.pi))
-    return np.asarray(damping[:, None] * np.exp(1j * np.outer(FREQUENCIES, middles)))

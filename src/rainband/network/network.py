@@ -20,6 +20,8 @@ COLOCATED_KM = 0.01
 DOMAIN_MARGIN = 1.25
 SMALLEST_DOMAIN_KM = 1.0
 
+_MOVED_KM = 1.0
+
 
 @dataclass(frozen=True)
 class Gauge:
@@ -101,6 +103,14 @@ class Network:
     def elevations(self) -> Floats:
         """The gauges' heights in metres, with NaN for those unknown."""
         return np.array([gauge.elevation for gauge in self.gauges], dtype=float)
+
+    def moved_in(self, other: "Network") -> list[str]:
+        """Name the gauges that another network also has, but in another place."""
+        shared = [name for name in other.ids if name in self.ids]
+        ours = self.places.take(self.index(shared))
+        theirs = Network(other.gauges, self.plane).places.take(other.index(shared))
+        apart = np.hypot(ours.x - theirs.x, ours.y - theirs.y)
+        return [name for name, km in zip(shared, apart, strict=True) if km > _MOVED_KM]
 
     def index(self, ids: Sequence[str]) -> Integers:
         """Find the position of each id."""

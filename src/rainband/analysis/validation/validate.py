@@ -40,7 +40,6 @@ RETURN_PERIODS = (2.0, 5.0, 10.0, 25.0)
 
 # With these counts, the ends of a 90% band are simulated values themselves.
 _REPLICATES, _REPLICATES_IF_LARGE, _LARGE = 59, 39, 5e6
-_MOVED_KM = 1.0
 
 
 def validate(
@@ -171,16 +170,16 @@ def _at_shared_gauges(model: RainfallModel, observed: Statistics) -> Statistics:
             f"The model is for other gauges ({listing(model.network.ids, 5)}) than these records "
             f"({listing(observed.network.ids, 5)}). Give the catchment that it was fitted to."
         )
-    ours, theirs = model.network.select(shared), observed.network.select(shared)
-    x, y = ours.plane.project(*theirs.to_frame()[["longitude", "latitude"]].to_numpy().T)
-    if (moved := np.flatnonzero(np.hypot(x - ours.places.x, y - ours.places.y) > _MOVED_KM)).size:
+    if moved := model.network.moved_in(observed.network):
         raise InputError(
-            f"These gauges are not where the model has them: {listing(ours.places.take(moved).ids)}"
-            ". Give the catchment that it was fitted to, or fit it again."
+            f"These gauges are not where the model has them: {listing(moved)}. Give the catchment "
+            "that it was fitted to, or fit it again."
         )
     if extra := [name for name in observed.network.ids if name not in shared]:
         note(f"The model does not have these gauges, so they are left out: {listing(extra)}.")
-    return observed.at(replace(ours, boundaries=observed.network.boundaries))
+    return observed.at(
+        replace(model.network.select(shared), boundaries=observed.network.boundaries)
+    )
 
 
 def _infer_gaps(observed: Statistics) -> tuple[np.datetime64, Flags]:

@@ -92,6 +92,13 @@ def harmonics_of(factors: Floats, hours: float) -> Floats:
     return np.asarray(factors @ waves / factors.sum(axis=-1, keepdims=True))
 
 
+def sum_of_waves(harmonics: Floats, middles: Floats, hours: Floats | float) -> Floats:
+    """Undo `harmonics_of` for steps of so many hours, whose `middles` are on a last axis."""
+    waves = np.exp(1j * FREQUENCIES[:, None] * middles[..., None, :])
+    waves *= np.sinc(np.outer(HARMONICS, hours) / 24)
+    return np.asarray(np.maximum(1 + 2 * (harmonics @ waves).real, 0))
+
+
 def cycle_factors(
     cycles: tuple[Cycles, ...],
     storm_types: tuple[StormType, ...],
@@ -123,6 +130,4 @@ def _over_the_day(births: Floats, storms: StormType, places: Places, windows: Wi
     """
     rain = harmonics_of(births, 1)[:, None, None] * storms.response(places, FREQUENCIES)
     middles = _PHASES[:, None] + (windows.lags + 0.5) * windows.hours
-    waves = np.exp(1j * FREQUENCIES[:, None] * middles[:, None])
-    waves *= np.sinc(np.outer(HARMONICS, windows.hours) / 24)
-    return np.asarray(np.maximum(1 + 2 * (rain @ waves).real, 0))
+    return sum_of_waves(rain, middles, windows.hours)
