@@ -55,7 +55,7 @@ def main() -> None:
     model = RainfallModel(network, {"year": season})
     truth, hits = model.to_frame()["year"], []
     # The types share one motion, so count it once. The gauges' scales have no single truth.
-    motion = [(2, name) for name in VonMises.model_fields if name != "sectors"]
+    motion = [(2, name) for name, *_ in SHOWERS.motion.parameters()]
     truth = truth.drop(motion).drop(["intensity_scale", "yearly_variation"], level="parameter")
     for seed in range(RECORDS):
         records = rb.simulate(model, years=YEARS, seed=seed)

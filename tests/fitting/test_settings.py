@@ -9,7 +9,7 @@ from rainband.catchment.catchment import Catchment
 from rainband.fitting.settings import FitSettings
 from support.plans import plan_of
 from support.real_data import ROOT
-from support.synthetic import NETWORK, QUICK_FIT
+from support.synthetic import NETWORK, QUICK_FIT, STORMS
 
 
 @pytest.fixture(scope="module")
@@ -49,6 +49,13 @@ def test_gauges_adjustments_do_not_undo_a_fixed_intensity(observed):
     fixed = {"intensity_mean": 15, "storm_rate": 2e-4, "cells_per_storm": 25, "cell_width": 25}
     (storms,) = fitted(observed, fixed=fixed | {"cell_duration": 0.6}).model.storm_types
     np.testing.assert_allclose(list(storms.intensity_scale.values()), 1, atol=0.05)
+
+
+def test_a_model_whose_parameters_are_all_fixed_is_only_judged(observed):
+    fixed = {name: value for name, _, value in STORMS.parameters()}
+    result = fitted(observed, fixed=fixed, motion="cardioid", slow_factor=False, uncertainty=True)
+    assert result.model.storm_types[0].storm_rate == STORMS.storm_rate
+    assert "storm_rate" not in result.intervals.index.unique("parameter")
 
 
 def test_one_storm_type_can_be_addressed_by_number(observed):

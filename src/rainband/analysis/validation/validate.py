@@ -177,9 +177,8 @@ def _at_shared_gauges(model: RainfallModel, observed: Statistics) -> Statistics:
         )
     if extra := [name for name in observed.network.ids if name not in shared]:
         note(f"The model does not have these gauges, so they are left out: {listing(extra)}.")
-    return observed.at(
-        replace(model.network.select(shared), boundaries=observed.network.boundaries)
-    )
+    ours = model.network.select(shared)
+    return observed.at(replace(ours, boundaries=observed.network.boundaries))
 
 
 def _infer_gaps(observed: Statistics) -> tuple[np.datetime64, Flags]:

@@ -29,6 +29,8 @@ class Minimum:
 
     def refits(self, rng: np.random.Generator) -> list[Floats]:
         """Give the minima for other records that are as likely, and for other typical values."""
+        if not self._space.free.any():
+            return [self.vector] * Replicates.count
         noise = self.misfit.noise(self.vector, rng, Replicates.count)
         # With no typical values, what the records leave open is held by about its typical range.
         solver = self._solver(1e-9 + (0 if self.misfit.is_in_errors else float(np.mean(noise**2))))

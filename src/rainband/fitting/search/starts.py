@@ -48,8 +48,8 @@ def search(
         points = trials[: descents(starts) - starts]
     best = min(descend_from(points, Searching.most_rounds), key=misfit.cost)
     # Storms that prefer no heading give no slope towards the right one, which may be behind them.
-    lost = [c.name == "concentration" for c in space.coordinates] & (best <= space.lower)
-    if any(compass) and lost.any():
+    at_floor = (space.coordinates[index].name for index in np.flatnonzero(best <= space.lower))
+    if any(compass) and "concentration" in at_floor:
         turned = np.clip(best + np.pi * np.array(compass), space.lower, space.upper)
         return min(best, descend(misfit, turned, gain=gain), key=misfit.cost)
     return best

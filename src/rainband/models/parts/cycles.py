@@ -22,7 +22,7 @@ HARMONICS = np.arange(1, 6)
 FREQUENCIES = 2 * np.pi * HARMONICS / 24
 """The same in radians an hour."""
 
-_PHASES = np.arange(0, 24, 2)
+_PHASES = np.arange(0.0, 24, 2)
 
 _Month = Annotated[int, Field(ge=1, le=12)]
 _Pentads = Annotated[tuple[NonNegativeFloat, ...], Field(min_length=PENTADS, max_length=PENTADS)]
