@@ -5,7 +5,8 @@ python scripts/studies/design_coverage.py [--records 30] [--years 15] [--stored]
 The truth is the default fit to the synthetic demo's six gauges. Records are drawn from it, tipped
 into buckets and fitted with the defaults. The bounds of each design, at the gauges and over an
 area, are set against the depths of a very long run of the truth. With --stored, the fits see only
-a table of statistics and their standard errors.
+a table of statistics and their standard errors. The replicates' widening was chosen on the seeds 1
+to 30, so the records start from 31.
 """
 
 import argparse
@@ -58,7 +59,7 @@ def trial(known: rb.models.RainfallModel, years: int, stored: bool, seed: int) -
 def main() -> None:
     """Print the counts."""
     parser = argparse.ArgumentParser(description=__doc__)
-    for name, usual in (("records", 30), ("years", 15), ("workers", 2), ("first-seed", 1)):
+    for name, usual in (("records", 30), ("years", 15), ("workers", 2), ("first-seed", 31)):
         parser.add_argument(f"--{name}", type=int, default=usual)
     parser.add_argument("--stored", action="store_true")
     args = parser.parse_args()
@@ -73,9 +74,13 @@ def main() -> None:
                 "held": true.between(found["low"], found["high"]),
                 "too low": found["high"] < true,
                 "by sampling alone": true.between(found["sampling_low"], found["sampling_high"]),
+                "mean half-width": np.log(found["high"] / found["low"]) / 2,
+                "mean error": np.log(found["depth"] / true),
             }
             rows.append(found[["duration_hours", "return_period"]].assign(**counts))
-    print(pd.concat(rows).groupby(["where", "duration_hours", "return_period"]).sum().to_string())
+    how = {name: "mean" if name.startswith("mean") else "sum" for name in counts}
+    table = pd.concat(rows).groupby(["where", "duration_hours", "return_period"]).agg(how)
+    print(table.round(3).to_string())
 
 
 if __name__ == "__main__":

@@ -4,8 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.stats import t as student
 
 import rainband as rb
+from rainband.fitting.recipes.tuning import Replicates
 from support.synthetic import QUICK_FIT
 
 DURATIONS = ["1h", "6h", "1d"]
@@ -50,6 +52,18 @@ def test_a_default_design_is_bounded_by_the_fit_too(tables, tmp_path):
     by_sampling = (bounds["sampling_high"] - bounds["sampling_low"]).mean()
     assert (depths["high"] - depths["low"]).mean() > by_sampling
     assert (bounds["fit_low"] < depths["depth"]).all()
+
+
+def test_intervals_are_wider_than_the_replicates_but_a_bootstraps_are_not(records):
+    def widening(**settings):
+        result = rb.fit(records, **USUAL, **settings)
+        logs = np.log([own["year"].storm_types[0].cell_duration for own in result.model.replicates])
+        row = result.intervals.loc["year", 1, "cell_duration"]
+        plain = student.ppf(0.95, len(logs) - 1) * logs.std(ddof=1)
+        return np.log(row["high"] / row["estimate"]) / plain
+
+    assert widening() == pytest.approx(Replicates.widening)
+    assert widening(bootstrap=2) == pytest.approx(1)
 
 
 def test_the_replicates_leave_the_fit_itself_alone(tables):

@@ -178,7 +178,8 @@ def _result(plan: Plan, draft: Draft, notes: list[str]) -> FitResult:
         if draft.settings.method == "moments":
             warn_of_misfit(summary)
     warnings = (*notes, *of_parameters, *of_misfit)
-    method = plan.for_the_record({fit.name: fit.misfits(end) for fit, end in ends.items()})
+    misfits = {fit.name: fit.misfits(end) for fit, end in ends.items()}
+    method = plan.for_the_record(misfits, draft.widening)
     labels = _labels(summary, draft.settings)
     model = RainfallModel(
         network=replace(observed.network, boundaries=(), unplaced=()),

@@ -9,12 +9,13 @@ from rainband.models.parts.parameter import Parameter
 from rainband.models.rainfall_model import RainfallModel
 
 LEVEL = 0.9
+_ENDS = [(1 - LEVEL) / 2, (1 + LEVEL) / 2]
 
 
 def parameter_intervals(model: RainfallModel) -> pd.DataFrame:
     """Tabulate each varying parameter's estimate and its 90% interval, `low` to `high`.
 
-    An interval is the estimate with Student's t times the replicates' standard deviation, on the
+    An interval is the estimate with Student's t times the error that the replicates show, on the
     scale of the search. That needs fewer replicates than percentiles do.
     """
     rows = {}
@@ -26,17 +27,17 @@ def parameter_intervals(model: RainfallModel) -> pd.DataFrame:
             for key, spec, estimate in part.shown():
                 values = np.array([draw[key] for draw in draws if key in draw])
                 if len(values) > 1 and np.ptp(values) > 0:
-                    rows[name, number, key] = estimate, *_interval(spec, estimate, values)
+                    reach = model.origin.widened(student.ppf(_ENDS, len(values) - 1))
+                    rows[name, number, key] = estimate, *_interval(spec, estimate, values, reach)
     index = pd.MultiIndex.from_tuples(list(rows), names=["season", "storm_type", "parameter"])
     return pd.DataFrame(list(rows.values()), index, ["estimate", "low", "high"])
 
 
-def _interval(spec: Parameter, estimate: float, values: Floats) -> Floats:
-    reach = np.asarray(student.ppf([(1 - LEVEL) / 2, (1 + LEVEL) / 2], len(values) - 1))
+def _interval(spec: Parameter, estimate: float, values: Floats, reach: Floats) -> Floats:
     if spec.scale == "compass":
         turns = (values - estimate + 180) % 360 - 180
         # Headings may fall in separate groups, which must all be inside.
-        half = max(reach[1] * turns.std(ddof=1), np.quantile(np.abs(turns), (1 + LEVEL) / 2))
+        half = max(reach[1] * turns.std(ddof=1), np.quantile(np.abs(turns), _ENDS[1]))
         return np.asarray((estimate + np.array([-1, 1]) * min(half, 179)) % 360)
     if spec.scale == "log" and values.min() > 0:
         return np.asarray(

@@ -41,7 +41,7 @@ class Plan:
         stages = tuple(stage for stage in recipe.stages if stage.suits(problem.settings, evidence))
         return cls(recipe.name, problem, radar, stages)
 
-    def for_the_record(self, misfits: dict[str, dict[str, float]]) -> Method:
+    def for_the_record(self, misfits: dict[str, dict[str, float]], widening: float) -> Method:
         """Describe the plan for a model's file, with each season's `misfits` by term."""
         settings = self.problem.settings.model_copy(update={"targets": self.problem.targets})
         return Method(
@@ -49,6 +49,7 @@ class Plan:
             settings=settings.model_dump(mode="json"),
             terms={term.name: weight for term, weight in self.problem.terms.items()},
             stages=tuple(stage.name for stage in self.stages),
+            widening=widening,
             misfits=misfits,
         )
 

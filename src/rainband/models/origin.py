@@ -5,6 +5,7 @@ from typing import Annotated, Any, Self
 import numpy as np
 from pydantic import Field
 
+from rainband.core.arrays import Floats
 from rainband.core.durations import to_seconds
 from rainband.core.schema import Schema
 from rainband.statistics.table import Statistics
@@ -62,12 +63,16 @@ class Change(Schema):
 
 
 class Method(Schema):
-    """The plan that a fit followed, and the sum of squares that each term left in each season."""
+    """The plan that a fit followed, and the sum of squares that each term left in each season.
+
+    The fit's errors are `widening` times the spread of its replicates.
+    """
 
     recipe: str
     settings: dict[str, Any]
     terms: dict[str, float]
     stages: tuple[str, ...]
+    widening: Annotated[float, Field(gt=0)] = 1.0
     misfits: dict[str, dict[str, float]]
 
 
@@ -121,6 +126,10 @@ class Origin(Schema):
             return self.years
         first, last = np.array(self.period.split("/"), "datetime64[M]").astype(int).tolist()
         return float((last - first + 1) // 12)
+
+    def widened(self, spread: Floats) -> Floats:
+        """Turn a spread of the model's replicates into the error of its fit."""
+        return np.asarray(spread * (self.method.widening if self.method else 1))
 
     def is_apart_from(self, period: str | None) -> bool:
         """Tell whether the fit is known to have seen nothing of a period."""

@@ -91,7 +91,7 @@ class SimulatedRain(RainSource):
         within = levels.var(axis=1, ddof=1).mean(axis=1) / _PARTS
         deviation = ratio(np.sqrt(np.maximum(between - within, 0)), levels.mean(axis=(1, 2)))
         factor = float(stats.t.ppf(BOUNDS[1], len(fits) - 1))
-        return np.asarray(np.nan_to_num(factor * deviation)).swapaxes(0, 1)
+        return np.asarray(np.nan_to_num(factor * model.origin.widened(deviation))).swapaxes(0, 1)
 
     def locate(self, years: Integers, steps: Integers) -> pd.DataFrame:
         ends = self.run.start + (self._edges[years] + steps) * self.step * SECOND

@@ -108,6 +108,10 @@ class Replicates:
     # A refit is corrected until it misses by less than this, in weighted standard errors, and then
     # once more. The replicates of synthetic records then scatter as a bootstrap's fits do.
     largest_miss, most_corrections = 10.0, 4
+    # A record that missed the rare storms also understates its own errors, and a refit cannot
+    # follow a sharp bend. Fits to synthetic records erred by this multiple of their replicates'
+    # spread, in daily depths and in parameters alike, so bounds and intervals are widened by it.
+    widening = 1.6
     # For a table with no jackknife, how each statistic's error follows two causes: a wet period,
     # and a rare storm. They are rounded from the jackknives of three networks.
     loadings: ClassVar = {

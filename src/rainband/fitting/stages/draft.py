@@ -41,6 +41,8 @@ class Draft:
         The wet seasons, with their gauges' adjustments.
     year, replicates
         All the seasons with their cycles, and other such years that the records would allow.
+    widening
+        The fit's errors, as a multiple of the spread of those replicates.
     """
 
     evidence: Evidence
@@ -57,6 +59,7 @@ class Draft:
     fitted: Seasons = field(default_factory=dict)
     year: Seasons = field(default_factory=dict)
     replicates: tuple[Seasons, ...] = ()
+    widening: float = 1.0
 
     @property
     def observed(self) -> Statistics:

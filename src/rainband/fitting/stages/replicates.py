@@ -7,6 +7,7 @@ import numpy as np
 from rainband.core.notes import without_notes
 from rainband.fitting.checks.mirror import on_both_sides
 from rainband.fitting.evidence import Evidence
+from rainband.fitting.recipes.tuning import Replicates
 from rainband.fitting.settings import FitSettings
 from rainband.fitting.stages.draft import Draft, Seasons, Stage
 from rainband.fitting.stages.year import every_season
@@ -26,7 +27,8 @@ def _replicate(draft: Draft) -> Draft:
     years = (dict(zip(drawn, own, strict=True)) for own in zip(*drawn.values(), strict=True))
     with without_notes():  # The fit has given them.
         before = every_season(draft.fitted, draft.dry, draft.observed.seasons)
-        return replace(draft, replicates=tuple(_completed(own, before, draft) for own in years))
+        replicates = tuple(_completed(own, before, draft) for own in years)
+    return replace(draft, replicates=replicates, widening=Replicates.widening)
 
 
 def _completed(seasons: Seasons, before: Seasons, draft: Draft) -> Seasons:
