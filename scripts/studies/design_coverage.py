@@ -5,8 +5,8 @@ python scripts/studies/design_coverage.py [--records 30] [--years 15] [--stored]
 The truth is the default fit to the synthetic demo's six gauges. Records are drawn from it, tipped
 into buckets and fitted with the defaults. The bounds of each design, at the gauges and over an
 area, are set against the depths of a very long run of the truth. With --stored, the fits see only
-a table of statistics and their standard errors. The replicates' widening was chosen on the seeds 1
-to 30, so the records start from 31.
+a table of statistics and their standard errors. The widening of the bounds was chosen on the seeds
+1 to 54, so the records start from 61.
 """
 
 import argparse
@@ -59,7 +59,7 @@ def trial(known: rb.models.RainfallModel, years: int, stored: bool, seed: int) -
 def main() -> None:
     """Print the counts."""
     parser = argparse.ArgumentParser(description=__doc__)
-    for name, usual in (("records", 30), ("years", 15), ("workers", 2), ("first-seed", 31)):
+    for name, usual in (("records", 30), ("years", 15), ("workers", 2), ("first-seed", 61)):
         parser.add_argument(f"--{name}", type=int, default=usual)
     parser.add_argument("--stored", action="store_true")
     args = parser.parse_args()

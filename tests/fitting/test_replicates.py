@@ -57,8 +57,8 @@ def test_a_default_design_is_bounded_by_the_fit_too(tables, tmp_path):
 def test_intervals_are_wider_than_the_replicates_but_a_bootstraps_are_not(records):
     def widening(**settings):
         result = rb.fit(records, **USUAL, **settings)
-        logs = np.log([own["year"].storm_types[0].cell_duration for own in result.model.replicates])
-        row = result.intervals.loc["year", 1, "cell_duration"]
+        logs = np.log([own["year"].storm_types[0].cell_delay for own in result.model.replicates])
+        row = result.intervals.loc["year", 1, "cell_delay"]
         plain = student.ppf(0.95, len(logs) - 1) * logs.std(ddof=1)
         return np.log(row["high"] / row["estimate"]) / plain
 

@@ -27,7 +27,7 @@ def parameter_intervals(model: RainfallModel) -> pd.DataFrame:
             for key, spec, estimate in part.shown():
                 values = np.array([draw[key] for draw in draws if key in draw])
                 if len(values) > 1 and np.ptp(values) > 0:
-                    reach = model.origin.widened(student.ppf(_ENDS, len(values) - 1))
+                    reach = model.origin.widening * np.asarray(student.ppf(_ENDS, len(values) - 1))
                     rows[name, number, key] = estimate, *_interval(spec, estimate, values, reach)
     index = pd.MultiIndex.from_tuples(list(rows), names=["season", "storm_type", "parameter"])
     return pd.DataFrame(list(rows.values()), index, ["estimate", "low", "high"])

@@ -5,7 +5,6 @@ from typing import Annotated, Any, Self
 import numpy as np
 from pydantic import Field
 
-from rainband.core.arrays import Floats
 from rainband.core.durations import to_seconds
 from rainband.core.schema import Schema
 from rainband.statistics.table import Statistics
@@ -127,9 +126,10 @@ class Origin(Schema):
         first, last = np.array(self.period.split("/"), "datetime64[M]").astype(int).tolist()
         return float((last - first + 1) // 12)
 
-    def widened(self, spread: Floats) -> Floats:
-        """Turn a spread of the model's replicates into the error of its fit."""
-        return np.asarray(spread * (self.method.widening if self.method else 1))
+    @property
+    def widening(self) -> float:
+        """The error of the model's fit, as a multiple of the spread of its replicates."""
+        return self.method.widening if self.method else 1.0
 
     def is_apart_from(self, period: str | None) -> bool:
         """Tell whether the fit is known to have seen nothing of a period."""

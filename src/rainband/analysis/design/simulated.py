@@ -35,6 +35,9 @@ from rainband.statistics.windows import MAXIMUM, Maxima
 
 MOST_FITS, YEARS_OF_A_FIT = 50, 200
 _PARTS = 4
+# A Gumbel law hides how the replicates' tails differ in shape. On synthetic records, errors grew
+# by this much more than its spread from the 10-year depth to the 100-year one.
+_TENFOLD_RARER = 1.15
 
 
 class SimulatedRain(RainSource):
@@ -90,8 +93,9 @@ class SimulatedRain(RainSource):
         between = levels.mean(axis=1).var(axis=1, ddof=1)
         within = levels.var(axis=1, ddof=1).mean(axis=1) / _PARTS
         deviation = ratio(np.sqrt(np.maximum(between - within, 0)), levels.mean(axis=(1, 2)))
-        factor = float(stats.t.ppf(BOUNDS[1], len(fits) - 1))
-        return np.asarray(np.nan_to_num(factor * model.origin.widened(deviation))).swapaxes(0, 1)
+        factor = model.origin.widening * float(stats.t.ppf(BOUNDS[1], len(fits) - 1))
+        tail = _TENFOLD_RARER ** np.log10(np.divide(periods, 10))
+        return np.asarray(np.nan_to_num(deviation).swapaxes(0, 1) * factor * tail[:, None])
 
     def locate(self, years: Integers, steps: Integers) -> pd.DataFrame:
         ends = self.run.start + (self._edges[years] + steps) * self.step * SECOND

@@ -109,9 +109,9 @@ class Replicates:
     # once more. The replicates of synthetic records then scatter as a bootstrap's fits do.
     largest_miss, most_corrections = 10.0, 4
     # A record that missed the rare storms also understates its own errors, and a refit cannot
-    # follow a sharp bend. Fits to synthetic records erred by this multiple of their replicates'
-    # spread, in daily depths and in parameters alike, so bounds and intervals are widened by it.
-    widening = 1.6
+    # follow a sharp bend. Fits to synthetic records erred by about this multiple of their
+    # replicates' spread, in daily depths and in parameters, so bounds and intervals allow for it.
+    widening = 1.8
     # For a table with no jackknife, how each statistic's error follows two causes: a wet period,
     # and a rare storm. They are rounded from the jackknives of three networks.
     loadings: ClassVar = {
