@@ -170,8 +170,9 @@ def test_the_bounds_widen_by_the_spread_of_the_replicates(over_basins):
     fits = [model_of(STORMS.replace(intensity=law), network=network).seasons for law in laws]
     result = rb.design(model_of(STORMS, network=network, replicates=tuple(fits)), **BRIEF)
     bounds, depths = result.bounds, result.depths
-    # Student's t for five degrees of freedom is 2.015.
-    margins = np.log(bounds["fit_high"] / bounds["depth"])
+    # Student's t for five degrees of freedom is 2.015. Margins grow by 15% for a tenfold period.
+    rarity = 1.15 ** np.log10(bounds["return_period"] / 10)
+    margins = np.log(bounds["fit_high"] / bounds["depth"]) / rarity
     np.testing.assert_allclose(margins, 2.015 * np.log(scales).std(ddof=1), rtol=0.25)
     assert (depths["high"] > bounds[["fit_high", "sampling_high"]].max(axis=1)).all()
     assert (depths["low"] < bounds[["fit_low", "sampling_low"]].min(axis=1)).all()
