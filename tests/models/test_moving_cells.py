@@ -6,8 +6,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import rainband as rb
+from rainband.models.catalogues.catalogue import Steps
+from rainband.models.integrals.quadrature import EXACT
+from rainband.models.moving_cells.grain import grain_of
 from rainband.models.parts.storm_type import Windows
 from rainband.network.network import Gauge, Network
+from rainband.simulation.blocks import StormCalendar
+from support.plain_kernel import plain_rain
 from support.sampling import standard_scores
 from support.synthetic import CELLS, NETWORK, model_of
 
@@ -22,6 +27,71 @@ def scattered(count, degrees, seed=0):
     spots = np.random.default_rng(seed).uniform(-degrees, degrees, (count, 2))
     gauges = (Gauge(str(n), 10 + x, 50 + y) for n, (x, y) in enumerate(spots))
     return Network(tuple(gauges), NETWORK.plane)
+
+
+@pytest.mark.parametrize(("grain", "minutes"), [(0, 10), (1, 10), (1, 180)])
+def test_the_kernel_agrees_with_the_plain_formula(grain, minutes):
+    network = scattered(11, 0.1)
+    by_gauge = dict(zip(network.ids, np.linspace(0.6, 1.5, 11), strict=True))
+    own = dict.fromkeys(("intensity_scale", "rate_scale", "streak_contrast"), by_gauge)
+    model = model_of(CELLS.replace(grain=grain, storm_rate=0.05, **own), network=network)
+    [field] = StormCalendar.of(model).draw(model, 1, 0, 200).catalogues
+    steps, places = Steps(500, minutes / 60, 6000 // minutes), network.places
+    fast = np.zeros((11, steps.count), np.float32)
+    [patch] = places.patches
+    field.lay_down(places, steps)(fast, patch)
+    edges = steps.begin + steps.hours * np.arange(steps.count + 1)
+    for row in (0, 5, 10):
+        plain = plain_rain(field, places.take(np.array([row])), edges)
+        assert plain.sum() > 5
+        np.testing.assert_allclose(fast[row], plain, rtol=1e-3, atol=1e-4)
+        assert not fast[row][plain == 0].any()
+
+
+def test_a_clock_never_runs_backwards_and_is_the_same_on_every_machine():
+    table = grain_of(1, 40).table
+    # A km of the table holds 512 units.
+    assert np.diff(table.astype(int)).min() >= -512
+    assert table[[0, 1000, 2**19]].tolist() == [-4417, -124, -1448]
+
+
+def test_grain_roughens_short_totals_and_keeps_long_ones():
+    smooth, rough = (rain(model_of(CELLS.replace(grain=g)), step="5min") for g in (0, 1))
+    assert np.abs(np.diff(rough)).sum() > 1.3 * np.abs(np.diff(smooth)).sum()
+    np.testing.assert_allclose(rough.sum(axis=1), smooth.sum(axis=1), rtol=1e-3)
+
+
+def test_five_minute_statistics_of_one_gauge_agree_with_the_formulae():
+    place, window = NETWORK.places.take(np.array([0])), Windows.of(1 / 12)
+    season, [depths] = MODEL.seasons["year"], rain(years=300, step="5min", gauges=list(place.ids))
+    anomaly = depths - np.float32(season.mean(place, window).item())
+    [[transform]] = np.exp(CELLS.log_laplace(place, window, (10.0,), EXACT)[0])
+    cases = {
+        "variance": (anomaly**2, season.autocovariance(place, window)),
+        "lag": (anomaly[1:] * anomaly[:-1], season.autocovariance(place, Windows.of(1 / 12, 1))),
+        "third moment": (anomaly**3, season.third_moment(place, window)),
+        "dry": (depths == 0, season.dry_probability(place, window)),
+        "transform": (np.exp(-10 * depths), transform),
+    }
+    scores = {name: standard_scores(seen, exact.item()) for name, (seen, exact) in cases.items()}
+    assert {name: score for name, score in scores.items() if not abs(score) < 4} == {}
+
+
+RATES_AND_SIZES = [
+    *("storm_rate", "storm_width", "storm_track", "streak_width", "cells_per_storm"),
+    *("cell_delay", "cell_width", "cell_life", "speed_mean"),
+]
+
+
+@pytest.mark.parametrize(
+    ("names", "factor", "least"),
+    [(RATES_AND_SIZES, 1 + 1e-6, 0.9999), *(([name], 1.02, 0.9) for name in RATES_AND_SIZES)],
+)
+def test_like_models_give_like_rain(names, factor, least):
+    values = {name: value * factor for name, _, value in CELLS.parameters() if name in names}
+    days = [rain(model_of(kind), years=20, step="1d") for kind in (CELLS, CELLS.unchecked(values))]
+    assert not np.array_equal(*days)
+    assert np.corrcoef(*map(np.ravel, days))[0, 1] > least
 
 
 def test_totals_over_any_step_are_sums_of_shorter_ones():

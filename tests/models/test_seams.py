@@ -74,8 +74,8 @@ class TwoStrengths(Strength):
     def rule(self, variation, count):
         return 1 + variation * np.array([-1, 1]), np.full(2, 0.5)
 
-    def draw(self, variation, rng, count):
-        return 1 + variation * rng.choice([-1, 1], count)
+    def exceeded(self, variation, chance):
+        return 1 + variation * np.where(chance < 0.5, 1, -1)
 
 
 def test_a_law_of_strength_is_simulated_and_stored():

@@ -1,6 +1,6 @@
-"""A stored model and a seed give the rain that they gave in the release that wrote the model.
+"""A stored model and a seed give the same rain for as long as its generator has one version.
 
-The synthetic rain in data/rain was made by that release. Never regenerate it; add others.
+The rain in data/rain is synthetic. Make a model's again only with a new `generator_version`.
 """
 
 from pathlib import Path
@@ -20,8 +20,8 @@ REQUESTS = {"gauges": {"years": 3}, "grid": {"years": 2, "grid": "6km", "step": 
 def test_a_stored_model_gives_the_rain_that_it_gave(file):
     model = rb.load_model(file)
     with np.load(DATA / "rain" / file.parent.name / f"{file.stem}.npz") as released:
-        assert set(released) == ({"gauges", "grid"} if model.spatial else {"gauges"})
-        for name, depths in released.items():
+        assert model.generator_version == released.get("generator_version", 1)
+        for name in ("gauges", "grid") if model.spatial else ("gauges",):
             cube = rb.simulate(model, seed=7, start="2009-06-01", **REQUESTS[name])
             # Processors differ in the last bit of a logarithm, but never in which steps are dry.
-            np.testing.assert_allclose(cube["precipitation"].values, depths, rtol=1e-5)
+            np.testing.assert_allclose(cube["precipitation"].values, released[name], rtol=1e-5)

@@ -12,6 +12,7 @@ import rainband as rb
 from rainband.catchment import settings
 from rainband.core import cube, manifest
 from rainband.models import document
+from rainband.models.parts.storm_type import Windows
 from rainband.output import statistics_file
 
 FORMATS = Path(__file__).parents[1] / "data/formats"
@@ -132,9 +133,14 @@ def test_a_model_of_version_2():
     model = rb.load_model(file)
     assert_holds(json.loads(json.dumps(document.to_document(model))), json.loads(file.read_text()))
     assert model.covariance("S1", "S2", "1h", 1, "summer") == pytest.approx(0.2081338, rel=1e-5)
+    # Its seeds give other storms than they did, but it has the release's climate, with no grain.
+    summer, places = model.seasons["summer"], model.network.places
+    formulae = summer.mean, summer.autocovariance, summer.third_moment, summer.dry_probability
+    found = [formula(places, Windows.of(1 / 6))[0, 0] for formula in formulae]
+    assert found == pytest.approx([0.01284870, 0.02147052, 0.08498733, 0.9343288], rel=1e-5)
     weather = rb.simulate(model, years=1, seed=7, weather=True)
-    assert weather["air_temperature"].mean().item() == pytest.approx(9.555423, rel=1e-5)
-    assert weather["potential_evaporation"].sum().item() == pytest.approx(4175.380, rel=1e-5)
+    assert weather["air_temperature"].mean().item() == pytest.approx(9.464175, rel=1e-5)
+    assert weather["potential_evaporation"].sum().item() == pytest.approx(4316.173, rel=1e-5)
 
 
 def test_a_model_of_version_3():

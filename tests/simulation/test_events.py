@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import rainband as rb
 from rainband.models import DistanceDecay, NoMotion, StormBands
 from rainband.simulation.events import LargestTotals
-from support.synthetic import NETWORK, STORMS, model_of
+from support.synthetic import CELLS, NETWORK, STORMS, model_of
 
 AREAS = gpd.GeoDataFrame(
     {"id": ["upper", "lower"]},
@@ -53,6 +53,18 @@ def test_an_event_on_a_grid_has_its_margins(model):
     assert cube.sizes["time"] == 8 * 12
     assert cube["time"][12] == events["start"][0]
     assert cube.attrs["seed"] == events["seed"][0]
+
+
+def test_events_of_another_generator_are_refused(model):
+    cells = model_of(CELLS)
+    events = rb.heaviest_events(cells, years=1, seed=1, count=1)
+    [cube] = rb.simulate_events(cells, events)
+    assert cube.attrs["generator_version"] == events["generator_version"][0] == 2
+    for older in (events.assign(generator_version=1), events.drop(columns="generator_version")):
+        with pytest.raises(rb.InputError, match="version 1 of the generator"):
+            rb.simulate_events(cells, older)
+        # The storms of bands are still those of the first version.
+        assert len(rb.simulate_events(model, older)) == 1
 
 
 @pytest.mark.parametrize(

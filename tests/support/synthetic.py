@@ -51,6 +51,7 @@ CELLS = MovingCells(
     count_exponent=0.6,
     intensity_exponent=0.6,
     spread_exponent=1,
+    grain=0.9,
     strength_variation=0.4,
     intensity=Gamma(intensity_mean=25, intensity_shape=4),
     motion=Cardioid(heading=70, concentration=0.45, speed_mean=40, speed_sd=12),

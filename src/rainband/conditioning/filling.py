@@ -119,7 +119,7 @@ class Filling(PiecewiseRain):
             "model": json.dumps(to_document(self.completion.own.model)),
             "records_checksum": self.completion.measured.checksum(),
             **self.basis.to_attributes(),
-        } | ({} if self.mean else {"seed": self.seed})
+        } | ({} if self.mean else self.completion.own.draws)
         if self.keeps_gaps:
             shared = np.mean(self.sources == Source.SHARED)
             attributes["title"] = "Disaggregated rain"

@@ -25,8 +25,12 @@ def compiled(function: Function) -> Function:
 
 
 def inlined(function: Function) -> Function:
-    """Compile a function into each compiled one that calls it."""
-    return cast(Function, numba.njit(forceinline=True, error_model="numpy")(function))
+    """Compile a function into each compiled one that calls it.
+
+    It may neither make nor return arrays. So it need not count references to them, which would
+    take as long as the hottest loops do.
+    """
+    return cast(Function, numba.njit(forceinline=True, error_model="numpy", _nrt=False)(function))
 
 
 @cache

@@ -19,7 +19,8 @@ LANES = 8
 Lanes = Any
 """Such a vector. It has +, -, *, abs, max and copysign, with another or with a number."""
 
-_VECTOR = ir.VectorType(ir.FloatType(), LANES)
+_INT32 = ir.IntType(32)
+_VECTOR, _WHOLE = ir.VectorType(ir.FloatType(), LANES), ir.VectorType(_INT32, LANES)
 
 
 class _LanesType(types.Type):
@@ -38,14 +39,23 @@ class _Register(models.PrimitiveModel):
 def _as_vector(context: Any, builder: Any, value: Any, kind: types.Type) -> Any:
     if kind == _LANES:
         return value
-    number = context.cast(builder, value, kind, types.float32)
-    first = builder.insert_element(_VECTOR(None), number, ir.IntType(32)(0))
-    return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), LANES)(None))
+    return _repeated(builder, context.cast(builder, value, kind, types.float32), _VECTOR)
+
+
+def _repeated(builder: Any, number: Any, vector: Any) -> Any:
+    first = builder.insert_element(vector(None), number, _INT32(0))
+    return builder.shuffle_vector(first, first, _WHOLE(None))
 
 
 def _address(context: Any, builder: Any, array: Any, kind: types.Array, row: Any) -> Any:
     data = context.make_array(kind)(context, builder, array).data
-    return builder.gep(builder.bitcast(data, _VECTOR.as_pointer()), [row])
+    return _opaque(builder.gep(data, [row], source_etype=_VECTOR))
+
+
+def _opaque(address: Any) -> Any:
+    """Drop the type that numba may still give a pointer, since LLVM's have none."""
+    address.type = ir.PointerType()
+    return address
 
 
 def _holds_lanes(array: Any) -> bool:
@@ -55,7 +65,8 @@ def _holds_lanes(array: Any) -> bool:
 @intrinsic
 def _load(_: Any, array: Any, row: Any) -> Any:
     def write(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return builder.load(_address(context, builder, values[0], array, values[1]), align=4)
+        address = _address(context, builder, values[0], array, values[1])
+        return builder.load(address, align=4, typ=_VECTOR)
 
     return (_LANES(array, types.intp), write) if _holds_lanes(array) else None
 
@@ -79,6 +90,45 @@ def _positives(_: Any, lanes: Any) -> Any:
 
     return types.int64(_LANES), write
 
+
+@intrinsic
+def _interpolate(_: Any, ring: Any, starts: Any, row: Any, shift: Any, beyond: Any) -> Any:
+    def write(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        table = context.make_array(ring)(context, builder, values[0])
+        first = builder.load(
+            _address(context, builder, values[1], starts, values[2]), align=4, typ=_WHOLE
+        )
+        whole = builder.fptosi(values[4], _WHOLE)
+        mask, moved = (
+            _repeated(builder, builder.trunc(number, _INT32), _WHOLE)
+            for number in (builder.sub(table.nitems, table.nitems.type(2)), values[3])
+        )
+        entries, pairs = (
+            builder.and_(builder.add(builder.add(first, whole), moved), mask),
+            _WHOLE(None),
+        )
+        # One load of 32 bits brings an entry and the next.
+        for lane in map(_INT32, range(LANES)):
+            entry = builder.zext(builder.extract_element(entries, lane), ir.IntType(64))
+            address = _opaque(builder.gep(table.data, [entry], source_etype=ir.IntType(16)))
+            pairs = builder.insert_element(pairs, builder.load(address, align=2, typ=_INT32), lane)
+        sixteen = _WHOLE([16] * LANES)
+        low, high = (
+            builder.sitofp(builder.ashr(bits, sixteen), _VECTOR)
+            for bits in (builder.shl(pairs, sixteen), pairs)
+        )
+        share = builder.fsub(values[4], builder.sitofp(whole, _VECTOR))
+        return builder.fadd(low, builder.fmul(share, builder.fsub(high, low)))
+
+    return _LANES(ring, starts, types.intp, types.intp, _LANES), write
+
+
+interpolate: Callable[..., Lanes] = _interpolate
+"""`interpolate(ring, starts, row, shift, beyond)` reads an int16 table along straight lines.
+
+The positions are a row of the int32 `starts`, plus a whole `shift`, plus lanes that are not
+negative. They wrap round at a power of two, after which the `ring` has its first entry again.
+"""
 
 load: Callable[..., Lanes] = _load
 """`load(array, row)` gives a row of a float32 array that is `LANES` wide."""

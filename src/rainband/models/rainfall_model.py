@@ -123,6 +123,11 @@ class RainfallModel:
         return any(isinstance(storms, SingleSite) for storms in self.storm_types)
 
     @property
+    def generator_version(self) -> int:
+        """The version of the way in which a seed becomes this model's storms."""
+        return max((storms.generator_version for storms in self.storm_types), default=1)
+
+    @property
     def kinds(self) -> list[str]:
         """The names of the parts that the model is made of."""
         parts = [part for storms in self.storm_types for part in (storms, *vars(storms).values())]

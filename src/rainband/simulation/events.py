@@ -75,8 +75,9 @@ def heaviest_events(
     -------
     pandas.DataFrame
         A row for each event, with its `area`, `duration`, `rank`, `depth` in mm, `start`, `end`,
-        `seed` and `return_period`. That is (n + 1) / m years, where m of the n annual maxima reach
-        its depth, and needs five years. Give the table to `simulate_events` for the events' rain.
+        `seed`, `return_period` and `generator_version`. The period is (n + 1) / m years, where m of
+        the n annual maxima reach its depth, and needs five years. Give the table to
+        `simulate_events` for the events' rain.
 
     Examples
     --------
@@ -122,7 +123,8 @@ def heaviest_events(
     ]
     if len(rows) < count * len(searches):
         note(f"The run does not hold {count} separate events for every area and duration.")
-    return without_unfounded_periods(pd.DataFrame(rows, columns=_COLUMNS), Basis.of_model(model))
+    events = pd.DataFrame(rows, columns=_COLUMNS).assign(generator_version=model.generator_version)
+    return without_unfounded_periods(events, Basis.of_model(model))
 
 
 def without_unfounded_periods(events: pd.DataFrame, basis: Basis) -> pd.DataFrame:
@@ -159,7 +161,8 @@ def simulate_events(
     model
         The model that was searched.
     events
-        Rows with `start`, `end` and `seed`, as `heaviest_events` gives.
+        Rows with `start`, `end` and `seed`, as `heaviest_events` gives. Those that were found with
+        another `generator_version` are refused, since their seed now gives other storms.
     step
         Any number of minutes that divides a day. By default, the step of the records.
     margin
@@ -190,6 +193,7 @@ def event_runs(detail: Simulation, events: pd.DataFrame, margin: Duration) -> It
     """Move a simulation to the seed and period of each event in turn."""
     if not (isinstance(events, pd.DataFrame) and {"start", "end", "seed"} <= set(events.columns)):
         raise InputError("Expected a table with start, end and seed, as heaviest_events gives.")
+    _check_generator(events, detail.model.generator_version)
     extra, step = np.timedelta64(margin_seconds(margin), "s"), np.timedelta64(detail.step, "s")
     starts, ends = (np.array(events[name], dtype="datetime64[s]") for name in ("start", "end"))
     for start, end, seed in zip(starts, ends, events["seed"].tolist(), strict=True):
@@ -197,6 +201,17 @@ def event_runs(detail: Simulation, events: pd.DataFrame, margin: Duration) -> It
         first = start + -extra // step * step
         steps = int(-((first - end - extra) // step))
         yield replace(detail, seed=seed, start=first, steps=steps, _drawn={})
+
+
+def _check_generator(events: pd.DataFrame, own: int) -> None:
+    # The first version's tables do not name it. A table with no depths only asks for some dates.
+    named = events.get("generator_version", pd.Series([1 if "depth" in events else own]))
+    if others := set(named.fillna(1).astype(int)) - {own}:
+        raise InputError(
+            f"These events were found with version {min(others)} of the generator of storms, but "
+            f"this rainband has version {own}, whose seeds give other storms. Search for the "
+            "events again, or make them with the release that found them."
+        )
 
 
 def margin_seconds(margin: Duration) -> int:

@@ -118,13 +118,18 @@ class Simulation(PiecewiseRain):
         """How time is divided for drawing storms."""
         return StormCalendar.of(self.model)
 
+    @property
+    def draws(self) -> dict[str, int]:
+        """What settles the storms, besides the model. Cubes and tables of events keep it."""
+        return {"seed": self.seed, "generator_version": self.model.generator_version}
+
     @cached_property
     def header(self) -> xr.Dataset:
         """Everything but the times and depths: enough to make the cube again."""
         attributes = {
             "title": "Synthetic rain and weather" if self.weather else "Synthetic rain",
             "source": "Stochastic simulation by rainband. These are not measurements.",
-            "seed": self.seed,
+            **self.draws,
             "model": json.dumps(to_document(self.model)),
             **Basis.of_model(self.model).to_attributes(),
         }

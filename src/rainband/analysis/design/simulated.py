@@ -99,7 +99,7 @@ class SimulatedRain(RainSource):
 
     def locate(self, years: Integers, steps: Integers) -> pd.DataFrame:
         ends = self.run.start + (self._edges[years] + steps) * self.step * SECOND
-        return pd.DataFrame({"end": ends, "seed": self.run.seed})
+        return pd.DataFrame({"end": ends, **self.run.draws})
 
     def cubes(self, events: pd.DataFrame) -> Iterator[xr.Dataset]:
         return (run.to_cube() for run in event_runs(self.run, events, "0"))

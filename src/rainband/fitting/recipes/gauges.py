@@ -10,6 +10,17 @@ from rainband.fitting.terms.observations import TypicalGauge, TypicalGaugeForFlo
 from rainband.fitting.terms.typical import EvenShares, TypicalValues
 from rainband.fitting.terms.whittle import Whittle
 
+_PREPARE = seasons.CHECK_RECORDS, radar.HOLD_STRUCTURE, seasons.SPREAD_HEADINGS
+_FIT = (
+    seasons.SEARCH,
+    maxima.MATCH_MAXIMA,
+    seasons.ADJUST_GAUGES,
+    seasons.MIRROR_HEADINGS,
+    year.COMPLETE_YEAR,
+    replicates.REPLICATE,
+    bootstrap.BOOTSTRAP,
+)
+
 BANDS = Recipe(
     name="bands",
     # Their misfit has many minima, and their typical values together are no likely model.
@@ -20,18 +31,7 @@ BANDS = Recipe(
         Whittle: 1,
         TypicalValues: 1,
     },
-    stages=(
-        seasons.CHECK_RECORDS,
-        radar.HOLD_STRUCTURE,
-        seasons.SPREAD_HEADINGS,
-        seasons.SEARCH,
-        maxima.MATCH_MAXIMA,
-        seasons.ADJUST_GAUGES,
-        seasons.MIRROR_HEADINGS,
-        year.COMPLETE_YEAR,
-        replicates.REPLICATE,
-        bootstrap.BOOTSTRAP,
-    ),
+    stages=(*_PREPARE, *_FIT),
     targets=usual_targets,
     pooling=TypicalGauge,
     widening={},
@@ -46,6 +46,7 @@ MOVING_CELLS = replace(
         **BANDS.terms,
         EvenShares: 1,
     },
+    stages=(*_PREPARE, seasons.HOLD_GRAIN, *_FIT),
     targets=flood_targets,
     pooling=TypicalGaugeForFloods,
 )

@@ -23,7 +23,7 @@ from rainband.statistics.table import Statistics
 
 CELL_SHAPE = (
     *("cell_width", "cell_life", "cell_elongation"),
-    *("count_exponent", "intensity_exponent", "spread_exponent"),
+    *("count_exponent", "intensity_exponent", "spread_exponent", "grain"),
 )
 """The parameters that radar sees better than gauges do, besides those of motion."""
 

@@ -6,17 +6,21 @@ from functools import partial
 from itertools import count
 
 from rainband.core.arrays import Floats
+from rainband.core.durations import HOUR
 from rainband.core.notes import without_notes
 from rainband.core.workers import spread_over
 from rainband.fitting.checks.diagnostics import warn_of_model, warn_of_records
 from rainband.fitting.checks.headings import spread_evenly, times_storms
 from rainband.fitting.checks.mirror import mirror_lines, on_both_sides, warn_of_mirrors
 from rainband.fitting.checks.thin_seasons import check_year_is_covered, sort_seasons
+from rainband.fitting.evidence import Evidence
 from rainband.fitting.gauges.short_records import warn_of_short_records
 from rainband.fitting.search.season_fit import SeasonFit
 from rainband.fitting.search.starts import descents
+from rainband.fitting.settings import FitSettings
 from rainband.fitting.stages.draft import Draft, Stage
 from rainband.fitting.terms.term import Problem
+from rainband.models.moving_cells.parameters import GRAIN
 from rainband.statistics.table import Statistics
 
 
@@ -43,6 +47,16 @@ def _check_records(draft: Draft) -> Draft:
 
 def _spread_headings(draft: Draft) -> Draft:
     return replace(draft, problems=spread_evenly(draft.problems, untimed_seasons(draft)))
+
+
+def _hold_grain(draft: Draft) -> Draft:
+    free = (name for name, own in draft.problems.items() if not own.settings.governs("grain"))
+    held = {name: draft.problems[name].holding({"grain": GRAIN.middle}) for name in free}
+    return replace(draft, problems={**draft.problems, **held})
+
+
+def _cannot_show_grain(_: FitSettings, evidence: Evidence) -> bool:
+    return evidence.observed.durations[0] >= HOUR and not evidence.observed.is_radar
 
 
 def _search(draft: Draft) -> Draft:
@@ -83,6 +97,7 @@ def _mirror_headings(draft: Draft) -> Draft:
 
 CHECK_RECORDS = Stage("check the records", _check_records)
 SPREAD_HEADINGS = Stage("spread unseen headings", _spread_headings)
+HOLD_GRAIN = Stage("hold the grain at its typical strength", _hold_grain, _cannot_show_grain)
 SEARCH = Stage("search", _search)
 ADJUST_GAUGES = Stage("adjust the gauges", _adjust_gauges)
 MIRROR_HEADINGS = Stage("mirror doubtful headings", _mirror_headings)

@@ -79,10 +79,6 @@ class Periods:
 
     def arrivals(self, rng: np.random.Generator, rate: float) -> Floats:
         """Draw the sorted times of a Poisson process with `rate` events an hour."""
-        return self.with_daily_cycle(self.even_arrivals(rng, rate))
-
-    def even_arrivals(self, rng: np.random.Generator, rate: float) -> Floats:
-        """Draw them as if all the hours of a day were alike."""
         if self.is_divided:
             # Most such short periods have no event, so it is quicker to place the events.
             expected = np.append(0, rate * self.factor * self.length).cumsum()
@@ -95,10 +91,10 @@ class Periods:
             times *= rng.random(len(times))
             times += self.start.repeat(counts)
             times.sort()
-        return np.asarray(times)
+        return self.with_daily_cycle(times)
 
     def with_daily_cycle(self, times: Floats) -> Floats:
-        """Move each of those times within its day, to follow any factors `by_hour`."""
+        """Move evenly spread times within their days, to follow any factors `by_hour`."""
         if self.by_hour is None:
             return times
         # Each month's day takes up one unit of a scale on which births are evenly spread.

@@ -5,12 +5,13 @@ intervals of h hours, integrated over time, is a second difference of T(x) = E[m
 
     max(h - |u|, 0) + T(|u - h|) - 2 T(|u|) + T(|u + h|)
 
-Here u is the lag, once the storm's travel is allowed for.
+Here u is the lag, once the storm's travel is allowed for. With grain, each T is a mean over the
+error of the storm's clock, which depends on how far apart the two places and moments are.
 """
 
 import math
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +19,13 @@ import numpy as np
 from rainband.core.arrays import Floats
 from rainband.core.compiling import compiled, inlined
 from rainband.models.integrals.quadrature import Precision
+from rainband.models.moving_cells.clock_errors import (
+    NEAR_AND_FAR,
+    error_rule,
+    is_felt,
+    laws_between,
+    position_across,
+)
 from rainband.models.moving_cells.profiles import (
     CELL_POWER,
     profile_overlap,
@@ -33,16 +41,19 @@ from rainband.network.places import Pairs
 
 _TABLE = np.linspace(-1, 1, 49)
 _FINEST_KM = 4.0
+_ON_TIME = (0.0, 0.0, 0.0), (1.0, 0.0, 0.0)
 
 Numbers = tuple[float, ...]
 
 
 class Pulses(NamedTuple):
-    """By size, a cell's half-duration and its share of the rain; and the cells' mean delay."""
+    """By size, a cell's half-duration and its share of the rain; their mean delay; and grain."""
 
     half_duration: Numbers
     shares: Numbers
     delay: float
+    grain: float
+    pace: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,18 +93,33 @@ class Crossing:
         across, along = self.across[..., None] / half_width, self.lead[..., None] / half_track
         return np.asarray(np.sqrt(across**2 + along**2))
 
-    def leads(self, precision: Precision) -> tuple[Floats, Floats]:
-        """Give the km at which to work out the integrals, and each lead's position among them."""
-        if precision.tabulate and self.lead.size > len(_TABLE) and self.lead.any():
-            return self._table
-        return self.lead.ravel(), np.arange(float(self.lead.size)).reshape(self.lead.shape)
-
-    @cached_property
-    def _table(self) -> tuple[Floats, Floats]:
+    @cached
+    def grid(self, has_grain: bool, precision: Precision) -> "Grid":
+        """Choose the separations at which to work out the integrals."""
+        single, every = np.zeros_like(self.lead), np.arange(float(self.lead.size))
+        if not (precision.tabulate and self.lead.size > len(_TABLE) and self.lead.any()):
+            return Grid(
+                self.lead.ravel(),
+                self.across.reshape(-1, 1),
+                single + every.reshape(single.shape),
+                single,
+            )
         # It is finest at short range, where small cells are still shared.
         span = np.arcsinh(np.abs(self.lead).max() / _FINEST_KM)
-        position = (np.arcsinh(self.lead / _FINEST_KM) / span + 1) * (len(_TABLE) // 2)
-        return _FINEST_KM * np.sinh(span * _TABLE), position
+        leads = _FINEST_KM * np.sinh(span * _TABLE)
+        row = (np.arcsinh(self.lead / _FINEST_KM) / span + 1) * (len(_TABLE) // 2)
+        if not has_grain:
+            return Grid(leads, np.zeros((1, 1)), row, single)
+        return Grid(leads, NEAR_AND_FAR[None], row, position_across(self.across))
+
+
+class Grid(NamedTuple):
+    """Leads by row, km across by row and column, and where each pair and direction lies in them."""
+
+    lead: Floats
+    across: Floats
+    row: Floats
+    column: Floats
 
 
 ONE_PLACE = Crossing(np.zeros((1, 1)), np.zeros((1, 1)))
@@ -116,21 +142,33 @@ def in_time(
     windows: Windows,
     precision: Precision,
 ) -> Floats:
-    """Give that integral by lead and window: through one cell of each size, and last through two.
+    """Give that integral by the rows and columns of a grid, by window, and by what is shared.
 
-    It is averaged over `speeds`, which are slownesses and their weights.
+    That is one cell of each size, and last two cells of a storm. It is averaged over `speeds`,
+    which are slownesses and their weights.
     """
-    gaps, (slowness, weights) = _gaps(pulses, precision.time // 4), np.array(speeds)
-    storm = np.array(pulses.half_duration), gaps, pulses.delay
-    km = crossing.leads(precision)[0]
-    return _in_time(*storm, windows.hours, windows.lags, km, slowness, weights)
+    gaps, (slowness, weights) = _gaps(pulses[:3], precision.time // 4), np.array(speeds)
+    storm, grain = (np.array(pulses.half_duration), gaps, pulses.delay), pulses.grain
+    grains, km = (
+        grain * is_felt(windows.hours, grain, precision),
+        crossing.grid(grain > 0, precision).lead,
+    )
+    laws = _laws(crossing, pulses.pace, precision) if grain else np.zeros((len(km), 1, 0, 0))
+    clock = laws, grains, pulses.pace
+    return _in_time(*storm, *clock, windows.hours, windows.lags, km, slowness, weights)
+
+
+@lru_cache(maxsize=16)
+def _laws(crossing: Crossing, pace: float, precision: Precision) -> Floats:
+    grid = crossing.grid(True, precision)
+    return laws_between(grid.across, grid.lead[:, None], pace)
 
 
 @lru_cache(maxsize=64)
-def _gaps(pulses: Pulses, count: int) -> Floats:
-    nodes, weights = pulse_rule(count)
-    drops, chances = np.outer(pulses.half_duration, nodes), np.outer(pulses.shares, weights)
-    return _two_cell_gaps(drops.ravel(), chances.ravel(), pulses.delay)
+def _gaps(cells: tuple[Numbers, Numbers, float], count: int) -> Floats:
+    (half_duration, shares, delay), (nodes, weights) = cells, pulse_rule(count)
+    drops, chances = np.outer(half_duration, nodes), np.outer(shares, weights)
+    return _two_cell_gaps(drops.ravel(), chances.ravel(), delay)
 
 
 @compiled
@@ -170,47 +208,69 @@ def _in_time(
     half_duration: Floats,
     gaps: Floats,
     delay: float,
+    laws: Floats,
+    grains: Floats,
+    pace: float,
     hours: Floats,
     lags: Floats,
     km: Floats,
     slowness: Floats,
     weights: Floats,
 ) -> Floats:
-    result = np.zeros((len(km), len(hours), len(half_duration) + 1))
-    sizes = len(half_duration)
+    sizes, columns = len(half_duration), laws.shape[1]
+    result, longest = np.zeros((len(km), columns, len(hours), sizes + 1)), 2 * half_duration.max()
     for row, window in np.ndindex(len(km), len(hours)):
-        h, whole, of_two = hours[window], 0.0, 0.0
-        for speed in range(len(weights)):
-            u, weight = lags[window] * h + km[row] * slowness[speed], weights[speed]
-            whole += weight * max(h - abs(u), 0.0)
-            for x, sign in ((abs(u - h), weight), (abs(u), -2 * weight), (abs(u + h), weight)):
-                of_two += sign * _two_cell_excess(x, gaps, delay)
-                for size in range(sizes):
-                    half = half_duration[size]
-                    if x < 2 * half:
-                        result[row, window, size] += sign * half * pulse_excess(x / half)
-        result[row, window, sizes] = of_two
-        for column in range(sizes + 1):
-            result[row, window, column] += whole
+        h, grain = hours[window], grains[window]
+        for column in range(columns):
+            own, law, whole = result[row, column, window], laws[row, column], 0.0
+            if column and not grain:
+                own[:] = result[row, 0, window]
+                continue
+            for speed, weight in enumerate(weights):
+                u = lags[window] * h + km[row] * slowness[speed]
+                whole += weight * max(h - abs(u), 0.0)
+                for gap, sign in (
+                    (abs(u - h), weight),
+                    (abs(u), -2 * weight),
+                    (abs(u + h), weight),
+                ):
+                    errors, chances = error_rule(law, gap * pace) if grain else _ON_TIME
+                    for node in range(3 if grain else 1):
+                        x, share = gap + errors[node] * grain / pace, sign * chances[node]
+                        # The gap between two drops is as often negative, so T(-x) = T(x) + x.
+                        whole, x = whole + share * max(-x, 0.0), abs(x)
+                        own[sizes] += share * _two_cell_excess(x, gaps, delay)
+                        for size in range(sizes if x < longest else 0):
+                            half = half_duration[size]
+                            own[size] += share * half * pulse_excess(x / half)
+            own += whole
     return result
 
 
 @compiled
 def over_directions(
-    table: Floats, position: Floats, storms: Floats, overlap: Floats, one: Floats, two: float
+    table: Floats, grid: Grid, storms: Floats, overlap: Floats, one: Floats, two: float
 ) -> Floats:
     """Sum a table of `in_time` by pair and window, with weights for `storms` in each direction.
 
     `one` weighs a cell of each size, apart from its `overlap`, and `two` weighs two cells.
     """
-    result = np.zeros((len(position), table.shape[1]))
-    for pair, direction in np.ndindex(*position.shape):
-        below = max(min(int(position[pair, direction]), len(table) - 2), 0)
-        above, part = min(below + 1, len(table) - 1), position[pair, direction] - below
-        for column in range(len(one) + 1):
-            weight = one[column] * overlap[pair, direction, column] if column < len(one) else two
+    result = np.zeros((len(storms), table.shape[2]))
+    for pair, direction in np.ndindex(*storms.shape):
+        rear, front, u = _around(float(grid.row[pair, direction]), table.shape[0])
+        near, far, v = _around(float(grid.column[pair, direction]), table.shape[1])
+        for cell in range(len(one) + 1):
+            weight = one[cell] * overlap[pair, direction, cell] if cell < len(one) else two
             weight *= storms[pair, direction]
-            for window in range(table.shape[1]):
-                low, high = table[below, window, column], table[above, window, column]
-                result[pair, window] += weight * (low + part * (high - low))
+            for window in range(table.shape[2] if weight else 0):
+                a, b = table[rear, near, window, cell], table[front, near, window, cell]
+                c, d = table[rear, far, window, cell], table[front, far, window, cell]
+                low, high = a + u * (b - a), c + u * (d - c)
+                result[pair, window] += weight * (low + v * (high - low))
     return result
+
+
+@inlined
+def _around(position: float, count: int) -> tuple[np.uintp, np.uintp, float]:
+    below = max(min(int(position), count - 2), 0)
+    return np.uintp(below), np.uintp(min(below + 1, count - 1)), position - below

@@ -35,6 +35,7 @@ class CellStorms(StormType):
     count_exponent: Annotated[float, declared.COUNT_EXPONENT]
     intensity_exponent: Annotated[float, declared.INTENSITY_EXPONENT]
     spread_exponent: Annotated[float, declared.SPREAD_EXPONENT] = 0.0
+    grain: Annotated[float, declared.GRAIN] = 0.0
     sizes: Annotated[int, Field(ge=1, le=6)] = 4
     intensity: Intensity
     intensity_scale: Annotated[PerSite, declared.INTENSITY_SCALE] = 1.0

@@ -83,14 +83,14 @@ def _ellipses(
 def _cells_of(storm: np.void, shapes: Shapes, sites: Sites, radius: float, reach: float) -> Floats:
     """Give the `_COLUMNS` of a storm's cells that come near both it and a disc about the origin."""
     sizes, track, birth = shapes.sizes, storm["direction"], storm["birth"]
-    across, along = sites.across[track] - storm["across"], sites.along[track] - storm["along"]
-    distance = (across / shapes.half_width) ** 2 + (along / shapes.half_track) ** 2
+    across, along, x, y = sites.across[track], sites.along[track], storm["across"], storm["along"]
+    distance = ((across - x) / shapes.half_width) ** 2 + ((along - y) / shapes.half_track) ** 2
     weight = np.maximum(1 - distance / sites.rate_scale, 0) * sites.intensity_scale / len(across)
     for gauge, position in enumerate(across / shapes.streak_width):
         weight[gauge] *= streak_factor(storm["key"], position, sites.contrast[gauge])
     wide, long = reach * shapes.half_width, reach * shapes.half_track
-    right, left = max(-wide, -radius - storm["across"]), min(wide, radius - storm["across"])
-    rear, front = max(-long, -radius - storm["along"]), min(long, radius - storm["along"])
+    right, left = max(x - wide, -radius), min(x + wide, radius)
+    rear, front = max(y - long, -radius), min(y + long, radius)
     # numba cannot make an array of an empty list, so the first row is a dummy.
     rows, counts = (
         [(0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)],
@@ -106,11 +106,10 @@ def _cells_of(storm: np.void, shapes: Shapes, sites: Sites, radius: float, reach
                     key = tile + np.uint64(number)
                     u, v = position_in_tile(key)
                     n, s = a * (2 * i + u), b * (2 * j + v)
-                    x, y = n + storm["across"], s + storm["along"]
                     # Measured from the box about the cell, so that no cell that rains is missed.
-                    in_disc = math.hypot(max(abs(x) - a, 0), max(abs(y) - b, 0)) < radius
-                    in_storm = math.hypot(max(abs(n) - a, 0) / wide, max(abs(s) - b, 0) / long) < 1
-                    if not (in_disc and in_storm):
+                    in_disc = math.hypot(max(abs(n) - a, 0), max(abs(s) - b, 0)) < radius
+                    beside, before = max(abs(n - x) - a, 0), max(abs(s - y) - b, 0)
+                    if not (in_disc and math.hypot(beside / wide, before / long) < 1):
                         continue
                     delay, intensity = delay_and_intensity(
                         key, shapes.delays, shapes.intensities[size]
@@ -120,5 +119,5 @@ def _cells_of(storm: np.void, shapes: Shapes, sites: Sites, radius: float, reach
                         inside = 1 - ((across[gauge] - n) / a) ** 2 - ((along[gauge] - s) / b) ** 2
                         at_gauges += weight[gauge] * max(inside, 0.0) ** 3
                     middle, peak = birth + delay, depth / (PULSE_AREA * half)
-                    rows.append((middle - half, middle + half, peak, depth * at_gauges, x, y, a, b))
+                    rows.append((middle - half, middle + half, peak, depth * at_gauges, n, s, a, b))
     return np.array(rows)[1:]

@@ -45,12 +45,12 @@ CELL_DELAY = Parameter(
     typical=(1, 8),
     search=(0.2, 60),
 )
-CELL_WIDTH = _distance("width of the smallest cells", typical=(7, 10), search=(3, 16))
+CELL_WIDTH = _distance("width of the smallest cells", typical=(11, 15), search=(3, 25))
 CELL_LIFE = Parameter(
     "h",
     "time from birth to death of the smallest cells",
     possible=(0.01, 100),
-    typical=(0.7, 1.2),
+    typical=(0.75, 1.3),
     search=(0.4, 3),
 )
 CELL_ELONGATION = Parameter(
@@ -78,6 +78,12 @@ SPREAD_EXPONENT = _ratio(
     typical=(0.6, 1.4),
     search=(0, 2),
 )
+GRAIN = _ratio(
+    "strength of the rain's fine detail (0 is smooth cells)",
+    possible=(0, 1),
+    typical=(0.7, 1),
+    search=(0.05, 1),
+)
 INTENSITY_SCALE = Parameter("", "factor on intensities at a site", zero=True, search=(0.1, 10))
 RATE_SCALE = Parameter(
     "", "factor on the number of storms that reach a site", possible=(0, 100), search=(0.1, 10)
@@ -89,12 +95,16 @@ STRENGTH_VARIATION = _ratio(
     search=(0, 0.9),
 )
 
+SIZES = 3
+"""The sizes of cell in a fit. The grain stands in for smaller ones."""
+
 GAMMA_SHAPE = 2, 8
 """Typical shapes of a gamma law of intensity. Profiles and streaks spread intensities further."""
 
 SHARED = (
     *("cell_width", "cell_life", "cell_elongation", "cell_count_variation", "intensity_shape"),
     *("count_exponent", "intensity_exponent", "spread_exponent", "streak_width", "streak_contrast"),
+    "grain",
 )
 """The parameters of texture, which records do not tell apart by storm type."""
 

@@ -1,6 +1,7 @@
 """Storms of finite, smooth cells: their exact statistics."""
 
 import math
+from typing import Any, Self
 
 import numpy as np
 
@@ -8,7 +9,8 @@ from rainband.core.arrays import Floats
 from rainband.models.catalogues.periods import Periods
 from rainband.models.integrals.quadrature import Precision, gauss
 from rainband.models.moving_cells import parameters as declared
-from rainband.models.moving_cells.catalogue import StormRegions, storms_drawn
+from rainband.models.moving_cells.catalogue import StormField, storms_drawn
+from rainband.models.moving_cells.clock_errors import clocked, errors_between
 from rainband.models.moving_cells.covariance import (
     ONE_PLACE,
     STILL,
@@ -19,6 +21,7 @@ from rainband.models.moving_cells.covariance import (
 )
 from rainband.models.moving_cells.dryness import wetting_hours
 from rainband.models.moving_cells.form import LEAST_VARIATION, CellStorms
+from rainband.models.moving_cells.grain import pace_of
 from rainband.models.moving_cells.one_site import LOG_STEP, cubic_weights, storm_passage
 from rainband.models.moving_cells.profiles import (
     CELL_POWER,
@@ -45,6 +48,7 @@ _BETWEEN_PLACES = {
     "speed_sd",
 }
 _NOT_IN_THE_MEAN = {
+    "grain",
     "cell_delay",
     "cell_count_variation",
     "strength_variation",
@@ -64,11 +68,12 @@ class MovingCells(CellStorms):
         S G X (1 - R²) (1 - (n/w)² - (s/L)²)³ (1 - (t/D)²)³
 
     Each bracket is cut off at 0. S is the storm's strength, G a factor that makes it wetter in some
-    streaks along its track than in others, X the cell's intensity, and R the
-    place's distance from the storm's centre as a share of the way to its edge. Each size of cell
-    is three times as wide as the last, and lives √3 times as long. Larger cells are also
-    fewer, weaker and more alike, so that the heaviest rain is local. The coordinates are those of
-    Kakou (1997, chapter 5), and elliptical moving cells are due to Northrop (1998).
+    streaks along its track than in others, X the cell's intensity, and R the place's distance from
+    the storm's centre as a share of the way to its edge. The hours are those of the storm's own
+    clock, which runs unevenly if it has `grain`. Each size of cell is three times as wide as the
+    last, and lives √3 times as long. Larger cells are also fewer, weaker and more alike, so that
+    the heaviest rain is local. The coordinates are those of Kakou (1997, chapter 5), and
+    elliptical moving cells are due to Northrop (1998).
 
     Parameters
     ----------
@@ -95,12 +100,17 @@ class MovingCells(CellStorms):
     """
 
     kind = "moving_cells"
+    generator_version = 2
     roles = Roles(
         duration="cell_delay",
         depth_by_gauge="intensity_scale",
         rate_by_gauge="rate_scale",
         local_by_gauge="streak_contrast",
     )
+
+    @classmethod
+    def initial(cls, domain: Domain, **given: Any) -> Self:
+        return super().initial(domain, **{"sizes": declared.SIZES} | given)
 
     @property
     def spatial(self) -> bool:
@@ -162,20 +172,22 @@ class MovingCells(CellStorms):
 
     @cached
     def third_moment(self, places: Places, windows: Windows, precision: Precision) -> Floats:
-        passage = storm_passage(self.cell_sizes(), self.cell_delay, windows, precision)
+        lengths, chances = self._clocked(windows, precision)
+        passage = storm_passage(self.cell_sizes(), self.cell_delay, lengths, precision)
         m1, m2, m3 = (passage.depth_sums(r, self._cell_moments(r)) for r in (1, 2, 3))
         pairs = 1 + self.count_variance
         triples = pairs * (1 + 2 * self.count_variance)
         per_storm = np.vecdot(passage.widths, m3 + 3 * pairs * m1 * m2 + triples * m1**3)
-        return np.asarray(self._storm_moment(places, 3)[:, None] * per_storm)
+        return np.asarray(self._storm_moment(places, 3)[:, None] * (per_storm @ chances))
 
     @cached
     def log_laplace(
         self, places: Places, windows: Windows, rates: tuple[float, ...], precision: Precision
     ) -> Floats:
         scale, storms = places.values_of(self.intensity_scale), self._wetting_rate(places)
+        lengths, chances = self._clocked(windows, precision)
         if rates == (math.inf,):
-            return -np.outer(storms, self._wet_hours(windows, precision))[..., None]
+            return -np.outer(storms, self._wet_hours(lengths, precision) @ chances)[..., None]
         strengths, weights = self._strengths_at(places, precision)
         # The transform depends on one product, so it is tabulated in that and interpolated.
         peaks = (scale + (scale == 0)) * self.intensity.intensity_mean
@@ -185,12 +197,12 @@ class MovingCells(CellStorms):
         position = logs / (stride * LOG_STEP)
         first = math.floor(position.min()) - 1
         count = math.floor(position.max()) + 3 - first
-        passage = storm_passage(self.cell_sizes(), self.cell_delay, windows, precision)
+        passage = storm_passage(self.cell_sizes(), self.cell_delay, lengths, precision)
         law = self.intensity.unchecked({"intensity_mean": 1.0})
         table = passage.wetting_hours(law, self.count_variance, first * stride, stride, count)
         # Below the least product, the transform is in proportion to it.
         shares = weights * np.minimum(products / _LEAST_PRODUCT, 1)
-        hours = cubic_weights(position - first, shares, count) @ table.T
+        hours = cubic_weights(position - first, shares, count) @ (table.T @ chances)
         return np.asarray(-storms[:, None, None] * hours.swapaxes(1, 2))
 
     @cached
@@ -200,20 +212,39 @@ class MovingCells(CellStorms):
         covers_both = self._storm_overlap(crossing, pairs)[0] * (storms.min(axis=0) > 0)[:, None]
         shared = sizes.number * profile_overlap(0, crossing.gap(sizes.half_width, sizes.half_track))
         slowness, weights = self.motion.slowness_rule(precision.speed // 2)
-        travel, alone = crossing.lead[..., None] * slowness, self._wet_hours(windows, precision)
+        (lengths, chances), plain = (
+            self._clocked(windows, precision),
+            self._wet_hours(windows, precision),
+        )
+        alone = self._wet_hours(lengths, precision) @ chances
         saved = np.zeros((*covers_both.shape, len(alone)))
         for case in map(tuple, np.argwhere(covers_both)):
             for window, (hours, lag) in enumerate(zip(windows.hours, windows.lags, strict=True)):
-                either = self._wetting(hours, lag * hours + travel[case], shared[case], precision)
-                saved[*case, window] = covers_both[case] * (2 * alone[window] - weights @ either)
+                starts, shares = lag * hours + crossing.lead[case] * slowness, weights
+                if self.grain:  # The clock moves the second interval, and its length matters less.
+                    km = crossing.across[case], crossing.lead[case]
+                    errors, odds = errors_between(*km, np.abs(starts), self.grain, self._pace)
+                    starts = (starts[:, None] + np.copysign(1, starts)[:, None] * errors).ravel()
+                    shares = (weights[:, None] * odds).ravel()
+                either = shares @ self._wetting(hours, starts, shared[case], precision)
+                saved[*case, window] = (
+                    covers_both[case] * alone[window] * (2 - either / plain[window])
+                )
         apart = np.outer(storms.sum(axis=0), alone)
         return np.asarray(self.storm_rate * self.motion.chances() @ saved - apart)
 
-    def draw(self, rng: np.random.Generator, periods: Periods, domain: Domain) -> StormRegions:
-        return StormRegions(self, periods, int(rng.integers(2**63)))
+    def draw(self, rng: np.random.Generator, periods: Periods, domain: Domain) -> StormField:
+        return StormField(self, periods, int(rng.integers(2**63)))
 
     def expected_cells(self, domain: Domain) -> float:
         return self.storm_rate * (storms_drawn(self, domain) + self.cells_per_storm)
+
+    @property
+    def _pace(self) -> float:
+        return pace_of(self.motion.speed_mean)
+
+    def _clocked(self, windows: Windows, precision: Precision) -> tuple[Windows, Floats]:
+        return clocked(windows, self.grain, self._pace, precision)
 
     def _strength_moment(self, order: int) -> float:
         return self.strength.moment(self.strength_variation, order)
@@ -249,10 +280,10 @@ class MovingCells(CellStorms):
         if crossing is not ONE_PLACE:
             slowness, weights = self.motion.slowness_rule(precision.speed)
             speeds = tuple(slowness.tolist()), tuple(weights.tolist())
-        pulses = Pulses(*sizes.pulses, self.cell_delay)
+        pulses = Pulses(*sizes.pulses, self.cell_delay, self.grain, self._pace)
         return over_directions(
             in_time(crossing, speeds, pulses, windows, precision),
-            crossing.leads(precision)[1],
+            crossing.grid(self.grain > 0, precision),
             storms,
             crossing.cell_overlap(*sizes.ellipses),
             self._intensity_moments(2) * sizes.rain * sizes.depth,

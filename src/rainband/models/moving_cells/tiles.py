@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rainband.core.arrays import Floats, Integers
-from rainband.core.compiling import inlined
+from rainband.core.compiling import compiled, inlined
 from rainband.core.lanes import LANES, load, positives
 from rainband.models.catalogues.hashing import scramble, uniform
 
@@ -93,7 +93,7 @@ class Counts(NamedTuple):
     most: int
 
 
-@inlined
+@compiled
 def room_for_counts(numbers: Floats) -> Counts:
     """Make room for storms with up to so many cells of each size at a point."""
     most, sizes = _most_cells(_CELLS_IN_A_TILE * numbers.max()) + LANES, len(numbers)

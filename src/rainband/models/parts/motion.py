@@ -6,6 +6,7 @@ from typing import Annotated, Any, ClassVar, Self
 
 import numpy as np
 from pydantic import Field
+from scipy.special import gammainccinv
 
 from rainband.core.arrays import Floats, Integers
 from rainband.models.integrals.quadrature import gamma_rule
@@ -109,6 +110,13 @@ class Travelling(Motion):
             return super().draw_slowness(rng, count)
         shape, rate = self._gamma_law()
         return rng.gamma(shape, 1 / rate, count)
+
+    def slowness_exceeded(self, chance: Floats) -> Floats:
+        """Give the slowness that is exceeded with each chance."""
+        if self.speed_sd < _FIXED_SPEED * self.speed_mean:
+            return np.full(len(chance), 1 / self.speed_mean)
+        shape, rate = self._gamma_law()
+        return np.asarray(gammainccinv(shape, chance) / rate)
 
     def _gamma_law(self) -> tuple[float, float]:
         shape = 2 + (self.speed_mean / self.speed_sd) ** 2

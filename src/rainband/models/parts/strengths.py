@@ -4,6 +4,7 @@ import math
 from abc import abstractmethod
 
 import numpy as np
+from scipy.special import betainccinv
 
 from rainband.core.arrays import Floats
 from rainband.models.integrals.quadrature import beta_rule
@@ -24,8 +25,12 @@ class Strength(Component):
         """Give `count` strengths, and their weights in an expectation."""
 
     @abstractmethod
+    def exceeded(self, variation: float, chance: Floats) -> Floats:
+        """Give the strength that is exceeded with each chance."""
+
     def draw(self, variation: float, rng: np.random.Generator, count: int) -> Floats:
         """Draw strengths."""
+        return self.exceeded(variation, rng.random(count))
 
 
 class BetaStrength(Strength):
@@ -38,6 +43,10 @@ class BetaStrength(Strength):
 
     def rule(self, variation: float, count: int) -> tuple[Floats, Floats]:
         return beta_rule(self._shape(variation), count)
+
+    def exceeded(self, variation: float, chance: Floats) -> Floats:
+        shape = self._shape(variation)
+        return np.asarray(2 * betainccinv(shape, shape, chance))
 
     def draw(self, variation: float, rng: np.random.Generator, count: int) -> Floats:
         shape = self._shape(variation)

@@ -82,7 +82,8 @@ class Forcing:
         """Write a new file of some of the cube's variables."""
         with netCDF4.Dataset(path, "w") as file:
             file.setncatts({"Conventions": "CF-1.11", "history": f"Made by rainband {VERSION}"})
-            file.setncatts({k: v for k, v in rain.cube.attrs.items() if k in ("title", "seed")})
+            kept = "title", "seed", "generator_version"
+            file.setncatts({k: v for k, v in rain.cube.attrs.items() if k in kept})
             self._add_times(file, rain)
             axes = _add_grid(file, rain) if rain.is_grid else _add_stations(file, rain)
             for variable in variables:
