@@ -13,7 +13,7 @@ from rainband.statistics.table import Statistics
 _DAYS_FOR_SLOW_CHANGES, _DAYS_FOR_CYCLES = 60, 330
 # These yield to the radar. Some pull stays, because moments hardly tell many small cells from a
 # few larger ones.
-_WIDENING = dict.fromkeys((*CELL_SHAPE, "storm_width", "storm_track"), 1.5)
+_WIDENING = dict.fromkeys((*CELL_SHAPE, "storm_width", "storm_track"), 1.25)
 
 
 def for_radar(recipe: Recipe, radar: Statistics) -> Recipe:

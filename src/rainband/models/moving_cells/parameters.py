@@ -45,12 +45,12 @@ CELL_DELAY = Parameter(
     typical=(1, 8),
     search=(0.2, 60),
 )
-CELL_WIDTH = _distance("width of the smallest cells", typical=(11, 15), search=(3, 25))
+CELL_WIDTH = _distance("width of the smallest cells", typical=(9, 12), search=(3, 25))
 CELL_LIFE = Parameter(
     "h",
     "time from birth to death of the smallest cells",
     possible=(0.01, 100),
-    typical=(0.75, 1.3),
+    typical=(0.9, 1.3),
     search=(0.4, 3),
 )
 CELL_ELONGATION = Parameter(

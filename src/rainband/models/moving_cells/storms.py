@@ -1,4 +1,4 @@
-"""Storms of finite, smooth cells: their exact statistics."""
+"""Storms of finite, moving cells: their exact statistics."""
 
 import math
 from typing import Any, Self
@@ -59,7 +59,7 @@ _NOT_IN_THE_MEAN = {
 
 
 class MovingCells(CellStorms):
-    """Finite storms of smooth cells, which come in several sizes, move, and grow and fade.
+    """Finite storms of cells, which come in several sizes, move, and grow and fade.
 
     Storms arrive as a Poisson process in space and time, and each wets an ellipse. Its cells are
     a Poisson process too, each an exponential delay after the storm's birth. At a place n km
