@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rainband.core.arrays import Floats
+from rainband.core.arrays import Floats, Integers
 from rainband.core.compiling import compiled, inlined
 from rainband.models.integrals.quadrature import Precision
 from rainband.models.moving_cells.clock_errors import (
@@ -39,7 +39,7 @@ from rainband.models.parts.motion import Travelling
 from rainband.models.parts.storm_type import Windows
 from rainband.network.places import Pairs
 
-_TABLE = np.linspace(-1, 1, 49)
+_TABLE = np.arange(-24, 25) / 24
 _FINEST_KM = 4.0
 _ON_TIME = (0.0, 0.0, 0.0), (1.0, 0.0, 0.0)
 
@@ -148,20 +148,43 @@ def in_time(
     which are slownesses and their weights.
     """
     gaps, (slowness, weights) = _gaps(pulses[:3], precision.time // 4), np.array(speeds)
-    storm, grain = (np.array(pulses.half_duration), gaps, pulses.delay), pulses.grain
-    grains, km = (
-        grain * is_felt(windows.hours, grain, precision),
-        crossing.grid(grain > 0, precision).lead,
-    )
-    laws = _laws(crossing, pulses.pace, precision) if grain else np.zeros((len(km), 1, 0, 0))
-    clock = laws, grains, pulses.pace
-    return _in_time(*storm, *clock, windows.hours, windows.lags, km, slowness, weights)
+    has_grain = pulses.grain > 0
+    km, laws, rows = _separations(crossing, pulses.pace if has_grain else None, precision)
+    offsets, felt, terms = _offsets(windows, has_grain, precision)
+    storm = np.array(pulses.half_duration), gaps, pulses.delay
+    clock = laws, pulses.grain * felt, pulses.pace
+    excess = _mean_excess(*storm, *clock, offsets, km, slowness, weights)
+    leads, hours, lags = crossing.grid(has_grain, precision).lead, windows.hours, windows.lags
+    return _second_differences(excess, rows, terms, hours, lags, leads, slowness, weights)
 
 
 @lru_cache(maxsize=16)
-def _laws(crossing: Crossing, pace: float, precision: Precision) -> Floats:
-    grid = crossing.grid(True, precision)
-    return laws_between(grid.across, grid.lead[:, None], pace)
+def _separations(
+    crossing: Crossing, pace: float | None, precision: Precision
+) -> tuple[Floats, Floats, Integers]:
+    """Give a grid's distinct leads without sign, the laws of a clock there, and each row's own."""
+    grid = crossing.grid(pace is not None, precision)
+    across = np.broadcast_to(grid.across, (len(grid.lead), grid.across.shape[1]))
+    apart, rows = np.unique(np.column_stack([abs(grid.lead), across]), axis=0, return_inverse=True)
+    km = apart[:, 0].copy()
+    if pace is None:
+        return km, np.zeros((len(km), 1, 0, 0)), rows.ravel()
+    return km, laws_between(apart[:, 1:], km[:, None], pace), rows.ravel()
+
+
+@lru_cache(maxsize=64)
+def _offsets(
+    windows: Windows, has_grain: bool, precision: Precision
+) -> tuple[Floats, Floats, Integers]:
+    """Give the distinct hours between the ends of windows, and whether grain is felt over them.
+
+    Last come the three that each window needs, for a positive lead and for a negative one.
+    """
+    hours = (windows.lags[:, None] + [-1, 0, 1]) * windows.hours[:, None]
+    felt = is_felt(windows.hours, has_grain, precision)[:, None]
+    every = np.stack(np.broadcast_arrays([hours, -hours], felt), axis=-1).reshape(-1, 2)
+    distinct, terms = np.unique(every, axis=0, return_inverse=True)
+    return distinct[:, 0].copy(), distinct[:, 1], terms.reshape(2, -1, 3)
 
 
 @lru_cache(maxsize=64)
@@ -204,46 +227,62 @@ def _two_cell_excess(x: float, gaps: Floats, delay: float) -> float:
 
 
 @compiled
-def _in_time(
+def _mean_excess(
     half_duration: Floats,
     gaps: Floats,
     delay: float,
     laws: Floats,
     grains: Floats,
     pace: float,
-    hours: Floats,
-    lags: Floats,
+    offsets: Floats,
     km: Floats,
     slowness: Floats,
     weights: Floats,
 ) -> Floats:
-    sizes, columns = len(half_duration), laws.shape[1]
-    result, longest = np.zeros((len(km), columns, len(hours), sizes + 1)), 2 * half_duration.max()
-    for row, window in np.ndindex(len(km), len(hours)):
-        h, grain = hours[window], grains[window]
-        for column in range(columns):
-            own, law, whole = result[row, column, window], laws[row, column], 0.0
-            if column and not grain:
-                own[:] = result[row, 0, window]
-                continue
-            for speed, weight in enumerate(weights):
-                u = lags[window] * h + km[row] * slowness[speed]
-                whole += weight * max(h - abs(u), 0.0)
-                for gap, sign in (
-                    (abs(u - h), weight),
-                    (abs(u), -2 * weight),
-                    (abs(u + h), weight),
-                ):
-                    errors, chances = error_rule(law, gap * pace) if grain else _ON_TIME
-                    for node in range(3 if grain else 1):
-                        x, share = gap + errors[node] * grain / pace, sign * chances[node]
-                        # The gap between two drops is as often negative, so T(-x) = T(x) + x.
-                        whole, x = whole + share * max(-x, 0.0), abs(x)
-                        own[sizes] += share * _two_cell_excess(x, gaps, delay)
-                        for size in range(sizes if x < longest else 0):
-                            half = half_duration[size]
-                            own[size] += share * half * pulse_excess(x / half)
-            own += whole
+    """Average T over speeds and clocks, by lead, km across, offset and what is shared."""
+    sizes, columns, longest = len(half_duration), laws.shape[1], 2 * half_duration.max()
+    result = np.zeros((len(km), columns, len(offsets), sizes + 1))
+    for row, column, term in np.ndindex(len(km), columns, len(offsets)):
+        own, law, grain, overtaken = result[row, column, term], laws[row, column], grains[term], 0.0
+        if column and not grain:
+            own[:] = result[row, 0, term]
+            continue
+        for speed, weight in enumerate(weights):
+            gap = abs(offsets[term] + km[row] * slowness[speed])
+            errors, chances = error_rule(law, gap * pace) if grain else _ON_TIME
+            for node in range(3 if grain else 1):
+                x, share = gap + errors[node] * grain / pace, weight * chances[node]
+                # The gap between two drops is as often negative, so T(-x) = T(x) + x.
+                overtaken, x = overtaken + share * max(-x, 0.0), abs(x)
+                own[sizes] += share * _two_cell_excess(x, gaps, delay)
+                for size in range(sizes if x < longest else 0):
+                    half = half_duration[size]
+                    own[size] += share * half * pulse_excess(x / half)
+        own += overtaken
+    return result
+
+
+@compiled
+def _second_differences(
+    excess: Floats,
+    rows: Integers,
+    terms: Integers,
+    hours: Floats,
+    lags: Floats,
+    leads: Floats,
+    slowness: Floats,
+    weights: Floats,
+) -> Floats:
+    columns, cells = excess.shape[1], excess.shape[3]
+    result = np.empty((len(leads), columns, len(hours), cells))
+    for row, window in np.ndindex(len(leads), len(hours)):
+        h, in_common = hours[window], 0.0
+        for speed, weight in enumerate(weights):
+            in_common += weight * max(h - abs(lags[window] * h + leads[row] * slowness[speed]), 0.0)
+        before, at, after = terms[int(leads[row] < 0), window]
+        for column, cell in np.ndindex(columns, cells):
+            t = excess[rows[row], column, :, cell]
+            result[row, column, window, cell] = in_common + t[before] - 2 * t[at] + t[after]
     return result
 
 
