@@ -39,6 +39,7 @@ from rainband.models.parts.motion import Travelling
 from rainband.models.parts.storm_type import Windows
 from rainband.network.places import Pairs
 
+# Exactly symmetric, unlike linspace, so that opposite leads share their integrals.
 _TABLE = np.arange(-24, 25) / 24
 _FINEST_KM = 4.0
 _ON_TIME = (0.0, 0.0, 0.0), (1.0, 0.0, 0.0)
