@@ -121,6 +121,19 @@ def test_rain_between_gauges_is_like_rain_and_follows_the_storms(model, records)
     assert standard_scores(west[:-1] * made[0, 1:] - made[0, :-1] * west[1:], 0) > 4
 
 
+def test_filled_rain_is_as_smooth_as_the_models_and_may_be_under_a_tip():
+    model = model_of(SHOWERS.replace(grain=0.8, sizes=3))
+    request = {"step": "10min", "seed": 2}
+    request["points"] = pd.DataFrame({"id": ["a", "b"], "lon": 10.0, "lat": [50.0, 50.018]})
+    hours = np.round(rain_of(rb.simulate(model, years=6, seed=1)).cumsum(1, dtype=float), 1)
+    records = cube_of(np.diff(hours, prepend=0).round(1).astype(np.float32))
+    actual = rain_of(rb.simulate(model, years=6, **request))
+    made = rain_of(rb.fill(model, records, **request))
+    roughness = [1 - np.corrcoef(rain)[0, 1] for rain in (made, actual)]
+    assert roughness[0] == pytest.approx(roughness[1], rel=0.3)
+    assert made[made > 0].min() == pytest.approx(0.1 / 6, rel=1e-3)
+
+
 def test_rain_follows_elevation_and_uses_gauges_that_were_not_fitted(truth):
     heights = dict(zip(NETWORK.ids, (200.0, 400.0, 600.0, 800.0), strict=True))
     network = Network.of([replace(gauge, elevation=heights[gauge.id]) for gauge in NETWORK.gauges])

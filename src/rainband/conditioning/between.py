@@ -28,7 +28,7 @@ class Scores:
     def of(cls, predictor: Predictor, rng: np.random.Generator, steps: slice) -> "Scores":
         """Draw the field, for some steps."""
         kriging = predictor.kriging
-        numbers, amplitudes = kriging.correlation.waves(rng)
+        numbers, amplitudes = kriging.correlation.waves(rng, predictor.distribution.roughening)
         lags = np.outer(kriging.lags, numbers[:, 2])
         phases = (_phases(kriging.gauges, numbers)[:, None] + lags).reshape(-1, len(numbers))
         in_time = np.outer(np.arange(steps.start, steps.stop), numbers[:, 2]) + np.angle(amplitudes)

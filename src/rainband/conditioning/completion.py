@@ -67,7 +67,9 @@ class Completion:
         """Prepare to complete a part of some records."""
         step, gauges, times = measured.step, own.layout, times_of(records)
         assert isinstance(gauges, Points)
-        months, tip = np.unique(measured.months), resolution_of(records)
+        # At a finer step than the records', whole tips would scatter light rain over the map.
+        months = np.unique(measured.months)
+        tip = resolution_of(records) * step / clock_of(records).step
         predictors = modelled = Predictor.by_month(own.model, gauges, step, tip, months)
         if step == clock_of(records).step:
             whole = Measurements.of(records, step, times[0], times[-1])

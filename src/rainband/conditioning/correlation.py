@@ -1,6 +1,7 @@
 """A season's correlation of rain in space and time, in a form that is quick to use anywhere."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import product
 from typing import Self
 
@@ -21,6 +22,8 @@ _SPEEDS_KMH = (12, 30, 70)
 _HEADINGS = 8
 _DISTANCES, _DIRECTIONS, _NEAREST_KM = 10, 6, 0.5
 _WAVES = 192
+# The log s.d. of a factor on each wave's length. It gives edges the detail of a power law.
+_SCATTER = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,19 +32,25 @@ class Correlation:
 
     The correlation at a separation h of km east, km north and steps later is
     sum(weight exp(-h' spectrum h / 2)). Any such sum is positive definite, and `spectrum` is the
-    covariance of a bell's wave numbers (Bochner's theorem).
+    covariance of a bell's wave numbers (Bochner's theorem). `bells` holds each one's size, its
+    lifetime, and its km east and north in a step.
     """
 
     weights: Floats
-    spectra: Floats
+    bells: Floats
 
     @classmethod
     def of(cls, model: RainfallModel, season: SeasonModel, step: int, longest_lag: int) -> Self:
         """Fit the bells to a season's exact correlations, by non-negative least squares."""
         separations, exact = _exact(model, season, step / HOUR, longest_lag)
-        spectra = _bells(step / HOUR)
-        weights = nnls(_heights(separations, spectra), exact, maxiter=10 * len(spectra))[0]
-        return cls(weights[weights > 0] / weights.sum(), spectra[weights > 0])
+        bells = _bells(step / HOUR)
+        weights = nnls(_heights(separations, _spectra(bells)), exact, maxiter=10 * len(bells))[0]
+        return cls(weights[weights > 0] / weights.sum(), bells[weights > 0])
+
+    @cached_property
+    def spectra(self) -> Floats:
+        """Each bell's spectrum."""
+        return _spectra(self.bells)
 
     def between(self, places: Places, others: Places, reach: int) -> Floats:
         """Give correlations by place, other place, and lag of the other from -`reach` steps on."""
@@ -49,17 +58,22 @@ class Correlation:
         lagged = (np.stack([east, north, 0 * east + lag], -1) for lag in range(-reach, reach + 1))
         return np.stack([_heights(h, self.spectra) @ self.weights for h in lagged], axis=-1)
 
-    def waves(self, rng: np.random.Generator) -> tuple[Floats, Floats]:
-        """Draw the wave numbers and complex amplitudes of a random field with this correlation.
+    def waves(self, rng: np.random.Generator, roughening: float) -> tuple[Floats, Floats]:
+        """Draw the wave numbers and complex amplitudes of a random field of normal scores.
 
         This is the spectral method of Shinozuka and Jan (1972). Light bells get more than their
-        share of the waves, since near a gauge the finest are all that is left to vary.
+        share of the waves, since near a gauge the finest are all that is left to vary. The
+        waves are lengthened to allow for the `roughening` that turning scores into rain will bring.
         """
+        # The bells' velocities are those of different storms, and one map must move as a whole.
+        bells = self.bells.copy()
+        bells[:, 2:] = rng.choice(self.bells[:, 2:], p=self.weights)
         counts = np.ceil(_WAVES * self.weights**0.5 / (self.weights**0.5).sum()).astype(int)
         bell = np.repeat(np.arange(len(counts)), counts)
         numbers = np.vecdot(
-            np.linalg.cholesky(self.spectra)[bell], rng.normal(size=(len(bell), 1, 3))
+            np.linalg.cholesky(_spectra(bells))[bell], rng.normal(size=(len(bell), 1, 3))
         )
+        numbers *= rng.lognormal(-(_SCATTER**2), _SCATTER, (len(bell), 1)) / np.sqrt(roughening)
         phases = np.exp(2j * np.pi * rng.random(len(bell)))
         return numbers, np.sqrt(self.weights / counts)[bell] * phases
 
@@ -70,12 +84,17 @@ def _heights(separations: Floats, spectra: Floats) -> Floats:
 
 
 def _bells(hours: float) -> Floats:
-    """List the spectra to choose from, for steps of so many hours."""
+    """List the bells to choose from, for steps of so many hours."""
     headings = np.exp(2j * np.pi * np.arange(_HEADINGS) / _HEADINGS)
     velocities = [0j, *np.outer(_SPEEDS_KMH, headings).ravel() * hours]
+    every = product(_SIZES_KM, _LIFETIMES_IN_STEPS, velocities)
+    return np.array([(size, lifetime, km.real, km.imag) for size, lifetime, km in every])
+
+
+def _spectra(bells: Floats) -> Floats:
     shapes = []
-    for size, lifetime, velocity in product(_SIZES_KM, _LIFETIMES_IN_STEPS, velocities):
-        track = np.array([velocity.real, velocity.imag, 1]) * lifetime
+    for size, lifetime, east, north in bells:
+        track = np.array([east, north, 1]) * lifetime
         # Totalling over a step blurs a bell in time, with a variance of a sixth of a step squared.
         shapes.append(np.outer(track, track) + np.diag([size**2, size**2, 1 / 6]))
     return np.linalg.inv(shapes)

@@ -30,6 +30,8 @@ class Distribution(NamedTuple):
         The chance of rain, and the mean depth.
     roots
         On a third axis, the square roots of wet steps' depths at `RARITIES`.
+    roughening
+        How many times faster than their normal scores depths lose their correlation.
     """
 
     spreads: Floats
@@ -38,6 +40,7 @@ class Distribution(NamedTuple):
     chances: Floats
     means: Floats
     roots: Floats
+    roughening: float
 
 
 class _Row(NamedTuple):

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from rainband.conditioning.distribution import RARITIES, Distribution, draw, levels
+from rainband.conditioning.distribution import RARITIES, Distribution, draw, levels, quantiles
 from rainband.core.arrays import Floats, Integers
 
 # The shares of the positive predictions that lie below each class of them.
@@ -13,6 +13,7 @@ _SPREAD_CLASSES = 12
 _FEWEST_IN_A_CLASS = 30
 _MEMORIES = (0.0, 0.4, 0.7, 0.9, 0.98)
 _CASES_FOR_MEMORY, _STEPS_FOR_MEMORY = 2, 2**14
+_SCORES, _PREDICTIONS_FOR_ROUGHENING = np.linspace(-4, 4, 33), 2**12
 # Records count as much as the model once a class has so many of their steps.
 _MODEL_WEIGHT = 100
 
@@ -36,12 +37,15 @@ def tabulate(predicted: Floats, variance: Floats, actual: Sequence[Floats]) -> D
     exact = np.outer(level / np.sqrt(chance), np.ones_like(RARITIES))
     rows.insert(0, (level, chance * (level > 0), level**2, exact))
     spreads = np.array([0, *(np.sqrt(variance[cases]).mean() for cases in groups)])
-    table = Distribution(spreads, np.zeros_like(spreads), *map(np.array, zip(*rows, strict=True)))
+    level, chance, mean, roots = map(np.array, zip(*rows, strict=True))
+    table = Distribution(spreads, np.zeros_like(spreads), level, chance, mean, roots, 1.0)
     memories = [
         _memory(table, [(predicted[n], variances[n], actual[n]) for n in cases[:_CASES_FOR_MEMORY]])
         for cases in groups
     ]
-    return table._replace(memories=np.array([memories[0], *memories]))
+    usual = np.argsort(variance)[len(variance) // 2]
+    roughening = _roughening(table, predicted[usual], variance[usual])
+    return table._replace(memories=np.array([memories[0], *memories]), roughening=roughening)
 
 
 def corrected(
@@ -105,6 +109,17 @@ def _memory(table: Distribution, cases: Sequence[tuple[Floats, Floats, Floats]])
     trials = (table._replace(memories=np.full_like(table.spreads, each)) for each in _MEMORIES)
     found = [persistence(draw(trial, predicted, variance, _fixed_stream())) for trial in trials]
     return float(np.interp(persistence(actual), np.maximum.accumulate(found), _MEMORIES))
+
+
+def _roughening(table: Distribution, predicted: Floats, variance: float) -> float:
+    """Give the mean square of depth's slope by its score, over the variance about a prediction."""
+    some = np.sort(predicted)[:: -1 - len(predicted) // _PREDICTIONS_FOR_ROUGHENING]
+    cases = (np.ravel(each).astype(np.float32) for each in np.meshgrid(some, variance, _SCORES))
+    depths = quantiles(table, *cases).reshape(len(some), -1)
+    chances = np.exp(-(_SCORES**2) / 2) / np.exp(-(_SCORES**2) / 2).sum()
+    spread = (depths - (depths @ chances)[:, None]) ** 2 @ chances
+    slopes = np.square(np.gradient(depths, _SCORES, axis=1)) @ chances
+    return max(float(slopes.sum() / max(spread.sum(), 1e-9)), 1.0)
 
 
 def _fixed_stream() -> np.random.Generator:
