@@ -1,14 +1,15 @@
 """Measure rain between the gauges.
 
-python scripts/studies/between_gauges.py CATCHMENT [MODEL.json]
+python scripts/studies/between_gauges.py CATCHMENT [MAP]
 
 It predicts each gauge's seasonal mean from the others. If the catchment has boundaries, it also
-compares their mean rain with that of a fine grid. Without a model file, it fits the default one.
+compares their mean rain with that of a fine grid. A MAP of mean rain is tried as well.
 """
 
 import sys
 import warnings
 from dataclasses import replace
+from itertools import product
 
 import geopandas as gpd
 import numpy as np
@@ -18,7 +19,6 @@ import shapely
 import rainband as rb
 from rainband.catchment.catchment import Catchment
 from rainband.fitting.gauges.variogram import fit_variogram
-from rainband.models.kriging import Ungauged
 from rainband.models.parts.storm_type import Windows
 from rainband.network.plane import Extent
 
@@ -32,8 +32,8 @@ def left_out_errors(model, observed, with_height: bool) -> pd.DataFrame:
             network.select([name]),
         )
         height = alone.elevations if with_height else np.array([np.nan])
-        variogram = fit_variogram(others, model.seasons.values())
-        place = Ungauged.among(others, variogram, alone.places, height)
+        variogram = fit_variogram(others, model.seasons, model.mean_rain)
+        place = replace(model, variogram=variogram).between_gauges(alone.places, height, others)
         rows.append([season.mean(place, hours).item() for season in model.seasons.values()])
     recorded = observed["mean"].isel(duration=0).transpose("site", "season").values
     return pd.DataFrame(rows / recorded - 1, columns=list(model.seasons))
@@ -56,11 +56,13 @@ def area_errors(model, boundaries) -> pd.DataFrame:
 if __name__ == "__main__":
     warnings.simplefilter("ignore", rb.RainbandWarning)
     statistics = Catchment.open(sys.argv[1]).observe()
-    fitted = rb.load_model(sys.argv[2]) if sys.argv[2:] else rb.fit(statistics).model
-    for use_height in (True, False):
-        errors = 100 * left_out_errors(fitted, statistics, use_height).abs()
+    mapped = rb.fit(statistics, mean_rain=next(iter(sys.argv[2:]), None), uncertainty=False).model
+    fitted = replace(mapped, mean_rain=None)
+    for model, use_height in product([fitted, mapped][: len(sys.argv) - 1], (True, False)):
+        errors = 100 * left_out_errors(model, statistics, use_height).abs()
         errors = pd.concat([errors, errors.stack().rename("all").reset_index(drop=True)], axis=1)
-        print(f"Absolute error in %, {'with' if use_height else 'without'} elevation")
+        print(f"Absolute error in %, {'with' if use_height else 'without'} elevation", end="")
+        print(", and with the map" if model.mean_rain else "")
         print(errors.agg(["median", "mean"]).round(1))
     if statistics.network.boundaries:
         print(area_errors(fitted, statistics.network.boundaries).round(2))

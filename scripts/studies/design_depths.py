@@ -56,7 +56,7 @@ def from_daily_totals(records, lender) -> None:
     seen = seen.mean(["year", "site"]) * any_window_factor(hours)
     for name, borrow in (("alone", None), ("borrowing", lender)):
         run = Simulation.of(rb.fit(daily, borrow=borrow).model, years=300, seed=1, step="1h")
-        made = simulated_depths([(run, 0)], [3600 * each for each in hours]).mean(axis=(0, 1, 2))
+        made = simulated_depths([run], [3600 * each for each in hours]).mean(axis=(0, 1, 2))
         errors = 100 * (made / seen - 1)
         print(
             f"Daily totals, {name}: % by hours", errors.to_series().round(1).to_dict(), flush=True

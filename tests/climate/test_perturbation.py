@@ -109,7 +109,7 @@ def test_skewness_and_wet_fraction_change_at_one_gauge():
 def fresh_depths(model, seed):
     """The mean gauge's depths, in years that the search has not seen."""
     run = Simulation.of(model, years=4000, seed=seed)
-    return return_levels(simulated_depths([(run, 0)], [3600, 86400])[:, 0], [2, 10]).mean(1)
+    return return_levels(simulated_depths([run], [3600, 86400])[:, 0], [2, 10]).mean(1)
 
 
 @pytest.mark.slow

@@ -19,7 +19,7 @@ from rainband.core.files import PathLike
 from rainband.core.notes import keep_notes, note, without_notes
 from rainband.core.seasons import SeasonChoice
 from rainband.fitting.result import FitResult
-from rainband.fitting.settings import FitSettings
+from rainband.fitting.settings import FILES, FitSettings
 from rainband.fitting.weather import weather_fit
 from rainband.models.rainfall_model import RainfallModel
 from rainband.network.coordinates import network_of
@@ -178,17 +178,28 @@ class Catchment:
         return html_display(self.name, files, *credit, self._guide(), notes=self.settings.notes)
 
     @property
+    def _fit_files(self) -> dict[str, Path]:
+        folder = self.settings_file.parent if self.settings_file else Path()
+        named = {key: getattr(self.settings.fit, key) for key in FILES}
+        return {key: folder / str(name) for key, name in named.items() if name is not None}
+
+    @property
     def inputs(self) -> list[Path]:
         """The files that must not be written over."""
         files = self.settings_file, self.gauges, self.boundaries, self.statistics_file
         patterns = *(pattern for pattern, _ in self.record_files), *self.radar_files
         rain = (file for pattern in patterns for file in find_files(pattern))
         weather, listed = weather_files(self.weather_path) if self.weather_path else ([], None)
-        return [*filter(None, (*files, self.stations, listed)), *rain, *weather]
+        return [
+            *filter(None, (*files, self.stations, listed)),
+            *rain,
+            *weather,
+            *self._fit_files.values(),
+        ]
 
     def fit_settings(self, **overrides: Any) -> dict[str, Any]:
         """Give the [fit] table with some overrides, once checked."""
-        chosen = self.settings.fit.model_dump(exclude_unset=True)
+        chosen: dict[str, Any] = self.settings.fit.model_dump(exclude_unset=True) | self._fit_files
         for key, value in overrides.items():
             adds = key in ("fixed", "bounds") and isinstance(value, dict)
             chosen[key] = chosen.get(key, {}) | value if adds else value

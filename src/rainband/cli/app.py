@@ -25,8 +25,10 @@ from rainband.cli.options import (
     Bootstrap,
     CatchmentPath,
     Cores,
+    DesignDepths,
     Details,
     Gauges,
+    MeanRain,
     Model,
     Period,
     Preset,
@@ -80,6 +82,8 @@ def run(
     cores: Cores = None,
     scheduler: Scheduler = None,
     details: Details = False,
+    design_depths: DesignDepths = None,
+    mean_rain: MeanRain = None,
 ) -> None:
     """Fit a catchment, simulate it, and write a report."""
     from rainband.cli.fit_screen import show_fit
@@ -89,7 +93,13 @@ def run(
     with job(held=warnings) as progress:
         workers = chosen_workers(cores, scheduler)
         settings = fit_overrides(
-            assignments, model=model, seasons=seasons, preset=preset, bootstrap=bootstrap
+            assignments,
+            model=model,
+            seasons=seasons,
+            preset=preset,
+            bootstrap=bootstrap,
+            design_depths=design_depths,
+            mean_rain=mean_rain,
         )
         # Checked here, or a --set of years or seed would collide with the arguments below.
         FitSettings(**settings)
@@ -138,6 +148,8 @@ def fit(
         Path | None,
         Option(help="For daily records: a model or catchment with a shorter step, to borrow from."),
     ] = None,
+    design_depths: DesignDepths = None,
+    mean_rain: MeanRain = None,
 ) -> None:
     """Fit a model to a catchment."""
     from rainband.catchment.sources import opened_source
@@ -151,10 +163,16 @@ def fit(
         source = rb.open_catchment(catchment, weather=weather)
         settings = source.fit_settings(
             **fit_overrides(
-                assignments, model=model, seasons=seasons, preset=preset, bootstrap=bootstrap
+                assignments,
+                model=model,
+                seasons=seasons,
+                preset=preset,
+                bootstrap=bootstrap,
+                design_depths=design_depths,
+                mean_rain=mean_rain,
             )
         )
-        protect_inputs([out], [*source.inputs, *lent])
+        protect_inputs([out], [*source.inputs, *lent, *filter(None, (design_depths, mean_rain))])
         check_model_path(out)
         observed = source.observe(period, settings.get("seasons"), gauge_list(gauges, catchment))
         add_weather = source.weather_fit(observed)

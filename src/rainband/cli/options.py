@@ -60,6 +60,12 @@ Weather = Annotated[
     Path | None,
     Option(help="A folder of weather records and stations.csv, for temperature and evaporation."),
 ]
+DesignDepths = Annotated[
+    Path | None, Option(help="An official table of depths, such as KOSTRA's, to hold the model to.")
+]
+MeanRain = Annotated[
+    Path | None, Option(help="A map of mean annual or monthly rain, to follow between the gauges.")
+]
 Details = Annotated[
     bool, Option("--details", help="Print the full tables and every warning, not just one screen.")
 ]

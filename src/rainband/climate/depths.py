@@ -14,7 +14,8 @@ from rainband.models.origin import Uplift
 from rainband.models.rainfall_model import RainfallModel
 from rainband.simulation.maxima import simulated_depths
 from rainband.simulation.request import Simulation
-from rainband.statistics.extremes import gumbel_variate, return_levels
+from rainband.statistics.extremes import return_levels
+from rainband.statistics.gev import gumbel_variate
 
 PERIODS = (2.0, 10.0, 100.0)
 """The return periods that are shown, and that stand for all."""
@@ -46,7 +47,7 @@ class Sampler:
         years = gauge_years // min(max(len(ids), 2), _MOST_COUNTED)
         with without_notes():
             run = Simulation.of(model, years=years, seed=seed, gauges=ids)
-        return simulated_depths([(run, 0)], self.durations, self.spread)[:, 0]
+        return simulated_depths([run], self.durations, self.spread)[:, 0]
 
     def achieved(self, present: Floats, future: Floats, targets: pd.DataFrame) -> pd.DataFrame:
         """Add future over present depths to a table by duration and return period.

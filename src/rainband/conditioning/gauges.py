@@ -8,7 +8,6 @@ import xarray as xr
 from rainband.core.cube import clock_of
 from rainband.core.errors import InputError, listing
 from rainband.core.notes import note
-from rainband.models.kriging import Ungauged
 from rainband.models.rainfall_model import RainfallModel
 from rainband.network.coordinates import network_of
 from rainband.network.layout import Points
@@ -47,7 +46,7 @@ def usable_records(model: RainfallModel, records: xr.Dataset) -> tuple[xr.Datase
     records = _without_stuck(records.isel(site=[ids.index(name) for name in network.ids]))
     if len(fitted) == len(network):
         return records, Points.of(model.network.select(fitted))
-    places = Ungauged.among(model.network, model.variogram, network.places, network.elevations)
+    places = model.between_gauges(network.places, network.elevations)
     model.check(places)
     return records, replace(Points.of(network), places=places)
 

@@ -13,7 +13,6 @@ from rainband.core.arrays import Flags, Floats, Integers
 from rainband.core.durations import DAY, HOUR
 from rainband.core.seasons import months_apart
 from rainband.models.integrals.quadrature import QUICK
-from rainband.models.kriging import Ungauged
 from rainband.models.parts.storm_type import Windows
 from rainband.models.rainfall_model import RainfallModel
 from rainband.models.season_model import SeasonModel
@@ -106,7 +105,7 @@ def _with_points_nearby(model: RainfallModel, gauges: Places) -> Places:
     y = np.r_[gauges.y, gauges.y[beside] + _NEAR_KM * np.sin(angles)]
     inward = np.minimum(model.domain_radius / np.maximum(np.hypot(x, y), 1e-9), 1)
     points = Places(tuple(map(str, range(len(x)))), x * inward, y * inward)
-    return Ungauged.among(model.network, model.variogram, points, np.full(len(x), np.nan))
+    return model.between_gauges(points, np.full(len(x), np.nan))
 
 
 def _as_points(model: RainfallModel, places: Places) -> Points:

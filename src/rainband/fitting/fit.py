@@ -85,8 +85,9 @@ def fit(
         Draw a cell's intensity anew at each gauge.
     sectors : default 16
         The number of directions that storms can take.
-    storm_types : default 4
-        The number of independent storm types in each season, up to 5. Bands have 2.
+    storm_types : default 5
+        The number of independent storm types in each season, up to 5. The fifth is of rare storms
+        that last. Bands have 2.
     slow_factor : default True
         Let there be dry spells of days or weeks, and wet and dry months and years.
     annual_cycle : default True
@@ -118,8 +119,16 @@ def fit(
         Give each gauge its own wetness, cell duration and mix of storm types.
     through_bucket : default True
         Allow for the size of the gauges' tips in dry probabilities.
-    match_maxima : default False
-        Let the annual maxima correct the skewness. This needs ten whole years of records.
+    match_maxima : default True
+        Hold the rare depths to the records' pooled annual maxima, and to the tail that long
+        records show worldwide. It is off for bands, for a single-site model that you name, and if
+        you ask for fewer than 4 storm types. It needs a whole year of records.
+    design_depths : default None
+        An official table of depths by duration and return period, as a file or a DataFrame. The
+        model is held to it, and the gauges set everything else.
+    mean_rain : default None
+        A map of mean annual or monthly rain, as a file or an xarray object. Rain follows its
+        pattern between the gauges, which set its level.
     stages : default 1
         With 2, fit the statistics of single gauges first, and those of pairs afterwards.
     uncertainty : default True
@@ -146,8 +155,9 @@ def fit(
         add_weather = catchment.weather_fit(observed)
     asked = FitSettings(**settings)
     evidence = Evidence.of(observed, asked, radar, borrow)
-    plan = Plan.of(asked, evidence)
     with keep_notes() as notes:
+        evidence = evidence.with_files(asked)
+        plan = Plan.of(asked, evidence)
         if evidence.loan:
             evidence.loan.warn(evidence.own)
         if asked.picks_model(evidence.observed):
@@ -190,8 +200,11 @@ def _result(plan: Plan, draft: Draft, notes: list[str]) -> FitResult:
         notes=(*observed.notes, *notes, *of_misfit),
         replicates=draft.replicates,
         extent=observed.network.extent(),
-        variogram=fit_variogram(observed.network, draft.fitted.values()),
-        origin=Origin.of(draft.evidence.own, labels, loan.origin if loan else None, method),
+        variogram=fit_variogram(observed.network, draft.fitted, draft.evidence.mean_rain),
+        mean_rain=draft.evidence.mean_rain,
+        origin=Origin.of(
+            draft.evidence.own, labels, loan.origin if loan else None, method, draft.evidence.table
+        ),
     )
     aic = pd.Series({fit.name: fit.aic(end) for fit, end in ends.items()}, name="AIC").dropna()
     return FitResult(

@@ -17,9 +17,11 @@ from rainband.fitting.terms.observations import SeasonObservations
 from rainband.fitting.terms.term import Problem
 from rainband.fitting.terms.typical import TypicalValues
 from rainband.models.origin import Method
+from rainband.network.places import Domain
 from rainband.statistics.table import THIRD_ORDER, Statistics
 
 _FOR_NETWORKS = ("motion", "sectors", "fresh_intensities", "per_gauge")
+_TYPES_FOR_A_TAIL = 4
 
 
 @dataclass(frozen=True)
@@ -34,7 +36,9 @@ class Plan:
     @classmethod
     def of(cls, asked: FitSettings, evidence: Evidence) -> Self:
         """Follow the recipe that suits, and refuse bad settings before any time is spent."""
-        recipe, problem = _follow(asked, evidence.observed)
+        recipe, problem = _follow(asked, evidence.observed, evidence)
+        if evidence.mean_rain:
+            _check_it_can_follow_a_map(problem.settings)
         radar = None
         if evidence.radar is not None and not is_single_site(problem.settings.model):
             radar = _follow(settings_for_radar(problem.settings), evidence.radar)[1]
@@ -54,7 +58,20 @@ class Plan:
         )
 
 
-def _follow(asked: FitSettings, observed: Statistics) -> tuple[Recipe, Problem]:
+def _check_it_can_follow_a_map(settings: FitSettings) -> None:
+    storms = settings.template(Domain.nowhere())
+    if not storms.spatial:
+        raise InputError(
+            f"{settings.model} has no rain between gauges, so it has no use for a map of mean "
+            "rain. Leave the map out, or choose the model moving_cells."
+        )
+    if not settings.adjust_gauges or settings.governs(storms.roles.depth_by_gauge or ""):
+        raise InputError("To follow a map of mean rain, the fit must be free to adjust_gauges.")
+
+
+def _follow(
+    asked: FitSettings, observed: Statistics, evidence: Evidence | None = None
+) -> tuple[Recipe, Problem]:
     named = asked.of_preset()
     if asked.picks_model(observed):
         named = best_for_one_gauge(observed.durations[0], asked.method)
@@ -64,11 +81,13 @@ def _follow(asked: FitSettings, observed: Statistics) -> tuple[Recipe, Problem]:
     recipe = for_radar(recipe, observed) if observed.is_radar else recipe
     settings = _completed(asked, {**recipe.settings, **named, "model": model})
 
-    terms = {term: w for term, w in recipe.terms.items() if term.suits(settings, observed)}
     for target in settings.targets or ():
         target.check(observed)
     space = Space.of(settings, observed)
     lacking = () if space.season(space.low).has_third_moment else THIRD_ORDER
+    wanted = _matches_maxima(asked, settings, evidence, not lacking)
+    settings = settings.model_copy(update={"match_maxima": wanted})
+    terms = {term: w for term, w in recipe.terms.items() if term.suits(settings, observed)}
     usual = tuple(t for t in recipe.targets(observed) if t.statistic not in lacking)
     # Gauges that may differ cannot be pooled, and the publications compare each on its own.
     pooling = recipe.pooling if space.alike and TypicalValues in terms else SeasonObservations
@@ -76,6 +95,22 @@ def _follow(asked: FitSettings, observed: Statistics) -> tuple[Recipe, Problem]:
     return recipe, Problem(
         settings, terms, targets, pooling, recipe.starts_at_typical, recipe.widening
     )
+
+
+def _matches_maxima(
+    asked: FitSettings, settings: FitSettings, evidence: Evidence | None, has_skewness: bool
+) -> bool:
+    if evidence and evidence.table:
+        if not has_skewness:
+            raise InputError(
+                f"{settings.model} has no formula for its skewness, so it cannot be held to design "
+                "depths. Choose another model, such as the default."
+            )
+        return True
+    # With fewer storm types than the recipe's, a heavy tail would cost the other statistics.
+    is_cut_down = "storm_types" in asked.model_fields_set and asked.storm_types < _TYPES_FOR_A_TAIL
+    wanted = asked.match_maxima or (settings.match_maxima and not is_cut_down)
+    return wanted and has_skewness and evidence is not None and evidence.has_maxima
 
 
 def _completed(asked: FitSettings, usual: Settings) -> FitSettings:

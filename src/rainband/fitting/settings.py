@@ -19,6 +19,9 @@ from rainband.models.single_site.single_site import SingleSite
 from rainband.network.places import Domain
 from rainband.statistics.table import Statistics
 
+FILES = "design_depths", "mean_rain"
+"""The settings that name more evidence. A model keeps what they hold, and not their paths."""
+
 Weighting = Literal["standard_error", "relative", "symmetric"]
 
 
@@ -51,6 +54,8 @@ class FitSettings(Schema):
     uncertainty: bool = True
     bootstrap: Annotated[int, Field(ge=0, le=10_000)] = 0
     starts: Annotated[int, Field(ge=1, le=1000)] = 1
+    design_depths: Annotated[Any, Field(exclude=True)] = None
+    mean_rain: Annotated[Any, Field(exclude=True)] = None
 
     def of_preset(self) -> Mapping[str, Any]:
         """Give the settings of any preset, for the model that was named."""

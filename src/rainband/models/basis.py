@@ -29,7 +29,7 @@ class Basis:
     records_step
         The seconds in the finest step that was measured at this place.
     finest_step
-        Shorter than that if the model has finer structure from other records.
+        Shorter than that if the model has finer structure from other records or from a table.
     years
         The years of records behind a model's climate, if they are known.
     """
@@ -59,7 +59,8 @@ class Basis:
     @classmethod
     def _of_fit(cls, origin: Origin, step: int) -> Self:
         own = origin.borrowed.seconds if origin.borrowed else step
-        return cls("simulated", own, step, origin.recorded_years)
+        held = origin.design_depths.seconds if origin.design_depths else []
+        return cls("simulated", own, min([step, *held]), origin.recorded_years)
 
     def filling(self, step: int, kind: Kind = "filled") -> Self:
         """Give the basis of records with a `step`, once this one's model has filled them."""

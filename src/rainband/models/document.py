@@ -12,6 +12,7 @@ from rainband.core.files import check_format_version
 from rainband.core.schema import Schema
 from rainband.core.version import VERSION
 from rainband.models.kriging import Variogram
+from rainband.models.mean_rain import MeanRain
 from rainband.models.origin import Origin
 from rainband.models.rainfall_model import RainfallModel
 from rainband.models.season_model import SeasonModel
@@ -73,6 +74,7 @@ class _Document(Schema):
     seasons: dict[str, SeasonModel]
     replicates: tuple[dict[str, SeasonModel], ...] = ()
     weather: WeatherGenerator | None = None
+    mean_rain: MeanRain | None = None
 
 
 def to_document(model: RainfallModel) -> dict[str, Any]:
@@ -98,6 +100,7 @@ def to_document(model: RainfallModel) -> dict[str, Any]:
         "network": {"crs": "EPSG:4326", "gauges": [asdict(g) for g in model.network.gauges]},
         "replicates": [_changes(seasons, _seasons(own)) for own in model.replicates],
         **({"weather": model.weather.model_dump(mode="json")} if model.weather else {}),
+        **({"mean_rain": model.mean_rain.model_dump(mode="json")} if model.mean_rain else {}),
     }
 
 
@@ -121,6 +124,7 @@ def from_document(document: object) -> RainfallModel:
         checked.variogram,
         checked.origin,
         checked.weather,
+        checked.mean_rain,
     )
 
 

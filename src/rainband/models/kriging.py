@@ -1,6 +1,6 @@
 """Carrying the gauges' own values of parameters to the places between them."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Annotated
@@ -64,12 +64,16 @@ class Ungauged(Places):
     ----------
     elevation, gauge_elevation
         Metres. A place with NaN gets ordinary kriging, and the others have height as a drift.
+    patterns
+        For each parameter that follows a map, the log of that map at any places. The key is the
+        bytes of the gauges' values. What is kriged is then the parameter over its map.
     """
 
     elevation: Floats
     gauges: Places
     gauge_elevation: Floats
     variogram: Variogram
+    patterns: Mapping[bytes, Callable[[Places], Floats]] = field(default_factory=dict)
     _kriged: dict[bytes, Floats] = field(default_factory=dict, repr=False)
     _inverses: dict[bool, Floats] = field(default_factory=dict, repr=False)
 
@@ -94,13 +98,16 @@ class Ungauged(Places):
         return self._kriged[key]
 
     def _interpolate(self, known: Floats) -> Floats:
-        if np.ptp(known) == 0:
+        pattern = self.patterns.get(known.tobytes())
+        if not (np.ptp(known) or (pattern and known.any())):
             return np.full(len(self), known[0])
         logs, values = np.log(np.maximum(known, _SMALLEST_SHARE * known.max())), np.empty(len(self))
+        logs -= pattern(self.gauges) if pattern else 0
         for with_height in (False, True):
             chosen = np.flatnonzero(np.isfinite(self.elevation) == with_height)
             if chosen.size:
                 values[chosen] = np.exp(self._krige(logs, chosen, with_height))
+        values *= np.exp(pattern(self)) if pattern else 1
         return np.where(self._gauge_here >= 0, known[self._gauge_here], values)
 
     def _krige(self, known: Floats, chosen: Integers, with_height: bool) -> Floats:

@@ -7,6 +7,7 @@ from pydantic import Field
 
 from rainband.core.durations import to_seconds
 from rainband.core.schema import Schema
+from rainband.statistics.design_table import DesignTable
 from rainband.statistics.table import Statistics
 
 _MONTH_HOURS = 24 * np.array([31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
@@ -92,6 +93,8 @@ class Origin(Schema):
         What it took from finer records, if anything.
     method
         How it was fitted.
+    design_depths
+        Any official table that it was held to.
     """
 
     period: Annotated[str, Field(pattern=r"^\d+-\d\d/\d+-\d\d$")] | None = None
@@ -100,6 +103,7 @@ class Origin(Schema):
     changes: tuple[Change, ...] = ()
     borrowed: Borrowed | None = None
     method: Method | None = None
+    design_depths: DesignTable | None = None
 
     @classmethod
     def of(
@@ -108,6 +112,7 @@ class Origin(Schema):
         targets: tuple[str, ...],
         borrowed: Borrowed | None,
         method: Method,
+        design_depths: DesignTable | None = None,
     ) -> Self:
         """Describe a fit to these statistics."""
         years = None
@@ -115,7 +120,12 @@ class Origin(Schema):
             hours = observed["cycle_hours"].sum("hour").max("site").values
             years = round(float((hours / _MONTH_HOURS).min()), 1)
         return cls(
-            period=observed.period, years=years, targets=targets, borrowed=borrowed, method=method
+            period=observed.period,
+            years=years,
+            targets=targets,
+            borrowed=borrowed,
+            method=method,
+            design_depths=design_depths,
         )
 
     @property

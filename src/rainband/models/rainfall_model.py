@@ -2,11 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Self
 
 import numpy as np
 import pandas as pd
 
+from rainband.core.arrays import Floats
 from rainband.core.clock import Clock
 from rainband.core.display import html_display
 from rainband.core.durations import HOUR, Duration, to_seconds
@@ -14,7 +16,8 @@ from rainband.core.errors import ModelError, counted, listing, unknown
 from rainband.core.notes import note
 from rainband.core.seasons import Seasons, to_seasons
 from rainband.models.description import STORM_HEADINGS, describe_storms
-from rainband.models.kriging import Variogram
+from rainband.models.kriging import Ungauged, Variogram
+from rainband.models.mean_rain import YEAR, MeanRain
 from rainband.models.moving_cells.storms import MovingCells
 from rainband.models.origin import Origin
 from rainband.models.parts.component import Component
@@ -58,6 +61,8 @@ class RainfallModel:
         What it was fitted to.
     weather
         Its generator of temperature and evaporation, if it has one. See `fit_weather`.
+    mean_rain
+        Any map whose pattern the rain follows between the gauges.
 
     Examples
     --------
@@ -77,12 +82,19 @@ class RainfallModel:
     variogram: Variogram = field(default_factory=Variogram)
     origin: Origin = field(default_factory=Origin)
     weather: WeatherGenerator | None = None
+    mean_rain: MeanRain | None = None
 
     def __post_init__(self) -> None:
         if self.domain_radius == 0:
             object.__setattr__(self, "domain_radius", self.network.domain_radius())
         to_seasons(self.calendar)
         self.check(self.network.places)
+        if (
+            self.mean_rain
+            and not {*self.mean_rain.layers} >= {*self.seasons}
+            and YEAR not in self.mean_rain.layers
+        ):
+            raise ModelError("Its mean_rain needs a layer for each season, or one with no name.")
         if self.weather:
             self.network.index([station.gauge for station in self.weather.stations])
         for number in range(len(self.replicates)):
@@ -96,6 +108,24 @@ class RainfallModel:
         title = f"Rainfall model of {counted(len(self.network), 'gauge')}"
         storms = self.describe().rename(columns=STORM_HEADINGS)
         return html_display(title, storms, "to_frame() gives the parameters.", notes=self.notes)
+
+    def between_gauges(
+        self, places: Places, elevation: Floats, network: Network | None = None
+    ) -> Ungauged:
+        """Set places among its gauges, or among those of a `network` that gives them heights."""
+        found = Ungauged.among(network or self.network, self.variogram, places, elevation)
+        if self.mean_rain is None:
+            return found
+        patterns = {
+            found.gauges.values_of(storms.value_of(scale)).tobytes(): partial(
+                self.mean_rain.logs, name
+            )
+            for seasons in (self.seasons, *self.replicates)
+            for name, season in seasons.items()
+            for storms in season.storm_types
+            if (scale := storms.roles.depth_by_gauge)
+        }
+        return replace(found, patterns=patterns)
 
     @property
     def calendar(self) -> Seasons:

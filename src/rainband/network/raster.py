@@ -20,6 +20,8 @@ from rainband.network.layers import file_and_part
 
 RasterSource = PathLike | xr.Dataset | xr.DataArray
 
+EARTH_RADIUS_KM = 6371
+
 _AXIS_NAMES = {
     "x": ("x", "xc", "lon", "longitude", "easting", "rlon", "projection_x_coordinate"),
     "y": ("y", "yc", "lat", "latitude", "northing", "rlat", "projection_y_coordinate"),
@@ -43,10 +45,25 @@ _METRES_IN = {
 
 @dataclass(frozen=True)
 class Raster:
-    """A map by `y` and `x`, which are evenly spaced cell centres."""
+    """A map by `y` and `x`, which are evenly spaced cell centres.
+
+    Its `values` are the first layer of the `whole`, if that has several.
+    """
 
     values: xr.DataArray
     crs: pyproj.CRS
+    whole: xr.DataArray | None = None
+
+    def layers(self) -> list["Raster"]:
+        """Give each band or time as a map of its own."""
+        whole = self.values if self.whole is None else self.whole
+        return [Raster(whole[index], self.crs) for index in np.ndindex(whole.shape[:-2])]
+
+    def cell_km(self) -> float:
+        """Give the size of a cell from south to north."""
+        # The factor gives metres, or for degrees radians.
+        size = abs(self.spacing("y")) * self.crs.axis_info[0].unit_conversion_factor
+        return float(size * (1e-3 if self.crs.is_projected else EARTH_RADIUS_KM))
 
     def read(self, rows: slice = slice(None), columns: slice = slice(None)) -> Floats:
         """Load some cells, with NaN for no data."""
@@ -171,10 +188,11 @@ def _raster_of(
         system = crs
     if system is None:
         raise InputError("It has no coordinate system. Name it, as in --crs EPSG:32632.")
-    values = values.isel(dict.fromkeys(set(values.dims) - {x, y}, 0)).reset_coords(drop=True)
     centres = {axis: _centres(dataset[axis], system) for axis in (y, x)}
-    values = values.transpose(y, x).assign_coords(centres).rename({x: "x", y: "y"})
-    return Raster(values, positions.to_crs(system))
+    whole = values.reset_coords(drop=True).transpose(..., y, x)
+    whole = whole.assign_coords(centres).rename({x: "x", y: "y"})
+    first = whole.isel(dict.fromkeys(whole.dims[:-2], 0), drop=True)
+    return Raster(first, positions.to_crs(system), whole)
 
 
 def _likeliest(maps: list[str], likely: tuple[str, ...], guess: bool) -> str | None:

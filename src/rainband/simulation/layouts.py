@@ -9,7 +9,6 @@ import pyproj
 from rainband.core.arrays import Floats
 from rainband.core.errors import InputError, listing
 from rainband.core.notes import note
-from rainband.models.kriging import Ungauged
 from rainband.models.rainfall_model import RainfallModel
 from rainband.network.areas import Areas
 from rainband.network.grid import MASK_NAMES, MOST_CELLS, Grid, _read_spacing, is_spacing
@@ -18,13 +17,12 @@ from rainband.network.layout import Layout, Points
 from rainband.network.network import Network
 from rainband.network.plane import Plane
 from rainband.network.positions import to_crs
-from rainband.network.raster import Raster, RasterSource, open_raster
+from rainband.network.raster import EARTH_RADIUS_KM, Raster, RasterSource, open_raster
 from rainband.network.reading import read_points
 
 _ELEVATION_NAMES = ("elev", "dem(?!and)", "dtm", "altitude", "orog", "topo", "elv", "height", "z$")
 # Metres. Beyond these, a value is a code for no data.
 _LOWEST, _HIGHEST = -500, 9000
-_EARTH_RADIUS_KM = 6371
 
 
 def lay_out(
@@ -74,7 +72,7 @@ def lay_out(
             layout, network = _on_terrain(terrain, layout, network)
     else:
         _warn_of_missing_elevations(layout.elevation, "There is")
-    places = Ungauged.among(network, model.variogram, layout.places, layout.elevation)
+    places = model.between_gauges(layout.places, layout.elevation, network)
     model.check(places)
     return replace(layout, places=places)
 
@@ -124,7 +122,7 @@ def _grid(
         size, system = _read_spacing(str(grid), crs, plane)
         # The factor gives metres, or for degrees radians.
         km = size * system.axis_info[0].unit_conversion_factor
-        km *= 1e-3 if system.is_projected else _EARTH_RADIUS_KM
+        km *= 1e-3 if system.is_projected else EARTH_RADIUS_KM
         west, south, east, north = extent
         cells = (east - west) * (north - south) / km**2
         if cells <= MOST_CELLS:  # More are refused for their own sake.

@@ -40,7 +40,7 @@ class _Task:
     """Some places of a run, and the steps at which some of its years begin and end."""
 
     run: Simulation
-    realization: int
+    number: int
     averaging: Averaging
     edges: Integers
     first_place: int
@@ -85,14 +85,14 @@ def year_edges(run: Simulation) -> Integers:
 
 
 def search_maxima(
-    runs: Sequence[tuple[Simulation, int]], durations: Sequence[int], spread: Spread = map
+    runs: Sequence[Simulation], durations: Sequence[int], spread: Spread = map
 ) -> Iterator[tuple[int, int, int, Maxima]]:
-    """Search a realization of each of some runs, which share their layout and length.
+    """Search some runs, which share their layout and length.
 
-    Each part comes with its realization and the numbers of its first place and year, and holds
+    Each part comes with the numbers of its run and of its first place and year, and holds
     maxima by place, year and duration. The parts do not depend on the workers.
     """
-    first = runs[0][0]
+    first = runs[0]
     averaging, edges = averaging_of(first.layout), year_edges(first)
     # Places whose points begin in the same patch are simulated together.
     starts = np.unique(averaging.weights.indptr[:-1] // PATCH_SIZE, return_index=True)[1]
@@ -102,7 +102,7 @@ def search_maxima(
     }
     tasks = (
         _Task(_at(run, used), number, own, edges[year : year + _YEARS_IN_A_TASK + 1], place, year)
-        for run, number in runs
+        for number, run in enumerate(runs)
         for place, (own, used) in parts.items()
         for year in range(0, len(edges) - 1, _YEARS_IN_A_TASK)
     )
@@ -126,27 +126,27 @@ def _search(sizes: Integers, task: _Task) -> tuple[int, int, int, Maxima]:
     stride = min(stride, run.blocks.years)
     for first in range(0, len(task.edges) - 1, stride):
         edges = task.edges[first : first + stride + 1].tolist()
-        rain = run.rain(slice(edges[0] - lead, edges[-1]), task.realization)
+        rain = run.rain(slice(edges[0] - lead, edges[-1]))
         means = weights @ rain if averaging.compared.size else rain
         for begin, end in pairwise(edges):
             year = slice(begin - edges[0], end - edges[0] + lead)
             points = rain[averaging.compared.ravel(), year]
             found.append(year_of_maxima(means[:, year].copy(), points, sizes, run.step))
-    return task.realization, task.first_place, task.first_year, np.stack(found, axis=1)
+    return task.number, task.first_place, task.first_year, np.stack(found, axis=1)
 
 
 def simulated_depths(
-    runs: Sequence[tuple[Simulation, int]], durations: Sequence[int], spread: Spread = map
+    runs: Sequence[Simulation], durations: Sequence[int], spread: Spread = map
 ) -> Floats:
     """Give the depths of windows with any start, by year, run, place and duration.
 
     The runs must be short enough to hold them all.
     """
-    first, position = runs[0][0], {number: row for row, (_, number) in enumerate(runs)}
+    first = runs[0]
     shape = len(year_edges(first)) - 1, len(runs), first.sizes["site"], len(durations)
     depths = np.empty(shape, np.float32)
     for number, place, year, found in search_maxima(runs, durations, spread):
         years, places = slice(year, year + found.shape[1]), slice(place, place + len(found))
-        depths[years, position[number], places] = found["depth"].swapaxes(0, 1)
+        depths[years, number, places] = found["depth"].swapaxes(0, 1)
     depths *= any_window_factor(np.divide(durations, first.step))
     return depths

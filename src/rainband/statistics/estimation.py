@@ -22,7 +22,7 @@ from rainband.records.radar.maps import is_grid
 from rainband.records.radar.reading import CELL_SIZE, IS_PLACED, detection_limit, read_radar
 from rainband.records.screening import check_depths, detect_resolution
 from rainband.statistics.cycles import cycle_summaries
-from rainband.statistics.long_term import long_term_summaries
+from rainband.statistics.long_term import group_summaries, long_term_summaries
 from rainband.statistics.own_seasons import own_seasons
 from rainband.statistics.sliding import sliding_factors
 from rainband.statistics.sums import Sums
@@ -103,6 +103,7 @@ def estimate_statistics(
     )
 
     table, parts = _table(series, network, calendar, lengths, clock, lags, _estimate)
+    table = table.merge(group_summaries(series, network.places, lengths))
     table["sliding_factor"] = sliding_factors(series, calendar, lengths, clock.day_start)
     if CELL_SIZE in records.attrs:
         table["radar_cell_size"] = ((), records.attrs[CELL_SIZE], {"units": "km"})

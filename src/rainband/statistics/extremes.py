@@ -3,7 +3,7 @@
 Annual maxima lie along the first axis of an array, with NaN for the years that are missing.
 """
 
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,8 +11,15 @@ from scipy.special import bdtrik
 
 from rainband.core.arrays import Floats, Integers, ratio
 from rainband.network.places import Places
+from rainband.statistics.gev import (
+    FEWEST_YEARS,
+    SPREAD_OF_SHAPE,
+    USUAL_SHAPE,
+    count_years,
+    gev_levels,
+    l_moments,
+)
 
-FEWEST_YEARS = 5
 RANKED_YEARS = 100
 """From so many years on, depths are read from the ranked maxima, and no law is assumed."""
 YEARS_PER_PERIOD = 3
@@ -23,38 +30,38 @@ LEAST_REPORTING = 0.7
 _TRIALS, _MOST_TRIAL_YEARS = 4000, 200
 
 
-def return_levels(maxima: Floats, periods: ArrayLike) -> Floats:
+def return_levels(maxima: Floats, periods: ArrayLike, shape: ArrayLike = USUAL_SHAPE) -> Floats:
     """Give depths by return period.
 
     Of n years, the depth for a period T is the maximum of rank (n + 1) (1 - 1 / T) (Weibull,
-    1939). Past a period of n / 3 it is extended with the slope of a Gumbel law. With fewer than
-    `RANKED_YEARS` that law is used throughout, and fewer than `FEWEST_YEARS` give NaN.
+    1939). Past a period of n / 3 it rises as a GEV law of that `shape` does. With fewer than
+    `RANKED_YEARS` the law is used throughout, and fewer than `FEWEST_YEARS` give NaN.
     """
-    wanted, years = _by_period(periods, maxima), _years(maxima)
-    within = _within_ranks(wanted, years)
+    wanted, years = _by_period(periods, maxima), count_years(maxima)
+    within, law = _within_ranks(wanted, years), partial(gev_levels, *l_moments(maxima), shape)
     ranked = _at_rank(maxima, (years + 1) * (1 - 1 / within))
-    location, scale = fit_gumbel(maxima)
-    extended = ranked + scale * (gumbel_variate(wanted) - gumbel_variate(within))
-    return np.where(years >= RANKED_YEARS, extended, location + scale * gumbel_variate(wanted))
+    return np.where(years >= RANKED_YEARS, ranked + (law(wanted) - law(within)), law(wanted))
 
 
-def level_bounds(maxima: Floats, periods: ArrayLike) -> tuple[Floats, Floats]:
+def level_bounds(
+    maxima: Floats, periods: ArrayLike, shape: ArrayLike = USUAL_SHAPE
+) -> tuple[Floats, Floats]:
     """Give the 90% bounds that the number of years puts on `return_levels`.
 
-    The number of years below the true depth is binomial, which bounds its rank. Where a Gumbel law
-    is used, the bounds are those of a sample of that law.
+    The number of years below the true depth is binomial, which bounds its rank. Where a law is
+    used, the bounds are those of samples of laws whose shapes differ as climates' do.
     """
-    wanted, years, (_, scale) = _by_period(periods, maxima), _years(maxima), fit_gumbel(maxima)
+    wanted, years, (_, spread) = _by_period(periods, maxima), count_years(maxima), l_moments(maxima)
     within, ranked = _within_ranks(wanted, years), years >= RANKED_YEARS
     middle = _at_rank(maxima, (years + 1) * (1 - 1 / within))
     gaps = []
     for chance in BOUNDS:
         by_rank = _at_rank(maxima, 1 + bdtrik(chance, years, 1 - 1 / within)) - middle
-        by_law = scale * np.vectorize(_gumbel_error, otypes=[float])(
-            np.nan_to_num(years), wanted, chance
+        by_law = spread * np.vectorize(_error_of_law, otypes=[float])(
+            np.nan_to_num(years), wanted, np.asarray(shape).round(2), chance
         )
         gaps.append(np.hypot(ranked * by_rank, (~ranked | (wanted > within)) * by_law))
-    levels = return_levels(maxima, periods)
+    levels = return_levels(maxima, periods, shape)
     return np.maximum(levels - gaps[0], 0), levels + gaps[1]
 
 
@@ -63,7 +70,7 @@ def return_periods(maxima: Floats, depths: Floats) -> Floats:
     known = np.sort(maxima[np.isfinite(maxima)])
     # The same total, added up in another order, may differ in its last figures.
     reaching = len(known) - np.searchsorted(known, depths * (1 - 1e-5))
-    return np.asarray((_years(maxima) + 1) / np.maximum(reaching, 1))
+    return np.asarray((count_years(maxima) + 1) / np.maximum(reaching, 1))
 
 
 def any_window_factor(steps: ArrayLike) -> Floats:
@@ -72,20 +79,6 @@ def any_window_factor(steps: ArrayLike) -> Floats:
     It is 1 / (1 - 1 / (8 n)) for n steps (Weiss, 1964).
     """
     return np.asarray(1 / (1 - 1 / (8 * np.asarray(steps, dtype=float))))
-
-
-def fit_gumbel(maxima: Floats) -> tuple[Floats, Floats]:
-    """Give the location and scale of a Gumbel law, by L-moments (Hosking, 1990)."""
-    years = _years(maxima)
-    ranks = np.arange(len(maxima)).reshape(-1, *[1] * years.ndim)
-    spread = np.nansum(np.sort(maxima, axis=0) * (2 * ranks / (years - 1) - 1), axis=0) / years
-    scale = spread / np.log(2)
-    return np.nansum(maxima, axis=0, dtype=float) / years - np.euler_gamma * scale, scale
-
-
-def gumbel_variate(periods: ArrayLike) -> Floats:
-    """Put return periods on the scale on which a Gumbel law is a straight line."""
-    return np.asarray(-np.log(-np.log1p(-1 / np.asarray(periods, dtype=float))))
 
 
 def nested_groups(places: Places) -> dict[float, Integers]:
@@ -110,11 +103,6 @@ def areal_mean(depths: Floats) -> Floats:
     return ratio(depths.sum(axis=0, where=known), count * enough)
 
 
-def _years(maxima: Floats) -> Floats:
-    years = np.isfinite(maxima).sum(axis=0)
-    return np.where(years >= FEWEST_YEARS, years, np.nan)
-
-
 def _by_period(periods: ArrayLike, maxima: Floats) -> Floats:
     return np.asarray(periods, dtype=float).reshape(-1, *[1] * (maxima.ndim - 1))
 
@@ -127,7 +115,7 @@ def _at_rank(maxima: Floats, ranks: Floats) -> Floats:
     """Interpolate among the maxima, whose smallest has rank 1."""
     if not len(maxima):
         return np.full_like(ranks, np.nan)
-    position = np.nan_to_num(np.clip(ranks, 1, _years(maxima)) - 1)
+    position = np.nan_to_num(np.clip(ranks, 1, count_years(maxima)) - 1)
     ordered = np.sort(maxima, axis=0)
     below, above = (
         np.take_along_axis(ordered, whole(position).astype(int), 0) for whole in (np.floor, np.ceil)
@@ -136,17 +124,21 @@ def _at_rank(maxima: Floats, ranks: Floats) -> Floats:
 
 
 @lru_cache(maxsize=4096)
-def _gumbel_error(years: float, period: float, chance: float) -> float:
-    """Give a quantile of the true depth less the fitted one, in units of the fitted scale."""
+def _error_of_law(years: float, period: float, shape: float, chance: float) -> float:
+    """Give a quantile of the true depth less the fitted one, in units of the second L-moment."""
     if years < FEWEST_YEARS:
         return np.nan
-    count, variate = min(int(years), _MOST_TRIAL_YEARS), gumbel_variate(period)
-    location, scale = _fitted_trials(count)
-    return float(
-        np.quantile((variate - location) / scale - variate, chance) * (count / years) ** 0.5
-    )
+    count = min(int(years), _MOST_TRIAL_YEARS)
+    shapes, mean, spread = _trials(count, shape)
+    # More years than were tried shrink the errors of the L-moments, but not that of the shape.
+    mean, spread = mean * (count / years) ** 0.5, spread ** ((count / years) ** 0.5)
+    errors = gev_levels(0, 1, shapes, period) - gev_levels(mean, spread, shape, period)
+    return float(np.quantile(errors / spread, chance))
 
 
 @lru_cache(maxsize=_MOST_TRIAL_YEARS)
-def _fitted_trials(years: int) -> tuple[Floats, Floats]:
-    return fit_gumbel(np.random.default_rng(0).gumbel(size=(years, _TRIALS)))
+def _trials(years: int, shape: float) -> tuple[Floats, Floats, Floats]:
+    """Draw shapes about a given one, and the L-moments of samples whose true ones are 0 and 1."""
+    rng = np.random.default_rng(0)
+    shapes = rng.normal(shape, SPREAD_OF_SHAPE, _TRIALS)
+    return shapes, *l_moments(gev_levels(0, 1, shapes, 1 / rng.random((years, _TRIALS))))

@@ -126,7 +126,7 @@ def test_a_few_points_give_the_maxima_of_all_the_tiles(storms):
     run = Simulation.of(model_of(storms), years=100, seed=1, areas=BASINS)
     few = with_fewer_points(run)
     assert len(few.layout.places) < len(run.layout.places) / 2
-    full, quick = (simulated_depths([(each, 0)], [3600, 86400]) for each in (run, few))
+    full, quick = (simulated_depths([each], [3600, 86400]) for each in (run, few))
     np.testing.assert_allclose(quick.mean(axis=0), full.mean(axis=0), rtol=0.015)
 
 

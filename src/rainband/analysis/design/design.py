@@ -28,7 +28,7 @@ from rainband.network.layers import Shapes, Sites
 from rainband.network.network import Network
 from rainband.network.raster import RasterSource
 from rainband.simulation.request import Simulation, check_whole_number
-from rainband.statistics.extremes import FEWEST_YEARS
+from rainband.statistics.gev import FEWEST_YEARS, USUAL_SHAPE, pooled_shapes
 from rainband.statistics.windows import Maxima
 
 _MAIN_DURATIONS, _MAIN_PERIOD = (HOUR, 6 * HOUR, DAY), 100
@@ -66,8 +66,9 @@ def design(
 
     A model is simulated a few years at a time, and only each year's maxima over sliding windows
     are kept. Of n years, the depth for a period T is the maximum of rank (n + 1) (1 - 1 / T)
-    (Weibull, 1939). Stored rain of under 100 years is smoothed by a Gumbel law instead. Like
-    official tables, the depths are those of a window that may start at any moment (Weiss, 1964).
+    (Weibull, 1939). Stored rain of under 100 years is smoothed by a GEV law, whose shape is
+    pooled over the places. Like official tables, the depths are those of a window that may start
+    at any moment (Weiss, 1964).
 
     Parameters
     ----------
@@ -216,7 +217,8 @@ def _of_stored(cube: xr.Dataset, request: _Request) -> Design:
         )
     periods = scope.periods_of_record(request.periods, whole[enough].min(), whole.max())
     margins = np.full((len(maxima), len(periods), len(durations)), np.nan)
-    result = _tabulate(source, maxima, durations, periods, margins, request)
+    shapes = pooled_shapes(annual.transpose(1, 2, 0), np.divide(durations, HOUR))
+    result = _tabulate(source, maxima, durations, periods, margins, request, shapes)
     seen = [
         maxima_table(place, own, step, durations, source.calendar.tolist())
         for place, own, step in zip(source.places.ids, annual, source.own_steps, strict=True)
@@ -237,17 +239,22 @@ def _tabulate(
     periods: Sequence[float],
     margins: Floats,
     request: _Request,
+    shapes: Floats | float = USUAL_SHAPE,
 ) -> Design:
     depths, reductions, storms = [], [], []
     for_windows, by_point = source.window_factors(durations), source.averaging.shares
     places = zip(source.places.ids, maxima, for_windows, margins, by_point, strict=True)
     for place, years, factors, margin, shares in places:
         own = years.reshape(source.draws, -1, len(durations)).swapaxes(0, 1)
-        depths.append(depth_table(place, factors * own["depth"], durations, periods, margin))
+        depths.append(
+            depth_table(place, factors * own["depth"], durations, periods, margin, shapes)
+        )
         wanted = depths[-1] if request.storms else depths[-1][:0]
         storms.append(storm_table(source, own[:, 0], durations, wanted, request.storms))
         if shares.size:
-            reductions.append(reduction_table(place, own, factors, shares, durations, periods))
+            reductions.append(
+                reduction_table(place, own, factors, shares, durations, periods, shapes)
+            )
     table = pd.concat(depths, ignore_index=True)
     usual = [each for each in durations if each in _MAIN_DURATIONS or request.durations is not None]
     rarest = max(period for period in periods if period <= _MAIN_PERIOD or request.periods)

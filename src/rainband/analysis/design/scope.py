@@ -43,8 +43,8 @@ def supported_durations(wanted: Durations, source: RainSource) -> list[int]:
     if short := [format_duration(each) for each in durations if each < basis.records_step]:
         note(
             f"The records have a step of {format_duration(basis.records_step)}. Depths for "
-            f"{listing(short)} rest on structure borrowed from other records, and the bounds do "
-            "not allow for how that may differ here."
+            f"{listing(short)} rest on structure from other records or on a table of design "
+            "depths, and the bounds do not allow for how that may differ here."
         )
     return durations
 
@@ -131,7 +131,7 @@ def periods_of_record(periods: list[float] | None, fewest: int, most: int) -> li
         years = f"{fewest:,}" if fewest == most else f"{fewest:,} to {most:,}"
         note(
             f"The rain has {years} whole years, so depths for {_years(rare)} years are "
-            "extrapolated with a Gumbel law. Rain often has a heavier tail, so they may be too low."
+            "extrapolated with a GEV law, whose shape leans on that of long records worldwide."
         )
     return chosen
 

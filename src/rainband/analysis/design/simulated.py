@@ -30,14 +30,12 @@ from rainband.simulation.maxima import (
 )
 from rainband.simulation.piecewise import SECOND
 from rainband.simulation.request import Simulation, check_model
-from rainband.statistics.extremes import BOUNDS, fit_gumbel, gumbel_variate
+from rainband.statistics.extremes import BOUNDS
+from rainband.statistics.gev import SPREAD_OF_SHAPE, USUAL_SHAPE, gev_levels, l_moments
 from rainband.statistics.windows import MAXIMUM, Maxima
 
 MOST_FITS, YEARS_OF_A_FIT = 50, 200
 _PARTS = 4
-# A Gumbel law hides how the replicates' tails differ in shape. On synthetic records, errors grew
-# by this much more than its spread from the 10-year depth to the 100-year one.
-_TENFOLD_RARER = 1.15
 
 
 class SimulatedRain(RainSource):
@@ -58,7 +56,7 @@ class SimulatedRain(RainSource):
         row_bytes = len(durations) * MAXIMUM.itemsize
         check_room(tempfile.gettempdir(), places * years * row_bytes)
         with tempfile.TemporaryFile() as file:
-            for _, first, year, found in search_maxima([(self.run, 0)], durations, spread):
+            for _, first, year, found in search_maxima([self.run], durations, spread):
                 for place, own in enumerate(found, start=first):
                     file.seek((place * years + year) * row_bytes)
                     file.write(own.tobytes())
@@ -77,8 +75,9 @@ class SimulatedRain(RainSource):
     ) -> Floats:
         """Give the log of the factor by which the fit may be out, by place, period and duration.
 
-        Each replicate is simulated briefly, and a Gumbel law smooths its maxima. The variance
-        among the fits, less that between the parts of one run, is what the records leave open.
+        Each replicate is simulated briefly with one seed, and a GEV law smooths its maxima. The
+        variance among the fits, less what differs between the parts of the run, is what the records
+        leave open. So few years cannot show the shape of a tail, so the doubt of that is added.
         """
         short = replace(self._whole, steps=YEARS_OF_A_FIT * 366 * DAY // self.step)
         # Only ratios are wanted, which need fewer points.
@@ -86,16 +85,21 @@ class SimulatedRain(RainSource):
         fits = [model.replicate(n) for n in range(min(len(model.replicates), MOST_FITS))]
         for fit in fits:
             check_model(fit)
-        runs = [(replace(short, model=fit), number) for number, fit in enumerate(fits, start=1)]
+        runs = [replace(short, model=fit) for fit in fits]
         depths = simulated_depths(runs, durations, spread)[:YEARS_OF_A_FIT]
-        location, scale = fit_gumbel(depths.reshape(-1, _PARTS, *depths.shape[1:]))
-        levels = location + np.multiply.outer(gumbel_variate(periods), scale)
+        moments = l_moments(depths.reshape(-1, _PARTS, *depths.shape[1:]))
+        levels, heavier = (
+            gev_levels(*moments, shape, np.reshape(periods, (-1, 1, 1, 1, 1)))
+            for shape in (USUAL_SHAPE, USUAL_SHAPE + SPREAD_OF_SHAPE)
+        )
         between = levels.mean(axis=1).var(axis=1, ddof=1)
-        within = levels.var(axis=1, ddof=1).mean(axis=1) / _PARTS
-        deviation = ratio(np.sqrt(np.maximum(between - within, 0)), levels.mean(axis=(1, 2)))
+        own = levels - levels.mean(axis=2, keepdims=True)
+        within = own.var(axis=1, ddof=1).sum(axis=1) / (len(fits) - 1) / _PARTS
         factor = model.origin.widening * float(stats.t.ppf(BOUNDS[1], len(fits) - 1))
-        tail = _TENFOLD_RARER ** np.log10(np.divide(periods, 10))
-        return np.asarray(np.nan_to_num(deviation).swapaxes(0, 1) * factor * tail[:, None])
+        of_fit = factor * np.sqrt(np.maximum(between - within, 0))
+        of_shape = stats.norm.ppf(BOUNDS[1]) * (heavier - levels).mean(axis=(1, 2))
+        margins = ratio(np.hypot(of_fit, of_shape), levels.mean(axis=(1, 2)))
+        return np.asarray(np.nan_to_num(margins).swapaxes(0, 1))
 
     def locate(self, years: Integers, steps: Integers) -> pd.DataFrame:
         ends = self.run.start + (self._edges[years] + steps) * self.step * SECOND

@@ -17,7 +17,8 @@ from rainband.network.layers import Shapes
 from rainband.simulation.events import LargestTotals, margin_seconds, without_unfounded_periods
 from rainband.simulation.piecewise import SECOND
 from rainband.simulation.request import check_whole_number
-from rainband.statistics.extremes import FEWEST_YEARS, return_periods
+from rainband.statistics.extremes import return_periods
+from rainband.statistics.gev import FEWEST_YEARS
 
 
 def rank_events(

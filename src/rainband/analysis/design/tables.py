@@ -15,22 +15,32 @@ from rainband.statistics.extremes import (
     return_levels,
     return_periods,
 )
+from rainband.statistics.gev import USUAL_SHAPE
 from rainband.statistics.windows import Maxima
 
 KEYS = ["place", "duration_hours", "return_period"]
 
 
 def depth_table(
-    place: str, maxima: Floats, durations: Sequence[int], periods: Sequence[float], margins: Floats
+    place: str,
+    maxima: Floats,
+    durations: Sequence[int],
+    periods: Sequence[float],
+    margins: Floats,
+    shapes: Floats | float = USUAL_SHAPE,
 ) -> pd.DataFrame:
     """Tabulate depths with their bounds: from sampling, from the fit, and from both.
 
     `maxima` go by year and duration, with perhaps an axis between for draws of the same years.
     Those are averaged, and their spread joins the sampling error (Rubin, 1987). `margins` are the
-    logs of the fit's factors by period and duration, or NaN if unknown.
+    logs of the fit's factors by period and duration, or NaN if unknown. `shapes` are those of the
+    GEV laws, by duration.
     """
     maxima = maxima.reshape(len(maxima), -1, len(durations))
-    levels, (low, high) = return_levels(maxima, periods), level_bounds(maxima, periods)
+    levels, (low, high) = (
+        return_levels(maxima, periods, shapes),
+        level_bounds(maxima, periods, shapes),
+    )
     depth, between = _rising(levels.mean(axis=1)), ndtri(BOUNDS[1]) * levels.std(axis=1)
     below, above = (np.hypot(gap.mean(axis=1), between) for gap in (levels - low, high - levels))
     fit_low, fit_high = depth * np.exp(-margins), depth * np.exp(margins)
@@ -54,14 +64,17 @@ def reduction_table(
     shares: Floats,
     durations: Sequence[int],
     periods: Sequence[float],
+    shapes: Floats | float = USUAL_SHAPE,
 ) -> pd.DataFrame:
     """Tabulate an area's depth over the mean of its points' depths for the same return period.
 
     `maxima` go by year, draw and duration, and `factors` make them those of any window.
     """
-    at_points = return_levels(maxima["at_points"].astype(np.float32), periods).mean(axis=1)
+    at_points = return_levels(
+        maxima["at_points"].astype(np.float32), periods, np.expand_dims(shapes, -1)
+    ).mean(axis=1)
     point = ratio(np.nan_to_num(at_points) @ shares, np.isfinite(at_points) @ shares)
-    area = return_levels(maxima["depth"], periods).mean(axis=1)
+    area = return_levels(maxima["depth"], periods, shapes).mean(axis=1)
     point, area = _rising(factors * point), _rising(factors * area)
     # Sampling can lift the ratio above 1 for a small area and a rare depth.
     columns = {

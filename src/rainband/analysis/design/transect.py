@@ -83,7 +83,7 @@ def along(
         line = Simulation.of(
             model, years=years, seed=run.seed, step=format_duration(run.step), points=points
         )
-        maxima = simulated_depths([(line, 0)], durations, spread)[:, 0]
+        maxima = simulated_depths([line], durations, spread)[:, 0]
         profile, pairs = _at_gauges(run, gauges, observed) if len(gauges) else 2 * [pd.DataFrame()]
     tables = [
         depth_table(strip.name, maxima[:, n], durations, periods, np.array(np.nan)).assign(

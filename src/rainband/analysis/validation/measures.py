@@ -3,6 +3,7 @@
 import calendar
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
 from typing import Any, NamedTuple, SupportsFloat
 
 import numpy as np
@@ -13,7 +14,8 @@ from rainband.core.arrays import Flags, Floats
 from rainband.core.durations import DAY, HOUR
 from rainband.core.seasons import month_of
 from rainband.statistics.cycles import pooled_cycle
-from rainband.statistics.extremes import FEWEST_YEARS, areal_mean, nested_groups, return_levels
+from rainband.statistics.extremes import areal_mean, nested_groups, return_levels
+from rainband.statistics.gev import FEWEST_YEARS, pooled_shapes
 from rainband.statistics.long_term import maxima_by_year
 from rainband.statistics.table import Statistics
 from rainband.statistics.totals import Series
@@ -143,9 +145,8 @@ class Estimator:
         if not self._has_maxima or "annual_maximum" not in table:
             return
         maxima = table["annual_maximum"].sel(duration=self._maxima_hours).values
-        yield from self._levels(
-            "return_level", np.nanmean(return_levels(maxima, self._periods), -1)
-        )
+        levels = return_levels(maxima, self._periods, self._shapes[:, None])
+        yield from self._levels("return_level", np.nanmean(levels, -1))
         # Gauges and simulated records are all read at the chances of a typical observed gauge.
         years = whole_years(self._observed)
         if years >= FEWEST_YEARS:
@@ -184,6 +185,12 @@ class Estimator:
             for hours, depth in zip(self._maxima_hours, row, strict=True):
                 yield MeasureId(measure, hours=hours, at=round(float(period), 3)), depth
 
+    @cached_property
+    def _shapes(self) -> Floats:
+        """Those of the records' pooled maxima, with which simulated ones are smoothed too."""
+        maxima = self._observed["annual_maximum"].sel(duration=self._maxima_hours)
+        return pooled_shapes(maxima.values, self._maxima_hours)
+
     def _of_areas(self, table: Statistics, series: Series) -> Estimates:
         if not self._has_maxima:
             return
@@ -206,7 +213,9 @@ class Estimator:
                 if years >= FEWEST_YEARS:
                     yield MeasureId("areal_reduction", hours=hours, at=area), factor
             if len(gauges) == len(series.depths):
-                yield from self._levels("areal_level", return_levels(maxima, self._periods))
+                yield from self._levels(
+                    "areal_level", return_levels(maxima, self._periods, self._shapes)
+                )
 
     def _of_spells(self, series: Series) -> Estimates:
         hours, day_start = self._main[0], self._observed.clock.day_start

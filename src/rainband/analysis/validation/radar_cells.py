@@ -7,7 +7,6 @@ import pyproj
 
 from rainband.core.errors import InputError, counted
 from rainband.core.notes import note
-from rainband.models.kriging import Ungauged
 from rainband.models.parts.storm_type import StormType
 from rainband.models.rainfall_model import RainfallModel
 from rainband.network.network import Network
@@ -35,7 +34,7 @@ def at_radar_cells(model: RainfallModel, radar: Statistics) -> tuple[RainfallMod
     if outside := len(cells) - len(inside):
         note(f"Left out {counted(outside, 'cell')} of the radar beyond the model's domain.")
     cells = cells.select(inside.ids)
-    places = Ungauged.among(model.network, model.variogram, inside, cells.elevations)
+    places = model.between_gauges(inside, cells.elevations)
 
     def carried(storms: StormType) -> StormType:
         values = {name: storms.value_of(name) for name in storms.site_parameters()}

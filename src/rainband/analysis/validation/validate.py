@@ -29,7 +29,7 @@ from rainband.simulation.batches import without_cache
 from rainband.simulation.buckets import Buckets
 from rainband.simulation.request import Simulation, check_model, check_whole_number
 from rainband.statistics.estimation import estimate_like, estimate_statistics
-from rainband.statistics.extremes import FEWEST_YEARS
+from rainband.statistics.gev import FEWEST_YEARS
 from rainband.statistics.possible import check_possible
 from rainband.statistics.table import Statistics
 from rainband.statistics.totals import Series

@@ -138,7 +138,8 @@ def _adjusted(season: SeasonModel, places: Places, traits: Floats) -> SeasonMode
     rates = np.array([storms.mean_rate(places, QUICK) for storms in season.storm_types])
     favour = np.ones_like(rates)
     favour[0] *= first
-    favour[-1] *= last
+    # A fifth type is of rare storms, which follow the common long ones.
+    favour[min(len(favour) - 1, 3) :] *= last
     scales = wetness / wet_time * favour * rates.sum(axis=0) / (favour * rates).sum(axis=0)
     roles = season.storm_types[0].roles
     wanted = (roles.wet_time_by_gauge, wet_time), (roles.local_by_gauge, local)

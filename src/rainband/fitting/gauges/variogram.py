@@ -1,6 +1,6 @@
 """Choosing the variogram that carries the gauges' adjustments to other places."""
 
-from collections.abc import Iterable
+from collections.abc import Mapping
 from itertools import product
 
 import numpy as np
@@ -10,6 +10,7 @@ from scipy.spatial.distance import cdist
 from rainband.fitting.recipes.tuning import Variograms
 from rainband.models.integrals.quadrature import QUICK
 from rainband.models.kriging import Variogram, show_a_trend
+from rainband.models.mean_rain import MeanRain
 from rainband.models.parts.storm_type import Windows
 from rainband.models.season_model import SeasonModel
 from rainband.network.network import Network
@@ -18,14 +19,20 @@ from rainband.network.network import Network
 _JITTER = 1e-3
 
 
-def fit_variogram(network: Network, seasons: Iterable[SeasonModel]) -> Variogram:
-    """Find the likeliest variogram for the logs of the gauges' seasonal means.
+def fit_variogram(
+    network: Network, seasons: Mapping[str, SeasonModel], mapped: MeanRain | None = None
+) -> Variogram:
+    """Find the likeliest variogram for the logs of the gauges' seasonal means, over any map's.
 
     The likelihood is the restricted one, and the seasons count together as one sample, since
     they mostly repeat one pattern. A few gauges tell little, so the default acts as a prior.
     """
     places, usual = network.places, Variogram()
-    means = [season.mean(places, Windows.of(1), QUICK)[:, 0] for season in seasons]
+    means = [
+        season.mean(places, Windows.of(1), QUICK)[:, 0]
+        / np.exp(mapped.logs(name, places) if mapped else 0)
+        for name, season in seasons.items()
+    ]
     logs = np.log([mean for mean in means if mean.min() > 0 and np.ptp(mean) > 1e-6 * mean.max()])
     if len(network) < Variograms.fewest_gauges or not logs.size:
         return usual

@@ -7,6 +7,7 @@ from rainband.fitting.recipes.targets import flood_targets, usual_targets
 from rainband.fitting.stages import bootstrap, maxima, radar, replicates, seasons, year
 from rainband.fitting.terms.moments import Moments
 from rainband.fitting.terms.observations import TypicalGauge, TypicalGaugeForFloods
+from rainband.fitting.terms.rare_depths import RareDepths
 from rainband.fitting.terms.typical import EvenShares, TypicalValues
 from rainband.fitting.terms.whittle import Whittle
 
@@ -30,6 +31,7 @@ BANDS = Recipe(
         Moments: 1,
         Whittle: 1,
         TypicalValues: 1,
+        RareDepths: 1,
     },
     stages=(*_PREPARE, *_FIT),
     targets=usual_targets,
@@ -40,7 +42,7 @@ BANDS = Recipe(
 MOVING_CELLS = replace(
     BANDS,
     name="moving cells",
-    settings={},
+    settings={"storm_types": 5, "match_maxima": True},
     starts_at_typical=True,
     terms={
         **BANDS.terms,

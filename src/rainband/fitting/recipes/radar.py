@@ -25,6 +25,7 @@ def for_radar(recipe: Recipe, radar: Statistics) -> Recipe:
         "storm_types": 3 if is_long else 2,
         "starts": 2 if is_long else 6,
         "adjust_gauges": False,
+        "match_maxima": False,
         "slow_factor": is_long,
         "annual_cycle": days >= _DAYS_FOR_CYCLES,
         "daily_cycle": days >= _DAYS_FOR_CYCLES,

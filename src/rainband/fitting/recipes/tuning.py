@@ -2,6 +2,8 @@
 
 from typing import ClassVar
 
+from rainband.core.durations import DAY, HOUR
+
 
 class Errors:
     """The standard errors that weigh the targets.
@@ -84,6 +86,8 @@ class Searching:
     rough_gain, rough_grain = 0.04, 0.02
     # A bootstrap's fits differ by far more than a last small gain would move them.
     gain_of_a_bootstrap = 0.005
+    # What a rough refit leaves undone, the last must do with no simulation to check it.
+    gain_of_a_rough_refit = 0.005
 
 
 class Stepping:
@@ -201,13 +205,30 @@ class WetYears:
 
 
 class Maxima:
-    """How annual maxima correct the skewness."""
+    """How the rare depths are matched."""
 
-    simulated_years, fewest_recorded_years = 500, 10
-    # Maxima grow about as the square root of the skewness.
-    power = 2
-    # Beyond this, the maxima are more likely to be chance than the skewness is.
-    largest_change = 0.2
+    longest, longest_period = 5 * DAY, 1001
+    # Each round's share of the simulated years, and the share of the misses that it tries to mend.
+    # Mending less keeps the rounds from overshooting, and averages their sampling errors.
+    rounds = (0.6, 0.9), (1, 0.6)
+    rounds_for_a_table = (0.15, 0.8), (0.2, 0.6), (0.3, 0.5), (0.4, 0.4), (0.6, 0.35)
+    # A miss by this share in the largest total of so many years counts as one standard error.
+    errors: ClassVar = {1: 0.01, 6: 0.007, 60: 0.015, 300: 0.045}
+    errors_over_groups: ClassVar = {1: 0.025, 6: 0.025}
+    # They are for so many durations. With fewer, each counts for more.
+    usual_durations, shortest_over_groups = 5, 3 * HOUR
+    error_of_table, fewest_years_over_groups = 0.003, 8
+    # How far the mean and spread of maxima may be from those of a model fitted without them.
+    doubt_of_model = 0.15
+    # The years to simulate at one gauge, and the most gauges. They share their storms, so more of
+    # them save years only by a power of their number.
+    run, run_for_a_table, power_of_gauges = (2000, 8), (6000, 16), 0.6
+    # The hours of a table's durations that are held, or those nearest. The others follow.
+    held_hours = (1 / 12, 1 / 4, 1 / 2, 1, 2, 6, 12, 24, 48, 72, 120)
+    # With fewer of the records' steps in a table's shortest duration, finer ones are simulated.
+    steps_a_duration = 6
+    # A table that is so many times the records' depths, or so small a part, is in other units.
+    widest_gap_to_a_table = 2.2
 
 
 class Headings:

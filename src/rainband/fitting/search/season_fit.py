@@ -48,6 +48,16 @@ class SeasonFit:
         self._traits_at = lru_cache(maxsize=1)(self._traits)
         self._minimum_at = lru_cache(maxsize=1)(self._minimum)
 
+    def with_problem(self, problem: Problem) -> "SeasonFit":
+        """Give the fit of a problem that has the same space."""
+        other = SeasonFit(self._observed, self.name, problem)
+        other._traits_at = self._traits_at
+        return other
+
+    def alike(self, vector: Floats) -> SeasonModel:
+        """Build the season before any gauge is adjusted."""
+        return self._misfit.season(vector)
+
     def search(self, tick: Callable[[], None]) -> Floats:
         """Find the best parameters, from several starts."""
         misfit, problem, rate = self._misfit, self._problem, self._moments.observations.mean_rate
@@ -58,16 +68,23 @@ class SeasonFit:
             of_sites = misfit.with_terms(lambda term: alone if term.is_of_records else term)
             first = search(of_sites, problem, rate, 0, tick)
             misfit = replace(misfit, space=self.space.holding(self.space.roles.first_stage, first))
-        if not self._adjustments_matter:
+        if not (self._adjustments_matter or self._settings.match_maxima):
             return search(misfit, problem, rate, 0, tick)
         rough = search(misfit.roughly(), problem, rate, Searching.rough_gain, tick)
         # Each round magnifies rounding errors, so processors start the last descent from one point.
         rough = misfit.space.rounded(rough, Searching.rough_grain)
+        if self._settings.match_maxima:  # That stage makes the last descent.
+            return rough
         return descend(replace(self.minimum(rough).misfit, space=misfit.space), rough)
 
-    def refit(self, start: Floats, rng: np.random.Generator | None = None) -> Floats:
+    def refit(
+        self, start: Floats, rng: np.random.Generator | None = None, roughly: bool = False
+    ) -> Floats:
         """Descend from another fit's parameters. With an `rng`, it is for a bootstrap."""
         misfit = self.minimum(start).misfit
+        if roughly:
+            rough = descend(misfit.roughly(), start, gain=Searching.gain_of_a_rough_refit)
+            return self.space.rounded(rough, Searching.rough_grain)
         if rng is None:
             return descend(misfit, start)
         return descend(

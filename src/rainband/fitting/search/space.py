@@ -78,6 +78,8 @@ class Space:
         Its typical range.
     depths
         The positions of the coordinates to which a storm type's depths are in proportion.
+    shares
+        The typical share of the rain of each of those storm types.
     alike
         Whether all the gauges have the same parameters.
     """
@@ -104,7 +106,9 @@ class Space:
             SeasonModel(months=(), storm_types=(template,), slow_factor=slow)
         self.coordinates = list(self._free(settings, gauges))
         self.depths = [i for i, c in enumerate(self.coordinates) if c.name == self.roles.depth]
-        self._sharing = len({p for i in self.depths for p in self.coordinates[i].parts}) or 1
+        owners, shares = (self.coordinates[i].parts for i in self.depths), template.typical_shares
+        self.shares = np.array([shares(self._count)[own[0]] for own in owners], float)
+        self.shares /= self.shares @ [len(self.coordinates[i].parts) for i in self.depths]
         by_gauge = any(isinstance(v, dict) for part in self._parts for *_, v in part.parameters())
         self.alike = not by_gauge and not settings.per_gauge
         self._reference = gauges.median_place
@@ -171,11 +175,9 @@ class Space:
         )
 
     def with_mean(self, vector: Floats, mean_rate: float) -> Floats:
-        """Move a start's intensities so that its storm types share the observed mean equally."""
+        """Move a start's intensities so that its storm types have their `shares` of the mean."""
         moved = vector.copy()
-        moved[self.depths] += np.log(
-            mean_rate / self._sharing / self.mean_rates(self.season(vector))
-        )
+        moved[self.depths] += np.log(mean_rate * self.shares / self.mean_rates(self.season(vector)))
         return np.asarray(np.clip(moved, self.lower, self.upper))
 
     def holding(self, names: Collection[str], vector: Floats) -> Self:

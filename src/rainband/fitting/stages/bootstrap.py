@@ -5,7 +5,6 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
-import xarray as xr
 
 from rainband.core.arrays import Floats
 from rainband.core.cube import every_total, make_cube, times_of, with_coarse_totals
@@ -20,7 +19,6 @@ from rainband.fitting.recipes.tuning import Enough
 from rainband.fitting.search.season_fit import SeasonFit
 from rainband.fitting.settings import FitSettings
 from rainband.fitting.stages.draft import Draft, Seasons, Stage
-from rainband.fitting.stages.maxima import with_skewness_factors
 from rainband.fitting.stages.year import whole_year
 from rainband.fitting.terms.term import Problem
 from rainband.statistics.estimation import estimate_statistics
@@ -93,7 +91,7 @@ def _is_wanted(settings: FitSettings, evidence: Evidence) -> bool:
 def _bootstrap(draft: Draft) -> Draft:
     resampler = YearResampler(draft.evidence.own, draft.evidence.loan)
     count = draft.settings.bootstrap
-    refit = partial(_refit, resampler, draft.skewness_factors, draft.problems, draft.best)
+    refit = partial(_refit, resampler, draft.problems, draft.best)
     years: list[Seasons] = []
     with spread_over(draft.workers) as spread, without_notes():  # The real fit has given them.
         for seasons in spread(refit, range(count)):
@@ -105,7 +103,6 @@ def _bootstrap(draft: Draft) -> Draft:
 
 def _refit(
     resampler: YearResampler,
-    skewness_factors: xr.DataArray | None,
     problems: Mapping[str, Problem],
     best: Mapping[str, Floats],
     number: int,
@@ -113,7 +110,7 @@ def _refit(
     """Fit resampled statistics, starting from the best parameters of the real ones."""
     # A stream for each, so that they can be fitted in any order.
     rng, seasons = np.random.default_rng(number), {}
-    resampled = with_skewness_factors(resampler.draw(rng), skewness_factors)
+    resampled = resampler.draw(rng)
     for name, start in best.items():
         # A season with one wet year may have drawn none, and then keeps its own fit.
         if (resampled["mean"].sel(season=name) > 0).any():

@@ -4,8 +4,6 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-import xarray as xr
-
 from rainband.core.arrays import Floats
 from rainband.core.progress import Progress
 from rainband.core.workers import Workers
@@ -33,8 +31,6 @@ class Draft:
         The seasons that were always dry.
     fits, best
         Each wet season's fit, and its best parameters.
-    skewness_factors
-        Any correction of the observed skewness, by duration.
     mirror_lines
         The bearing of the gauges' line, where a heading may be mirrored in it.
     fitted
@@ -54,7 +50,6 @@ class Draft:
     dry: tuple[str, ...] = ()
     fits: Mapping[str, SeasonFit] = field(default_factory=dict)
     best: Mapping[str, Floats] = field(default_factory=dict)
-    skewness_factors: xr.DataArray | None = None
     mirror_lines: Mapping[str, float] = field(default_factory=dict)
     fitted: Seasons = field(default_factory=dict)
     year: Seasons = field(default_factory=dict)

@@ -1,66 +1,90 @@
-"""Letting a record's annual maxima correct the skewness that a fit aims at.
+"""Holding a model's rare depths to the records' annual maxima, or to an official table.
 
-A sample's skewness rests on its few largest totals, and on where the clock happened to cut them.
-Sliding annual maxima are steadier evidence of the same tail, but have no formula.
+Each round simulates the model, finds by how much its depths are out, and refits the seasons.
 """
 
+from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
-import xarray as xr
 
+from rainband.core.arrays import Floats, Integers
+from rainband.core.durations import HOUR
 from rainband.core.notes import without_notes
+from rainband.core.workers import spread_over
 from rainband.fitting.recipes.tuning import Maxima
-from rainband.fitting.search.season_fit import SeasonFit
-from rainband.fitting.stages.draft import Draft, Stage
-from rainband.fitting.stages.year import whole_year
+from rainband.fitting.stages.draft import Draft, Seasons, Stage
+from rainband.fitting.stages.maxima_aims import Aims, Sample
+from rainband.fitting.stages.year import every_season
+from rainband.fitting.terms.rare_depths import approximate_depths, share_out
+from rainband.fitting.terms.term import RareDepthAims
+from rainband.models.integrals.quadrature import QUICK
+from rainband.models.parts.storm_type import Windows
 from rainband.models.rainfall_model import RainfallModel
 from rainband.simulation.request import Simulation
-from rainband.statistics.long_term import annual_maxima
-from rainband.statistics.table import Statistics
-from rainband.statistics.totals import Series
+from rainband.statistics.windows import largest_totals
 
-
-def skewness_factors(model: RainfallModel, observed: Statistics) -> xr.DataArray | None:
-    """Give, by duration, what would close the gap between simulated and observed mean maxima.
-
-    Each gap is shrunk by its sampling error. A record of few years gives None.
-    """
-    if "annual_maximum" not in observed:
-        return None
-    seen = observed["annual_maximum"].mean("site").dropna("year")
-    if len(seen) < Maxima.fewest_recorded_years or not (seen.mean("year") > 0).all():
-        return None
-    run = Simulation.of(model, years=Maxima.simulated_years, seed=0)
-    years = (Series(run.rain(year), run.time_at(year.start), run.step) for year in run.years())
-    made = np.mean([annual_maxima(year, observed.durations) for year in years], axis=(0, 2))
-    gap = np.log(seen.mean("year") / made)
-    error = seen.var("year", ddof=1) / len(seen) / seen.mean("year") ** 2
-    change = (Maxima.power * gap**3 / (gap**2 + error)).clip(
-        -Maxima.largest_change, Maxima.largest_change
-    )
-    factors: xr.DataArray = np.exp(change)
-    return factors
-
-
-def with_skewness_factors(observed: Statistics, factors: xr.DataArray | None) -> Statistics:
-    """Scale the skewness in a table."""
-    if factors is None:
-        return observed
-    return replace(observed, table=observed.table.assign(skewness=observed["skewness"] * factors))
+_YEARS_IN_A_TASK, _VALUES_AT_ONCE = 100, 2**22
 
 
 def _match_maxima(draft: Draft) -> Draft:
-    observed = draft.observed
-    with without_notes():  # They are given when the year is completed.
-        year = whole_year(draft, {n: fit.season(draft.best[n]) for n, fit in draft.fits.items()})
-        model = RainfallModel(observed.network, year, clock=observed.clock)
-        factors = skewness_factors(model, observed)
-    if factors is None:
-        return draft
-    aims = with_skewness_factors(observed, factors)
-    best = {n: SeasonFit(aims, n, draft.problems[n]).refit(v) for n, v in draft.best.items()}
-    return replace(draft, best=best, skewness_factors=factors)
+    aims = Aims(draft.evidence)
+    rounds = Maxima.rounds_for_a_table if aims.table else Maxima.rounds
+    for done, (share_of_years, share_mended) in enumerate(rounds):
+        draft.progress("Matching rare depths", done, len(rounds))
+        sample = _simulate(draft, aims, share_of_years, seed=done)
+        wanted, before = aims.given(sample, share_mended), _alike(draft)
+        draft = _refit(draft, wanted, done + 1 < len(rounds))
+    if aims.table:
+        then, now = (approximate_depths(s, draft.observed, wanted) for s in (before, _alike(draft)))
+        aims.warn_of_table(sample, now / then)
+    draft.progress("Matching rare depths", len(rounds), len(rounds))
+    return draft
+
+
+def _simulate(draft: Draft, aims: Aims, share_of_years: float, seed: int) -> Sample:
+    observed, network = draft.observed, draft.observed.network
+    seasons = {name: fit.season(draft.best[name]) for name, fit in draft.fits.items()}
+    windows = Windows.of(np.divide(aims.seconds, HOUR))
+    cubes = (
+        len(s.months) * s.third_moment(network.places, windows, QUICK) for s in seasons.values()
+    )
+    scales = np.cbrt(np.transpose(sum(cubes)))
+    with without_notes(), spread_over(draft.workers) as spread:
+        year = every_season(seasons, draft.dry, observed.seasons)
+        model = RainfallModel(network, year, clock=replace(observed.clock, step=aims.step))
+        ids = [network.ids[gauge] for gauge in aims.gauges]
+        run = Simulation.of(model, years=round(share_of_years * aims.years), seed=seed, gauges=ids)
+        years, sizes = list(run.years()), np.floor_divide(aims.seconds, aims.step)
+        tasks = (years[n : n + _YEARS_IN_A_TASK] for n in range(0, len(years), _YEARS_IN_A_TASK))
+        maxima = np.concatenate([*spread(partial(_maxima, run, aims.averaging, sizes), tasks)])
+    return Sample(maxima, scales / scales.mean(axis=1, keepdims=True))
+
+
+def _maxima(run: Simulation, averaging: Floats, sizes: Integers, years: Sequence[slice]) -> Floats:
+    """Give them by year, duration and series: the gauges, and then the groups' means."""
+    stride = max(_VALUES_AT_ONCE // len(run.layout.places) // (years[0].stop - years[0].start), 1)
+    found = []
+    for some in (years[n : n + stride] for n in range(0, len(years), stride)):
+        rain = run.rain(slice(first := some[0].start, some[-1].stop))
+        rain = np.vstack([rain, averaging @ rain])
+        for year in some:
+            own = rain[:, year.start - first : year.stop - first].copy()
+            found.append(largest_totals(own, sizes, 0)[0])
+    return np.array(found)
+
+
+def _alike(draft: Draft) -> Seasons:
+    return {name: fit.alike(draft.best[name]) for name, fit in draft.fits.items()}
+
+
+def _refit(draft: Draft, wanted: RareDepthAims, roughly: bool) -> Draft:
+    aims = share_out(_alike(draft), draft.observed, wanted)
+    problems = {name: replace(own, rare_depths=aims[name]) for name, own in draft.problems.items()}
+    fits = {name: fit.with_problem(problems[name]) for name, fit in draft.fits.items()}
+    best = {name: fit.refit(draft.best[name], roughly=roughly) for name, fit in fits.items()}
+    return replace(draft, problems=problems, fits=fits, best=best)
 
 
 MATCH_MAXIMA = Stage(

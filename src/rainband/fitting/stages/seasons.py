@@ -56,7 +56,8 @@ def _hold_grain(draft: Draft) -> Draft:
 
 
 def _cannot_show_grain(_: FitSettings, evidence: Evidence) -> bool:
-    return evidence.observed.durations[0] >= HOUR and not evidence.observed.is_radar
+    finest = min(evidence.observed.durations + (evidence.table.seconds if evidence.table else []))
+    return finest >= HOUR and not evidence.observed.is_radar
 
 
 def _search(draft: Draft) -> Draft:

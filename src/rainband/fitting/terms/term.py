@@ -2,13 +2,14 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import ClassVar, NamedTuple, Self
 
 import numpy as np
 
-from rainband.core.arrays import Floats
+from rainband.core.arrays import Floats, Integers
 from rainband.fitting.gauges.effects import Adjustments
+from rainband.fitting.recipes.tuning import Replicates
 from rainband.fitting.search.space import Space
 from rainband.fitting.settings import FitSettings
 from rainband.fitting.terms.observations import SeasonObservations
@@ -30,6 +31,21 @@ Changes = Callable[[Point], Floats]
 """Gives the changes in some residuals, by nudge and residual, as they are at any point nearby."""
 
 
+class RareDepthAims(NamedTuple):
+    """Depths over some `hours`, and the logs of how often a year they should be passed.
+
+    Those of group 0 are at a point, and the others are of the mean of the statistics' `groups`.
+    `noise` has a row for each replicate, of changes that chance could make to the misses.
+    """
+
+    hours: Floats = np.empty(0)
+    groups: Integers = np.empty(0, int)
+    depths: Floats = np.empty(0)
+    log_rates: Floats = np.empty(0)
+    weights: Floats = np.empty(0)
+    noise: Floats = np.empty((Replicates.count, 0))
+
+
 @dataclass(frozen=True)
 class Problem:
     """The form of a season's model, and what it is to match. `Recipe` explains the attributes."""
@@ -40,6 +56,7 @@ class Problem:
     pooling: type[SeasonObservations]
     starts_at_typical: bool
     widening: Mapping[str, float]
+    rare_depths: RareDepthAims = field(default_factory=RareDepthAims)
 
     def holding(self, values: Mapping[str, PerSite]) -> Self:
         """Give the same problem, with more parameters fixed."""

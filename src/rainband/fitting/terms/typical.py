@@ -42,7 +42,7 @@ class EvenShares(Term):
         return settings.storm_types > 1 and TypicalValues.suits(settings, observed)
 
     def residuals(self, point: Point) -> Floats:
-        logs = np.log(self.space.mean_rates(point.season))
+        logs = np.log(self.space.mean_rates(point.season) / self.space.shares)
         return np.asarray((logs - logs.sum() / max(len(logs), 1)) / Typical.spread_of_shares)
 
     def noise(self, point: Point, rng: np.random.Generator, count: int) -> Floats:

@@ -135,13 +135,24 @@ _FRONTS: Ranges = {
     "storm_width": (180, 400),
     "storm_track": (600, 1600),
 }
+LASTING: Ranges = {
+    "cells_per_storm": (80, 200),
+    "cell_delay": (3, 9),
+    "storm_rate": (0.00006, 0.0003),
+    "storm_width": (70, 180),
+    "storm_track": (150, 450),
+}
+"""Rare storms that stall, whose rain is long and not fierce. They make the rarest days."""
+
+LASTING_SHARE = 0.12
+"""Their rain, beside that of any other type."""
 
 BY_TYPE: dict[int, list[Ranges]] = {
     1: [{}],
     2: [_THUNDERSTORMS, _FRONTS],
     3: [_THUNDERSTORMS, _SHOWERS, _FRONTS],
     4: [_THUNDERSTORMS, _SHOWERS, _ISOLATED_SHOWERS, _FRONTS],
-    5: [_THUNDERSTORMS, _SHOWERS, _ISOLATED_SHOWERS, {}, _FRONTS],
+    5: [_THUNDERSTORMS, _SHOWERS, _ISOLATED_SHOWERS, _FRONTS, LASTING],
 }
 """What is typical of each of so many storm types.
 

@@ -148,6 +148,11 @@ class MovingCells(CellStorms):
         law = {"intensity_shape": declared.GAMMA_SHAPE} if isinstance(self.intensity, Gamma) else {}
         return [ranges | law for ranges in declared.BY_TYPE[count]]
 
+    def typical_shares(self, count: int) -> list[float]:
+        return [
+            declared.LASTING_SHARE if r is declared.LASTING else 1 for r in declared.BY_TYPE[count]
+        ]
+
     @cached
     def mean_rate(self, places: Places, precision: Precision) -> Floats:
         sizes = self.cell_sizes()

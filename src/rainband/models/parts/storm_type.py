@@ -244,6 +244,10 @@ class StormType(Component):
         """
         return [{}] * count
 
+    def typical_shares(self, count: int) -> list[float]:
+        """Give the proportions in which so many types typically share the rain."""
+        return [1.0] * count
+
     def feasible(self) -> Self:
         """Mend what a search may break although it keeps each parameter within its bounds."""
         return self

@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator
 from numpy.typing import ArrayLike
 
+from rainband.core.arrays import Floats
 from rainband.core.durations import HOUR, format_duration
 from rainband.core.errors import InputError
 from rainband.report.figures.style import COLOURS
@@ -57,6 +58,12 @@ def draw_bands(axes: Axes, rows: pd.DataFrame, x: ArrayLike, joined: bool = True
     ):
         if chosen.any():
             axes.plot(at[chosen], rows["observed"][chosen], label=label, **_POINT | _MARKS[label])
+
+
+def draw_table(axes: Axes, at: ArrayLike, depths: Floats) -> None:
+    """Mark the depths of an official table, if there are any."""
+    if np.isfinite(depths).any():
+        axes.plot(at, depths, "D", color="#222222", mfc="none", ms=4.5, label="official table")
 
 
 def mark_durations(axes: Axes, hours: Sequence[float]) -> None:

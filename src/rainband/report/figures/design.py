@@ -13,10 +13,10 @@ from rainband.analysis.design.transect import DesignTransect
 from rainband.core.cube import times_of
 from rainband.core.durations import HOUR
 from rainband.core.errors import InputError, unknown
-from rainband.report.figures.bands import mark_durations, use_log_scale
+from rainband.report.figures.bands import draw_table, mark_durations, use_log_scale
 from rainband.report.figures.inputs import checks_input
 from rainband.report.figures.style import COLOURS, PALETTE, NotebookFigure, add_legend, panels
-from rainband.statistics.extremes import gumbel_variate
+from rainband.statistics.gev import gumbel_variate
 
 _MOST_PANELS, _MOST_LABELS = 3, 30
 _MARKED_PERIODS = (1.1, 2, 10, 100, 1000, 10_000, 100_000)
@@ -27,8 +27,8 @@ _LINE = COLOURS["fitted"]
 def design_curves(design: Design, place: str | None = None) -> Figure:
     """Draw a place's depths against return period and against duration, with their 90% bounds.
 
-    Dots are observed annual maxima, raised like the curves to those of any window. For an area,
-    its areal reduction factors are drawn too.
+    Dots are observed annual maxima, raised like the curves to those of any window. Diamonds are
+    any official table that the model was held to. An area has its areal reduction factors too.
 
     Parameters
     ----------
@@ -51,6 +51,9 @@ def design_curves(design: Design, place: str | None = None) -> Figure:
     place = _place(design, place)
     depths, bounds = (table[table["place"] == place] for table in (design.depths, design.bounds))
     hours = _a_few([each for each in design.main_hours if each in depths["duration_hours"].values])
+    # A table is of rain at a point, so it is not set beside that of an area.
+    is_point = design.model and not design.source.averaging.shares.size
+    table = design.model.origin.design_depths if design.model and is_point else None
     figure, (above, below) = panels(2, max(len(hours), 2), height=2.9, shared=False)
     figure.set_figwidth(9.5)
     for axes, duration in zip(above, hours, strict=False):
@@ -58,6 +61,10 @@ def design_curves(design: Design, place: str | None = None) -> Figure:
         seen = design.observed
         if len(seen):
             seen = seen[(seen["place"] == place) & (seen["duration_hours"] == duration)]
+        if table and round(duration * HOUR) in table.seconds:
+            official = table.at(place)[table.seconds.index(round(duration * HOUR))]
+            shown = np.array(table.periods) <= 1.1 * depths["return_period"].max()
+            draw_table(axes, gumbel_variate(table.periods)[shown], official[shown])
         _by_period(axes, depths[rows], bounds[rows], seen)
         axes.set_title(duration_name(duration), fontsize=10)
     above[0].set_ylabel("Depth (mm)")
@@ -75,7 +82,7 @@ def design_curves(design: Design, place: str | None = None) -> Figure:
     below[0].legend(fontsize=8, frameon=False)
     if hours:
         marks = above[0].get_legend_handles_labels()
-        figure.legend(*marks, loc="outside upper center", ncols=4, fontsize=9, frameon=False)
+        figure.legend(*marks, loc="outside upper center", ncols=5, fontsize=9, frameon=False)
     return figure
 
 

@@ -1,15 +1,23 @@
 """Figures of a validation's annual maxima, at points and over areas."""
 
+import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from rainband.analysis.validation.result import Validation
 from rainband.core.durations import HOUR, format_duration
-from rainband.report.figures.bands import draw_bands, mark_durations, rows_of, use_log_scale
+from rainband.report.figures.bands import (
+    draw_bands,
+    draw_table,
+    mark_durations,
+    rows_of,
+    use_log_scale,
+)
 from rainband.report.figures.inputs import checks_input
 from rainband.report.figures.style import add_legend, panels
-from rainband.statistics.extremes import gumbel_variate
+from rainband.statistics.extremes import any_window_factor
+from rainband.statistics.gev import gumbel_variate
 
 _PERIODS = (1.1, 2, 5, 10, 25, 50, 100)
 _ABREAST = 4
@@ -61,8 +69,8 @@ def annual_maxima(validation: Validation) -> Figure:
 def depth_duration_frequency(validation: Validation) -> Figure:
     """Draw a typical gauge's depth against duration, with a panel for each return period.
 
-    Depths come from a Gumbel law, fitted by L-moments to the observed and to the simulated annual
-    maxima alike. It needs five whole years.
+    Depths come from a GEV law, fitted to the observed and to the simulated annual maxima alike. Any
+    official table that the model was held to is drawn too. It needs five whole years.
 
     Parameters
     ----------
@@ -86,6 +94,12 @@ def depth_duration_frequency(validation: Validation) -> Figure:
     figure, (row,) = panels(1, len(parts), height=3)
     for rows, axes in zip(parts, row, strict=True):
         _against_duration(axes, rows, f"Once in {rows['at'].iloc[0]:g} years")
+        if table := validation.model.origin.design_depths:
+            hours = np.array(table.hours)
+            shown = (hours >= rows["hours"].min()) & (hours <= rows["hours"].max())
+            # The others are maxima over whole steps.
+            factors = any_window_factor(hours[shown] * HOUR / validation.model.clock.step)
+            draw_table(axes, hours[shown], table.by_duration(rows["at"].iloc[0])[shown] / factors)
     use_log_scale(row[0])
     row[0].set_ylabel("Depth (mm)")
     return _finish(figure)
