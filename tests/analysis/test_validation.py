@@ -107,11 +107,12 @@ def test_a_model_of_another_catchment_is_refused(records):
             rb.validate(model_of(STORMS, network=network), records)
 
 
-def test_return_levels_are_those_of_a_gumbel_law():
-    maxima = stats.gumbel_r(20, 5).rvs((40, 2000), random_state=1)
+def test_return_levels_are_those_of_a_gev_law():
+    law = stats.genextreme(-0.2, 20, 5)
+    maxima = law.rvs((40, 2000), random_state=1)
     maxima[::3, ::2] = np.nan
-    levels = return_levels(maxima, [2, 25])
-    errors = levels.mean(axis=1) - stats.gumbel_r(20, 5).ppf([0.5, 0.96])
+    levels = return_levels(maxima, [2, 25], 0.2)
+    errors = levels.mean(axis=1) - law.ppf([0.5, 0.96])
     assert (np.abs(errors) < 4 * stats.sem(levels, axis=1)).all()
     assert np.isnan(return_levels(maxima[:4], [2])).all()
 

@@ -54,7 +54,10 @@ def test_a_plan_holds_only_the_stages_that_its_settings_need(observed):
 
     assert stages() - stages(uncertainty=False) == {"draw replicates"}
     assert stages() ^ stages(bootstrap=5) == {"draw replicates", "bootstrap"}
-    assert stages(match_maxima=True) - stages() == {"match annual maxima"}
+    assert stages() - stages(match_maxima=False) == {"match annual maxima"}
+    assert stages(storm_types=2, match_maxima=True) - stages(storm_types=2) == {
+        "match annual maxima"
+    }
 
 
 def test_the_plan_is_saved_shown_and_can_be_followed_again(observed, tmp_path):

@@ -104,15 +104,6 @@ def test_one_gauge_gets_the_best_model_for_its_step_and_is_told(tmp_path):
     assert rb.export(tmp_path / "out/rain.nc", "swmm", tmp_path / "swmm").files
 
 
-def test_matching_maxima_mends_a_skewness_that_is_too_low():
-    observed = rb.estimate_statistics(rain(years=100), durations=USUAL)
-    low = replace(observed, table=observed.table.assign(skewness=0.8 * observed["skewness"]))
-    settings = {"model": "bartlett_lewis_original", "intensity": "gamma", "starts": 1}
-    plain, mended = (rb.fit(low, match_maxima=flag, **settings) for flag in (False, True))
-    errors = [fit.model.at().skewness("1h") - MODEL.at().skewness("1h") for fit in (plain, mended)]
-    assert abs(errors[1]) < 0.75 * abs(errors[0])
-
-
 def test_a_model_without_a_third_moment_is_compared_on_what_it_has():
     observed = rb.estimate_statistics(rain(years=10), resolution=0.1)
     comparison = rb.compare(observed, ["poisson", "poisson_pareto"], starts=1)

@@ -39,8 +39,10 @@ def owners(observed, name, **settings):
 
 
 def test_no_fitted_type_is_starved_and_isolated_showers_bring_little_rain(result):
-    isolated, *others = sorted(result.model.describe()["share"])
-    assert (len(others), isolated < 0.02, min(others) > 0.1) == (3, True, True)
+    isolated, lasting, *others = result.model.describe().sort_values("share").itertuples()
+    assert isolated.share < 0.02 < 0.1 < min(storms.share for storms in others)
+    assert lasting.storms_a_year < 3 < min(storms.storms_a_year for storms in others)
+    assert lasting.depth_mm > max(storms.depth_mm for storms in others)
 
 
 def test_isolated_showers_tip_few_gauges_at_once(result):
@@ -74,7 +76,7 @@ def test_isolated_showers_keep_their_form_unless_bounds_ask_otherwise(observed, 
 
 
 def test_a_shared_parameter_has_one_value_whatever_is_typical_of_each_type(observed):
-    assert owners(observed, "cell_delay", shared=["cell_delay"]) == [(0, 1, 2, 3)]
+    assert owners(observed, "cell_delay", shared=["cell_delay"]) == [(0, 1, 2, 3, 4)]
 
 
 def test_cloudbursts_at_a_few_gauges_do_not_raise_the_skewness_of_days(observed):

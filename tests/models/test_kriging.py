@@ -93,6 +93,6 @@ def test_the_variogram_tells_a_smooth_pattern_from_noise():
     likeness = []
     for pattern in patterns:
         storms = STORMS.replace(intensity_scale=network.places.by_id(np.exp(pattern / 5)))
-        variogram = fit_variogram(network, model_of(storms, network=network).seasons.values())
+        variogram = fit_variogram(network, model_of(storms, network=network).seasons)
         likeness.append(variogram.correlation(10))
     assert likeness[1] < 0.4 < 0.8 < likeness[0]

@@ -21,12 +21,16 @@ def test_depths_go_on_rising_past_the_reach_of_the_ranks():
 
 
 @pytest.mark.parametrize(
-    ("law", "years"), [(stats.gumbel_r(20, 5), 15), (stats.genextreme(-0.2, 20, 5), 400)]
+    ("law", "years"),
+    [
+        (stats.genextreme(-np.random.default_rng(0).normal(0.13, 0.045, 1500), 20, 5), 15),
+        (stats.genextreme(-0.2, 20, 5), 400),
+    ],
 )
 def test_the_bounds_hold_the_true_depth_nine_times_in_ten(law, years):
     trials, periods = 1500, np.array([2, 10, 100])
     low, high = level_bounds(law.rvs((years, trials), random_state=2), periods)
-    truth = law.ppf(1 - 1 / periods)[:, None]
+    truth = law.ppf(1 - 1 / periods[:, None])
     held = ((low <= truth) & (truth <= high)).mean(axis=1)
     assert (np.abs(held - 0.9) < 4 * np.sqrt(0.09 / trials)).all()
 

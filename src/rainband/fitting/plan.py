@@ -107,9 +107,9 @@ def _matches_maxima(
                 "depths. Choose another model, such as the default."
             )
         return True
-    # With fewer storm types than the recipe's, a heavy tail would cost the other statistics.
-    is_cut_down = "storm_types" in asked.model_fields_set and asked.storm_types < _TYPES_FOR_A_TAIL
-    wanted = asked.match_maxima or (settings.match_maxima and not is_cut_down)
+    # With few storm types, a heavy tail would cost the other statistics.
+    is_cut_down = asked.storm_types < _TYPES_FOR_A_TAIL
+    wanted = settings.match_maxima and ("match_maxima" in asked.model_fields_set or not is_cut_down)
     return wanted and has_skewness and evidence is not None and evidence.has_maxima
 
 

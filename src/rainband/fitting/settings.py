@@ -36,7 +36,7 @@ class FitSettings(Schema):
     intensity: str = "gamma"
     fresh_intensities: bool = False
     sectors: Annotated[int, Field(ge=2, le=360)] = 16
-    storm_types: Annotated[int, Field(ge=1, le=5)] = 4
+    storm_types: Annotated[int, Field(ge=1, le=5)] = 5
     slow_factor: bool = True
     annual_cycle: bool = True
     daily_cycle: bool = True
@@ -49,7 +49,7 @@ class FitSettings(Schema):
     per_gauge: tuple[str, ...] = ()
     adjust_gauges: bool = True
     through_bucket: bool = True
-    match_maxima: bool = False
+    match_maxima: bool = True
     stages: Literal[1, 2] = 1
     uncertainty: bool = True
     bootstrap: Annotated[int, Field(ge=0, le=10_000)] = 0

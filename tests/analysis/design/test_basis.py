@@ -44,6 +44,7 @@ def as_first_released(cube):
 
 
 @pytest.mark.parametrize("stored", [lambda cube: cube, as_first_released], ids=["new", "old"])
+@pytest.mark.usefixtures("usual_shapes")
 def test_realizations_of_the_same_years_count_once(measured, filled, stored):
     found, expected = rb.design(stored(filled), **DAY), rb.design(measured, **DAY)
     assert found.years == 6
@@ -57,6 +58,7 @@ def test_realizations_of_the_same_years_count_once(measured, filled, stored):
     assert events["return_period"].max() == 7
 
 
+@pytest.mark.usefixtures("usual_shapes")
 def test_what_realizations_leave_open_widens_the_bounds(filled):
     together = rb.design(filled, **DAY).depths.iloc[:2]
     each = [rb.design(filled.isel(realization=n), **DAY).depths.iloc[:2] for n in range(4)]

@@ -63,6 +63,7 @@ def test_the_days_of_goerlitz_give_the_depths_of_its_five_minutes():
     assert found["depth"].between(expected["low"], expected["high"]).all()
 
 
+@pytest.mark.usefixtures("usual_shapes")
 def test_a_daily_gauge_among_hourly_ones_gets_the_factor_of_its_own_step(records):
     depths = records["precipitation"].values.copy()
     days, totals = depths[3].reshape(-1, 24).sum(axis=1), np.full(depths.shape[1], np.nan)

@@ -43,8 +43,8 @@ def supported_durations(wanted: Durations, source: RainSource) -> list[int]:
     if short := [format_duration(each) for each in durations if each < basis.records_step]:
         note(
             f"The records have a step of {format_duration(basis.records_step)}. Depths for "
-            f"{listing(short)} rest on structure from other records or on a table of design "
-            "depths, and the bounds do not allow for how that may differ here."
+            f"{listing(short)} rest on structure borrowed from other records or a table, and the "
+            "bounds do not allow for how that may differ here."
         )
     return durations
 

@@ -25,7 +25,7 @@ _FIT = (
 BANDS = Recipe(
     name="bands",
     # Their misfit has many minima, and their typical values together are no likely model.
-    settings={"storm_types": 2, "starts": 6},
+    settings={"storm_types": 2, "starts": 6, "match_maxima": False},
     starts_at_typical=False,
     terms={
         Moments: 1,
@@ -42,7 +42,7 @@ BANDS = Recipe(
 MOVING_CELLS = replace(
     BANDS,
     name="moving cells",
-    settings={"storm_types": 5, "match_maxima": True},
+    settings={},
     starts_at_typical=True,
     terms={
         **BANDS.terms,

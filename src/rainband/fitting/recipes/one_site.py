@@ -21,4 +21,6 @@ def best_for_one_gauge(step: int, method: str) -> Settings:
         return _SUPERPOSED | {"model": "bartlett_lewis_scaled", "storm_types": 3}
     if step < DAY:
         return _SUPERPOSED | {"model": "neyman_scott", "storm_types": 2}
-    return {"model": "bartlett_lewis_original", "annual_cycle": True}
+    # With one storm type, only the law of intensity can give days a heavy tail.
+    heavy = {"intensity": "weibull", "match_maxima": True}
+    return heavy | {"model": "bartlett_lewis_original", "annual_cycle": True}

@@ -9,7 +9,7 @@ Preset = dict[str, Any]
 
 VARYING_RATES = "slow_factor", "annual_cycle", "daily_cycle"
 
-AS_PUBLISHED: Preset = {"storm_types": 1, "intensity": "exponential"}
+AS_PUBLISHED: Preset = {"storm_types": 1, "intensity": "exponential", "match_maxima": False}
 AS_PUBLISHED |= dict.fromkeys(VARYING_RATES, False)
 """The form in which the papers give their models."""
 
