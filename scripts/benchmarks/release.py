@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+import time
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -53,3 +54,6 @@ def fits(setting) -> None:
                 for tree in (Path(folder), ROOT)
             )
             print(f"{name}: {now:.1f} CPU s, and {then:.1f} at {RELEASE}", flush=True)
+    catchment, start = rb.open_catchment(setting.data / FRANCONIA), time.process_time()
+    rb.fit(catchment, design_depths=setting.data / "atlases/kostra_franconia.csv")
+    print(f"Franconia, held to KOSTRA: {time.process_time() - start:.1f} CPU s", flush=True)

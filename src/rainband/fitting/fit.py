@@ -20,7 +20,7 @@ from rainband.fitting.result import FitResult
 from rainband.fitting.settings import FitSettings
 from rainband.fitting.source import CatchmentLike
 from rainband.fitting.stages.draft import Draft
-from rainband.fitting.terms.targets import MONTH, Target
+from rainband.fitting.terms.targets import ANNUAL_MAXIMA, MONTH, Target
 from rainband.models.origin import Origin
 from rainband.models.rainfall_model import RainfallModel
 from rainband.records.radar.reading import Radar
@@ -228,4 +228,6 @@ def _labels(summary: pd.DataFrame, settings: FitSettings) -> tuple[str, ...]:
         for _, name, over, lag in summary.index
         if settings.method == "moments" or name in ("mean", "variance", "autocorrelation")
     ]
-    return tuple(dict.fromkeys(aim.label for aim in aims))
+    return (
+        tuple(dict.fromkeys(aim.label for aim in aims)) + (ANNUAL_MAXIMA,) * settings.match_maxima
+    )

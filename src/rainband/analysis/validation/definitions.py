@@ -67,13 +67,13 @@ MEASURES = {
     "northward_lead": Definition(
         "lead of southern gauges", "", "storm movement", "cross_correlation", 1
     ),
-    "return_level": Definition("{over} {at:g}-year depth", "mm", "extremes at a point"),
-    "ranked_maximum": Definition("{over} annual maximum", "mm", None),
+    "return_level": Definition("{over} {at:g}-year depth", "mm", "extremes at a point", "maxima"),
+    "ranked_maximum": Definition("{over} annual maximum", "mm", None, "maxima"),
     "areal_level": Definition(
-        "{over} {at:g}-year depth over the network", "mm", "extremes over an area"
+        "{over} {at:g}-year depth over the network", "mm", "extremes over an area", "maxima"
     ),
     "areal_reduction": Definition(
-        "{over} areal reduction factor for {at:,g} km²", "", "extremes over an area"
+        "{over} areal reduction factor for {at:,g} km²", "", "extremes over an area", "maxima"
     ),
     "wet_spell": Definition("mean wet spell", "h", "wet and dry spells"),
     "dry_spell": Definition("mean dry spell", "h", "wet and dry spells"),

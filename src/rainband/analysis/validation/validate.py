@@ -22,7 +22,7 @@ from rainband.core.notes import keep_notes, note
 from rainband.core.progress import Progress, silent
 from rainband.core.workers import Workers, spread_over
 from rainband.fitting.source import CatchmentLike
-from rainband.fitting.terms.targets import MONTH, Target
+from rainband.fitting.terms.targets import ANNUAL_MAXIMA, MONTH, Target
 from rainband.models.exact import exact_statistics
 from rainband.models.rainfall_model import RainfallModel
 from rainband.simulation.batches import without_cache
@@ -256,6 +256,8 @@ def _was_fitted(key: MeasureId, targets: Sequence[str]) -> bool:
     definition = MEASURES[key.measure]
     if definition.target == "mean":
         return any(label.endswith(" mean") for label in targets)
+    if definition.target == "maxima":
+        return ANNUAL_MAXIMA in targets
     if definition.target == MONTH:
         return Target(statistic="variance", duration=MONTH).label in targets
     alike = {"variance": ["standard_deviation", "coefficient_of_variation"]}.get(

@@ -103,11 +103,11 @@ class Aims:
         ratios = zip(aims, moved[-len(aims) :], strict=True)
         misses = {(aim.row, _period(aim.years)): change / aim.factor for aim, change in ratios}
         (row, period), ratio = max(misses.items(), key=lambda miss: abs(math.log(miss[1])))
-        where = f"{format_duration(self.seconds[row])} and {period:.0f} years"
         note(
             "The model is held to the table of design depths from "
             f"{format_duration(self._held[0])} to {format_duration(self._held[-1])}. Over the "
-            f"gauges, it differs from the table by at most {ratio - 1:+.0%}, for {where}."
+            f"gauges, it differs from the table by about {ratio - 1:+.0%} at most, for "
+            f"{self._name(row, period)}. Each gauge keeps its own wetness, and may differ by more."
         )
         gaps = {
             (row, period): float(depth / levels_of_law(law, period))
@@ -119,9 +119,12 @@ class Aims:
             usual = np.median([*gaps.values()])
             note(
                 f"The table differs from the gauges' own depths by {usual - 1:+.0%} as a rule, and "
-                f"by {ratio - 1:+.0%} for {format_duration(self.seconds[row])} and {period:.0f} "
-                "years. Where they differ, the model follows the table."
+                f"by {ratio - 1:+.0%} for {self._name(row, period)}. Where they differ, the model "
+                "follows the table."
             )
+
+    def _name(self, row: int, period: float) -> str:
+        return f"{format_duration(self.seconds[row])} and {float(f'{period:.2g}'):g} years"
 
     def _at_points(self, sample: Sample, row: int) -> Floats:
         """Give by year and gauge the maxima of any window, over the gauges' scales."""

@@ -10,6 +10,8 @@ from rainband.core.schema import Schema
 from rainband.statistics.table import DERIVED, STATISTICS, Statistics
 
 MONTH = "month"
+ANNUAL_MAXIMA = "annual maxima"
+"""How a model's origin lists the aims at rare depths, beside the labels of its targets."""
 
 
 class Target(Schema):
