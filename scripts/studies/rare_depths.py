@@ -2,8 +2,8 @@
 
 python scripts/studies/rare_depths.py DATA
 
-It prints the tail card at each record's own step, the largest totals of 10,000 years of Rio, and how
-near a fit that is held to KOSTRA comes to it.
+It prints the tail card at each record's own step, the largest totals of 10,000 years of Rio, and
+how near a fit that is held to KOSTRA comes to it.
 """
 
 import sys

@@ -124,6 +124,7 @@ def test_rain_follows_each_seasons_map_between_the_gauges(records, tmp_path):
         rb.fit(records, mean_rain=hill([2] * 6 + [0.5] * 6), **settings).model, tmp_path / "m.json"
     )
     mapped = rb.load_model(tmp_path / "m.json")
+    assert mapped == rb.load_model(tmp_path / "m.json")
     points = pd.DataFrame({"id": ["top", "gauge"], "lon": [10, 9.85], "lat": [50, 49.98]})
     with_map, without = (
         rb.simulate(model, years=1, seed=1, points=points)["precipitation"]

@@ -1,6 +1,6 @@
 """A map of mean rain, which sets the pattern of a model's rain between its gauges."""
 
-from functools import cached_property
+from functools import lru_cache
 from typing import Annotated, Self
 
 import numpy as np
@@ -45,19 +45,19 @@ class MeanRain(Schema):
 
     def logs(self, season: str, places: Places) -> Floats:
         """Give the log of a season's pattern at some places."""
-        grid = self._logs[season if season in self.layers else YEAR]
+        grid = _logs(self.layers[season if season in self.layers else YEAR])
         cells = (np.array([places.y, places.x]) / self.radius + 1) / 2 * (len(grid) - 1)
         return np.asarray(map_coordinates(grid, cells, order=1, mode="nearest"))
 
-    @cached_property
-    def _logs(self) -> dict[str, Floats]:
-        grids = (np.array([row.split() for row in rows], float) for rows in self.layers.values())
-        with np.errstate(all="ignore"):
-            return dict(zip(self.layers, map(np.log, grids), strict=True))
-
     @model_validator(mode="after")
     def _check_grids(self) -> Self:
-        for grid in self._logs.values():
+        for grid in map(_logs, self.layers.values()):
             if grid.ndim != 2 or len(grid) != len(grid.T) or not np.isfinite(grid).all():
                 raise ModelError("Each layer of mean_rain must be a square of positive numbers.")
         return self
+
+
+@lru_cache(maxsize=24)
+def _logs(rows: tuple[str, ...]) -> Floats:
+    with np.errstate(all="ignore"):
+        return np.log(np.array([row.split() for row in rows], float))

@@ -7,6 +7,7 @@ import numpy as np
 from rainband.core.arrays import Floats, ratio
 from rainband.fitting.terms.observations import DEPTH_POWERS
 from rainband.models.exact import Formulae
+from rainband.models.integrals.quadrature import QUICK
 from rainband.models.parts.storm_type import Windows
 from rainband.models.season_model import SeasonModel
 from rainband.network.places import Pairs, Places
@@ -29,6 +30,17 @@ class Adjustments(NamedTuple):
         lost = np.nan_to_num(before - after)
         trend = np.linalg.lstsq(np.vander(np.log1p(self.pairs.distance), 2), lost)[0]
         return np.asarray(np.vander(np.log1p(distances), 2) @ trend)
+
+    def dryness(self, windows: Windows, resolution: float) -> Floats:
+        """Give by window how much more often the average gauge is dry, when they are unlike."""
+        before, after = (
+            Formulae(season, QUICK, resolution).dry_probability(gauges.with_themselves, windows)
+            for season, gauges in (
+                (self.alike, self.gauges.median_place),
+                (self.adjusted, self.gauges),
+            )
+        )
+        return np.asarray(after.mean(axis=0) - before[0])
 
     def factor(self, statistic: str, windows: Windows) -> Floats:
         """Give by window the factor on the gauges' average statistic, at a given mean rain."""

@@ -87,6 +87,9 @@ class Moments(Term):
         changed, distances = copy(self), self.observations.pairs.distance
         if windows := self._windows.get("cross_correlation"):
             changed._losses = {"cross_correlation": adjustments.loss(distances, windows)}
+        if windows := self._windows.get("dry_probability"):
+            drier = adjustments.dryness(windows, self.resolution)
+            changed._losses = changed._losses | {"dry_probability": -drier}
         changed._factors = self._factors | {
             name: self._factors[name] * adjustments.factor(name, self._windows[name])
             for name in self._windows.keys() & _SHAPES
