@@ -47,6 +47,8 @@ nav:
       - how-to/long-runs.md
       - how-to/hydrograph.md
       - how-to/design.md
+      - how-to/design-floods.md
+      - how-to/lines.md
       - how-to/in-memory.md
       - how-to/climate.md
       - how-to/fill.md

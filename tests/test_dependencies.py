@@ -27,7 +27,9 @@ def canonical(name):
 
 def test_every_imported_package_is_declared():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
-    requirements = project["dependencies"] + project["optional-dependencies"]["scale"]
+    requirements = project["dependencies"] + [
+        line for n in ("dss", "scale") for line in project["optional-dependencies"][n]
+    ]
     declared = {canonical(re.match(r"[\w.-]+", line)[0]) for line in requirements}
     declared.add("distributed")  # It comes as dask[distributed].
     modules = {name.partition(".")[0] for name in imported_modules()}

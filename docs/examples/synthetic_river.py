@@ -149,6 +149,9 @@ def build(folder):
         for group, values in PARAMETERS.items()
     )
     (folder / "mhm_parameter.nml").write_text("".join(map("\n".join, groups)))
+    (folder / "mhm.nml").write_text(SETTINGS)
+    write_outputs(folder, ())
+    write_outlet(folder / "outlet.txt", "2001-01-01", "2002-12-31")
 
 
 def write_map(path, values, cell):
@@ -187,12 +190,10 @@ def run(folder, instructions, outputs=()):
     The `outputs` are mHM's numbers for the hourly maps that it is to write in `results`.
     """
     (folder / "mhm.nml").write_text(pasted(instructions))
-    flags = "".join(f", outputFlxState({number}) = .true." for number in outputs)
-    (folder / "mhm_outputs.nml").write_text(
-        f"&NLoutputResults timeStep_model_outputs = 1, output_deflate_level = 0{flags} /\n"
-    )
-    (folder / "mrm_outputs.nml").write_text("&NLoutputResults /\n")
-    hours = write_outlet(folder / "outlet.txt", instructions)
+    write_outputs(folder, outputs)
+    period = dict(re.findall(r"eval_Per\(1\)%(\w+) = (\d+)", instructions))
+    days = ("-".join(period[part + end] for part in "ymd") for end in ("Start", "End"))
+    hours = write_outlet(folder / "outlet.txt", *days)
     flows = folder / "results" / "subdaily_discharge.nc"
     flows.unlink(missing_ok=True)
     done = subprocess.run([sys.executable, "-m", "mhm", folder], capture_output=True, text=True)
@@ -202,12 +203,19 @@ def run(folder, instructions, outputs=()):
         return pd.Series(results["Qsim_0000000001"].values, hours)
 
 
-def write_outlet(path, instructions):
+def write_outputs(folder, outputs):
+    """Say which maps mHM is to write."""
+    flags = "".join(f", outputFlxState({number}) = .true." for number in outputs)
+    (folder / "mhm_outputs.nml").write_text(
+        f"&NLoutputResults timeStep_model_outputs = 1, output_deflate_level = 0{flags} /\n"
+    )
+    (folder / "mrm_outputs.nml").write_text("&NLoutputResults /\n")
+
+
+def write_outlet(path, first, last):
     """Write a blank hourly record, since mHM reports flow at the step of its gauge."""
-    period = dict(re.findall(r"eval_Per\(1\)%(\w+) = (\d+)", instructions))
-    first, last = ([period[part + end] for part in "ymd"] for end in ("Start", "End"))
-    hours = pd.date_range("-".join(first), "-".join(last) + " 23:00", freq="h", unit="s")
-    heading = f"outlet\nnodata -9999\nn 24\nstart {' '.join(first)}\nend {' '.join(last)}\n"
+    hours = pd.date_range(first, f"{last} 23:00", freq="h", unit="s")
+    heading = f"outlet\nnodata -9999\nn 24\nstart {hours[0]:%Y %m %d}\nend {hours[-1]:%Y %m %d}\n"
     # It counts the rows, and ignores their dates.
     path.write_text(heading + "0 0 0 0 0 -9999\n" * len(hours))
     return hours

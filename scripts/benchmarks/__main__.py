@@ -34,6 +34,7 @@ MEASURES = {
         filling.fill,
         simulation.help_text,
         design.design,
+        design.design_line,
         design.design_memory,
         one_site.pybl,
         one_site.single_site,

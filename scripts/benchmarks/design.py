@@ -31,8 +31,18 @@ def design_memory(setting) -> None:
         print(f"Design of 50 areas from {years:,} years: {seconds:,.0f} s, {memory:.2f} GB")
 
 
-def _design(model, areas, years: int) -> tuple[float, float, float]:
-    search = partial(rb.design, model, areas=areas, years=years, seed=1, workers=2)
+def design_line(setting) -> None:
+    """Design a line of 100 km from two lengths of run, with a threshold and every file."""
+    model = setting.model(FRANCONIA)
+    line = shapely.LineString([(-30_000, -40_000), (30_000, 40_000)])
+    lines = gpd.GeoSeries([line], crs=model.network.plane.crs)
+    for years in (1000, 5000):
+        _, cpu, memory = afresh(partial(_design, lines=lines, thresholds="10y"), model, None, years)
+        print(f"Design of 100 km from {years:,} years: {cpu:.0f} CPU s, {memory:.2f} GB")
+
+
+def _design(model, areas, years: int, **more) -> tuple[float, float, float]:
+    search = partial(rb.design, model, areas=areas, years=years, seed=1, workers=2, **more)
     began = time.process_time()
     with TemporaryDirectory() as folder:
         seconds = timed(lambda: rb.save_design(search(), Path(folder)), time.perf_counter)

@@ -26,7 +26,7 @@ if __name__ == "__main__":
     model, source = rb.load_model(sys.argv[1]), Catchment.open(sys.argv[2])
     reach = map_reach(model)
     radar = source.radar_map(source.observe(), reach)
-    figure = storm_frames(storm_maps(model, radar), radar, reach)
+    figure = storm_frames(storm_maps(model, radar), radar, reach, model.network)
     figure.supxlabel(CREDIT, fontsize=8, color="#595959")
     figure.savefig(image := io.BytesIO(), dpi=100)
     # The maps share one ramp, so a palette loses nothing that shows and saves most of the bytes.

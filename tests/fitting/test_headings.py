@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import rainband as rb
-from rainband.analysis.design.transect import choose_strips
+from rainband.analysis.design.transect import usual_strip
 from rainband.fitting.borrowing import Loan
 from rainband.fitting.checks.headings import spread_evenly, times_storms
 from rainband.network.network import Gauge, Network
@@ -92,6 +92,6 @@ def test_borrowed_rain_lends_only_a_heading_that_it_has(daily, records, monkeypa
 def test_a_design_transect_then_follows_the_network():
     spots = [(0, 0), (10, 11), (21, 20), (30, 30)]
     gauges = [Gauge(str(n), 10 + x / 71.7, 50 + y / 111.2) for n, (x, y) in enumerate(spots)]
-    (strip,) = choose_strips(model_of(EVEN, network=Network.of(gauges)), None)
+    (strip,) = usual_strip(model_of(EVEN, network=Network.of(gauges)))
     east, north = np.diff(strip.line.coords, axis=0)[0]
     assert np.degrees(np.arctan2(east, north)) == pytest.approx(45, abs=2)

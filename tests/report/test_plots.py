@@ -56,7 +56,7 @@ def test_a_coarse_gauge_is_drawn_at_its_own_step():
 
 
 def test_a_map_tells_dry_from_light_rain_and_from_missing():
-    figure = rb.plots.rain_map(cube_of([[9, 0], [9, 0.01], [9, NAN], [9, 50]]), "2001-01-01 01:00")
+    figure = rb.plots.rain_map(cube_of([[9, 0], [9, 0.1], [9, NAN], [9, 50]]), "2001-01-01 01:00")
     marks = figure.axes[0].collections[0]
     dry, light, missing, _ = (tuple(colour) for colour in marks.to_rgba(marks.get_array()))
     assert dry == (1, 1, 1, 1)
@@ -77,7 +77,7 @@ def test_a_member_of_an_ensemble_of_grids_is_drawn_and_named(model, spacing):
     figure = rb.plots.rain_map(cube, "2001-06", realization=1)
     np.testing.assert_allclose(mapped(figure), june.sum("time", skipna=False), rtol=1e-5)
     assert figure.axes[0].get_title() == (
-        "2001-06-01 to 2001-06-30, realization 1 of an ensemble of 2"
+        "2001-06-01 to 2001-06-30 (synthetic), realization 1 of an ensemble of 2"
     )
     figure = rb.plots.series(cube, period="2001-06", realization=1)
     np.testing.assert_allclose(bars(figure.axes[0]), june.mean(["y", "x"]), rtol=1e-5)

@@ -44,7 +44,7 @@ def test_a_storm_takes_the_step_cells_strength_and_colours_of_the_radar(tmp_path
     assert np.diff([frame.start for frame in frames]).tolist() == [np.timedelta64(30, "m")] * 3
     light, heavy = (np.mean([each.intensity for each in maps]) for maps in (frames, wettest))
     assert 0.1 < light < 0.9 < heavy
-    panels = storm_frames(frames, radar, map_reach(MODEL)).axes[:-1]
+    panels = storm_frames(frames, radar, map_reach(MODEL), MODEL.network).axes[:-1]
     assert len(panels) == 5
     assert len({(id(a.collections[0].norm), a.get_xlim(), a.get_ylim()) for a in panels}) == 1
 

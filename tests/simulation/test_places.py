@@ -133,7 +133,7 @@ def test_areas_are_named_by_a_column_and_tangled_outlines_are_mended(tmp_path):
         ({"grid": "1km", "crs": 4326}, "kind of unit"),
         ({"grid": "absent.tif"}, "no such file"),
         ({"grid": __file__}, "cannot be read as a raster"),
-        ({"elevation": "dem.tif"}, "for points, a grid or areas"),
+        ({"elevation": "dem.tif"}, "for points, lines, a grid or areas"),
         ({"points": pd.DataFrame({"id": ["far"], "lon": [12], "lat": [50]})}, "domain: far"),
         ({"points": pd.DataFrame({"x": [WEST], "y": [NORTH]})}, "--crs"),
         ({"points": [(10, 50)]}, "a file, or as geopandas"),

@@ -9,6 +9,7 @@ from typing import Any, Self
 
 import pandas as pd
 import xarray as xr
+from shapely import Geometry
 
 from rainband.catchment.files import TABLE_SUFFIXES, find_file, find_radar, find_records
 from rainband.catchment.settings import CatchmentSettings, read_settings
@@ -23,7 +24,7 @@ from rainband.fitting.settings import FILES, FitSettings
 from rainband.fitting.weather import weather_fit
 from rainband.models.rainfall_model import RainfallModel
 from rainband.network.coordinates import network_of
-from rainband.network.layers import GIS_SUFFIXES
+from rainband.network.layers import GIS_SUFFIXES, read_shapes
 from rainband.network.network import Network
 from rainband.network.reading import read_network
 from rainband.output.statistics_file import load_statistics
@@ -182,6 +183,13 @@ class Catchment:
         folder = self.settings_file.parent if self.settings_file else Path()
         named = {key: getattr(self.settings.fit, key) for key in FILES}
         return {key: folder / str(name) for key, name in named.items() if name is not None}
+
+    @cached_property
+    def layers(self) -> tuple[Geometry, ...]:
+        """The shapes to draw on its maps."""
+        named, folder = self.settings.layers, (self.settings_file or Path()).parent
+        names = [named] if isinstance(named, str) else named
+        return tuple(shape for name in names for shape in read_shapes(folder / name, "layer"))
 
     @property
     def inputs(self) -> list[Path]:

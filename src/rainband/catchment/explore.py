@@ -41,6 +41,7 @@ def explore_catchment(
     catchment = None if _holds_sites(source) else Catchment.open(source)
     folder = OutputFolder(out, "explore", catchment.inputs if catchment else [source])
     folder.check([_PAGE, _file_of("gauges")])  # The others depend on what the records can show.
+    layers = catchment.layers if catchment else ()
 
     progress("Exploring", 0, 3)
     if catchment:
@@ -53,7 +54,7 @@ def explore_catchment(
     progress("Exploring", 2, 3)
     tables = {_file_of(name): table for name, table in exploration.tables.items()}
     with folder.written([_PAGE, *tables]) as (draft, *drafts):
-        draft.write_text(exploration_page(exploration, title, credit), encoding="utf-8")
+        draft.write_text(exploration_page(exploration, title, credit, layers), encoding="utf-8")
         for table, file in zip(tables.values(), drafts, strict=True):
             save_table(table, file)
     progress("Exploring", 3, 3)

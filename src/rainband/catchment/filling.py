@@ -12,7 +12,7 @@ from rainband.conditioning.filling import Filling
 from rainband.conditioning.skill import FillingSkill, skill_of
 from rainband.conditioning.weather import WithObservedWeather
 from rainband.core.durations import Duration
-from rainband.core.extras import need_scale_extra
+from rainband.core.extras import need_extra
 from rainband.core.files import PathLike, protect_inputs
 from rainband.core.progress import Progress, silent
 from rainband.core.workers import Workers, check_workers
@@ -30,7 +30,7 @@ from rainband.weather.reading.stations import Weather, as_weather
 
 Records = xr.Dataset | Catchment | PathLike
 
-_PLACES = ("points", "grid", "clip", "areas", "elevation")
+_PLACES = ("points", "grid", "clip", "areas", "lines", "elevation")
 
 
 def fill(
@@ -46,6 +46,8 @@ def fill(
     grid: RasterSource | None = None,
     clip: Shapes | None = None,
     areas: Shapes | None = None,
+    lines: Shapes | None = None,
+    spacing: str | None = None,
     elevation: RasterSource | None = None,
     crs: str | int | None = None,
     exclude: str | Sequence[str] | None = None,
@@ -76,7 +78,7 @@ def fill(
         but its peaks are too low and it is wet far too often, so it underestimates floods.
     step
         Any number of minutes that divides a day. By default, the shortest step of the records.
-    points, grid, clip, areas, elevation, crs
+    points, grid, clip, areas, lines, spacing, elevation, crs
         Where the rain is wanted, as for `simulate`. By default, at the gauges of the records.
     exclude
         The kinds of fault, as `check` finds them, to treat as gaps; or ``"all"``. They add to
@@ -118,6 +120,8 @@ def fill(
         grid=grid,
         clip=clip,
         areas=areas,
+        lines=lines,
+        spacing=spacing,
         elevation=elevation,
         crs=crs,
         exclude=exclude,
@@ -126,7 +130,7 @@ def fill(
     cube = _with_weather(run, records, weather)
     if not lazy:
         return cube.to_cube()
-    need_scale_extra("dask", "A lazy cube")
+    need_extra("dask", "A lazy cube")
     from rainband.simulation.lazy import lazy_cube
 
     return lazy_cube(cube)

@@ -89,6 +89,7 @@ def run(
         to_step(step)
     folder = OutputFolder(out, "run", source.inputs)
     folder.check(OUTPUTS)
+    layers = source.layers
 
     observed = source.observe(seasons=settings.get("seasons"))
     check_room(Path(out) / "rain.nc", _expected_size(observed, years, step))
@@ -119,7 +120,9 @@ def run(
         radar = source.radar_map(observed, map_reach(found.model))
         with opened(cube_file) as cube:  # It is still a draft, which load_cube refuses.
             notes += envelope_warnings(cube, observed)
-        page = validation_page(found, source.name, source.settings.credit, notes, simulation, radar)
+        page = validation_page(
+            found, source.name, source.settings.credit, notes, simulation, radar, layers
+        )
         report_file.write_text(page, encoding="utf-8")
     return replace(result, verdict=found.headline)
 

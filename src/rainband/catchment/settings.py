@@ -22,7 +22,7 @@ from rainband.weather.settings import WeatherSettings
 
 FORMAT_VERSION = 1
 
-_PATH = re.compile(r"(?im)^\s*(file|boundaries|stations|design_depths|mean_rain)\s*=.*$")
+_PATH = re.compile(r"(?im)^\s*(file|boundaries|stations|design_depths|mean_rain|layers)\s*=.*$")
 _PLAIN_MARKS = str.maketrans("\u201c\u201d\u201e\u2018\u2019\u00a0\u2212", '"""\'\' -')
 _CHOICES = ("model", "preset", "method", "motion", "intensity", "weighting", "seasons", "exclude")
 
@@ -106,6 +106,7 @@ class CatchmentSettings(Schema):
     name: str | None = None
     credit: str | None = None
     notes: tuple[str, ...] = ()
+    layers: str | tuple[str, ...] = ()
     gauges: GaugeSettings = GaugeSettings()
     records: RecordSettings = RecordSettings()
     radar: RadarFiles = RadarFiles()

@@ -36,13 +36,14 @@ def validate_catchment(
     folder = OutputFolder(out, "validate", [model_file, *source.inputs])
     folder.check(names)
     check_model(model)
+    layers = source.layers
     observed = source.observe(period, model.calendar, gauges)
     settings = dict(source.settings.validation) | options
     found = validate(
         model, observed, weather=stations, workers=workers, progress=progress, **settings
     )
     radar = source.radar_map(observed, map_reach(found.model))
-    text = validation_page(found, source.name, source.settings.credit, radar=radar)
+    text = validation_page(found, source.name, source.settings.credit, radar=radar, layers=layers)
     with folder.written(names) as (draft, *drafts):
         draft.write_text(text, "utf-8")
         frames = found.verdicts, found.table, found.curves, model.to_frame(), found.weather

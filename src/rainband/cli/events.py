@@ -9,9 +9,20 @@ from typer import Option
 import rainband as rb
 from rainband.cli.design import Source
 from rainband.cli.options import Seed, Step
-from rainband.cli.simulate import Areas, Clip, Crs, Elevation, Grid, Points, Start, Years
+from rainband.cli.simulate import (
+    Areas,
+    Clip,
+    Crs,
+    Elevation,
+    Grid,
+    Lines,
+    Points,
+    Spacing,
+    Start,
+    Years,
+)
 from rainband.cli.terminal import MOST_ROWS, job, say, show_table
-from rainband.core.errors import InputError, listing
+from rainband.core.errors import InputError, counted, listing
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -45,6 +56,8 @@ def events(
         bool, Option("--whole-grid", help="Do not clip the grid to the polygons of --over.")
     ] = False,
     areas: Areas = None,
+    lines: Lines = None,
+    spacing: Spacing = None,
     elevation: Elevation = None,
     crs: Crs = None,
 ) -> None:
@@ -56,7 +69,7 @@ def events(
     from rainband.models.rainfall_model import RainfallModel
     from rainband.network.grid import is_spacing
     from rainband.network.positions import to_crs
-    from rainband.output.event_files import TABLE, event_names, write_events
+    from rainband.output.event_files import TABLE, by_file, event_names, write_events
     from rainband.simulation.events import event_runs, margin_seconds
     from rainband.simulation.layouts import read_layout
     from rainband.simulation.request import Simulation, check_whole_number
@@ -64,10 +77,11 @@ def events(
     with job() as progress, opened_source(model) as (source, inputs):
         margin_seconds(margin)
         check_whole_number("count", count, 1, 10**5)
-        folder = OutputFolder(out, "events", [*inputs, points, grid, elevation])
+        folder = OutputFolder(out, "events", [*inputs, points, grid, lines, elevation])
         folder.check([TABLE])
         for_each_place = count * len({to_seconds(duration) for duration in durations or ["1d"]})
         where: dict[str, Any] = {"points": points, "grid": grid, "areas": areas, "clip": clip}
+        where |= {"lines": lines, "spacing": spacing}
         rain: Iterable[Simulation | xr.Dataset]
         if isinstance(source, RainfallModel):
             terrain = {"elevation": elevation, "crs": crs}
@@ -94,7 +108,7 @@ def events(
                 progress=progress,
                 **search,
             )
-            rain = event_runs(detail, found, margin)
+            rain = event_runs(detail, by_file(found), margin)
         else:
             where |= {"years": years != _YEARS, "start": start != _START, "seed": seed is not None}
             where |= {"step": step, "elevation": elevation}
@@ -103,9 +117,9 @@ def events(
             stored = stored_for_events(source, over, crs)
             folder.check(event_names(for_each_place * len(stored.places)))
             found = events_of(stored, count, durations or "1d", progress)
-            rain = cut_events(stored, found, margin)
+            rain = cut_events(stored, by_file(found), margin)
         table = write_events(rain, found, folder, progress)
     show_table("Heaviest events (depths in mm)", table.set_index("file").head(MOST_ROWS))
     if len(table) > MOST_ROWS:
         say(f"These are the first {MOST_ROWS} events. All {len(table)} are in events.csv.")
-    say(f"Wrote events.csv and {len(table)} NetCDF files to {out}")
+    say(f"Wrote events.csv and {counted(table['file'].nunique(), 'NetCDF file')} to {out}")

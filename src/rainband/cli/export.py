@@ -24,7 +24,8 @@ def export(
     to: Annotated[str, Option(help=f"One of {', '.join(FORMAT_MODULES)}.")],
     out: Annotated[Path, Option(help="The folder to write into, or the main file's name.")],
     merge: Annotated[
-        Path | None, Option(help="For wflow: add the rain to a copy of this forcing file.")
+        Path | None,
+        Option(help="wflow's forcing file or mHM's mhm.nml, to copy with the rain added."),
     ] = None,
     grid: Annotated[
         str | None,
@@ -35,6 +36,10 @@ def export(
     ] = None,
     period: Period = None,
     gauges: Gauges = None,
+    start: Annotated[
+        str | None,
+        Option(help="Move the rain, or each event, to begin on this date or in this year."),
+    ] = None,
 ) -> None:
     """Write rain and weather in a hydrological model's files, and show the settings to paste."""
     from rainband.catchment.catchment import Catchment
@@ -59,7 +64,7 @@ def export(
         for name, cube in cubes.items():
             chosen = cube if period is None else select_period(cube, period)
             cubes[name] = _select_sites(chosen, wanted) if wanted else chosen
-        result = export_cubes(cubes, to, out, merge, inputs, progress, grid, areas)
+        result = export_cubes(cubes, to, out, merge, inputs, progress, grid, areas, start)
     say(f"Wrote {listing(result.files, 4)}")
     if events:
         say(f"These lines are for the first event. Each has its own in its {INSTRUCTIONS}.")

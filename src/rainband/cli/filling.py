@@ -16,7 +16,18 @@ from rainband.cli.options import (
     Weather,
     chosen_workers,
 )
-from rainband.cli.simulate import Areas, Clip, Crs, Elevation, Grid, ModelFile, Points, Realizations
+from rainband.cli.simulate import (
+    Areas,
+    Clip,
+    Crs,
+    Elevation,
+    Grid,
+    Lines,
+    ModelFile,
+    Points,
+    Realizations,
+    Spacing,
+)
 from rainband.cli.terminal import job, say, show_table, wrapped
 from rainband.core.files import protect_inputs
 
@@ -50,6 +61,8 @@ def fill(
     grid: Grid = None,
     clip: Clip = None,
     areas: Areas = None,
+    lines: Lines = None,
+    spacing: Spacing = None,
     elevation: Elevation = None,
     crs: Crs = None,
     exclude: Exclude = None,
@@ -61,7 +74,7 @@ def fill(
     """Rebuild the rain that fell, with no gaps: at the gauges, on a grid or over areas."""
     with job() as progress:
         protect_inputs([out], [model])
-        places = {"points": points, "grid": grid, "clip": clip, "areas": areas}
+        places = {"points": points, "grid": grid, "clip": clip, "areas": areas, "lines": lines}
         used = rb.fill_to_file(
             rb.load_model(model),
             catchment,
@@ -71,6 +84,7 @@ def fill(
             realizations=realizations,
             mean=mean,
             step=step,
+            spacing=spacing,
             elevation=elevation,
             crs=crs,
             exclude=exclude or None,

@@ -23,6 +23,11 @@ Grid = Annotated[
 ]
 Clip = Annotated[Path | None, Option(help="A GIS file of polygons to cut the grid to.")]
 Areas = Annotated[Path | None, Option(help="A GIS file of polygons, for their mean rain.")]
+Lines = Annotated[Path | None, Option(help="A GIS file of lines, for rain at points along them.")]
+Spacing = Annotated[str | None, Option(help="Between the points on lines. By default, 1km.")]
+WithWeather = Annotated[
+    bool, Option("--weather", help="Add temperature and evaporation, if the model has weather.")
+]
 Elevation = Annotated[
     str | None, Option(help="A raster of heights in metres, for rain that follows the terrain.")
 ]
@@ -43,6 +48,8 @@ def simulate(
     grid: Grid = None,
     clip: Clip = None,
     areas: Areas = None,
+    lines: Lines = None,
+    spacing: Spacing = None,
     elevation: Elevation = None,
     crs: Crs = None,
     realizations: Realizations = None,
@@ -50,14 +57,11 @@ def simulate(
         bool,
         Option("--vary-parameters", help="Give each realization another replicate of the fit."),
     ] = False,
-    weather: Annotated[
-        bool,
-        Option("--weather", help="Add temperature and evaporation, if the model has weather."),
-    ] = False,
+    weather: WithWeather = False,
     cores: Cores = None,
     scheduler: Scheduler = None,
 ) -> None:
-    """Simulate rain at a model's gauges, or at points, on a grid or over areas."""
+    """Simulate rain at a model's gauges, or at points, along lines, on a grid or over areas."""
     with job() as progress:
         protect_inputs([out], [model])
         fitted = rb.load_model(model)
@@ -73,6 +77,8 @@ def simulate(
             grid=grid,
             clip=clip,
             areas=areas,
+            lines=lines,
+            spacing=spacing,
             elevation=elevation,
             crs=crs,
             realizations=realizations,

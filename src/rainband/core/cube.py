@@ -14,7 +14,7 @@ from rainband.core.cube_reading import report_damage
 from rainband.core.drafts import DRAFT_SUFFIX
 from rainband.core.durations import HOUR, format_duration, to_step
 from rainband.core.errors import InputError
-from rainband.core.extras import need_scale_extra
+from rainband.core.extras import need_extra
 from rainband.core.files import PathLike, check_format_version, existing_file, is_store, naming_file
 from rainband.core.version import VERSION
 
@@ -175,7 +175,7 @@ def open_cube(path: PathLike) -> xr.Dataset:
     if Path(path).suffix == DRAFT_SUFFIX:
         raise InputError(f"{path} is the draft of a run that has not finished, so it is not rain.")
     if is_store(path):
-        need_scale_extra("zarr", "A Zarr store")
+        need_extra("zarr", "A Zarr store")
         file, kind, engine = path, "Zarr", "zarr"
     else:
         file, kind, engine = existing_file(path, "rain"), "NetCDF", "netcdf4"

@@ -5,7 +5,7 @@ from importlib.util import find_spec
 from rainband.core.errors import InputError
 
 
-def need_scale_extra(package: str, purpose: str) -> None:
+def need_extra(package: str, purpose: str, extra: str = "scale") -> None:
     """Refuse a job whose package is not installed, and say how to get it."""
     if find_spec(package) is None:
-        raise InputError(f'{purpose} needs {package}. Install it: pip install "rainband[scale]"')
+        raise InputError(f'{purpose} needs {package}. Install it: pip install "rainband[{extra}]"')

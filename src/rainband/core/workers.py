@@ -16,7 +16,7 @@ from numbers import Integral
 from typing import TYPE_CHECKING, Any, Protocol, TypeAlias, TypeVar
 
 from rainband.core.errors import InputError, RainbandError
-from rainband.core.extras import need_scale_extra
+from rainband.core.extras import need_extra
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -107,7 +107,7 @@ def _in_order(
 
 
 def _connect(address: str) -> Any:
-    need_scale_extra("distributed", "A cluster")
+    need_extra("distributed", "A cluster")
     from distributed import Client
 
     try:

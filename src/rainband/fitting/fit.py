@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 import pandas as pd
+import shapely
 import xarray as xr
 
 from rainband.core.durations import format_duration, to_seconds
@@ -25,6 +26,9 @@ from rainband.models.origin import Origin
 from rainband.models.rainfall_model import RainfallModel
 from rainband.records.radar.reading import Radar
 from rainband.statistics.table import Statistics
+
+# Finer bends of a boundary would not show, and every cube carries its model.
+_DEGREES_ON_A_MAP = 0.001
 
 
 def fit(
@@ -202,6 +206,9 @@ def _result(plan: Plan, draft: Draft, notes: list[str]) -> FitResult:
         extent=observed.network.extent(),
         variogram=fit_variogram(observed.network, draft.fitted, draft.evidence.mean_rain),
         mean_rain=draft.evidence.mean_rain,
+        boundaries=tuple(
+            shapely.simplify(own, _DEGREES_ON_A_MAP) for own in observed.network.boundaries
+        ),
         origin=Origin.of(
             draft.evidence.own, labels, loan.origin if loan else None, method, draft.evidence.table
         ),

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import asdict
 from typing import Annotated, Any, Literal
 
+import shapely
 from pydantic import Field
 
 from rainband.core.clock import Clock
@@ -46,6 +47,7 @@ class _Gauge(_Position):
 class _Network(Schema):
     crs: Literal["EPSG:4326"]
     gauges: list[_Gauge]
+    boundaries: tuple[str, ...] = ()
 
 
 class _Domain(Schema):
@@ -82,6 +84,7 @@ def to_document(model: RainfallModel) -> dict[str, Any]:
     parts = [part for season in model.seasons.values() for _, part in season.parts()]
     specs = {name: spec for part in parts for name, spec, _ in part.parameters()}
     units = {name: spec.units or "1" for name, spec in specs.items()}
+    outlines = [shapely.to_wkt(polygon, rounding_precision=5) for polygon in model.boundaries]
     return {
         "format_version": FORMAT_VERSION,
         "rainband_version": VERSION,
@@ -97,7 +100,8 @@ def to_document(model: RainfallModel) -> dict[str, Any]:
         },
         "variogram": dict(model.variogram),
         "seasons": (seasons := _seasons(model.seasons)),
-        "network": {"crs": "EPSG:4326", "gauges": [asdict(g) for g in model.network.gauges]},
+        "network": {"crs": "EPSG:4326", "gauges": [asdict(g) for g in model.network.gauges]}
+        | ({"boundaries": outlines} if outlines else {}),
         "replicates": [_changes(seasons, _seasons(own)) for own in model.replicates],
         **({"weather": model.weather.model_dump(mode="json")} if model.weather else {}),
         **({"mean_rain": model.mean_rain.model_dump(mode="json")} if model.mean_rain else {}),
@@ -125,6 +129,7 @@ def from_document(document: object) -> RainfallModel:
         checked.origin,
         checked.weather,
         checked.mean_rain,
+        tuple(shapely.from_wkt(text, on_invalid="ignore") for text in checked.network.boundaries),
     )
 
 

@@ -60,4 +60,4 @@ class MeanRain(Schema):
 @lru_cache(maxsize=24)
 def _logs(rows: tuple[str, ...]) -> Floats:
     with np.errstate(all="ignore"):
-        return np.log(np.array([row.split() for row in rows], float))
+        return np.asarray(np.log(np.array([row.split() for row in rows], float)))

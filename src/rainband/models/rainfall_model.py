@@ -7,6 +7,7 @@ from typing import Self
 
 import numpy as np
 import pandas as pd
+import shapely
 
 from rainband.core.arrays import Floats
 from rainband.core.clock import Clock
@@ -63,6 +64,8 @@ class RainfallModel:
         Its generator of temperature and evaporation, if it has one. See `fit_weather`.
     mean_rain
         Any map whose pattern the rain follows between the gauges.
+    boundaries
+        The catchment's polygons in degrees, which only maps use.
 
     Examples
     --------
@@ -83,6 +86,7 @@ class RainfallModel:
     origin: Origin = field(default_factory=Origin)
     weather: WeatherGenerator | None = None
     mean_rain: MeanRain | None = None
+    boundaries: tuple[shapely.Geometry, ...] = field(default=(), compare=False)
 
     def __post_init__(self) -> None:
         if self.domain_radius == 0:

@@ -7,7 +7,9 @@ from typing import NamedTuple, Self
 
 import numpy as np
 import pyproj
+import shapely
 import xarray as xr
+from rasterio import Affine, features
 
 from rainband.core.arrays import Flags, Floats, Integers
 from rainband.core.compiling import compiled
@@ -107,6 +109,12 @@ class Grid(Layout):
         if not (active := self.active & _touched(self.x, self.y, self.crs, outline)).any():
             raise InputError("No cell of the grid lies in the polygons. Check where both are.")
         return self._of(self.x, self.y, self.crs, active, outline.plane)
+
+    def outline(self) -> shapely.Geometry:
+        """Give the edge of the active cells, in the grid's coordinate system."""
+        place = Affine(self.x.spacing, 0, self.x.edges[0, 0], 0, self.y.spacing, self.y.edges[0, 0])
+        parts = features.shapes(self.active.astype(np.uint8), self.active, transform=place)
+        return shapely.union_all([shapely.geometry.shape(part) for part, _ in parts])
 
     def coordinates(self) -> xr.Dataset:
         grid = xr.Dataset({"crs": ((), np.int32(0), grid_mapping(self.crs))})

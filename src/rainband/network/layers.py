@@ -111,6 +111,13 @@ def read_layer(
     return layer, positions.to_crs(system)
 
 
+def read_shapes(source: object, what: str) -> tuple[shapely.Geometry, ...]:
+    """Read a layer of any shapes, in degrees. It may be as wide as a continent's coast."""
+    with opened_shapes(source, what, None) as opened:
+        layer, crs = read_layer(opened, None, "")
+        return tuple(gpd.GeoSeries(layer.geometry.dropna().array, crs=crs).to_crs(positions.WGS84))
+
+
 def in_degrees(shapes: gpd.GeoSeries, crs: pyproj.CRS) -> tuple[shapely.Geometry, ...]:
     """Bring shapes to WGS 84, refusing any that a local plane could not hold."""
     converted = shapely.transform(

@@ -6,6 +6,7 @@ from pathlib import Path
 import geopandas as gpd
 import numpy as np
 import pandas as pd
+import pyproj
 import shapely
 
 from rainband.core.errors import InputError
@@ -70,22 +71,31 @@ def strips(places: Places, bearing: float, width: float | None) -> list[Transect
     return found
 
 
-def read_lines(source: Shapes, network: Network, width: float | None) -> list[Transect]:
+def read_lines(
+    source: Shapes, network: Network, width: float | None, crs: pyproj.CRS | None = None
+) -> list[Transect]:
     """Make a transect of each line, named by its `name` or `id` if all of those differ."""
-    with opened_shapes(source, "lines", None) as opened:
-        return _from_layer(opened, network, width)
+    with opened_shapes(source, "lines", crs) as opened:
+        return _from_layer(opened, network, width, crs)
 
 
 def _from_layer(
-    source: Path | gpd.GeoDataFrame, network: Network, width: float | None
+    source: Path | gpd.GeoDataFrame,
+    network: Network,
+    width: float | None,
+    system: pyproj.CRS | None,
 ) -> list[Transect]:
-    layer, crs = read_layer(source, None, "LineString")
+    layer, crs = read_layer(source, system, "LineString")
     if layer.empty or not layer.geom_type.isin(["LineString", "MultiLineString"]).all():
         raise InputError("Transects need a layer of lines and nothing else. Draw one for each.")
     places = network.places
     width = width or max(2 * float(places.radius.max()) / (1 + _usual_count(places)), 1)
     found = []
     for name, shape in zip(_names(layer), in_degrees(layer.geometry, crs), strict=True):
+        if shapely.length(network.plane.project_shape(shape)) < _MARGIN_KM:
+            raise InputError(
+                f"The line {name} has no length. Draw it again, or give it as a point."
+            )
         line = shapely.line_merge(network.plane.project_shape(shape), directed=True)
         line = shapely.line_merge(line)  # Its parts may have been drawn in opposite directions.
         if not isinstance(line, shapely.LineString):

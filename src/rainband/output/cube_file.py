@@ -45,8 +45,8 @@ def simulate_to_file(
         Called with a task's name, the work done and the work in all.
     **request
         What to simulate, as for `simulate`. Give `years`, and any of `seed`, `start`, `step`,
-        `gauges`, `points`, `grid`, `clip`, `areas`, `elevation`, `crs`, `realizations`,
-        `vary_parameters` and `weather`.
+        `gauges`, `points`, `grid`, `clip`, `areas`, `lines`, `spacing`, `elevation`, `crs`,
+        `realizations`, `vary_parameters` and `weather`.
 
     Returns
     -------
@@ -63,7 +63,9 @@ def simulate_to_file(
     ...     rain["precipitation"].shape
     (2, 17520)
     """
-    given = [request.get(name) for name in ("points", "grid", "clip", "areas", "elevation")]
+    given = [
+        request.get(name) for name in ("points", "grid", "clip", "areas", "lines", "elevation")
+    ]
     protect_inputs(
         [path], [file_and_part(name)[0] for name in given if isinstance(name, str | Path)]
     )

@@ -20,7 +20,7 @@ import numpy as np
 
 from rainband.core.drafts import keep_finished, locked
 from rainband.core.errors import InputError, RainbandError, listing
-from rainband.core.extras import need_scale_extra
+from rainband.core.extras import need_extra
 from rainband.core.files import PathLike, check_room, check_writable, is_store, reporting_full_disk
 from rainband.core.notes import note
 from rainband.core.progress import Progress
@@ -43,7 +43,7 @@ _CHUNK = re.compile(r"\d+(\.\d+)*")
 
 def write_zarr(run: PiecewiseRain, path: PathLike, progress: Progress, spread: Spread) -> None:
     """Write a store, or finish its draft. It appears only when it is whole."""
-    need_scale_extra("zarr", "A Zarr store")
+    need_extra("zarr", "A Zarr store")
     final = Path(path).resolve()
     check_replaceable(final)
     size = compressed_size(run)

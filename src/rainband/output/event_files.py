@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import xarray as xr
 
@@ -26,19 +27,33 @@ def write_events(
     folder: OutputFolder,
     progress: Progress,
 ) -> pd.DataFrame:
-    """Write the files, which appear together at the end, and give the table with their names."""
+    """Write the rain `by_file`, which appears all at once, and give the table with the names."""
     table = with_file_names(events)
-    with folder.written([TABLE, *table["file"]]) as (listed, *drafts):
+    with folder.written([TABLE, *table["file"].unique()]) as (listed, *drafts):
         save_table(table.round({"depth": 3, "return_period": 2}), listed)
-        for row, event in enumerate(rain):
-            save_event(event, drafts[row])
-            progress("Writing", row + 1, len(table))
+        for done, (event, draft) in enumerate(zip(rain, drafts, strict=True), start=1):
+            save_event(event, draft)
+            progress("Writing", done, len(drafts))
     return table
 
 
 def with_file_names(events: pd.DataFrame) -> pd.DataFrame:
-    """Name a file for each row."""
-    return events.assign(file=event_names(len(events)))
+    """Name a file for each row. Rows whose times overlap are of one storm, and share its file."""
+    start, end = (np.array(events[name], "datetime64[s]") for name in ("start", "end"))
+    runs = np.asarray(events.get("realization", np.zeros(len(events))))
+    storms, first, until = np.arange(len(events)), 0, start[:0]
+    for row in np.lexsort([start, runs]):
+        if not (runs[row] == runs[first] and (start[row] < until).any()):
+            first, until = row, end[[row]]
+        storms[row], until = first, np.maximum(until, end[row])
+    return events.assign(file=np.array(event_names(len(events)), object)[pd.factorize(storms)[0]])
+
+
+def by_file(events: pd.DataFrame) -> pd.DataFrame:
+    """Give one row for each file, whose times hold those of all its rows."""
+    how = dict.fromkeys(events.columns.drop("file", errors="ignore"), "first")
+    files = with_file_names(events).groupby("file", sort=False)
+    return files.agg(how | {"start": "min", "end": "max"}).reset_index()
 
 
 def event_names(count: int) -> list[str]:

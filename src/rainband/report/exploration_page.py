@@ -1,10 +1,11 @@
 """explore.html: one page, with its pictures inside it, that shows how a network's rain behaves."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 
 from matplotlib.figure import Figure
+from shapely import Geometry
 
 from rainband.analysis.exploration.explore import Exploration
 from rainband.analysis.exploration.regressions import PREDICTORS
@@ -32,13 +33,16 @@ class Picture:
     reason: str = ""
 
 
-def figures_of(exploration: Exploration) -> dict[str, Callable[[], Figure]]:
+def figures_of(
+    exploration: Exploration, layers: Sequence[Geometry] = ()
+) -> dict[str, Callable[[], Figure]]:
     """Name each figure of the page, with a function that draws it."""
     plain: list[Callable[[Exploration], Figure]] = [
-        *(gauge_map, availability, autocorrelation),
+        *(availability, autocorrelation),
         *(pairs_by_direction, lagged_correlation, storm_delays),
     ]
-    figures = {plot.__name__: partial(plot, exploration) for plot in plain}
+    figures = {"gauge_map": partial(gauge_map, exploration, layers=layers)}
+    figures |= {plot.__name__: partial(plot, exploration) for plot in plain}
     figures |= {key: partial(regressions, exploration, against=key) for key in PREDICTORS}
     if (strips := exploration.transects) is not None:
         figures["transect_map"] = partial(transect_plots.transect_map, strips)
@@ -50,7 +54,9 @@ def figures_of(exploration: Exploration) -> dict[str, Callable[[], Figure]]:
     return dict(figures)
 
 
-def exploration_page(exploration: Exploration, title: str, credit: str | None) -> str:
+def exploration_page(
+    exploration: Exploration, title: str, credit: str | None, layers: Sequence[Geometry] = ()
+) -> str:
     """Render the page."""
     statistics, strips = exploration.statistics, exploration.transects
     lines = exploration.regressions
@@ -61,7 +67,7 @@ def exploration_page(exploration: Exploration, title: str, credit: str | None) -
         exploration=exploration,
         gauges=counted(len(statistics.network), "gauge"),
         step=format_duration(statistics.clock.step),
-        pictures={name: _picture(draw) for name, draw in figures_of(exploration).items()},
+        pictures={name: _picture(draw) for name, draw in figures_of(exploration, layers).items()},
         motion=exploration.motion.reset_index().to_dict("records"),
         predictors=PREDICTORS,
         lines=lines[lines["response"].isin(["mean_mm", "wet_probability"])].to_dict("records"),

@@ -11,6 +11,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
+from shapely import Geometry
 
 from rainband.analysis.validation.result import Validation
 from rainband.analysis.validation.storm_maps import map_reach, storm_maps
@@ -35,15 +36,18 @@ _SEASONS_ABREAST = 4
 
 
 def figures_of(
-    validation: Validation, radar: RainMap | None = None
+    validation: Validation, radar: RainMap | None = None, layers: Sequence[Geometry] = ()
 ) -> dict[str, list[Callable[[], Figure]]]:
     """Name each group of figures on the page, with the functions that draw it."""
     model, observed, table = validation.model, validation.observed, validation.table
     seasons = table["season"][table["measure"] == "mean"].tolist()
     groups = [seasons[i : i + _SEASONS_ABREAST] for i in range(0, len(seasons), _SEASONS_ABREAST)]
+    radius, network = None if model.single_site else model.domain_radius, model.network
     return {
-        "map": [partial(network_map, observed, None if model.single_site else model.domain_radius)],
-        "storm": [lambda: storm_frames(storm_maps(model, radar), radar, map_reach(model))],
+        "map": [partial(network_map, observed, radius, layers)],
+        "storm": [
+            lambda: storm_frames(storm_maps(model, radar), radar, map_reach(model), network, layers)
+        ],
         "rose": [partial(storm_rose, model)],
         "durations": [partial(by_duration, validation, part) for part in groups],
         "distances": [partial(by_distance, validation, part) for part in groups],
@@ -64,6 +68,7 @@ def validation_page(
     notes: Sequence[str] = (),
     run: Simulation | None = None,
     radar: RainMap | None = None,
+    layers: Sequence[Geometry] = (),
 ) -> str:
     """Render the page, with any `notes` beyond those of the model, records and validation."""
     model, observed = validation.model, validation.observed
@@ -88,7 +93,7 @@ def validation_page(
         weather=None if validation.weather.empty else summarise_weather(validation.weather),
         weather_finding=weather_finding,
         radar=radar,
-        images={name: _drawn(each) for name, each in figures_of(validation, radar).items()},
+        images={name: _drawn(each) for name, each in figures_of(validation, radar, layers).items()},
     )
 
 

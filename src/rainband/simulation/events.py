@@ -168,8 +168,8 @@ def simulate_events(
     margin
         The time to add before and after each event, such as ``"3h"``.
     **where
-        The places, as for `simulate`: one of `gauges`, `points`, `grid` and `areas`, and perhaps
-        `clip`, `elevation` and `crs`. By default, all the gauges.
+        The places, as for `simulate`: one of `gauges`, `points`, `grid`, `areas` and `lines`, and
+        perhaps `clip`, `spacing`, `elevation` and `crs`. By default, all the gauges.
 
     Returns
     -------

@@ -1,10 +1,11 @@
-"""From what a user asks for, be it gauges, points, a grid or areas, to a layout."""
+"""From what a user asks for, be it gauges, points, lines, a grid or areas, to a layout."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 import pyproj
+import shapely
 
 from rainband.core.arrays import Floats
 from rainband.core.errors import InputError, listing
@@ -14,11 +15,14 @@ from rainband.network.areas import Areas
 from rainband.network.grid import MASK_NAMES, MOST_CELLS, Grid, _read_spacing, is_spacing
 from rainband.network.layers import Shapes, Sites, opened_shapes, opened_sites
 from rainband.network.layout import Layout, Points
+from rainband.network.lines import Lines, spacing_km
 from rainband.network.network import Network
+from rainband.network.places import Places
 from rainband.network.plane import Plane
 from rainband.network.positions import to_crs
 from rainband.network.raster import EARTH_RADIUS_KM, Raster, RasterSource, open_raster
 from rainband.network.reading import read_points
+from rainband.network.transects import read_lines
 
 _ELEVATION_NAMES = ("elev", "dem(?!and)", "dtm", "altitude", "orog", "topo", "elv", "height", "z$")
 # Metres. Beyond these, a value is a code for no data.
@@ -36,12 +40,14 @@ def lay_out(
     elevation: RasterSource | None = None,
     crs: str | int | pyproj.CRS | None = None,
     clip: Shapes | None = None,
+    lines: Shapes | None = None,
+    spacing: str | None = None,
 ) -> Layout:
     """Find the places wanted, and check that the model rains there. Arguments are as `simulate`.
 
     `check_cells` is told roughly how many cells a grid has, before any work is done on them.
     """
-    wanted = {"gauges": gauges, "points": points, "grid": grid, "areas": areas}
+    wanted = {"gauges": gauges, "points": points, "grid": grid, "areas": areas, "lines": lines}
     if len(given := [name for name, value in wanted.items() if value is not None]) > 1:
         raise InputError(
             f"Choose only one of {listing(given)}. Separate runs with one seed share their storms."
@@ -50,22 +56,41 @@ def lay_out(
         raise InputError(
             "clip cuts a grid to polygons. Ask for a grid, or for their mean as areas."
         )
+    if spacing is not None and lines is None:
+        raise InputError("spacing is that of points on lines. For a grid, write as in grid='1km'.")
     if given in ([], ["gauges"]):
         if elevation is not None or crs is not None:
-            raise InputError("elevation and crs are for points, a grid or areas. Ask for one.")
+            raise InputError(
+                "elevation and crs are for points, lines, a grid or areas. Ask for one."
+            )
         ids = [gauges] if isinstance(gauges, str) else gauges
         return Points.of(model.network if ids is None else model.network.select(ids))
 
     model.check_spatial()
     system, network = None if crs is None else to_crs(crs), model.network
     layout: Layout
-    if grid is None:
+    if lines is not None:
+        drawn = {own.name: own.line for own in read_lines(lines, network, None, system)}
+        check_lines(model, drawn)
+        layout = Lines.along(drawn, network.plane, spacing_km(spacing))
+    elif grid is None:
         smooth_km = min((storms.smooth_km for storms in model.storm_types), default=0)
         layout = read_layout(network.plane, system, points, areas, smooth_km)
     else:
         outline = None if clip is None else read_layout(network.plane, system, None, clip).network
         layout = _grid(grid, model, system, check_cells, outline)
         layout = layout.within(outline) if outline else layout
+    return on_ground(model, layout, elevation, system)
+
+
+def on_ground(
+    model: RainfallModel,
+    layout: Layout,
+    elevation: RasterSource | None,
+    crs: str | int | pyproj.CRS | None,
+) -> Layout:
+    """Give a layout's places their heights, and their rain from between the gauges."""
+    system, network = None if crs is None else to_crs(crs), model.network
     model.check_domain(layout.places)
     if elevation is not None:
         with open_raster(elevation, system, _ELEVATION_NAMES, guess=False) as terrain:
@@ -75,6 +100,12 @@ def lay_out(
     places = model.between_gauges(layout.places, layout.elevation, network)
     model.check(places)
     return replace(layout, places=places)
+
+
+def check_lines(model: RainfallModel, lines: Mapping[str, shapely.LineString]) -> None:
+    """Refuse lines that leave a model's domain. Their farthest points are among their corners."""
+    corners, owner = shapely.get_coordinates([*lines.values()], return_index=True)
+    model.check_domain(Places(tuple(np.array([*lines])[owner].tolist()), *corners.T))
 
 
 def read_layout(

@@ -12,6 +12,7 @@ from scipy.sparse import block_diag, csr_array
 
 from rainband.core.arrays import Floats, Integers, ratio
 from rainband.core.durations import DAY
+from rainband.core.seasons import ALL_YEAR
 from rainband.core.workers import Spread
 from rainband.models.kriging import Ungauged
 from rainband.network.areas import Areas
@@ -20,7 +21,7 @@ from rainband.network.layout import Layout, Points
 from rainband.network.places import PATCH_SIZE
 from rainband.simulation.request import Simulation
 from rainband.statistics.extremes import any_window_factor
-from rainband.statistics.windows import Maxima, lead_steps, year_of_maxima
+from rainband.statistics.windows import Maxima, lead_steps, season_spans, year_of_maxima
 
 # An area gets this many points for each unit of the cube root of its km².
 POINT_DENSITY = 3.0
@@ -85,12 +86,17 @@ def year_edges(run: Simulation) -> Integers:
 
 
 def search_maxima(
-    runs: Sequence[Simulation], durations: Sequence[int], spread: Spread = map
+    runs: Sequence[Simulation],
+    durations: Sequence[int],
+    spread: Spread = map,
+    months: Sequence[int] = ALL_YEAR,
+    brief: bool = False,
 ) -> Iterator[tuple[int, int, int, Maxima]]:
     """Search some runs, which share their layout and length.
 
     Each part comes with the numbers of its run and of its first place and year, and holds
-    maxima by place, year and duration. The parts do not depend on the workers.
+    maxima by place, year and duration. The parts do not depend on the workers. Only windows that
+    end in the `months` count.
     """
     first = runs[0]
     averaging, edges = averaging_of(first.layout), year_edges(first)
@@ -106,7 +112,7 @@ def search_maxima(
         for place, (own, used) in parts.items()
         for year in range(0, len(edges) - 1, _YEARS_IN_A_TASK)
     )
-    return spread(partial(_search, np.array(durations) // first.step), tasks)
+    return spread(partial(_search, np.array(durations) // first.step, months, brief), tasks)
 
 
 def _at(run: Simulation, rows: Integers) -> Simulation:
@@ -119,7 +125,9 @@ def _at(run: Simulation, rows: Integers) -> Simulation:
     return replace(run, layout=layout, _drawn={})
 
 
-def _search(sizes: Integers, task: _Task) -> tuple[int, int, int, Maxima]:
+def _search(
+    sizes: Integers, months: Sequence[int], brief: bool, task: _Task
+) -> tuple[int, int, int, Maxima]:
     run, averaging, lead = task.run, task.averaging, lead_steps(sizes, task.run.step)
     weights, found = averaging.weights.astype(np.float32), []
     stride = max(_VALUES_AT_ONCE // (len(run.layout.places) * 366 * DAY // run.step), 1)
@@ -131,12 +139,18 @@ def _search(sizes: Integers, task: _Task) -> tuple[int, int, int, Maxima]:
         for begin, end in pairwise(edges):
             year = slice(begin - edges[0], end - edges[0] + lead)
             points = rain[averaging.compared.ravel(), year]
-            found.append(year_of_maxima(means[:, year].copy(), points, sizes, run.step))
+            spans = season_spans(run.time_at(begin), run.step, end - begin, months)
+            found.append(
+                year_of_maxima(means[:, year].copy(), points, sizes, run.step, spans, brief)
+            )
     return task.number, task.first_place, task.first_year, np.stack(found, axis=1)
 
 
 def simulated_depths(
-    runs: Sequence[Simulation], durations: Sequence[int], spread: Spread = map
+    runs: Sequence[Simulation],
+    durations: Sequence[int],
+    spread: Spread = map,
+    months: Sequence[int] = ALL_YEAR,
 ) -> Floats:
     """Give the depths of windows with any start, by year, run, place and duration.
 
@@ -145,7 +159,7 @@ def simulated_depths(
     first = runs[0]
     shape = len(year_edges(first)) - 1, len(runs), first.sizes["site"], len(durations)
     depths = np.empty(shape, np.float32)
-    for number, place, year, found in search_maxima(runs, durations, spread):
+    for number, place, year, found in search_maxima(runs, durations, spread, months, brief=True):
         years, places = slice(year, year + found.shape[1]), slice(place, place + len(found))
         depths[years, number, places] = found["depth"].swapaxes(0, 1)
     depths *= any_window_factor(np.divide(durations, first.step))

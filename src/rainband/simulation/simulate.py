@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from rainband.core.durations import Duration
-from rainband.core.extras import need_scale_extra
+from rainband.core.extras import need_extra
 from rainband.models.rainfall_model import RainfallModel
 from rainband.network.layers import Shapes, Sites
 from rainband.network.network import Network
@@ -27,6 +27,8 @@ def simulate(
     grid: RasterSource | None = None,
     clip: Shapes | None = None,
     areas: Shapes | None = None,
+    lines: Shapes | None = None,
+    spacing: str | None = None,
     elevation: RasterSource | None = None,
     crs: str | int | None = None,
     realizations: int | None = None,
@@ -61,6 +63,11 @@ def simulate(
         Polygons to cut the grid to. Cells that they do not reach into are masked.
     areas
         Means over polygons instead: a GIS file or a GeoDataFrame.
+    lines
+        Points along lines instead: a GIS file or a GeoDataFrame. Each site then has its `line`, and
+        its `distance` along it in km.
+    spacing
+        The most that those points lie apart. By default, ``"1km"``.
     elevation
         A map of heights in metres, so that rain between the gauges follows the terrain.
     crs
@@ -105,6 +112,8 @@ def simulate(
         grid=grid,
         clip=clip,
         areas=areas,
+        lines=lines,
+        spacing=spacing,
         elevation=elevation,
         crs=crs,
         realizations=realizations,
@@ -115,7 +124,7 @@ def simulate(
     if not lazy:
         return run.to_cube()
     check_chunks(run)
-    need_scale_extra("dask", "A lazy cube")
+    need_extra("dask", "A lazy cube")
     from rainband.simulation.lazy import lazy_cube
 
     return lazy_cube(run)

@@ -1,5 +1,6 @@
 """The wettest window of a year: its depth, when it fell, and how."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -8,26 +9,33 @@ from numpy.typing import NDArray
 from rainband.core.arrays import Floats, Integers
 from rainband.core.compiling import compiled
 from rainband.core.durations import DAY
+from rainband.core.seasons import ALL_YEAR, month_of
 from rainband.network.averaging import POINTS_COMPARED
 
 ANTECEDENT = 5 * DAY
 
-MAXIMUM = np.dtype(
-    [
-        ("depth", "f4"),
-        ("end", "i4"),
-        ("centroid", "f2"),
-        ("peak_share", "f2"),
-        ("antecedent", "f4"),
-        ("at_points", "f2", POINTS_COMPARED),
-    ]
-)
-"""An annual maximum: its mm, and the step of its year before which it ends; how far through it
-the rain's centre of mass lies, and the share of its wettest step; the mm in the five days before
-it; and for an area, the maxima of that year at some of its points."""
-
 Maxima = NDArray[Any]
-"""An array of `MAXIMUM`."""
+"""An array of `maximum_type`."""
+
+
+def maximum_type(durations: int) -> np.dtype[np.void]:
+    """Give the fields of an annual maximum, in a search of so many durations.
+
+    They are its mm, and the step of its year before which it ends; how far through it the rain's
+    centre of mass lies, and the share of its wettest step; the mm in the five days before it; its
+    wettest total of each duration; and for an area, the maxima of that year at some of its points.
+    """
+    return np.dtype(
+        [
+            ("depth", "f4"),
+            ("end", "i4"),
+            ("centroid", "f2"),
+            ("peak_share", "f2"),
+            ("antecedent", "f4"),
+            ("totals", "f4", (durations,)),
+            ("at_points", "f2", POINTS_COMPARED),
+        ]
+    )
 
 
 def lead_steps(sizes: Integers, step: int) -> int:
@@ -35,21 +43,56 @@ def lead_steps(sizes: Integers, step: int) -> int:
     return int(sizes.max()) + ANTECEDENT // step
 
 
-def year_of_maxima(means: Floats, points: Floats, sizes: Integers, step: int) -> Maxima:
-    """Describe, by place and size, the wettest windows that end in a year.
+def season_spans(start: np.datetime64, step: int, steps: int, months: Sequence[int]) -> list[slice]:
+    """Give the runs of a year's steps that lie in some months."""
+    if len(months) == len(ALL_YEAR):
+        return [slice(0, steps)]
+    counted = np.isin(month_of(start + np.arange(steps) * np.timedelta64(step, "s")), months)
+    edges = np.flatnonzero(np.diff(counted, prepend=False, append=False)).tolist()
+    return list(map(slice, edges[::2], edges[1::2]))
+
+
+def year_of_maxima(
+    means: Floats,
+    points: Floats,
+    sizes: Integers,
+    step: int,
+    spans: Sequence[slice],
+    brief: bool = False,
+) -> Maxima:
+    """Describe, by place and size, the wettest windows that end in some `spans` of a year.
 
     Series come by place and step, and begin `lead_steps` early. `points` has as many series for
-    each place, or none.
+    each place, or none. To be `brief` is to give only their depths and ends.
     """
-    lead, found = lead_steps(sizes, step), np.zeros((len(means), len(sizes)), MAXIMUM)
-    depths, ends = largest_totals(means, sizes, lead)
+    lead = lead_steps(sizes, step)
+    found = np.zeros((len(means), len(sizes)), maximum_type(0 if brief else len(sizes)))
+    depths, ends = _largest_in(means, sizes, lead, spans)
     found["depth"], found["end"] = _nested(depths).T, ends.T - lead
+    if brief:
+        return found
     patterns = _patterns(means, sizes, ends, ANTECEDENT // step)
     found["centroid"], found["peak_share"], found["antecedent"] = patterns
+    found["totals"] = _totals_about(means, sizes, ends)
     if len(points):
-        at_points = _nested(largest_totals(points, sizes, lead)[0])
+        at_points = _nested(_largest_in(points, sizes, lead, spans)[0])
         found["at_points"] = at_points.reshape(len(sizes), len(means), -1).swapaxes(0, 1)
     return found
+
+
+def _largest_in(
+    series: Floats, sizes: Integers, lead: int, spans: Sequence[slice]
+) -> tuple[Floats, Integers]:
+    depths, ends = (
+        np.full((len(sizes), len(series)), np.nan),
+        np.zeros((len(sizes), len(series)), int),
+    )
+    for span in spans:
+        part = np.ascontiguousarray(series[:, span.start : span.stop + lead])
+        own, at = largest_totals(part, sizes, lead)
+        is_larger = ~(own <= depths) & np.isfinite(own)
+        depths, ends = np.where(is_larger, own, depths), np.where(is_larger, at + span.start, ends)
+    return depths, ends
 
 
 def _nested(depths: Floats) -> Floats:
@@ -96,3 +139,23 @@ def _patterns(depths: Floats, sizes: Integers, ends: Integers, before: int) -> F
                 patterns[1, site, row] = storm.max() / storm.sum()
                 patterns[2, site, row] = depths[site, first - before : first].sum()
     return patterns
+
+
+@compiled
+def _totals_about(depths: Floats, sizes: Integers, ends: Integers) -> Floats:
+    """Give each window's wettest total of every size: within it if shorter, or else around it."""
+    totals = np.full((len(depths), len(sizes), len(sizes)), np.nan)
+    running, longest = np.zeros(2 * sizes.max() + 1), sizes.max()
+    for site, row in np.ndindex(len(depths), len(sizes)):
+        end, first = ends[row, site], ends[row, site] - sizes[row]
+        if end:
+            low, high = max(end - longest, 0), min(first + longest, depths.shape[1])
+            for step in range(low, high):
+                depth = depths[site, step]
+                running[step + 1 - low] = running[step - low] + (depth if depth > 0 else 0.0)
+            for column, size in enumerate(sizes):
+                most = 0.0
+                for begin in range(max(min(first, end - size), low), max(first, end - size) + 1):
+                    most = max(most, running[min(begin + size, high) - low] - running[begin - low])
+                totals[site, row, column] = most
+    return totals

@@ -112,13 +112,16 @@ def test_storms_are_near_their_depth_and_their_rain_is_as_listed(over_basins):
         assert (rain.index[0].hour, len(rain) % 24) == (0, 0)
 
 
-def test_the_storms_chosen_are_the_unlike_ones():
+def test_the_storms_chosen_differ_but_hold_no_rare_burst():
     depths = np.zeros((9, 8760))
     depths[:, 1000:1004] = 5
-    depths[3, 1000:1004], depths[6, 1000:1004] = [17, 1, 1, 1], [1, 1, 1, 17]
+    depths[:, 5000] = 9  # So an hour of 8 mm is common, and one of 17 is not.
+    depths[[2, 3, 7], 1000:1004], depths[[4, 6], 1000:1004] = [8, 6, 3, 3], [3, 3, 6, 8]
+    depths[1, 1000:1004] = 17, 1, 1, 1
+    depths[:, 7000:7003] = 8, 8, 3
     years = [np.append(own, np.zeros(24 * (n % 4 == 3))) for n, own in enumerate(depths)]
     storms = rb.design(cube_of(np.concatenate(years)), durations="4h", return_periods=2).storms
-    assert sorted(storms["centroid"]) == [0.2, 0.5, 0.8]
+    assert sorted(storms["centroid"]) == [0.39, 0.5, 0.61]
 
 
 @pytest.mark.slow

@@ -48,7 +48,7 @@ def test_a_gap_in_the_last_realization_of_a_grid_is_refused(refused, grid_of, to
     refused(grid, to, r"missing in 1 step.*cell \(571500, 5540500\)")
 
 
-@pytest.mark.parametrize("to", sorted(set(FORMATS) - {"csv"}))
+@pytest.mark.parametrize("to", sorted(set(FORMATS) - {"csv", "dss"}))
 def test_a_year_past_the_calendar_is_refused(refused, grid_of, to):
     late = grid_of("9999-12-31") if to in FOR_GRIDS else cube_of(np.ones(48), "9999-12-31")
     refused(late, to, "to 9999, but these stamps run from 9999 to 10000")

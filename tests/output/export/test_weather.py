@@ -63,7 +63,7 @@ def test_csv_keeps_frost_and_gaps_and_two_exports_keep_apart(sites, tmp_path):
     np.testing.assert_array_equal(table["west"][:3], [-3.25, np.nan, 0])
 
 
-@pytest.mark.parametrize("to", sorted(set(FORMATS) - {"csv"}))
+@pytest.mark.parametrize("to", sorted(set(FORMATS) - {"csv", "dss"}))
 def test_a_gap_in_the_weather_is_refused(sites, grid_of, tmp_path, to):
     cube = with_weather(grid_of()) if FORMATS[to].takes_grids else sites
     cube["air_temperature"][{"time": 7}] = np.nan

@@ -1,7 +1,7 @@
 """Design rainfall from a model, or from any stored rain."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,39 +9,27 @@ import pandas as pd
 import xarray as xr
 
 from rainband.analysis.design import scope
-from rainband.analysis.design.observed import Observed, observed_maxima, opened, records_of
+from rainband.analysis.design.observed import Observed, records_of
+from rainband.analysis.design.of_model import design_of_model
+from rainband.analysis.design.request import Request, tabulate
 from rainband.analysis.design.result import Design
-from rainband.analysis.design.simulated import SimulatedRain
-from rainband.analysis.design.source import RainSource
 from rainband.analysis.design.stored import StoredRain
-from rainband.analysis.design.storms import NEAR, storm_table
-from rainband.analysis.design.tables import KEYS, depth_table, maxima_table, reduction_table
-from rainband.analysis.design.transect import along, choose_strips
-from rainband.core.arrays import Floats
-from rainband.core.durations import DAY, HOUR, Duration
-from rainband.core.errors import InputError, counted, listing
+from rainband.analysis.design.storms import NEAR
+from rainband.analysis.design.tables import maxima_table
+from rainband.analysis.design.thresholds import (
+    Thresholds,
+)
+from rainband.core.durations import HOUR, Duration
+from rainband.core.errors import InputError, listing
 from rainband.core.notes import keep_notes, note
 from rainband.core.progress import Progress, silent
-from rainband.core.workers import Workers, check_workers, spread_over
+from rainband.core.workers import Workers, check_workers
 from rainband.models.rainfall_model import RainfallModel
 from rainband.network.layers import Shapes, Sites
 from rainband.network.network import Network
 from rainband.network.raster import RasterSource
-from rainband.simulation.request import Simulation, check_whole_number
-from rainband.statistics.gev import FEWEST_YEARS, USUAL_SHAPE, pooled_shapes
-from rainband.statistics.windows import Maxima
-
-_MAIN_DURATIONS, _MAIN_PERIOD = (HOUR, 6 * HOUR, DAY), 100
-_AMPLE_FITS = 20
-
-
-@dataclass(frozen=True)
-class _Request:
-    durations: scope.Durations
-    periods: list[float] | None
-    storms: int
-    where: dict[str, Any]
-    progress: Progress
+from rainband.simulation.request import check_whole_number
+from rainband.statistics.gev import FEWEST_YEARS, pooled_shapes
 
 
 def design(
@@ -56,7 +44,13 @@ def design(
     step: Duration | None = None,
     storms: int = 3,
     observed: Observed | None = None,
+    season: str | None = None,
+    grid: RasterSource | None = None,
+    clip: Shapes | None = None,
+    weather: bool = False,
     lines: Shapes | None = None,
+    spacing: str | None = None,
+    thresholds: Thresholds = None,
     elevation: RasterSource | None = None,
     crs: str | int | None = None,
     workers: Workers = 1,
@@ -93,8 +87,20 @@ def design(
         The number of unlike storms to list near each depth.
     observed
         Records or a catchment, whose maxima are set beside a model's depths.
-    lines
-        Lines along which to give a model's depths. By default, one follows the storms' track.
+    season
+        Count only the maxima of some months, such as ``"DJF"`` or ``"Nov-Apr"``.
+    grid, clip
+        A grid for a model's storms, as for `simulate`. With no other places, the depths are
+        those over the polygons of `clip`, or else over the whole grid.
+    weather
+        Whether a model's storms come with temperature and evaporation.
+    lines, spacing
+        Lines, for the greatest depth anywhere on each, and the spacing of their points. By
+        default, that is ``"1km"``.
+    thresholds
+        Depths such as ``"30mm"`` or ``"1h=30mm"``, or return periods at each place such as
+        ``"10y"``. The result says how often they are passed on each line, and at several places
+        in one event.
     elevation
         A map of heights in metres, so that a model's rain follows the terrain.
     crs
@@ -126,64 +132,21 @@ def design(
     if areas is not None and points is not None:
         raise InputError("Choose either areas or points. Designs with one seed share their storms.")
     where = {"areas": areas, "points": points, "crs": crs}
-    request = _Request(durations, scope.read_periods(return_periods), storms, where, progress)
-    of_run = {"years": years, "seed": seed, "step": step, "elevation": elevation}
+    request = Request(
+        durations, scope.read_periods(return_periods), storms, where, season, progress
+    )
+    of_model: dict[str, Any] = {"years": years, "seed": seed, "step": step, "elevation": elevation}
+    of_model |= {"grid": grid, "clip": clip, "weather": weather or None, "observed": observed}
+    of_model |= {"lines": lines, "spacing": spacing, "thresholds": thresholds}
     with keep_notes() as notes:
         if isinstance(source, RainfallModel):
-            result = _of_model(source, request, of_run, observed, lines, workers)
+            result = design_of_model(source, request, of_model, workers)
         else:
-            of_model = of_run | {"observed": observed, "lines": lines}
             if given := [name for name, value in of_model.items() if value is not None]:
                 raise InputError(f"Only a model takes {listing(given)}, but this is stored rain.")
             result = _of_stored(records_of(source), request)
         _warn_of_far_storms(result.main_storms)
     return replace(result, notes=tuple(notes))
-
-
-def _of_model(
-    model: RainfallModel,
-    request: _Request,
-    of_run: dict[str, Any],
-    observed: Observed | None,
-    lines: Shapes | None,
-    workers: Workers,
-) -> Design:
-    if (years := of_run.pop("years")) is None:
-        years = scope.usual_years(request.periods)
-    run = Simulation.of(model, years=years, **of_run, **request.where)
-    source = SimulatedRain(run)
-    durations = scope.supported_durations(request.durations, source)
-    periods, strips = scope.periods_of_run(request.periods, years), choose_strips(model, lines)
-    _warn_of_bounds(model)
-    records = None if observed is None else opened(observed)
-    seen = observed_maxima(records, source.places, durations, request.where, request.progress)
-    margins = np.full((len(source.places), len(periods), len(durations)), np.nan)
-    with spread_over(workers, threads=True) as spread:
-        if len(model.replicates) > 1:
-            request.progress("Simulating the replicates", 0, 1)
-            margins = source.fit_margins(model, durations, periods, spread)
-            request.progress("Simulating the replicates", 1, 1)
-        maxima = source.maxima(durations, spread, request.progress)
-        result = _tabulate(source, maxima, durations, periods, margins, request)
-        ends = sorted({round(result.main_hours[end] * HOUR) for end in (0, -1)})
-        transects = tuple(along(strip, run, years, ends, records, spread) for strip in strips)
-    return replace(
-        result, observed=seen, years=years, seed=run.seed, model=model, transects=transects
-    )
-
-
-def _warn_of_bounds(model: RainfallModel) -> None:
-    if (fits := len(model.replicates)) < 2:
-        note(
-            "The bounds hold only the sampling error of the simulation. They leave out the "
-            "uncertainty of the fit, which is usually the larger. To add it, fit the records again "
-            "with the default settings."
-        )
-    elif fits < _AMPLE_FITS:
-        note(
-            f"The fit's uncertainty comes from only {counted(fits, 'replicate')}, so the "
-            f"bounds are rough. Fit with no bootstrap, or with one of {_AMPLE_FITS} or more."
-        )
 
 
 def _warn_of_far_storms(storms: pd.DataFrame) -> None:
@@ -194,11 +157,12 @@ def _warn_of_far_storms(storms: pd.DataFrame) -> None:
         )
 
 
-def _of_stored(cube: xr.Dataset, request: _Request) -> Design:
-    source = StoredRain(cube, **request.where)
+def _of_stored(cube: xr.Dataset, request: Request) -> Design:
+    source = StoredRain(cube, months=request.months({}), **request.where)
     durations = scope.supported_durations(request.durations, source)
-    maxima = source.maxima(durations, request.progress, source.draws)
-    annual = maxima["depth"][:, : maxima.shape[1] // source.draws]
+    searched = scope.with_bursts(durations, source) if request.storms else durations
+    maxima = source.maxima(searched, request.progress, source.draws)
+    annual = maxima["depth"][:, : maxima.shape[1] // source.draws, np.isin(searched, durations)]
     whole = np.isfinite(annual).sum(axis=1).max(axis=1)
     if not (enough := whole >= FEWEST_YEARS).any():
         raise InputError(
@@ -218,7 +182,7 @@ def _of_stored(cube: xr.Dataset, request: _Request) -> Design:
     periods = scope.periods_of_record(request.periods, whole[enough].min(), whole.max())
     margins = np.full((len(maxima), len(periods), len(durations)), np.nan)
     shapes = pooled_shapes(annual.transpose(1, 2, 0), np.divide(durations, HOUR))
-    result = _tabulate(source, maxima, durations, periods, margins, request, shapes)
+    result = tabulate(source, maxima, searched, durations, periods, margins, request, shapes)
     seen = [
         maxima_table(place, own, step, durations, source.calendar.tolist())
         for place, own, step in zip(source.places.ids, annual, source.own_steps, strict=True)
@@ -229,47 +193,4 @@ def _of_stored(cube: xr.Dataset, request: _Request) -> Design:
         storms=result.storms[~result.storms["place"].isin(coarse)],
         observed=pd.concat(seen, ignore_index=True),
         years=int(whole.max()),
-    )
-
-
-def _tabulate(
-    source: RainSource,
-    maxima: Iterable[Maxima],
-    durations: Sequence[int],
-    periods: Sequence[float],
-    margins: Floats,
-    request: _Request,
-    shapes: Floats | float = USUAL_SHAPE,
-) -> Design:
-    depths, reductions, storms = [], [], []
-    for_windows, by_point = source.window_factors(durations), source.averaging.shares
-    places = zip(source.places.ids, maxima, for_windows, margins, by_point, strict=True)
-    for place, years, factors, margin, shares in places:
-        own = years.reshape(source.draws, -1, len(durations)).swapaxes(0, 1)
-        depths.append(
-            depth_table(place, factors * own["depth"], durations, periods, margin, shapes)
-        )
-        wanted = depths[-1] if request.storms else depths[-1][:0]
-        storms.append(storm_table(source, own[:, 0], durations, wanted, request.storms))
-        if shares.size:
-            reductions.append(
-                reduction_table(place, own, factors, shares, durations, periods, shapes)
-            )
-    table = pd.concat(depths, ignore_index=True)
-    usual = [each for each in durations if each in _MAIN_DURATIONS or request.durations is not None]
-    rarest = max(period for period in periods if period <= _MAIN_PERIOD or request.periods)
-    return Design(
-        depths=table[[*KEYS, "depth", "low", "high"]],
-        bounds=table.drop(columns=["low", "high"]),
-        areal_reduction=pd.concat(reductions, ignore_index=True) if reductions else pd.DataFrame(),
-        storms=pd.concat(storms, ignore_index=True),
-        observed=pd.DataFrame(),
-        years=0,
-        seed=None,
-        notes=(),
-        source=source,
-        model=None,
-        transects=(),
-        main_hours=tuple(seconds / HOUR for seconds in usual),
-        main_periods=tuple(request.periods or [rarest]),
     )

@@ -13,6 +13,7 @@ from rainband.core.durations import HOUR
 from rainband.core.errors import InputError
 from rainband.core.notes import note
 from rainband.core.progress import Progress
+from rainband.core.seasons import ALL_YEAR
 from rainband.fitting.source import CatchmentLike
 from rainband.network.network import Network
 from rainband.statistics.table import Statistics
@@ -45,18 +46,20 @@ def observed_maxima(
     durations: Sequence[int],
     where: dict[str, Any],
     progress: Progress,
+    months: tuple[int, ...],
 ) -> pd.DataFrame:
     """List the annual maxima at a design's places, for those of its durations that were seen."""
     if observed is None:
         return pd.DataFrame()
     ids: Sequence[str] = ()
+    at_gauges = where["areas"] is None and where["points"] is None
     if not isinstance(observed, Statistics):
-        rain = StoredRain(observed, **where)
+        rain = StoredRain(observed, months=months, **where)
         whole = [seconds for seconds in durations if seconds % rain.step == 0]
         if seen := [seconds for seconds in whole if seconds >= rain.basis.finest_step]:
             ids, years = rain.places.ids, rain.calendar.tolist()
             maxima, steps = rain.maxima(seen, progress)["depth"], rain.own_steps.tolist()
-    elif "annual_maximum" in observed and where["areas"] is None and where["points"] is None:
+    elif "annual_maximum" in observed and at_gauges and len(months) == len(ALL_YEAR):
         seen = [seconds for seconds in durations if seconds in observed.durations]
         stored = observed["annual_maximum"].sel(duration=np.divide(seen, HOUR))
         ids, years = observed.network.ids if seen else (), stored["year"].values.tolist()
@@ -70,7 +73,7 @@ def observed_maxima(
     if not any(map(len, tables)):
         note(
             "No observed maxima are shown. They need five whole years at these places and "
-            "durations, and for points or areas the records themselves."
+            "durations, and for points, areas or a season the records themselves."
         )
         return pd.DataFrame()
     return pd.concat(tables, ignore_index=True)

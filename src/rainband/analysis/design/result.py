@@ -1,6 +1,7 @@
 """The tables of a design."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, field
 
 import pandas as pd
 import xarray as xr
@@ -11,6 +12,7 @@ from rainband.analysis.design.transect import DesignTransect
 from rainband.core.display import html_display
 from rainband.core.durations import HOUR, format_duration
 from rainband.core.errors import InputError, counted
+from rainband.core.seasons import ALL_YEAR, months_in_words
 from rainband.models.rainfall_model import RainfallModel
 
 _MEMBERS = "The tables are .depths, .bounds, .areal_reduction, .storms and .observed."
@@ -33,10 +35,20 @@ class Design:
     storms
         Unlike storms near each `design_depth`: their own `depth`, `start` and `end`; the
         `centroid` of their rain, from 0 at the start to 1 at the end; the `peak_share` that fell
-        in the wettest step; and the `antecedent_depth` of the five days before.
+        in the wettest step; the `antecedent_depth` of the five days before; and their own return
+        period over each duration, as in `return_period_1h`.
     observed
         The annual maxima of any records, with the `return_period` of each one's rank. Their
         `depth` is as recorded, and their `any_window_depth` is the one to compare with `depths`.
+    lines
+        By `line`, the same as `depths` for the greatest depth anywhere on it.
+    line_thresholds
+        By line and `threshold`, the `share_of_years` in which it is passed somewhere, the
+        `events_a_year`, and the km passed at once: `median_km` and `one_in_ten_km`.
+    together
+        By threshold, the same two rates for events in which `at_least` so many places pass theirs.
+    depth_map
+        For a model of a network, the main depths at a point on a grid.
     years
         The years that the depths were read from. For records, those of the fullest place.
     seed
@@ -49,21 +61,45 @@ class Design:
     bounds: pd.DataFrame
     areal_reduction: pd.DataFrame
     storms: pd.DataFrame
-    observed: pd.DataFrame
-    years: int
-    seed: int | None
-    notes: tuple[str, ...]
     source: RainSource
-    model: RainfallModel | None
-    transects: tuple[DesignTransect, ...]
     main_hours: tuple[float, ...]
     main_periods: tuple[float, ...]
+    observed: pd.DataFrame = field(default_factory=pd.DataFrame)
+    together: pd.DataFrame = field(default_factory=pd.DataFrame)
+    depth_map: xr.Dataset | None = None
+    years: int = 0
+    seed: int | None = None
+    notes: tuple[str, ...] = ()
+    model: RainfallModel | None = None
+    transects: tuple[DesignTransect, ...] = ()
+
+    @property
+    def lines(self) -> pd.DataFrame:
+        """The greatest depths anywhere on each line."""
+        return _joined(own.anywhere for own in self.transects)
+
+    @property
+    def line_thresholds(self) -> pd.DataFrame:
+        """How often each threshold is passed somewhere on each line."""
+        return _joined(own.somewhere for own in self.transects)
+
+    @property
+    def season(self) -> str:
+        """The months whose maxima count, in words, or nothing if all do."""
+        return (
+            "" if len(self.source.months) == len(ALL_YEAR) else months_in_words(self.source.months)
+        )
+
+    @property
+    def main_point_depths(self) -> pd.DataFrame:
+        """The main depths at a point. For an area, they are the mean of those at its points."""
+        of_areas = self.areal_reduction.rename(columns={"point_depth": "depth"})
+        return self._main(of_areas if len(of_areas) else self.depths)
 
     @property
     def main_storms(self) -> pd.DataFrame:
         """The storms of the durations and periods that were named, or else of the usual ones."""
-        hours, periods = self.storms["duration_hours"], self.storms["return_period"]
-        return self.storms[hours.isin(self.main_hours) & periods.isin(self.main_periods)]
+        return self._main(self.storms)
 
     @property
     def labels(self) -> dict[str, str]:
@@ -72,7 +108,7 @@ class Design:
         return {p.id: p.id if p.name in ("", p.id) else f"{p.id}: {p.name}" for p in places}
 
     def storm_rain(self, storms: pd.DataFrame) -> list[xr.Dataset]:
-        """Give the rain of some storms at all the places, with the five days before each.
+        """Give the rain of some storms, at the places or on the grid, from five days before.
 
         Parameters
         ----------
@@ -86,7 +122,8 @@ class Design:
         """
         if not (isinstance(storms, pd.DataFrame) and set(self.storms) <= set(storms)):
             raise InputError("Expected rows of this design's .storms, as in design.storms.head(3).")
-        return list(self.source.cubes(with_rain_before(storms, self.source.step)))
+        rain = self.source.in_detail(with_rain_before(storms, self.source.step))
+        return [own if isinstance(own, xr.Dataset) else own.to_cube() for own in rain]
 
     def overview(self, period: float | None = None) -> pd.DataFrame:
         """Tabulate the depths of one return period by place and duration."""
@@ -103,9 +140,18 @@ class Design:
         table = self.overview().rename(index=self.labels)
         return html_display(self._title(), table, _MEMBERS, notes=self.notes)
 
+    def _main(self, table: pd.DataFrame) -> pd.DataFrame:
+        hours, periods = table["duration_hours"], table["return_period"]
+        return table[hours.isin(self.main_hours) & periods.isin(self.main_periods)]
+
     def _title(self) -> str:
         places = counted(self.depths["place"].nunique(), "place")
-        return f"Design rainfall at {places}: mm once in {self.main_periods[-1]:,g} years"
+        season = self.season and f" in {self.season}"
+        return f"Design rainfall at {places}{season}: mm once in {self.main_periods[-1]:,g} years"
+
+
+def _joined(tables: Iterable[pd.DataFrame]) -> pd.DataFrame:
+    return pd.concat([*tables] or [pd.DataFrame()], ignore_index=True)
 
 
 def duration_name(hours: float) -> str:

@@ -78,6 +78,12 @@ def read_durations(wanted: Durations, step: int, shortest: int) -> list[int]:
     return durations
 
 
+def with_bursts(durations: list[int], source: RainSource) -> list[int]:
+    """Add the usual shorter durations, over which a storm must not be rarer than it is itself."""
+    shorter = read_durations(None, source.step, max(source.step, source.basis.finest_step))
+    return sorted({*durations, *(each for each in shorter if each < durations[-1])})
+
+
 def read_periods(wanted: Periods) -> list[float] | None:
     """Give return periods in order, if any were named."""
     if wanted is None:

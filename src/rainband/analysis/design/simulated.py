@@ -14,6 +14,7 @@ from rainband.core.arrays import Floats, Integers, ratio
 from rainband.core.durations import DAY
 from rainband.core.files import check_room
 from rainband.core.progress import Progress
+from rainband.core.seasons import ALL_YEAR
 from rainband.core.workers import Spread
 from rainband.models.basis import Basis
 from rainband.models.rainfall_model import RainfallModel
@@ -32,31 +33,36 @@ from rainband.simulation.piecewise import SECOND
 from rainband.simulation.request import Simulation, check_model
 from rainband.statistics.extremes import BOUNDS
 from rainband.statistics.gev import SPREAD_OF_SHAPE, USUAL_SHAPE, gev_levels, l_moments
-from rainband.statistics.windows import MAXIMUM, Maxima
+from rainband.statistics.windows import Maxima, maximum_type
 
 MOST_FITS, YEARS_OF_A_FIT = 50, 200
 _PARTS = 4
 
 
 class SimulatedRain(RainSource):
-    """A run, which is searched but never held."""
+    """A run that is searched but never held. Its storms may be wanted in another's `detail`."""
 
-    def __init__(self, run: Simulation) -> None:
+    def __init__(
+        self, run: Simulation, months: tuple[int, ...] = ALL_YEAR, detail: Simulation | None = None
+    ) -> None:
         assert isinstance(run.layout, Areas | Points)
         self._whole, self.run = run, with_fewer_points(run)
+        self.months, self.detail = months, detail or self.run
         self.places, self.step = run.layout.network, run.step
         self.own_steps, self.basis = np.full(len(self.places), run.step), Basis.of_model(run.model)
         self.averaging, self._edges = averaging_of(self.run.layout), year_edges(run)
 
     def maxima(
-        self, durations: Sequence[int], spread: Spread, progress: Progress
+        self, durations: Sequence[int], spread: Spread, progress: Progress, brief: bool = False
     ) -> Iterator[Maxima]:
         """Yield each place's maxima by year and duration. They wait on disk, to spare memory."""
         places, years, done = len(self.places), len(self._edges) - 1, 0
-        row_bytes = len(durations) * MAXIMUM.itemsize
+        kind = maximum_type(0 if brief else len(durations))
+        row_bytes = len(durations) * kind.itemsize
         check_room(tempfile.gettempdir(), places * years * row_bytes)
         with tempfile.TemporaryFile() as file:
-            for _, first, year, found in search_maxima([self.run], durations, spread):
+            parts = search_maxima([self.run], durations, spread, self.months, brief)
+            for _, first, year, found in parts:
                 for place, own in enumerate(found, start=first):
                     file.seek((place * years + year) * row_bytes)
                     file.write(own.tobytes())
@@ -64,7 +70,7 @@ class SimulatedRain(RainSource):
                 progress("Simulating", done, places * years)
             file.seek(0)
             for _ in range(places):
-                yield np.frombuffer(file.read(years * row_bytes), MAXIMUM).reshape(years, -1)
+                yield np.frombuffer(file.read(years * row_bytes), kind).reshape(years, -1)
 
     def fit_margins(
         self,
@@ -86,7 +92,7 @@ class SimulatedRain(RainSource):
         for fit in fits:
             check_model(fit)
         runs = [replace(short, model=fit) for fit in fits]
-        depths = simulated_depths(runs, durations, spread)[:YEARS_OF_A_FIT]
+        depths = simulated_depths(runs, durations, spread, self.months)[:YEARS_OF_A_FIT]
         moments = l_moments(depths.reshape(-1, _PARTS, *depths.shape[1:]))
         levels, heavier = (
             gev_levels(*moments, shape, np.reshape(periods, (-1, 1, 1, 1, 1)))
@@ -104,6 +110,9 @@ class SimulatedRain(RainSource):
     def locate(self, years: Integers, steps: Integers) -> pd.DataFrame:
         ends = self.run.start + (self._edges[years] + steps) * self.step * SECOND
         return pd.DataFrame({"end": ends, **self.run.draws})
+
+    def in_detail(self, events: pd.DataFrame) -> Iterator[Simulation]:
+        return event_runs(self.detail, events, "0")
 
     def cubes(self, events: pd.DataFrame) -> Iterator[xr.Dataset]:
         return (run.to_cube() for run in event_runs(self.run, events, "0"))

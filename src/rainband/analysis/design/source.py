@@ -8,9 +8,11 @@ import pandas as pd
 import xarray as xr
 
 from rainband.core.arrays import Floats, Integers
+from rainband.core.seasons import ALL_YEAR
 from rainband.models.basis import Basis
 from rainband.network.averaging import Averaging
 from rainband.network.network import Network
+from rainband.simulation.piecewise import PiecewiseRain
 from rainband.statistics.extremes import any_window_factor
 
 LAST_YEAR = 9999
@@ -29,6 +31,8 @@ class RainSource(ABC):
     step: int
     own_steps: Integers
     basis: Basis
+    months: tuple[int, ...] = ALL_YEAR
+    """Those in which a window must end, to count as a maximum."""
     draws: int = 1
     """The realizations that are all of the same years, and differ only where none was measured."""
 
@@ -39,6 +43,10 @@ class RainSource(ABC):
     @abstractmethod
     def locate(self, years: Integers, steps: Integers) -> pd.DataFrame:
         """Tabulate the `end` of steps counted within years, and what else finds that rain again."""
+
+    def in_detail(self, events: pd.DataFrame) -> Iterator[PiecewiseRain | xr.Dataset]:
+        """Give the rain of each row as a hydrological model is to have it."""
+        return self.cubes(events)
 
     @abstractmethod
     def cubes(self, events: pd.DataFrame) -> Iterator[xr.Dataset]:

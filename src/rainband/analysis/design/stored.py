@@ -17,13 +17,14 @@ from rainband.core.cube import check_not_thinned, cube_header, make_cube, times_
 from rainband.core.durations import HOUR, format_duration, to_step
 from rainband.core.errors import InputError
 from rainband.core.progress import Progress
+from rainband.core.seasons import ALL_YEAR
 from rainband.models.basis import Basis
 from rainband.network.coordinates import site_coordinates
 from rainband.simulation.piecewise import SECOND
 from rainband.statistics.extremes import LEAST_REPORTING
 from rainband.statistics.long_term import LEAST_COVERAGE
 from rainband.statistics.totals import Series
-from rainband.statistics.windows import Maxima, lead_steps, year_of_maxima
+from rainband.statistics.windows import Maxima, lead_steps, season_spans, year_of_maxima
 
 _VALUES_AT_ONCE = 2**23
 
@@ -49,7 +50,9 @@ class StoredRain(RainSource):
         areas: Any = None,
         crs: str | int | None = None,
         pooled: bool = False,
+        months: tuple[int, ...] = ALL_YEAR,
     ) -> None:
+        self.months = months
         self.cube, self.start, self.step = cube, *_timing(cube)
         self.basis = Basis.of_cube(cube)
         self.basis.check_has_peaks("design depths or events")
@@ -124,9 +127,12 @@ class StoredRain(RainSource):
         for member in members:
             for begin, end in zip(self.edges, self.edges[1:], strict=False):
                 means, points = self.read_observed(member, begin - lead, end)
-                points[np.isfinite(points[:, lead:]).mean(axis=1) < LEAST_COVERAGE] = np.nan
-                means[np.isfinite(means[:, lead:]).mean(axis=1) < LEAST_COVERAGE] = np.nan
-                found.append(year_of_maxima(means, points, sizes, self.step))
+                new_year = self.start + begin * self.step * SECOND
+                spans = season_spans(new_year, self.step, end - begin, self.months)
+                for series in (points, means):
+                    known = np.hstack([np.isfinite(series[:, lead:][:, span]) for span in spans])
+                    series[known.mean(axis=1) < LEAST_COVERAGE] = np.nan
+                found.append(year_of_maxima(means, points, sizes, self.step, spans))
                 found[-1]["depth"][unresolved] = np.nan
                 progress("Reading", len(found), len(members) * len(self.calendar))
         return np.stack(found, axis=1)

@@ -1,33 +1,46 @@
 """A model's rain along a line through the network, beside what the gauges there recorded."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from contextlib import nullcontext
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import shapely
 import xarray as xr
+from shapely.ops import substring
 
+from rainband.analysis.design.simulated import SimulatedRain
 from rainband.analysis.design.tables import depth_table
+from rainband.analysis.design.thresholds import Threshold, Watch, somewhere_table
 from rainband.analysis.exploration.tables import gauge_table, pair_table
+from rainband.core.arrays import Floats
 from rainband.core.durations import DAY, HOUR, format_duration
+from rainband.core.errors import InputError
 from rainband.core.notes import without_notes
+from rainband.core.progress import Progress
 from rainband.core.workers import Spread
 from rainband.models.rainfall_model import RainfallModel
 from rainband.network.layers import Shapes
-from rainband.network.network import Gauge, Network
+from rainband.network.lines import Lines, count_points, spacing_km
+from rainband.network.network import Network
 from rainband.network.plane import compass_bearing
-from rainband.network.positions import to_degrees
+from rainband.network.positions import to_crs
 from rainband.network.transects import Transect, read_lines, strips
-from rainband.simulation.maxima import simulated_depths
+from rainband.simulation.layouts import check_lines, on_ground
+from rainband.simulation.maxima import year_edges
+from rainband.simulation.piecewise import SECOND
 from rainband.simulation.request import Simulation
 from rainband.statistics.estimation import estimate_statistics
-from rainband.statistics.extremes import YEARS_PER_PERIOD
+from rainband.statistics.extremes import YEARS_PER_PERIOD, return_levels
 from rainband.statistics.table import Statistics
+from rainband.statistics.windows import Maxima, maximum_type
 
 _POINTS, _MOST_GAUGES = 9, 8
 _MOST_YEARS, _YEARS_COMPARED = 2000, 100
 _PERIODS = (10.0, 100.0)
+_DEPTHS = ["duration_hours", "return_period", "depth", "low", "high"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,62 +51,131 @@ class DesignTransect:
     ----------
     depths
         Design depths at points `along_km` the line, with the bounds of the simulation.
+    ground
+        The `elevation` at those points.
     profile, pairs
         The `annual_mm` at the strip's gauges, and the `cross_correlation` of their pairs. The
         column `rain` says whether each row is simulated or observed.
+    anywhere, somewhere
+        For a user's line, its rows of `Design.lines` and of `Design.line_thresholds`.
+    storm
+        For a user's line, its rain in the storm nearest to a main depth.
     """
 
     strip: Transect
     depths: pd.DataFrame
+    ground: pd.DataFrame
     profile: pd.DataFrame
     pairs: pd.DataFrame
+    anywhere: pd.DataFrame = field(default_factory=pd.DataFrame)
+    somewhere: pd.DataFrame = field(default_factory=pd.DataFrame)
+    storm: xr.Dataset | None = None
 
 
-def choose_strips(model: RainfallModel, lines: Shapes | None) -> list[Transect]:
-    """Take the user's lines, or else the strip with most gauges, along any heading of storms."""
-    network = model.network
-    if lines is not None:
+@dataclass(frozen=True)
+class Wanted:
+    """What a design asks of its lines. `margins` are the fit's, by period and duration."""
+
+    durations: Sequence[int]
+    periods: Sequence[float]
+    main_durations: Sequence[int]
+    main_period: float
+    margins: Floats
+    thresholds: Sequence[Threshold]
+    months: tuple[int, ...]
+
+
+def line_runs(
+    run: Simulation, lines: Shapes | None, spacing: str | None, terrain: dict[str, Any]
+) -> list[tuple[Transect, Simulation]]:
+    """Move a run to each of the user's lines, or else briefly to the `usual_strip`."""
+    model = run.model
+    if lines is None:
+        if spacing is not None:
+            raise InputError("spacing is that of points on lines, so give the lines too.")
+        run = replace(run, steps=int(year_edges(run)[: _MOST_YEARS + 1][-1]))
+        chosen = [(strip, _gauge_to_gauge(strip, model.network)) for strip in usual_strip(model)]
+    else:
         model.check_spatial()
-        chosen = read_lines(lines, network, None)
-        for strip in chosen:
-            model.check_domain(_points_on(strip, network)[0].places)
-        return chosen
+        drawn = read_lines(lines, model.network, None, terrain["crs"] and to_crs(terrain["crs"]))
+        by_name = {strip.name: strip.line for strip in drawn}
+        check_lines(model, by_name)
+        count_points(by_name.values(), km := spacing_km(spacing))
+        chosen = [(s, Lines.along({s.name: s.line}, model.network.plane, km)) for s in drawn]
+    with without_notes() if lines is None else nullcontext():
+        elevation = terrain["elevation"] if lines is not None else None
+        layouts = [on_ground(model, own, elevation, terrain["crs"]) for _, own in chosen]
+    return [
+        (strip, replace(run, layout=layout, weather=None, _drawn={}))
+        for (strip, _), layout in zip(chosen, layouts, strict=True)
+    ]
+
+
+def usual_strip(model: RainfallModel) -> list[Transect]:
+    """Find the strip with most gauges along any heading of storms, if there is one."""
+    network = model.network
     if not model.spatial or len(network) < 2:
         return []
     options = strips(network.places, _bearing(model), None)
     fullest = max(options, key=lambda strip: _merit(strip, network))
-    return [fullest] if fullest.line.length > 1 else []
+    return [fullest] if len(_span(fullest, network)) else []
 
 
 def along(
     strip: Transect,
     run: Simulation,
-    years: int,
-    durations: Sequence[int],
+    wanted: Wanted,
     observed: xr.Dataset | Statistics | None,
     spread: Spread,
+    progress: Progress,
 ) -> DesignTransect:
-    """Simulate a line and its gauges, with the model, the step and the seed of a run."""
-    model, years = run.model, min(years, _MOST_YEARS)
-    points, km = _points_on(strip, model.network)
+    """Search the run of a line, a few points at a time."""
+    layout, source = run.layout, SimulatedRain(run, wanted.months)
+    assert isinstance(layout, Lines)
+    drawn, ends = strip.family == "drawn", sorted({wanted.main_durations[end] for end in (0, -1)})
+    durations, years = wanted.durations if drawn else ends, len(year_edges(run)) - 1
     periods = [period for period in _PERIODS if YEARS_PER_PERIOD * period <= years]
-    gauges = strip.gauges(model.network.places)
+    factors, shown = source.window_factors(durations)[0], np.isin(durations, ends)
+    watch = Watch(source, durations, wanted.thresholds if drawn else (), layout.number)
+    maxima = source.maxima(
+        durations, spread, lambda _, *work: progress("Simulating a line", *work), brief=True
+    )
+    greatest, tables = np.zeros((years, len(durations)), maximum_type(0)), []
+    for km, own in zip(layout.km, watch.over(maxima), strict=True):
+        greatest = np.where(own["depth"] > greatest["depth"], own, greatest)
+        at_point = (factors * own["depth"])[:, shown]
+        table = depth_table(strip.name, at_point, ends, periods, np.array(np.nan))
+        tables.append(table.assign(along_km=km))
+    depths = pd.concat(tables, ignore_index=True).rename(columns={"place": "transect"})
+    gauges = strip.gauges(run.model.network.places)
     gauges = gauges.iloc[:: max(-(-len(gauges) // _MOST_GAUGES), 1)]
     with without_notes():  # The design itself has given them.
-        line = Simulation.of(
-            model, years=years, seed=run.seed, step=format_duration(run.step), points=points
-        )
-        maxima = simulated_depths([line], durations, spread)[:, 0]
         profile, pairs = _at_gauges(run, gauges, observed) if len(gauges) else 2 * [pd.DataFrame()]
-    tables = [
-        depth_table(strip.name, maxima[:, n], durations, periods, np.array(np.nan)).assign(
-            along_km=km[n]
-        )
-        for n in range(len(km))
-    ]
-    depths = pd.concat(tables, ignore_index=True).rename(columns={"place": "transect"})
-    columns = ["transect", "along_km", "duration_hours", "return_period", "depth", "low", "high"]
-    return DesignTransect(strip, depths[columns], profile, pairs)
+    ground = pd.DataFrame({"along_km": layout.km, "elevation": layout.elevation})
+    found = DesignTransect(
+        strip, depths[["transect", "along_km", *_DEPTHS]], ground, profile, pairs
+    )
+    if not drawn:
+        return found
+    anywhere = depth_table(
+        strip.name, factors * greatest["depth"], durations, wanted.periods, wanted.margins
+    )
+    return replace(
+        found,
+        anywhere=anywhere.rename(columns={"place": "line"})[["line", *_DEPTHS]],
+        somewhere=somewhere_table(watch.passing(spread), layout),
+        storm=_storm(source, greatest[:, durations.index(ends[0])], ends[0], wanted.main_period),
+    )
+
+
+def _storm(source: SimulatedRain, maxima: Maxima, duration: int, period: float) -> xr.Dataset:
+    """Simulate the storm whose depth is nearest that of a period, with the hours around it."""
+    year = np.abs(maxima["depth"] - return_levels(maxima["depth"], period)).argmin(keepdims=True)
+    storm = source.locate(year, maxima["end"][year].astype(np.int64))
+    end, around = np.array(storm["end"], "datetime64[s]"), 6 * source.step * SECOND
+    return next(
+        source.cubes(storm.assign(start=end - duration * SECOND - around, end=end + around))
+    )
 
 
 def _bearing(model: RainfallModel) -> int:
@@ -112,18 +194,18 @@ def _merit(strip: Transect, network: Network) -> tuple[bool, int]:
     return strip.family == "along" and count > 1, count
 
 
-def _points_on(strip: Transect, network: Network) -> tuple[Network, list[float]]:
-    """Space points evenly on a line. One of rainband's own runs from gauge to gauge."""
-    ends = [0, strip.line.length]
-    if strip.family != "drawn":
-        ends = strip.gauges(network.places)["along_km"].iloc[[0, -1]].tolist()
-    km = np.linspace(ends[0], ends[1], _POINTS)
-    x, y = shapely.get_coordinates(shapely.line_interpolate_point(strip.line, km)).T
-    degrees = zip(
-        *(a.tolist() for a in to_degrees(1000 * x, 1000 * y, network.plane.crs)), strict=True
-    )
-    points = (Gauge(f"{strip.name} {n}", *spot) for n, spot in enumerate(degrees, start=1))
-    return Network(tuple(points), network.plane), km.tolist()
+def _span(strip: Transect, network: Network) -> Floats:
+    """Give the km along a strip of its first and last gauge, unless they are all at one place."""
+    km = strip.gauges(network.places)["along_km"].to_numpy()
+    return km[[0, -1]] if np.ptp(km) > 1 else km[:0]
+
+
+def _gauge_to_gauge(strip: Transect, network: Network) -> Lines:
+    first, last = _span(strip, network)
+    line = substring(strip.line, first, last)
+    assert isinstance(line, shapely.LineString)
+    points = Lines.along({strip.name: line}, network.plane, line.length / (_POINTS - 1))
+    return replace(points, km=points.km + first)
 
 
 def _at_gauges(

@@ -95,8 +95,8 @@ class ExportFormat(ABC):
         if self.years and (first < self.years[0] or last > self.years[1]):
             raise InputError(
                 f"{self.model} takes the years {self.years[0]} to {self.years[1]}, but these "
-                f"stamps run from {first} to {last}. Export a shorter period, or simulate with "
-                "another --start, or with fewer years and more --realizations."
+                f"stamps run from {first} to {last}. Export with a --start in those years, or a "
+                "shorter period, or simulate fewer years and more --realizations."
             )
 
     def check_depths(self, summary: DepthSummary) -> None:

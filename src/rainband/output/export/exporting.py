@@ -9,6 +9,7 @@ from importlib import import_module
 from itertools import islice
 from pathlib import Path
 
+import numpy as np
 import xarray as xr
 
 from rainband.core.cube import open_cube
@@ -28,6 +29,7 @@ from rainband.output.export.rain import Rain, realizations_of
 from rainband.output.export.summary import summarise
 from rainband.output.export.text import write_lines
 from rainband.output.export.weather import check_weather
+from rainband.simulation.request import to_start
 
 INSTRUCTIONS = "instructions.txt"
 
@@ -76,6 +78,7 @@ def export(
     merge: PathLike | None = None,
     grid: RasterSource | None = None,
     areas: Shapes | None = None,
+    start: str | None = None,
     progress: Progress = silent,
 ) -> Export:
     """Write rain in a hydrological model's own files, units and stamps.
@@ -89,18 +92,22 @@ def export(
         at a time. Or a folder of events, each of which goes into a folder of its own.
     to
         The format, such as ``"swmm"``, ``"raven"``, ``"wflow"``, ``"lisflood"``, ``"mhm"``,
-        ``"shetran"``, ``"hec-hms"`` or ``"csv"``.
+        ``"shetran"``, ``"hec-hms"``, ``"dss"`` or ``"csv"``.
     out
         A folder, or the name of the main file. Each realization of an ensemble goes into a
         folder of its own there. An earlier export of the same format and main file is replaced.
         Any other file is left alone, and is an error if it is in the way and was not named.
     merge
-        For wflow, a forcing file. The rain is added to a copy of it.
+        For wflow, a forcing file. The rain is added to a copy of it. For mHM, its mhm.nml. A
+        copy of that is set to read the rain, and to write its results beside it.
     grid
         One of the model's own maps, such as its mask. A grid of rain is checked against its
         cells, and is cut or padded to its extent.
     areas
         Subcatchments, as a GIS file or a GeoDataFrame. A grid is exported as the mean over each.
+    start
+        A date to move the rain to, such as ``"2020-06-01"``. Each event is moved to begin on it, at
+        its own time of day. With a year alone, each keeps its month and day too.
     progress
         Called with a task's name, the work done and the work in all.
 
@@ -123,9 +130,9 @@ def export(
     ['rain.rvt', 'rain_precip.nc']
     """
     if isinstance(rain, xr.Dataset):
-        return export_cubes({"": rain}, to, out, merge, (), progress, grid, areas)
+        return export_cubes({"": rain}, to, out, merge, (), progress, grid, areas, start)
     with opened_cubes(Path(rain)) as (cubes, inputs):
-        return export_cubes(cubes, to, out, merge, inputs, progress, grid, areas)
+        return export_cubes(cubes, to, out, merge, inputs, progress, grid, areas, start)
 
 
 @contextmanager
@@ -147,10 +154,12 @@ def export_cubes(
     progress: Progress,
     grid: RasterSource | None = None,
     areas: Shapes | None = None,
+    start: str | None = None,
 ) -> Export:
     """Export open cubes, each in a folder of its name, without replacing any of their `inputs`."""
     if to.lower() not in FORMATS:
         raise InputError(unknown("format", to, FORMATS))
+    to = "dss" if (to.lower(), Path(out).suffix.lower()) == ("hec-hms", ".dss") else to
     kind = FORMATS[to.lower()]
     parts = [part for cube in cubes.values() for part in (cube, *cube.values())]
     sources = [merge, *inputs, *(part.encoding.get("source") for part in parts)]
@@ -160,7 +169,7 @@ def export_cubes(
         sources.append(file_and_part(grid)[0])
     with _each_note_once():
         writers = [
-            _checked(kind, member, main.parent / name / main.name, merge, grid)
+            _checked(kind, _moved(member, start), main.parent / name / main.name, merge, grid)
             for name, cube in cubes.items()
             for member in realizations_of(
                 cube if areas is None else over_areas(cube, areas, kind.weather)
@@ -194,6 +203,18 @@ def _main_file(kind: type[ExportFormat], out: Path, at_sites: bool) -> Path:
     if out.suffix.lower() != ending:
         raise InputError(f"For {kind.model}, {out} should be a folder or a {ending} file.")
     return out
+
+
+def _moved(rain: Rain, start: str | None) -> Rain:
+    if start is None:
+        return rain
+    first, unit = to_start(str(start)), np.datetime_data(np.datetime64(str(start)).dtype)[0]
+    # Whatever the date leaves unsaid is kept.
+    if unit == "Y":
+        months = rain.start.astype("datetime64[M]") - rain.start.astype("datetime64[Y]")
+        first, unit = first.astype("datetime64[M]") + months, "M"
+    kept = rain.start - rain.start.astype(f"datetime64[{unit}]") if unit in "MD" else 0
+    return replace(rain, start=first.astype(rain.start.dtype) + kept)
 
 
 def _checked(

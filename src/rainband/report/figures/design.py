@@ -4,21 +4,20 @@ from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
-import shapely
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from rainband.analysis.design.result import Design, duration_name
-from rainband.analysis.design.transect import DesignTransect
+from rainband.analysis.design.storms import with_rain_before
 from rainband.core.cube import times_of
 from rainband.core.durations import HOUR
 from rainband.core.errors import InputError, unknown
 from rainband.report.figures.bands import draw_table, mark_durations, use_log_scale
 from rainband.report.figures.inputs import checks_input
-from rainband.report.figures.style import COLOURS, PALETTE, NotebookFigure, add_legend, panels
+from rainband.report.figures.style import COLOURS, PALETTE, panels
 from rainband.statistics.gev import gumbel_variate
 
-_MOST_PANELS, _MOST_LABELS = 3, 30
+_MOST_PANELS = 3
 _MARKED_PERIODS = (1.1, 2, 10, 100, 1000, 10_000, 100_000)
 _LINE = COLOURS["fitted"]
 
@@ -50,9 +49,9 @@ def design_curves(design: Design, place: str | None = None) -> Figure:
     """
     place = _place(design, place)
     depths, bounds = (table[table["place"] == place] for table in (design.depths, design.bounds))
-    hours = _a_few([each for each in design.main_hours if each in depths["duration_hours"].values])
-    # A table is of rain at a point, so it is not set beside that of an area.
-    is_point = design.model and not design.source.averaging.shares.size
+    hours = a_few([each for each in design.main_hours if each in depths["duration_hours"].values])
+    # A table is of the whole year at a point, so it is not set beside an area or a season.
+    is_point = design.model and not (design.source.averaging.shares.size or design.season)
     table = design.model.origin.design_depths if design.model and is_point else None
     figure, (above, below) = panels(2, max(len(hours), 2), height=2.9, shared=False)
     figure.set_figwidth(9.5)
@@ -88,7 +87,7 @@ def design_curves(design: Design, place: str | None = None) -> Figure:
 
 @checks_input
 def design_storms(design: Design, place: str | None = None) -> Figure:
-    """Draw the unlike storms of a place's design depths, with a row for each main duration.
+    """Draw the storms of a place's design depths, with a row for each main duration.
 
     Parameters
     ----------
@@ -119,7 +118,8 @@ def design_storms(design: Design, place: str | None = None) -> Figure:
         hours = own["duration_hours"].iloc[0]
         before, after = min(max(hours, 6 * step), 120), max(min(hours / 4, 6), step)
         starts = np.array(own["start"], "datetime64[s]")
-        for n, (cube, axes) in enumerate(zip(design.storm_rain(own), line, strict=False)):
+        cubes = design.source.cubes(with_rain_before(own, design.source.step))
+        for n, (cube, axes) in enumerate(zip(cubes, line, strict=False)):
             at = (times_of(cube) - starts[n]) / np.timedelta64(1, "h")
             shown, inside = (at >= -before) & (at < hours + after), (at >= 0) & (at < hours - 1e-9)
             depths = cube["precipitation"].values[site]
@@ -141,71 +141,8 @@ def storms_drawn(design: Design, place: str) -> pd.DataFrame:
     storms = storms[
         (storms["place"] == place) & (storms["return_period"] == design.main_periods[-1])
     ]
-    storms = storms[storms["duration_hours"].isin(_a_few(design.main_hours))]
+    storms = storms[storms["duration_hours"].isin(a_few(design.main_hours))]
     return storms.groupby("duration_hours").head(_MOST_PANELS)
-
-
-def design_map(design: Design) -> Figure:
-    """Map the places, a model's gauges and any transects."""
-    places, figure = design.source.places, NotebookFigure(figsize=(7, 5.8), layout="constrained")
-    axes = figure.subplots()
-    for number, outline in enumerate(places.outlines()):
-        colour = PALETTE[number % 6] if design.source.averaging.shares.size else "#999999"
-        for part in shapely.get_parts(outline):
-            axes.fill(*shapely.get_coordinates(part.exterior).T, color=colour, alpha=0.25)
-    for number, transect in enumerate(design.transects):
-        line = shapely.get_coordinates(transect.strip.line)
-        axes.plot(*line.T, "--", color=PALETTE[5], label=None if number else "transect")
-        axes.annotate(transect.strip.name, line[0], color=PALETTE[5], ha="right", parse_math=False)
-    if design.model:
-        gauges = design.model.network.places
-        axes.scatter(gauges.x, gauges.y, 22, COLOURS["observed"], marker="^", label="gauge")
-    axes.scatter(places.places.x, places.places.y, 70, "none", edgecolors=_LINE, label="place")
-    for name, x, y in places.places.spots if len(places) <= _MOST_LABELS else ():
-        axes.annotate(
-            design.labels[name],
-            (x, y),
-            (6, 5),
-            textcoords="offset points",
-            fontsize=8,
-            parse_math=False,
-        )
-    axes.set_aspect("equal", adjustable="datalim")
-    axes.set_xlabel(f"km east of longitude {places.plane.longitude:.3f}°")
-    axes.set_ylabel(f"km north of latitude {places.plane.latitude:.3f}°")
-    add_legend(figure)
-    return figure
-
-
-def transect_figure(transect: DesignTransect) -> Figure:
-    """Draw design depths along a line, and below them the model beside the gauges."""
-    depths = [rows for _, rows in transect.depths.groupby("duration_hours")]
-    figure, grid = panels(1 if transect.profile.empty else 2, 2, height=2.8, shared=False)
-    figure.set_figwidth(9.5)
-    for rows, axes in zip(depths, grid[0], strict=False):
-        for colour, (period, own) in zip(PALETTE[2:], rows.groupby("return_period"), strict=False):
-            axes.plot(own["along_km"], own["depth"], color=colour, label=f"{period:g} years")
-            axes.fill_between(own["along_km"], own["low"], own["high"], color=colour, alpha=0.2)
-        name = duration_name(rows["duration_hours"].iloc[0])
-        axes.set(xlabel="Along the transect (km)", ylabel=f"Depth in {name} (mm)", ylim=(0, None))
-    for axes in grid[0][len(depths) :]:
-        axes.remove()
-    if not transect.profile.empty:
-        totals, pairs = grid[1]
-        longer = transect.pairs["duration_h"] == transect.pairs["duration_h"].max()
-        for rain, style in (("simulated", "-"), ("observed", "o")):
-            if len(rows := transect.profile[transect.profile["rain"] == rain]):
-                totals.plot(rows["along_km"], rows["annual_mm"], style, c=COLOURS[rain], label=rain)
-            for marker, chosen in (("s", longer), (".", ~longer)):
-                rows = transect.pairs[chosen & (transect.pairs["rain"] == rain)]
-                spots = rows["distance_km"], rows["cross_correlation"]
-                pairs.plot(*spots, marker, color=COLOURS[rain], markersize=4)
-        names = " and ".join(map(duration_name, sorted(set(transect.pairs["duration_h"]))))
-        totals.set(xlabel="Along the transect (km)", ylabel="Rain a year (mm)", ylim=(0, None))
-        totals.set_ylim(top=1.1 * totals.get_ylim()[1])
-        pairs.set(xlabel="Between gauges (km)", ylabel=f"Correlation over {names}", ylim=(0, 1))
-    add_legend(figure)
-    return figure
 
 
 def _place(design: Design, place: str | None) -> str:
@@ -215,7 +152,7 @@ def _place(design: Design, place: str | None) -> str:
     return str(known[0] if place is None else place)
 
 
-def _a_few(values: Sequence[float]) -> list[float]:
+def a_few(values: Sequence[float]) -> list[float]:
     """Keep the first, the middle and the last."""
     return sorted({values[0], values[len(values) // 2], values[-1]}) if values else []
 
@@ -245,7 +182,7 @@ def _by_period(axes: Axes, depths: pd.DataFrame, bounds: pd.DataFrame, seen: pd.
 def _by_duration(axes: Axes, table: pd.DataFrame, column: str) -> None:
     periods = table["return_period"].unique().tolist()
     if len(periods) > 4:
-        periods = [period for period in periods if period in _MARKED_PERIODS] or _a_few(periods)
+        periods = [period for period in periods if period in _MARKED_PERIODS] or a_few(periods)
     for colour, period in zip(PALETTE[1:], periods, strict=False):
         rows = table[table["return_period"] == period]
         axes.plot(

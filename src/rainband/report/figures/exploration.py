@@ -12,6 +12,7 @@ from rainband.analysis.exploration.explore import Exploration
 from rainband.analysis.exploration.regressions import PREDICTORS
 from rainband.core.durations import HOUR, format_duration
 from rainband.core.errors import InputError, unknown
+from rainband.report.figures.backdrop import Layers, read_layers
 from rainband.report.figures.inputs import checks_input
 from rainband.report.figures.map import network_map
 from rainband.report.figures.season_panels import (
@@ -25,13 +26,15 @@ _AXES = {"elevation_m": "Elevation (m)", "east_km": "Easting (km)", "north_km": 
 
 
 @checks_input
-def gauge_map(exploration: Exploration) -> Figure:
+def gauge_map(exploration: Exploration, *, layers: Layers = None) -> Figure:
     """Map the gauges and boundaries, with each gauge coloured by its mean rain.
 
     Parameters
     ----------
     exploration
         From `explore`.
+    layers
+        Shapes to draw too, such as a coast or rivers: one or several GIS files or GeoDataFrames.
 
     Returns
     -------
@@ -45,16 +48,7 @@ def gauge_map(exploration: Exploration) -> Figure:
     >>> exploration = rb.explore(records.sel(time="2001"), seasons="annual")
     >>> figure = rb.plots.gauge_map(exploration)
     """
-    network = exploration.statistics.network
-    figure = network_map(exploration.statistics, 0)
-    figure.set_figwidth(8)
-    # Leave room for labels, and for a lone gauge or a line of them.
-    west, south, east, north = network.extent()
-    size = max(east - west, north - south, 10)
-    wide, high = (max(side / 2 + size / 8, size / 3) for side in (east - west, north - south))
-    x, y = (west + east) / 2, (south + north) / 2
-    figure.axes[0].set(xlim=(x - wide, x + wide), ylim=(y - high, y + high))
-    return figure
+    return network_map(exploration.statistics, layers=read_layers(layers))
 
 
 @checks_input

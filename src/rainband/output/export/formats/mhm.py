@@ -1,14 +1,20 @@
 """mHM: pre.nc, tavg.nc and pet.nc, and the header.txt that places their grid."""
 
+import os
+import re
+from dataclasses import dataclass
 from pathlib import Path
+from shlex import quote
 
 import numpy as np
 
 from rainband.core.durations import DAY, HOUR, format_duration
 from rainband.core.errors import InputError, listing
+from rainband.core.files import PathLike, existing_file, naming_file
 from rainband.core.notes import note
 from rainband.output.export.export_format import ExportFormat, date_of
 from rainband.output.export.grid import esri_header, square_cell
+from rainband.output.export.namelist import pasted, without_comments
 from rainband.output.export.netcdf import Forcing
 from rainband.output.export.rain import EVAPORATION, RAIN, TEMPERATURE
 from rainband.output.export.summary import DepthSummary
@@ -19,6 +25,8 @@ _FORCING = Forcing(
 )
 _FOLDERS = {RAIN: "Precipitation", TEMPERATURE: "Temperature", EVAPORATION: "ReferenceET"}
 _HEAVIEST_MM = 2000
+# That way of correcting potential evaporation reads the same file, so it can stay.
+_SCALES_BY_LEAF_AREA = re.compile(r"(?i)processCase\s*(\(\s*5\s*\)\s*=|=(\s*-?\d+\s*,){4})\s*-1")
 
 
 class Mhm(ExportFormat):
@@ -67,13 +75,26 @@ class Mhm(ExportFormat):
         _FORCING.write_each(self.rain, [drafts[0], *drafts[2:]])
         write_lines(drafts[1], esri_header(self.rain, self.model))
 
+    def merged_into(self, forcing: PathLike) -> ExportFormat:
+        with naming_file(file := existing_file(forcing, "mHM's namelist")):
+            # Latin-1 hands every byte on as it came.
+            merged = MergedMhm(self.rain, self.path, file.read_text("latin-1"))
+            merged.namelist()
+        return merged
+
     def instructions(self) -> list[str]:
+        return self._settings(sets_evaporation=True)
+
+    @property
+    def _folder(self) -> str:
+        return self.path.resolve().parent.as_posix().replace('"', '""')
+
+    def _settings(self, sets_evaporation: bool) -> list[str]:
         days = {"Start": self.rain.start, "End": self.rain.end - np.timedelta64(1, "D")}
-        folder = self.path.resolve().parent.as_posix().replace('"', '""')
         lines = [
             "! At the end of &directories_mHM:",
             'inputFormat_meteo_forcings = "nc"',
-            *(f'dir_{_FOLDERS[name]}(1) = "{folder}/"' for name in self.rain.variables),
+            *(f'dir_{_FOLDERS[name]}(1) = "{self._folder}/"' for name in self.rain.variables),
         ]
         if self.rain.step == HOUR:
             lines += [
@@ -81,7 +102,7 @@ class Mhm(ExportFormat):
                 "! At the end of &nightDayRatio:",
                 "read_meteo_weights = .false.",
             ]
-        if EVAPORATION in self.rain.weather:
+        if sets_evaporation and EVAPORATION in self.rain.weather:
             lines += [
                 "! At the end of &processSelection, unless this is -1 already:",
                 "processCase(5) = 0",
@@ -96,6 +117,32 @@ class Mhm(ExportFormat):
                 for part, number in zip("ymd", date_of(day), strict=True)
             ),
         ]
+
+
+@dataclass(frozen=True)
+class MergedMhm(Mhm):
+    """The same, with a copy of the model's namelist that reads it and writes results beside it."""
+
+    original: str
+
+    @property
+    def files(self) -> list[Path]:
+        return [*super().files, self.path.with_name("mhm.nml")]
+
+    def namelist(self) -> bytes:
+        """Give the copy."""
+        outputs = (f'{key} = "{self._folder}/"' for key in ("dirConfigOut", "dir_Out(1)"))
+        lines = self._settings(not _SCALES_BY_LEAF_AREA.search(without_comments(self.original)))
+        lines += ["! At the end of &directories_general:", *outputs]
+        as_bytes = (os.fsencode(line).decode("latin-1") for line in lines)
+        return pasted(self.original, as_bytes).encode("latin-1")
+
+    def write(self, drafts: list[Path]) -> None:
+        super().write(drafts[:-1])
+        drafts[-1].write_bytes(self.namelist())
+
+    def instructions(self) -> list[str]:
+        return [f"In the model's folder, run: mhm --nml {quote(str(self.files[-1].resolve()))}"]
 
 
 FORMAT = Mhm

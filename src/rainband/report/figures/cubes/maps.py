@@ -1,23 +1,25 @@
 """Maps of rain, still and moving."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import xarray as xr
 from matplotlib.animation import FuncAnimation
 from matplotlib.axes import Axes
 from matplotlib.collections import Collection
-from matplotlib.colors import Normalize, PowerNorm
+from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
 from rainband.core.arrays import Floats, ratio
-from rainband.core.durations import HOUR, Duration, format_duration, to_seconds
+from rainband.core.durations import DAY, HOUR, Duration, format_duration, to_seconds
 from rainband.core.errors import InputError
+from rainband.report.figures.backdrop import Backdrop, Layers, cell_edges, map_axes
 from rainband.report.figures.cubes.selection import Selection, When, format_period
 from rainband.report.figures.inputs import checks_input
-from rainband.report.figures.style import RAIN_COLOURS, NotebookFigure
+from rainband.report.figures.style import RADAR, TOTAL_COLOURS, NotebookFigure, radar_key
 
-_LEAST_RAIN = 1e-6
+_LEAST_RAIN, _LONGEST_AS_RADAR = 0.1, DAY
 _LEAST_RECORDED = 0.9
 _MOST_LABELS = 30
 _FEWEST_FRAMES, _MOST_FRAMES = 6, 500
@@ -32,7 +34,9 @@ class NotebookAnimation(FuncAnimation):
 
 
 @checks_input
-def rain_map(cube: xr.Dataset, time: When | None = None, *, realization: int = 0) -> Figure:
+def rain_map(
+    cube: xr.Dataset, time: When | None = None, *, realization: int = 0, layers: Layers = None
+) -> Figure:
     """Map the rain of one step, or the total of a period. Dry is white, and missing is grey.
 
     A place that recorded at least 90% of the period has its total scaled up to the whole of it,
@@ -48,6 +52,8 @@ def rain_map(cube: xr.Dataset, time: When | None = None, *, realization: int = 0
         their total. By default, the total of the whole cube.
     realization
         Which member of an ensemble to draw, counting from 0.
+    layers
+        Shapes to draw too, such as a coast or rivers: one or several GIS files or GeoDataFrames.
 
     Returns
     -------
@@ -69,7 +75,8 @@ def rain_map(cube: xr.Dataset, time: When | None = None, *, realization: int = 0
         recorded += np.isfinite(piece).sum(axis=0)
     share = recorded / (len(edges) - 1)
     totals = ratio(sums, share * (share >= _LEAST_RECORDED))
-    figure, axes, _ = _draw(chosen, totals, _scale(totals), "Rain (mm)")
+    colours = _colours(totals, chosen.step * (len(edges) - 1))
+    figure, axes, _ = _draw(chosen, totals[None], colours, "Rain (mm)", layers)
     axes.set_title(chosen.title(format_period(edges[0], edges[-1])), fontsize=10)
     if (np.isfinite(totals) & (share < 1)).any():
         text = f"Totals with up to {1 - _LEAST_RECORDED:.0%} missing are scaled up to the period."
@@ -84,6 +91,7 @@ def animation(
     *,
     duration: Duration = "6h",
     realization: int = 0,
+    layers: Layers = None,
 ) -> FuncAnimation:
     """Animate a storm, with a map of the intensity in each step. Dry is white, and missing is grey.
 
@@ -100,6 +108,8 @@ def animation(
         The length of the storm to look for when no period is given. At least six steps are shown.
     realization
         Which member of an ensemble to draw, counting from 0.
+    layers
+        Shapes to draw too, such as a coast or rivers: one or several GIS files or GeoDataFrames.
 
     Returns
     -------
@@ -126,7 +136,7 @@ def animation(
     if period is None:
         chosen = _wettest(chosen, steps)
     rates, edges = chosen.rain.values * HOUR / chosen.step, chosen.edges
-    figure, axes, marks = _draw(chosen, rates[0], _scale(rates), "Intensity (mm/h)", rates)
+    figure, axes, marks = _draw(chosen, rates, RADAR, "Intensity (mm/h)", layers)
 
     def show(frame: int) -> list[Collection]:
         marks.set_array(np.ma.masked_invalid(rates[frame]))
@@ -147,64 +157,40 @@ def _wettest(chosen: Selection, steps: int) -> Selection:
     return replace(chosen, cube=chosen.cube.isel(time=slice(first, first + steps)))
 
 
-def _scale(values: Floats) -> Normalize:
-    """Spread the colours over what is to be seen. Anything below the scale is dry."""
-    known = values[np.isfinite(values)]
-    if not known.any():
-        return Normalize(_LEAST_RAIN, 1)
-    low, high = float(known.min()), float(known.max())
-    if high / 2 < low < high:  # Long totals differ little, and would all have one colour.
-        return Normalize(0.999 * low, high)
-    return PowerNorm(0.5, _LEAST_RAIN, max(high, 2 * _LEAST_RAIN))
+def _colours(totals: Floats, seconds: float) -> dict[str, Any]:
+    """Give a short period radar's classes. Longer totals would all fall in one or two of those."""
+    known = totals[np.isfinite(totals)]
+    if seconds <= _LONGEST_AS_RADAR or not known.any():
+        return RADAR
+    low, high = max(0.999 * float(known.min()), _LEAST_RAIN), float(known.max())
+    return {"cmap": TOTAL_COLOURS, "norm": Normalize(low, max(high, 2 * _LEAST_RAIN))}
 
 
 def _draw(
-    chosen: Selection, values: Floats, scale: Normalize, label: str, frames: Floats | None = None
+    chosen: Selection, frames: Floats, colours: dict[str, Any], label: str, layers: Layers
 ) -> tuple[Figure, Axes, Collection]:
-    """Map `values`, with a key that also suits any later `frames`."""
+    """Map the first of some `frames`, with a key that suits them all."""
     figure = NotebookFigure(figsize=(6.4, 5.2), layout="compressed")
     axes = figure.subplots()
-    x, y = _set_up_axes(axes, chosen.cube)
+    x, y, scale = map_axes(axes, chosen.cube)
     marks: Collection
     if chosen.is_grid:
-        marks = axes.pcolormesh(*_cell_edges(x, y), values, cmap=RAIN_COLOURS, norm=scale)
+        marks = axes.pcolormesh(*cell_edges(x, y), frames[0], **colours)
     else:
         size = np.clip(6000 / len(x), 15, 220)
         marks = axes.scatter(
-            x, y, size, values, cmap=RAIN_COLOURS, norm=scale, plotnonfinite=True, edgecolors="k"
+            x, y, size, frames[0], plotnonfinite=True, edgecolors="k", zorder=3, **colours
         )
         marks.set_linewidth(0.6)
         _name_sites(axes, chosen.cube, x, y)
-    every = values if frames is None else frames
-    key = {"white is dry": (every == 0).any(), "grey is missing": np.isnan(every).any()}
-    figure.colorbar(marks, label="; ".join([label, *(text for text in key if key[text])]))
+    Backdrop.of_cube(chosen.cube, layers).draw_over(axes, chosen.cube, scale)
+    key = {"white is dry": (frames < _LEAST_RAIN).any(), "grey is missing": np.isnan(frames).any()}
+    label = "; ".join([label, *(text for text in key if key[text])])
+    if colours is RADAR:
+        radar_key(figure, marks, label)
+    else:
+        figure.colorbar(marks, label=label)
     return figure, axes, marks
-
-
-def _set_up_axes(axes: Axes, cube: xr.Dataset) -> tuple[Floats, Floats]:
-    """Label the axes in km or in degrees, and give the positions in those units."""
-    if "x" not in cube.variables or "y" not in cube.variables:
-        raise InputError("The cube has no x and y to map. Give one as rb.simulate makes it.")
-    x, y, units = cube["x"].values, cube["y"].values, cube["x"].attrs.get("units", "m")
-    if units.startswith("degree"):
-        aspect = 1 / np.cos(np.radians(y.mean()))
-        axes.set(aspect=aspect, xlabel="Longitude (°)", ylabel="Latitude (°)")
-        return x, y
-    # A grid in feet gives its units as a number of metres, such as "0.3048 m".
-    km = float(units.removesuffix("m") or 1) / 1000
-    axes.set(aspect="equal", xlabel="Easting (km)", ylabel="Northing (km)")
-    return x * km, y * km
-
-
-def _cell_edges(x: Floats, y: Floats) -> list[Floats]:
-    """Give the edges of columns and rows. A lone row or column is drawn with square cells."""
-    gaps = [np.diff(centres[:2]) for centres in (x, y)]
-    square = np.concatenate([*gaps, [1.0]])[0]
-    spacings = [gap[0] if gap.size else square for gap in gaps]
-    return [
-        np.append(centres - spacing / 2, centres[-1] + spacing / 2)
-        for centres, spacing in zip((x, y), spacings, strict=True)
-    ]
 
 
 def _name_sites(axes: Axes, cube: xr.Dataset, x: Floats, y: Floats) -> None:

@@ -79,7 +79,9 @@ class Selection:
         )
 
     def title(self, text: str) -> str:
-        """Add to a title which realization is shown, if there are several."""
+        """Add to a title whether its dates are synthetic, and any realization that is shown."""
+        is_synthetic = str(self.cube.attrs.get("title")).startswith("Synthetic")
+        text = f"{text} (synthetic)" if text and is_synthetic else text
         return ", ".join(part for part in (text, self.realization) if part)
 
 
