@@ -151,7 +151,7 @@ def build(folder):
     (folder / "mhm_parameter.nml").write_text("".join(map("\n".join, groups)))
     (folder / "mhm.nml").write_text(SETTINGS)
     write_outputs(folder, ())
-    write_outlet(folder / "outlet.txt", "2001-01-01", "2002-12-31")
+    write_outlet(folder / "outlet.txt", "1990-01-01", "1990-01-31")
 
 
 def write_map(path, values, cell):

@@ -115,7 +115,7 @@ def read_shapes(source: object, what: str) -> tuple[shapely.Geometry, ...]:
     """Read a layer of any shapes, in degrees. It may be as wide as a continent's coast."""
     with opened_shapes(source, what, None) as opened:
         layer, crs = read_layer(opened, None, "")
-        return tuple(gpd.GeoSeries(layer.geometry.dropna().array, crs=crs).to_crs(positions.WGS84))
+        return tuple(gpd.GeoSeries([*layer.geometry.dropna()], crs=crs).to_crs(positions.WGS84))
 
 
 def in_degrees(shapes: gpd.GeoSeries, crs: pyproj.CRS) -> tuple[shapely.Geometry, ...]:
