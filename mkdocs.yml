@@ -51,6 +51,7 @@ nav:
       - how-to/lines.md
       - how-to/in-memory.md
       - how-to/climate.md
+      - how-to/droughts.md
       - how-to/fill.md
       - how-to/disaggregation.md
       - how-to/add-a-footprint.md

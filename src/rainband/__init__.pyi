@@ -4,6 +4,7 @@ from . import plots as plots
 from .analysis.comparison import compare as compare
 from .analysis.design.design import design as design
 from .analysis.design.stored_events import rank_events as rank_events
+from .analysis.droughts.droughts import droughts as droughts
 from .analysis.exploration.explore import explore as explore
 from .analysis.exploration.transects import transects as transects
 from .analysis.validation.validate import validate as validate
@@ -12,7 +13,7 @@ from .catchment.filling import fill as fill
 from .catchment.filling import fill_to_file as fill_to_file
 from .catchment.filling import leave_one_out as leave_one_out
 from .catchment.run import run as run
-from .climate.climate_models import change_factors as change_factors
+from .climate.factors import change_factors as change_factors
 from .climate.perturbation import perturb as perturb
 from .conditioning.disaggregate import disaggregate as disaggregate
 from .core.cube import load_cube as load_cube
@@ -36,6 +37,7 @@ from .records.quality.checking import check as check
 from .records.radar.reading import read_radar as read_radar
 from .records.reading import read_records as read_records
 from .report.design_page import save_design as save_design
+from .report.drought_page import save_droughts as save_droughts
 from .simulation.events import heaviest_events as heaviest_events
 from .simulation.events import simulate_events as simulate_events
 from .simulation.simulate import simulate as simulate

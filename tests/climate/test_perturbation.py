@@ -9,8 +9,9 @@ from typer.testing import CliRunner
 import rainband as rb
 from rainband.cli.app import app
 from rainband.climate import perturbation
-from rainband.climate.shifting import Level, Shifter, moved
+from rainband.climate.shifting import Level, Shifter
 from rainband.core.clock import Clock
+from rainband.models.pathway import moved
 from rainband.simulation.maxima import simulated_depths
 from rainband.simulation.request import Simulation
 from rainband.statistics.extremes import return_levels
@@ -22,11 +23,6 @@ UNEVEN = model_of(
     STORMS.replace(intensity_scale=dict(zip(NETWORK.ids, [0.8, 1.3, 1, 1], strict=True))),
     STORMS.replace(cell_duration=2.5, intensity_mean=0.3, storm_rate=1e-4),
 )
-
-
-@pytest.fixture(autouse=True)
-def short_simulations(monkeypatch):
-    monkeypatch.setattr(perturbation, "_GAUGE_YEARS", 240)
 
 
 def hourly_correlation(model):

@@ -11,6 +11,7 @@ from rainband.core.cube import open_cube
 from rainband.core.errors import InputError
 from rainband.core.files import has_ending, is_store
 from rainband.models.rainfall_model import RainfallModel
+from rainband.output.member_files import TABLE as MEMBERS
 from rainband.output.model_file import load_model
 from rainband.records.quality.checking import screen_if_checked
 
@@ -23,6 +24,12 @@ def opened_source(
     if is_store(path) or has_ending(path, "NetCDF"):
         with open_cube(path) as cube:
             yield screen_if_checked(cube), [path]
+    elif (
+        (path / MEMBERS).is_file()
+        and not (path / "catchment.toml").exists()
+        and any(path.glob("*.json"))
+    ):
+        raise InputError(f"{path} is an ensemble. Give today's model, and then --members {path}")
     elif path.is_dir() or path.suffix.lower() == ".toml":
         catchment = Catchment.open(path)
         yield catchment, catchment.inputs

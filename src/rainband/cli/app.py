@@ -15,6 +15,7 @@ import rainband as rb
 from rainband.cli.check import check
 from rainband.cli.derive import disaggregate, perturb
 from rainband.cli.design import design
+from rainband.cli.droughts import droughts
 from rainband.cli.events import events
 from rainband.cli.explore import explore
 from rainband.cli.export import export
@@ -209,7 +210,18 @@ def compare(
     say(f"Wrote comparison.csv, comparison.png and each model to {out}")
 
 
-for command in (check, explore, simulate, design, events, validate, export, perturb, disaggregate):
+for command in (
+    check,
+    explore,
+    simulate,
+    design,
+    droughts,
+    events,
+    validate,
+    export,
+    perturb,
+    disaggregate,
+):
     app.command()(command)
 app.command()(fill)
 app.command()(leave_one_out)

@@ -1,7 +1,8 @@
 """The commands that start from a model: a changed climate, and finer rain from daily totals."""
 
+from functools import partial
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
@@ -9,24 +10,30 @@ import rainband as rb
 from rainband.cli.options import Cores, Scheduler, Seed, chosen_workers, read_assignments
 from rainband.cli.simulate import ModelFile, Realizations
 from rainband.cli.terminal import job, say, show_table
-from rainband.core.errors import InputError
+from rainband.core.errors import InputError, listing
 from rainband.core.files import protect_inputs
 from rainband.core.notes import keep_notes
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from rainband.network.network import Network
 
 
 def perturb(
     model: ModelFile,
-    out: Annotated[Path, Option(help="The model file to write, such as future.json.")],
+    out: Annotated[Path, Option(help="Such as future.json, or a folder for an ensemble.")],
     factors: Annotated[
         Path | None,
         Option(help="A table of month, mean and perhaps variance, skewness, wet_fraction."),
     ] = None,
     present: Annotated[
-        Path | None,
-        Option(help="In place of --factors: a climate model's daily rain today, as NetCDF."),
+        list[Path] | None,
+        Option(help="A climate model's daily rain today, as NetCDF. Repeat it for each member."),
     ] = None,
     future: Annotated[
-        Path | None, Option(help="That climate model's future rain, to compare with --present.")
+        list[Path] | None,
+        Option(help="That climate model's future rain, to compare with --present."),
     ] = None,
     statistics: Annotated[
         list[str] | None,
@@ -37,6 +44,15 @@ def perturb(
     ] = None,
     variable: Annotated[
         str | None, Option(help="The name of the rain variable in those two files.")
+    ] = None,
+    smooth: Annotated[
+        bool, Option(help="Smooth those files' factors, and shrink them by their sampling error.")
+    ] = True,
+    pathway: Annotated[
+        Path | None, Option(help="A table of year and warming, for a model that follows it.")
+    ] = None,
+    at_warming: Annotated[
+        float | None, Option(help="The degrees on a pathway at which factors and uplifts hold.")
     ] = None,
     warming: Annotated[
         float | None, Option(help="The warming in degrees Celsius, which raises short depths.")
@@ -60,43 +76,60 @@ def perturb(
     cores: Cores = None,
     scheduler: Scheduler = None,
 ) -> None:
-    """Change a model to a future climate."""
-    from rainband.climate.factor_table import Factors
+    """Change a model to a future climate, to each of an ensemble's, or along a pathway."""
     from rainband.core.folders import OutputFolder
+    from rainband.output.member_files import member_files, save_members
     from rainband.output.model_file import check_model_path
-    from rainband.report.perturbation_page import OUTPUTS, save_perturbation
+    from rainband.report.perturbation_page import FACTORS, OUTPUTS, save_perturbation
     from rainband.simulation.request import check_model
 
     with job() as progress, keep_notes() as notes:
-        if (present is None) != (future is None) or (factors and present):
-            raise InputError("Give either --factors, or both --present and --future.")
-        check_model_path(out)
-        inputs = list(filter(None, [model, factors, present, future]))
-        protect_inputs([out], inputs)
-        folder = OutputFolder(report or out.with_name(f"{out.stem}-report"), "perturb", inputs)
-        folder.check(OUTPUTS)
+        present, future = present or [], future or []
+        if len(present) != len(future) or (factors and present):
+            raise InputError(
+                "Give either --factors, or both --present and --future for each member."
+            )
         pairs = [text.partition("=")[::2] for text in uplifts or ()]
         if len(dict(pairs)) < len(pairs):
             raise InputError("--uplift names a duration twice. Give one factor for each.")
+        inputs = list(filter(None, [model, factors, pathway, *present, *future]))
         check_model(fitted := rb.load_model(model))
-        changes: Factors | None = factors
-        if present and future:
-            wanted = statistics or ("mean", "variance")
-            changes = rb.change_factors(
-                present, future, fitted.network, statistics=wanted, variable=variable
-            )
-            changes.attrs["source"] = f"{future.name} over {present.name}"
-        result = rb.perturb(
+        how = {"statistics": statistics or ("mean", "variance"), "smooth": smooth}
+        tables = _factors_by_member(present, future, fitted.network, variable, how)
+        change = partial(
+            rb.perturb,
             fitted,
-            changes,
             warming=warming,
             percent_per_degree=percent_per_degree,
             uplifts=dict(pairs),
+            pathway=pathway,
+            at_warming=at_warming,
             workers=chosen_workers(cores, scheduler),
             progress=progress,
         )
-        rb.save_model(result.model, out)
-        save_perturbation(result, folder, notes)
+        if len(tables) > 1:
+            if out.suffix.lower() == ".json":
+                raise InputError(
+                    f"There are {len(tables)} members, and each gives its own model: "
+                    f"{listing(tables)}. Give a folder as --out."
+                )
+            (folder := OutputFolder(out, "perturb", inputs)).check(member_files([*tables]))
+            members = save_members(
+                {name: change(own) for name, own in tables.items()}, tables, folder
+            )
+        else:
+            check_model_path(out)
+            protect_inputs([out], inputs)
+            folder = OutputFolder(report or out.with_name(f"{out.stem}-report"), "perturb", inputs)
+            table = next(iter(tables.values()), None)
+            folder.check([*OUTPUTS, *[FACTORS] * len(tables)])
+            result = change(factors if table is None else table)
+            rb.save_model(result.model, out)
+            save_perturbation(result, folder, notes, table)
+    if len(tables) > 1:
+        show_table("The members", members)
+        say(f"Wrote {out}. For their depths: rainband design {model} --members {out} --out DIR")
+        return
     show_table(
         "Factors achieved (and asked for); for the correlation, its change", result.overview()
     )
@@ -104,6 +137,35 @@ def perturb(
     if len(result.uplifts):
         show_table("Uplifts on depths", result.uplifts)
     say(f"Wrote {out}. Open {folder.path / OUTPUTS[0]}")
+
+
+def _factors_by_member(
+    present: list[Path],
+    future: list[Path],
+    network: "Network",
+    variable: str | None,
+    how: dict[str, Any],
+) -> "dict[str, pd.DataFrame]":
+    """Work out the factors of each pair of files, and of each member within it."""
+    from rainband.climate.climate_models import members_of
+
+    tables = {}
+    for number, (now, then) in enumerate(zip(present, future, strict=True), start=1):
+        stem = (
+            then.stem
+            if [own.stem for own in future].count(then.stem) == 1
+            else f"{number} {then.stem}"
+        )
+        members: list[str | None] = [*(members_of(then, variable) or members_of(now, variable))]
+        for member in members or [None]:
+            name = " ".join(filter(None, [stem if len(future) > 1 or not member else "", member]))
+            tables[name] = rb.change_factors(
+                now, then, network, variable=variable, member=member, intervals=True, **how
+            )
+            tables[name].attrs["source"] = f"{then.name} over {now.name}" + f", {member}" * bool(
+                member
+            )
+    return tables
 
 
 def disaggregate(

@@ -16,6 +16,8 @@ Source = Annotated[
     Path, Argument(help="A model file; or a cube or a catchment, to use its own rain.")
 ]
 
+Year = Annotated[int | None, Option(help="For a model that follows a pathway, the year wanted.")]
+
 
 def design(
     model: Source,
@@ -53,6 +55,13 @@ def design(
         list[str] | None,
         Option("--threshold", help="Such as 30mm, 1h=30mm or 10y. May be repeated."),
     ] = None,
+    members: Annotated[
+        Path | None, Option(help="A folder of an ensemble's models from perturb, to set beside.")
+    ] = None,
+    year: Year = None,
+    life: Annotated[
+        int | None, Option(help="A structure's life in years, for the chance of each depth in it.")
+    ] = None,
     layers: Annotated[
         list[Path] | None,
         Option("--layer", help="A GIS file to draw on the maps. May be repeated."),
@@ -67,6 +76,7 @@ def design(
     from rainband.analysis.design.transect import usual_strip
     from rainband.catchment.sources import opened_source
     from rainband.models.rainfall_model import RainfallModel
+    from rainband.output.member_files import load_members
     from rainband.report.design_page import PAGE, check_design_folder
     from rainband.report.figures.backdrop import read_layers
 
@@ -80,11 +90,15 @@ def design(
         is_grid = "x" in getattr(source, "dims", ())
         is_grid = is_grid or grid is not None
         shapes = read_layers(layers)
+        ensemble = load_members(members) if members else None
         check_design_folder(
             out,
             [*inputs, *more, areas, points, lines, elevation, grid, clip, *(layers or ())],
             fitted is not None and (grid is not None or has_map(fitted)),
             lines=lines is not None,
+            members=bool(members),
+            ensemble=bool(members),
+            life=bool(life),
             line_thresholds=bool(lines and thresholds),
             together=bool(thresholds and (areas or points or grid or not lines)),
             storms=storms > 0,
@@ -110,6 +124,9 @@ def design(
             lines=lines,
             spacing=spacing,
             thresholds=thresholds,
+            members=ensemble,
+            year=year,
+            life=life,
             elevation=elevation,
             crs=crs,
             workers=chosen_workers(cores, scheduler),
@@ -122,5 +139,8 @@ def design(
     if len(table := result.line_thresholds):
         columns = ["duration_hours", "threshold", "share_of_years", "median_km"]
         show_table("Passed somewhere", table.set_index("line")[columns].round(2).head(MOST_ROWS))
+    if len(table := result.ensemble):
+        summed = result.main(table).set_index(["place", "duration_hours", "return_period"])
+        show_table("In the ensemble", summed.round(2).head(MOST_ROWS))
     used = "" if result.seed is None else f" with seed {result.seed}"
     say(f"Wrote depths.csv and the other tables to {out}{used}. Open {out / PAGE}")

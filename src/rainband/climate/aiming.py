@@ -1,29 +1,37 @@
-"""Learning from trials what to ask of the rough depths, so that simulated ones come out right."""
+"""The depths that allowances name, and those between them."""
+
+from collections.abc import Sequence
 
 import numpy as np
+import pandas as pd
 
-from rainband.core.arrays import Floats
-
-# Simulated depths tilt with the return period about so many times as much as the rough ones.
-_TILT = 2.5
-# The noise of a trial over how far its response may be from that expected, squared.
-_RIDGE = (0.01 / 0.7) ** 2
+from rainband.climate.depths import PERIODS
+from rainband.core.durations import format_duration, to_seconds
+from rainband.models.origin import Uplift
 
 
-def next_aims(
-    aims: Floats, achieved: Floats, lengths: Floats, asked: Floats, durations: list[str]
-) -> Floats:
-    """Give the factors to aim at next, from those of each trial so far and what it achieved.
+def aims_of(uplifts: Sequence[Uplift], durations: Sequence[int]) -> pd.DataFrame:
+    """Tabulate by duration and period the factor `asked` for, and the `low` and `high` allowed.
 
-    The logs of the achieved factors are taken to be linear in those of the aims, as in a secant
-    method. A ridge regression finds the slopes, leaning on the longer and the later trials.
+    A few periods stand for all. Among the durations that are named, a depth that is not must lie
+    between the factors of its neighbours.
     """
-    weights = lengths * 3.0 ** np.arange(1 - len(lengths), 1)
-    x, y = np.log(aims), np.log(achieved)
-    x_mean, y_mean = (np.average(each, axis=0, weights=weights) for each in (x, y))
-    x, y = ((each - mean) * np.sqrt(weights)[:, None] for each, mean in ((x, x_mean), (y, y_mean)))
-    same, identity = np.equal.outer(durations, durations), np.eye(len(asked))
-    expected = _TILT * identity + (1 - _TILT) * same / same.sum(axis=0)
-    slopes = np.linalg.solve(x.T @ x + _RIDGE * identity, x.T @ y + _RIDGE * expected)
-    step = np.linalg.lstsq(slopes.T, np.log(asked) - y_mean, rcond=0.05)[0]
-    return np.asarray(np.exp(x_mean + step))
+    asked = {
+        (to_seconds(uplift.duration), period): uplift.factor
+        for uplift in uplifts
+        for period in ([uplift.return_period] if uplift.return_period else PERIODS)
+    }
+    named, rows = sorted({seconds for seconds, _ in asked}), []
+    for seconds in (each for each in durations if named and named[0] <= each <= named[-1]):
+        before = [each for each in named if each < seconds][-1:]
+        beside = [*before, seconds, *[each for each in named if each > seconds][:1]]
+        factors = [factor for (own, _), factor in asked.items() if own in beside]
+        factors += [1.0] * (len(factors) == 1)
+        for period in sorted({*PERIODS, *(period for own, period in asked if own == seconds)}):
+            factor = asked.get((seconds, period))
+            ends = (factor, factor) if factor else (min(factors), max(factors))
+            rows.append((format_duration(seconds), period, factor or np.nan, *ends))
+    names = ["duration", "return_period"]
+    return (
+        pd.DataFrame(rows, columns=[*names, "asked", "low", "high"]).set_index(names).astype(float)
+    )

@@ -1,16 +1,16 @@
-"""Change factors from a climate model's daily rain."""
+"""Reading a climate model's daily rain and temperature at the gauges."""
 
-from collections.abc import Sequence
-from contextlib import ExitStack
+from collections.abc import Generator, Hashable
+from contextlib import ExitStack, closing
+from itertools import product
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 import xarray as xr
-from scipy.stats import skew
 
-from rainband.climate.factor_table import STATISTICS
-from rainband.core.arrays import Floats
+from rainband.core.arrays import Floats, Integers
 from rainband.core.durations import DAY
 from rainband.core.errors import InputError, listing, unknown
 from rainband.core.files import PathLike, naming_file
@@ -24,100 +24,172 @@ from rainband.records.units import Units
 
 Climate = PathLike | xr.Dataset | xr.DataArray
 
-# Climate models drizzle on most days, so lighter ones count as dry.
-_WET_MM = 1.0
-_FARTHEST_CELL_KM, _FARTHEST_OUTSIDE_KM = 300, 50
-# With fewer years, chance alone puts a month's mean factor out by over a fifth.
-_FEWEST_YEARS, _AMPLE_YEARS = 10, 20
+_FARTHEST_CELL_KM, _FARTHEST_OUTSIDE_KM, _FARTHEST_NEIGHBOUR_KM = 300, 50, 100
 _MEND_UNITS = "Mend its units attribute, as in 'kg m-2 s-1' or 'mm/day'."
 _PLAUSIBLE_MM_A_DAY = 0.01, 50
+_TEMPERATURES = ("tas", "tasadjust", "t2m", "tmean", "tasmax", "tasmin")
+_MEMBER_WORDS = (
+    "member",
+    "realization",
+    "realisation",
+    "ensemble",
+    "model",
+    "run",
+    "number",
+    "gcm",
+)
+_OF_A_MEMBER = ("source_id", "model_id", "driving_model_id", "driving_source_id", "variant_label")
 
 
-def change_factors(
-    present: Climate,
-    future: Climate,
-    network: Network,
-    *,
-    statistics: Sequence[str] = ("mean", "variance"),
-    variable: str | None = None,
-) -> pd.DataFrame:
-    """Give the ratios of a climate model's future daily statistics to its present ones, by month.
+class Days(NamedTuple):
+    """Each day's year and month, its mm by cell, and the mean °C of them all if that is known."""
 
-    Parameters
-    ----------
-    present, future
-        Daily rain in any CF calendar, as a flux or a depth: NetCDF files, patterns that match
-        several, or xarray objects.
-    network
-        The gauges, such as a model's ``.network``. Of a grid, the cells nearest to them are used.
-    statistics
-        Any of ``"mean"``, ``"variance"``, ``"skewness"`` and ``"wet_fraction"``.
-    variable
-        The name of the rain, if the dataset has several variables that could be it.
+    years: Integers
+    months: Integers
+    depths: Floats
+    temperature: float
 
-    Returns
-    -------
-    pandas.DataFrame
-        Future over present, with a row for each month and a column for each statistic. The mean
-        is always among them. Give it to `perturb`.
 
-    Examples
-    --------
-    A synthetic series stands in for the climate model here.
-
-    >>> import rainband as rb
-    >>> import numpy as np, pandas as pd, xarray as xr
-    >>> days = pd.date_range("1981-01-01", "2010-12-31")
-    >>> depths = np.random.default_rng(1).gamma(0.4, 5, len(days))
-    >>> present = xr.DataArray(depths, {"time": days}, attrs={"units": "mm/day"})
-    >>> future = present.copy(data=1.1 * depths)
-    >>> factors = rb.change_factors(present, future, rb.read_network("demo/gauges.csv"))
-    >>> factors.loc[1].round(2).to_dict()
-    {'mean': 1.1, 'variance': 1.21}
-    """
-    for name in statistics:
-        if name not in STATISTICS:
-            raise InputError(unknown("statistic", name, STATISTICS))
-    before, after = (
-        _monthly(*_daily_rain(source, network, variable)) for source in (present, future)
-    )
-    factors = (after / before)[list(dict.fromkeys(["mean", *statistics]))]
-    undefined = factors.index[~((factors > 0) & (factors < np.inf)).all(axis=1)]
-    if len(undefined):
+def read_days(source: Climate, network: Network, variable: str | None, member: str | None) -> Days:
+    """Read one member's period."""
+    dates, depths, runs, warmth = [], [], set(), {name: list[Floats]() for name in _TEMPERATURES}
+    for dataset, file in _datasets(source):
+        with naming_file(file) if file else ExitStack():
+            runs.add(tuple(str(dataset.attrs.get(key)) for key in _OF_A_MEMBER))
+            for name in _temperatures_in(dataset):
+                own = _of_member(dataset, dataset[name], member)
+                warmth[str(name).lower()].append(_celsius(dataset, own, network))
+            if (rain := _rain_in(dataset, variable)) is not None:
+                rain = _of_member(dataset, rain, member)
+                depths.append(_depths(dataset, rain, network))
+                parts = rain[_time_of(rain)].dt
+                known = np.isfinite(depths[-1]).any(axis=1)
+                dates.append(np.array([parts.year, parts.month, parts.day])[:, known])
+                depths[-1] = depths[-1][known]
+    if not depths:
+        raise InputError("The climate model's files have temperature, but no rain.")
+    when = np.hstack(dates)
+    if len(runs) > 1 or np.unique(when, axis=1).size < when.size:
         raise InputError(
-            f"The climate model has too little rain in month {listing(undefined)} to give a ratio. "
-            "Write the factors in a table instead."
+            f"{source if isinstance(source, str | Path) else 'The rain'} holds several runs, since "
+            "dates are repeated or models differ. They must not be pooled, so give each member its "
+            "own --present and --future."
         )
-    return factors
+    if len({own.shape[1] for own in depths}) > 1:
+        raise InputError(f"The files of {source} are on different grids.")
+    degrees = next((np.nanmean(np.hstack(own)) for own in warmth.values() if own), np.nan)
+    return Days(when[0], when[1], np.concatenate(depths), float(degrees))
 
 
-def _daily_rain(source: Climate, network: Network, variable: str | None) -> tuple[Floats, Floats]:
-    """Give each day's month, and its mm by day and cell."""
+def members_of(source: Climate, variable: str | None) -> list[str]:
+    """Name the members along the rain's own dimensions, if it has several."""
+    with closing(_datasets(source)) as datasets:
+        for dataset, file in datasets:
+            with naming_file(file) if file else ExitStack():
+                if (rain := _rain_in(dataset, variable)) is not None:
+                    return [name for name in _members(dataset, rain) if name]
+    return []
+
+
+def _datasets(source: Climate) -> Generator[tuple[xr.Dataset, Path | None], None, None]:
     if isinstance(source, xr.Dataset | xr.DataArray):
-        dataset = source if isinstance(source, xr.Dataset) else source.to_dataset(name="rain")
-        return _extract(dataset, network, variable)
-    parts = []
+        yield source if isinstance(source, xr.Dataset) else source.to_dataset(name="rain"), None
+        return
     for file in find_files(Path(source)):
-        with naming_file(file), ExitStack() as stack:
+        with naming_file(file):
             try:
                 dates = xr.coders.CFDatetimeCoder(use_cftime=True)
-                dataset = stack.enter_context(
-                    xr.open_dataset(file, engine="netcdf4", decode_times=dates)
-                )
+                dataset = xr.open_dataset(file, engine="netcdf4", decode_times=dates)
             except (OSError, ValueError) as error:
                 raise InputError(f"It cannot be read as NetCDF: {error}") from error
-            parts.append(_extract(dataset, network, variable))
-    if len({depths.shape[1] for _, depths in parts}) > 1:
-        raise InputError(f"The files of {source} are on different grids.")
-    return np.concatenate([part[0] for part in parts]), np.concatenate([part[1] for part in parts])
+        with dataset:
+            yield dataset, file
 
 
-def _extract(dataset: xr.Dataset, network: Network, variable: str | None) -> tuple[Floats, Floats]:
-    rain = rain_variable(dataset, variable)
+def _temperatures_in(dataset: xr.Dataset) -> list[Hashable]:
+    return [name for name in dataset.data_vars if str(name).lower() in _TEMPERATURES]
+
+
+def _rain_in(dataset: xr.Dataset, variable: str | None) -> xr.DataArray | None:
+    """Find the rain, unless the dataset has only temperatures."""
+    rest = dataset.drop_vars(warmth := _temperatures_in(dataset))
+    if warmth and not any(
+        "units" in own.attrs and own.dims == dataset[warmth[0]].dims for own in rest.values()
+    ):
+        return None
+    return rain_variable(rest, variable)
+
+
+def _time_of(values: xr.DataArray) -> Hashable:
     dated = (pd.DatetimeIndex, xr.CFTimeIndex)
-    time = next((dim for dim in rain.dims if isinstance(rain.indexes.get(dim), dated)), None)
-    if time is None or rain.sizes[time] < 2:
-        raise InputError("Its rain has no axis of dates. Give a daily series.")
+    time = next((dim for dim in values.dims if isinstance(values.indexes.get(dim), dated)), None)
+    if time is None or values.sizes[time] < 2:
+        raise InputError("It has no axis of dates. Give a daily series.")
+    return time
+
+
+def _positions(dataset: xr.Dataset) -> list[xr.DataArray]:
+    names = {str(name).lower(): name for name in dataset.variables}
+    axes = [
+        [names[name] for name in known if name in names]
+        for known in (("lon", "longitude"), ("lat", "latitude"))
+    ]
+    return [*xr.broadcast(*(dataset[own[0]] for own in axes))] if all(axes) else []
+
+
+def _members(dataset: xr.Dataset, values: xr.DataArray) -> dict[str, dict[Hashable, int]]:
+    """Name each series that is not that of another place. A lone one has no name."""
+    positions = _positions(dataset)
+    dims = [
+        dim
+        for dim in values.dims
+        if dim != _time_of(values) and values.sizes[dim] > 1
+        if (
+            dim not in positions[0].dims if positions else any(w in str(dim) for w in _MEMBER_WORDS)
+        )
+    ]
+    labels = [map(str, values[dim].values.tolist()) for dim in dims]
+    numbers = np.ndindex(*(values.sizes[dim] for dim in dims))
+    found = {
+        "_".join(words): dict(zip(dims, at, strict=True))
+        for words, at in zip(product(*labels), numbers, strict=True)
+    }
+    if len(found) < np.prod([values.sizes[dim] for dim in dims]):
+        raise InputError(f"Its members along {listing(dims)} share names. Give each its own.")
+    return found
+
+
+def _of_member(dataset: xr.Dataset, values: xr.DataArray, member: str | None) -> xr.DataArray:
+    if "" in (members := _members(dataset, values)):
+        return values
+    if member is None:
+        raise InputError(
+            f"It has several members, which must not be pooled: {listing(members)}. Name one."
+        )
+    if str(member) not in members:
+        raise InputError(unknown("member", member, members))
+    return values.isel(members[str(member)])
+
+
+def _at_gauges(dataset: xr.Dataset, values: xr.DataArray, network: Network) -> Floats:
+    """Give values by time and cell, at the cells that have any."""
+    time = _time_of(values)
+    cells = _cells(dataset, values, time, network).transpose(time, ...)
+    series = unpacked(cells).reshape(values.sizes[time], -1).astype(float)
+    if not (series := series[:, np.isfinite(series).any(axis=0)]).size:
+        raise InputError("It has no values at the gauges.")
+    return series
+
+
+def _celsius(dataset: xr.Dataset, values: xr.DataArray, network: Network) -> Floats:
+    degrees = _at_gauges(dataset, values, network).ravel()
+    if str(values.attrs.get("units")).lower().endswith(("f", "fahrenheit")):
+        return (degrees - 32) / 1.8
+    return degrees - 273.15 * (np.nanmean(degrees) > 150)
+
+
+def _depths(dataset: xr.Dataset, rain: xr.DataArray, network: Network) -> Floats:
+    time = _time_of(rain)
     days = float(np.median(pd.to_timedelta(np.diff(rain[time].values)).total_seconds())) / DAY
     if abs(days - 1) > 0.01:
         raise InputError(f"Its times are {days:g} days apart. Give daily rain.")
@@ -126,37 +198,24 @@ def _extract(dataset: xr.Dataset, network: Network, variable: str | None) -> tup
         units = Units.stated(written, ReadSettings())
     except InputError:  # Its message offers a setting that only records have.
         raise InputError(f"Its units, {written!r}, are not those of rain. {_MEND_UNITS}") from None
-    depths = np.column_stack(
-        [
-            unpacked(cell.transpose(time, ...)).reshape(rain.sizes[time], -1)
-            for cell in _cells(dataset, rain, time, network)
-        ]
+    depths = np.maximum(
+        _at_gauges(dataset, rain, network) * units.size * DAY / (units.per or DAY), 0
     )
-    depths = np.maximum(depths.astype(float) * units.size * DAY / (units.per or DAY), 0)
-    if not (depths := depths[:, np.isfinite(depths).any(axis=0)]).size:
-        raise InputError("It has no values at the gauges.")
     if not _PLAUSIBLE_MM_A_DAY[0] < np.nanmean(depths) < _PLAUSIBLE_MM_A_DAY[1]:
         raise InputError(
             f"In its units, {written!r}, it has {np.nanmean(depths):.2g} mm a day, which cannot be "
             f"right. {_MEND_UNITS}"
         )
-    return rain[time].dt.month.values, depths
+    return np.asarray(depths)
 
 
-def _cells(
-    dataset: xr.Dataset, rain: xr.DataArray, time: object, network: Network
-) -> list[xr.DataArray]:
-    """Pick the series that lie nearest to the gauges."""
-    names = {str(name).lower(): name for name in dataset.variables}
-    axes = [
-        next((names[n] for n in known if n in names), None)
-        for known in (("lon", "longitude"), ("lat", "latitude"))
-    ]
-    if None in axes:
+def _cells(dataset: xr.Dataset, rain: xr.DataArray, time: object, network: Network) -> xr.DataArray:
+    """Pick the series that lie nearest to the gauges, and those beside them."""
+    if not (positions := _positions(dataset)):
         if rain.size > rain.sizes[time]:
             raise InputError("It has several series, but no lon and lat to choose among them by.")
-        return [rain]
-    longitude, latitude = xr.broadcast(*(dataset[axis] for axis in axes))
+        return rain
+    longitude, latitude = positions
     x, y = network.plane.project(
         longitude.values.ravel().astype(float), latitude.values.ravel().astype(float)
     )
@@ -166,33 +225,21 @@ def _cells(
     nearest = distances.min(axis=0).argmin()
     gaps = np.hypot(x - x[nearest], y - y[nearest])
     # Cells near the poles are much taller than they are wide.
-    if reach > 2 * np.min(gaps[gaps > 0], initial=np.inf):
+    if reach > 2 * (spacing := np.min(gaps[gaps > 0], initial=np.inf)):
         outside = f"A gauge lies outside a climate model's grid, {reach:,.0f} km from any cell."
         if reach > _FARTHEST_OUTSIDE_KM:
             raise InputError(f"{outside} Give files that cover the gauges.")
         note(outside)
-    spots = (
-        np.unravel_index(cell, longitude.shape) for cell in np.unique(distances.argmin(axis=1))
+    is_near = distances.min(axis=0) <= min(2 * spacing, _FARTHEST_NEIGHBOUR_KM)
+    is_near[distances.argmin(axis=1)] = True
+    spots = dict(
+        zip(longitude.dims, np.nonzero(is_near.reshape(longitude.shape or 1)), strict=False)
     )
-    return [
-        rain.isel(dict(zip(longitude.dims, spot, strict=True)), missing_dims="ignore")
-        for spot in spots
-    ]
-
-
-def _monthly(months: Floats, depths: Floats) -> pd.DataFrame:
-    """Give each month's statistics, as means over the cells."""
-    if np.bincount(months.astype(int), minlength=13)[1:].min() < 28 * _FEWEST_YEARS:
-        raise InputError(
-            f"The climate model's series has under {_FEWEST_YEARS} years of some months, so its "
-            "factors would be mostly chance. Give 30 years of each period, or a table of factors."
-        )
-    if (years := len(months) / 360) < _AMPLE_YEARS:
-        note(f"The climate model's series has only {years:.0f} years, so its factors are noisy.")
-    rows = {}
-    for month in range(1, 13):
-        days = pd.DataFrame(depths[months == month])
-        wet = (days >= _WET_MM).sum() / days.count()
-        parts = days.mean(), days.var(), pd.Series(skew(days, nan_policy="omit")), wet
-        rows[month] = [part.mean() for part in parts]
-    return pd.DataFrame.from_dict(rows, "index", columns=list(STATISTICS)).rename_axis("month")
+    # A file gives a block far more quickly than scattered cells.
+    block = rain.isel(
+        {dim: slice(at.min(), at.max() + 1) for dim, at in spots.items()}, missing_dims="ignore"
+    )
+    return block.compute().isel(
+        {dim: xr.Variable("cell", at - at.min()) for dim, at in spots.items()},
+        missing_dims="ignore",
+    )

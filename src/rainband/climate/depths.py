@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -34,9 +35,15 @@ class Sampler:
 
     @classmethod
     def of(cls, step: int, uplifts: Sequence[Uplift], spread: Spread) -> "Sampler":
-        """Take the usual durations and return periods, and those of any uplifts."""
+        """Take the usual durations and return periods, those of any uplifts, and some between."""
         usual = {each for each in (max(step, HOUR), 6 * HOUR, DAY, 3 * DAY) if each % step == 0}
-        durations = sorted(usual | {to_seconds(uplift.duration) for uplift in uplifts})
+        named = sorted({to_seconds(uplift.duration) for uplift in uplifts})
+        between = {
+            step * round(np.sqrt(short * long) / step)
+            for short, long in pairwise(named)
+            if not any(short < each < long for each in usual)
+        }
+        durations = sorted({*usual, *named, *between})
         periods = sorted({*PERIODS, *(uplift.return_period or PERIODS[0] for uplift in uplifts)})
         return cls(durations, periods, spread)
 

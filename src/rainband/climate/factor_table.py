@@ -23,7 +23,9 @@ Factors = PathLike | pd.DataFrame | Mapping[str, float | Sequence[float | None] 
 _MONTHS = range(1, 13)
 _NAMES = {name.lower(): str(n) for n, name in enumerate(calendar.month_abbr) if name}
 _HOW = "Give future over present as a ratio: 1.1 for a rise of 10%, and 0.9 for a fall of 10%."
-_REMARKS = re.compile(r"remark|note|comment|source|reference|scenario|bemerk|observa|remarque")
+_REMARKS = re.compile(
+    r"(mean|variance|skewness|wet.?fraction).?(low|high)$|remark|note|comment|source|reference|scenario|bemerk|observa|remarque"
+)
 _FIGURE = r"\W*\d[\d\W]*"
 _LARGEST, _LEAST_USUAL, _MOST_USUAL_MEAN = 5.0, 0.4, 2.0
 

@@ -1,17 +1,18 @@
 """A model of a changed climate, and how it differs from the present one."""
 
 import calendar
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from rainband.climate.aiming import next_aims
-from rainband.climate.depths import PERIODS, Sampler
+from rainband.climate.aiming import aims_of
+from rainband.climate.depths import Sampler
 from rainband.climate.factor_table import Factors, completed, read_factors
-from rainband.climate.shifting import Level, Moves, Shifter, moved
+from rainband.climate.pathways import Warming, read_pathway
+from rainband.climate.shifting import Level, Shifter
 from rainband.climate.uplifts import Uplifts, read_uplifts
 from rainband.core.display import html_display
 from rainband.core.durations import HOUR, format_duration, to_seconds
@@ -20,18 +21,19 @@ from rainband.core.notes import note
 from rainband.core.progress import Progress, silent
 from rainband.core.workers import Workers, spread_over
 from rainband.fitting.weather import warmed
-from rainband.models.origin import Change, Uplift
+from rainband.models.origin import Change
+from rainband.models.pathway import Moves, Pathway, moved
 from rainband.models.rainfall_model import RainfallModel
 from rainband.models.season_model import SeasonModel
 from rainband.simulation.request import check_model
 
 _TOLERANCE = 0.03
-_NOTABLE_SHIFT = 0.03
+_NOTABLE_SHIFT, _NOTABLE_WET_DAYS = 0.03, 0.05
 _MAIN = ("1d variance", "1d skewness", "1d wet fraction", "1h cross correlation")
 _GAUGE_YEARS, _UPLIFT_GAUGE_YEARS = 12_000, 48_000
 # The share of those years in each trial of an uplift.
-_TRIALS = (0.25, 0.25, 1, 1, 1, 1)
-_NEAR_ENOUGH, _HOPELESS = 0.012, 0.25
+_TRIALS = (0.25, 1, 1, 1)
+_NEAR_ENOUGH, _HOPELESS, _LEAST_LEEWAY = 0.015, 0.25, 0.01
 
 
 @dataclass(frozen=True, repr=False)
@@ -97,6 +99,8 @@ def perturb(
     warming: float | None = None,
     percent_per_degree: float = 7.0,
     uplifts: Uplifts | None = None,
+    pathway: Warming | None = None,
+    at_warming: float | None = None,
     workers: Workers = 1,
     progress: Progress = silent,
 ) -> Perturbation:
@@ -124,7 +128,13 @@ def perturb(
         The rise in those depths with each degree, in per cent.
     uplifts
         Factors on design depths by duration, as in ``{"1h": 1.2, "24h": 1.1}``. The key
-        ``"1h@100"`` applies one to the 100-year depth alone. The mean follows its own factors.
+        ``"1h@100"`` applies one to the 100-year depth alone. The mean follows its own factors,
+        and wet days are held.
+    pathway
+        Degrees above the records' climate by year, for a model that follows them: a file or table
+        with `year` and `warming`, or a mapping. The result's tables are for the most degrees.
+    at_warming
+        The degrees on a pathway at which the `factors` and `uplifts` hold.
     workers
         A number of local cores, the address of a Dask scheduler, or a `dask.distributed.Client`.
         The model does not depend on it.
@@ -147,46 +157,69 @@ def perturb(
     """
     if not isinstance(model, RainfallModel):
         raise InputError("Expected a model, and then the factors.")
-    if factors is None and warming is None and not uplifts:
+    if factors is None and warming is None and pathway is None and not uplifts:
         raise InputError(
-            "Give change factors, a climate model's series, degrees of warming or uplifts."
+            "Give change factors, a climate model's series, a warming, a pathway or uplifts."
         )
+    if model.pathway:
+        raise InputError("This model already follows a pathway. Start from that of the records.")
     table = read_factors({"mean": 1.0} if factors is None else factors)
-    wanted = read_uplifts(uplifts, warming, percent_per_degree, model.clock.step)
+    about, path, power = getattr(factors, "attrs", {}), None, 1.0
+    if pathway is not None:
+        if warming is not None:
+            raise InputError(
+                "A pathway has its own warming. For factors or uplifts, give at_warming."
+            )
+        path, has_changes = read_pathway(pathway), factors is not None or bool(uplifts)
+        warming, power = _far_end(path, at_warming or about.get("warming"), has_changes)
+    elif at_warming is not None:
+        raise InputError("at_warming places factors or uplifts on a pathway, so give one.")
+    wanted = read_uplifts(
+        uplifts, warming, percent_per_degree, model.clock.step, power if path else None
+    )
+    table = table**power
     with spread_over(workers, threads=True) as spread:
         sampler = Sampler.of(model.clock.step, wanted, spread)
-        future, changes, extremes, found = _search(
-            model, table, _targets(wanted), sampler, progress
-        )
-    _check_uplifts(found)
-    _warn_of_changes(future, changes)
+        try:
+            moves, result = _search(
+                model, table, aims_of(wanted, sampler.durations), sampler, progress
+            )
+        except ModelError as error:
+            lead = f"The pathway's {warming:g} degrees are too many. " if path else ""
+            raise ModelError(f"{lead}{error}") from None
+    _warn_of_changes(result.model, result.changes, bool(wanted))
     change = Change(
-        source=Path(factors).name
-        if isinstance(factors, str | Path)
-        else getattr(factors, "attrs", {}).get("source", ""),
+        source=Path(factors).name if isinstance(factors, str | Path) else about.get("source", ""),
         factors={str(name): tuple(column) for name, column in completed(table).items()},
         warming=warming,
         percent_per_degree=None if warming is None else percent_per_degree,
         uplifts=tuple(wanted),
     )
-    future = replace(
-        future,
-        notes=(*model.notes, change.describe()),
-        origin=model.origin.model_copy(update={"changes": (*model.origin.changes, change)}),
-    )
-    future = warmed(future, warming or 0)
-    return Perturbation(future, changes, extremes, found)
+    notes = (*model.notes, change.describe())
+    if path and warming:
+        future = _along(_with_moves(model, table, {}), path, moves, warming)
+        notes = (
+            *notes,
+            f"That is at {warming:g} degrees. Each year has its share of it, by a pathway.",
+        )
+    else:
+        degrees = about.get("warming", 0) if warming is None else warming
+        future = warmed(_with_moves(model, table, moves), degrees)
+    origin = model.origin.model_copy(update={"changes": (*model.origin.changes, change)})
+    return replace(result, model=replace(future, notes=notes, origin=origin))
 
 
-def _targets(uplifts: Sequence[Uplift]) -> pd.DataFrame:
-    """Tabulate the factors asked for. A few return periods stand for all."""
-    rows = [
-        (uplift.duration, period, uplift.factor)
-        for uplift in uplifts
-        for period in ([uplift.return_period] if uplift.return_period else PERIODS)
-    ]
-    names = ["duration", "return_period"]
-    return pd.DataFrame(rows, columns=[*names, "asked"]).astype({"asked": float}).set_index(names)
+def _far_end(path: Pathway, named: float | None, has_changes: bool) -> tuple[float, float]:
+    """Give the warming at which to change the model, and how many times the named one it is."""
+    degrees = max(path.warming, key=abs)
+    if has_changes and not named:
+        raise InputError(
+            "Along a pathway, factors and uplifts need the warming at which they hold, as in "
+            "--at-warming 2."
+        )
+    if not degrees:
+        raise InputError("The pathway has no warming in any year.")
+    return degrees, degrees / (named or degrees)
 
 
 def _search(
@@ -195,56 +228,95 @@ def _search(
     targets: pd.DataFrame,
     sampler: Sampler,
     progress: Progress,
-) -> tuple[RainfallModel, pd.DataFrame, pd.DataFrame, pd.DataFrame]:
-    """Shift a model and simulate it, and aim again while it misses the factors on its depths."""
+) -> tuple[dict[str, Moves], Perturbation]:
+    """Shift a model, and simulate it. If its depths are out, correct for that and try again."""
     years, trials = (_UPLIFT_GAUGE_YEARS, _TRIALS) if len(targets) else (_GAUGE_YEARS, (1,))
-    asked, durations = targets["asked"].to_numpy(), targets.index.get_level_values(0).tolist()
+    low, high = np.log(targets[["low", "high"]].to_numpy().T)
+    levels = [
+        Level(to_seconds(duration) / HOUR, period, 0 if named else _LEAST_LEEWAY + width / 4)
+        for (duration, period), named, width in zip(
+            targets.index, targets["asked"].notna(), high - low, strict=True
+        )
+    ]
     shifters = {
         name: Shifter(model.seasons[source], model.network.places)
         for name, (source, _) in _split(model, table).items()
         if model.seasons[source].storm_types
     }
-    progress("Changing the model", 0, 1)
-    future, changes = _shifted(model, shifters, table, targets["asked"])
-    progress("Changing the model", 1, 1)
-    progress("Simulating both climates", 0, len(trials) + 1)
-    present, aims, results = sampler.maxima(model, years, seed=0), [asked], []
-    for seed, share in enumerate(trials):
-        progress("Simulating both climates", seed + 1, len(trials) + 1)
-        maxima = sampler.maxima(future, round(share * years), seed)
-        found = sampler.achieved(present, maxima, targets)
-        results.append(found["achieved"].to_numpy())
-        miss = np.abs(results[-1] / asked - 1).max(initial=0)
-        if (share == 1 and miss < _NEAR_ENOUGH) or not miss < _HOPELESS or seed == len(trials) - 1:
+    aims, present = (low + high) / 2, None
+    for done, share in enumerate(trials):
+        progress("Changing the model", done, len(trials))
+        depths = dict(zip(levels, np.exp(aims).tolist(), strict=True))
+        future, moves, changes = _shifted(model, shifters, table, depths)
+        present = sampler.maxima(model, years, seed=0) if present is None else present
+        maxima = sampler.maxima(future, round(share * years), seed=0)
+        # Like models give like storms for one seed, so the same years are compared.
+        found = sampler.achieved(present[: len(maxima)], maxima, targets)
+        achieved = np.log(found["achieved"].to_numpy())
+        misses = achieved - achieved.clip(low, high)
+        miss = np.abs(misses).max(initial=0)
+        if (share == 1 and miss < _NEAR_ENOUGH) or not miss < _HOPELESS:
             break
-        lengths = np.array(trials[: seed + 1])
-        aims.append(next_aims(np.array(aims), np.array(results), lengths, asked, durations))
-        future, changes = _shifted(model, shifters, table, pd.Series(aims[-1], targets.index))
-    return future, changes, sampler.table(present, maxima), found
+        aims = aims - misses
+    progress("Changing the model", len(trials), len(trials))
+    assert present is not None
+    _check_uplifts(named := found.dropna(subset="asked")[["asked", "achieved"]])
+    for duration, period, *_, factor in found[np.abs(misses) > _TOLERANCE].reset_index().to_numpy():
+        note(f"The {period:g}-year {duration} depth changes by {factor:.2f}, beyond the uplifts.")
+    return moves, Perturbation(future, changes, sampler.table(present, maxima), named)
 
 
 def _shifted(
     model: RainfallModel,
     shifters: Mapping[str, Shifter],
     table: pd.DataFrame,
-    aims: "pd.Series[float]",
-) -> tuple[RainfallModel, pd.DataFrame]:
-    """Shift every season, and each replicate likewise, and tabulate what changed."""
-    depths = {
-        Level(to_seconds(duration) / HOUR, period): aim
-        for (duration, period), aim in zip(aims.index, aims, strict=True)
-    }
-    changes, years = {}, (model.seasons, *model.replicates)
-    shifted: list[dict[str, SeasonModel]] = [{} for _ in years]
-    for name, (source, months) in _split(model, table).items():
+    depths: Mapping[Level, float],
+) -> tuple[RainfallModel, dict[str, Moves], pd.DataFrame]:
+    """Shift every season, and tabulate what changed."""
+    moves, changes = {}, {}
+    for name, (_, months) in _split(model, table).items():
         asked = {str(key): float(own) for key, own in table.iloc[months[0] - 1].dropna().items()}
-        moves, changes[name] = _refit(shifters.get(name), name, asked, depths)
-        for old, new in zip(years, shifted, strict=True):
-            new[name] = SeasonModel(
-                **moved(old[source], moves).model_copy(update={"months": months}).to_document()
-            )
-    check_model(future := replace(model, seasons=shifted[0], replicates=tuple(shifted[1:])))
-    return future, pd.concat(changes, names=["season"])
+        moves[name], changes[name] = _refit(shifters.get(name), name, asked, depths)
+    check_model(future := _with_moves(replace(model, replicates=()), table, moves))
+    return future, moves, pd.concat(changes, names=["season"])
+
+
+def _with_moves(
+    model: RainfallModel, table: pd.DataFrame, moves: Mapping[str, Moves]
+) -> RainfallModel:
+    """Split the seasons of a model and its replicates, and move their parameters."""
+
+    def shifted(season: SeasonModel, own: Moves, months: tuple[int, ...]) -> SeasonModel:
+        return SeasonModel(**moved(season, own).model_copy(update={"months": months}).to_document())
+
+    parts = _split(model, table).items()
+    seasons, *replicates = (
+        {
+            name: shifted(old[source], moves.get(name, {}), months)
+            for name, (source, months) in parts
+        }
+        for old in (model.seasons, *model.replicates)
+    )
+    return replace(model, seasons=seasons, replicates=tuple(replicates))
+
+
+def _along(
+    model: RainfallModel, path: Pathway, moves: Mapping[str, Moves], degrees: float
+) -> RainfallModel:
+    """Spread over a pathway the moves that some degrees bring."""
+    per_degree = {
+        name: tuple(
+            {
+                parameter: move / degrees
+                for (own, parameter), move in moves[name].items()
+                if own == rank
+            }
+            for rank in range(len(season.storm_types))
+        )
+        for name, season in model.seasons.items()
+    }
+    check_model(model := replace(model, pathway=path.model_copy(update={"per_degree": per_degree})))
+    return model
 
 
 def _check_uplifts(found: pd.DataFrame) -> None:
@@ -258,13 +330,17 @@ def _check_uplifts(found: pd.DataFrame) -> None:
         )
 
 
-def _warn_of_changes(future: RainfallModel, changes: pd.DataFrame) -> None:
+def _warn_of_changes(future: RainfallModel, changes: pd.DataFrame, holds_wet_days: bool) -> None:
     for name, season in future.seasons.items():
         shift = changes["achieved"].get((name, "1h cross correlation"), 0)
         if not season.storm_types:
             note(f"The model has no rain in {name}, and no factor can change that.")
-        elif abs(shift) > _NOTABLE_SHIFT:
+            continue
+        if abs(shift) > _NOTABLE_SHIFT:
             note(f"In {name}, the hourly correlation between gauges moves by {shift:.2f}.")
+        asked, wet = (changes[key][name, "1d wet fraction"] for key in ("asked", "achieved"))
+        if holds_wet_days and np.isnan(asked) and abs(wet - 1) > _NOTABLE_WET_DAYS:
+            note(f"In {name}, those depths need {wet:.2f} times as many wet days.")
 
 
 def _split(model: RainfallModel, table: pd.DataFrame) -> dict[str, tuple[str, tuple[int, ...]]]:

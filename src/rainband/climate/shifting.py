@@ -4,14 +4,14 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import gammainccinv
 
 from rainband.core.arrays import Floats
-from rainband.core.durations import MONTH_HOURS
 from rainband.fitting.search.descent import least_squares_within
+from rainband.fitting.terms.rare_depths import depths_of_a_season
 from rainband.models.exact import Formulae, sample_pairs
 from rainband.models.integrals.quadrature import QUICK
 from rainband.models.parts.storm_type import Roles, Windows
+from rainband.models.pathway import Moves, moved, values_of
 from rainband.models.season_model import SeasonModel
 from rainband.network.places import Places
 
@@ -26,10 +26,14 @@ class Constraint(NamedTuple):
 
 
 class Level(NamedTuple):
-    """The depth over so many hours that has a return period of so many years."""
+    """The depth over so many hours that has a return period of so many years.
+
+    Its `leeway` is the share by which it may miss its aim, if no allowance names it.
+    """
 
     hours: float
     period: float
+    leeway: float = 0
 
 
 # Tolerances are absolute for correlations, and relative for the rest.
@@ -47,13 +51,11 @@ _CONSTRAINTS = (
 _ASKED_TOLERANCE, _FOLLOWING_TOLERANCE = 0.002, 0.01
 # To move depths, the statistics that are held must be free to give way by so many times more.
 _LEEWAY, _SPATIAL_LEEWAY, _LEVEL_TOLERANCE = 8, 2, 0.003
+_WET_DAYS_TOLERANCE = 0.005
 _USUAL_MOVE, _LARGEST_MOVE = 0.3, np.log(30)
 _MOST_GAUGES, _MOST_PAIRS = 5, 8
 # Simulation corrects the rough depths anyway, so their search may stop at small gains.
 _LEAST_GAIN, _LEAST_GAIN_FOR_DEPTHS = 1e-4, 1e-2
-
-Moves = dict[tuple[int, str], float]
-"""The log of a factor on each parameter, by the number of its storm type and its name."""
 
 
 class Shifter:
@@ -68,6 +70,7 @@ class Shifter:
         chosen = by_share[
             np.linspace(0, len(gauges) - 1, min(len(gauges), _MOST_GAUGES)).astype(int)
         ]
+        self._middle = gauges.median_place
         self._sites = gauges.take(chosen).with_themselves
         self._pairs = gauges.pairs(*sample_pairs(gauges, _MOST_PAIRS))
         lacking = {"cross_correlation": len(gauges) == 1, "skewness": not season.has_third_moment}
@@ -95,27 +98,11 @@ class Shifter:
         return found
 
     def levels(self, season: SeasonModel, levels: Sequence[Level]) -> Floats:
-        """Give the logs of rough depths at the mean gauge, were the season to last all year.
-
-        Totals are taken to follow a gamma law with their variance and skewness (Pearson's type
-        III). That shows which way a depth moves, and simulation must say how far.
-        """
+        """Give the logs of the depths that the fit's own term would give a season."""
         if not levels:
             return np.zeros(0)
-        hours, periods = np.transpose(levels)
-        distinct, column = np.unique(hours, return_inverse=True)
-        formulae, windows = Formulae(season), Windows.of(distinct)
-        mean, variance = (formulae.named(s, self._sites, windows) for s in ("mean", "variance"))
-        shape = mean**2 / variance
-        if season.has_third_moment:
-            shape = 4 / formulae.named("skewness", self._sites, windows) ** 2
-        shape, scale = shape[:, column], np.sqrt(variance / shape)[:, column]
-        # In a season with hardly any rain, the depth is that of a heavy storm all the same.
-        chance = np.minimum(hours / (12 * MONTH_HOURS * periods), shape / (5 * periods))
-        depths = scale * gammainccinv(shape, chance) + np.maximum(
-            mean[:, column] - shape * scale, 0
-        )
-        return np.asarray(np.log(np.nanmean(depths, axis=0)))
+        hours, periods, _ = np.transpose(levels)
+        return np.log(depths_of_a_season(season, self._middle, hours, periods))
 
     def shift(self, daily: Mapping[str, float], depths: Mapping[Level, float]) -> Moves:
         """Find the moves that give some daily factors, and any factors on the rough depths.
@@ -148,10 +135,12 @@ class Shifter:
                 aim, held_to = now + np.log(daily[each.statistic]), _ASKED_TOLERANCE
             elif (each.statistic, each.hours) == ("variance", 24) and follows_mean:
                 held_to = _FOLLOWING_TOLERANCE
+            elif (each.statistic, each.hours) == ("wet_fraction", 24) and depths:
+                aim, held_to = now, _WET_DAYS_TOLERANCE * np.sqrt(len(now))
             targets.append(aim)
             tolerances.append(np.full(len(now), held_to))
         targets.append(self.levels(self.season, list(depths)) + aims)
-        tolerances.append(np.full(len(aims), _LEVEL_TOLERANCE))
+        tolerances.append(np.array([_LEVEL_TOLERANCE + level.leeway for level in depths]))
         target, tolerance = np.concatenate(targets), np.concatenate(tolerances)
         lower, upper = self._limits(moves)
         start = np.clip(list(moves.values()), lower, upper)
@@ -180,7 +169,7 @@ class Shifter:
             for rank, storms in enumerate(self.season.storm_types)
             for name, spec, value in storms.parameters()
             if spec.typical and spec.scale == "log" and name not in storms.shared_parameters()
-            if min(_values(value)) > 0
+            if min(values_of(value)) > 0
         }
 
     def _limits(self, moves: Moves) -> tuple[Floats, Floats]:
@@ -190,8 +179,8 @@ class Shifter:
                 p[1:] for p in self.season.storm_types[rank].parameters() if p[0] == name
             )
             low, high = np.maximum(spec.possible, 1e-300) / [
-                min(_values(value)),
-                max(_values(value)),
+                min(values_of(value)),
+                max(values_of(value)),
             ]
             limits.append(
                 np.clip(
@@ -200,22 +189,3 @@ class Shifter:
             )
         lower, upper = np.transpose(limits)
         return lower, upper
-
-
-def moved(season: SeasonModel, moves: Moves) -> SeasonModel:
-    """Apply moves, to every gauge's value of a parameter alike."""
-    storm_types = []
-    for rank, storms in enumerate(season.storm_types):
-        changes = {}
-        for name, spec, value in storms.parameters():
-            if move := moves.get((rank, name)):
-                scaled = np.clip(np.exp(move) * np.array(_values(value)), *spec.possible).tolist()
-                changes[name] = (
-                    dict(zip(value, scaled, strict=True)) if isinstance(value, dict) else scaled[0]
-                )
-        storm_types.append(storms.unchecked(changes).feasible())
-    return season.model_copy(update={"storm_types": tuple(storm_types)})
-
-
-def _values(value: float | dict[str, float]) -> list[float]:
-    return list(value.values()) if isinstance(value, dict) else [value]

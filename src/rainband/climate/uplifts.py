@@ -22,13 +22,23 @@ _STEEPEST_FOR_LONG_DEPTHS = 8
 
 
 def read_uplifts(
-    given: Uplifts | None, warming: float | None, percent: float, step: int
+    given: Uplifts | None,
+    warming: float | None,
+    percent: float,
+    step: int,
+    power: float | None = None,
 ) -> list[Uplift]:
-    """Check the uplifts, and add those on the shortest depths that some warming amounts to."""
+    """Check the uplifts, and add those on the shortest depths that some warming amounts to.
+
+    On a pathway they are raised to a `power`, and any on those depths replace the warming's.
+    """
     if not isinstance(given, Mapping | None):
         raise InputError('Give the uplifts by duration, as in {"1h": 1.2, "24h": 1.1}.')
     uplifts = [_read(key, value, step) for key, value in (given or {}).items()]
-    uplifts += _of_warming(warming, percent, step)
+    if power is not None:
+        uplifts = [own.model_copy(update={"factor": own.factor**power}) for own in uplifts]
+    if power is None or all(to_seconds(own.duration) > max(step, HOUR) for own in uplifts):
+        uplifts += _of_warming(warming, percent, step)
     for uplift in uplifts:
         periods = [other.return_period for other in uplifts if other.duration == uplift.duration]
         if len(periods) > 1 and (None in periods or len(set(periods)) < len(periods)):

@@ -15,6 +15,7 @@ from rainband.core.version import VERSION
 from rainband.models.kriging import Variogram
 from rainband.models.mean_rain import MeanRain
 from rainband.models.origin import Origin
+from rainband.models.pathway import Pathway
 from rainband.models.rainfall_model import RainfallModel
 from rainband.models.season_model import SeasonModel
 from rainband.network.network import Gauge, Network
@@ -77,6 +78,7 @@ class _Document(Schema):
     replicates: tuple[dict[str, SeasonModel], ...] = ()
     weather: WeatherGenerator | None = None
     mean_rain: MeanRain | None = None
+    pathway: Pathway | None = None
 
 
 def to_document(model: RainfallModel) -> dict[str, Any]:
@@ -105,6 +107,7 @@ def to_document(model: RainfallModel) -> dict[str, Any]:
         "replicates": [_changes(seasons, _seasons(own)) for own in model.replicates],
         **({"weather": model.weather.model_dump(mode="json")} if model.weather else {}),
         **({"mean_rain": model.mean_rain.model_dump(mode="json")} if model.mean_rain else {}),
+        **({"pathway": model.pathway.model_dump(mode="json")} if model.pathway else {}),
     }
 
 
@@ -130,6 +133,7 @@ def from_document(document: object) -> RainfallModel:
         checked.weather,
         checked.mean_rain,
         tuple(shapely.from_wkt(text, on_invalid="ignore") for text in checked.network.boundaries),
+        checked.pathway,
     )
 
 

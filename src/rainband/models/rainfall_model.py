@@ -23,6 +23,7 @@ from rainband.models.moving_cells.storms import MovingCells
 from rainband.models.origin import Origin
 from rainband.models.parts.component import Component
 from rainband.models.parts.storm_type import StormType, Windows
+from rainband.models.pathway import Pathway
 from rainband.models.season_model import SeasonModel
 from rainband.models.single_site.point_rain import PointRain
 from rainband.models.single_site.single_site import SingleSite
@@ -66,6 +67,8 @@ class RainfallModel:
         Any map whose pattern the rain follows between the gauges.
     boundaries
         The catchment's polygons in degrees, which only maps use.
+    pathway
+        Any warming that its rain and weather follow. The `seasons` are then those of no warming.
 
     Examples
     --------
@@ -87,6 +90,7 @@ class RainfallModel:
     weather: WeatherGenerator | None = None
     mean_rain: MeanRain | None = None
     boundaries: tuple[shapely.Geometry, ...] = field(default=(), compare=False)
+    pathway: Pathway | None = None
 
     def __post_init__(self) -> None:
         if self.domain_radius == 0:
@@ -177,6 +181,47 @@ class RainfallModel:
                 "records or to statistics that have standard errors."
             )
         return replace(self, seasons=self.replicates[number % len(self.replicates)], replicates=())
+
+    def in_year(self, year: int | None) -> Self:
+        """Give the steady climate of one year, if the model follows a pathway.
+
+        Parameters
+        ----------
+        year
+            A calendar year. It may be None for a model with no pathway.
+
+        Returns
+        -------
+        RainfallModel
+            A model with no pathway.
+        """
+        if self.pathway is None:
+            return self
+        if year is None:
+            raise ModelError("This model's climate changes with the years. Name one: --year 2070")
+        degrees = float(self.pathway.warming_in(year))
+        steady = self.warmed_by(degrees)
+        return replace(
+            steady,
+            notes=(
+                *self.notes,
+                f"This is its climate of {year}, which is {degrees:.2g} degrees warmer.",
+            ),
+        )
+
+    def warmed_by(self, degrees: float) -> Self:
+        """Give the steady climate at some degrees along its pathway."""
+        if self.pathway is None:
+            return self
+        seasons, *replicates = (
+            self.pathway.seasons_at(own, degrees) for own in (self.seasons, *self.replicates)
+        )
+        weather = self.weather and self.weather.model_copy(
+            update={"warming": self.weather.warming + degrees}
+        )
+        return replace(
+            self, seasons=seasons, replicates=tuple(replicates), weather=weather, pathway=None
+        )
 
     def check(self, places: Places) -> None:
         """Refuse places at which the model gives no rain."""

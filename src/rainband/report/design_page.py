@@ -48,8 +48,18 @@ _TABLES = (
     "lines",
     "line_thresholds",
     "together",
+    "members",
+    "ensemble",
+    "life",
 )
-_DECIMALS = {"factor": 3, "share_of_years": 5, "events_a_year": 5}
+_DECIMALS = {
+    "factor": 3,
+    "ratio": 3,
+    "median_ratio": 3,
+    "chance": 4,
+    "share_of_years": 5,
+    "events_a_year": 5,
+}
 _MOST_DRAWN, _MOST_STORM_FILES = 20, 1000
 
 

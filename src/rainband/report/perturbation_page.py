@@ -1,5 +1,6 @@
 """The report of a change of climate, and its tables."""
 
+import pandas as pd
 from matplotlib.figure import Figure
 
 from rainband.climate.perturbation import Perturbation
@@ -11,23 +12,28 @@ from rainband.report.figures.style import COLOURS, PALETTE, add_legend, data_url
 from rainband.report.rendering import render
 
 OUTPUTS = ("report.html", "changes.csv", "extremes.csv", "uplifts.csv")
+FACTORS = "factors.csv"
 
 
-def save_perturbation(result: Perturbation, folder: OutputFolder, notes: list[str]) -> None:
-    """Write `OUTPUTS` into a folder."""
+def save_perturbation(
+    result: Perturbation, folder: OutputFolder, notes: list[str], factors: pd.DataFrame | None
+) -> None:
+    """Write `OUTPUTS` into a folder, and any climate model's `factors` with their intervals."""
     page = render(
         "perturbation.html",
         change=result.model.origin.changes[-1],
         notes=notes,
+        factors=factors,
         overview=result.overview().fillna("-"),
         extremes=result.extremes.reset_index().to_dict("records"),
         uplifts=result.uplifts.reset_index().to_dict("records"),
         picture=data_url(_ratios(result)),
     )
-    with folder.written(OUTPUTS) as (draft, *drafts):
+    with folder.written([*OUTPUTS, *[FACTORS] * (factors is not None)]) as (draft, *drafts):
         draft.write_text(page, encoding="utf-8")
         tables = result.changes, result.extremes, result.uplifts
-        for table, file in zip(tables, drafts, strict=True):
+        for table, file in zip((*tables, factors), drafts, strict=False):
+            assert table is not None
             save_table(table.round(3), file)
 
 

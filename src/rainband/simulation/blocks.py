@@ -4,6 +4,7 @@ A block's storms depend only on the model, the seed, the realization and the blo
 span of time can be simulated without those before it.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cache, lru_cache
 from typing import Self
@@ -14,6 +15,7 @@ from rainband.core.arrays import Integers
 from rainband.models.catalogues.catalogue import Catalogue
 from rainband.models.catalogues.periods import Block, Periods
 from rainband.models.rainfall_model import RainfallModel
+from rainband.models.season_model import SeasonModel
 
 _HOUR = np.timedelta64(1, "h")
 
@@ -22,7 +24,8 @@ _HOUR = np.timedelta64(1, "h")
 class DrawnStorms:
     """The cells of the storms born in one block, timed from its start.
 
-    They are followed for `horizon` hours, to the end of the next block.
+    They are followed for `horizon` hours, to the end of the next block. Each season and storm type
+    has a catalogue, or one for each year if the climate changes.
     """
 
     start: np.datetime64
@@ -69,22 +72,45 @@ class StormCalendar:
             return replace(periods, block=replace(periods.block, key=key))
 
         whole, catalogues = Block(origin, edges[-1], 0, tuple(edges[:-1].tolist())), []
-        for season in model.seasons.values():
+        climates = _climates(
+            model, int(start.astype("datetime64[Y]").astype(int)) + 1970, self.years
+        )
+        for name, season in model.seasons.items():
             own = _months_in_block(season.months, self.years)
             periods = Periods(edges[own], lengths[own], np.ones(len(own)), whole)
             for factor in season.rate_factors:
                 periods = factor.draw(stream(0, factor.stream), keyed(periods, 0, factor.stream))
-            for rank, storms in enumerate(season.storm_types):
+            for rank in range(len(season.storm_types)):
                 purpose = min(season.months), rank
                 births = season.cycles[rank].applied(periods) if season.cycles else periods
-                draw = stream(*purpose), keyed(births, *purpose), model.domain
-                catalogues.append(storms.draw(*draw))
+                births = keyed(births, *purpose)
+                for year, seasons in enumerate(climates):
+                    draw = (
+                        (stream(*purpose), births)
+                        if len(climates) == 1
+                        else (
+                            stream(*purpose, year),
+                            births.within(*edges[[12 * year, 12 * year + 12]]),
+                        )
+                    )
+                    catalogues.append(seasons[name].storm_types[rank].draw(*draw, model.domain))
         return DrawnStorms(start, float((self.start(number + 2) - start) / _HOUR), catalogues)
 
     @property
     def _first_year(self) -> np.datetime64:
         # Block 0 lies before year 1, since a stream's key cannot be negative.
         return np.datetime64(1 - 1970 - 2 * self.years, "Y")
+
+
+def _climates(model: RainfallModel, first: int, years: int) -> list[Mapping[str, SeasonModel]]:
+    """Give the seasons of each year of a block, or only once if they are all alike."""
+    if model.pathway is None:
+        return [model.seasons]
+    warming = model.pathway.warming_in(first + np.arange(years))
+    return [
+        model.pathway.seasons_at(model.seasons, w)
+        for w in (warming if np.ptp(warming) else warming[:1])
+    ]
 
 
 @cache

@@ -251,7 +251,11 @@ def _warn_of_long_tails(model: RainfallModel) -> None:
 
 def check_model(model: RainfallModel) -> None:
     """Refuse a model that is beyond the limits of a simulation."""
-    check_limits(model, StormCalendar.of(model).years)
+    ends = model.pathway.warming if model.pathway else (0,)
+    for degrees in {min(ends), max(ends)}:
+        check_limits(
+            replace(model, replicates=()).warmed_by(degrees), StormCalendar.of(model).years
+        )
 
 
 def check_request(years: int, seed: int | None, realizations: int | None = None) -> None:

@@ -63,7 +63,8 @@ def storm_catalogue(
     for number in run.blocks.reaching(run.start, end):
         block = run.blocks.draw(model, run.seed, realization, number)
         first, last = ((time - block.start) / SECOND / HOUR for time in (run.start, end))
-        for (season, rank), catalogue in zip(labels, block.catalogues, strict=True):
+        for row, catalogue in enumerate(block.catalogues):
+            season, rank = labels[row * len(labels) // len(block.catalogues)]
             table = catalogue.to_frame(model.domain, float(first), float(last), cells)
             for column in ("start", "end"):
                 seconds = np.rint(table[column].to_numpy() * HOUR).astype("timedelta64[s]")

@@ -10,6 +10,7 @@ import xarray as xr
 from rainband.core.arrays import Floats, Integers
 from rainband.core.durations import DAY
 from rainband.core.errors import ModelError
+from rainband.models.pathway import Pathway
 from rainband.models.rainfall_model import RainfallModel
 from rainband.network.layout import Layout, Points
 from rainband.simulation.piecewise import SECOND, Arrays, Span, Variable
@@ -63,6 +64,7 @@ class SimulatedWeather(WeatherAtPlaces):
     gauges: Points
     gauge_rows: Integers
     rain_day: int
+    pathway: Pathway | None
 
     @classmethod
     def of(cls, model: RainfallModel, layout: Layout) -> Self:
@@ -82,6 +84,7 @@ class SimulatedWeather(WeatherAtPlaces):
             Points.of(model.network.select(ids.tolist())),
             rows,
             rain_day_start(stations.plane.longitude, model.clock),
+            model.pathway,
         )
 
     def draw(
@@ -93,7 +96,11 @@ class SimulatedWeather(WeatherAtPlaces):
         """
         begin = np.datetime64((first - DAYS_BEFORE) * DAY + self.rain_day, "s")
         rain = totals(Span(begin, DAY, DAYS_BEFORE + count + DAYS_AFTER))
-        return self.parameters.draw(rain[self.gauge_rows], first, seed, realization)
+        years = (
+            (first + np.arange(count)).astype("datetime64[D]").astype("datetime64[Y]").astype(int)
+        )
+        warming = self.pathway.warming_in(years + 1970) if self.pathway else 0
+        return self.parameters.draw(rain[self.gauge_rows], first, seed, realization, warming)
 
     def totals_around(self, rain: RainAt, piece: Span, made: Floats, days: Span) -> Floats:
         """Give the gauges' daily totals, with the help of the rain that was `made` for a piece."""

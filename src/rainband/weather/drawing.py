@@ -36,6 +36,7 @@ class DailyParameters:
     persistence: Floats
     innovations: Floats
     joining: Floats
+    evaporation_per_degree: Floats
 
     @classmethod
     def of(cls, generator: WeatherGenerator) -> Self:
@@ -58,14 +59,19 @@ class DailyParameters:
         correlations = [c.nearby * np.exp(-km / c.range) for c in generator.correlation.values()]
         sizes, axes = np.linalg.eigh(np.where(np.eye(len(km), dtype=bool), 1, correlations))
         mixing = axes * np.sqrt(sizes.clip(0))[:, None] @ axes.mT
+        per_degree = through_the_year(np.array(generator.evaporation_per_degree))
         dynamics = _uncorrelated(persistence, innovations)
-        return cls(mixing, km, mean, np.exp(spread), usual, effects, skewness, *dynamics)
+        return cls(
+            mixing, km, mean, np.exp(spread), usual, effects, skewness, *dynamics, per_degree
+        )
 
-    def draw(self, rain: Floats, first: int, seed: int, realization: int) -> Days:
+    def draw(
+        self, rain: Floats, first: int, seed: int, realization: int, warming: Floats | float = 0
+    ) -> Days:
         """Draw the days from `first`, counted from 1970.
 
         `rain` holds each station's daily totals, with `DAYS_BEFORE` and `DAYS_AFTER` as well.
-        Where it is missing, it is taken to be usual.
+        Where it is missing, it is taken to be usual. Each day may have some further `warming`.
         """
         count = rain.shape[1] - DAYS_BEFORE - DAYS_AFTER
         days = day_of_year(first - _WARM_UP, _WARM_UP + count + DAYS_AFTER)
@@ -78,7 +84,10 @@ class DailyParameters:
             measures = np.where(missing, usual, measures)
         given = residuals, predictors_of(measures, self.km), days[_WARM_UP:]
         climate = self.usual_rain, self.rain_effects, self.skewness, self.mean, self.deviation
-        return Days.from_series(_series(*given, *climate))
+        series = _series(*given, *climate)
+        series[0] += warming
+        series[-1] *= np.exp(warming * self.evaporation_per_degree[days[_WARM_UP:][:count]] / 2)
+        return Days.from_series(series)
 
     def _noise(self, first: int, count: int, seed: int, realization: int) -> Floats:
         number, skipped = divmod(first, _DAYS_IN_A_STREAM)

@@ -1,6 +1,6 @@
 """Design rainfall from a model, or from any stored rain."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -51,6 +51,9 @@ def design(
     lines: Shapes | None = None,
     spacing: str | None = None,
     thresholds: Thresholds = None,
+    members: Mapping[str, RainfallModel] | None = None,
+    year: int | None = None,
+    life: int | None = None,
     elevation: RasterSource | None = None,
     crs: str | int | None = None,
     workers: Workers = 1,
@@ -101,6 +104,12 @@ def design(
         Depths such as ``"30mm"`` or ``"1h=30mm"``, or return periods at each place such as
         ``"10y"``. The result says how often they are passed on each line, and at several places
         in one event.
+    members
+        Models of other climates by name, whose depths are set beside the model's own.
+    year
+        For a model that follows a pathway, the year whose climate is wanted.
+    life
+        The years of a structure's life from then, for the chance that each depth is passed in it.
     elevation
         A map of heights in metres, so that a model's rain follows the terrain.
     crs
@@ -138,6 +147,7 @@ def design(
     of_model: dict[str, Any] = {"years": years, "seed": seed, "step": step, "elevation": elevation}
     of_model |= {"grid": grid, "clip": clip, "weather": weather or None, "observed": observed}
     of_model |= {"lines": lines, "spacing": spacing, "thresholds": thresholds}
+    of_model |= {"members": members, "year": year, "life": life}
     with keep_notes() as notes:
         if isinstance(source, RainfallModel):
             result = design_of_model(source, request, of_model, workers)

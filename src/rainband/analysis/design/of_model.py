@@ -1,11 +1,13 @@
 """A design from a model: its places, its lines and its grid."""
 
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from rainband.analysis.design import scope
+from rainband.analysis.design.climates import life_table, member_table
 from rainband.analysis.design.grids import area_of, clipped_to, depth_map, map_grid
 from rainband.analysis.design.observed import observed_maxima, opened
 from rainband.analysis.design.request import Request, tabulate
@@ -18,12 +20,13 @@ from rainband.analysis.design.thresholds import (
     together_table,
 )
 from rainband.analysis.design.transect import Wanted, along, line_runs
-from rainband.core.errors import counted
-from rainband.core.notes import note
+from rainband.core.arrays import Floats
+from rainband.core.errors import InputError, counted, listing
+from rainband.core.notes import note, without_notes
 from rainband.core.workers import Workers, spread_over
 from rainband.models.rainfall_model import RainfallModel
 from rainband.network.grid import Grid
-from rainband.simulation.request import Simulation
+from rainband.simulation.request import Simulation, check_whole_number
 
 _AMPLE_FITS = 20
 
@@ -35,7 +38,14 @@ def design_of_model(
     years = scope.usual_years(request.periods) if options["years"] is None else options["years"]
     terrain = {"elevation": options["elevation"], "crs": request.where["crs"]}
     thresholds = read_thresholds(options["thresholds"])
-    source, where = _simulated(model, years, request, options)
+    changing, year, life = model, options["year"], options["life"]
+    for name, number, most in (("year", year, 9999), ("life", life, 1000)):
+        if number is not None:
+            check_whole_number(name, number, 1, most)
+    if year is not None and model.pathway is None:
+        note("The model's climate is steady, so the year makes no difference.")
+    model, members = model.in_year(year), _members(options["members"] or {}, model, year)
+    source, where = _simulated(model, years, request, options, request.months(model.calendar))
     run, progress = source.run, request.progress
     durations = scope.supported_durations(request.durations, source)
     periods = scope.periods_of_run(request.periods, years)
@@ -67,12 +77,45 @@ def design_of_model(
             together=together_table(watch.passing(spread), len(source.places)),
             transects=tuple(along(*line, wanted, records, spread, progress) for line in lines),
         )
+
+        def annual(other: RainfallModel) -> Iterator[tuple[str, Floats]]:
+            same = options | {"seed": run.seed, "grid": None, "clip": None, "weather": False}
+            with without_notes():
+                rain = _simulated(other, years, replace(request, where=where), same, source.months)[
+                    0
+                ]
+            found = rain.maxima(durations, spread, progress, brief=True)
+            parts = zip(source.places.ids, found, source.window_factors(durations), strict=True)
+            return ((place, own["depth"] * factors) for place, own, factors in parts)
+
+        if members:
+            result = replace(
+                result, members=member_table(members, annual, durations, result.depths)
+            )
+        if life:
+            span = range(year or 0, (year or 0) + life)
+            table = life_table(changing, span, annual, durations, result.depths, thresholds)
+            result = replace(result, life=table, life_years=span)
     maps = None if grid is None else depth_map(source, grid, result.main_point_depths)
     return replace(result, observed=seen, years=years, seed=run.seed, model=model, depth_map=maps)
 
 
+def _members(given: object, model: RainfallModel, year: int | None) -> dict[str, RainfallModel]:
+    if not isinstance(given, Mapping) or not all(
+        isinstance(m, RainfallModel) for m in given.values()
+    ):
+        raise InputError("Give the members as models by their names.")
+    if others := [name for name, own in given.items() if own.network.ids != model.network.ids]:
+        raise InputError(f"These members have other gauges than the model: {listing(others)}.")
+    return {str(name): own.in_year(year) for name, own in given.items()}
+
+
 def _simulated(
-    model: RainfallModel, years: int, request: Request, options: dict[str, Any]
+    model: RainfallModel,
+    years: int,
+    request: Request,
+    options: dict[str, Any],
+    months: tuple[int, ...],
 ) -> tuple[SimulatedRain, dict[str, Any]]:
     """Set up the run at the places, and any other for the storms' grid."""
     where, grid, detail = request.where, options["grid"], None
@@ -89,7 +132,7 @@ def _simulated(
         # The gauges know their own heights and positions.
         where, shared = where | {"crs": None}, shared | {"elevation": None}
     run = Simulation.of(model, years=years, **shared, **where)
-    return SimulatedRain(run, request.months(model.calendar), detail), where
+    return SimulatedRain(run, months, detail), where
 
 
 def _has_places(where: dict[str, Any]) -> bool:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import pandas as pd
 import xarray as xr
 
+from rainband.analysis.design.climates import ensemble_table
 from rainband.analysis.design.source import RainSource
 from rainband.analysis.design.storms import with_rain_before
 from rainband.analysis.design.transect import DesignTransect
@@ -47,6 +48,11 @@ class Design:
         `events_a_year`, and the km passed at once: `median_km` and `one_in_ten_km`.
     together
         By threshold, the same two rates for events in which `at_least` so many places pass theirs.
+    members, ensemble
+        Each member's `depth` and its `ratio` to the design's; and their `median`, `least` and
+        `greatest`, with the numbers of members that give a `rise` and a `fall`.
+    life
+        The `chance` that each depth is passed within a structure's life.
     depth_map
         For a model of a network, the main depths at a point on a grid.
     years
@@ -66,6 +72,9 @@ class Design:
     main_periods: tuple[float, ...]
     observed: pd.DataFrame = field(default_factory=pd.DataFrame)
     together: pd.DataFrame = field(default_factory=pd.DataFrame)
+    members: pd.DataFrame = field(default_factory=pd.DataFrame)
+    life: pd.DataFrame = field(default_factory=pd.DataFrame)
+    life_years: range = range(0)
     depth_map: xr.Dataset | None = None
     years: int = 0
     seed: int | None = None
@@ -84,6 +93,11 @@ class Design:
         return _joined(own.somewhere for own in self.transects)
 
     @property
+    def ensemble(self) -> pd.DataFrame:
+        """The median and the range of the members' depths."""
+        return ensemble_table(self.members)
+
+    @property
     def season(self) -> str:
         """The months whose maxima count, in words, or nothing if all do."""
         return (
@@ -94,12 +108,12 @@ class Design:
     def main_point_depths(self) -> pd.DataFrame:
         """The main depths at a point. For an area, they are the mean of those at its points."""
         of_areas = self.areal_reduction.rename(columns={"point_depth": "depth"})
-        return self._main(of_areas if len(of_areas) else self.depths)
+        return self.main(of_areas if len(of_areas) else self.depths)
 
     @property
     def main_storms(self) -> pd.DataFrame:
         """The storms of the durations and periods that were named, or else of the usual ones."""
-        return self._main(self.storms)
+        return self.main(self.storms)
 
     @property
     def labels(self) -> dict[str, str]:
@@ -140,7 +154,8 @@ class Design:
         table = self.overview().rename(index=self.labels)
         return html_display(self._title(), table, _MEMBERS, notes=self.notes)
 
-    def _main(self, table: pd.DataFrame) -> pd.DataFrame:
+    def main(self, table: pd.DataFrame) -> pd.DataFrame:
+        """Keep a table's rows for the main durations and periods."""
         hours, periods = table["duration_hours"], table["return_period"]
         return table[hours.isin(self.main_hours) & periods.isin(self.main_periods)]
 

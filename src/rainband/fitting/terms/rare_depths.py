@@ -68,14 +68,45 @@ class _Tail:
 
     def log_rates(self, season: SeasonModel, cumulants: Floats, depths: Floats) -> Floats:
         """Give the log of the exceedances, by depth."""
-        mean, second, third = cumulants
-        scale = np.maximum(third / second - second / mean, 0.02 * third / second)
-        born = _born(season)
-        # A storm's rain falls on top of the others'.
-        own = depths**2 / (depths + born * mean.sum(axis=-2, keepdims=True))
-        often = mean / (own + scale) * gammaincc(second / mean / scale, own / scale)
-        windows = len(season.months) * MONTH_HOURS / self._aims.hours
-        return np.asarray(np.log(born * windows * often.sum(axis=-2) + _TINY))
+        return _log_rates(season, cumulants, depths, self._aims.hours)
+
+
+def _log_rates(season: SeasonModel, cumulants: Floats, depths: Floats, hours: Floats) -> Floats:
+    mean, second, third = cumulants
+    scale = np.maximum(third / second - second / mean, 0.02 * third / second)
+    born = _born(season)
+    # A storm's rain falls on top of the others'.
+    own = depths**2 / (depths + born * mean.sum(axis=-2, keepdims=True))
+    often = mean / (own + scale) * gammaincc(second / mean / scale, own / scale)
+    windows = len(season.months) * MONTH_HOURS / hours
+    return np.asarray(np.log(born * windows * often.sum(axis=-2) + _TINY))
+
+
+def _depths_at(curves: Floats, log_rates: Floats) -> Floats:
+    """Find where each column of `curves`, which go by `_DEPTHS`, falls to its rate."""
+    rarities = zip(-log_rates, -curves.T, strict=True)
+    return np.exp([np.interp(rarity, curve, np.log(_DEPTHS)) for rarity, curve in rarities])
+
+
+def depths_of_a_season(
+    season: SeasonModel, place: Places, hours: Floats, periods: Floats
+) -> Floats:
+    """Give the approximate depths of some return periods, were the season to last all year."""
+    distinct, columns = np.unique(hours, return_inverse=True)
+    sums, windows = StormSums(season, place), Windows.of(distinct)
+    mean = np.maximum(sums.shares(("mean_rate", place, ROUGH)) * hours, _TINY)
+    second = np.maximum(
+        sums.shares(("autocovariance", place, windows, ROUGH))[:, 0, columns], _TINY
+    )
+    third = 1.5 * second**2 / mean  # As if the storms' totals were exponential.
+    if season.has_third_moment:
+        third = sums.shares(("third_moment", place, windows, ROUGH))[:, 0, columns]
+    curves = _log_rates(
+        season, np.maximum([mean, second, third], _TINY), _DEPTHS[:, None, None], hours
+    )
+    rates = np.log(-np.log1p(-1 / periods) * len(season.months) / 12)
+    # In a season with hardly any rain, the depth is that of a heavy storm all the same.
+    return _depths_at(curves, np.minimum(rates, curves[0] - np.log(5 * periods)))
 
 
 def _born(season: SeasonModel) -> float:
@@ -102,9 +133,8 @@ def approximate_depths(
     seasons: Mapping[str, SeasonModel], observed: Statistics, aims: RareDepthAims
 ) -> Floats:
     """Give the depths that a whole year passes as often as some aims say."""
-    curves = np.logaddexp.reduce(_by_season(seasons, observed, aims)(_DEPTHS[:, None, None])).T
-    rarities = zip(-aims.log_rates, -curves, strict=True)
-    return np.exp([np.interp(rarity, curve, np.log(_DEPTHS)) for rarity, curve in rarities])
+    curves = np.logaddexp.reduce(_by_season(seasons, observed, aims)(_DEPTHS[:, None, None]))
+    return _depths_at(curves, aims.log_rates)
 
 
 def share_out(

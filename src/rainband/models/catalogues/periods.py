@@ -77,6 +77,13 @@ class Periods:
             self, start=start, length=length, factor=self.factor.repeat(counts), is_divided=True
         )
 
+    def within(self, begin: float, end: float) -> Self:
+        """Keep those that start between two hours."""
+        kept = (self.start >= begin) & (self.start < end)
+        return replace(
+            self, start=self.start[kept], length=self.length[kept], factor=self.factor[kept]
+        )
+
     def arrivals(self, rng: np.random.Generator, rate: float) -> Floats:
         """Draw the sorted times of a Poisson process with `rate` events an hour."""
         if self.is_divided:

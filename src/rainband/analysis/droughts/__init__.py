@@ -1,0 +1,1 @@
+"""The least rain over months and years, by return period."""
