@@ -8,7 +8,7 @@ import pandas as pd
 
 from rainband.climate.climate_models import Climate, Days, read_days
 from rainband.climate.factor_table import STATISTICS
-from rainband.climate.signal import Signal
+from rainband.climate.signal import interval, shrunk
 from rainband.core.arrays import Floats, Integers
 from rainband.core.errors import InputError, listing, unknown
 from rainband.core.notes import note
@@ -89,14 +89,13 @@ def change_factors(
             f"The climate model has too little rain in month {listing(undefined + 1)} to give a "
             "ratio. Write the factors in a table instead."
         )
-    mean, columns, bounds = Signal.of(logs["mean"][0], logs["mean"][1:]), {}, {}
+    mean, columns, bounds = shrunk(logs["mean"]), {}, {}
     for name in names:
-        # What is shrunk is the change beyond that of rain which is scaled by the mean's factor.
-        with np.errstate(invalid="ignore"):
-            beyond = logs[name] - STATISTICS[name] * logs["mean"]
-        signal = Signal.of(beyond[0], beyond[1:]).plus(mean, STATISTICS[name])
-        columns[name] = signal.shrunk if smooth else logs[name][0]
-        bounds[f"{name}_low"], bounds[f"{name}_high"] = low, high = signal.interval()
+        # The others are shrunk towards those of rain that is scaled by the mean's factor.
+        scaled = STATISTICS[name] * mean
+        used = mean if name == "mean" else scaled + shrunk(logs[name] - scaled)
+        columns[name] = (used if smooth else logs[name])[0]
+        bounds[f"{name}_low"], bounds[f"{name}_high"] = low, high = interval(logs[name], used[0])
         _note_chance(name, np.flatnonzero((low < 0) & (high > 0)), member)
     months = pd.Index(range(1, 13), name="month")
     factors = pd.DataFrame(columns | (bounds if intervals else {}), months).apply(np.exp).round(9)
