@@ -9,8 +9,8 @@ from typer.testing import CliRunner
 import rainband as rb
 from rainband.analysis.droughts.totals import driest, sliding_totals
 from rainband.cli.app import app
+from rainband.models.origin import Origin
 from support.polygons import BASINS
-from support.synthetic import STORMS, model_of
 from support.weather import weather_model
 
 BRIEF = {"months": [1, 12], "return_periods": 10, "years": 199, "seed": 1}
@@ -30,15 +30,15 @@ def test_totals_are_the_ranked_spells_of_the_same_rain(model):
     assert ((rows["low"] < rows["total"]) & (rows["total"] < rows["high"])).all()
 
 
-def test_unlike_replicates_widen_the_bounds(model):
-    fits = [
-        model_of(STORMS.replace(storm_rate=f * STORMS.storm_rate)).seasons for f in (0.8, 1, 1.2)
-    ]
-    alone, wider = (
-        rb.droughts(m, **BRIEF).totals for m in (model, replace(model, replicates=fits))
-    )
-    np.testing.assert_allclose(wider["total"], alone["total"])
-    assert ((wider["high"] - wider["low"]) > 2 * (alone["high"] - alone["low"])).all()
+def test_the_bounds_hold_what_a_short_record_leaves_open(model):
+    fitted = replace(model, origin=Origin(period="2001-01/2010-12", years=10))
+    with pytest.warns(rb.RainbandWarning, match="only 10 separate spells of 12 months"):
+        row = rb.droughts(fitted, **BRIEF).totals.query("place == 'east' and months == 12").iloc[0]
+    rain = rb.to_frame(rb.simulate(model, years=2000, seed=2, step="1d", gauges="east"))["east"]
+    decades = rain.groupby(rain.index.year).sum().to_numpy().reshape(-1, 10)
+    score = (row["total"] - row["mean"]) / decades.std()
+    estimates = decades.mean(axis=1) + score * decades.std(axis=1, ddof=1)
+    assert (row["high"] - row["low"]) / 2 == pytest.approx(1.645 * estimates.std(), rel=0.25)
 
 
 def test_a_gap_in_the_records_is_no_drought():

@@ -17,7 +17,7 @@ _LEAST_VARIANCE = 1e-20
 
 
 def shrunk(logs: Floats, whole_parts: int = 0) -> Floats:
-    """Shrink each part but the first few by a firm threshold (Gao and Bruce, 1997)."""
+    """Shrink each part but the first few towards nothing, the more if chance could give it."""
     is_known = np.isfinite(logs).all(axis=0)  # A dry month may rest on one year.
     logs = np.where(is_known, logs, logs[0])
     variance = np.where(is_known, _variance(logs), 1) + _LEAST_VARIANCE

@@ -175,7 +175,7 @@ def test_the_bounds_widen_by_the_spread_of_the_replicates(over_basins):
     result = rb.design(model_of(STORMS, network=network, replicates=tuple(fits)), **BRIEF)
     bounds, depths = result.bounds, result.depths
     # Student's t for five degrees of freedom is 2.015. Margins grow by 15% for a tenfold period.
-    rarity = 1.15 ** np.log10(bounds["return_period"] / 10)
+    rarity = 1.15 ** np.log10(bounds["return_period"])
     margins = np.log(bounds["fit_high"] / bounds["depth"]) / rarity
     np.testing.assert_allclose(margins, 2.015 * np.log(scales).std(ddof=1), rtol=0.25)
     assert (depths["high"] > bounds[["fit_high", "sampling_high"]].max(axis=1)).all()
@@ -277,7 +277,7 @@ def test_the_command_writes_a_report_and_storms_that_export_together(model, tmp_
     page = (tmp_path / "out/report.html").read_text(encoding="utf-8")
     assert "&lt;b&gt;Upper" in page
     assert "They hold only the error of a run" in page
-    assert page.count("<img") == 6
+    assert page.count("<img") == 7
     run("export out --to swmm --out swmm")
     assert len(list(tmp_path.glob("swmm/event-*/rain.dat"))) == 4
     run("design rain.nc --duration 3h --return-period 2 --storms 0 --out out")

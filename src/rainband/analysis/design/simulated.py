@@ -37,6 +37,8 @@ from rainband.statistics.windows import Maxima, maximum_type
 
 MOST_FITS, YEARS_OF_A_FIT = 50, 200
 _PARTS = 4
+# On synthetic records, the errors of rarer depths outgrow the replicates' spread by this much.
+_TENFOLD_RARER = 1.15
 
 
 class SimulatedRain(RainSource):
@@ -105,6 +107,7 @@ class SimulatedRain(RainSource):
         of_fit = factor * np.sqrt(np.maximum(between - within, 0))
         of_shape = stats.norm.ppf(BOUNDS[1]) * (heavier - levels).mean(axis=(1, 2))
         margins = ratio(np.hypot(of_fit, of_shape), levels.mean(axis=(1, 2)))
+        margins *= _TENFOLD_RARER ** np.log10(periods)[:, None, None]
         return np.asarray(np.nan_to_num(margins).swapaxes(0, 1))
 
     def locate(self, years: Integers, steps: Integers) -> pd.DataFrame:

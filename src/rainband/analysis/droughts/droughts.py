@@ -1,7 +1,6 @@
 """The least rain over some months, from a model and beside the records."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,7 +9,6 @@ from scipy import stats
 
 from rainband.analysis.design import scope
 from rainband.analysis.design.observed import Observed, records_of
-from rainband.analysis.design.simulated import MOST_FITS, YEARS_OF_A_FIT
 from rainband.analysis.design.stored import StoredRain
 from rainband.analysis.droughts.result import Droughts
 from rainband.analysis.droughts.totals import (
@@ -19,16 +17,16 @@ from rainband.analysis.droughts.totals import (
     simulated_months,
     sliding_totals,
 )
-from rainband.core.arrays import Floats, ratio
+from rainband.core.arrays import Floats
 from rainband.core.errors import InputError
 from rainband.core.notes import keep_notes, note
 from rainband.core.progress import Progress, silent
-from rainband.core.workers import Spread, Workers, spread_over
+from rainband.core.workers import Workers, spread_over
 from rainband.models.basis import Basis
 from rainband.models.rainfall_model import RainfallModel
 from rainband.network.layers import Shapes, Sites
 from rainband.network.raster import RasterSource
-from rainband.simulation.maxima import with_fewer_points, year_edges
+from rainband.simulation.maxima import with_fewer_points
 from rainband.simulation.request import Simulation, check_whole_number
 from rainband.statistics.extremes import BOUNDS
 
@@ -119,14 +117,13 @@ def droughts(
         )
         if 12 * periods[-1] < _LENGTHS_IN_A_PERIOD * sizes[-1]:
             raise InputError(f"A drought of {sizes[-1]} months needs a longer return period.")
-        _warn_of_records(model, sizes[-1])
+        recorded = _years_recorded(model, sizes[-1])
         records = None if observed is None else StoredRain(records_of(observed), points, areas, crs)
         totals, ids = simulated_months(run, spread, progress), run.header["site_id"].values.tolist()
-        fits = _of_fits(model, run, spread, progress)
         tables = (
-            _table(
-                totals[kind, row], fits[:, kind, row], size, periods, model, is_rain=not kind
-            ).assign(place=place, quantity=_QUANTITIES[kind], months=size)
+            _table(totals[kind, row], size, periods, recorded, is_rain=not kind).assign(
+                place=place, quantity=_QUANTITIES[kind], months=size
+            )
             for row, place in enumerate(ids)
             for kind in range(len(totals))
             for size in sizes
@@ -139,7 +136,7 @@ def droughts(
     return Droughts(table, worst, seen, years, run.seed, run, tuple(notes))
 
 
-def _warn_of_records(model: RainfallModel, longest: int) -> None:
+def _years_recorded(model: RainfallModel, longest: int) -> float | None:
     if not (basis := Basis.of_model(model)).has_climate:
         raise InputError(
             "The model's records do not cover a year, so it knows nothing of droughts."
@@ -151,46 +148,27 @@ def _warn_of_records(model: RainfallModel, longest: int) -> None:
             "little of long droughts, and nothing of dry decades that they did not include. Real "
             "ones may be worse than the bounds."
         )
-    if len(model.replicates) < 2:
-        note("The model has no replicates, so the bounds leave out the uncertainty of the fit.")
-
-
-def _of_fits(model: RainfallModel, run: Simulation, spread: Spread, progress: Progress) -> Floats:
-    """Give the months of a short run of each replicate, all with the same seed."""
-    steps, fits = int(year_edges(run)[: YEARS_OF_A_FIT + 1][-1]), []
-    count = min(len(model.replicates), MOST_FITS)
-    for number in range(count):
-        own = replace(run, model=model.replicate(number), steps=steps, _drawn={})
-        fits.append(simulated_months(own, spread))
-        progress("Simulating the replicates", number + 1, count)
-    return np.array(fits) if fits else np.empty((0, 1 + bool(run.weather), run.sizes["site"], 0))
+    else:
+        note(
+            "The length of the model's records is unknown, so the bounds hold only the run's error."
+        )
+    return basis.years
 
 
 def _table(
-    months: Floats,
-    fits: Floats,
-    size: int,
-    periods: Sequence[float],
-    model: RainfallModel,
-    is_rain: bool,
+    months: Floats, size: int, periods: Sequence[float], recorded: float | None, is_rain: bool
 ) -> pd.DataFrame:
+    """Tabulate one length of spell, for a model that rests on some `recorded` years."""
     kept = np.array([period for period in periods if 12 * period >= _LENGTHS_IN_A_PERIOD * size])
     totals, ranks = sliding_totals(months, size), (len(months) / 12 + 1) / kept
     # The number of droughts below the true total is about Poisson.
     below, above = stats.gamma.ppf(np.array(BOUNDS)[:, None], [ranks, ranks + 1])
     least = totals[driest(totals, size, int(above.max()) + 2)]
     total, low, high = np.interp([ranks, below, above], np.arange(len(least)) + 1, least)
-    margin = np.zeros(len(kept))
-    if len(fits) > 1:
-        # A short run shows a fit's mean and spread, and its droughts lie as many spreads below.
-        others = np.array([sliding_totals(own, size) for own in fits])
-        scores = np.nan_to_num(ratio(total - totals.mean(), np.array(totals.std())))
-        levels = others.mean(axis=1)[:, None] + np.outer(others.std(axis=1), scores)
-        margin = (
-            model.origin.widening
-            * stats.t.ppf(BOUNDS[1], len(fits) - 1)
-            * levels.std(axis=0, ddof=1)
-        )
+    # So many separate spells leave their mean and their spread this uncertain.
+    spells = 12 * (recorded or np.inf) / size
+    error = np.sqrt((totals.var() + (total - totals.mean()) ** 2 / 2) / spells)
+    margin = stats.norm.ppf(BOUNDS[1]) * error
     low = np.maximum(total - np.hypot(total - low, margin), 0 if is_rain else -np.inf)
     columns = {"total": total, "low": low, "high": total + np.hypot(high - total, margin)}
     return pd.DataFrame({"return_period": kept, **columns, "mean": totals.mean()})
