@@ -168,9 +168,14 @@ def _storms_to_write(design: Design) -> pd.DataFrame:
 
 def _page(design: Design, storms: pd.DataFrame, backdrop: Backdrop, progress: Progress) -> str:
     ids, sections = design.depths["place"].unique().tolist(), []
-    for place in ids[:_MOST_DRAWN]:
+    # A report on lines is not about the gauges, which only stand in for places.
+    is_on_lines = (
+        len(design.lines) and design.model and design.model.network is design.source.places
+    )
+    drawn = ids[: 1 if is_on_lines else _MOST_DRAWN]
+    for place in drawn:
         sections.append(_section(design, place, storms))
-        progress("Drawing", len(sections), min(len(ids), _MOST_DRAWN))
+        progress("Drawing", len(sections), len(drawn))
     model, source = design.model, design.source
     return render(
         "design.html",
