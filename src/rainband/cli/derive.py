@@ -45,9 +45,9 @@ def perturb(
     variable: Annotated[
         str | None, Option(help="The name of the rain variable in those two files.")
     ] = None,
-    smooth: Annotated[
-        bool, Option(help="Smooth those files' factors, and shrink them by their sampling error.")
-    ] = True,
+    plain: Annotated[
+        bool, Option("--no-smooth", help="Take those files' plain ratios, with all their noise.")
+    ] = False,
     pathway: Annotated[
         Path | None, Option(help="A table of year and warming, for a model that follows it.")
     ] = None,
@@ -94,7 +94,7 @@ def perturb(
             raise InputError("--uplift names a duration twice. Give one factor for each.")
         inputs = list(filter(None, [model, factors, pathway, *present, *future]))
         check_model(fitted := rb.load_model(model))
-        how = {"statistics": statistics or ("mean", "variance"), "smooth": smooth}
+        how = {"statistics": statistics or ("mean", "variance"), "smooth": not plain}
         tables = _factors_by_member(present, future, fitted.network, variable, how)
         change = partial(
             rb.perturb,

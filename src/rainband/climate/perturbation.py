@@ -194,14 +194,11 @@ def perturb(
         warming=warming,
         percent_per_degree=None if warming is None else percent_per_degree,
         uplifts=tuple(wanted),
+        on_pathway=path is not None,
     )
     notes = (*model.notes, change.describe())
     if path and warming:
         future = _along(_with_moves(model, table, {}), path, moves, warming)
-        notes = (
-            *notes,
-            f"That is at {warming:g} degrees. Each year has its share of it, by a pathway.",
-        )
     else:
         degrees = about.get("warming", 0) if warming is None else warming
         future = warmed(_with_moves(model, table, moves), degrees)

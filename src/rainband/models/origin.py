@@ -39,13 +39,17 @@ class Borrowed(Schema):
 
 
 class Change(Schema):
-    """A change of climate: each statistic's twelve factors, any warming, and any uplifts."""
+    """A change of climate: each statistic's twelve factors, any warming, and any uplifts.
+
+    `on_pathway` says that these are reached only at the most warming of a pathway.
+    """
 
     source: str = ""
     factors: dict[str, tuple[float, ...]]
     warming: float | None = None
     percent_per_degree: float | None = None
     uplifts: tuple[Uplift, ...] = ()
+    on_pathway: bool = False
 
     def describe(self) -> str:
         """Say what was changed."""
@@ -59,7 +63,10 @@ class Change(Schema):
             rate = f"{self.percent_per_degree:g}% for each of {self.warming:g} degrees"
             parts.append(f"its hourly rain by {rate}")
         source = f", from {self.source}" if self.source else ""
-        return f"This model is of a changed climate{source}: {'; '.join(parts)}."
+        lead = f"is of a changed climate{source}"
+        if self.on_pathway:
+            lead = f"follows a pathway{source}. At its most, {self.warming:g} degrees, that changes"
+        return f"This model {lead}: {'; '.join(parts)}."
 
 
 class Method(Schema):

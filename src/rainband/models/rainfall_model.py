@@ -200,14 +200,8 @@ class RainfallModel:
         if year is None:
             raise ModelError("This model's climate changes with the years. Name one: --year 2070")
         degrees = float(self.pathway.warming_in(year))
-        steady = self.warmed_by(degrees)
-        return replace(
-            steady,
-            notes=(
-                *self.notes,
-                f"This is its climate of {year}, which is {degrees:.2g} degrees warmer.",
-            ),
-        )
+        note(said := f"This is the climate of {year}, with {degrees:.2g} degrees of warming.")
+        return replace(self.warmed_by(degrees), notes=(*self.notes, said))
 
     def warmed_by(self, degrees: float) -> Self:
         """Give the steady climate at some degrees along its pathway."""

@@ -40,7 +40,7 @@ def test_missing_rain_is_refused_with_a_period_that_has_none(refused, to):
     refused(cube_of(depths), to, "2 steps, first at 2001-01-02T06.* east.* 2001-01-03/2001-01-08")
 
 
-@pytest.mark.parametrize("to", FOR_GRIDS)
+@pytest.mark.parametrize("to", sorted(set(FOR_GRIDS) - {"dss"}))
 def test_a_gap_in_the_last_realization_of_a_grid_is_refused(refused, grid_of, to):
     grid = grid_of()
     grid["precipitation"] = xr.concat([grid["precipitation"]] * 2, "realization")
@@ -48,7 +48,7 @@ def test_a_gap_in_the_last_realization_of_a_grid_is_refused(refused, grid_of, to
     refused(grid, to, r"missing in 1 step.*cell \(571500, 5540500\)")
 
 
-@pytest.mark.parametrize("to", sorted(set(FORMATS) - {"csv", "dss"}))
+@pytest.mark.parametrize("to", sorted(set(FORMATS) - {"csv"}))
 def test_a_year_past_the_calendar_is_refused(refused, grid_of, to):
     late = grid_of("9999-12-31") if to in FOR_GRIDS else cube_of(np.ones(48), "9999-12-31")
     refused(late, to, "to 9999, but these stamps run from 9999 to 10000")

@@ -105,8 +105,9 @@ def droughts(
     check_whole_number("sequences", sequences, 0, 100)
     sizes, named = sorted(set(sizes)), scope.read_periods(return_periods)
     years = scope.usual_years(named or [*_PERIODS]) if years is None else years
-    model, where = model.in_year(year), {"areas": areas, "points": points, "crs": crs}
+    where = {"areas": areas, "points": points, "crs": crs}
     with keep_notes() as notes, spread_over(workers, threads=True) as spread:
+        model = model.in_year(year)
         options: dict[str, Any] = where | {
             "elevation": elevation,
             "weather": model.weather is not None,
@@ -162,9 +163,10 @@ def _table(
     kept = np.array([period for period in periods if 12 * period >= _LENGTHS_IN_A_PERIOD * size])
     totals, ranks = sliding_totals(months, size), (len(months) / 12 + 1) / kept
     # The number of droughts below the true total is about Poisson.
-    below, above = stats.gamma.ppf(np.array(BOUNDS)[:, None], [ranks, ranks + 1])
+    below, above = stats.gamma.ppf(BOUNDS[0], ranks), stats.gamma.ppf(BOUNDS[1], ranks + 1)
     least = totals[driest(totals, size, int(above.max()) + 2)]
-    total, low, high = np.interp([ranks, below, above], np.arange(len(least)) + 1, least)
+    wanted = np.array([ranks, below, above])
+    total, low, high = np.asarray(np.interp(wanted, np.arange(len(least)) + 1, least))
     # So many separate spells leave their mean and their spread this uncertain.
     spells = 12 * (recorded or np.inf) / size
     error = np.sqrt((totals.var() + (total - totals.mean()) ** 2 / 2) / spells)
