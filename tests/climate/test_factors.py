@@ -56,6 +56,21 @@ def test_runs_are_never_pooled(tmp_path):
     )
 
 
+def test_the_report_of_one_climate_model_gives_its_intervals(model, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    rb.save_model(model, "model.json")
+    climate(1).to_netcdf("now.nc")
+    climate(1, 1.2).to_netcdf("then.nc")
+    done = CliRunner().invoke(
+        app, "perturb model.json --present now.nc --future then.nc --out f.json"
+    )
+    assert done.exit_code == 0, done.output
+    assert "1.44 (1.44 to 1.44)" in (tmp_path / "f-report/report.html").read_text(encoding="utf-8")
+    assert (
+        rb.perturb(model, "f-report/factors.csv").model.origin.changes[0].factors["mean"][0] == 1.2
+    )
+
+
 def test_unlike_members_each_give_a_model_and_one_design_sums_them_up(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     rb.save_model(weather_model(), "model.json")

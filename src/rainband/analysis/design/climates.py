@@ -87,4 +87,7 @@ def life_table(
             # A depth that the run never passed is not impossible.
             logs[rows, number] = np.log(np.maximum(passed, 0.5) / (len(maxima) + 1))
     yearly = np.exp([np.interp(warming, spanned, own) for own in logs])
+    # A design depth's chance in the first year is known, so only its growth comes from the runs.
+    known = np.nan_to_num(1 / table["return_period"].to_numpy(float) / yearly[:, 0], nan=1)
+    yearly = np.minimum(yearly * known[:, None], 1)
     return table.assign(chance=1 - np.prod(1 - yearly, axis=1))

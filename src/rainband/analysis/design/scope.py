@@ -122,7 +122,7 @@ def periods_of_run(periods: list[float] | None, years: int) -> list[float]:
         )
     if rare := [each for each in chosen if AMPLE_YEARS_PER_PERIOD * each > years]:
         note(
-            f"The depths for {_years(rare)} years rest on fewer than ten simulated storms. A run "
+            f"The figures for {_years(rare)} years rest on fewer than ten simulated events. A run "
             f"of {usual_years(rare):,} years would narrow their bounds."
         )
     return chosen
