@@ -279,7 +279,8 @@ def test_the_command_writes_a_report_and_storms_that_export_together(model, tmp_
     assert "They hold only the error of a run" in page
     assert page.count("<img") == 7
     run("export out --to swmm --out swmm")
-    assert len(list(tmp_path.glob("swmm/event-*/rain.dat"))) == 4
+    assert len(files := pd.read_csv("out/storms/events.csv")["file"]) == 4
+    assert {f"{own.parent.name}.nc" for own in tmp_path.glob("swmm/*/rain.dat")} == set(files)
     run("design rain.nc --duration 3h --return-period 2 --storms 0 --out out")
     assert not (tmp_path / "out/areal_reduction.csv").exists()
 
