@@ -6,6 +6,8 @@ python scripts/studies/droughts.py CATCHMENT
 import sys
 import warnings
 
+import shapely
+
 import rainband as rb
 
 if __name__ == "__main__":
@@ -16,3 +18,5 @@ if __name__ == "__main__":
     drier, wetter = seen["total"] < seen["model_low"], seen["total"] > seen["model_high"]
     counts = seen.assign(drier=drier, wetter=wetter, inside=~(drier | wetter))
     print(counts.groupby("months")[["inside", "drier", "wetter"]].sum())
+    area = shapely.MultiPoint([(g.longitude, g.latitude) for g in model.network.gauges]).convex_hull
+    print(rb.droughts(model, observed=catchment, areas=area, months=[12, 36, 60], seed=1).observed)
