@@ -37,3 +37,15 @@ def opened_source(
         raise InputError(f"{path} is a table. For records, give their catchment's folder.")
     else:
         yield load_model(path), [path]
+
+
+@contextmanager
+def opened_records(path: Path | None) -> Iterator[tuple[xr.Dataset | Catchment | None, list[Path]]]:
+    """Do as `opened_source` for any --observed, which cannot be a model."""
+    if path is None:
+        yield None, []
+        return
+    with opened_source(path) as (records, inputs):
+        if isinstance(records, RainfallModel):
+            raise InputError(f"--observed takes a catchment or a cube, but {path} is a model.")
+        yield records, inputs

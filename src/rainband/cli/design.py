@@ -10,7 +10,6 @@ import rainband as rb
 from rainband.cli.options import Cores, Scheduler, Seed, Step, chosen_workers
 from rainband.cli.simulate import Areas, Clip, Crs, Elevation, Grid, Points, Spacing, WithWeather
 from rainband.cli.terminal import MOST_ROWS, job, say, show_table
-from rainband.core.errors import InputError
 
 Source = Annotated[
     Path, Argument(help="A model file; or a cube or a catchment, to use its own rain.")
@@ -74,7 +73,7 @@ def design(
     """Give design depths with their bounds, areal reduction factors, storms and a report."""
     from rainband.analysis.design.grids import has_map
     from rainband.analysis.design.transect import usual_strip
-    from rainband.catchment.sources import opened_source
+    from rainband.catchment.sources import opened_records, opened_source
     from rainband.models.rainfall_model import RainfallModel
     from rainband.output.member_files import load_members
     from rainband.report.design_page import PAGE, check_design_folder
@@ -82,13 +81,10 @@ def design(
 
     with job() as progress, ExitStack() as stack:
         source, inputs = stack.enter_context(opened_source(model))
-        records, more = stack.enter_context(opened_source(observed)) if observed else (None, [])
-        if isinstance(records, RainfallModel):
-            raise InputError(f"--observed takes a catchment or a cube, but {observed} is a model.")
+        records, more = stack.enter_context(opened_records(observed))
         fitted = source if isinstance(source, RainfallModel) else None
         # With no places, a grid is taken as one area.
-        is_grid = "x" in getattr(source, "dims", ())
-        is_grid = is_grid or grid is not None
+        is_grid = "x" in getattr(source, "dims", ()) or grid is not None
         shapes = read_layers(layers)
         ensemble = load_members(members) if members else None
         check_design_folder(

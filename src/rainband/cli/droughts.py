@@ -1,6 +1,5 @@
 """The droughts command."""
 
-from contextlib import ExitStack
 from pathlib import Path
 from typing import Annotated
 
@@ -11,7 +10,6 @@ from rainband.cli.design import Year
 from rainband.cli.options import Cores, Scheduler, Seed, chosen_workers
 from rainband.cli.simulate import Areas, Crs, Elevation, ModelFile, Points
 from rainband.cli.terminal import MOST_ROWS, job, say, show_table
-from rainband.core.errors import InputError
 
 
 def droughts(
@@ -39,14 +37,10 @@ def droughts(
     scheduler: Scheduler = None,
 ) -> None:
     """Give the least rain over months and years, with bounds, sequences and a report."""
-    from rainband.catchment.sources import opened_source
-    from rainband.models.rainfall_model import RainfallModel
+    from rainband.catchment.sources import opened_records
     from rainband.report.drought_page import PAGE, check_drought_folder
 
-    with job() as progress, ExitStack() as stack:
-        records, more = stack.enter_context(opened_source(observed)) if observed else (None, [])
-        if isinstance(records, RainfallModel):
-            raise InputError(f"--observed takes a catchment or a cube, but {observed} is a model.")
+    with job() as progress, opened_records(observed) as (records, more):
         check_drought_folder(out, [model, *more, areas, points, elevation])
         found = rb.droughts(
             rb.load_model(model),

@@ -20,7 +20,7 @@ from rainband.network.layers import file_and_part
 
 RasterSource = PathLike | xr.Dataset | xr.DataArray
 
-EARTH_RADIUS_KM = 6371
+_EARTH_RADIUS_KM = 6371
 
 _AXIS_NAMES = {
     "x": ("x", "xc", "lon", "longitude", "easting", "rlon", "projection_x_coordinate"),
@@ -61,9 +61,7 @@ class Raster:
 
     def cell_km(self) -> float:
         """Give the size of a cell from south to north."""
-        # The factor gives metres, or for degrees radians.
-        size = abs(self.spacing("y")) * self.crs.axis_info[0].unit_conversion_factor
-        return float(size * (1e-3 if self.crs.is_projected else EARTH_RADIUS_KM))
+        return in_km(abs(self.spacing("y")), self.crs)
 
     def read(self, rows: slice = slice(None), columns: slice = slice(None)) -> Floats:
         """Load some cells, with NaN for no data."""
@@ -250,3 +248,10 @@ def _centres(axis: xr.DataArray, crs: pyproj.CRS) -> Floats:
     if gaps.size and np.ptp(gaps) <= 2 * np.spacing(np.abs(axis.values).max()) < abs(gaps.mean()):
         return np.linspace(centres[0], centres[-1], len(centres))
     raise InputError(f"Its {axis.name} axis needs two or more evenly spaced cells.")
+
+
+def in_km(length: float, crs: pyproj.CRS) -> float:
+    """Convert a length from a coordinate system's units. Degrees are taken along a meridian."""
+    # The factor gives metres, or for degrees radians.
+    size = length * crs.axis_info[0].unit_conversion_factor
+    return float(size * (1e-3 if crs.is_projected else _EARTH_RADIUS_KM))

@@ -20,7 +20,7 @@ from rainband.network.network import Network
 from rainband.network.places import Places
 from rainband.network.plane import Plane
 from rainband.network.positions import to_crs
-from rainband.network.raster import EARTH_RADIUS_KM, Raster, RasterSource, open_raster
+from rainband.network.raster import Raster, RasterSource, in_km, open_raster
 from rainband.network.reading import read_points
 from rainband.network.transects import read_lines
 
@@ -150,10 +150,7 @@ def _grid(
         grid = str(grid)
     if is_spacing(grid):
         extent = outline.extent() if outline else model.extent or model.network.extent()
-        size, system = _read_spacing(str(grid), crs, plane)
-        # The factor gives metres, or for degrees radians.
-        km = size * system.axis_info[0].unit_conversion_factor
-        km *= 1e-3 if system.is_projected else EARTH_RADIUS_KM
+        km = in_km(*_read_spacing(str(grid), crs, plane))
         west, south, east, north = extent
         cells = (east - west) * (north - south) / km**2
         if cells <= MOST_CELLS:  # More are refused for their own sake.

@@ -126,7 +126,8 @@ def _typical(maxima: Maxima, candidates: Integers, count: int) -> Integers:
     traits = np.array([own[name] for name in ("centroid", "peak_share", "antecedent")], float).T
     traits = np.nan_to_num(traits)
     traits /= np.maximum(traits.std(axis=0), 1e-9)
-    groups = clusters(traits[np.argsort(traits[:, 0], kind="stable")], np.ones(len(own)), count)
-    middles = groups @ traits[np.argsort(traits[:, 0], kind="stable")] / groups.sum(axis=1)[:, None]
+    in_order = traits[np.argsort(traits[:, 0], kind="stable")]
+    groups = clusters(in_order, np.ones(len(own)), count)
+    middles = groups @ in_order / groups.sum(axis=1)[:, None]
     taken = dict.fromkeys([*np.sort(vq(middles, traits)[0]), *range(len(own))])
     return candidates[list(taken)[:count]]

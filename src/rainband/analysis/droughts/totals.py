@@ -12,8 +12,9 @@ from rainband.core.workers import Spread
 from rainband.simulation.piecewise import RAIN, SECOND
 from rainband.simulation.request import Simulation
 from rainband.statistics.long_term import LEAST_COVERAGE
+from rainband.weather.days import EVAPORATION
 
-_YEARS_IN_A_TASK, _EVAPORATION = 100, "potential_evaporation"
+_YEARS_IN_A_TASK = 100
 
 
 def month_edges(start: np.datetime64, step: int, months: int) -> Integers:
@@ -36,7 +37,7 @@ def _months(run: Simulation, edges: Integers) -> Floats:
     run, parts, size = replace(run, _drawn={}), [], 12 * run.blocks.years
     for own in (edges[n : n + size + 1] for n in range(0, len(edges) - 1, size)):
         arrays = run.arrays(slice(int(own[0]), int(own[-1])))
-        daily = [arrays[RAIN], *([arrays[RAIN] - arrays[_EVAPORATION]] if run.weather else [])]
+        daily = [arrays[RAIN], *([arrays[RAIN] - arrays[EVAPORATION]] if run.weather else [])]
         parts.append(np.add.reduceat(daily, own[:-1] - own[0], axis=-1))
     return np.concatenate(parts, axis=-1)
 
