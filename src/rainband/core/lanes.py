@@ -1,171 +1,240 @@
-"""Eight float32 numbers that compiled code works on at once, in one register of the processor.
+"""Sixteen numbers that compiled code works on at once, in the widest registers of the processor.
 
 numba finds such vectors by itself only in long loops. Each lane is rounded as a lone number would
-be, so a result does not depend on what shares its vector.
+be, so a result depends neither on what shares its vector nor on the width of the registers.
 """
 
 import math
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic, models, overload, register_model
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
-LANES = 8
+from rainband.core.arrays import Floats
+from rainband.core.compiling import compiled
+
+LANES = 16
 
 Lanes = Any
-"""Such a vector. It has +, -, *, abs, max and copysign, with another or with a number."""
+"""Such a vector. It has arithmetic and comparisons, with another of its type or with a number."""
 
 _INT32 = ir.IntType(32)
-_VECTOR, _WHOLE = ir.VectorType(ir.FloatType(), LANES), ir.VectorType(_INT32, LANES)
 
 
-class _LanesType(types.Type):
-    pass
+class _Lanes(types.Type):
+    def __init__(self, number: types.Type) -> None:
+        self.number = number
+        super().__init__(f"Lanes({number})")
 
 
-_LANES = _LanesType("Lanes")
-
-
-@register_model(_LanesType)
+@register_model(_Lanes)
 class _Register(models.PrimitiveModel):
-    def __init__(self, manager: Any, kind: _LanesType) -> None:
-        super().__init__(manager, kind, _VECTOR)
+    def __init__(self, manager: Any, kind: _Lanes) -> None:
+        number = manager.lookup(kind.number).get_value_type()
+        super().__init__(manager, kind, ir.VectorType(number, LANES))
 
 
-def _as_vector(context: Any, builder: Any, value: Any, kind: types.Type) -> Any:
-    if kind == _LANES:
+@compiled
+def aligned_zeros(rows: int, length: int) -> Floats:
+    """Make rows of at least so many float32, whose vectors each lie in one line of the cache."""
+    length += -length % LANES
+    room = np.zeros(rows * length + LANES, np.float32)
+    first = -np.intp(room.ctypes.data) // 4 % LANES
+    return room[first : first + rows * length].reshape(rows, length)
+
+
+def _shuffled(builder: Any, first: Any, second: Any, order: Sequence[int]) -> Any:
+    return builder.shuffle_vector(first, second, ir.VectorType(_INT32, len(order))(list(order)))
+
+
+def _pairs(vectors: Sequence[Any]) -> Iterator[tuple[Any, Any]]:
+    return zip(vectors[::2], vectors[1::2], strict=True)
+
+
+def _as_vector(context: Any, builder: Any, value: Any, kind: types.Type, wanted: _Lanes) -> Any:
+    if kind == wanted:
         return value
-    return _repeated(builder, context.cast(builder, value, kind, types.float32), _VECTOR)
+    number = context.cast(builder, value, kind, wanted.number)
+    first = builder.insert_element(context.get_value_type(wanted)(None), number, _INT32(0))
+    return _shuffled(builder, first, first, [0] * LANES)
 
 
-def _repeated(builder: Any, number: Any, vector: Any) -> Any:
-    first = builder.insert_element(vector(None), number, _INT32(0))
-    return builder.shuffle_vector(first, first, _WHOLE(None))
-
-
-def _address(context: Any, builder: Any, array: Any, kind: types.Array, row: Any) -> Any:
+def _address(context: Any, builder: Any, kind: types.Array, array: Any, index: Any) -> Any:
     data = context.make_array(kind)(context, builder, array).data
-    return _opaque(builder.gep(data, [row], source_etype=_VECTOR))
-
-
-def _opaque(address: Any) -> Any:
-    """Drop the type that numba may still give a pointer, since LLVM's have none."""
-    address.type = ir.PointerType()
+    address = builder.gep(data, [index], source_etype=context.get_value_type(kind.dtype))
+    address.type = ir.PointerType()  # numba may still give a pointer a type, but LLVM's have none.
     return address
 
 
-def _holds_lanes(array: Any) -> bool:
-    return isinstance(array, types.Array) and array.dtype == types.float32 and array.layout == "C"
+def _call(builder: Any, name: str, *values: Any) -> Any:
+    """Use one of LLVM's own functions, whose name ends with the type of its first vector."""
+    vector, number = values[0].type, values[0].type.element
+    name += f".v{vector.count}{number.intrinsic_name}"
+    kind = ir.FunctionType(vector, [value.type for value in values])
+    return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), values)
 
 
-@intrinsic
-def _load(_: Any, array: Any, row: Any) -> Any:
+def _count(builder: Any, flags: Any) -> Any:
+    bits = builder.bitcast(flags, ir.IntType(flags.type.count))
+    return builder.ctpop(builder.zext(bits, ir.IntType(64)))
+
+
+def _instruction(typer: Callable[..., Any]) -> Callable[..., Any]:
+    return intrinsic(prefer_literal=True)(typer)  # type: ignore[no-any-return]
+
+
+@_instruction
+def load(_: Any, array: Any, first: Any) -> Any:
+    """Read a vector from an array that has no gaps, counting its entries in order."""
+
     def write(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        address = _address(context, builder, values[0], array, values[1])
-        return builder.load(address, align=4, typ=_VECTOR)
+        vector = context.get_value_type(signature.return_type)
+        return builder.load(_address(context, builder, array, *values), align=1, typ=vector)
 
-    return (_LANES(array, types.intp), write) if _holds_lanes(array) else None
+    return _Lanes(array.dtype)(array, types.intp), write
 
 
-@intrinsic
-def _store(_: Any, array: Any, row: Any, lanes: Any) -> Any:
+@_instruction
+def store(_: Any, array: Any, first: Any, lanes: Any) -> Any:
+    """Write a vector there, or as many copies of a number."""
+
     def write(context: Any, builder: Any, signature: Any, values: Any) -> None:
-        vector = _as_vector(context, builder, values[2], lanes)
-        builder.store(vector, _address(context, builder, values[0], array, values[1]), align=4)
+        vector = _as_vector(context, builder, values[2], lanes, _Lanes(array.dtype))
+        builder.store(vector, _address(context, builder, array, *values[:2]), align=1)
 
-    return (types.void(array, types.intp, lanes), write) if _holds_lanes(array) else None
+    return types.void(array, types.intp, lanes), write
 
 
-@intrinsic
-def _positives(_: Any, lanes: Any) -> Any:
+@_instruction
+def pack(_: Any, array: Any, first: Any, lanes: Any, flags: Any) -> Any:
+    """Write the flagged lanes side by side. Up to a vector's length after them is spoilt."""
+
+    def write(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        can_compress = "+avx512f" in context.codegen().magic_tuple()[2]
+        width, index = 512 // array.dtype.bitwidth if can_compress else 1, values[1]
+        for lane in range(0, LANES, width):
+            part, kept = (_shuffled(builder, v, v, range(lane, lane + width)) for v in values[2:])
+            if can_compress:
+                part = _call(builder, "llvm.x86.avx512.mask.compress", part, part, kept)
+            builder.store(part, _address(context, builder, array, values[0], index), align=1)
+            index = builder.add(index, _count(builder, kept))
+
+    return types.void(array, types.intp, _Lanes(array.dtype), flags), write
+
+
+@_instruction
+def gather(_: Any, table: Any, firsts: Any, width: Any) -> Any:
+    """Read a power of 2 entries from each lane's own position. Give a vector of each in turn."""
+    size = width.literal_value
+
     def write(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        flags = builder.fcmp_ordered(">", values[0], _VECTOR(None))
-        return builder.zext(
-            builder.ctpop(builder.bitcast(flags, ir.IntType(LANES))), ir.IntType(64)
-        )
+        row, rows = ir.VectorType(context.get_value_type(table.dtype), size), []
+        for lane in range(LANES):
+            first = builder.zext(builder.extract_element(values[1], _INT32(lane)), ir.IntType(64))
+            address = _address(context, builder, table, values[0], first)
+            rows.append(builder.load(address, align=1, typ=row))
+        while len(rows) > size:
+            rows = [_shuffled(builder, a, b, range(2 * a.type.count)) for a, b in _pairs(rows)]
+        # Parting the even entries from the odd ones, again and again, turns rows into columns.
+        for _ in range(size.bit_length() - 1):
+            halves = range(0, 2 * LANES, 2), range(1, 2 * LANES, 2)
+            rows = [_shuffled(builder, a, b, half) for half in halves for a, b in _pairs(rows)]
+        return context.make_tuple(builder, signature.return_type, rows)
 
-    return types.int64(_LANES), write
+    return types.UniTuple(_Lanes(table.dtype), size)(table, firsts, width), write
 
 
-@intrinsic
-def _interpolate(_: Any, ring: Any, starts: Any, row: Any, shift: Any, beyond: Any) -> Any:
+@_instruction
+def prefetch(_: Any, array: Any, index: Any) -> Any:
+    """Ask for an entry to be cached. It is only a hint, so the index need not be valid."""
+
+    def write(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        kind = ir.FunctionType(ir.VoidType(), [ir.PointerType(), *[_INT32] * 3])
+        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        to_read, kept_nearest, as_data = map(_INT32, (0, 3, 1))
+        address = _address(context, builder, array, *values)
+        builder.call(function, [address, to_read, kept_nearest, as_data])
+
+    return types.void(array, types.intp), write
+
+
+@_instruction
+def count(_: Any, flags: Any) -> Any:
+    """Count the lanes in which a comparison holds."""
+    return types.int64(flags), lambda _, builder, signature, values: _count(builder, values[0])
+
+
+@_instruction
+def converted(_: Any, lanes: Any, kind: Any) -> Any:
+    """Convert to another type of number. Whole ones may not grow wider, and count as signed."""
+    old, new = lanes.number, kind.dtype
+    between_floats = "fpext" if new.bitwidth > old.bitwidth else "fptrunc"
+    names = ("trunc", "sitofp"), ("fptosi", between_floats)
+    name = names[old in types.real_domain][new in types.real_domain]
+
     def write(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        table = context.make_array(ring)(context, builder, values[0])
-        first = builder.load(
-            _address(context, builder, values[1], starts, values[2]), align=4, typ=_WHOLE
-        )
-        whole = builder.fptosi(values[4], _WHOLE)
-        mask, moved = (
-            _repeated(builder, builder.trunc(number, _INT32), _WHOLE)
-            for number in (builder.sub(table.nitems, table.nitems.type(2)), values[3])
-        )
-        entries, pairs = (
-            builder.and_(builder.add(builder.add(first, whole), moved), mask),
-            _WHOLE(None),
-        )
-        # One load of 32 bits brings an entry and the next.
-        for lane in map(_INT32, range(LANES)):
-            entry = builder.zext(builder.extract_element(entries, lane), ir.IntType(64))
-            address = _opaque(builder.gep(table.data, [entry], source_etype=ir.IntType(16)))
-            pairs = builder.insert_element(pairs, builder.load(address, align=2, typ=_INT32), lane)
-        sixteen = _WHOLE([16] * LANES)
-        low, high = (
-            builder.sitofp(builder.ashr(bits, sixteen), _VECTOR)
-            for bits in (builder.shl(pairs, sixteen), pairs)
-        )
-        share = builder.fsub(values[4], builder.sitofp(whole, _VECTOR))
-        return builder.fadd(low, builder.fmul(share, builder.fsub(high, low)))
+        return getattr(builder, name)(values[0], context.get_value_type(signature.return_type))
 
-    return _LANES(ring, starts, types.intp, types.intp, _LANES), write
+    return _Lanes(new)(lanes, kind), write
 
 
-interpolate: Callable[..., Lanes] = _interpolate
-"""`interpolate(ring, starts, row, shift, beyond)` reads an int16 table along straight lines.
-
-The positions are a row of the int32 `starts`, plus a whole `shift`, plus lanes that are not
-negative. They wrap round at a power of two, after which the `ring` has its first entry again.
-"""
-
-load: Callable[..., Lanes] = _load
-"""`load(array, row)` gives a row of a float32 array that is `LANES` wide."""
-
-store: Callable[..., None] = _store
-"""`store(array, row, lanes)` sets one."""
-
-positives: Callable[..., int] = _positives
-"""`positives(lanes)` counts the lanes that are over 0."""
+@_instruction
+def bits_of(_: Any, lanes: Any) -> Any:
+    """Give the bits of float32 lanes as int32."""
+    whole = ir.VectorType(_INT32, LANES)
+    return _Lanes(types.int32)(lanes), lambda _, builder, __, values: builder.bitcast(
+        *values, whole
+    )
 
 
-def _define(function: Callable[..., Any], instruction: Callable[..., Any]) -> None:
+def _define(function: Any, write: Callable[..., Any], compares: bool = False) -> None:
     """Let a function of two numbers take vectors."""
 
-    @intrinsic
-    def applied(_: Any, a: Any, b: Any) -> Any:
-        def write(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-            operands = zip(values, signature.args, strict=True)
-            return instruction(builder, *(_as_vector(context, builder, *each) for each in operands))
+    def vector_among(kinds: Sequence[types.Type]) -> Any:
+        return next((kind for kind in kinds if isinstance(kind, _Lanes)), None)
 
-        return _LANES(a, b), write
+    def result(a: types.Type, b: types.Type) -> Any:
+        return vector_among((a, b)) and (
+            _Lanes(types.boolean) if compares else vector_among((a, b))
+        )
 
-    def chosen(a, b):  # type: ignore[no-untyped-def]  # numba wants the lambda's own signature.
-        return (lambda a, b: applied(a, b)) if _LANES in (a, b) else None
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        kind, operands = vector_among(signature.args), zip(values, signature.args, strict=True)
+        return write(
+            builder, kind.number, *(_as_vector(context, builder, *o, kind) for o in operands)
+        )
 
-    overload(function)(chosen)
+    type_callable(function)(lambda _: result)
+    for kinds in ((_Lanes, _Lanes), (_Lanes, types.Number), (types.Number, _Lanes)):
+        lower_builtin(function, *kinds)(lower)
 
 
-def _with_sign(builder: Any, size: Any, sign: Any) -> Any:
-    kind = ir.FunctionType(_VECTOR, [_VECTOR, _VECTOR])
-    name = f"llvm.copysign.v{LANES}f32"
-    return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), [size, sign])
+def _either(of_floats: str, signed: str, unsigned: str = "") -> Callable[..., Any]:
+    def write(builder: Any, number: types.Type, a: Any, b: Any) -> Any:
+        whole = unsigned if unsigned and number in types.unsigned_domain else signed
+        return getattr(builder, of_floats if number in types.real_domain else whole)(a, b)
+
+    return write
 
 
-_define(operator.add, lambda builder, a, b: builder.fadd(a, b))
-_define(operator.sub, lambda builder, a, b: builder.fsub(a, b))
-_define(operator.mul, lambda builder, a, b: builder.fmul(a, b))
-_define(max, lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b))
-_define(math.copysign, _with_sign)
-overload(abs)(lambda a: (lambda a: math.copysign(a, 1)) if a == _LANES else None)
+def _greater(builder: Any, number: types.Type, a: Any, b: Any) -> Any:
+    return (builder.fcmp_ordered if number in types.real_domain else builder.icmp_signed)(">", a, b)
+
+
+_define(operator.add, _either("fadd", "add"))
+_define(operator.sub, _either("fsub", "sub"))
+_define(operator.mul, _either("fmul", "mul"))
+_define(operator.and_, _either("", "and_"))
+_define(operator.or_, _either("", "or_"))
+_define(operator.xor, _either("", "xor"))
+_define(operator.lshift, _either("", "shl"))
+_define(operator.rshift, _either("", "ashr", "lshr"))
+_define(operator.gt, _greater, compares=True)
+_define(operator.lt, lambda builder, kind, a, b: _greater(builder, kind, b, a), compares=True)
+_define(max, lambda builder, kind, a, b: builder.select(_greater(builder, kind, a, b), a, b))
+_define(math.copysign, lambda builder, _, a, b: _call(builder, "llvm.copysign", a, b))

@@ -11,7 +11,7 @@ from rainband.core.taylor import cos_of_turns, log
 @compiled
 def scramble(state: np.uint64) -> np.uint64:
     """Take one step of SplitMix64 (Steele, Lea and Flood, 2014)."""
-    state += np.uint64(0x9E3779B97F4A7C15)
+    state = state + np.uint64(0x9E3779B97F4A7C15)
     state = (state ^ (state >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     state = (state ^ (state >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
     return state ^ (state >> np.uint64(31))

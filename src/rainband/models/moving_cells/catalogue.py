@@ -24,7 +24,7 @@ from rainband.models.moving_cells.grain import grain_of
 from rainband.models.moving_cells.kernel import Shapes, Sites, add_storms
 from rainband.models.moving_cells.listing import tabulate
 from rainband.models.moving_cells.profiles import CellSizes
-from rainband.models.moving_cells.tiles import CHANCES
+from rainband.models.moving_cells.tiles import CHANCES, CellLaws, room_for_counts
 from rainband.network.layout import AddRain
 from rainband.network.places import Domain, Patch, Places
 
@@ -45,16 +45,17 @@ class StormField(Catalogue):
     def lay_down(self, places: Places, steps: Steps) -> AddRain | None:
         kind, storms, shapes = self.kind, self.near(places), self.shapes
         margin = storms["slowness"] * places.farthest
-        margin += shapes.sizes.half_duration.max() + shapes.grain.most
+        margin += shapes.cells.sizes.half_duration.max() + shapes.grain.most
         ended = storms["birth"] + margin + OLDEST * kind.cell_delay
         storms = storms[(storms["birth"] - margin < steps.end) & (ended > steps.begin)]
         if not storms.size:
             return None
         directions, own = kind.motion.directions(), kind.values_at(places)
+        counts = room_for_counts(shapes.cells.sizes.number, storms["activity"].max())
 
         def add_rain(depths: Floats, patch: Patch) -> None:
             sites = Sites(*patch.across_tracks(directions), *(part[patch.rows] for part in own))
-            add_storms(depths, steps.begin, steps.hours, storms, shapes, sites)
+            add_storms(depths, steps.begin, steps.hours, storms, shapes, sites, counts)
 
         return add_rain
 
@@ -111,12 +112,13 @@ def _laws(kind: CellStorms) -> Laws:
 @lru_cache(maxsize=64)
 def _shapes(kind: CellStorms) -> Shapes:
     sizes, mean = kind.cell_sizes(), kind.intensity.intensity_mean
+    intensities = mean + np.outer(sizes.spread, kind.intensity.exceeded(CHANCES) - mean)
+    delays = np.minimum(-np.log(CHANCES), OLDEST) * kind.cell_delay
+    depths = intensities * sizes.depth[:, None]
     return Shapes(
         float(kind.storm_width / 2),
         float(kind.storm_track / 2),
         float(kind.streak_width),
-        CellSizes(*sizes),
-        np.minimum(-np.log(CHANCES), OLDEST) * kind.cell_delay,
-        mean + np.outer(sizes.spread, kind.intensity.exceeded(CHANCES) - mean),
+        CellLaws(CellSizes(*sizes), delays, depths.astype(np.float32)),
         grain_of(kind.grain, kind.motion.speed_mean),
     )

@@ -18,7 +18,7 @@ from scipy import fft
 
 from rainband.core.arrays import Floats
 from rainband.core.compiling import inlined
-from rainband.core.lanes import Lanes, interpolate, load
+from rainband.core.lanes import LANES, Lanes, converted, gather, load, prefetch
 from rainband.models.catalogues.hashing import scramble
 
 # With these strides for a km across and a row of age, the nearest repeat is about 140 km away.
@@ -37,6 +37,8 @@ _HOURS_A_KM, _CREST_OVER_WAVE, _MOST_SLANT = 0.018, 1.8, 1.0
 _CATCH_UP_KM = 30.0
 
 Table = NDArray[np.int16]
+Corners = NDArray[np.int32]
+_NO_TABLE = np.zeros(0, np.int16), np.zeros((0, 2), np.int32), 0.0
 
 
 class Grain(NamedTuple):
@@ -44,6 +46,9 @@ class Grain(NamedTuple):
 
     Attributes
     ----------
+    corners
+        For each entry of the `table`, the four that a place blends, as two pairs. They lie side by
+        side, so that they come from memory together.
     pace
         The km of the `table` that pass a place in an hour.
     hours
@@ -51,6 +56,7 @@ class Grain(NamedTuple):
     """
 
     table: Table
+    corners: Corners
     pace: float
     hours: float
     most: float
@@ -58,9 +64,9 @@ class Grain(NamedTuple):
 
 def grain_of(strength: float, speed: float) -> Grain:
     """Give the clocks of storms that have a mean speed. With a `strength` of 0 they keep time."""
-    table, most = _table() if strength else (np.zeros(0, np.int16), 0.0)
+    table, corners, most = _table() if strength else _NO_TABLE
     pace = pace_of(speed)
-    return Grain(table, pace, strength / pace, most * strength / pace)
+    return Grain(table, corners, pace, strength / pace, most * strength / pace)
 
 
 def pace_of(speed: float) -> float:
@@ -105,7 +111,7 @@ class Spots(NamedTuple):
 
 
 @inlined
-def set_spot(spots: Spots, place: int, position: float, across: float, older: float) -> None:
+def set_spot(spots: Spots, place: np.uintp, position: float, across: float, older: float) -> None:
     """Keep one place's spot."""
     spots.whole[place], spots.part[place] = (
         math.floor(position) & (_RING - 1),
@@ -115,21 +121,41 @@ def set_spot(spots: Spots, place: int, position: float, across: float, older: fl
 
 
 @inlined
-def lanes_ahead(table: Table, spots: Spots, row: int, passed: float) -> Lanes:
-    """Give `km_ahead` for a row of spots at once, when so many more km have passed."""
-    whole, across = int(passed), load(spots.across, row)
-    part = load(spots.part, row) + (passed - whole)
-    right = interpolate(table, spots.whole, row, whole, part)
-    young = right + across * (interpolate(table, spots.whole, row, whole + _ACROSS, part) - right)
-    right = interpolate(table, spots.whole, row, whole + _OLDER, part)
-    left = interpolate(table, spots.whole, row, whole + _ACROSS + _OLDER, part)
-    old = right + across * (left - right)
-    return (young + load(spots.older, row) * (old - young)) * _KM_A_UNIT
+def lanes_ahead(corners: Corners, spots: Spots, first: int, passed: float) -> Lanes:
+    """Give `km_ahead` for a vector of spots, when so many more km have passed."""
+    whole, across = int(passed), load(spots.across, first)
+    beyond = load(spots.part, first) + (passed - whole)
+    more = converted(beyond, np.int32)
+    entry, share = load(spots.whole, first) + more + whole, beyond - converted(more, np.float32)
+    young, old, next_young, next_old = gather(corners, (entry & (_RING - 1)) * 2, 4)
+    young, old = _blend(young, next_young, share, across), _blend(old, next_old, share, across)
+    return _between(young, old, load(spots.older, first)) * _KM_A_UNIT
+
+
+@inlined
+def prefetch_ahead(corners: Corners, spots: Spots, first: int, passed: float) -> None:
+    """Ask early for the memory that `lanes_ahead` will read."""
+    for lane in range(LANES):
+        entry = spots.whole[np.uintp(first + lane)] + int(passed) + 1
+        prefetch(corners, (entry & (_RING - 1)) * 2)
+
+
+@inlined
+def _blend(pairs: Lanes, next_pairs: Lanes, along: Lanes, across: Lanes) -> Lanes:
+    """Blend two entries of the corners, and then the two halves of their int32."""
+    low, high = converted(pairs << 16 >> 16, np.float32), converted(pairs >> 16, np.float32)
+    right = _between(low, converted(next_pairs << 16 >> 16, np.float32), along)
+    return _between(right, _between(high, converted(next_pairs >> 16, np.float32), along), across)
+
+
+@inlined
+def _between(low: Lanes, high: Lanes, share: Lanes) -> Lanes:
+    return low + (high - low) * share
 
 
 @cache
-def _table() -> tuple[Table, float]:
-    """Give the km by which the most uneven clock is ahead, and the greatest of them."""
+def _table() -> tuple[Table, Corners, float]:
+    """Give the km by which the most uneven clock is ahead, their corners, and the greatest."""
     number = np.arange(_RING // 2 + 1)
     along, across, older = (
         ((number * stride / _RING + 0.5) % 1 - 0.5) for stride in (1, _ACROSS, _OLDER)
@@ -147,4 +173,6 @@ def _table() -> tuple[Table, float]:
     # Whole numbers are the same on every machine. Their rounding must not turn a clock backwards.
     ahead *= (1 / _KM_A_UNIT - 1) / -np.diff(ahead, append=ahead[0]).min()
     table = np.rint(np.append(ahead, ahead[0])).astype(np.int16)
-    return table, float(np.abs(table).max() * _KM_A_UNIT)
+    offsets = 0, _ACROSS, _OLDER, _ACROSS + _OLDER
+    corners = np.column_stack([np.resize(np.roll(table[:-1], -n), _RING + 1) for n in offsets])
+    return table, corners.view(np.int32), float(np.abs(table).max() * _KM_A_UNIT)

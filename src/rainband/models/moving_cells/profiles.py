@@ -96,7 +96,7 @@ def _overlaps(power: int) -> Floats:
 @inlined
 def share_beyond(x: float) -> float:
     """Give the share of a pulse that is farther from its middle than x, on that side."""
-    z = max(1 - abs(x), 0.0)
+    z = max(1 - math.copysign(x, 1), 0.0)
     return (z * z) * (z * z) * (70 / 32 + z * (-84 / 32 + z * (35 / 32 - 5 / 32 * z)))
 
 

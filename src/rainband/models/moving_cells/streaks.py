@@ -14,6 +14,7 @@ from scipy.special import eval_hermitenorm, factorial, log_ndtr, ndtri
 
 from rainband.core.arrays import Floats
 from rainband.core.compiling import inlined
+from rainband.core.taylor import power_of_2
 from rainband.models.catalogues.hashing import scramble
 from rainband.models.integrals.quadrature import gauss
 
@@ -31,7 +32,8 @@ _GAPS, _ORDERS = np.linspace(0, 2, 129), np.arange(1, 11)
 @inlined
 def _look_up(table: Floats, share: float) -> float:
     row = min(int(share * _ROWS), _ROWS - 1)
-    return float(table[row] + (share * _ROWS - row) * (table[row + 1] - table[row]))
+    low, high = table[np.uintp(row)], table[np.uintp(row + 1)]
+    return float(low + (share * _ROWS - row) * (high - low))
 
 
 @inlined
@@ -42,7 +44,8 @@ def streak_factor(storm: np.uint64, position: float, contrast: float) -> float:
     for side in (line, line + 1):
         level = scramble(storm + np.uint64(side + 2**31)) & np.uint64(_LEVELS - 1)
         normal += _NORMALS[level] * _look_up(_WEIGHTS, abs(shifted - side))
-    return (1 + contrast) * math.exp(contrast * _look_up(_LOG_CHANCES, (normal / _WIDEST + 1) / 2))
+    power = contrast * _look_up(_LOG_CHANCES, normal * (0.5 / _WIDEST) + 0.5) * (1 / math.log(2))
+    return (1 + contrast) * float(power_of_2(np.float32(max(power, -126))))
 
 
 def streak_moment(contrast: Floats | float, order: int) -> Floats | float:

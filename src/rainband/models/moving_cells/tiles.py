@@ -10,9 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from rainband.core.arrays import Floats, Integers
-from rainband.core.compiling import compiled, inlined
-from rainband.core.lanes import LANES, load, positives
+from rainband.core.compiling import inlined
+from rainband.core.lanes import LANES, Lanes, bits_of, converted, count, gather, load
 from rainband.models.catalogues.hashing import scramble, uniform
+from rainband.models.moving_cells.profiles import CellSizes
 
 STORM = np.dtype(
     [
@@ -28,7 +29,7 @@ STORM = np.dtype(
 
 _KNOTS = np.arange(32 * 64 + 2)
 CHANCES = np.minimum(2.0 ** (_KNOTS // 64 - 32) * (1 + _KNOTS % 64 / 64), 1)
-"""The chances of exceedance at which `quantile` wants a law's values: 64 in each power of two."""
+"""The chances of exceedance at which `_quantile` wants a law's values: 64 in each power of two."""
 
 # For each that wets a point.
 _CELLS_IN_A_TILE = 4 / math.pi
@@ -36,29 +37,36 @@ _CELLS_IN_A_TILE = 4 / math.pi
 # Cells lie at the points of an even lattice, which is quicker to look up than
 # a hash. It is shuffled, by the one generator that NumPy never changes.
 _SPOTS, _LATTICE_STEP = 4096, 1571
-_SHUFFLED = np.random.RandomState(0).permutation(_SPOTS)
+_SHUFFLED = np.resize(np.random.RandomState(0).permutation(_SPOTS), _SPOTS + LANES)
 _ACROSS, _ALONG = ((np.outer([1, _LATTICE_STEP], _SHUFFLED) % _SPOTS + 0.5) * 2 / _SPOTS).astype(
     np.float32
 )
 
+OFFSETS = np.arange(LANES, dtype=np.uint64)
+"""What a cell's key needs to become a vector of its own and the next ones."""
+
+
+class CellLaws(NamedTuple):
+    """The hours until a cell passes and, by size, the mm at its middle, both at `CHANCES`."""
+
+    sizes: CellSizes
+    delays: Floats
+    depths: Floats
+
 
 @inlined
-def quantile(table: Floats, bits: np.uint64) -> float:
+def delays_and_depths(cells: Lanes, laws: CellLaws, size: int) -> tuple[Lanes, Lanes]:
+    """Draw them for some cells of one size."""
+    bits = scramble(cells)
+    return _quantile(laws.delays, bits >> 32), _quantile(laws.depths[size], bits & 0xFFFFFFFF)
+
+
+@inlined
+def _quantile(table: Floats, bits: Lanes) -> Lanes:
     """Turn 32 random bits into a draw from a law. Their form as a float gives the table's row."""
-    code = np.float32(np.int64(bits) | 1).view(np.int32)
-    knot = np.uintp((code >> 17) - (127 << 6))
-    low = table[knot]
-    return float(low + (code & 0x1FFFF) * 2.0**-17 * (table[knot + np.uintp(1)] - low))
-
-
-@inlined
-def delay_and_intensity(
-    cell: np.uint64, delays: Floats, intensities: Floats
-) -> tuple[float, float]:
-    """Draw a cell's delay and intensity, given their laws' values at `CHANCES`."""
-    bits = scramble(cell)
-    delay = quantile(delays, bits >> np.uint64(32))
-    return delay, quantile(intensities, bits & np.uint64(0xFFFFFFFF))
+    code = bits_of(converted(bits | 1, np.float32))
+    low, high = gather(table, (code >> 17) - (127 << 6), 2)
+    return low + converted(code & 0x1FFFF, table.dtype) * 2.0**-17 * (high - low)
 
 
 @inlined
@@ -69,15 +77,16 @@ def position_in_tile(cell: np.uint64) -> tuple[np.float32, np.float32]:
 
 
 @inlined
-def tile_key(storm: np.uint64, size: int, column: int, row: int) -> np.uint64:
-    """Give a tile's key. Its cells' keys are that plus 0, 1, 2 and so on."""
-    return scramble(storm ^ np.uint64((size << 60) + ((column + 2**29) << 30) + row + 2**29))
+def positions_in_tile(cell: np.uint64) -> tuple[Lanes, Lanes]:
+    """Give the same for a cell and the next ones."""
+    spot = cell & np.uint64(_SPOTS - 1)
+    return load(_ACROSS, spot), load(_ALONG, spot)
 
 
 @inlined
-def first_in_reach(position: float) -> int:
-    """Give the first of the two tiles whose cells can reach a position, which is in semi-axes."""
-    return math.floor(position / 2 - 0.5)
+def tile_key(storm: np.uint64, size: int, column: int, row: int) -> np.uint64:
+    """Give a tile's key. Its cells' keys are that plus 0, 1, 2 and so on."""
+    return scramble(storm ^ np.uint64((size << 60) + ((column + 2**29) << 30) + row + 2**29))
 
 
 class Counts(NamedTuple):
@@ -93,10 +102,9 @@ class Counts(NamedTuple):
     most: int
 
 
-@compiled
-def room_for_counts(numbers: Floats) -> Counts:
-    """Make room for storms with up to so many cells of each size at a point."""
-    most, sizes = _most_cells(_CELLS_IN_A_TILE * numbers.max()) + LANES, len(numbers)
+def room_for_counts(numbers: Floats, activity: float) -> Counts:
+    """Make room for storms with up to `activity` times so many cells of each size at a point."""
+    most, sizes = _most_cells(_CELLS_IN_A_TILE * (numbers.max() * activity)) + LANES, len(numbers)
     chances = np.empty((sizes, most // LANES * LANES), np.float32)
     return Counts(chances, np.empty(sizes, np.intp), np.empty(sizes, np.intp), most)
 
@@ -120,11 +128,13 @@ def set_counts(counts: Counts, numbers: Floats, activity: float) -> None:
 @inlined
 def cells_in(tile: np.uint64, counts: Counts, size: int) -> int:
     """Draw the number of a tile's cells."""
-    chance, count = uniform(tile), counts.fewest[size]
-    first = size * counts.chances.shape[1] // LANES
-    for vector in range(first, first + counts.vectors[size]):
-        count += positives(chance - load(counts.chances, vector))
-    return int(count)
+    chance, cells, first = uniform(tile), counts.fewest[size], size * counts.chances.shape[1]
+    last = first + LANES * counts.vectors[size]
+    while True:
+        cells += count(chance > load(counts.chances, first))
+        first += LANES
+        if first >= last:
+            return int(cells)
 
 
 @inlined
