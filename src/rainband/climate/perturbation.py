@@ -32,7 +32,7 @@ _NOTABLE_SHIFT, _NOTABLE_WET_DAYS = 0.03, 0.05
 _MAIN = ("1d variance", "1d skewness", "1d wet fraction", "1h cross correlation")
 _GAUGE_YEARS, _UPLIFT_GAUGE_YEARS = 12_000, 48_000
 # The share of those years in each trial of an uplift.
-_TRIALS = (0.25, 1, 1, 1)
+_TRIALS = (1 / 3, 1, 1, 1)
 _NEAR_ENOUGH, _HOPELESS, _LEAST_LEEWAY = 0.015, 0.25, 0.01
 
 
@@ -227,7 +227,10 @@ def _search(
     progress: Progress,
 ) -> tuple[dict[str, Moves], Perturbation]:
     """Shift a model, and simulate it. If its depths are out, correct for that and try again."""
-    years, trials = (_UPLIFT_GAUGE_YEARS, _TRIALS) if len(targets) else (_GAUGE_YEARS, (1,))
+    trials = _TRIALS if len(targets) else (1,)
+    # Where both climates have the same storms, ratios of depths settle in far fewer years.
+    is_noisy = len(targets) and not all(storms.draws_alike for storms in model.storm_types)
+    years = _UPLIFT_GAUGE_YEARS if is_noisy else _GAUGE_YEARS
     low, high = np.log(targets[["low", "high"]].to_numpy().T)
     levels = [
         Level(to_seconds(duration) / HOUR, period, 0 if named else _LEAST_LEEWAY + width / 4)

@@ -1,9 +1,10 @@
 """Moving one season's parameters as little as will change its statistics by given factors."""
 
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
+from scipy.optimize import approx_fprime
 
 from rainband.core.arrays import Floats
 from rainband.fitting.search.descent import least_squares_within
@@ -64,6 +65,7 @@ class Shifter:
     def __init__(self, season: SeasonModel, gauges: Places) -> None:
         self.season = season
         self._latest: Floats | None = None
+        self._slopes = np.zeros(0)
         # Gauges answer a shift differently if they have different shares of the storm types.
         rates = np.array([storms.mean_rate(gauges, QUICK) for storms in season.storm_types])
         by_share = np.argsort(rates[0] / np.maximum(rates.sum(axis=0), 1e-300))
@@ -108,7 +110,7 @@ class Shifter:
         """Find the moves that give some daily factors, and any factors on the rough depths.
 
         What is not given stays as near as it can to rain that is scaled by the mean's factor.
-        Each search begins where the last ended, since later trials ask for nearly the same.
+        Later trials ask for nearly the same, so they begin where the last ended, with its slopes.
         """
         aims, mean = np.log(list(depths.values())), daily["mean"]
         intensity = np.exp(aims.mean()) if depths else daily.get("variance", mean**2) / mean
@@ -152,9 +154,16 @@ class Shifter:
                 np.nan_to_num(found - target, nan=10) / tolerance, (vector - start) / _USUAL_MOVE
             )
 
+        def slopes(vector: Floats) -> Floats:
+            if self._latest is None:
+                self._slopes = approx_fprime(vector, cast(Any, residuals))
+            return self._slopes
+
         first = start if self._latest is None else self._latest
         gain = _LEAST_GAIN_FOR_DEPTHS if depths else _LEAST_GAIN
-        self._latest = least_squares_within(residuals, first, lower, upper, least_gain=gain)
+        self._latest = least_squares_within(
+            residuals, first, lower, upper, slopes=slopes, least_gain=gain
+        )
         return dict(zip(moves, self._latest.tolist(), strict=True))
 
     def _simple_moves(self, mean: float, intensity: float) -> Moves:

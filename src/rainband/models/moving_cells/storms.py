@@ -100,6 +100,7 @@ class MovingCells(CellStorms):
     """
 
     kind = "moving_cells"
+    draws_alike = True
     generator_version = 2
     roles = Roles(
         duration="cell_delay",

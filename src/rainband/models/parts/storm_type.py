@@ -87,6 +87,8 @@ class StormType(Component):
     family = "storm model"
     roles: ClassVar[Roles] = Roles()
     joint_dry_is_simulated: ClassVar[bool] = False
+    # Whether one seed gives nearly the same storms when the parameters are a little different.
+    draws_alike: ClassVar[bool] = False
     # Raise it whenever a seed comes to give other storms.
     generator_version: ClassVar[int] = 1
 
