@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import rainband as rb
 from rainband.core.notes import keep_notes
-from rainband.models.catalogues.periods import Block, Periods
+from rainband.models.catalogues.periods import Block, Periods, Spans
 from rainband.network.grid import Grid
 from rainband.simulation.blocks import StormCalendar
 from rainband.simulation.request import check_model
@@ -54,7 +54,9 @@ def test_every_model_passes_but_not_with_a_slip_of_units():
 
 def test_expected_cells_are_near_those_drawn():
     hours = 40_000.0
-    periods = Periods(np.zeros(1), np.array([hours]), np.ones(1), Block(0, hours, 1, (0.0,)))
+    periods = Periods(
+        Spans(np.zeros(1), np.array([hours]), (0, hours)), np.ones(1), Block(0, hours, 1)
+    )
     for model in every_model():
         storms = model.storm_types[0]
         cells = storms.draw(np.random.default_rng(1), periods, model.domain)

@@ -7,8 +7,9 @@ import numpy as np
 from rainband.core.arrays import Floats, Integers
 from rainband.core.durations import DAY, HOUR
 from rainband.core.seasons import month_of
+from rainband.models.catalogues.periods import PENTADS
 from rainband.models.integrals.quadrature import QUICK
-from rainband.models.parts.cycles import FREQUENCIES, PENTADS, Cycles, harmonics_of, sum_of_waves
+from rainband.models.parts.cycles import FREQUENCIES, Cycles, harmonics_of, sum_of_waves
 from rainband.network.places import Places
 from rainband.simulation.request import Simulation
 

@@ -19,6 +19,7 @@ from rainband.core.arrays import Floats
 from rainband.core.compiling import compiled
 
 LANES = 16
+COUNTING = np.arange(LANES, dtype=np.int32)
 
 Lanes = Any
 """Such a vector. It has arithmetic and comparisons, with another of its type or with a number."""

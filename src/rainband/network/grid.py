@@ -14,6 +14,7 @@ from rasterio import Affine, features
 from rainband.core.arrays import Flags, Floats, Integers
 from rainband.core.compiling import compiled
 from rainband.core.errors import InputError
+from rainband.core.lanes import COUNTING, LANES, gather, load, store
 from rainband.network import positions
 from rainband.network.coordinates import ATTRIBUTES
 from rainband.network.grid_mapping import grid_mapping
@@ -28,7 +29,6 @@ MOST_CELLS = 5_000_000
 MASK_NAMES = ("subcatch", "active", "mask", "landmask", "basin", "catchment")
 
 _SPACING = re.compile(r"\s*(-?\d*\.?\d+)\s*([a-z°]*)\s*", re.IGNORECASE)
-_PLACES_IN_A_LINE = 128
 _METRES = {"m": 1, "km": 1000}
 _ACTIVE = {
     "long_name": "whether the cell was simulated",
@@ -145,10 +145,17 @@ class Grid(Layout):
 
 @compiled
 def _turn_into_maps(depths: Floats, cells: Integers, maps: Floats) -> None:
-    """Copy depths by place and step to maps by step and cell, a few cache lines at a time."""
-    for first in range(0, len(cells), _PLACES_IN_A_LINE):
-        some, rows = cells[first : first + _PLACES_IN_A_LINE], depths[first:]
-        for step in range(len(maps)):
+    """Copy depths by place and step to maps by step and cell, in squares where they can be."""
+    steps = len(maps)
+    for first in range(0, len(cells), LANES):
+        some, rows = cells[first : first + LANES], depths[first:]
+        is_a_run = len(some) == LANES and (some[-1] - some[0]) * maps.strides[1] == 4 * (LANES - 1)
+        in_squares = steps - steps % LANES if is_a_run else 0
+        for step in range(0, in_squares, LANES):
+            square = gather(rows, load(COUNTING, 0) * steps + step, LANES)
+            for later in range(LANES):
+                store(maps[step + later], some[0], square[later])
+        for step in range(in_squares, steps):
             for place in range(len(some)):
                 maps[step, some[place]] = rows[place, step]
 

@@ -6,14 +6,13 @@ span of time can be simulated without those before it.
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import cache, lru_cache
+from functools import lru_cache
 from typing import Self
 
 import numpy as np
 
-from rainband.core.arrays import Integers
 from rainband.models.catalogues.catalogue import Catalogue
-from rainband.models.catalogues.periods import Block, Periods
+from rainband.models.catalogues.periods import Block, Periods, Spans
 from rainband.models.rainfall_model import RainfallModel
 from rainband.models.season_model import SeasonModel
 
@@ -61,7 +60,7 @@ class StormCalendar:
         """Draw the storms of every season and type."""
         start = self.start(number)
         edges = (start.astype("datetime64[M]") + np.arange(12 * self.years + 1) - start) / _HOUR
-        origin, lengths = float((start - self.start(0)) / _HOUR), np.diff(edges)
+        whole = Block(float((start - self.start(0)) / _HOUR), edges[-1])
 
         def stream(*purpose: int) -> np.random.Generator:
             key = (realization, number, *purpose)
@@ -69,15 +68,15 @@ class StormCalendar:
 
         def keyed(periods: Periods, *purpose: int) -> Periods:
             key = _lasting_key(seed, realization, *purpose)
-            return replace(periods, block=replace(periods.block, key=key))
+            return replace(periods, block=Block(whole.origin, whole.hours, key))
 
-        whole, catalogues = Block(origin, edges[-1], 0, tuple(edges[:-1].tolist())), []
+        catalogues, month_edges = [], tuple(edges.tolist())
         climates = _climates(
             model, int(start.astype("datetime64[Y]").astype(int)) + 1970, self.years
         )
         for name, season in model.seasons.items():
-            own = _months_in_block(season.months, self.years)
-            periods = Periods(edges[own], lengths[own], np.ones(len(own)), whole)
+            spans = _spans_of(season.months, month_edges)
+            periods = Periods(spans, np.ones(len(spans.start)), whole)
             for factor in season.rate_factors:
                 periods = factor.draw(stream(0, factor.stream), keyed(periods, 0, factor.stream))
             for rank in range(len(season.storm_types)):
@@ -113,9 +112,11 @@ def _climates(model: RainfallModel, first: int, years: int) -> list[Mapping[str,
     ]
 
 
-@cache
-def _months_in_block(months: tuple[int, ...], years: int) -> Integers:
-    return np.flatnonzero(np.isin(np.arange(12 * years) % 12 + 1, months))
+@lru_cache(maxsize=48)
+def _spans_of(months: tuple[int, ...], month_edges: tuple[float, ...]) -> Spans:
+    edges = np.array(month_edges)
+    own = np.flatnonzero(np.isin(np.arange(len(edges) - 1) % 12 + 1, months))
+    return Spans(edges[own], np.diff(edges)[own], month_edges)
 
 
 @lru_cache(maxsize=64)

@@ -24,7 +24,9 @@ def cycle_summaries(series: Series) -> xr.Dataset:
     ends = (totals.start + np.array([0, totals.steps * seconds])).astype("datetime64[M]")
     months: Times = np.arange(ends[0], ends[1] + 2)
     edges = totals.steps_before(np.asarray(months + np.timedelta64(-(seconds // 2), "s")))
-    count, depth, wet = _sums(totals.depths, edges, month_of(months) - 1, first, slots)
+    count, depth, wet = np.moveaxis(
+        _sums(totals.depths, edges, month_of(months) - 1, first, slots), 1, -1
+    )
     # Totals that were spread evenly say nothing of wet hours.
     wet[..., list(series.coarse)] = np.nan
     hours = count * seconds / HOUR
@@ -59,7 +61,8 @@ def _sums(depths: Floats, edges: Integers, months: Integers, first: int, slots: 
     sums = np.zeros((3, len(depths), 12, slots))
     for site, row in enumerate(depths):
         for part in range(len(edges) - 1):
-            count, total, wet = sums[:, site, months[part]]
+            month = months[part]
+            count, total, wet = sums[0, site, month], sums[1, site, month], sums[2, site, month]
             slot = (first + edges[part]) % slots
             for depth in row[edges[part] : edges[part + 1]]:
                 known = not np.isnan(depth)
@@ -67,4 +70,4 @@ def _sums(depths: Floats, edges: Integers, months: Integers, first: int, slots: 
                 total[slot] += depth if known else 0.0
                 wet[slot] += depth > 0
                 slot = slot + 1 if slot + 1 < slots else 0
-    return sums.transpose(0, 2, 3, 1)
+    return sums

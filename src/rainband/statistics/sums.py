@@ -5,10 +5,11 @@ Sums of separate periods add and subtract, which makes the jackknife cheap.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from rainband.core.arrays import Floats, Integers, ratio
+from rainband.core.arrays import Flags, Floats, Integers, ratio
 
 # Rounding leaves about this relative variance in a series that is really constant.
 _ROUNDING = 1e-12
@@ -39,17 +40,18 @@ class Sums:
     @classmethod
     def of(cls, depths: Floats, intervals: Integers, lags: Sequence[int]) -> "Sums":
         """Sum chosen intervals of depths by site and interval. The first lag must be 0."""
-        now = depths[:, intervals]
-        products = []
-        for lag in lags:
+        now = _Totals.of(depths, intervals)
+        products = [_products(now, now)]
+        for lag in lags[1:]:
             paired = intervals[intervals + lag < depths.shape[1]]
-            products.append(_products(now[:, : len(paired)], depths[:, paired + lag]))
-        dry = (now == 0).astype(np.float32)
-        wet = np.nan_to_num(now[:, (now > 0).any(axis=0)]).astype(float)
-        powers = [np.isfinite(now).sum(axis=1), *(part.sum(axis=1) for part in _powers(wet))]
-        site, rainy = np.nonzero(now[:, intervals + 1 < depths.shape[1]] > 0)
-        after = depths[site, intervals[rainy] + 1]
-        followed = [np.bincount(site, flags, len(depths)) for flags in (after >= 0, after == 0)]
+            first = now if len(paired) == len(intervals) else _Totals.of(depths, paired)
+            products.append(_products(first, _Totals.of(depths, paired + lag)))
+        dry, rainy = (now.depths == 0).astype(np.float32), intervals[now.is_wet]
+        wet = _zeros_for_gaps(now.depths, now.is_wet)
+        powers = [products[0][0].diagonal(), *(part.sum(axis=1) for part in _powers(wet))]
+        rainy = rainy[rainy + 1 < depths.shape[1]]
+        was_wet, after = wet[:, : len(rainy)] > 0, depths.take(rainy + 1, axis=1)
+        followed = [(was_wet & flags).sum(axis=1) for flags in (after >= 0, after == 0)]
         both_dry = (dry @ dry.T).astype(float)
         return cls(np.array(powers), np.stack(products, axis=1), both_dry, np.array(followed))
 
@@ -100,15 +102,31 @@ def _variance(mean: Floats, square: Floats) -> Floats:
     return np.where(variance < _ROUNDING * square, 0.0, variance)
 
 
-def _products(first: Floats, second: Floats) -> Floats:
-    has_first, has_second = np.isfinite(first), np.isfinite(second)
+class _Totals(NamedTuple):
+    """Depths by site and interval, which are `known`, and the intervals that are wet anywhere."""
+
+    depths: Floats
+    known: Flags
+    is_wet: Flags
+
+    @classmethod
+    def of(cls, depths: Floats, intervals: Integers) -> "_Totals":
+        chosen = depths.take(intervals, axis=1)
+        return cls(chosen, np.isfinite(chosen), np.asarray((chosen > 0).any(axis=0)))
+
+
+def _zeros_for_gaps(depths: Floats, intervals: Flags) -> Floats:
+    return np.asarray(np.fmax(depths.compress(intervals, axis=1), 0, dtype=float))
+
+
+def _products(first: _Totals, second: _Totals) -> Floats:
     # Intervals that are dry everywhere add only to the count.
-    wet = (first > 0).any(axis=0) | (second > 0).any(axis=0)
-    a, b = (np.nan_to_num(part[:, wet]).astype(float) for part in (first, second))
-    if has_first.all() and has_second.all():
-        count = np.array(float(first.shape[1]))
+    wet = first.is_wet | second.is_wet
+    a, b = (_zeros_for_gaps(part.depths, wet) for part in (first, second))
+    if first.known.all() and second.known.all():
+        count = np.array(float(len(wet)))
         margins = [a.sum(axis=1)[:, None], b.sum(axis=1), (a * a).sum(axis=1)[:, None]]
         return np.array(np.broadcast_arrays(count, *margins, (b * b).sum(axis=1), a @ b.T))
-    count = has_first.astype(np.float32) @ has_second.T.astype(np.float32)
-    has_a, has_b = has_first[:, wet].astype(float), has_second[:, wet].astype(float)
+    count = first.known.astype(np.float32) @ second.known.astype(np.float32).T
+    has_a, has_b = (part.known.compress(wet, axis=1).astype(float) for part in (first, second))
     return np.array([count, a @ has_b.T, has_a @ b.T, a**2 @ has_b.T, has_a @ (b**2).T, a @ b.T])

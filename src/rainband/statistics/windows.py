@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from rainband.core.arrays import Floats, Integers
 from rainband.core.compiling import compiled
 from rainband.core.durations import DAY
+from rainband.core.lanes import LANES, count, load
 from rainband.core.seasons import ALL_YEAR, month_of
 from rainband.network.averaging import POINTS_COMPARED
 
@@ -88,8 +89,7 @@ def _largest_in(
         np.zeros((len(sizes), len(series)), int),
     )
     for span in spans:
-        part = np.ascontiguousarray(series[:, span.start : span.stop + lead])
-        own, at = largest_totals(part, sizes, lead)
+        own, at = largest_totals(series[:, span.start : span.stop + lead], sizes, lead)
         is_larger = ~(own <= depths) & np.isfinite(own)
         depths, ends = np.where(is_larger, own, depths), np.where(is_larger, at + span.start, ends)
     return depths, ends
@@ -100,29 +100,40 @@ def _nested(depths: Floats) -> Floats:
     return np.where(np.isnan(depths), np.nan, np.fmax.accumulate(depths))
 
 
-@compiled
 def largest_totals(depths: Floats, sizes: Integers, lead: int) -> tuple[Floats, Integers]:
     """Find, by size and site, the largest total with no gap, and the step after its last.
 
     Windows that end in the first `lead` steps do not count.
     """
-    maxima = np.full((len(depths), len(sizes)), -1.0)
-    ends = np.zeros((len(depths), len(sizes)), np.int64)
-    cumulative, longest = np.zeros(depths.shape[1] + 1), sizes.max()
-    for site in range(len(depths)):
-        unbroken, running, largest = 0, 0.0, maxima[site]
-        for step, depth in enumerate(depths[site]):
-            known = not np.isnan(depth)
-            running += depth if known else 0.0
-            cumulative[step + 1] = running
-            unbroken = unbroken + 1 if known else 0
-            # A dry step makes no window larger, unless it is the first to count.
-            if step < lead or (depth == 0 and unbroken > longest and step > lead):
-                continue
-            for row, size in enumerate(sizes):
-                if unbroken >= size and running - cumulative[step + 1 - size] > largest[row]:
-                    largest[row], ends[site, row] = running - cumulative[step + 1 - size], step + 1
+    maxima = np.empty((len(depths), len(sizes)))
+    ends = np.zeros(maxima.shape, np.int64)
+    _raise_maxima(np.ascontiguousarray(depths), sizes, sizes.max(), lead, maxima, ends)
     return np.where(maxima < 0, np.nan, maxima).T, ends.T
+
+
+@compiled
+def _raise_maxima(
+    depths: Floats, sizes: Integers, longest: int, lead: int, maxima: Floats, ends: Integers
+) -> None:
+    """Take the steps a vector at a time, and look closer only where a total is the largest yet."""
+    steps = depths.shape[1]
+    # Each begins with zeros, so that a window may reach back before the first step.
+    totals, gaps = np.zeros(longest + steps + LANES), np.zeros(longest + steps, np.int64)
+    for site, series in enumerate(depths):
+        running, missing = 0.0, 0
+        for step, depth in enumerate(series):
+            known = not np.isnan(depth)
+            running, missing = running + (depth if known else 0.0), missing + (not known)
+            totals[np.uintp(longest + step)], gaps[np.uintp(longest + step)] = running, missing
+        for row, size in enumerate(sizes):
+            largest = -1.0
+            for first in range(longest + max(lead, size - 1), longest + steps, LANES):
+                if count(load(totals, first) - load(totals, first - size) > largest):
+                    for last in range(first, min(first + LANES, longest + steps)):
+                        total = totals[last] - totals[last - size]
+                        if total > largest and gaps[last] == gaps[last - size]:
+                            largest, ends[site, row] = total, last + 1 - longest
+            maxima[site, row] = largest
 
 
 @compiled

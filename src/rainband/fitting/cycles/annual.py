@@ -13,8 +13,9 @@ from rainband.core.arrays import Floats
 from rainband.core.durations import HOUR
 from rainband.fitting.cycles.daily import births_by_hour, daily_harmonics
 from rainband.fitting.recipes.tuning import AnnualCycle, Enough
+from rainband.models.catalogues.periods import PENTADS
 from rainband.models.integrals.quadrature import QUICK
-from rainband.models.parts.cycles import PENTADS, Cycles
+from rainband.models.parts.cycles import Cycles
 from rainband.models.parts.storm_type import Windows
 from rainband.models.season_model import SeasonModel
 from rainband.statistics.cycles import pooled_cycle

@@ -51,7 +51,7 @@ def _simulate(draft: Draft, aims: Aims, share_of_years: float, seed: int) -> Sam
         len(s.months) * s.third_moment(network.places, windows, QUICK) for s in seasons.values()
     )
     scales = np.cbrt(np.transpose(sum(cubes)))
-    with without_notes(), spread_over(draft.workers) as spread:
+    with without_notes(), spread_over(draft.workers, threads=True) as spread:
         year = every_season(seasons, draft.dry, observed.seasons)
         model = RainfallModel(network, year, clock=replace(observed.clock, step=aims.step))
         ids = [network.ids[gauge] for gauge in aims.gauges]
@@ -65,7 +65,7 @@ def _simulate(draft: Draft, aims: Aims, share_of_years: float, seed: int) -> Sam
 def _maxima(run: Simulation, averaging: Floats, sizes: Integers, years: Sequence[slice]) -> Floats:
     """Give them by year, duration and series: the gauges, and then the groups' means."""
     stride = max(_VALUES_AT_ONCE // len(run.layout.places) // (years[0].stop - years[0].start), 1)
-    found = []
+    run, found = replace(run, _drawn={}), []
     for some in (years[n : n + stride] for n in range(0, len(years), stride)):
         rain = run.rain(slice(first := some[0].start, some[-1].stop))
         rain = np.vstack([rain, averaging @ rain])

@@ -19,6 +19,7 @@ from rainband.models.catalogues.periods import Periods
 from rainband.models.moving_cells.tiles import STORM, tile_key
 
 TILE = 0.7
+_USUAL_STORMS = 4096
 _WIDEST, _KNOTS = 6.0, 192
 CHANCES_OF_SCORES = ndtr(np.linspace(_WIDEST, -_WIDEST, _KNOTS + 1))
 """The chances of exceedance at which `Laws` hold their values: those of even normal scores."""
@@ -51,13 +52,10 @@ class Months(NamedTuple):
 
 def months_of(periods: Periods, rate: float) -> Months:
     """Gather periods by month."""
-    month = np.searchsorted(periods.block.month_starts, periods.start, "right")
-    first, rates = np.flatnonzero(np.diff(month, prepend=-1)), rate * periods.factor
-    hours, most = np.add.reduceat(periods.length, first), np.maximum.reduceat(rates, first)
-    return Months(periods.start[first], hours, np.append(first, len(rates)), rates, most)
+    (start, hours, first), rates = periods.spans.months, rate * periods.factor
+    return Months(start, hours, first, rates, np.maximum.reduceat(rates, first[:-1]))
 
 
-@compiled
 def draw_storms(
     key: np.uint64, months: Months, laws: Laws, boxes: Floats, reach: float
 ) -> NDArray[np.void]:
@@ -65,9 +63,28 @@ def draw_storms(
 
     `boxes` hold the least and greatest km across, and the least and greatest along.
     """
-    a, b = laws.half_width, laws.half_track
-    columns, rows = _tiles(boxes[:, :2] / a, reach), _tiles(boxes[:, 2:] / b, reach)
-    storms, count = np.empty(1024, STORM), 0
+    columns = _tiles(boxes[:, :2] / laws.half_width, reach)
+    rows, count = _tiles(boxes[:, 2:] / laws.half_track, reach), _USUAL_STORMS
+    while True:
+        storms = np.empty(count, STORM)
+        count = _draw_into(storms, key, months, laws, boxes, reach, columns, rows)
+        if count <= len(storms):
+            return storms[:count]
+
+
+@compiled
+def _draw_into(
+    storms: NDArray[np.void],
+    key: np.uint64,
+    months: Months,
+    laws: Laws,
+    boxes: Floats,
+    reach: float,
+    columns: tuple[int, int],
+    rows: tuple[int, int],
+) -> int:
+    """Count the storms, and keep as many as there is room for."""
+    a, b, count = laws.half_width, laws.half_track, 0
     for month, start in enumerate(months.start):
         first, periods = months.first[month], months.first[month + 1] - months.first[month]
         # A storm's ellipse has an area of pi.
@@ -82,21 +99,18 @@ def draw_storms(
                         n = a * TILE * (column + _draw(storm, 2))
                         s = b * TILE * (row + _draw(storm, 3))
                         direction = np.searchsorted(laws.directions[:-1], _draw(storm, 4))
-                        right, left, rear, front = boxes[direction]
-                        beside, before = max(right - n, n - left, 0), max(rear - s, s - front, 0)
+                        beside = max(boxes[direction, 0] - n, n - boxes[direction, 1], 0.0)
+                        before = max(boxes[direction, 2] - s, s - boxes[direction, 3], 0.0)
                         if (beside / a) ** 2 + (before / b) ** 2 < reach**2:
-                            if count == len(storms):
-                                storms = np.concatenate((storms, storms))
-                            born = storms[count]
+                            born = storms[min(count, len(storms) - 1)]
                             born["birth"] = start + time * months.hours[month]
                             born["across"], born["along"], born["direction"] = n, s, direction
                             _draw_the_rest(born, storm, laws)
                             count += 1
                     mark -= spacing * math.log(1 - uniform(storm))
-    return storms[:count]
+    return count
 
 
-@compiled
 def _tiles(ends: Floats, reach: float) -> tuple[int, int]:
     return math.floor((ends.min() - reach) / TILE), math.floor((ends.max() + reach) / TILE) + 1
 

@@ -113,7 +113,9 @@ def _between(values: Floats, knots: Floats) -> tuple[Integers, Floats]:
 @cache
 def _law() -> Floats:
     """Give three nodes and the standard deviation, by `_ACROSS`, `_AGES` and `_PASSED`."""
-    m2, m3, m4, m5 = np.moveaxis(_moments(grain_of(1, 0).table).reshape(-1, 4)[1:], -1, 0)
+    sums = _sums_of_powers(grain_of(1, 0).table)
+    sums[0, 0] *= _SAMPLES / _AT_ONE_PLACE
+    m2, m3, m4, m5 = (sums / _SAMPLES).reshape(-1, 4)[1:].T
     # The nodes are the eigenvalues of the Jacobi matrix (Golub and Welsch, 1969).
     skew, spread = m3 / m2, m4 / m2 - (m3 / m2) ** 2 - m2
     jacobi = np.zeros((len(m2), 3, 3))
@@ -124,8 +126,8 @@ def _law() -> Floats:
 
 
 @compiled
-def _moments(table: Table) -> Floats:
-    """Give the error's second to fifth moments, from many storms."""
+def _sums_of_powers(table: Table) -> Floats:
+    """Sum the error's second to fifth powers over many storms."""
     sums = np.zeros((len(_ACROSS), len(_AGES), len(_PASSED), 4))
     for sample in range(_AT_ONE_PLACE):
         storm, side = scramble(np.uint64(sample)), sample % 2 * 2 - 1
@@ -137,5 +139,4 @@ def _moments(table: Table) -> Floats:
                 for order in range(4):
                     power *= error
                     sums[a, b, c, order] += power
-    sums[0, 0] *= _SAMPLES / _AT_ONE_PLACE
-    return sums / _SAMPLES
+    return sums

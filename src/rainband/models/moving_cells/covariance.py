@@ -195,7 +195,6 @@ def _gaps(cells: tuple[Numbers, Numbers, float], count: int) -> Floats:
     return _two_cell_gaps(drops.ravel(), chances.ravel(), delay)
 
 
-@compiled
 def _two_cell_gaps(drops: Floats, chances: Floats, delay: float) -> Floats:
     """Sort the gaps between drops of two cells with one middle, and sum over those on each side.
 
@@ -205,15 +204,19 @@ def _two_cell_gaps(drops: Floats, chances: Floats, delay: float) -> Floats:
     gaps = (drops.reshape(-1, 1) - drops).ravel()
     order = np.argsort(gaps)
     gaps, chance = gaps[order], np.outer(chances, chances).ravel()[order]
-    decay = np.exp(-np.diff(gaps) / delay)
-    rows: Floats = np.stack((gaps, chance, chance * gaps, chance, chance))
+    rows = np.array([gaps, chance, chance * gaps, chance, chance])
+    _accumulate(rows, np.exp((gaps[:-1] - gaps[1:]) / delay))
+    return rows
+
+
+@compiled
+def _accumulate(rows: Floats, decay: Floats) -> None:
     for low in range(len(decay)):
         high = len(decay) - 1 - low
         rows[1, high] += rows[1, high + 1]
         rows[2, high] += rows[2, high + 1]
         rows[3, high] += rows[3, high + 1] * decay[high]
         rows[4, low + 1] += rows[4, low] * decay[low]
-    return rows
 
 
 @inlined
@@ -241,12 +244,13 @@ def _mean_excess(
     weights: Floats,
 ) -> Floats:
     """Average T over speeds and clocks, by lead, km across, offset and what is shared."""
-    sizes, columns, longest = len(half_duration), laws.shape[1], 2 * half_duration.max()
+    sizes, columns, longest = len(half_duration), laws.shape[1], 2 * half_duration[-1]
     result = np.zeros((len(km), columns, len(offsets), sizes + 1))
     for row, column, term in np.ndindex(len(km), columns, len(offsets)):
         own, law, grain, overtaken = result[row, column, term], laws[row, column], grains[term], 0.0
         if column and not grain:
-            own[:] = result[row, 0, term]
+            for size in range(len(own)):
+                own[size] = result[row, 0, term, size]
             continue
         for speed, weight in enumerate(weights):
             gap = abs(offsets[term] + km[row] * slowness[speed])
@@ -259,7 +263,8 @@ def _mean_excess(
                 for size in range(sizes if x < longest else 0):
                     half = half_duration[size]
                     own[size] += share * half * pulse_excess(x / half)
-        own += overtaken
+        for size in range(len(own)):
+            own[size] += overtaken
     return result
 
 

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from rainband.core.arrays import Floats
 from rainband.core.compiling import inlined
-from rainband.core.lanes import LANES, Lanes, count, load, pack, store
+from rainband.core.lanes import COUNTING, LANES, Lanes, count, load, pack, store
 from rainband.models.moving_cells.tiles import (
     OFFSETS,
     CellLaws,
@@ -22,8 +22,6 @@ from rainband.models.moving_cells.tiles import (
     positions_in_tile,
     tile_key,
 )
-
-_COUNTING = np.arange(LANES, dtype=np.int32)
 
 
 class Hits(NamedTuple):
@@ -66,7 +64,7 @@ def add_tile(
         u, v = positions_in_tile(cell)
         beside = max(max(box.right - right - u, u - (box.left - right)), 0)
         before = max(max(box.rear - rear - v, v - (box.front - rear)), 0)
-        near = (1 - beside * beside - before * before > 0) & (cells > load(_COUNTING, 0))
+        near = (1 - beside * beside - before * before > 0) & (cells > load(COUNTING, 0))
         pack(hits.cell, found, load(OFFSETS, 0) + cell, near)
         store(hits.right, found, right)
         store(hits.rear, found, rear)

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from rainband.core.arrays import Floats, Integers
 from rainband.core.compiling import compiled, inlined
-from rainband.core.lanes import LANES, Lanes, aligned_zeros, gather, load, prefetch, store
+from rainband.core.lanes import COUNTING, LANES, Lanes, aligned_zeros, gather, load, prefetch, store
 from rainband.models.moving_cells.grain import (
     ROW_HOURS,
     Grain,
@@ -35,7 +35,6 @@ from rainband.models.moving_cells.tiles import (
 )
 
 _HITS_AT_ONCE = 1024
-_VECTORS = np.arange(LANES, dtype=np.int32) * LANES
 
 
 class Shapes(NamedTuple):
@@ -290,7 +289,7 @@ def _read_clock(
 def _hand_over(rain: _Rain, wet: Span, under: _Covered, places: Span, depths: Floats) -> None:
     """Move a storm's rain to its places' own rows and steps, and leave all clear for the next."""
     for first in range(wet[0], wet[1], LANES):
-        by_place = gather(rain.depths, load(_VECTORS, 0) + first * LANES, LANES)
+        by_place = gather(rain.depths, (load(COUNTING, 0) + first) * LANES, LANES)
         for lane, place in enumerate(range(places[0], places[1])):
             own, begin = depths[under.row[place]], under.step[place] + first
             if 0 <= begin <= len(own) - LANES:

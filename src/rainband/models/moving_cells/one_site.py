@@ -95,7 +95,6 @@ def _over_the_profile() -> Floats:
     return np.asarray(edges[0] - edges[1])
 
 
-@compiled
 def _steps(
     hours: Floats, half_duration: Floats, delay: float, oldest: float, pieces: int
 ) -> tuple[Floats, Floats]:
@@ -105,18 +104,22 @@ def _steps(
     ramp, longest = np.linspace(0, 1, 3 * pieces + 1)[1:], half_duration.max()
     finest = min(delay / 10, longest)
     before = -longest - finest * np.expm1(ramp * math.log1p(oldest * delay / finest))
-    widths = np.empty((len(hours), 2 * len(across) + 2 * len(ramp) - 1))
-    shares = np.empty((*widths.shape, len(half_duration)))
+    ends, always = hours[:, None], np.tile(np.append(across, before), (len(hours), 1))
+    within = ends - finest * np.expm1(ramp * np.log1p(ends / finest))
+    edges = np.sort(np.hstack((always, across + ends, within)))[:, ::-1]
+    later, earlier = edges[:, :-1], edges[:, 1:]
+    return later - earlier, _shares(hours, (later + earlier) / 2, half_duration)
+
+
+@compiled
+def _shares(hours: Floats, middles: Floats, half_duration: Floats) -> Floats:
+    shares = np.empty((len(hours), middles.shape[1], len(half_duration)))
     for window, h in enumerate(hours):
-        within = h - finest * np.expm1(ramp * math.log1p(h / finest))
-        edges = np.sort(np.concatenate((across, across + h, within, before)))[::-1]
-        for step in range(len(edges) - 1):
-            widths[window, step] = edges[step] - edges[step + 1]
-            middle = (edges[step] + edges[step + 1]) / 2
+        for step, middle in enumerate(middles[window]):
             for size, half in enumerate(half_duration):
                 share = share_passed((h - middle) / half) - share_passed(-middle / half)
                 shares[window, step, size] = max(share, 0.0)
-    return widths, shares
+    return shares
 
 
 @compiled

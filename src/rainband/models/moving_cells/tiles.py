@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rainband.core.arrays import Floats, Integers
-from rainband.core.compiling import inlined
+from rainband.core.compiling import compiled, inlined
 from rainband.core.lanes import LANES, Lanes, bits_of, converted, count, gather, load
 from rainband.models.catalogues.hashing import scramble, uniform
 from rainband.models.moving_cells.profiles import CellSizes
@@ -137,7 +137,7 @@ def cells_in(tile: np.uint64, counts: Counts, size: int) -> int:
             return int(cells)
 
 
-@inlined
+@compiled
 def _most_cells(mean: float) -> int:
     """Give a count that a Poisson variable passes less than once in 10^8 draws."""
     return int(mean + 6 * math.sqrt(mean)) + 6

@@ -8,13 +8,10 @@ from pydantic import Field, NonNegativeFloat, field_validator
 
 from rainband.core.arrays import Floats
 from rainband.core.errors import ModelError
-from rainband.models.catalogues.periods import Periods
+from rainband.models.catalogues.periods import PENTADS, Periods
 from rainband.models.parts.component import Component, cached
 from rainband.models.parts.storm_type import StormType, Windows
 from rainband.network.places import Places
-
-PENTADS = 6
-"""The equal parts of a month, of about five days each."""
 
 HARMONICS = np.arange(1, 6)
 """The cycles a day that the statistics allow for."""
@@ -74,11 +71,15 @@ class Cycles(Component):
 
     def applied(self, periods: Periods) -> Periods:
         """Make the births in some periods follow the cycles."""
+        pentads, hours = self._of_the_year()
         if self.by_pentad:
             periods = periods.divided(24)
-            factors = self.pentads(_YEAR).take((periods.month * PENTADS).astype(int), mode="wrap")
-            periods = replace(periods, factor=periods.factor * factors)
-        return replace(periods, by_hour=self.hours(_YEAR) if self.by_hour else None)
+            periods = replace(periods, factor=periods.factor * pentads.take(periods.spans.pentad))
+        return replace(periods, by_hour=hours if self.by_hour else None)
+
+    @cached
+    def _of_the_year(self) -> tuple[Floats, Floats]:
+        return self.pentads(_YEAR), self.hours(_YEAR)
 
 
 def harmonics_of(factors: Floats, hours: float) -> Floats:
@@ -112,7 +113,7 @@ def cycle_factors(
     annual = _through_the_season(cycles, months)
     if any(own.by_hour for own in cycles) and (windows.hours < 24).any():
         types = zip(cycles, storm_types, strict=True)
-        daily = [_over_the_day(own.hours(months), s, places, windows) for own, s in types]
+        daily = [_over_the_day(own, months, s, places, windows) for own, s in types]
         annual = annual[:, :, None] * np.stack(daily, axis=2)[:, None]
     return annual.reshape(-1, *annual.shape[-3:])
 
@@ -123,11 +124,15 @@ def _through_the_season(cycles: tuple[Cycles, ...], months: tuple[int, ...]) -> 
     return factors if np.ptp(factors, axis=1).any() else factors[:, :1]
 
 
-def _over_the_day(births: Floats, storms: StormType, places: Places, windows: Windows) -> Floats:
+@cached
+def _over_the_day(
+    cycles: Cycles, months: tuple[int, ...], storms: StormType, places: Places, windows: Windows
+) -> Floats:
     """Give the factor on the storms' rain by month, time of day, place and window.
 
     The times are evenly spread, and each window starts its lag after them.
     """
-    rain = harmonics_of(births, 1)[:, None, None] * storms.response(places, FREQUENCIES)
+    births = harmonics_of(cycles.hours(months), 1)
+    rain = births[:, None, None] * storms.response(places, FREQUENCIES)
     middles = _PHASES[:, None] + (windows.lags + 0.5) * windows.hours
     return sum_of_waves(rain, middles, windows.hours)

@@ -57,10 +57,9 @@ class SlowFactor(RateFactor):
     ] = 0.0
 
     def draw(self, rng: np.random.Generator, periods: Periods) -> Periods:
-        starts = periods.block.month_starts
-        yearly = rng.standard_normal(len(starts) // 12).repeat(12)
-        monthly = rng.standard_normal(len(starts))
-        month = np.searchsorted(starts, periods.start, "right") - 1
+        month, years = periods.spans.month, len(periods.spans.month_edges) // 12
+        yearly = rng.standard_normal(years).repeat(12)
+        monthly = rng.standard_normal(12 * years)
         return replace(periods, factor=periods.factor * self.values(monthly[month], yearly[month]))
 
     def values(self, monthly: Floats, yearly: Floats) -> Floats:

@@ -7,7 +7,7 @@ import numpy as np
 
 from rainband.core.arrays import Floats
 from rainband.core.compiling import compiled
-from rainband.models.catalogues.periods import Periods
+from rainband.models.catalogues.periods import Periods, Spans
 from rainband.models.integrals.quadrature import Precision
 from rainband.models.parts.parameter import Parameter
 from rainband.models.single_site.arrivals.arrivals import Arrivals, Clustering
@@ -83,15 +83,15 @@ class DoublyStochasticArrivals(Arrivals):
         first, last = (number < self._stormy_share for number in periods.block.edge_uniforms())
         edges = self._draw_spells(rng, periods.block.hours, first)
         # A season needs only those spells that reach into its own periods.
-        ends = periods.start + periods.length
-        earliest = np.searchsorted(edges, periods.start, "right") - 1
+        ends = periods.spans.start + periods.spans.length
+        earliest = np.searchsorted(edges, periods.spans.start, "right") - 1
         counts = np.searchsorted(edges, ends) - earliest
         spells = np.arange(counts.sum()) + (earliest + counts - counts.cumsum()).repeat(counts)
-        begin = np.maximum(edges[spells], periods.start.repeat(counts))
+        begin = np.maximum(edges[spells], periods.spans.start.repeat(counts))
         end = np.minimum(edges[spells + 1], ends.repeat(counts))
         stormy = np.where(spells == len(edges) - 2, last, spells % 2 != first)
         rates = np.where(stormy, self.stormy_cell_rate, self.quiet_cell_rate)
-        return Periods(begin, end - begin, rates).arrivals(rng, 1)
+        return Periods(Spans(begin, end - begin), rates).arrivals(rng, 1)
 
     def _draw_spells(self, rng: np.random.Generator, hours: float, stormy_first: bool) -> Floats:
         """Give the edges of a block's spells, which alternate in state but for the endless last.
