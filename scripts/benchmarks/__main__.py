@@ -22,9 +22,14 @@ MEASURES = {
         fitting.fit,
         fitting.whole_run,
         release.fits,
-        simulation.memory,
+        fitting.held_fit,
+        release.memory,
+        release.one_gauge,
+        release.design,
+        release.uplift,
         simulation.netcdf,
         simulation.grid,
+        simulation.fine_grid,
         simulation.areas,
         simulation.grid_file,
         simulation.streaming,
@@ -33,7 +38,6 @@ MEASURES = {
         simulation.disaggregation,
         filling.fill,
         simulation.help_text,
-        design.design,
         design.design_line,
         design.design_memory,
         one_site.pybl,
@@ -43,7 +47,7 @@ MEASURES = {
         fitting.large_network,
     )
 }
-# It takes over an hour, so it runs only when named.
+# It takes ten minutes, so it runs only when named.
 USUAL = [name for name in MEASURES if name != "design_memory"]
 
 if __name__ == "__main__":

@@ -1,5 +1,6 @@
 """Exploring and fitting networks."""
 
+import os
 import subprocess
 import sys
 import time
@@ -27,13 +28,23 @@ def fit(setting) -> None:
         print(f"Starting up, reading, fitting and saving {name}: {seconds:.0f} CPU s")
 
 
+def held_fit(setting) -> None:
+    """Hold Franconia to its official table."""
+    catchment, table = rb.open_catchment(setting.data / FRANCONIA), "atlases/kostra_franconia.csv"
+    seconds = timed(partial(rb.fit, catchment, design_depths=setting.data / table))
+    print(f"Franconia, held to KOSTRA: {seconds:.0f} CPU s")
+
+
 def whole_run(_) -> None:
-    """Do what scripts/run does once it is installed, on two cores."""
+    """Do what scripts/run does once it is installed: with nothing compiled, and then again."""
     with TemporaryDirectory() as folder:
         command = [sys.executable, "-m", "rainband", "run", ROOT / "catchments/franconia"]
-        job = partial(subprocess.run, [*command, "--out", folder, "--workers", "2"], check=True)
-        seconds = timed(partial(job, capture_output=True), time.perf_counter)
-    print(f"The whole run: {seconds:.0f} s")
+        command += ["--out", f"{folder}/out", "--workers"]
+        variables = os.environ | {"NUMBA_CACHE_DIR": f"{folder}/compiled"}
+        job = partial(subprocess.run, env=variables, check=True, capture_output=True)
+        first, one, two = (timed(partial(job, [*command, n]), time.perf_counter) for n in "112")
+    print(f"The whole run: {one:.0f} s on one core and {two:.0f} s on two")
+    print(f"Compiling for it: {first - one:.0f} s")
 
 
 def explore(setting) -> None:

@@ -3,6 +3,7 @@
 import subprocess
 import sys
 import time
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -12,24 +13,13 @@ import netCDF4
 import numpy as np
 import shapely
 import xarray as xr
+from scipy import fft
 
 import rainband as rb
+from rainband.simulation.request import Simulation
 from scripts.benchmarks.measuring import FRANCONIA, WESTPHALIA, afresh, peak_gb, side_by_side, timed
 
 HOURS = 8766
-
-
-def memory(setting) -> None:
-    """Simulate 1,000 hourly years, beside filling their array."""
-    for name in (WESTPHALIA, FRANCONIA):
-        model = setting.model(name)
-        sites = len(model.network)
-        ours, fill = side_by_side(
-            partial(rb.simulate, model, years=1000, seed=1),
-            partial(np.full, (sites, 1000 * HOURS), 1, np.float32),
-        )
-        rate = f"{1000 * sites / ours:,.0f} site-years a second"
-        print(f"{sites} sites: {ours:.2f} CPU s, {rate}, {ours / fill:.1f} fills of {fill:.3f} s")
 
 
 def netcdf(setting) -> None:
@@ -59,6 +49,37 @@ def grid(setting) -> None:
         repeats=3,
     )
     print(f"A grid: {ours:.2f} CPU s, {ours / fill:.1f} fills of {fill:.3f} s")
+
+
+def fine_grid(setting) -> None:
+    """Simulate a year of 10-minute maps at 1 km, beside a Gaussian field of the wet ones alone."""
+    model = replace(setting.model(FRANCONIA), domain_radius=200)
+    for km in (128, 256):
+        centres = 1000 * (np.arange(km) - km / 2)
+        where = {"grid": xr.Dataset(coords={"y": -centres, "x": centres})}
+        where["crs"] = model.network.plane.crs
+        run, ours, wet = Simulation.of(model, years=1, seed=1, step="10min", **where), 0, 0
+        run.rain(slice(0, 1))
+        for piece in run.pieces():
+            began, maps = time.process_time(), run.rain(piece)
+            ours += time.process_time() - began
+            wet += np.sum((maps > 0.1 / 6).mean(axis=(1, 2)) > 0.01)
+        field, millions = timed(partial(_gaussian_maps, km, wet)), wet * km**2 / 1e6
+        print(
+            f"{km} km: {1000 * ours / millions:.1f} CPU ms for a million cells of the "
+            f"{wet / run.steps:.0%} of maps that are wet, and {1000 * field / millions:.1f} by FFT"
+        )
+
+
+def _gaussian_maps(km: int, steps: int) -> None:
+    """Make rain from a float32 field that is advected and forgets itself, as other tools do."""
+    rng, waves = np.random.default_rng(1), np.meshgrid(fft.rfftfreq(km), fft.fftfreq(km))
+    fresh = (0.3 * (np.hypot(*waves) + 1 / km) ** -1.3 / km).astype(np.float32)
+    kept = (0.95 * np.exp(-2j * np.pi * (6 * waves[0] + 3 * waves[1]))).astype(np.complex64)
+    spectrum = 0 * kept
+    for _ in range(steps):
+        spectrum = kept * spectrum + fresh * fft.rfft2(rng.standard_normal((km, km), np.float32))
+        np.expm1(np.maximum(fft.irfft2(spectrum), 0))
 
 
 def areas(setting) -> None:

@@ -160,6 +160,13 @@ def test_replicates_and_a_plan_of_version_3():
     assert model.replicate(1).storm_types[0].storm_rate != model.storm_types[0].storm_rate
 
 
+@pytest.mark.parametrize("name", ["grain", "table-and-map", "pathway"])
+def test_the_new_parts_of_version_3(name):
+    file = FORMATS / f"3/{name}.json"
+    written = json.dumps(document.to_document(rb.load_model(file)))
+    assert_holds(json.loads(written), json.loads(file.read_text()))
+
+
 def test_a_list_of_files_of_version_1():
     [entry] = manifest.read_manifest(FORMATS / "1")
     assert entry.sha256 == manifest.digest_of(FORMATS / "1" / entry.name)

@@ -14,6 +14,7 @@ from rainband.core.display import html_display
 from rainband.core.durations import DAY, HOUR, format_duration, to_seconds
 from rainband.core.errors import InputError, counted
 from rainband.core.progress import Progress, silent
+from rainband.core.workers import Workers
 from rainband.fitting.evidence import Evidence
 from rainband.fitting.fit import fit
 from rainband.fitting.plan import Plan
@@ -69,6 +70,7 @@ def compare(
     observed: Statistics | xr.Dataset,
     models: Sequence[str] | Mapping[str, Mapping[str, Any]],
     *,
+    workers: Workers = 1,
     progress: Progress = silent,
     **settings: Any,
 ) -> Comparison:
@@ -81,6 +83,9 @@ def compare(
     models
         Names of models; or labels, each with its own settings, as in
         ``{"cells": {}, "bands": {"model": "stationary_bands"}}``.
+    workers
+        A number of local cores, the address of a Dask scheduler, or a `dask.distributed.Client`.
+        The result does not depend on it.
     progress
         Called with a task's name, the work done and the work in all.
     **settings
@@ -118,7 +123,12 @@ def compare(
         progress(f"Fitting {label}", done, total)
 
     fits = {
-        label: fit(observed, progress=partial(report_progress, label), **settings | dict(own))
+        label: fit(
+            observed,
+            workers=workers,
+            progress=partial(report_progress, label),
+            **settings | dict(own),
+        )
         for label, own in models.items()
     }
     durations = [seconds for seconds in observed.durations if seconds <= DAY] or observed.durations

@@ -10,6 +10,7 @@ from rainband.core.files import PathLike
 from rainband.core.folders import OutputFolder
 from rainband.core.notes import note
 from rainband.core.progress import Progress
+from rainband.core.workers import Workers
 from rainband.fitting.evidence import Evidence
 from rainband.fitting.plan import Plan
 from rainband.fitting.settings import FitSettings, is_single_site, model_kinds
@@ -27,6 +28,7 @@ def compare_catchment(
     period: str | None,
     gauges: Sequence[str] | None,
     overrides: Mapping[str, Any],
+    workers: Workers,
     progress: Progress,
 ) -> Comparison:
     """Write comparison.csv, comparison.png and a file for each model into a folder."""
@@ -37,7 +39,7 @@ def compare_catchment(
     observed = source.observe(period, settings.get("seasons"), gauges)
     models = models or _suitable(observed, settings)
     folder.check(f"{name}.json" for name in model_kinds() if name in models)
-    comparison = compare(observed, models, progress=progress, **settings)
+    comparison = compare(observed, models, workers=workers, progress=progress, **settings)
     files = [*_SUMMARIES, *(f"{name}.json" for name in comparison.fits)]
     with folder.written(files) as (table_draft, picture_draft, *drafts):
         comparison.table.to_csv(table_draft, float_format="%.4g")

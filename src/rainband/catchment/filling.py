@@ -15,7 +15,7 @@ from rainband.core.durations import Duration
 from rainband.core.extras import need_extra
 from rainband.core.files import PathLike, protect_inputs
 from rainband.core.progress import Progress, silent
-from rainband.core.workers import Workers, check_workers
+from rainband.core.workers import Workers, check_workers, spread_over
 from rainband.models.rainfall_model import RainfallModel
 from rainband.network.coordinates import network_of
 from rainband.network.layers import Shapes, Sites, file_and_part
@@ -197,6 +197,7 @@ def leave_one_out(
     seed: int = 0,
     exclude: str | Sequence[str] | None = None,
     drop_conflicts: bool = False,
+    workers: Workers = 1,
     progress: Progress = silent,
 ) -> FillingSkill:
     """Find how well `fill` does on a network, by rebuilding each gauge from the others.
@@ -212,6 +213,9 @@ def leave_one_out(
         The size of the ensemble, from 2.
     seed
         For the ensemble.
+    workers
+        A number of local cores, the address of a Dask scheduler, or a `dask.distributed.Client`.
+        The result does not depend on it.
     progress
         Called with a task's name, the work done and the work in all.
 
@@ -232,7 +236,8 @@ def leave_one_out(
     check_whole_number("realizations", realizations, 2, 1000)
     request = {"period": period, "drop_conflicts": drop_conflicts}
     run = filling_of(model, records, exclude, seed=seed, realizations=realizations, **request)
-    return skill_of(run, progress)
+    with spread_over(workers, threads=True) as spread:
+        return skill_of(run, progress, spread)
 
 
 def filling_of(

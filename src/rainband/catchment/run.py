@@ -59,7 +59,7 @@ def run(
         Such as ``"5min"`` or ``"1d"``. By default, as that table says, or the step of the records.
     workers
         A number of local cores, the address of a Dask scheduler, or a `dask.distributed.Client`,
-        to share the fit and the simulation. Local cores also share the validation.
+        to share the fit, the simulation and the validation.
     progress
         Called with a task's name, the work done and the work in all.
     **fit_settings

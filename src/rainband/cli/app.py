@@ -197,14 +197,17 @@ def compare(
     seasons: Seasons = None,
     preset: Preset = None,
     assignments: Assignments = None,
+    cores: Cores = None,
+    scheduler: Scheduler = None,
 ) -> None:
     """Fit several models to a catchment, and show how each does."""
     from rainband.catchment.compare import compare_catchment
 
     with job() as progress:
         overrides = fit_overrides(assignments, seasons=seasons, preset=preset)
+        chosen, workers = gauge_list(gauges, catchment), chosen_workers(cores, scheduler)
         comparison = compare_catchment(
-            catchment, out, models, period, gauge_list(gauges, catchment), overrides, progress
+            catchment, out, models, period, chosen, overrides, workers, progress
         )
     show_table("RMS errors (relative for mean, variance and skewness)", comparison.table)
     say(f"Wrote comparison.csv, comparison.png and each model to {out}")

@@ -186,6 +186,8 @@ def disaggregate(
         list[str] | None,
         Option("--set", metavar="KEY=VALUE", help="How to read the file, as in stamps=end."),
     ] = None,
+    cores: Cores = None,
+    scheduler: Scheduler = None,
 ) -> None:
     """Turn daily totals into finer rain that keeps them, with storms that cross the network."""
     from rainband.conditioning.disaggregate import disaggregation_of
@@ -206,5 +208,5 @@ def disaggregate(
         how = dict(ReadSettings(**settings), exclude=exclude)
         records = rb.read_records(daily, fitted.network, screened=False, keep_finer=True, **how)
         run = disaggregation_of(fitted, records, seed, step, realizations)
-        write_cube(run, out, progress)
+        write_cube(run, out, progress, chosen_workers(cores, scheduler))
     say(f"{run.header.attrs['scaling']}\nWrote {out} with seed {run.seed}")

@@ -8,7 +8,7 @@ from typer import Option
 
 import rainband as rb
 from rainband.cli.design import Source
-from rainband.cli.options import Seed, Step
+from rainband.cli.options import Cores, Scheduler, Seed, Step, chosen_workers
 from rainband.cli.simulate import (
     Areas,
     Clip,
@@ -60,6 +60,8 @@ def events(
     spacing: Spacing = None,
     elevation: Elevation = None,
     crs: Crs = None,
+    cores: Cores = None,
+    scheduler: Scheduler = None,
 ) -> None:
     """Find the heaviest events of a long run or of stored rain, and write just those."""
     from rainband.analysis.design.stored_events import cut_events, events_of, stored_for_events
@@ -105,6 +107,7 @@ def events(
                 start=start,
                 count=count,
                 durations=durations or "1d",
+                workers=chosen_workers(cores, scheduler),
                 progress=progress,
                 **search,
             )

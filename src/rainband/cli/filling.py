@@ -109,6 +109,8 @@ def leave_one_out(
     seed: Annotated[int, Option(help="For the ensemble.")] = 0,
     exclude: Exclude = None,
     drop_conflicts: DropConflicts = False,
+    cores: Cores = None,
+    scheduler: Scheduler = None,
 ) -> None:
     """Say how well fill works on a network, by rebuilding each gauge from the others."""
     from rainband.core.folders import OutputFolder
@@ -126,6 +128,7 @@ def leave_one_out(
             seed=seed,
             exclude=exclude or None,
             drop_conflicts=drop_conflicts,
+            workers=chosen_workers(cores, scheduler),
             progress=progress,
         )
         if folder:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -10,6 +11,7 @@ import pandas as pd
 from rainband.core.arrays import Floats, ratio
 from rainband.core.durations import DAY, HOUR, format_duration, to_seconds
 from rainband.core.notes import without_notes
+from rainband.core.progress import Progress, silent
 from rainband.core.workers import Spread
 from rainband.models.origin import Uplift
 from rainband.models.rainfall_model import RainfallModel
@@ -32,9 +34,12 @@ class Sampler:
     durations: list[int]
     periods: list[float]
     spread: Spread
+    progress: Progress
 
     @classmethod
-    def of(cls, step: int, uplifts: Sequence[Uplift], spread: Spread) -> "Sampler":
+    def of(
+        cls, step: int, uplifts: Sequence[Uplift], spread: Spread, progress: Progress = silent
+    ) -> "Sampler":
         """Take the usual durations and return periods, those of any uplifts, and some between."""
         usual = {each for each in (max(step, HOUR), 6 * HOUR, DAY, 3 * DAY) if each % step == 0}
         named = sorted({to_seconds(uplift.duration) for uplift in uplifts})
@@ -45,7 +50,7 @@ class Sampler:
         }
         durations = sorted({*usual, *named, *between})
         periods = sorted({*PERIODS, *(uplift.return_period or PERIODS[0] for uplift in uplifts)})
-        return cls(durations, periods, spread)
+        return cls(durations, periods, spread, progress)
 
     def maxima(self, model: RainfallModel, gauge_years: int, seed: int) -> Floats:
         """Give maxima by year, gauge and duration."""
@@ -54,7 +59,8 @@ class Sampler:
         years = gauge_years // min(max(len(ids), 2), _MOST_COUNTED)
         with without_notes():
             run = Simulation.of(model, years=years, seed=seed, gauges=ids)
-        return simulated_depths([run], self.durations, self.spread)[:, 0]
+        tell = partial(self.progress, "Simulating")
+        return simulated_depths([run], self.durations, self.spread, tell=tell)[:, 0]
 
     def achieved(self, present: Floats, future: Floats, targets: pd.DataFrame) -> pd.DataFrame:
         """Add future over present depths to a table by duration and return period.

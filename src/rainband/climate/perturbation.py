@@ -179,7 +179,7 @@ def perturb(
     )
     table = table**power
     with spread_over(workers, threads=True) as spread:
-        sampler = Sampler.of(model.clock.step, wanted, spread)
+        sampler = Sampler.of(model.clock.step, wanted, spread, progress)
         try:
             moves, result = _search(
                 model, table, aims_of(wanted, sampler.durations), sampler, progress

@@ -1,6 +1,7 @@
 """How well filling does on a network: each gauge is left out in turn, and rebuilt from the rest."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -11,6 +12,7 @@ from rainband.core.display import html_display
 from rainband.core.durations import DAY, HOUR, format_duration
 from rainband.core.errors import InputError, counted
 from rainband.core.progress import Progress
+from rainband.core.workers import Spread
 
 _WET_DAY_MM = 1.0
 _NEAREST_KM = 0.1
@@ -54,24 +56,19 @@ class FillingSkill:
         )
 
 
-def skill_of(run: Filling, progress: Progress) -> FillingSkill:
+def skill_of(run: Filling, progress: Progress, spread: Spread = map) -> FillingSkill:
     """Judge an ensemble at the gauges, each at its own step."""
     measured = run.completion.measured
     if len(measured.ids) < 2:
         raise InputError("Leaving a gauge out needs two or more gauges, and a model of a network.")
-    period, per_day = run.fine_steps(slice(0, run.steps)), DAY // run.step
     evenly, rng = measured.spread_evenly(), run.completion.random(None, "ranks")
     sums, ranks = {}, np.zeros(len(run.members) + 1, int)
-    for gauge, name in enumerate(measured.ids):
-        first, size, actual = _own_steps(run, gauge)
-        if actual.size:
-            series = list(run.completion.rebuilt(gauge, (None, *run.members)))
-            made = _totals(np.array([_interpolated(run, evenly, gauge), *series]), first, size)
-            sums[name, format_duration(size * run.step)] = _sums(actual, made[0], made[1], made[2:])
-            begin = first[0] if size == per_day else period.start + _first_whole_day(run)
-            days = np.arange(begin, period.stop - per_day + 1, per_day)
-            daily = _totals(evenly, days, per_day), _totals(np.array(series[1:]), days, per_day)
-            ranks += np.bincount(_ranks(*daily, gauge, rng), minlength=len(ranks))
+    trials = spread(partial(_left_out, run, evenly), range(len(measured.ids)))
+    for gauge, (name, trial) in enumerate(zip(measured.ids, trials, strict=True)):
+        if trial:
+            step, sums_of_gauge, daily, ensemble = trial
+            sums[name, step] = sums_of_gauge
+            ranks += np.bincount(_ranks(daily, ensemble, gauge, rng), minlength=len(ranks))
         progress("Leaving gauges out", gauge + 1, len(measured.ids))
     if not sums:
         raise InputError("No gauge measured anything in that period. Choose another.")
@@ -79,6 +76,22 @@ def skill_of(run: Filling, progress: Progress) -> FillingSkill:
     pooled = pd.concat({"all": by_gauge.groupby("step", sort=False).sum()}, names=["gauge"])
     counts = pd.Series(ranks, name="days").rename_axis("rank")
     return FillingSkill(_scores(pd.concat([by_gauge, pooled])), counts)
+
+
+def _left_out(
+    run: Filling, evenly: Floats, gauge: int
+) -> tuple[str, dict[str, float], Floats, Floats] | None:
+    """Rebuild a gauge. Give its step, its `_sums`, and all gauges' days and its members'."""
+    first, size, actual = _own_steps(run, gauge)
+    if not actual.size:
+        return None
+    period, per_day = run.fine_steps(slice(0, run.steps)), DAY // run.step
+    series = list(run.completion.rebuilt(gauge, (None, *run.members)))
+    made = _totals(np.array([_interpolated(run, evenly, gauge), *series]), first, size)
+    begin = first[0] if size == per_day else period.start + _first_whole_day(run)
+    days = np.arange(begin, period.stop - per_day + 1, per_day)
+    daily = _totals(evenly, days, per_day), _totals(np.array(series[1:]), days, per_day)
+    return format_duration(size * run.step), _sums(actual, made[0], made[1], made[2:]), *daily
 
 
 def fair_crps(ensemble: Floats, actual: Floats) -> Floats:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,16 +14,20 @@ from rainband.core.durations import Duration, format_duration, to_seconds
 from rainband.core.errors import InputError
 from rainband.core.notes import note
 from rainband.core.progress import Progress, silent
+from rainband.core.workers import Workers, spread_over
 from rainband.models.basis import Basis
 from rainband.models.rainfall_model import RainfallModel
 from rainband.network.layers import Shapes
 from rainband.network.raster import RasterSource
+from rainband.simulation.batches import Batch, batches
+from rainband.simulation.piecewise import RAIN
 from rainband.simulation.request import DEFAULT_START, Simulation, check_whole_number
 from rainband.statistics.extremes import return_periods
 
 ALL_GAUGES = "mean of the gauges"
 DEFAULT_MARGIN = "3h"
 
+_VALUES_AT_ONCE = 2**23
 _COLUMNS = ["area", "duration", "rank", "depth", "start", "end", "seed", "return_period"]
 
 
@@ -38,6 +43,7 @@ def heaviest_events(
     crs: str | int | None = None,
     start: str | np.datetime64 = DEFAULT_START,
     step: Duration | None = None,
+    workers: Workers = 1,
     progress: Progress = silent,
 ) -> pd.DataFrame:
     """Search a run, without storing it, for the heaviest events that do not overlap.
@@ -68,6 +74,9 @@ def heaviest_events(
         The first date of the run, such as ``"2050-10-01"``.
     step
         The step of the search. By default, that of the records.
+    workers
+        A number of local cores, the address of a Dask scheduler, or a `dask.distributed.Client`.
+        The result does not depend on it.
     progress
         Called with a task's name, the work done and the work in all.
 
@@ -100,14 +109,15 @@ def heaviest_events(
     searches = [(row, LargestTotals(width, count)) for row in range(len(names)) for width in widths]
     new_years = np.array([year.stop for year in run.years()])
     maxima = np.zeros((len(searches), years))
-    for piece in run.pieces():
-        rain = run.rain(piece)
-        series = rain.mean(axis=0, keepdims=True) if over is None else rain
-        year = np.searchsorted(new_years, np.arange(piece.start, piece.stop), side="right")
-        for (row, search), annual in zip(searches, maxima, strict=True):
-            totals = search.add(series[row], piece.start)
-            np.maximum.at(annual, year[len(year) - len(totals) :], totals)
-        progress("Searching", piece.stop, run.steps)
+    parts = batches(run, _VALUES_AT_ONCE)
+    with spread_over(workers, threads=True) as spread:
+        made = spread(partial(_series, run, over is None), parts)
+        for part, series in zip(parts, made, strict=True):
+            year = np.searchsorted(new_years, np.arange(part.first, part.last), side="right")
+            for (row, search), annual in zip(searches, maxima, strict=True):
+                totals = search.add(series[row], part.first)
+                np.maximum.at(annual, year[len(year) - len(totals) :], totals)
+            progress("Searching", part.last, run.steps)
     rows = [
         (
             names[row],
@@ -125,6 +135,11 @@ def heaviest_events(
         note(f"The run does not hold {count} separate events for every area and duration.")
     events = pd.DataFrame(rows, columns=_COLUMNS).assign(generator_version=model.generator_version)
     return without_unfounded_periods(events, Basis.of_model(model))
+
+
+def _series(run: Simulation, as_one_mean: bool, part: Batch) -> Floats:
+    rain = part.arrays(run)[RAIN]
+    return np.asarray(rain.mean(axis=0, keepdims=True) if as_one_mean else rain)
 
 
 def without_unfounded_periods(events: pd.DataFrame, basis: Basis) -> pd.DataFrame:

@@ -1,6 +1,6 @@
 """The annual maxima of a run, found a few years at a time so that its rain is never held."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import pairwise
@@ -151,16 +151,18 @@ def simulated_depths(
     durations: Sequence[int],
     spread: Spread = map,
     months: Sequence[int] = ALL_YEAR,
+    tell: Callable[[int, int], None] = lambda done, total: None,
 ) -> Floats:
     """Give the depths of windows with any start, by year, run, place and duration.
 
-    The runs must be short enough to hold them all.
+    The runs must be short enough to hold them all. `tell` is given the progress.
     """
     first = runs[0]
     shape = len(year_edges(first)) - 1, len(runs), first.sizes["site"], len(durations)
-    depths = np.empty(shape, np.float32)
+    depths, done = np.empty(shape, np.float32), 0
     for number, place, year, found in search_maxima(runs, durations, spread, months, brief=True):
         years, places = slice(year, year + found.shape[1]), slice(place, place + len(found))
         depths[years, number, places] = found["depth"].swapaxes(0, 1)
+        tell(done := done + found.size, depths.size)
     depths *= any_window_factor(np.divide(durations, first.step))
     return depths

@@ -63,9 +63,7 @@ def design_of_model(
     watch = Watch(source, searched, together, np.zeros(len(source.places), int))
     with spread_over(workers, threads=True) as spread:
         if len(model.replicates) > 1:
-            progress("Simulating the replicates", 0, 1)
-            margins = source.fit_margins(model, durations, periods, spread)
-            progress("Simulating the replicates", 1, 1)
+            margins = source.fit_margins(model, durations, periods, spread, progress)
         maxima = watch.over(source.maxima(searched, spread, progress))
         result = tabulate(source, maxima, searched, durations, periods, margins, request)
         of_fit = margins.mean(axis=0)

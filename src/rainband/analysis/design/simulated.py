@@ -3,6 +3,7 @@
 import tempfile
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -80,6 +81,7 @@ class SimulatedRain(RainSource):
         durations: Sequence[int],
         periods: Sequence[float],
         spread: Spread,
+        progress: Progress,
     ) -> Floats:
         """Give the log of the factor by which the fit may be out, by place, period and duration.
 
@@ -94,7 +96,8 @@ class SimulatedRain(RainSource):
         for fit in fits:
             check_model(fit)
         runs = [replace(short, model=fit) for fit in fits]
-        depths = simulated_depths(runs, durations, spread, self.months)[:YEARS_OF_A_FIT]
+        tell = partial(progress, "Simulating the replicates")
+        depths = simulated_depths(runs, durations, spread, self.months, tell)[:YEARS_OF_A_FIT]
         moments = l_moments(depths.reshape(-1, _PARTS, *depths.shape[1:]))
         levels, heavier = (
             gev_levels(*moments, shape, np.reshape(periods, (-1, 1, 1, 1, 1)))

@@ -1,8 +1,9 @@
 """Comparing records with simulated records of the same length, gaps and resolution."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -75,7 +76,8 @@ def validate(
     weather
         From `read_weather`, to judge the model's weather too. By default, that of a catchment.
     workers
-        A number of local cores to share the simulated records. The result does not depend on it.
+        A number of local cores, the address of a Dask scheduler, or a `dask.distributed.Client`.
+        The result does not depend on it.
     progress
         Called with a task's name, the work done and the work in all.
 
@@ -120,24 +122,17 @@ def validate(
             replicates = _REPLICATES_IF_LARGE if gaps.size > _LARGE else _REPLICATES
         check_whole_number("replicates", replicates, 19, 10_000)
         pairs = exact["joint_dry_probability"].notnull().any(["season", "duration"]).values
-        estimator = Estimator(observed, pairs, _supported_periods(return_periods, observed))
+        like = replace(observed, records=None, jackknife=None)  # Workers need only its table.
+        estimator = Estimator(like, pairs, _supported_periods(return_periods, observed))
         seen = {k: v for k, v in estimator.measure(observed, series).items() if np.isfinite(v)}
         run, samples = _like_the_records(model, observed, start, gaps.shape[1], seed), []
-
-        def measure(member: int) -> list[float]:
-            made = _recorded(run, member, observed.resolution, gaps)
-            made = made.coarsened(series.coarse) if series else made
-            found = estimator.measure(estimate_like(made, observed), made if series else None)
-            return [found.get(key, np.nan) for key in seen]
-
-        # The records are too large to send to a cluster. Threads would mix up each other's filters.
+        coarse = series.coarse if series else None
+        measure = partial(_measure, run, like, gaps, coarse, estimator)
+        # Threads would mix up each other's filters.
         quietly = warnings.catch_warnings(action="ignore", category=RuntimeWarning)
-        with (
-            quietly,
-            spread_over(workers if isinstance(workers, int) else 1, threads=True) as spread,
-        ):
-            for sample in spread(measure, range(replicates)):
-                samples.append(sample)
+        with quietly, spread_over(workers, threads=True) as spread:
+            for found in spread(measure, range(replicates)):
+                samples.append([found.get(key, np.nan) for key in seen])
                 progress("Validating", len(samples), replicates)
         weather_table = compare_weather(whole_model, records, weather, seed, replicates)
     observed_topics = {MEASURES[key.measure].topic for key in seen}
@@ -219,12 +214,23 @@ def _like_the_records(
     return replace(run, start=start, steps=steps)
 
 
-def _recorded(run: Simulation, member: int, resolution: Floats, gaps: Flags) -> Series:
-    """Give what the gauges would have recorded, if the model were true."""
+def _measure(
+    run: Simulation,
+    like: Statistics,
+    gaps: Flags,
+    coarse: Mapping[int, tuple[int, int]] | None,
+    estimator: Estimator,
+    member: int,
+) -> dict[MeasureId, float]:
+    """Measure what the gauges would have recorded, if the model were true.
+
+    `coarse` is that of the real records, or None if there are only their statistics.
+    """
     rain = Series(without_cache(run).rain(slice(0, run.steps), member), run.start, run.step)
-    recorded = Buckets(resolution).record(rain)
+    recorded = Buckets(like.resolution).record(rain)
     recorded.depths[gaps] = np.nan
-    return recorded
+    made = recorded if coarse is None else recorded.coarsened(coarse)
+    return estimator.measure(estimate_like(made, like), None if coarse is None else made)
 
 
 def _tabulate(
