@@ -31,7 +31,7 @@ from rainband.simulation.weather import SimulatedWeather
 
 DEFAULT_START = "2001-01-01"
 
-_VALUES_AT_ONCE = 2**23
+_VALUES_AT_ONCE, _FEWEST_DAYS, _MOST_STRETCH = 2**23, 3, 4
 _LARGEST_SEED = 2**63 - 1
 _NOTABLE_LOSS = 1e-3
 # So few are laid out sooner than the size of their rain is estimated.
@@ -142,6 +142,8 @@ class Simulation(PiecewiseRain):
     def pieces(self, values: int = _VALUES_AT_ONCE) -> Iterator[slice]:
         """Divide the steps into runs of about so many values, in whole days if those fit."""
         per_day, size = DAY // self.step, max(values // len(self.layout.places), 1)
+        # Every piece of a storm has to find all its cells, so a short piece is worth some memory.
+        size = max(size, min(_FEWEST_DAYS * per_day, _MOST_STRETCH * size))
         if size > per_day or isinstance(self.layout, Points):
             size = max(size // per_day, 1) * per_day
         first = 0
