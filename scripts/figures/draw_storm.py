@@ -10,11 +10,11 @@ from pathlib import Path
 import geopandas as gpd
 import shapely
 from matplotlib.animation import FuncAnimation, PillowWriter
-from matplotlib.colors import PowerNorm
 from matplotlib.figure import Figure
 
 import rainband as rb
 from rainband.catchment.catchment import Catchment
+from rainband.report.figures.style import RADAR, radar_key
 
 PICTURE = Path(__file__).parents[2] / "docs/images/storm.gif"
 
@@ -26,13 +26,12 @@ def animate(model, network) -> FuncAnimation:
     rates, gauges = 12 * cube["precipitation"].values, model.network.places
     figure = Figure(figsize=(5.2, 4.4), layout="constrained")
     axes = figure.subplots(subplot_kw={"aspect": "equal"})
-    shades = {"cmap": "Blues", "norm": PowerNorm(0.45, 0, 60)}
-    rain = axes.pcolormesh(cube["x"] / 1000, cube["y"] / 1000, rates[0], **shades)
+    rain = axes.pcolormesh(cube["x"] / 1000, cube["y"] / 1000, rates[0], **RADAR)
     for part in shapely.get_parts(gpd.GeoSeries(network.outlines())):
         axes.plot(*part.exterior.xy, color="#333333", linewidth=0.8)
-    axes.plot(gauges.x, gauges.y, "^", color="#D55E00", markersize=4)
+    axes.plot(gauges.x, gauges.y, "^", color="black", markerfacecolor="white", markersize=4)
     axes.set(xlabel="km east", ylabel="km north")
-    figure.colorbar(rain, label="mm/h", extend="max", shrink=0.8)
+    radar_key(figure, rain, "mm/h", shrink=0.8)
 
     def show(frame: int) -> None:
         rain.set_array(rates[frame])

@@ -1,6 +1,9 @@
 """Telling the change in a monthly statistic from the chance of which years were simulated.
 
 The logs of twelve factors come in rows: first from all the years, and then with each left out.
+
+They are split into a yearly mean, two harmonics and a remainder. A part that chance would often
+give is dropped, a clear one is kept whole, and one between is shrunk.
 """
 
 import numpy as np

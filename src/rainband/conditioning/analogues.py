@@ -1,4 +1,9 @@
-"""Finding, for each observed day, simulated days on which the network had much the same rain."""
+"""Finding, for each observed day, simulated days on which the network had much the same rain.
+
+Similarity is judged from the square roots of the totals: at every gauge, their mean and spread, and
+on the days before and after. One of the 32 nearest days of the season is picked at random, the
+nearer the likelier. After a day that ended in rain, one that begins with rain is preferred.
+"""
 
 import numpy as np
 

@@ -1,4 +1,10 @@
-"""Turning daily totals into finer rain, by scaling days from a long simulation."""
+"""Turning daily totals into finer rain, by scaling days from a long simulation.
+
+The simulation has 1,000 years, or 400 for over 30 gauges, and its days begin at the same hour as
+the observed ones. A gauge's rain is multiplied by at most 3. If it needs more, the rest follows the
+timing at nearby gauges. Rain that is scaled up is also concentrated in its wettest hours, because
+the maxima would otherwise be too low.
+"""
 
 import math
 from collections.abc import Iterator

@@ -1,4 +1,8 @@
-"""Joining one day's analogue to the next's where the join shows least, and not at the day's end."""
+"""Joining one day's analogue to the next's where the join shows least, and not at the day's end.
+
+One day runs on, or the next begins early, by up to 7 hours. Each is then scaled to its totals
+again, by a factor that passes gradually into the next day's.
+"""
 
 import numpy as np
 

@@ -1,4 +1,8 @@
-"""Sharing a gauge's totals out among the steps that they cover."""
+"""Sharing a gauge's totals out among the steps that they cover.
+
+Simulated days are not used here, since even a thousand years hold few that match several finer
+gauges hour by hour.
+"""
 
 import numpy as np
 

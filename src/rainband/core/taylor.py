@@ -1,7 +1,7 @@
 """The logarithm, cosine and exponential by Taylor series, to the precision of float32.
 
 A compiled loop calls those of `math` for one number at a time. These have no calls or branches, so
-it works on eight numbers at once.
+it works on many numbers at once.
 """
 
 import math

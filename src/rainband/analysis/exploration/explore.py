@@ -61,7 +61,7 @@ class Exploration:
         The storms' heading and speed by season with 90% intervals, or the `reason` for none; and
         the hours by which the second gauge of a pair follows the first.
     regressions
-        Lines through the gauges' summaries, against elevation and position.
+        Lines through the logs or logits of the gauges' summaries, against elevation and position.
     transects
         As from `transects`, or None if none holds two gauges.
     notes

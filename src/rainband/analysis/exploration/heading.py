@@ -2,6 +2,11 @@
 
 A pair's delay is where its lagged correlation peaks. Storms with a slowness vector s reach a gauge
 at offset d later by s·d, so a regression of delays on offsets gives s.
+
+The intervals combine jackknives over 24 parts of the record and over the gauges. With under 6
+gauges, a fixed 3° from trials on synthetic rain replaces the second. In a network under half as
+wide as it is long, that is multiplied by its length over its width. Chance is tested at the 1%
+level, over all seasons together.
 """
 
 from dataclasses import dataclass

@@ -18,6 +18,11 @@ _WITHIN, _WEIGHTS = graded(1, 0.002, 24)
 class RateFactor(Component):
     """A factor on all of a season's storm rates. A season's factors are independent, and multiply.
 
+    Let v be the covariance of its averages over two intervals, and k1 and k2 the mean and variance
+    of the rain without it. A covariance grows by v times the product of the two means, and a third
+    moment by 3 v k1 k2 + v² (v + 3) k1³. A dry probability is raised to a lognormal power of
+    variance v, and averaged. That takes the factor as constant during any one storm.
+
     Attributes
     ----------
     stream

@@ -1,4 +1,7 @@
-"""Airports' ASOS, AWOS and METAR reports, as the Iowa Environmental Mesonet delivers them."""
+"""Airports' ASOS, AWOS and METAR reports, as the Iowa Environmental Mesonet delivers them.
+
+It was checked against a real file, and the Mesonet's notes on `p01i` and the hourly reset.
+"""
 
 import re
 from collections.abc import Iterator

@@ -1,4 +1,7 @@
-"""Campbell Scientific's TOA5 tables: four lines of header, then a row for each record."""
+"""Campbell Scientific's TOA5 tables: four lines of header, then a row for each record.
+
+It was checked against Campbell's manuals for LoggerNet and the CR5000.
+"""
 
 import re
 from collections.abc import Iterator

@@ -1,4 +1,8 @@
-"""Deutscher Wetterdienst's station products: a produkt_*.txt file, alone or in its zip."""
+"""Deutscher Wetterdienst's station products: a produkt_*.txt file, alone or in its zip.
+
+It was checked against the metadata in DWD's hourly zip, and DWD's statement on time zones as quoted
+by the wetterdienst project.
+"""
 
 from collections.abc import Iterator
 

@@ -1,4 +1,7 @@
-"""The Global Sub-Daily Rainfall data set (INTENSE): a header, then a value for each step."""
+"""The Global Sub-Daily Rainfall data set (INTENSE): a header, then a value for each step.
+
+It was checked against the INTENSE project's reader and writer.
+"""
 
 import re
 from collections.abc import Iterator

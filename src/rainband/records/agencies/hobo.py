@@ -1,4 +1,7 @@
-"""HOBOware's export of an event logger: a row for each tip, with the count so far."""
+"""HOBOware's export of an event logger: a row for each tip, with the count so far.
+
+It was checked against a real file, and headers quoted in public code.
+"""
 
 import re
 from collections.abc import Iterator

@@ -1,4 +1,8 @@
-"""KNMI's hourly and daily station files, downloaded whole or from its selection service."""
+"""KNMI's hourly and daily station files, downloaded whole or from its selection service.
+
+It was checked against the legend in KNMI's hourly file, and the station lines and `RD` legend in
+public copies of its output.
+"""
 
 import re
 from collections.abc import Iterator

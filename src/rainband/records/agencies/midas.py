@@ -1,4 +1,7 @@
-"""The Met Office's MIDAS Open hourly rain, in BADC-CSV."""
+"""The Met Office's MIDAS Open hourly rain, in BADC-CSV.
+
+It was checked against the file's header, and CEDA's description of the RH table.
+"""
 
 import re
 from collections.abc import Iterator

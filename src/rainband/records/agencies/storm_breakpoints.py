@@ -1,6 +1,8 @@
 """Breakpoints by storm, as the US Agricultural Research Service delivers them.
 
 Each row repeats its storm's start, and gives the time since then and the depth so far.
+
+It was checked against a real file from Walnut Gulch.
 """
 
 import re

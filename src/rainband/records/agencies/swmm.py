@@ -1,4 +1,7 @@
-"""SWMM's user-prepared rain file: station, year, month, day, hour, minute and value."""
+"""SWMM's user-prepared rain file: station, year, month, day, hour, minute and value.
+
+It was checked against `rain.c` in EPA SWMM.
+"""
 
 import re
 from collections.abc import Iterator

@@ -1,4 +1,7 @@
-"""The US Geological Survey's tab-delimited RDB files, with a table for each site."""
+"""The US Geological Survey's tab-delimited RDB files, with a table for each site.
+
+It was checked against a real file and its header.
+"""
 
 import re
 from collections.abc import Iterator

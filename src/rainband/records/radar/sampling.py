@@ -4,6 +4,8 @@ The cells come in clusters, so that pairs of them span every distance from one c
 A few downpours decide the moments of a short record, and a random sample may hit too many of
 them or too few. So the sample is balanced (Royall and Herson, 1973): of many that are spread
 evenly, it is the one whose moments are nearest to those of all the cells.
+
+There are up to 288, in clusters of six. A record of over 139,000 steps keeps fewer, down to 36.
 """
 
 from collections.abc import Iterable

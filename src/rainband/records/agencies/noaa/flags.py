@@ -1,4 +1,8 @@
-"""The flags that both layouts of NOAA's Hourly Precipitation Data share."""
+"""The flags that both layouts of NOAA's Hourly Precipitation Data share.
+
+It was checked against the opening of NCDC's TD-3240 document, the flags listed in NetSTORM's help,
+`rain.c` in EPA SWMM, and the missing codes in other public readers.
+"""
 
 import numpy as np
 import pandas as pd

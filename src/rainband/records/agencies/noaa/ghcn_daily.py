@@ -1,4 +1,7 @@
-"""GHCN-Daily: a .dly file, a row for each day and element, or a column for each element."""
+"""GHCN-Daily: a .dly file, a row for each day and element, or a column for each element.
+
+It was checked against a real `.dly` file, and the flags of NOAA's readme as quoted in public code.
+"""
 
 import re
 from collections.abc import Iterator

@@ -1,4 +1,8 @@
-"""NOAA's Local Climatological Data: an airport's reports, mixed with summaries of each day."""
+"""NOAA's Local Climatological Data: an airport's reports, mixed with summaries of each day.
+
+It was checked against a real file, whose hours add up to its days, and NOAA's marks as quoted in
+public code.
+"""
 
 import re
 from collections.abc import Iterator
