@@ -1,5 +1,9 @@
 """What moving cells have beyond the properties that test_every_model.py checks."""
 
+import os
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -149,3 +153,13 @@ def test_the_catalogue_accounts_for_the_rain(count):
 def test_cells_must_move():
     with pytest.raises(rb.ModelError, match="must move"):
         CELLS.replace(motion=rb.models.NoMotion())
+
+
+@pytest.mark.slow
+def test_a_processor_with_narrow_registers_gives_the_same_rain(tmp_path):
+    rb.save_model(MODEL, tmp_path / "model.json")
+    words = "-m rainband simulate model.json --years 1 --seed 1 --out rain.nc"
+    plain = os.environ | {"NUMBA_CPU_NAME": "generic", "NUMBA_CACHE_DIR": str(tmp_path)}
+    subprocess.run([sys.executable, *words.split()], cwd=tmp_path, env=plain, check=True)
+    with rb.load_cube(tmp_path / "rain.nc") as cube:
+        np.testing.assert_allclose(cube["precipitation"].values, rain(), rtol=1e-5)

@@ -253,8 +253,9 @@ def clock_of(cube: xr.Dataset) -> Clock:
     if not is_cube or set(cube["precipitation"].dims) != {"site", "time"}:
         raise InputError(
             "Expected a dataset with precipitation(site, time), as read_records and simulate give."
-            " From a catchment, give its .records. From an ensemble, choose one realization. In "
-            "place of a grid, simulate points."
+            " Open a file or folder first, with load_cube or open_catchment. From a catchment, "
+            "give its .records. From an ensemble, choose one realization. In place of a grid, "
+            "simulate points."
         )
     gaps = np.diff(times_of(cube))
     if gaps.size == 0 or (gaps != gaps[0]).any():

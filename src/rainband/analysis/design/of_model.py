@@ -1,7 +1,8 @@
 """A design from a model: its places, its lines and its grid."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -23,7 +24,7 @@ from rainband.analysis.design.transect import Wanted, along, line_runs
 from rainband.core.arrays import Floats
 from rainband.core.errors import InputError, counted, listing
 from rainband.core.notes import note, without_notes
-from rainband.core.workers import Workers, spread_over
+from rainband.core.workers import Spread, Workers, spread_over
 from rainband.models.rainfall_model import RainfallModel
 from rainband.network.grid import Grid
 from rainband.simulation.request import Simulation, check_whole_number
@@ -75,27 +76,36 @@ def design_of_model(
             together=together_table(watch.passing(spread), len(source.places)),
             transects=tuple(along(*line, wanted, records, spread, progress) for line in lines),
         )
-
-        def annual(other: RainfallModel) -> Iterator[tuple[str, Floats]]:
-            same = options | {"seed": run.seed, "grid": None, "clip": None, "weather": False}
-            with without_notes():
-                rain = _simulated(other, years, replace(request, where=where), same, source.months)[
-                    0
-                ]
-            found = rain.maxima(durations, spread, progress, brief=True)
-            parts = zip(source.places.ids, found, source.window_factors(durations), strict=True)
-            return ((place, own["depth"] * factors) for place, own, factors in parts)
-
+        annual = partial(
+            _annual_maxima, source, years, replace(request, where=where), options, durations, spread
+        )
         if members:
-            result = replace(
-                result, members=member_table(members, annual, durations, result.depths)
-            )
+            table = member_table(members, annual, durations, result.depths)
+            result = replace(result, members=table)
         if life:
             span = range(year or 0, (year or 0) + life)
             table = life_table(changing, span, annual, durations, result.depths, thresholds)
             result = replace(result, life=table, life_years=span)
     maps = None if grid is None else depth_map(source, grid, result.main_point_depths)
     return replace(result, observed=seen, years=years, seed=run.seed, model=model, depth_map=maps)
+
+
+def _annual_maxima(
+    like: SimulatedRain,
+    years: int,
+    request: Request,
+    options: dict[str, Any],
+    durations: Sequence[int],
+    spread: Spread,
+    model: RainfallModel,
+) -> Iterator[tuple[str, Floats]]:
+    """Give each place's maxima in another climate, from the same seed."""
+    same = options | {"seed": like.run.seed, "grid": None, "clip": None, "weather": False}
+    with without_notes():
+        rain, _ = _simulated(model, years, request, same, like.months)
+    found = rain.maxima(durations, spread, request.progress, brief=True)
+    parts = zip(like.places.ids, found, like.window_factors(durations), strict=True)
+    return ((place, own["depth"] * factors) for place, own, factors in parts)
 
 
 def _members(given: object, model: RainfallModel, year: int | None) -> dict[str, RainfallModel]:
