@@ -124,7 +124,7 @@ def example(folder: Annotated[Path, Argument(metavar="DIR", help="Where to put i
     """Write a small synthetic catchment to start from."""
     from rainband.catchment.example import write_example
 
-    say("Simulating its rain. The first use of rainband also compiles code, for about a minute.")
+    say("Simulating its rain. The first use of rainband also takes some time to compile code.")
     with job():
         write_example(folder)
     say(f"Wrote a synthetic catchment to {folder}. Next: rainband run {folder} --out out")

@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rainband.core.arrays import Floats
-from rainband.core.compiling import inlined
-from rainband.core.lanes import COUNTING, LANES, Lanes, count, load, pack, store
+from rainband.core.compiling import compiled, inlined
+from rainband.core.lanes import COUNTING, LANES, Lanes, aligned_zeros, count, load, pack, store
 from rainband.models.moving_cells.tiles import (
     OFFSETS,
     CellLaws,
@@ -41,6 +41,14 @@ class Box(NamedTuple):
     left: float
     rear: float
     front: float
+
+
+@compiled
+def room_for_hits(most: int) -> Hits:
+    """Make room for so many, and for the vector that is written after the last."""
+    room = most + LANES
+    parts = aligned_zeros(3, room)
+    return Hits(np.empty(room, np.uint64), parts[0], parts[1], np.empty(room), parts[2])
 
 
 @inlined

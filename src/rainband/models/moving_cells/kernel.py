@@ -25,14 +25,18 @@ from rainband.models.moving_cells.grain import (
     set_spot,
     spot_in_table,
 )
-from rainband.models.moving_cells.hits import Box, Hits, add_tile, draw_hits, first_in_reach, inside
+from rainband.models.moving_cells.hits import (
+    Box,
+    Hits,
+    add_tile,
+    draw_hits,
+    first_in_reach,
+    inside,
+    room_for_hits,
+)
 from rainband.models.moving_cells.profiles import share_beyond
 from rainband.models.moving_cells.streaks import streak_factor
-from rainband.models.moving_cells.tiles import (
-    CellLaws,
-    Counts,
-    set_counts,
-)
+from rainband.models.moving_cells.tiles import CellLaws, Counts, set_counts
 
 _HITS_AT_ONCE = 1024
 
@@ -103,30 +107,40 @@ def add_storms(
     sites: Sites,
     counts: Counts,
 ) -> None:
-    """Add the rain of storms to float32 depths by place and step. `counts` is room for any's."""
-    sizes, n = shapes.cells.sizes, len(depths) + LANES
-    whole, parts = np.zeros((2, n), np.intp), aligned_zeros(7, n)
-    spots = Spots(np.zeros(n, np.int32), parts[4], parts[5], parts[6])
-    under = _Covered(whole[0], whole[1], parts[0], parts[1], parts[2], parts[3], spots)
-    n = _HITS_AT_ONCE + counts.most + LANES
-    parts = aligned_zeros(3, n)
-    hits = Hits(np.empty(n, np.uint64), parts[0], parts[1], np.empty(n), parts[2])
-    early = int(sizes.half_duration[-1] / hours) + 1 + math.ceil(shapes.grain.most / hours)
-    n = int(shapes.cells.delays[0] / hours) + 2 * early + 2 * LANES
-    parts, flags = aligned_zeros(2, n * LANES), np.zeros((2, n), np.bool_)
-    rain = _Rain(parts[0], parts[1], flags[0], flags[1], np.zeros(n, np.intp), hours, early)
+    """Add the rain of storms to float32 depths by place and step.
+
+    The `counts` have room for those of the most active storm.
+    """
+    sizes, under = shapes.cells.sizes, _room_for_places(len(depths))
+    rain, hits = _room_for_rain(shapes, hours), room_for_hits(_HITS_AT_ONCE + counts.most)
     for storm in storms:
         covered = _cover(storm, shapes, sites, begin, rain, under)
         if covered:
             set_counts(counts, sizes.number, storm["activity"])
         for first in range(0, covered, LANES):
-            places, wet = (first, min(first + LANES, covered)), (n, 0)
+            places, wet = (first, min(first + LANES, covered)), (len(rain.known), 0)
             wanted = _wanted(under, places, depths)
             for size in range(len(sizes.number)):
                 wet = _add_cells(
                     rain, wet, wanted, storm["key"], size, shapes, counts, under, places, hits
                 )
             _hand_over(rain, wet, under, places, depths)
+
+
+@compiled
+def _room_for_places(count: int) -> _Covered:
+    whole, parts = np.zeros((2, count + LANES), np.intp), aligned_zeros(7, count + LANES)
+    spots = Spots(np.zeros(count + LANES, np.int32), parts[4], parts[5], parts[6])
+    return _Covered(whole[0], whole[1], parts[0], parts[1], parts[2], parts[3], spots)
+
+
+@compiled
+def _room_for_rain(shapes: Shapes, hours: float) -> _Rain:
+    longest, latest = shapes.cells.sizes.half_duration[-1], shapes.cells.delays[0]
+    early = int(longest / hours) + 1 + math.ceil(shapes.grain.most / hours)
+    steps = int(latest / hours) + 2 * early + 2 * LANES
+    parts, flags = aligned_zeros(2, steps * LANES), np.zeros((2, steps), np.bool_)
+    return _Rain(parts[0], parts[1], flags[0], flags[1], np.zeros(steps, np.intp), hours, early)
 
 
 @inlined
