@@ -122,8 +122,9 @@ def test_only_additions_keep_a_signature():
 
 
 if __name__ == "__main__":
-    present = {name: facts for name, facts in interface().items() if is_promised(name)}
-    if changes := broken(json.loads(PINNED.read_text()), present):
+    pinned = json.loads(PINNED.read_text())
+    present = {n: facts for n, facts in interface().items() if n in pinned or is_promised(n)}
+    if changes := broken(pinned, present):
         raise SystemExit("\n".join(["These promises are broken:", *changes]))
     lines = (f"  {json.dumps(name)}: {json.dumps(facts)}" for name, facts in present.items())
     PINNED.write_text("{\n" + ",\n".join(lines) + "\n}\n")
