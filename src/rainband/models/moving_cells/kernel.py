@@ -245,11 +245,8 @@ def _add_pulses(
     for number in range(count):
         first = int(hits.delay[number] * pace + lead)
         if wanted[0] - steps < first < wanted[1]:
-            rain.begins[np.uintp(first)], low, high = (
-                True,
-                min(low, first),
-                max(high, first + steps),
-            )
+            rain.begins[np.uintp(first)] = True
+            low, high = min(low, first), max(high, first + steps)
     _read_clock(rain, low, high, steps, under, places[0], shapes.grain)
     per_half = np.float32(1 / half)
     for number in range(count):
