@@ -1,7 +1,10 @@
 """Fits to synthetic records with cycles, monsoons, rare rain and short gauges."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
+import scipy.stats
 
 import rainband as rb
 from rainband.models import Cycles, RainfallModel, SeasonModel
@@ -64,3 +67,21 @@ def test_moving_cells_give_back_their_own_statistics(rarity):
     records = rb.simulate(model_of(truth), years=round(10 / rarity), seed=1)
     result = rb.fit(records, storm_types=1, starts=1, slow_factor=False, motion="cardioid")
     assert (result.summary["rms_error"] / result.summary["standard_error"]).max() < 4
+    assert "nearly_dry_probability" not in result.summary.index.get_level_values("statistic")
+
+
+def test_gauges_that_leave_out_traces_are_given_more_rain_days():
+    records = rb.simulate(model_of(CELLS), years=10, seed=1)
+    days = records["precipitation"].values.reshape(len(NETWORK), -1, 24)
+    days[days.sum(axis=2) < 0.7] = 0
+    observed = rb.estimate_statistics(records, resolution=0.1)
+    older = replace(observed, table=observed.table.drop_vars("nearly_dry_probability"))
+    settings = {"storm_types": 1, "slow_factor": False, "motion": "cardioid", "uncertainty": False}
+
+    def rain_days(statistics):
+        cube = rb.simulate(rb.fit(statistics, **settings).model, years=400, seed=1, step="1d")
+        return (cube["precipitation"] >= 1).mean("site").groupby("time.year").mean().values
+
+    held, free = rain_days(observed), rain_days(older)
+    assert free.mean() < held.mean() < (days.sum(axis=2) >= 1).mean()
+    assert (held - free).mean() > 4 * scipy.stats.sem(held - free)

@@ -30,6 +30,7 @@ def test_statistics_match_pandas_on_records_with_gaps(records):
         "variance": west.var(ddof=0),
         "third_moment": scipy.stats.moment(west.dropna(), 3),
         "dry_probability": (west.dropna() == 0).mean(),
+        "nearly_dry_probability": scipy.stats.uniform(0, 2).sf(west.dropna()).mean(),
         "joint_dry_probability": (both == 0).all(axis=1).mean(),
         "autocorrelation": west.corr(later[0]),
         "cross_correlation": west.corr(later[1]),

@@ -15,6 +15,7 @@ from rainband.models.rainfall_model import RainfallModel
 from rainband.models.season_model import SeasonModel
 from rainband.network.places import Pairs, Places
 from rainband.statistics.table import (
+    LIGHT_RAIN,
     PAIR_STATISTICS,
     STATISTICS,
     THIRD_ORDER,
@@ -62,6 +63,9 @@ class Formulae:
 
     def dry_probability(self, pairs: Pairs, windows: Windows) -> Floats:
         return self.season.dry_probability(pairs.first, windows, self.precision, self.resolution)
+
+    def nearly_dry_probability(self, pairs: Pairs, windows: Windows) -> Floats:
+        return self.season.dry_probability(pairs.first, windows, self.precision, LIGHT_RAIN)
 
     def wet_spell(self, pairs: Pairs, windows: Windows) -> Floats:
         once, twice = (self.dry_probability(pairs, w) for w in (windows, windows.doubled))

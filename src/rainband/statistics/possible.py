@@ -16,7 +16,7 @@ _RANGES = {
         ["monthly_rate", "annual_maximum", "cycle_rate", "sliding_factor"], _NOT_NEGATIVE
     ),
     **dict.fromkeys([f"{name}_error" for name in STATISTICS], _NOT_NEGATIVE),
-    **dict.fromkeys(["dry_probability", "joint_dry_probability"], _PROBABILITY),
+    **dict.fromkeys([name for name in STATISTICS if name.endswith("probability")], _PROBABILITY),
     "cycle_wet_fraction": _PROBABILITY,
     **dict.fromkeys(["autocorrelation", "cross_correlation"], _CORRELATION),
     **dict.fromkeys(["third_moment", "skewness"], _FINITE),

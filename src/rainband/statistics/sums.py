@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rainband.core.arrays import Flags, Floats, Integers, ratio
+from rainband.statistics.table import LIGHT_RAIN
 
 # Rounding leaves about this relative variance in a series that is really constant.
 _ROUNDING = 1e-12
@@ -22,7 +23,7 @@ class Sums:
     Attributes
     ----------
     powers
-        The sums of depth to the powers 0 to 3, by power and site.
+        The sums of depth to the powers 0 to 3, and then of depth up to `LIGHT_RAIN`, by site.
     products
         Over the intervals that a pair shares: the sums of 1, a, b, a², b² and ab, by term, lag,
         site (a) and later site (b).
@@ -73,7 +74,7 @@ class Sums:
 
     def statistics(self) -> dict[str, Floats]:
         """Give each statistic of the table, NaN where the sums do not define it."""
-        mean, square, cube = ratio(self.powers[1:], self.powers[0])
+        mean, square, cube, light = ratio(self.powers[1:], self.powers[0])
         variance = _variance(mean, square)
         third_moment = cube - 3 * mean * square + 2 * mean**3
         a, b, aa, bb, ab = ratio(self.products[1:], self.products[0])
@@ -85,6 +86,7 @@ class Sums:
             "third_moment": third_moment,
             "skewness": ratio(third_moment, variance**1.5),
             "dry_probability": np.diagonal(both_dry),
+            "nearly_dry_probability": 1 - light / LIGHT_RAIN,
             "wet_spell": ratio(*self.followed),
             "autocorrelation": np.diagonal(correlation, axis1=1, axis2=2),
             "cross_correlation": correlation,
@@ -92,9 +94,9 @@ class Sums:
         }
 
 
-def _powers(values: Floats) -> tuple[Floats, Floats, Floats]:
+def _powers(values: Floats) -> tuple[Floats, ...]:
     square = values * values
-    return values, square, square * values
+    return values, square, square * values, np.minimum(values, LIGHT_RAIN)
 
 
 def _variance(mean: Floats, square: Floats) -> Floats:

@@ -26,6 +26,7 @@ STATISTICS = {
     "third_moment": (_SITE, "mm3"),
     "skewness": (_SITE, "1"),
     "dry_probability": (_SITE, "1"),
+    "nearly_dry_probability": (_SITE, "1"),
     "wet_spell": (_SITE, "1"),
     "autocorrelation": (("season", "duration", "lag", "site"), "1"),
     "cross_correlation": (("season", "duration", "lag", "site", "other_site"), "1"),
@@ -33,8 +34,12 @@ STATISTICS = {
 }
 """Each statistic's dimensions and units. Its standard error, `<name>_error`, has the same.
 
-A `wet_spell` is the mean number of intervals in a run of wet ones.
+A `wet_spell` is the mean number of intervals in a run of wet ones. A total is nearly dry if
+it is under a threshold that is spread evenly up to `LIGHT_RAIN`. That stands for the 1 mm of a rain
+day, but does not depend on how a gauge rounds.
 """
+
+LIGHT_RAIN = 2.0
 
 PAIR_STATISTICS = frozenset({"cross_correlation", "joint_dry_probability"})
 THIRD_ORDER = frozenset({"third_moment", "skewness"})

@@ -31,10 +31,10 @@ class Adjustments(NamedTuple):
         trend = np.linalg.lstsq(np.vander(np.log1p(self.pairs.distance), 2), lost)[0]
         return np.asarray(np.vander(np.log1p(distances), 2) @ trend)
 
-    def dryness(self, windows: Windows, resolution: float) -> Floats:
+    def dryness(self, statistic: str, windows: Windows, resolution: float) -> Floats:
         """Give by window how much more often the average gauge is dry, when they are unlike."""
         before, after = (
-            Formulae(season, QUICK, resolution).dry_probability(gauges.with_themselves, windows)
+            Formulae(season, QUICK, resolution).named(statistic, gauges.with_themselves, windows)
             for season, gauges in (
                 (self.alike, self.gauges.median_place),
                 (self.adjusted, self.gauges),

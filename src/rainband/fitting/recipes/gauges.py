@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from rainband.fitting.recipes.recipe import Recipe
 from rainband.fitting.recipes.targets import flood_targets, usual_targets
-from rainband.fitting.stages import bootstrap, maxima, radar, replicates, seasons, year
+from rainband.fitting.stages import bootstrap, maxima, radar, rain_days, replicates, seasons, year
 from rainband.fitting.terms.moments import Moments
 from rainband.fitting.terms.observations import TypicalGauge, TypicalGaugeForFloods
 from rainband.fitting.terms.rare_depths import RareDepths
@@ -12,8 +12,7 @@ from rainband.fitting.terms.typical import EvenShares, TypicalValues
 from rainband.fitting.terms.whittle import Whittle
 
 _PREPARE = seasons.CHECK_RECORDS, radar.HOLD_STRUCTURE, seasons.SPREAD_HEADINGS
-_FIT = (
-    seasons.SEARCH,
+_FINISH = (
     maxima.MATCH_MAXIMA,
     seasons.ADJUST_GAUGES,
     seasons.MIRROR_HEADINGS,
@@ -33,7 +32,7 @@ BANDS = Recipe(
         TypicalValues: 1,
         RareDepths: 1,
     },
-    stages=(*_PREPARE, *_FIT),
+    stages=(*_PREPARE, seasons.SEARCH, *_FINISH),
     targets=usual_targets,
     pooling=TypicalGauge,
     widening={},
@@ -48,7 +47,7 @@ MOVING_CELLS = replace(
         **BANDS.terms,
         EvenShares: 1,
     },
-    stages=(*_PREPARE, seasons.HOLD_GRAIN, *_FIT),
+    stages=(*_PREPARE, seasons.HOLD_GRAIN, seasons.SEARCH, rain_days.HOLD_RAIN_DAYS, *_FINISH),
     targets=flood_targets,
     pooling=TypicalGaugeForFloods,
 )

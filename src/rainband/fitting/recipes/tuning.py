@@ -288,5 +288,7 @@ class Doubts:
     standard_errors, share_without_errors = 3.0, 0.25
     # A miss by a smaller share matters to nobody.
     least_share = 0.01
+    # Most networks' rain days are met within 5% unasked. Beyond this share, they become targets.
+    share_of_rain_days = 0.06
     # The rain over a wider cell of a grid is plainly smoother than at a point.
     widest_cell_km = 2.5

@@ -1,8 +1,8 @@
 """A fit that is under way, and the stages that advance it."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
-from typing import NamedTuple
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple, Self
 
 from rainband.core.arrays import Floats
 from rainband.core.progress import Progress
@@ -65,6 +65,11 @@ class Draft:
     def settings(self) -> FitSettings:
         """The settings as planned."""
         return self.problem.settings
+
+    def with_problems(self, problems: Mapping[str, Problem]) -> Self:
+        """Give the seasons other aims, in the same space of parameters."""
+        fits = {name: fit.with_problem(problems[name]) for name, fit in self.fits.items()}
+        return replace(self, problems=problems, fits=fits)
 
 
 class Stage(NamedTuple):

@@ -82,9 +82,9 @@ def _alike(draft: Draft) -> Seasons:
 def _refit(draft: Draft, wanted: RareDepthAims, roughly: bool) -> Draft:
     aims = share_out(_alike(draft), draft.observed, wanted)
     problems = {name: replace(own, rare_depths=aims[name]) for name, own in draft.problems.items()}
-    fits = {name: fit.with_problem(problems[name]) for name, fit in draft.fits.items()}
-    best = {name: fit.refit(draft.best[name], roughly=roughly) for name, fit in fits.items()}
-    return replace(draft, problems=problems, fits=fits, best=best)
+    draft = draft.with_problems(problems)
+    best = {name: fit.refit(draft.best[name], roughly=roughly) for name, fit in draft.fits.items()}
+    return replace(draft, best=best)
 
 
 MATCH_MAXIMA = Stage(

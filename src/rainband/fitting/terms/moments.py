@@ -28,6 +28,7 @@ from rainband.statistics.table import PAIR_STATISTICS, Statistics
 
 _POSITIVE = {*DEPTH_POWERS, "skewness", "coefficient_of_variation", "wet_spell"}
 _SHAPES = {"variance", "sliding_variance", "skewness"}
+_DRYNESS = {"dry_probability", "nearly_dry_probability"}
 _LARGEST_ERRORS = {"mean": Errors.largest_of_mean, "wet_spell": Errors.largest_of_wet_spell}
 _LEAST_WET, _LATER_HOURS = 1e-5, 1e-4
 
@@ -87,9 +88,10 @@ class Moments(Term):
         changed, distances = copy(self), self.observations.pairs.distance
         if windows := self._windows.get("cross_correlation"):
             changed._losses = {"cross_correlation": adjustments.loss(distances, windows)}
-        if windows := self._windows.get("dry_probability"):
-            drier = adjustments.dryness(windows, self.resolution)
-            changed._losses = changed._losses | {"dry_probability": -drier}
+        changed._losses = changed._losses | {
+            name: -adjustments.dryness(name, self._windows[name], self.resolution)
+            for name in self._windows.keys() & _DRYNESS
+        }
         changed._factors = self._factors | {
             name: self._factors[name] * adjustments.factor(name, self._windows[name])
             for name in self._windows.keys() & _SHAPES
@@ -189,7 +191,7 @@ class Moments(Term):
         if logged:
             least, usual = Errors.least_relative, Errors.usual_relative
             largest = _LARGEST_ERRORS.get(seen.target.statistic, Errors.largest_relative)
-        if seen.target.statistic == "dry_probability":
+        if seen.target.statistic in _DRYNESS:
             wet = max(1 - weighted_mean(seen.values, share), _LEAST_WET)
             largest = Errors.largest_of_dryness * wet
         error = min(max(error, least) if error > 0 else usual, largest)
