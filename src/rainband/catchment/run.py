@@ -14,9 +14,10 @@ from rainband.core.files import PathLike, check_room
 from rainband.core.folders import OutputFolder
 from rainband.core.notes import keep_notes
 from rainband.core.progress import Progress, silent
-from rainband.core.workers import Workers, check_workers
+from rainband.core.workers import Workers, check_workers, spread_over
 from rainband.fitting.fit import fit
 from rainband.fitting.result import FitResult
+from rainband.fitting.settings import FitSettings
 from rainband.output.chunks import compressed_size, rain_size
 from rainband.output.cube_file import write_cube
 from rainband.output.model_file import save_model
@@ -94,29 +95,30 @@ def run(
     observed = source.observe(seasons=settings.get("seasons"))
     check_room(Path(out) / "rain.nc", _expected_size(observed, years, step))
     add_weather = source.weather_fit(observed)
-    result = add_weather(fit(observed, workers=workers, progress=progress, **settings))
-    with keep_notes() as notes:
-        simulation = Simulation.of(
-            result.model,
-            years=years,
-            seed=seed,
-            start=wanted.start,
-            step=step,
-            weather=result.model.weather is not None,
-        )
-    check_room(Path(out) / "rain.nc", compressed_size(simulation))
-    with folder.written(OUTPUTS) as (model_file, statistics_file, cube_file, report_file):
-        save_model(result.model, model_file)
-        save_statistics(observed, statistics_file)
-        write_cube(simulation, cube_file, progress, workers)
+    with spread_over(workers, threads=FitSettings(**settings).suits_threads(observed)) as spread:
+        result = add_weather(fit(observed, workers=spread, progress=progress, **settings))
+        with keep_notes() as notes:
+            simulation = Simulation.of(
+                result.model,
+                years=years,
+                seed=seed,
+                start=wanted.start,
+                step=step,
+                weather=result.model.weather is not None,
+            )
+        check_room(Path(out) / "rain.nc", compressed_size(simulation))
         found = validate(
             result.model,
             observed,
             weather=source.weather_for(result.model),
-            workers=workers,
+            workers=spread,
             progress=progress,
             **dict(source.settings.validation),
         )
+    with folder.written(OUTPUTS) as (model_file, statistics_file, cube_file, report_file):
+        save_model(result.model, model_file)
+        save_statistics(observed, statistics_file)
+        write_cube(simulation, cube_file, progress, workers)
         radar = source.radar_map(observed, map_reach(found.model))
         with opened(cube_file) as cube:  # It is still a draft, which load_cube refuses.
             notes += envelope_warnings(cube, observed)

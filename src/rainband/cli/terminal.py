@@ -37,6 +37,8 @@ def job(held: list[str] | None = None) -> Iterator[Progress]:
     console = Console(stderr=True, soft_wrap=True)
     bars = Bars(console=console, transient=True, disable=not console.is_terminal)
     tasks: dict[str, TaskID] = {}
+    # Reading files and drawing reports have no known length, but must not look like a hang.
+    between_tasks = bars.add_task("Working", total=None)
     signals: list[int] = []
     warned: set[str] = set()
 
@@ -48,6 +50,7 @@ def job(held: list[str] | None = None) -> Iterator[Progress]:
             if bars.disable:
                 console.print(Text(f"{task}..."))
         bars.update(tasks[task], completed=done, total=total)
+        bars.update(between_tasks, visible=done >= total)
 
     def show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
         if str(message) not in warned:

@@ -21,8 +21,8 @@ from rainband.core.extras import need_extra
 if TYPE_CHECKING:
     from distributed import Client
 
-Workers: TypeAlias = "int | str | Client"
-"""A number of local cores, the address of a Dask scheduler, or a client of one."""
+Workers: TypeAlias = "int | str | Client | Spread"
+"""A number of local cores, the address of a Dask scheduler, a client of one, or those at work."""
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
@@ -43,8 +43,10 @@ def check_workers(workers: Workers) -> None:
     """Refuse what names no workers."""
     if isinstance(workers, Integral):
         usable = int(workers) > 0 and not isinstance(workers, bool)
+    elif isinstance(workers, str):
+        usable = ":" in workers
     else:
-        usable = ":" in workers if isinstance(workers, str) else hasattr(workers, "nthreads")
+        usable = callable(workers) or hasattr(workers, "nthreads")
     if not usable:
         raise InputError(
             f"workers is {workers!r}. Give a number of cores from 1, a scheduler's address such "
@@ -54,9 +56,14 @@ def check_workers(workers: Workers) -> None:
 
 @contextmanager
 def spread_over(workers: Workers, *, threads: bool = False) -> Iterator[Spread]:
-    """Start or reach the workers. Local ones are processes, unless `threads` would serve."""
+    """Start or reach the workers. Local ones are processes, unless `threads` would serve.
+
+    Processes take seconds to start, so a job of several steps hands its own on to each.
+    """
     check_workers(workers)
-    if isinstance(workers, str):
+    if callable(workers):
+        yield workers
+    elif isinstance(workers, str):
         with _connect(workers) as client:
             yield partial(_on_cluster, client)
     elif not isinstance(workers, Integral):

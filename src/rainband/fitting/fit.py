@@ -11,7 +11,7 @@ from rainband.core.durations import format_duration, to_seconds
 from rainband.core.errors import counted
 from rainband.core.notes import keep_notes, note
 from rainband.core.progress import Progress, silent
-from rainband.core.workers import Workers, check_workers
+from rainband.core.workers import Workers, check_workers, spread_over
 from rainband.fitting.borrowing import Lender
 from rainband.fitting.checks.diagnostics import warn_of_misfit, warn_of_parameters
 from rainband.fitting.evidence import Evidence
@@ -56,7 +56,7 @@ def fit(
         The statistics of short totals are taken from it, in proportion to the records' own.
     workers
         A number of local cores, the address of a Dask scheduler, or a `dask.distributed.Client`,
-        to share the seasons and the bootstrap's fits. The model does not depend on it.
+        to share the seasons, the simulations and a bootstrap. The model does not depend on it.
     progress
         Called with a task's name, the work done and the work in all.
     **settings
@@ -166,9 +166,10 @@ def fit(
             evidence.loan.warn(evidence.own)
         if asked.picks_model(evidence.observed):
             _name_the_model(plan.problem.settings, evidence.observed)
-        draft = Draft(evidence, plan.problem, plan.radar, workers, progress)
-        for stage in plan.stages:
-            draft = stage.run(draft)
+        with spread_over(workers, threads=asked.suits_threads(evidence.observed)) as spread:
+            draft = Draft(evidence, plan.problem, plan.radar, spread, progress)
+            for stage in plan.stages:
+                draft = stage.run(draft)
     result = _result(plan, draft, notes)
     return add_weather(result) if add_weather else result
 

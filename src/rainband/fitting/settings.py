@@ -62,6 +62,10 @@ class FitSettings(Schema):
         named = self.model if "model" in self.model_fields_set else None
         return PRESETS[self.preset](named) if self.preset else {}
 
+    def suits_threads(self, observed: Statistics) -> bool:
+        """Tell whether workers would have only simulations to share, and no searches."""
+        return len(observed.seasons) == 1 and not self.bootstrap
+
     def picks_model(self, observed: Statistics) -> bool:
         """Tell whether the choice of a model for one gauge is left to rainband."""
         alone = len(observed.network) == 1 and observed.radar is None

@@ -1,7 +1,7 @@
 """A model's statistics, by the names and in the layout of observed ones."""
 
-from collections.abc import Collection
-from dataclasses import dataclass
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -9,6 +9,7 @@ import numpy as np
 from rainband.core.arrays import Floats, Integers, ratio
 from rainband.core.durations import HOUR, Duration, to_seconds
 from rainband.core.errors import InputError
+from rainband.core.workers import Workers, spread_over
 from rainband.models.integrals.quadrature import QUICK, Precision
 from rainband.models.parts.storm_type import Windows
 from rainband.models.rainfall_model import RainfallModel
@@ -101,6 +102,7 @@ def exact_statistics(
     *,
     max_pairs: int | None = 120,
     joint_dry_over: Collection[Duration] | None = None,
+    workers: Workers = 1,
 ) -> Statistics:
     """Work out a model's statistics on the axes of an observed table, to within 0.5%.
 
@@ -119,6 +121,8 @@ def exact_statistics(
     joint_dry_over
         The durations at which to work out pairs' joint dry probabilities, which are slow. By
         default, all.
+    workers
+        A number of local cores, the address of a Dask scheduler, or a `dask.distributed.Client`.
 
     Returns
     -------
@@ -142,40 +146,53 @@ def exact_statistics(
         )
     model.label_simulated_dryness()
     places = model.network.select(like.network.ids).places
-    first, second = sample_pairs(places, max_pairs)
-    pairs, sites = places.pairs(first, second), np.arange(len(places))
+    over = like.durations if joint_dry_over is None else [*map(to_seconds, joint_dry_over)]
+    axes = replace(like, records=None, jackknife=None)  # Workers need only its table.
+    work = partial(_of_season, axes, places, sample_pairs(places, max_pairs), over)
+    with spread_over(workers, threads=True) as spread:
+        seasons = list(spread(work, (model.seasons[name] for name in like.seasons)))
+    arrays = {name: np.array([own[name] for own in seasons]) for name in STATISTICS}
+    lags = like["lag"].values.tolist()
+    table = make_table(arrays, like.seasons, like.durations, lags, like.network.ids)
+    return Statistics(table, like.network, like.seasons, like.clock)
+
+
+def _of_season(
+    like: Statistics,
+    places: Places,
+    ends: tuple[Integers, Integers],
+    joint_seconds: Sequence[int],
+    season: SeasonModel,
+) -> dict[str, Floats]:
+    (first, second), pairs, sites = ends, places.pairs(*ends), np.arange(len(places))
     hours, lags = np.divide(like.durations, HOUR), like["lag"].values
     sizes = {**like.table.sizes, "other_site": len(places)}
-    arrays = {
-        name: np.full([sizes[axis] for axis in axes], np.nan)
+    out = {
+        name: np.full([sizes[axis] for axis in axes[1:]], np.nan)
         for name, (axes, _) in STATISTICS.items()
     }
     totals, lagged = Windows.of(hours), _every_window(hours, lags)
-    over = like.durations if joint_dry_over is None else [*map(to_seconds, joint_dry_over)]
-    joint = np.flatnonzero(np.isin(like.durations, over))
-    for index, name in enumerate(like.seasons):
-        season, out = model.seasons[name], {key: array[index] for key, array in arrays.items()}
-        for resolution in np.unique(like.resolution):
-            chosen = sites[like.resolution == resolution]
-            formulae, alone = Formulae(season, QUICK, resolution), places.take(chosen)
-            lacking = set() if season.has_third_moment else THIRD_ORDER
-            for statistic in STATISTICS.keys() - PAIR_STATISTICS - lacking:
-                windows = lagged if statistic == "autocorrelation" else totals
-                values = formulae.named(statistic, alone.with_themselves, windows)
-                out[statistic][..., chosen] = values.T.reshape(*out[statistic].shape[:-1], -1)
-        correlation, both_dry = out["cross_correlation"], out["joint_dry_probability"]
-        correlation[..., sites, sites] = out["autocorrelation"]
-        both_dry[:, sites, sites] = out["dry_probability"]
-        if not len(pairs):
-            continue
-        formulae = Formulae(season, QUICK, float(np.median(like.resolution)))
-        for sign, rows, columns in ((1, first, second), (-1, second, first)):
-            values = formulae.cross_correlation(pairs, _every_window(hours, sign * lags))
-            correlation[..., rows, columns] = values.T.reshape(len(hours), len(lags), -1)
-        values = formulae.joint_dry_probability(pairs, Windows.of(hours[joint])).T
-        both_dry[joint[:, None], first, second] = both_dry[joint[:, None], second, first] = values
-    table = make_table(arrays, like.seasons, like.durations, lags.tolist(), like.network.ids)
-    return Statistics(table, like.network, like.seasons, like.clock)
+    lacking = set() if season.has_third_moment else THIRD_ORDER
+    for resolution in np.unique(like.resolution):
+        chosen = sites[like.resolution == resolution]
+        formulae, alone = Formulae(season, QUICK, resolution), places.take(chosen)
+        for statistic in STATISTICS.keys() - PAIR_STATISTICS - lacking:
+            windows = lagged if statistic == "autocorrelation" else totals
+            values = formulae.named(statistic, alone.with_themselves, windows)
+            out[statistic][..., chosen] = values.T.reshape(*out[statistic].shape[:-1], -1)
+    correlation, both_dry = out["cross_correlation"], out["joint_dry_probability"]
+    correlation[..., sites, sites] = out["autocorrelation"]
+    both_dry[:, sites, sites] = out["dry_probability"]
+    if not len(pairs):
+        return out
+    formulae = Formulae(season, QUICK, float(np.median(like.resolution)))
+    for sign, rows, columns in ((1, first, second), (-1, second, first)):
+        values = formulae.cross_correlation(pairs, _every_window(hours, sign * lags))
+        correlation[..., rows, columns] = values.T.reshape(len(hours), len(lags), -1)
+    joint = np.flatnonzero(np.isin(like.durations, joint_seconds))
+    values = formulae.joint_dry_probability(pairs, Windows.of(hours[joint])).T
+    both_dry[joint[:, None], first, second] = both_dry[joint[:, None], second, first] = values
+    return out
 
 
 def _every_window(hours: Floats, lags: Integers) -> Windows:

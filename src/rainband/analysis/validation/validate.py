@@ -107,14 +107,13 @@ def validate(
     elif not isinstance(observed, Statistics):
         observed = estimate_statistics(observed, seasons=model.calendar)
     check_possible(observed)
-    with keep_notes() as notes:
+    with keep_notes() as notes, spread_over(workers, threads=True) as spread:
         whole_model, records = model, observed.records
         if observed.is_radar:
             model, observed = at_radar_cells(model, observed)
         observed = _at_shared_gauges(model, padded(observed))
-        exact = exact_statistics(
-            model, observed, joint_dry_over=[format_duration(observed.main_durations[-1])]
-        )
+        longest = format_duration(observed.main_durations[-1])
+        exact = exact_statistics(model, observed, joint_dry_over=[longest], workers=spread)
         if (series := observed.series) is None:
             note("Spells and areal rain are not checked: they need records, not statistics.")
         start, gaps = (series.start, np.isnan(series.depths)) if series else _infer_gaps(observed)
@@ -128,9 +127,8 @@ def validate(
         run, samples = _like_the_records(model, observed, start, gaps.shape[1], seed), []
         coarse = series.coarse if series else None
         measure = partial(_measure, run, like, gaps, coarse, estimator)
-        # Threads would mix up each other's filters.
-        quietly = warnings.catch_warnings(action="ignore", category=RuntimeWarning)
-        with quietly, spread_over(workers, threads=True) as spread:
+        # Each member hides these too, but threads would restore each other's filters.
+        with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
             for found in spread(measure, range(replicates)):
                 samples.append([found.get(key, np.nan) for key in seen])
                 progress("Validating", len(samples), replicates)
@@ -230,7 +228,8 @@ def _measure(
     recorded = Buckets(like.resolution).record(rain)
     recorded.depths[gaps] = np.nan
     made = recorded if coarse is None else recorded.coarsened(coarse)
-    return estimator.measure(estimate_like(made, like), None if coarse is None else made)
+    with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
+        return estimator.measure(estimate_like(made, like), None if coarse is None else made)
 
 
 def _tabulate(

@@ -58,7 +58,7 @@ class SeasonFit:
         """Build the season before any gauge is adjusted."""
         return self._misfit.season(vector)
 
-    def search(self, tick: Callable[[], None]) -> Floats:
+    def search(self, tick: Callable[[], None] = lambda: None) -> Floats:
         """Find the best parameters, from several starts."""
         misfit, problem, rate = self._misfit, self._problem, self._moments.observations.mean_rate
         if self._settings.stages == 2:

@@ -11,7 +11,6 @@ from rainband.core.cube import every_total, make_cube, times_of, with_coarse_tot
 from rainband.core.durations import format_duration
 from rainband.core.errors import InputError
 from rainband.core.notes import without_notes
-from rainband.core.workers import spread_over
 from rainband.fitting.borrowing import Loan
 from rainband.fitting.checks.mirror import on_both_sides
 from rainband.fitting.evidence import Evidence
@@ -93,8 +92,8 @@ def _bootstrap(draft: Draft) -> Draft:
     count = draft.settings.bootstrap
     refit = partial(_refit, resampler, draft.problems, draft.best)
     years: list[Seasons] = []
-    with spread_over(draft.workers) as spread, without_notes():  # The real fit has given them.
-        for seasons in spread(refit, range(count)):
+    with without_notes():  # The real fit has given them.
+        for seasons in draft.spread(refit, range(count)):
             fitted = on_both_sides({**draft.fitted, **seasons}, draft.mirror_lines)
             years.append(whole_year(draft, fitted))
             draft.progress("Bootstrapping", len(years), count)

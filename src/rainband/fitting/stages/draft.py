@@ -1,12 +1,14 @@
 """A fit that is under way, and the stages that advance it."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple, Self
+from functools import partial
+from typing import NamedTuple, TypeVar
 
 from rainband.core.arrays import Floats
+from rainband.core.notes import without_notes
 from rainband.core.progress import Progress
-from rainband.core.workers import Workers
+from rainband.core.workers import Spread
 from rainband.fitting.evidence import Evidence
 from rainband.fitting.search.season_fit import SeasonFit
 from rainband.fitting.settings import FitSettings
@@ -15,6 +17,7 @@ from rainband.models.season_model import SeasonModel
 from rainband.statistics.table import Statistics
 
 Seasons = Mapping[str, SeasonModel]
+Result = TypeVar("Result")
 
 
 @dataclass(frozen=True)
@@ -44,7 +47,7 @@ class Draft:
     evidence: Evidence
     problem: Problem
     radar_problem: Problem | None
-    workers: Workers
+    spread: Spread
     progress: Progress
     problems: Mapping[str, Problem] = field(default_factory=dict)
     dry: tuple[str, ...] = ()
@@ -66,10 +69,24 @@ class Draft:
         """The settings as planned."""
         return self.problem.settings
 
-    def with_problems(self, problems: Mapping[str, Problem]) -> Self:
-        """Give the seasons other aims, in the same space of parameters."""
-        fits = {name: fit.with_problem(problems[name]) for name, fit in self.fits.items()}
-        return replace(self, problems=problems, fits=fits)
+    @property
+    def is_spread(self) -> bool:
+        """Whether the seasons are fitted on workers."""
+        return self.spread is not map and len(self.problems) > 1
+
+    def by_season(self, work: Callable[[SeasonFit], Result]) -> Iterator[tuple[str, Result]]:
+        """Do some work on each season's fit, and give it with the season's name."""
+        if not self.is_spread:
+            return ((name, work(fit)) for name, fit in self.fits.items())
+        afresh = partial(_afresh, work, replace(self.observed, records=None))
+        return zip(self.problems, self.spread(afresh, self.problems.items()), strict=True)
+
+
+def _afresh(
+    work: Callable[[SeasonFit], Result], observed: Statistics, season: tuple[str, Problem]
+) -> Result:
+    with without_notes():  # The caller has set up the same fit, and given its warnings.
+        return work(SeasonFit(observed, *season))
 
 
 class Stage(NamedTuple):

@@ -3,7 +3,7 @@
 Each round simulates the model, finds by how much its depths are out, and refits the seasons.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -12,8 +12,8 @@ import numpy as np
 from rainband.core.arrays import Floats, Integers
 from rainband.core.durations import HOUR
 from rainband.core.notes import without_notes
-from rainband.core.workers import spread_over
 from rainband.fitting.recipes.tuning import Maxima
+from rainband.fitting.search.season_fit import SeasonFit
 from rainband.fitting.stages.draft import Draft, Seasons, Stage
 from rainband.fitting.stages.maxima_aims import Aims, Sample
 from rainband.fitting.stages.year import every_season
@@ -51,15 +51,15 @@ def _simulate(draft: Draft, aims: Aims, share_of_years: float, seed: int) -> Sam
         len(s.months) * s.third_moment(network.places, windows, QUICK) for s in seasons.values()
     )
     scales = np.cbrt(np.transpose(sum(cubes)))
-    with without_notes(), spread_over(draft.workers, threads=True) as spread:
+    with without_notes():
         year = every_season(seasons, draft.dry, observed.seasons)
         model = RainfallModel(network, year, clock=replace(observed.clock, step=aims.step))
         ids = [network.ids[gauge] for gauge in aims.gauges]
         run = Simulation.of(model, years=round(share_of_years * aims.years), seed=seed, gauges=ids)
         years, sizes = list(run.years()), np.floor_divide(aims.seconds, aims.step)
         tasks = (years[n : n + _YEARS_IN_A_TASK] for n in range(0, len(years), _YEARS_IN_A_TASK))
-        maxima = np.concatenate([*spread(partial(_maxima, run, aims.averaging, sizes), tasks)])
-    return Sample(maxima, scales / scales.mean(axis=1, keepdims=True))
+        found = [*draft.spread(partial(_maxima, run, aims.averaging, sizes), tasks)]
+    return Sample(np.concatenate(found), scales / scales.mean(axis=1, keepdims=True))
 
 
 def _maxima(run: Simulation, averaging: Floats, sizes: Integers, years: Sequence[slice]) -> Floats:
@@ -82,9 +82,13 @@ def _alike(draft: Draft) -> Seasons:
 def _refit(draft: Draft, wanted: RareDepthAims, roughly: bool) -> Draft:
     aims = share_out(_alike(draft), draft.observed, wanted)
     problems = {name: replace(own, rare_depths=aims[name]) for name, own in draft.problems.items()}
-    draft = draft.with_problems(problems)
-    best = {name: fit.refit(draft.best[name], roughly=roughly) for name, fit in draft.fits.items()}
-    return replace(draft, best=best)
+    fits = {name: fit.with_problem(problems[name]) for name, fit in draft.fits.items()}
+    draft = replace(draft, problems=problems, fits=fits)
+    return replace(draft, best=dict(draft.by_season(partial(_descend, draft.best, roughly))))
+
+
+def _descend(starts: Mapping[str, Floats], roughly: bool, fit: SeasonFit) -> Floats:
+    return fit.refit(starts[fit.name], roughly=roughly)
 
 
 MATCH_MAXIMA = Stage(

@@ -94,7 +94,7 @@ def _fit_radar(
             untimed = [] if times_storms(radar, name, problem.targets) else [name]
             own = spread_evenly({name: problem}, untimed)[name]
             fit = SeasonFit(radar, name, own)
-            shown = fit.space.season(fit.search(lambda: None)).storm_types[0].shown()
+            shown = fit.space.season(fit.search()).storm_types[0].shown()
             # What the radar cannot show is left to the gauges.
             assumed = own.settings.fixed.keys() - problem.settings.fixed.keys()
             found[name] = {n: value for n, _, value in shown if n not in assumed}

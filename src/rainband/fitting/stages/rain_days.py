@@ -7,31 +7,42 @@ dry spells are too long.
 
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
+from rainband.core.arrays import ratio
+from rainband.core.durations import DAY, HOUR
 from rainband.fitting.evidence import Evidence
 from rainband.fitting.recipes.targets import rain_day_targets
 from rainband.fitting.recipes.tuning import Doubts
 from rainband.fitting.settings import FitSettings
 from rainband.fitting.stages.draft import Draft, Stage
 from rainband.fitting.stages.seasons import SEARCH
+from rainband.models.exact import Formulae
+from rainband.models.parts.storm_type import Windows
 
 _STATISTIC = "nearly_dry_probability"
 
 
 def _hold_rain_days(draft: Draft) -> Draft:
-    more = rain_day_targets(draft.observed)
+    observed, day = draft.observed, DAY / HOUR
+    gauges, dry = observed.network.places.with_themselves, observed[_STATISTIC].sel(duration=day)
+    seen = 1 - dry.sel(season=list(draft.fits)).values
+    seasons = (Formulae(fit.season(draft.best[name])) for name, fit in draft.fits.items())
+    made = 1 - np.array([own.named(_STATISTIC, gauges, Windows.of(day))[:, 0] for own in seasons])
+    # The median gauge judges, since a short record is rightly missed.
+    misses = ratio(np.nansum(made - seen, axis=0), np.nansum(seen, axis=0))
+    if not abs(pd.Series(misses).median()) > Doubts.share_of_rain_days:
+        return draft
+    more = rain_day_targets(observed)
     problems = {n: replace(own, targets=(*own.targets, *more)) for n, own in draft.problems.items()}
-    held = draft.with_problems(problems)
-    summary = pd.concat(fit.summary(draft.best[name]) for name, fit in held.fits.items())
-    of_days = summary.index.isin([(_STATISTIC, "1d", 0)])
-    seen, made = (1 - summary.loc[of_days, ["observed", "fitted"]]).sum()
-    return SEARCH.run(held) if abs(made - seen) > Doubts.share_of_rain_days * seen else draft
+    return SEARCH.run(replace(draft, problems=problems))
 
 
 def _suits(settings: FitSettings, evidence: Evidence) -> bool:
-    has_usual_targets = settings.method == "moments" and not settings.targets
-    return has_usual_targets and _STATISTIC in evidence.observed and not evidence.observed.is_radar
+    observed = evidence.observed
+    has_rain_days = _STATISTIC in observed and DAY in observed.durations and not observed.is_radar
+    return has_rain_days and settings.method == "moments" and not settings.targets
 
 
 HOLD_RAIN_DAYS = Stage("hold the rain days", _hold_rain_days, _suits)

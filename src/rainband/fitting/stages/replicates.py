@@ -1,13 +1,17 @@
 """Other models that the records would allow, at the cost of a linear solve and a step or two."""
 
+from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
+from rainband.core.arrays import Floats
 from rainband.core.notes import without_notes
 from rainband.fitting.checks.mirror import on_both_sides
 from rainband.fitting.evidence import Evidence
 from rainband.fitting.recipes.tuning import Replicates
+from rainband.fitting.search.season_fit import SeasonFit
 from rainband.fitting.settings import FitSettings
 from rainband.fitting.stages.draft import Draft, Seasons, Stage
 from rainband.fitting.stages.year import every_season
@@ -19,16 +23,20 @@ def _is_wanted(settings: FitSettings, evidence: Evidence) -> bool:
 
 
 def _replicate(draft: Draft) -> Draft:
-    drawn = {}
-    for number, (name, fit) in enumerate(draft.fits.items()):
-        draft.progress("Finding the uncertainty", number, len(draft.fits))
-        drawn[name] = fit.replicates(draft.best[name], np.random.default_rng(number))
-    draft.progress("Finding the uncertainty", len(drawn), len(drawn))
+    drawn, task = {}, "Finding the uncertainty"
+    draft.progress(task, 0, len(draft.fits))
+    for name, seasons in draft.by_season(partial(_draw, draft.best)):
+        drawn[name] = seasons
+        draft.progress(task, len(drawn), len(draft.fits))
     years = (dict(zip(drawn, own, strict=True)) for own in zip(*drawn.values(), strict=True))
     with without_notes():  # The fit has given them.
         before = every_season(draft.fitted, draft.dry, draft.observed.seasons)
         replicates = tuple(_completed(own, before, draft) for own in years)
     return replace(draft, replicates=replicates, widening=Replicates.widening)
+
+
+def _draw(best: Mapping[str, Floats], fit: SeasonFit) -> list[SeasonModel]:
+    return fit.replicates(best[fit.name], np.random.default_rng(list(best).index(fit.name)))
 
 
 def _completed(seasons: Seasons, before: Seasons, draft: Draft) -> Seasons:

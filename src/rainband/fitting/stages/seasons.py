@@ -1,14 +1,10 @@
 """The stages that fit each season on its own."""
 
-from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 from itertools import count
 
-from rainband.core.arrays import Floats
 from rainband.core.durations import HOUR
-from rainband.core.notes import without_notes
-from rainband.core.workers import spread_over
 from rainband.fitting.checks.diagnostics import warn_of_model, warn_of_records
 from rainband.fitting.checks.headings import spread_evenly, times_storms
 from rainband.fitting.checks.mirror import mirror_lines, on_both_sides, warn_of_mirrors
@@ -19,9 +15,7 @@ from rainband.fitting.search.season_fit import SeasonFit
 from rainband.fitting.search.starts import descents
 from rainband.fitting.settings import FitSettings
 from rainband.fitting.stages.draft import Draft, Stage
-from rainband.fitting.terms.term import Problem
 from rainband.models.moving_cells.parameters import GRAIN
-from rainband.statistics.table import Statistics
 
 
 def untimed_seasons(draft: Draft) -> list[str]:
@@ -61,27 +55,21 @@ def _cannot_show_grain(_: FitSettings, evidence: Evidence) -> bool:
 
 
 def _search(draft: Draft) -> Draft:
-    observed, problems, progress = draft.observed, draft.problems, draft.progress
-    fits = {name: SeasonFit(observed, name, problem) for name, problem in problems.items()}
-    workers = min(draft.workers, len(fits)) if isinstance(draft.workers, int) else draft.workers
-    best: dict[str, Floats] = {}
-    if workers == 1:  # Only here can progress be told within a season.
-        total, done = len(fits) * draft.settings.stages * descents(draft.settings.starts), count(1)
-        for name, fit in fits.items():
-            best[name] = fit.search(lambda: progress("Fitting", next(done), total))
-    else:
-        progress("Fitting", 0, len(fits))
-        with spread_over(workers) as spread:
-            vectors = spread(partial(_search_alone, observed, problems), list(fits))
-            for name, vector in zip(fits, vectors, strict=True):
-                best[name] = vector
-                progress("Fitting", len(best), len(fits))
-    return replace(draft, fits=fits, best=best)
+    fits = {name: SeasonFit(draft.observed, name, own) for name, own in draft.problems.items()}
+    draft, best, done = replace(draft, fits=fits), {}, count(1)
+    total = len(fits) * draft.settings.stages * descents(draft.settings.starts)
 
+    def tick() -> None:
+        draft.progress("Fitting", next(done), total)
 
-def _search_alone(observed: Statistics, problems: Mapping[str, Problem], name: str) -> Floats:
-    with without_notes():  # The caller has set up the same fit, and given its warnings.
-        return SeasonFit(observed, name, problems[name]).search(lambda: None)
+    draft.progress("Fitting", 0, total)
+    # Workers cannot tell their progress within a season.
+    work = SeasonFit.search if draft.is_spread else partial(SeasonFit.search, tick=tick)
+    for name, vector in draft.by_season(work):
+        best[name] = vector
+        if draft.is_spread:
+            draft.progress("Fitting", total * len(best) // len(fits), total)
+    return replace(draft, best=best)
 
 
 def _adjust_gauges(draft: Draft) -> Draft:
