@@ -13,8 +13,8 @@ from typer import Argument, Option
 
 import rainband as rb
 from rainband.cli.check import check
-from rainband.cli.derive import disaggregate, perturb
 from rainband.cli.design import design
+from rainband.cli.disaggregate import disaggregate
 from rainband.cli.droughts import droughts
 from rainband.cli.events import events
 from rainband.cli.explore import explore
@@ -41,8 +41,9 @@ from rainband.cli.options import (
     chosen_workers,
     fit_overrides,
 )
+from rainband.cli.perturb import perturb
 from rainband.cli.simulate import simulate
-from rainband.cli.terminal import job, say, show_table
+from rainband.cli.terminal import job, say, show_table, warn
 from rainband.cli.validate import validate
 from rainband.core.files import protect_inputs
 
@@ -203,13 +204,20 @@ def compare(
     """Fit several models to a catchment, and show how each does."""
     from rainband.catchment.compare import compare_catchment
 
-    with job() as progress:
+    warnings: list[str] = []
+    with job(held=warnings) as progress:
         overrides = fit_overrides(assignments, seasons=seasons, preset=preset)
         chosen, workers = gauge_list(gauges, catchment), chosen_workers(cores, scheduler)
         comparison = compare_catchment(
             catchment, out, models, period, chosen, overrides, workers, progress
         )
     show_table("RMS errors (relative for mean, variance and skewness)", comparison.table)
+    # Loose parameters and misfits are each model's own affair, and the table shows the latter.
+    fits = comparison.fits.values()
+    own = {text for fit in fits for text in (*fit.parameter_warnings, *fit.misfit_warnings)}
+    for text in warnings:
+        if text not in own:
+            warn(text)
     say(f"Wrote comparison.csv, comparison.png and each model to {out}")
 
 

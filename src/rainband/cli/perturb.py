@@ -1,23 +1,28 @@
-"""The commands that start from a model: a changed climate, and finer rain from daily totals."""
+"""The command that changes a model's climate."""
 
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Argument, Option
+from typer import Option
 
 import rainband as rb
-from rainband.cli.options import Cores, Scheduler, Seed, chosen_workers, read_assignments
-from rainband.cli.simulate import ModelFile, Realizations
+from rainband.cli.options import Cores, Scheduler, chosen_workers
+from rainband.cli.simulate import ModelFile
 from rainband.cli.terminal import job, say, show_table
 from rainband.core.errors import InputError, listing
 from rainband.core.files import protect_inputs
+from rainband.core.folders import OutputFolder
 from rainband.core.notes import keep_notes
 
 if TYPE_CHECKING:
     import pandas as pd
 
+    from rainband.climate.perturbation import Perturbation
     from rainband.network.network import Network
+
+    Change = Callable[[pd.DataFrame | Path | None], Perturbation]
 
 
 def perturb(
@@ -77,10 +82,6 @@ def perturb(
     scheduler: Scheduler = None,
 ) -> None:
     """Change a model to a future climate, to each of an ensemble's, or along a pathway."""
-    from rainband.core.folders import OutputFolder
-    from rainband.output.member_files import member_files, save_members
-    from rainband.output.model_file import check_model_path
-    from rainband.report.perturbation_page import FACTORS, OUTPUTS, save_perturbation
     from rainband.simulation.request import check_model
 
     with job() as progress, keep_notes() as notes:
@@ -108,35 +109,65 @@ def perturb(
             progress=progress,
         )
         if len(tables) > 1:
-            if out.suffix.lower() == ".json":
-                raise InputError(
-                    f"There are {len(tables)} members, and each gives its own model: "
-                    f"{listing(tables)}. Give a folder as --out."
-                )
-            (folder := OutputFolder(out, "perturb", inputs)).check(member_files([*tables]))
-            members = save_members(
-                {name: change(own) for name, own in tables.items()}, tables, folder
-            )
+            show = _save_ensemble(change, tables, model, out, inputs)
         else:
-            check_model_path(out)
-            protect_inputs([out], inputs)
-            folder = OutputFolder(report or out.with_name(f"{out.stem}-report"), "perturb", inputs)
-            table = next(iter(tables.values()), None)
-            folder.check([*OUTPUTS, *[FACTORS] * len(tables)])
-            result = change(factors if table is None else table)
-            rb.save_model(result.model, out)
-            save_perturbation(result, folder, notes, table)
-    if len(tables) > 1:
+            table = next(iter(tables.values()), factors)
+            show = _save_one(change, table, out, report, inputs, notes)
+    show()
+
+
+def _save_one(
+    change: "Change",
+    factors: "pd.DataFrame | Path | None",
+    out: Path,
+    report: Path | None,
+    inputs: list[Path],
+    notes: list[str],
+) -> Callable[[], None]:
+    """Write a model and its report, and give what then prints them."""
+    from rainband.output.model_file import check_model_path
+    from rainband.report.perturbation_page import FACTORS, OUTPUTS, save_perturbation
+
+    check_model_path(out)
+    protect_inputs([out], inputs)
+    folder = OutputFolder(report or out.with_name(f"{out.stem}-report"), "perturb", inputs)
+    # Factors that were worked out here are written too.
+    found = None if isinstance(factors, Path) else factors
+    folder.check(OUTPUTS if found is None else [*OUTPUTS, FACTORS])
+    result = change(factors)
+    rb.save_model(result.model, out)
+    save_perturbation(result, folder, notes, found)
+
+    def show() -> None:
+        title = "Factors achieved (and asked for); for the correlation, its change"
+        show_table(title, result.overview())
+        show_table("Depth-duration-frequency in mm, from simulation", result.extremes)
+        if len(result.uplifts):
+            show_table("Uplifts on depths", result.uplifts)
+        say(f"Wrote {out}. Open {folder.path / OUTPUTS[0]}")
+
+    return show
+
+
+def _save_ensemble(
+    change: "Change", tables: "dict[str, pd.DataFrame]", model: Path, out: Path, inputs: list[Path]
+) -> Callable[[], None]:
+    """Write each member's model, and give what then prints them."""
+    from rainband.output.member_files import member_files, save_members
+
+    if out.suffix.lower() == ".json":
+        raise InputError(
+            f"There are {len(tables)} members, and each gives its own model: "
+            f"{listing(tables)}. Give a folder as --out."
+        )
+    (folder := OutputFolder(out, "perturb", inputs)).check(member_files([*tables]))
+    members = save_members({name: change(own) for name, own in tables.items()}, tables, folder)
+
+    def show() -> None:
         show_table("The members", members)
         say(f"Wrote {out}. For their depths: rainband design {model} --members {out} --out DIR")
-        return
-    show_table(
-        "Factors achieved (and asked for); for the correlation, its change", result.overview()
-    )
-    show_table("Depth-duration-frequency in mm, from simulation", result.extremes)
-    if len(result.uplifts):
-        show_table("Uplifts on depths", result.uplifts)
-    say(f"Wrote {out}. Open {folder.path / OUTPUTS[0]}")
+
+    return show
 
 
 def _factors_by_member(
@@ -162,51 +193,6 @@ def _factors_by_member(
             tables[name] = rb.change_factors(
                 now, then, network, variable=variable, member=member, intervals=True, **how
             )
-            tables[name].attrs["source"] = f"{then.name} over {now.name}" + f", {member}" * bool(
-                member
-            )
+            source = f"{then.name} over {now.name}"
+            tables[name].attrs["source"] = f"{source}, {member}" if member else source
     return tables
-
-
-def disaggregate(
-    model: ModelFile,
-    daily: Annotated[
-        Path, Argument(help="Daily totals at the model's gauges, and any finer records of them.")
-    ],
-    out: Annotated[Path, Option(help="The NetCDF file to write, such as rain.nc.")],
-    seed: Seed = None,
-    step: Annotated[
-        str | None, Option(help="Such as 1h or 10min. By default, the model's.")
-    ] = None,
-    realizations: Realizations = None,
-    day_start: Annotated[
-        float | None, Option(help="The hour at which a dated day begins. By default, the model's.")
-    ] = None,
-    assignments: Annotated[
-        list[str] | None,
-        Option("--set", metavar="KEY=VALUE", help="How to read the file, as in stamps=end."),
-    ] = None,
-    cores: Cores = None,
-    scheduler: Scheduler = None,
-) -> None:
-    """Turn daily totals into finer rain that keeps them, with storms that cross the network."""
-    from rainband.conditioning.disaggregate import disaggregation_of
-    from rainband.output.cube_file import check_cube_path, write_cube
-    from rainband.records.files import find_files
-    from rainband.records.settings import ReadSettings
-    from rainband.simulation.request import check_model
-
-    with job() as progress:
-        protect_inputs([out], [model, *find_files(daily)])
-        check_cube_path(out)
-        check_model(fitted := rb.load_model(model))
-        hour = fitted.clock.day_start if day_start is None else day_start
-        settings: dict[str, Any] = {"strict": True, "day_start": hour} | read_assignments(
-            assignments
-        )
-        exclude = settings.pop("exclude", "sure")
-        how = dict(ReadSettings(**settings), exclude=exclude)
-        records = rb.read_records(daily, fitted.network, screened=False, keep_finer=True, **how)
-        run = disaggregation_of(fitted, records, seed, step, realizations)
-        write_cube(run, out, progress, chosen_workers(cores, scheduler))
-    say(f"{run.header.attrs['scaling']}\nWrote {out} with seed {run.seed}")
