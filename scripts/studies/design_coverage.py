@@ -1,12 +1,12 @@
 """Count how often the default 90% bounds of a design hold the true depths.
 
-python scripts/studies/design_coverage.py [--records 20] [--years 15] [--stored] [--workers 2]
+python scripts/studies/design_coverage.py [--records 40] [--years 15] [--stored] [--workers 2]
 
 The truth is the default fit to the synthetic demo's six gauges. Records are drawn from it, tipped
 into buckets and fitted with the defaults. The bounds of each design, at the gauges and over an
 area, are set against the depths of a very long run of the truth. With --stored, the fits see only
 a table of statistics and their standard errors. The widening of the bounds was chosen on the seeds
-1 to 90, so the records start from 91.
+1 to 150, so the records start from 151.
 """
 
 import argparse
@@ -59,7 +59,7 @@ def trial(known: rb.models.RainfallModel, years: int, stored: bool, seed: int) -
 def main() -> None:
     """Print the counts."""
     parser = argparse.ArgumentParser(description=__doc__)
-    for name, usual in (("records", 20), ("years", 15), ("workers", 2), ("first-seed", 91)):
+    for name, usual in (("records", 40), ("years", 15), ("workers", 2), ("first-seed", 151)):
         parser.add_argument(f"--{name}", type=int, default=usual)
     parser.add_argument("--stored", action="store_true")
     args = parser.parse_args()

@@ -16,6 +16,7 @@ from rainband.core.durations import DAY
 from rainband.core.files import check_room
 from rainband.core.progress import Progress
 from rainband.core.seasons import ALL_YEAR
+from rainband.core.times import SECOND
 from rainband.core.workers import Spread
 from rainband.models.basis import Basis
 from rainband.models.rainfall_model import RainfallModel
@@ -30,7 +31,6 @@ from rainband.simulation.maxima import (
     with_fewer_points,
     year_edges,
 )
-from rainband.simulation.piecewise import SECOND
 from rainband.simulation.request import Simulation, check_model
 from rainband.statistics.extremes import BOUNDS
 from rainband.statistics.gev import SPREAD_OF_SHAPE, USUAL_SHAPE, gev_levels, l_moments
@@ -38,8 +38,9 @@ from rainband.statistics.windows import Maxima, maximum_type
 
 MOST_FITS, YEARS_OF_A_FIT = 50, 200
 _PARTS = 4
-# On synthetic records, the errors of rarer depths outgrow the replicates' spread by this much.
-_TENFOLD_RARER = 1.15
+# On synthetic records, the errors of rarer depths outgrow the replicates' spread by this much, and
+# so do those of an area, which has only the errors that its gauges share.
+_TENFOLD_RARER, _OVER_AN_AREA = 1.15, 1.25
 
 
 class SimulatedRain(RainSource):
@@ -111,6 +112,7 @@ class SimulatedRain(RainSource):
         of_shape = stats.norm.ppf(BOUNDS[1]) * (heavier - levels).mean(axis=(1, 2))
         margins = ratio(np.hypot(of_fit, of_shape), levels.mean(axis=(1, 2)))
         margins *= _TENFOLD_RARER ** np.log10(periods)[:, None, None]
+        margins *= _OVER_AN_AREA if isinstance(self.run.layout, Areas) else 1
         return np.asarray(np.nan_to_num(margins).swapaxes(0, 1))
 
     def locate(self, years: Integers, steps: Integers) -> pd.DataFrame:
