@@ -29,7 +29,7 @@ def test_a_fit_is_repeatable_and_tells_its_progress(records):
     calls = []
     first = rb.fit(records, progress=lambda *call: calls.append(call), **QUICK_FIT)
     assert rb.fit(records, **QUICK_FIT).model == first.model
-    assert [done for _, done, _ in calls] == list(range(1, calls[0][2] + 1))
+    assert [done for _, done, _ in calls] == list(range(calls[0][2] + 1))
     assert "a year" in repr(first)
     assert len(repr(first).splitlines()) < 20
     assert first.goodness_of_fit() in first._repr_html_()

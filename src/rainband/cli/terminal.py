@@ -135,7 +135,7 @@ def _warning(message: str) -> Text:
 def show_table(title: str, frame: "pd.DataFrame") -> None:
     """Print a table with its index, and numbers to three figures."""
     flat = frame.reset_index()
-    table = Table(title=Text(title, "bold"), title_justify="left", box=box.SIMPLE_HEAD)
+    table = Table(box=box.SIMPLE_HEAD)
     for column in flat:
         is_label = column in frame.index.names
         table.add_column(
@@ -146,7 +146,8 @@ def show_table(title: str, frame: "pd.DataFrame") -> None:
     console = Console()
     # A table that is squeezed loses digits, so let a wide one run on instead.
     console.width = max(console.width, Console(width=10_000).measure(table).maximum)
-    console.print(table)
+    # As the table's own title, it would be wrapped to the width of a narrow one.
+    console.print(Text(title, "bold"), table)
 
 
 def _cell(value: object) -> str:

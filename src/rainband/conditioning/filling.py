@@ -24,6 +24,7 @@ from rainband.core.clock import Clock
 from rainband.core.cube import clock_of, cube_header, times_of, with_realizations
 from rainband.core.durations import HOUR, Duration, to_step
 from rainband.core.errors import InputError
+from rainband.core.times import SECOND, later
 from rainband.models.basis import Basis
 from rainband.models.document import to_document
 from rainband.models.rainfall_model import RainfallModel
@@ -32,7 +33,7 @@ from rainband.network.network import COLOCATED_KM
 from rainband.network.places import Patch
 from rainband.records.period import select_period
 from rainband.simulation.layouts import lay_out
-from rainband.simulation.piecewise import RAIN, SECOND, Arrays, PiecewiseRain, Variable
+from rainband.simulation.piecewise import RAIN, Arrays, PiecewiseRain, Variable
 from rainband.simulation.request import Simulation, check_model, check_request, warn_of_fine_step
 
 FLAG = "precipitation_flag"
@@ -293,6 +294,6 @@ def _with_months_around(
     Draws are made by month, and lean a little on those beside them.
     """
     times, reach = times_of(records), reach_of(step) * step * SECOND
-    first = max(begin.astype("datetime64[M]") - 1, times[0])
-    last = min((end - SECOND).astype("datetime64[M]") + 2, times[-1] + (times[1] - times[0]))
+    first = max(later(begin.astype("datetime64[M]"), -1), times[0])
+    last = min(later((end - SECOND).astype("datetime64[M]"), 2), times[-1] + (times[1] - times[0]))
     return min(first, begin) - reach, max(last, end) + reach

@@ -1,9 +1,10 @@
 """Warning of what was assumed, dropped or suspect, and keeping that for the report."""
 
+import contextlib
+import functools
 import sys
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
 from contextvars import ContextVar
 from itertools import takewhile
 from pathlib import Path
@@ -11,7 +12,8 @@ from traceback import walk_stack
 
 from rainband.core.errors import RainbandWarning
 
-_PACKAGE = str(Path(__file__).parents[1])
+# A cached property or a context manager puts the standard library between our own calls.
+_OURS = str(Path(__file__).parents[1]), functools.__file__, contextlib.__file__
 _open_lists: ContextVar[tuple[list[str], ...]] = ContextVar("open_lists", default=())
 
 
@@ -22,11 +24,11 @@ def note(message: str) -> None:
             notes.append(message)
     # Point at the user's own call, not at the depths of this package.
     callers = (frame.f_code.co_filename for frame, _ in walk_stack(sys._getframe()))
-    ours = len(list(takewhile(lambda file: file.startswith(_PACKAGE), callers)))
+    ours = len(list(takewhile(lambda file: file.startswith(_OURS), callers)))
     warnings.warn(message, RainbandWarning, stacklevel=ours + 1)
 
 
-@contextmanager
+@contextlib.contextmanager
 def keep_notes() -> Iterator[list[str]]:
     """Collect the notes made inside the block, whatever the warning filters hide."""
     notes: list[str] = []
@@ -37,7 +39,7 @@ def keep_notes() -> Iterator[list[str]]:
         _open_lists.reset(token)
 
 
-@contextmanager
+@contextlib.contextmanager
 def without_notes() -> Iterator[None]:
     """Drop the notes made inside the block, for work whose warnings are given elsewhere."""
     token = _open_lists.set(())

@@ -5,6 +5,7 @@ import xarray as xr
 
 from rainband.core.cube import times_of
 from rainband.core.errors import InputError
+from rainband.core.times import later
 
 
 def select_period(records: xr.Dataset, period: str) -> xr.Dataset:
@@ -18,8 +19,8 @@ def select_period(records: xr.Dataset, period: str) -> xr.Dataset:
             f"{period!r} is not a period. Give its first and last year or day, as in 2005/2014."
         ) from None
     times = times_of(records)
-    # Adding 1 moves on by the unit in which the end was written: a year, a month or a day.
-    begin, end = np.searchsorted(times, np.array([first, last + 1], dtype=times.dtype))
+    # The end is in the unit in which it was written: a year, a month or a day.
+    begin, end = np.searchsorted(times, np.array([first, later(last)], dtype=times.dtype))
     if end - begin < 2:
         raise InputError(
             f"The period {period} holds no records. They run from {times[0]} to {times[-1]}."

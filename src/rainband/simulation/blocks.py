@@ -11,6 +11,7 @@ from typing import Self
 
 import numpy as np
 
+from rainband.core.times import later, successive
 from rainband.models.catalogues.catalogue import Catalogue
 from rainband.models.catalogues.periods import Block, Periods, Spans
 from rainband.models.rainfall_model import RainfallModel
@@ -50,7 +51,7 @@ class StormCalendar:
 
     def start(self, number: int) -> np.datetime64:
         """Give the time at which a block begins."""
-        return np.datetime64(f"{self._first_year + number * self.years}-01-01T00:00:00")
+        return np.datetime64(f"{later(self._first_year, number * self.years)}-01-01T00:00:00")
 
     def reaching(self, begin: np.datetime64, end: np.datetime64) -> range:
         """Number the blocks whose storms can rain between two times."""
@@ -59,7 +60,7 @@ class StormCalendar:
     def draw(self, model: RainfallModel, seed: int, realization: int, number: int) -> DrawnStorms:
         """Draw the storms of every season and type."""
         start = self.start(number)
-        edges = (start.astype("datetime64[M]") + np.arange(12 * self.years + 1) - start) / _HOUR
+        edges = (successive(start.astype("datetime64[M]"), 12 * self.years + 1) - start) / _HOUR
         whole = Block(float((start - self.start(0)) / _HOUR), edges[-1])
 
         def stream(*purpose: int) -> np.random.Generator:

@@ -12,8 +12,9 @@ import xarray as xr
 from rainband.core.arrays import Times
 from rainband.core.cube import TIME_ATTRIBUTES, time_encoding
 from rainband.core.notes import note
+from rainband.core.times import SECOND
 from rainband.simulation.batches import LAZY_CHUNK_VALUES, Batch, batches, without_cache
-from rainband.simulation.piecewise import SECOND, PiecewiseRain
+from rainband.simulation.piecewise import PiecewiseRain
 
 # An index is held in memory, at 8 bytes a step.
 _MOST_INDEXED_STEPS = 2**25

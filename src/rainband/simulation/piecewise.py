@@ -15,9 +15,9 @@ from rainband.core.cube import make_cube, rain_attributes, rain_dimensions
 from rainband.core.durations import format_duration
 from rainband.core.memory import check_memory
 from rainband.core.notes import note
+from rainband.core.times import SECOND
 from rainband.records.screening import world_record
 
-SECOND = np.timedelta64(1, "s")
 RAIN = "precipitation"
 
 Arrays = dict[str, np.typing.NDArray[Any]]

@@ -17,6 +17,7 @@ from rainband.core.cube import cube_header, with_realizations
 from rainband.core.durations import DAY, HOUR, Duration, format_duration, to_step
 from rainband.core.errors import InputError, counted
 from rainband.core.notes import note, without_notes
+from rainband.core.times import SECOND, later, successive
 from rainband.models.basis import Basis
 from rainband.models.catalogues.catalogue import Steps
 from rainband.models.document import to_document
@@ -26,7 +27,7 @@ from rainband.network.layout import AddRain, Layout, Points
 from rainband.network.places import Patch
 from rainband.simulation.blocks import DrawnStorms, StormCalendar
 from rainband.simulation.layouts import lay_out
-from rainband.simulation.piecewise import RAIN, SECOND, Arrays, PiecewiseRain, Span, Variable
+from rainband.simulation.piecewise import RAIN, Arrays, PiecewiseRain, Span, Variable
 from rainband.simulation.weather import SimulatedWeather
 
 DEFAULT_START = "2001-01-01"
@@ -97,7 +98,7 @@ class Simulation(PiecewiseRain):
         _warn_of_long_tails(model)
         first = to_start(start, model.clock.day_start if seconds == DAY else 0)
         month = first.astype("datetime64[M]")
-        span = (month + 12 * years).astype(first.dtype) - month
+        span = later(month, 12 * years).astype(first.dtype) - month
         steps = int(span / SECOND) // seconds
         seed = secrets.randbelow(2**31) if seed is None else int(seed)
         at_gauges = cls(model, Points.of(model.network), seed, first, seconds, steps, realizations)
@@ -157,7 +158,7 @@ class Simulation(PiecewiseRain):
     def years(self) -> Iterator[slice]:
         """Divide the steps at each anniversary of the start."""
         month = self.start.astype("datetime64[M]")
-        anniversaries = month + 12 * np.arange(1 + self.steps * self.step // (365 * DAY) + 1)
+        anniversaries = successive(month, 12 * (self.steps * self.step // (365 * DAY) + 2))[::12]
         edges = (anniversaries.astype(self.start.dtype) - month) // (self.step * SECOND)
         return (slice(a, b) for a, b in pairwise(edges.tolist()) if b <= self.steps)
 

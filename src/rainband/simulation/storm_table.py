@@ -7,8 +7,8 @@ import shapely
 
 from rainband.core.durations import HOUR
 from rainband.core.memory import check_memory
+from rainband.core.times import SECOND
 from rainband.models.rainfall_model import RainfallModel
-from rainband.simulation.piecewise import SECOND
 from rainband.simulation.request import DEFAULT_START, Simulation
 
 # With its shape, and the copies that sorting makes.

@@ -10,10 +10,11 @@ import xarray as xr
 from rainband.core.arrays import Floats, Integers
 from rainband.core.durations import DAY
 from rainband.core.errors import ModelError
+from rainband.core.times import SECOND
 from rainband.models.pathway import Pathway
 from rainband.models.rainfall_model import RainfallModel
 from rainband.network.layout import Layout, Points
-from rainband.simulation.piecewise import SECOND, Arrays, Span, Variable
+from rainband.simulation.piecewise import Arrays, Span, Variable
 from rainband.weather.days import Days
 from rainband.weather.drawing import DailyParameters, stations_of
 from rainband.weather.generator import WeatherGenerator

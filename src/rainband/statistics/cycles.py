@@ -3,10 +3,11 @@
 import numpy as np
 import xarray as xr
 
-from rainband.core.arrays import Floats, Integers, Times, ratio
+from rainband.core.arrays import Floats, Integers, ratio
 from rainband.core.compiling import compiled
 from rainband.core.durations import DAY, HOUR
 from rainband.core.seasons import month_of
+from rainband.core.times import SECOND, edges_around
 from rainband.statistics.totals import Series
 
 _AXES = "calendar_month", "hour", "site"
@@ -21,8 +22,8 @@ def cycle_summaries(series: Series) -> xr.Dataset:
     seconds = next((s for s in lengths if s >= HOUR and DAY % s == 0), series.seconds)
     totals, slots = series.totals(seconds, 0), max(DAY // seconds, 1)
     first, offset = divmod(int(totals.start.astype(np.int64)) % DAY, seconds)
-    ends = (totals.start + np.array([0, totals.steps * seconds])).astype("datetime64[M]")
-    months: Times = np.arange(ends[0], ends[1] + 2)
+    ends = (totals.start + np.array([0, totals.steps * seconds]) * SECOND).astype("datetime64[M]")
+    months = edges_around(*ends)
     edges = totals.steps_before(np.asarray(months + np.timedelta64(-(seconds // 2), "s")))
     count, depth, wet = np.moveaxis(
         _sums(totals.depths, edges, month_of(months) - 1, first, slots), 1, -1

@@ -7,6 +7,7 @@ import xarray as xr
 
 from rainband.core.arrays import Flags, Floats, Integers
 from rainband.core.durations import HOUR
+from rainband.core.times import edges_around
 from rainband.network.places import Places
 from rainband.statistics.extremes import any_window_factor, areal_mean
 from rainband.statistics.totals import Series
@@ -86,7 +87,7 @@ def _calendar_parts(series: Series, unit: str) -> Iterator[tuple[np.datetime64, 
     """Yield each month or year, its depths, and whether each site recorded enough of it."""
     ends = series.start + np.array([0, series.steps - 1]) * np.timedelta64(series.seconds, "s")
     first, last = ends.astype(f"datetime64[{unit}]")
-    parts = np.arange(first, last + 2)
+    parts = edges_around(first, last)
     edges, seconds = series.steps_before(parts), np.diff(parts.astype(ends.dtype)).astype(int)
     for part, begin, end, length in zip(parts, edges, edges[1:], seconds, strict=False):
         depths = series.depths[:, begin:end]

@@ -13,6 +13,7 @@ from rainband.core.cube import clock_of, every_total, times_of
 from rainband.core.durations import DAY, HOUR, MINUTE, Duration, format_duration, to_seconds
 from rainband.core.errors import InputError
 from rainband.core.seasons import month_of
+from rainband.core.times import edges_around
 
 _USUAL_DURATIONS = (15 * MINUTE, HOUR, 3 * HOUR, 6 * HOUR, DAY, 3 * DAY, 10 * DAY)
 
@@ -97,7 +98,7 @@ class Series:
     def within(self, months: Sequence[int]) -> Integers:
         """Find the intervals whose middle falls in some months."""
         first, last = (self.start + self._span(np.array([0, self.steps]))).astype("datetime64[M]")
-        calendar: Times = np.arange(first, last + 2)
+        calendar = edges_around(first, last)
         edges = self.steps_before(np.asarray(calendar + np.timedelta64(-(self.seconds // 2), "s")))
         return np.flatnonzero(np.isin(month_of(calendar[:-1]), months).repeat(np.diff(edges)))
 

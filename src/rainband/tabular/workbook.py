@@ -21,7 +21,9 @@ class Workbook:
             if only is not None and only not in book.sheet_names:
                 raise InputError(unknown("sheet", only, book.sheet_names))
             wanted = [only] if only else book.sheet_names
-            self._sheets = {name: book.get_sheet_by_name(name) for name in wanted}
+            self._sheets = {
+                name: book.get_sheet_by_name(name, load_merged_cells=False) for name in wanted
+            }
         except CalamineError as error:
             raise InputError(f"It cannot be read as a workbook: {error}") from error
         self._file = source.name

@@ -18,9 +18,9 @@ from rainband.core.durations import HOUR, format_duration, to_step
 from rainband.core.errors import InputError
 from rainband.core.progress import Progress
 from rainband.core.seasons import ALL_YEAR
+from rainband.core.times import SECOND, edges_around
 from rainband.models.basis import Basis
 from rainband.network.coordinates import site_coordinates
-from rainband.simulation.piecewise import SECOND
 from rainband.statistics.extremes import LEAST_REPORTING
 from rainband.statistics.long_term import LEAST_COVERAGE
 from rainband.statistics.totals import Series
@@ -69,7 +69,7 @@ class StoredRain(RainSource):
         self._unobserved = _unobserved(cube, self._used[0])
         last = self.start + (cube.sizes["time"] - 1) * self.step * SECOND
         first_year, last_year = np.array([self.start, last]).astype("datetime64[Y]")
-        years = np.arange(first_year, last_year + 2)
+        years = edges_around(first_year, last_year)
         self.calendar = years[:-1].astype(int) + 1970
         self.edges: Integers = -((self.start - years).astype(np.int64) // self.step)
 

@@ -13,9 +13,9 @@ from rainband.analysis.design.stored import StoredRain
 from rainband.core.durations import Duration, format_duration
 from rainband.core.notes import note
 from rainband.core.progress import Progress, silent
+from rainband.core.times import SECOND
 from rainband.network.layers import Shapes
 from rainband.simulation.events import LargestTotals, margin_seconds, without_unfounded_periods
-from rainband.simulation.piecewise import SECOND
 from rainband.simulation.request import check_whole_number
 from rainband.statistics.extremes import return_periods
 from rainband.statistics.gev import FEWEST_YEARS

@@ -9,8 +9,8 @@ from scipy.cluster.vq import vq
 from rainband.analysis.design.source import LAST_YEAR, RainSource
 from rainband.core.arrays import Flags, Floats, Integers
 from rainband.core.durations import DAY, HOUR, format_duration
+from rainband.core.times import SECOND, later
 from rainband.network.averaging import clusters
-from rainband.simulation.piecewise import SECOND
 from rainband.statistics.extremes import return_periods
 from rainband.statistics.windows import ANTECEDENT, Maxima
 
@@ -86,7 +86,8 @@ def with_rain_before(storms: pd.DataFrame, step: int) -> pd.DataFrame:
     if step < DAY:
         # Whole steps, since those of records need not begin at midnight.
         start -= (start - start.astype("datetime64[D]")) // (step * SECOND) * step * SECOND
-        end += ((end - SECOND).astype("datetime64[D]") + 1 - end) // (step * SECOND) * step * SECOND
+        midnight = later((end - SECOND).astype("datetime64[D]"))
+        end += (midnight - end) // (step * SECOND) * step * SECOND
     return storms.assign(start=start, end=end)
 
 

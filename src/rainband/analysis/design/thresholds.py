@@ -15,10 +15,10 @@ from rainband.core.arrays import Floats, Integers
 from rainband.core.durations import DAY, HOUR, format_duration, to_seconds
 from rainband.core.errors import InputError
 from rainband.core.seasons import month_of
+from rainband.core.times import SECOND
 from rainband.core.workers import Spread
 from rainband.network.lines import Lines
 from rainband.simulation.maxima import year_edges
-from rainband.simulation.piecewise import SECOND
 from rainband.simulation.request import Simulation
 from rainband.statistics.extremes import YEARS_PER_PERIOD, any_window_factor, return_levels
 from rainband.statistics.windows import Maxima

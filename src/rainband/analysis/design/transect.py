@@ -20,6 +20,7 @@ from rainband.core.durations import DAY, HOUR, format_duration
 from rainband.core.errors import InputError
 from rainband.core.notes import without_notes
 from rainband.core.progress import Progress
+from rainband.core.times import SECOND
 from rainband.core.workers import Spread
 from rainband.models.rainfall_model import RainfallModel
 from rainband.network.layers import Shapes
@@ -30,7 +31,6 @@ from rainband.network.positions import to_crs
 from rainband.network.transects import Transect, read_lines, strips
 from rainband.simulation.layouts import check_lines, on_ground
 from rainband.simulation.maxima import year_edges
-from rainband.simulation.piecewise import SECOND
 from rainband.simulation.request import Simulation
 from rainband.statistics.estimation import estimate_statistics
 from rainband.statistics.extremes import YEARS_PER_PERIOD, return_levels

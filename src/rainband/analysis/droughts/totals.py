@@ -8,8 +8,9 @@ import numpy as np
 from rainband.analysis.design.stored import StoredRain
 from rainband.core.arrays import Floats, Integers, ratio
 from rainband.core.progress import Progress, silent
+from rainband.core.times import SECOND, successive
 from rainband.core.workers import Spread
-from rainband.simulation.piecewise import RAIN, SECOND
+from rainband.simulation.piecewise import RAIN
 from rainband.simulation.request import Simulation
 from rainband.statistics.long_term import LEAST_COVERAGE
 from rainband.weather.days import EVAPORATION
@@ -19,7 +20,7 @@ _YEARS_IN_A_TASK = 100
 
 def month_edges(start: np.datetime64, step: int, months: int) -> Integers:
     """Give the steps at which some months begin and end, from that which holds a `start`."""
-    firsts = (start.astype("datetime64[M]") + np.arange(months + 1)).astype("datetime64[s]")
+    firsts = successive(start.astype("datetime64[M]"), months + 1).astype("datetime64[s]")
     return np.asarray(-((start - firsts) // (step * SECOND)))
 
 

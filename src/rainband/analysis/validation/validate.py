@@ -21,6 +21,7 @@ from rainband.core.durations import DAY, HOUR, format_duration
 from rainband.core.errors import InputError, listing
 from rainband.core.notes import keep_notes, note
 from rainband.core.progress import Progress, silent
+from rainband.core.times import successive
 from rainband.core.workers import Workers, spread_over
 from rainband.fitting.source import CatchmentLike
 from rainband.fitting.terms.targets import ANNUAL_MAXIMA, MONTH, Target
@@ -182,7 +183,7 @@ def _infer_gaps(observed: Statistics) -> tuple[np.datetime64, Flags]:
         note(f"The length of the records is unknown, so the bands are for {ASSUMED_YEARS} years.")
         first = np.datetime64("2001-01")
         absent = np.zeros((12 * ASSUMED_YEARS, len(observed.network)), dtype=bool)
-    months = first.astype("datetime64[M]") + np.arange(len(absent) + 1)
+    months = successive(first.astype("datetime64[M]"), len(absent) + 1)
     days = np.diff(months.astype("datetime64[D]")).astype(int)
     start = months[0] + np.timedelta64(round(observed.clock.day_start * HOUR), "s")
     return start, absent.T.repeat(days * DAY // observed.clock.step, axis=1)
@@ -199,7 +200,8 @@ def _supported_periods(periods: Sequence[float], observed: Statistics) -> list[f
     if dropped := [f"{period:g}" for period in periods if period not in kept]:
         note(
             f"A typical gauge has {years} whole years, which is too short for return periods of "
-            f"{listing(dropped)} years. Each needs half its length, and at least {FEWEST_YEARS}."
+            f"{listing(dropped)} years. A period needs a record half as long, and at least "
+            f"{FEWEST_YEARS} years."
         )
     return kept
 

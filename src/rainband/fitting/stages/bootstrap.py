@@ -11,6 +11,7 @@ from rainband.core.cube import every_total, make_cube, times_of, with_coarse_tot
 from rainband.core.durations import format_duration
 from rainband.core.errors import InputError
 from rainband.core.notes import without_notes
+from rainband.core.times import edges_around
 from rainband.fitting.borrowing import Loan
 from rainband.fitting.checks.mirror import on_both_sides
 from rainband.fitting.evidence import Evidence
@@ -39,7 +40,7 @@ class YearResampler:
         times, step = times_of(records), np.timedelta64(observed.clock.step, "s")
         first, last = times[[0, -1]].astype("datetime64[Y]")
         # The step at which each year begins, which is negative if the records start late.
-        self._edges = -((times[0] - np.arange(first, last + 2)) // step)
+        self._edges = -((times[0] - edges_around(first, last)) // step)
         self._start = times[0] + self._edges[0] * step
         self._years = [
             year

@@ -6,6 +6,7 @@ from rainband.core.arrays import Floats
 from rainband.core.durations import DAY, HOUR
 from rainband.core.errors import InputError
 from rainband.core.seasons import month_of
+from rainband.core.times import edges_around
 from rainband.fitting.search.space import Space
 from rainband.fitting.settings import FitSettings
 from rainband.fitting.terms.sampling import centred_normals
@@ -86,7 +87,7 @@ def _segments(observed: Statistics, season: str) -> Floats:
     assert series is not None
     depths, times = series.fine.depths[0], series.times
     first, last = times[[0, -1]].astype("datetime64[M]")
-    months = np.arange(first, last + 1)
+    months = edges_around(first, last)[:-1]
     starts = months[np.isin(month_of(months), observed.seasons[season])].astype(times.dtype)
     offsets = -((times[0] - starts) // np.timedelta64(step, "s"))
     index = offsets[:, None] + np.arange(_SEGMENT_DAYS * DAY // step)

@@ -19,6 +19,7 @@ from rainband.core.files import PathLike, check_room
 from rainband.core.folders import OutputFolder
 from rainband.core.notes import keep_notes, note
 from rainband.core.progress import Progress, silent
+from rainband.core.times import SECOND
 from rainband.network.layers import Shapes, file_and_part
 from rainband.network.raster import RasterSource
 from rainband.output.event_files import find_events
@@ -213,7 +214,7 @@ def _moved(rain: Rain, start: str | None) -> Rain:
     if unit == "Y":
         months = rain.start.astype("datetime64[M]") - rain.start.astype("datetime64[Y]")
         first, unit = first.astype("datetime64[M]") + months, "M"
-    kept = rain.start - rain.start.astype(f"datetime64[{unit}]") if unit in "MD" else 0
+    kept = rain.start - rain.start.astype(f"datetime64[{unit}]") if unit in "MD" else 0 * SECOND
     return replace(rain, start=first.astype(rain.start.dtype) + kept)
 
 

@@ -14,6 +14,7 @@ from rainband.core.durations import format_duration
 from rainband.core.errors import InputError
 from rainband.core.files import PathLike, existing_file, naming_file
 from rainband.core.notes import note
+from rainband.core.times import later
 from rainband.output.export.grid import CELL_TOLERANCE
 from rainband.output.export.netcdf import Forcing
 from rainband.output.export.rain import Rain, axis_order
@@ -122,7 +123,7 @@ def _shared_steps(rain: Rain, forcing: xr.Dataset) -> tuple[slice, int]:
     dates = xr.coders.CFDatetimeCoder(time_unit="s")
     decoded = xr.decode_cf(forcing[["time"]], decode_times=dates)["time"].values
     # Hours kept as fractions of a day can fall just short of their second.
-    stamps = (decoded.astype("datetime64[ms]") + 500).astype("datetime64[s]")
+    stamps = later(decoded.astype("datetime64[ms]"), 500).astype("datetime64[s]")
     ends, offsets = np.divmod((stamps - rain.start).astype(np.int64), rain.step)
     if offsets.any() or (np.diff(ends) != 1).any():
         raise InputError(

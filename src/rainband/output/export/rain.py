@@ -15,6 +15,7 @@ from rainband.core.durations import format_duration, to_step
 from rainband.core.errors import InputError, listing
 from rainband.core.notes import note
 from rainband.core.progress import Progress, silent
+from rainband.core.times import SECOND
 
 RAIN, TEMPERATURE, EVAPORATION = "precipitation", "air_temperature", "potential_evaporation"
 LEAST, GREATEST = "air_temperature_min", "air_temperature_max"
@@ -135,7 +136,7 @@ def realizations_of(cube: xr.Dataset) -> list[Rain]:
     _check_layout(cube)
     times = times_of(cube)
     gaps = np.diff(times)
-    if gaps.size == 0 or gaps[0] <= 0 or (gaps != gaps[0]).any():
+    if gaps.size == 0 or gaps[0] < SECOND or (gaps != gaps[0]).any():
         raise InputError(
             "Models need two or more evenly spaced times, in order. Export one unbroken run of "
             "steps at a time."

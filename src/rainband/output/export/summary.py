@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from rainband.core.arrays import Flags
-from rainband.core.durations import DAY, format_duration
+from rainband.core.durations import format_duration
 from rainband.core.errors import InputError, counted, listing
+from rainband.core.times import SECOND, later
 from rainband.output.export.rain import Rain
 from rainband.records.screening import world_record
 
@@ -62,10 +63,10 @@ def refuse_missing(rain: Rain, summary: DepthSummary, model: str) -> None:
     edges = np.concatenate([[-1], gaps, [rain.steps]])
     longest = np.diff(edges).argmax()
     # Periods go by the day on which a step starts, so keep clear of the days of both gaps.
-    first = rain.time_at(int(edges[longest])).astype("datetime64[D]") + 1
-    last = rain.time_at(int(edges[longest + 1])).astype("datetime64[D]") - 1
+    first = later(rain.time_at(int(edges[longest])).astype("datetime64[D]"))
+    last = later(rain.time_at(int(edges[longest + 1])).astype("datetime64[D]"), -1)
     advice = "Fill the gaps with rainband fill, or leave those places out"
-    if (last - first + 1).astype(int) * DAY >= 2 * rain.step:
+    if later(last) - first >= 2 * rain.step * SECOND:
         advice += f", or export the longest whole period, {first}/{last}"
     raise InputError(
         f"Rain is missing in {counted(gaps.size, 'step')}, first at "

@@ -133,7 +133,7 @@ class Matrix:
             return times.ravel(), np.ones(times.size, dtype=bool)
         if self.part == _DAY:
             since, times = rows[:, None] - months, rows[:, None] + places.astype("timedelta64[D]")
-            is_wrong = since.ravel() != np.timedelta64(0)
+            is_wrong = since.ravel() != np.timedelta64(0, "D")
         else:
             since, is_wrong = rows[:, None] - months, months.ravel().astype(np.int64) % 12 != 0
             months = months + places.astype("timedelta64[M]")

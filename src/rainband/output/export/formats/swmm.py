@@ -7,6 +7,7 @@ import numpy as np
 
 from rainband.core.durations import DAY, HOUR, MINUTE
 from rainband.core.notes import note
+from rainband.core.times import SECOND
 from rainband.output.export.export_format import ExportFormat, date_of
 from rainband.output.export.names import as_words
 from rainband.output.export.rain import EVAPORATION, TEMPERATURE
@@ -66,7 +67,7 @@ class Swmm(ExportFormat):
         # SWMM holds a rate of evaporation from its time on, but interpolates temperature.
         factor, lag = (DAY / self.rain.step, 0) if name == EVAPORATION else (1, self.rain.step // 2)
         for steps, block in self.rain.blocks(name):
-            stamps = np.datetime_as_string(self.rain.times(steps) + lag, unit="s")
+            stamps = np.datetime_as_string(self.rain.times(steps) + lag * SECOND, unit="s")
             for stamp, value in zip(stamps, factor * block.mean(axis=1), strict=True):
                 yield f"{stamp[5:7]}/{stamp[8:10]}/{stamp[:4]} {stamp[11:]} {value:.4f}"
 

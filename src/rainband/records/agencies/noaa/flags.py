@@ -10,6 +10,7 @@ import pandas as pd
 from rainband.core.durations import HOUR
 from rainband.core.errors import counted
 from rainband.core.notes import note
+from rainband.core.times import edges_around, later
 from rainband.network.network import Gauge
 from rainband.records.agencies import fields
 from rainband.records.raw_series import RawSeries
@@ -33,8 +34,9 @@ def hourly_totals(
     ends = rows["end"].to_numpy("datetime64[h]")
     if (ends != rows["end"]).any():
         raise fields.damaged(f"gauge {gauge} has a time that is not on the hour")
-    hours = np.arange(ends[0], ends[-1] + 1)
-    is_lost = ~np.isin((hours - 1).astype("datetime64[M]"), (ends - 1).astype("datetime64[M]"))
+    hours = edges_around(ends[0], ends[-1])[:-1]
+    months, listed = (later(each, -1).astype("datetime64[M]") for each in (hours, ends))
+    is_lost = ~np.isin(months, listed)
     places, flags = (ends - ends[0]).astype(int), rows["flag"].to_numpy(str)
     opened = None
     for row in np.flatnonzero(np.isin(flags, _OPENING + _CLOSING)):

@@ -11,12 +11,12 @@ from rainband.core.arrays import Floats, Times, ratio
 from rainband.core.cube import check_not_thinned, times_of
 from rainband.core.durations import to_step
 from rainband.core.errors import InputError
+from rainband.core.times import SECOND, later
 from rainband.simulation.request import check_whole_number
 
 When = str | int | np.datetime64
 
 _VALUES_AT_ONCE = 10_000_000
-_SECOND = np.timedelta64(1, "s")
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +62,7 @@ class Selection:
     def edges(self) -> Times:
         """The start of every step, and the end of the last."""
         times = times_of(self.cube)
-        return np.append(times, times[-1] + self.step * _SECOND)
+        return np.append(times, times[-1] + self.step * SECOND)
 
     def pieces(self) -> Iterator[Floats]:
         """Yield the depths in consecutive runs of steps."""
@@ -88,7 +88,7 @@ class Selection:
 def format_period(start: np.datetime64, end: np.datetime64) -> str:
     """Write two instants to the minute, or as the first and last day if they span whole days."""
     if start == start.astype("datetime64[D]") and end == end.astype("datetime64[D]"):
-        days = (str(time.astype("datetime64[D]")) for time in (start, end - _SECOND))
+        days = (str(time.astype("datetime64[D]")) for time in (start, end - SECOND))
         return " to ".join(dict.fromkeys(days))
     first, last = (str(time.astype("datetime64[m]")).split("T") for time in (start, end))
     return f"{' '.join(first)} to {last[1] if first[0] == last[0] else ' '.join(last)}"
@@ -103,7 +103,7 @@ def _step_of(cube: xr.Dataset) -> int:
         )
     check_not_thinned(cube)
     # The stamps outrank the attribute, which goes stale when a user resamples.
-    return int(gaps[0] / _SECOND) if gaps.size else to_step(cube.attrs["step"])
+    return int(gaps[0] / SECOND) if gaps.size else to_step(cube.attrs["step"])
 
 
 def _steps_within(times: Times, step: int, period: str) -> slice:
@@ -116,10 +116,10 @@ def _steps_within(times: Times, step: int, period: str) -> slice:
             f"{period!r} is not a time or a period. Write, for example, '2005-06-01 14:00', "
             "'2005-06' or '2005-06-01/2005-06-10'."
         ) from None
-    # Adding 1 moves on by the unit in which the end was written, such as a month or a minute.
-    start, last, after = np.array([ends[0], ends[-1], ends[-1] + 1], dtype=times.dtype)
-    first = int(np.searchsorted(times, start - step * _SECOND, side="right"))
-    stop = int(np.searchsorted(times, max(after, last + _SECOND)))
+    # The end is in the unit in which it was written, such as a month or a minute.
+    start, last, after = np.array([ends[0], ends[-1], later(ends[-1])], dtype=times.dtype)
+    first = int(np.searchsorted(times, start - step * SECOND, side="right"))
+    stop = int(np.searchsorted(times, max(after, last + SECOND)))
     if first >= stop:
         raise InputError(
             f"The cube has no step in {period}. It runs from {times[0]} to {times[-1]}."
