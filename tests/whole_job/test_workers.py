@@ -15,10 +15,12 @@ pytestmark = pytest.mark.slow
 MODEL = model_of(CELLS)
 TWO_FITS = {"one": QUICK_FIT, "two": QUICK_FIT | {"storm_types": 2, "starts": 2}}
 HALVES = {"cold": [1, 2, 3, 10, 11, 12], "warm": [4, 5, 6, 7, 8, 9]}
+SPECTRAL = {"method": "whittle", "seasons": HALVES, "starts": 1}
 JOBS = {
     "compare": lambda rain, **how: rb.compare(rain, TWO_FITS, **how).table,
     "droughts": lambda _, **how: rb.droughts(MODEL, years=300, seed=1, **how).totals,
     "events": lambda _, **how: rb.heaviest_events(MODEL, years=300, seed=1, **how),
+    "fit": lambda rain, **how: rb.fit(rain.isel(site=[0]), **SPECTRAL, **how).summary,
     "leave_one_out": lambda rain, **how: rb.leave_one_out(MODEL, rain, realizations=3, **how).table,
     "perturb": lambda _, **how: rb.perturb(MODEL, uplifts={"1h": 1.1}, **how).extremes,
     "validate": lambda rain, **how: rb.validate(MODEL, rain, replicates=19, **how).table,

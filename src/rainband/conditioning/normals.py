@@ -7,7 +7,7 @@ import numpy as np
 from rainband.core.arrays import Floats, Integers
 from rainband.core.durations import DAY, HOUR
 from rainband.core.seasons import month_of
-from rainband.core.times import later
+from rainband.core.times import SECOND, later
 from rainband.models.catalogues.periods import PENTADS
 from rainband.models.integrals.quadrature import QUICK
 from rainband.models.parts.cycles import FREQUENCIES, Cycles, harmonics_of, sum_of_waves
@@ -17,7 +17,7 @@ from rainband.simulation.request import Simulation
 
 def normal_depths(run: Simulation, places: Places, steps: Integers, by_hour: bool = True) -> Floats:
     """Give the mean of a run's rain by place and step, with its daily cycle or without."""
-    middles = run.start + np.timedelta64(1, "s") * (steps * run.step + run.step // 2)
+    middles = run.start + SECOND * (steps * run.step + run.step // 2)
     months, month = month_of(middles), middles.astype("datetime64[M]")
     pentads = PENTADS * (middles - month) // (later(month) - month.astype(middles.dtype))
     depths = np.zeros((len(places), len(steps)), np.float32)

@@ -1,7 +1,7 @@
 """A fit that is under way, and the stages that advance it."""
 
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import partial
 from typing import NamedTuple, TypeVar
 
@@ -78,7 +78,7 @@ class Draft:
         """Do some work on each season's fit, and give it with the season's name."""
         if not self.is_spread:
             return ((name, work(fit)) for name, fit in self.fits.items())
-        afresh = partial(_afresh, work, replace(self.observed, records=None))
+        afresh = partial(_afresh, work, self.observed)
         return zip(self.problems, self.spread(afresh, self.problems.items()), strict=True)
 
 

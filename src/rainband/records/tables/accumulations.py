@@ -13,6 +13,7 @@ import pandas as pd
 from rainband.core.arrays import Flags, Floats, Integers, Times
 from rainband.core.durations import DAY, HOUR, MINUTE
 from rainband.core.errors import InputError
+from rainband.core.times import SECOND
 from rainband.records.raw_series import RawSeries
 from rainband.records.regular.time_axis import usual_gap
 from rainband.records.regular.zones import is_when_clocks_go_back
@@ -184,7 +185,7 @@ class Accumulations:
                 parse_stamps(self.body[date], self.body[clock[0]] if clock else None, order)
                 for date, *clock in (columns.times, columns.end)
             )
-            seconds = (end.times - start.times) / np.timedelta64(1, "s")
+            seconds = (end.times - start.times) / SECOND
             if start.offsets is not None and end.offsets is not None:
                 seconds -= end.offsets - start.offsets
             # Any other date, such as that of a gauge's closing, lies much further off.

@@ -7,6 +7,7 @@ from matplotlib.figure import Figure
 from shapely import Geometry
 
 from rainband.core.durations import format_duration
+from rainband.core.times import SECOND
 from rainband.network.network import Network
 from rainband.records.radar.wettest_map import RainMap
 from rainband.report.figures.backdrop import Backdrop
@@ -44,4 +45,4 @@ def storm_frames(
 
 
 def _after(first: RainMap, later: RainMap) -> str:
-    return format_duration(int((later.start - first.start) / np.timedelta64(1, "s")))
+    return format_duration(int((later.start - first.start) / SECOND))

@@ -88,7 +88,7 @@ def _date(day: np.datetime64) -> str:
 
 
 def _clock(span: np.timedelta64) -> str:
-    hours, seconds = divmod(int(span / np.timedelta64(1, "s")), HOUR)
+    hours, seconds = divmod(int(span / SECOND), HOUR)
     return f"{hours}:{seconds // MINUTE:02}"
 
 
