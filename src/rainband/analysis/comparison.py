@@ -14,7 +14,7 @@ from rainband.core.display import html_display
 from rainband.core.durations import DAY, HOUR, format_duration, to_seconds
 from rainband.core.errors import InputError, counted
 from rainband.core.progress import Progress, silent
-from rainband.core.workers import Workers
+from rainband.core.workers import Workers, spread_over
 from rainband.fitting.evidence import Evidence
 from rainband.fitting.fit import fit
 from rainband.fitting.plan import Plan
@@ -112,25 +112,28 @@ def compare(
     if not isinstance(models, Mapping):
         refuse_repeats(models, "models")
         models = {name: {"model": name} for name in models}
+    threads = True
     for own in models.values():
         asked = FitSettings(**settings | dict(own))
         Plan.of(asked, evidence := Evidence.of(observed, asked))  # It refuses bad settings.
         observed = evidence.own
+        threads &= asked.suits_threads(observed)
 
     assert isinstance(observed, Statistics)
 
     def report_progress(label: str, _: str, done: int, total: int) -> None:
         progress(f"Fitting {label}", done, total)
 
-    fits = {
-        label: fit(
-            observed,
-            workers=workers,
-            progress=partial(report_progress, label),
-            **settings | dict(own),
-        )
-        for label, own in models.items()
-    }
+    with spread_over(workers, threads=threads) as spread:
+        fits = {
+            label: fit(
+                observed,
+                workers=spread,
+                progress=partial(report_progress, label),
+                **settings | dict(own),
+            )
+            for label, own in models.items()
+        }
     durations = [seconds for seconds in observed.durations if seconds <= DAY] or observed.durations
     observed = padded(replace(observed, table=observed.table.isel(duration=slice(len(durations)))))
     exact = {label: exact_statistics(result.model, observed) for label, result in fits.items()}

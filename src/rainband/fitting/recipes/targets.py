@@ -18,7 +18,7 @@ _SHARE_OF_WEIGHT_FOR_RADAR = 1 / 4
 
 def usual_targets(observed: Statistics) -> list[Target]:
     """Choose targets from the finest totals to a month, leaning on hours and days."""
-    return [*_listed(_usual_weights(observed), observed), _MONTHLY]
+    return _listed(_usual_weights(observed), observed)
 
 
 def flood_targets(observed: Statistics) -> list[Target]:
@@ -33,12 +33,16 @@ def flood_targets(observed: Statistics) -> list[Target]:
     weights["autocorrelation", 1] |= {day: 6}
     weights["dry_probability", 0] |= {day: 8}
     weights["cross_correlation", 0] |= {hour: 28}
-    return [*_listed(weights, observed), _MONTHLY]
+    return _listed(weights, observed)
 
 
 def rain_day_targets(observed: Statistics) -> list[Target]:
     """Hold the days, and the runs of days, that have next to no rain."""
-    return _listed({("nearly_dry_probability", 0): {DAY: 16, 3 * DAY: 8, 10 * DAY: 4}}, observed)
+    return [
+        Target(statistic="nearly_dry_probability", duration=format_duration(own), weight=weight)
+        for own, weight in {DAY: 16, 3 * DAY: 8, 10 * DAY: 4}.items()
+        if own in observed.durations
+    ]
 
 
 def radar_targets(observed: Statistics) -> list[Target]:
@@ -49,8 +53,7 @@ def radar_targets(observed: Statistics) -> list[Target]:
             weights["cross_correlation", lag][seconds] = weight
     if finest < DAY:
         weights["cross_correlation", 0][DAY] = 8
-    listed = [*_listed(weights, observed), _MONTHLY]
-    targets = sorted(listed, key=lambda t: (t.statistic, t.duration, t.lag))
+    targets = sorted(_listed(weights, observed), key=lambda t: (t.statistic, t.duration, t.lag))
     # The mean keeps its weight, as no typical value should pull on the amount of rain.
     return [
         target
@@ -85,9 +88,10 @@ def _hour_and_day(observed: Statistics) -> tuple[int, int]:
 
 def _listed(weights: Weights, observed: Statistics) -> list[Target]:
     """Make a target of each weight that the table has a place for."""
-    return [
+    targets = [
         Target(statistic=statistic, duration=format_duration(own), lag=lag, weight=by_seconds[own])
         for (statistic, lag), by_seconds in weights.items()
         for own in observed.durations
         if own in by_seconds and lag in observed["lag"].values
     ]
+    return [*targets, _MONTHLY]

@@ -204,6 +204,13 @@ class WetYears:
     usual_variation, usual_memory = (0.025, 1.2), (1.0, 0.8)
 
 
+class RainDays:
+    """When the days of about 1 mm or more become targets."""
+
+    # Most networks' are met within 5% unasked.
+    largest_miss = 0.06
+
+
 class Maxima:
     """How the rare depths are matched."""
 
@@ -288,7 +295,5 @@ class Doubts:
     standard_errors, share_without_errors = 3.0, 0.25
     # A miss by a smaller share matters to nobody.
     least_share = 0.01
-    # Most networks' rain days are met within 5% unasked. Beyond this share, they become targets.
-    share_of_rain_days = 0.06
     # The rain over a wider cell of a grid is plainly smoother than at a point.
     widest_cell_km = 2.5

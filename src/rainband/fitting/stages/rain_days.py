@@ -14,7 +14,7 @@ from rainband.core.arrays import ratio
 from rainband.core.durations import DAY, HOUR
 from rainband.fitting.evidence import Evidence
 from rainband.fitting.recipes.targets import rain_day_targets
-from rainband.fitting.recipes.tuning import Doubts
+from rainband.fitting.recipes.tuning import RainDays
 from rainband.fitting.settings import FitSettings
 from rainband.fitting.stages.draft import Draft, Stage
 from rainband.fitting.stages.seasons import SEARCH
@@ -32,7 +32,7 @@ def _hold_rain_days(draft: Draft) -> Draft:
     made = 1 - np.array([own.named(_STATISTIC, gauges, Windows.of(day))[:, 0] for own in seasons])
     # The median gauge judges, since a short record is rightly missed.
     misses = ratio(np.nansum(made - seen, axis=0), np.nansum(seen, axis=0))
-    if not abs(pd.Series(misses).median()) > Doubts.share_of_rain_days:
+    if not abs(pd.Series(misses).median()) > RainDays.largest_miss:
         return draft
     more = rain_day_targets(observed)
     problems = {n: replace(own, targets=(*own.targets, *more)) for n, own in draft.problems.items()}
