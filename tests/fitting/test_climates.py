@@ -61,6 +61,19 @@ def test_a_short_record_from_wet_years_is_judged_against_its_neighbours(records)
     assert fitted == pytest.approx(whole, rel=0.1)
 
 
+def test_short_gaps_on_wet_days_add_only_the_rain_of_those_hours(records):
+    holed = records.copy(deep=True)
+    days = holed["precipitation"].values[0].reshape(-1, 24)
+    wettest = np.argsort(days.sum(axis=1))[-len(days) // 50 :]
+    days[wettest, 0] = np.nan
+    whole, fitted = (
+        rb.fit(own, **QUICK_FIT).model.seasons["year"].mean(NETWORK.places, Windows.of(1))[0, 0]
+        for own in (records, holed)
+    )
+    assert np.nanmean(days.sum(axis=1)) < 0.85 * 24 * whole
+    assert fitted == pytest.approx(whole, rel=0.02)
+
+
 @pytest.mark.parametrize("rarity", [1, 0.05], ids=["humid", "desert"])
 def test_moving_cells_give_back_their_own_statistics(rarity):
     truth = CELLS.replace(storm_rate=rarity * CELLS.storm_rate)

@@ -48,7 +48,7 @@ class Anomalies:
             *(("variance", h, 0) for h in self._hours),
         ]
         self._terms = [term for term in terms if term[0] in observed]
-        self._period = period_wetness(observed, season)
+        self._period = {h: period_wetness(observed, season, h) for _, h, _ in self._terms}
         found = [self._observed(*term) for term in self._terms]
         self._partners = _partners(len(self.places)) if with_pairs else np.empty((2, 0), int)
         self.pairs, self._windows = self.places.pairs(*self._partners), Windows.of(self._hours)
@@ -100,7 +100,7 @@ class Anomalies:
             errors = errors if statistic == "autocorrelation" else errors / np.exp(values)
             # A gauge that saw no rain has no spread to go by.
             errors = np.where(errors > 0, errors, 1.0) * np.sqrt(1 - self._shared(statistic, hours))
-        values = values - _PERIOD_POWERS.get(statistic, 0) * np.log(self._period)
+        values = values - _PERIOD_POWERS.get(statistic, 0) * np.log(self._period[hours])
         return np.array([values, np.maximum(errors, GaugeTraits.least_error)])
 
     def _shared(self, statistic: str, hours: float) -> Floats:

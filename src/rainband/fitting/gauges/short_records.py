@@ -10,23 +10,25 @@ from rainband.fitting.recipes.tuning import ShortRecords
 from rainband.statistics.table import Statistics
 
 
-def period_wetness(observed: Statistics, season: str) -> Floats:
-    """Give how wet each gauge's own days were at its neighbours, against all the days they have.
+def period_wetness(observed: Statistics, season: str, hours: float) -> Floats:
+    """Give how wet a gauge's own totals of some `hours` were at its neighbours, against all theirs.
 
-    Dividing a gauge's mean by this is the normal ratio method. It is 1 for a whole record.
+    Dividing the mean of those totals by this is the normal ratio method. It is 1 for a whole
+    record. It differs by duration, since a gap of a few hours costs a gauge a whole day.
     """
     if "pair_mean" not in observed or "cross_correlation" not in observed:
         return np.ones(len(observed.network))
-    table = observed.table.sel(season=season, duration=max(observed.main_durations) / HOUR, lag=0)
-    together, correlation = table["pair_count"].values, table["cross_correlation"].values
-    days, then = together.diagonal(), np.nan_to_num(table["pair_mean"].values.T)
+    table, day = observed.table.sel(season=season, lag=0), max(observed.main_durations) / HOUR
+    correlation = table["cross_correlation"].sel(duration=day).values
+    together, means = (table[own].sel(duration=hours).values for own in ("pair_count", "pair_mean"))
+    counts, then = together.diagonal(), np.nan_to_num(means.T)
     weights = (
         np.clip(np.nan_to_num(correlation), 0.2, 1) ** ShortRecords.power_of_correlation
         * together
-        * days
+        * counts
     )
     # A neighbour with a shorter record cannot say what is normal.
-    weights *= days >= days[:, None]
+    weights *= counts >= counts[:, None]
     np.fill_diagonal(weights, 0)
     factors = ratio(np.vecdot(weights, then), weights @ then.diagonal())
     return np.clip(
@@ -49,10 +51,11 @@ def wetness_in(observed: Statistics, seasons: list[str]) -> tuple[Floats, Floats
 
 def _totals(observed: Statistics, seasons: list[str]) -> tuple[Floats, Floats, Floats]:
     """Give by season and gauge the days recorded, their rain, and what is normal for so many."""
-    table = observed.table.sel(season=seasons, duration=max(observed.main_durations) / HOUR)
+    hours = observed.durations[0] / HOUR
+    table = observed.table.sel(season=seasons, duration=hours)
     rain = np.nan_to_num((table["mean"] * table["count"]).values)
-    normal = rain / np.array([period_wetness(observed, season) for season in seasons])
-    return table["count"].values * float(table["duration"]) / 24, rain, normal
+    normal = rain / np.array([period_wetness(observed, season, hours) for season in seasons])
+    return table["count"].values * hours / 24, rain, normal
 
 
 def warn_of_short_records(observed: Statistics, seasons: list[str]) -> None:
