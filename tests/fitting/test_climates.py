@@ -64,7 +64,7 @@ def test_a_short_record_from_wet_years_is_judged_against_its_neighbours(records)
 def test_short_gaps_on_wet_days_add_only_the_rain_of_those_hours(records):
     holed = records.copy(deep=True)
     days = holed["precipitation"].values[0].reshape(-1, 24)
-    wettest = np.argsort(days.sum(axis=1))[-len(days) // 50 :]
+    wettest = np.argsort(days.sum(axis=1))[-len(days) // 40 :]
     days[wettest, 0] = np.nan
     whole, fitted = (
         rb.fit(own, **QUICK_FIT).model.seasons["year"].mean(NETWORK.places, Windows.of(1))[0, 0]
@@ -72,6 +72,21 @@ def test_short_gaps_on_wet_days_add_only_the_rain_of_those_hours(records):
     )
     assert np.nanmean(days.sum(axis=1)) < 0.85 * 24 * whole
     assert fitted == pytest.approx(whole, rel=0.02)
+
+
+def test_gaps_in_wet_weather_do_not_make_the_typical_gauge_drier(records):
+    holed = records.copy(deep=True)
+    days = holed["precipitation"].values.reshape(len(NETWORK), -1, 24)
+    days[1:, np.flatnonzero(days.sum(axis=(0, 2)) > 0)[::2]] = np.nan
+    whole, corrected = (
+        rb.fit(own, **QUICK_FIT).summary["observed"].droplevel("season").sort_index()
+        for own in (records, holed)
+    )
+    as_recorded = np.nanmean(days) / records["precipitation"].mean().item()
+    assert as_recorded < 0.9
+    assert abs((corrected / whole)["mean"].item() - 1) < (1 - as_recorded) / 4
+    wet = (1 - corrected) / (1 - whole)
+    assert abs(wet["dry_probability", "1h", 0] - 1) < (1 - as_recorded) * 2 / 3
 
 
 @pytest.mark.parametrize("rarity", [1, 0.05], ids=["humid", "desert"])

@@ -41,3 +41,15 @@ def test_an_odd_gauge_keeps_its_mean_and_rain_like_its_neighbours(days, fault):
     errors = rain.std(axis=1) / np.sqrt(rain.shape[1])
     assert (np.abs(means - rain.mean(axis=1)) < 4 * errors).all()
     rb.simulate(replace(MODEL, seasons={"year": season}), years=1)
+
+
+def test_gauges_that_long_storms_reach_more_often_are_told_from_wetter_ones():
+    brief, long = MODEL.seasons["year"].storm_types
+    alike = model_of(brief, brief, long, network=NETWORK).seasons["year"]
+    places, factors = NETWORK.places, np.resize([0.5, 1, 2], len(NETWORK))
+    truth = model_of(brief, brief, long.replace(rate_scale=places.by_id(factors)), network=NETWORK)
+    observed = rb.estimate_statistics(rb.simulate(truth, years=40, seed=1), seasons="annual")
+    traits = fit_traits(alike, Anomalies(observed, "year", 0, True), FitSettings())
+    first, _, last = (places.values_of(s.rate_scale) for s in traits.applied(alike).storm_types)
+    assert (last / first)[2::3].min() > (last / first)[::3].max()
+    assert np.log(first).std() < np.log(last).std() / 2

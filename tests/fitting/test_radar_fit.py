@@ -60,7 +60,7 @@ def test_radar_alone_gives_its_motion_and_amounts_and_no_noise(tmp_path):
 def test_cells_that_missed_the_wettest_day_are_not_called_short_gauges():
     maps = few_cells()
     maps["rain"][:144] += maps["rain"].mean() * 8
-    maps["rain"][0, :2] = np.nan
+    maps["rain"][:144, :2] = np.nan
     observed = rb.estimate_statistics(maps)
     as_gauges = replace(observed, table=observed.table.drop_vars("radar_cell_size"))
     with keep_notes() as notes:

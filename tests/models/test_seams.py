@@ -51,7 +51,7 @@ def test_a_storm_type_says_which_parameters_a_gauge_adjusts():
         roles = Roles(depth_by_gauge="intensity_scale")
 
     factors = np.arange(1.0, len(NETWORK) + 1)
-    traits = np.outer([2, 1, 0, 0, 0], np.log(factors))
+    traits = np.outer([2, 1, 0, 0, 0, 0], np.log(factors))
     usual, other = (
         _adjusted(model_of(storms).seasons["year"], NETWORK.places, traits).storm_types[0]
         for storms in (STORMS, FixedDurations(**dict(STORMS)))

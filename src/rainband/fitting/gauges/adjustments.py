@@ -1,9 +1,9 @@
 """Each gauge's own adjustments, shrunk towards the network as far as they are uncertain.
 
-A gauge has up to five traits: how wet it is, for how many hours it rains to give that depth, how
-much of its rain comes from the briefest storms and from the longest, and how local its rain is.
-Each has a normal law over the gauges, with the spread that makes their anomalies likeliest. A
-gauge gets its expected value, given its own anomalies and their sampling errors.
+A gauge has up to six traits: how wet it is, for how many hours it rains to give that depth, how
+heavy its briefest storms are and its longest, how often the longest come, and how local its rain
+is. The last five tend to change with the first, as they do up a hillside, so each is shrunk towards
+its trend with wetness.
 
 The traits' effects are taken to be linear, which holds only near the network's values. An anomaly
 that no trait can explain, such as that of a gauge which is read a day late, would drive one
@@ -13,10 +13,10 @@ without end. So each has limits.
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import minimize_scalar
 
 from rainband.core.arrays import Floats
 from rainband.fitting.gauges.anomalies import Anomalies
+from rainband.fitting.gauges.shrinkage import shrink, shrink_wetness
 from rainband.fitting.recipes.tuning import GaugeTraits
 from rainband.fitting.settings import FitSettings
 from rainband.models.integrals.quadrature import QUICK
@@ -24,19 +24,23 @@ from rainband.models.parts.parameter import typical_value
 from rainband.models.season_model import SeasonModel
 from rainband.network.places import Places
 
-_WETNESS, _WET_TIME, _FIRST_TYPE, _LAST_TYPE, _LOCAL = _TRAITS = range(5)
+_WETNESS, _WET_TIME, _FIRST_TYPE, _LAST_TYPE, _LAST_RATE, _LOCAL = _TRAITS = range(6)
 
 
 class Traits(NamedTuple):
-    """The expected `logs` of the traits, by trait and place, and their standard `errors`."""
+    """The expected `logs` of the traits, by trait and place.
+
+    By place, `errors` is a square root of their covariance.
+    """
 
     places: Places
     logs: Floats
     errors: Floats
 
-    def applied(self, season: SeasonModel, normals: Floats | float = 0) -> SeasonModel:
+    def applied(self, season: SeasonModel, normals: Floats | None = None) -> SeasonModel:
         """Give each gauge its own intensities and time of rain, perhaps drawn by some `normals`."""
-        return _adjusted(season, self.places, self.logs + self.errors * normals)
+        drawn = 0 if normals is None else np.einsum("gij,jg->ig", self.errors, normals)
+        return _adjusted(season, self.places, self.logs + drawn)
 
 
 def fit_traits(season: SeasonModel, anomalies: Anomalies, settings: FitSettings) -> Traits | None:
@@ -52,53 +56,61 @@ def fit_traits(season: SeasonModel, anomalies: Anomalies, settings: FitSettings)
         _WET_TIME: is_free(roles.wet_time_by_gauge),
         _FIRST_TYPE: len(season.storm_types) > 1,
         _LAST_TYPE: len(season.storm_types) > 2,
+        _LAST_RATE: len(season.storm_types) > 2 and is_free(roles.rate_by_gauge),
         _LOCAL: anomalies.has_pairs and is_free(roles.local_by_gauge),
     }
     others = [trait for trait, has in has_trait.items() if has]
-    places, weights = anomalies.places, anomalies.weights
-    traits, doubts = np.zeros((2, len(_TRAITS), len(places)))
-
-    def errors(nudge: float | Floats = 0) -> Floats:
-        return anomalies.of(_adjusted(season, places, traits + nudge))
-
-    # The other traits are judged with all of a gauge's wetness taken out.
-    traits[_WETNESS] = errors()[:, 0]
-    lower, upper = _limits(season, traits[_WETNESS])
-    before = errors()
-    effects = {
-        t: (before - errors(GaugeTraits.nudge * np.eye(len(traits))[:, [t]])) / GaugeTraits.nudge
-        for t in others
-    }
-    for _ in range(GaugeTraits.rounds):
-        # What the fit missed at every gauge is not the gauges' to mend.
-        before -= [
-            np.median(b[w > 0]) if w.any() else 0 for b, w in zip(before.T, weights.T, strict=True)
-        ]
-        # The traits overlap in their effects, so each in turn is fitted to what the rest leave.
-        for trait in others * GaugeTraits.sweeps:
-            effect = effects[trait]
-            before += effect * traits[trait][:, None]
-            pull, information = (np.vecdot(weights * effect, v) for v in (before, effect))
-            precision = information + _spread(pull, information) ** -2
-            traits[trait] = np.clip(pull / precision, lower[trait], upper[trait])
-            doubts[trait] = precision**-0.5
-            if roles.duration_by_gauge:
-                traits[_WET_TIME] /= max(
-                    traits[_WET_TIME].std() / GaugeTraits.widest_spread_of_duration, 1
-                )
-            before -= effect * traits[trait][:, None]
-        before = errors()
+    logs, errors = _judged_together(season, anomalies, others)
     if not is_free(roles.depth):
-        traits[_WETNESS] -= traits[_WETNESS].mean()
-    # A gauge that says little of this season is taken to be as wet as it is in the others.
-    # The whole spread between gauges is allowed about that, so a long record keeps its own mean,
-    # and more where this season's pattern is unlike theirs.
-    usual, seen, information = _shrunk(*anomalies.in_other_seasons), traits[_WETNESS], weights[:, 0]
-    spread = max(_spread(information * anomaly, information) for anomaly in (seen, seen - usual))
-    kept = information / (information + spread**-2)
-    traits[_WETNESS] = usual + kept * (seen - usual)
-    doubts[_WETNESS] = (information + spread**-2) ** -0.5
-    return Traits(places, traits, doubts)
+        logs[_WETNESS] -= logs[_WETNESS].mean()
+    logs[_WETNESS], errors[:, _WETNESS, _WETNESS] = _wetness(logs[_WETNESS], anomalies)
+    return Traits(anomalies.places, logs, errors)
+
+
+def _judged_together(
+    season: SeasonModel, anomalies: Anomalies, others: list[int]
+) -> tuple[Floats, Floats]:
+    """Give the logs and errors of some traits, with the wetness that makes each mean exact."""
+    places, size = anomalies.places, len(_TRAITS)
+    logs, errors = np.zeros((size, len(places))), np.zeros((len(places), size, size))
+
+    def misses(nudge: float | Floats = 0) -> Floats:
+        return anomalies.of(_adjusted(season, places, logs + nudge))
+
+    logs[_WETNESS] = wetness = misses()[:, 0]
+    if not others:
+        return logs, errors
+    lower, upper = _limits(season, wetness)
+    trend, nudges = wetness - wetness.mean(), GaugeTraits.nudge * np.eye(size)[..., None]
+    left = misses()
+    of_wetness, *rest = (
+        (left - misses(nudges[t])) / GaugeTraits.nudge for t in (_WETNESS, *others)
+    )
+    effects = np.stack(rest, axis=1)
+    weighted = effects @ anomalies.precision_apart_from(of_wetness)
+    for done in range(GaugeTraits.rounds):
+        left = anomalies.apart_from_the_network(misses() if done else left)
+        whole = left + np.einsum("gts,tg->gs", effects, logs[others])
+        pull = np.vecdot(weighted, whole[:, None])
+        shrunk = shrink(pull, weighted @ effects.mT, trend, GaugeTraits.usual_spread)
+        logs[others] = np.clip(shrunk.values.T, lower[others], upper[others])
+        if season.storm_types[0].roles.duration_by_gauge:
+            logs[_WET_TIME] /= max(logs[_WET_TIME].std() / GaugeTraits.widest_spread_of_duration, 1)
+    errors[:, np.c_[others], others] = np.linalg.cholesky(shrunk.covariance)
+    return logs, errors
+
+
+def _wetness(seen: Floats, anomalies: Anomalies) -> tuple[Floats, Floats]:
+    """Give the expected logs of wetness, and their errors.
+
+    A gauge that says little of this season is taken to be as wet as it is in the others. The whole
+    spread between gauges is allowed about that, so a long record keeps its own mean, and more where
+    this season's pattern is unlike theirs.
+    """
+    usual, information = shrink_wetness(*anomalies.in_other_seasons)[0], anomalies.weights[:, 0]
+    spread = max(shrink_wetness(information * own, information)[1] for own in (seen, seen - usual))
+    precision = information + spread**-2
+    return usual + information / precision * (seen - usual), precision**-0.5
 
 
 def _limits(season: SeasonModel, wetness: Floats) -> tuple[Floats, Floats]:
@@ -116,36 +128,18 @@ def _limits(season: SeasonModel, wetness: Floats) -> tuple[Floats, Floats]:
     return lower, upper
 
 
-def _shrunk(pull: Floats, information: Floats) -> Floats:
-    """Give each gauge's expected trait, from its estimate times its precision, and the latter."""
-    return np.asarray(pull / (information + _spread(pull, information) ** -2))
-
-
-def _spread(pull: Floats, information: Floats) -> float:
-    """Give the likeliest standard deviation of that trait over the gauges."""
-
-    def deviance(log_spread: float) -> float:
-        precision = information + np.exp(-2 * log_spread)
-        misfit = np.sum(np.log(precision) + 2 * log_spread - pull**2 / precision)
-        return float(misfit + (log_spread - np.log(GaugeTraits.usual_spread)) ** 2)
-
-    return float(np.exp(minimize_scalar(deviance, bounds=(-7, 1), method="bounded").x))
-
-
 def _adjusted(season: SeasonModel, places: Places, traits: Floats) -> SeasonModel:
     """Apply the logs of the traits, by trait and place. Only wetness changes a place's mean."""
-    wetness, wet_time, first, last, local = np.exp(traits)
+    wetness, wet_time, first, last, last_rate, local = np.exp(traits)
     rates = np.array([storms.mean_rate(places, QUICK) for storms in season.storm_types])
-    favour = np.ones_like(rates)
-    favour[0] *= first
     # A fifth type is of rare storms, which follow the common long ones.
-    favour[min(len(favour) - 1, 3) :] *= last
-    scales = wetness / wet_time * favour * rates.sum(axis=0) / (favour * rates).sum(axis=0)
-    roles = season.storm_types[0].roles
-    wanted = (roles.wet_time_by_gauge, wet_time), (roles.local_by_gauge, local)
-    others = {name: factors for name, factors in wanted if name and (factors != 1).any()}
-    storm_types = [
-        storms.adjusted(places, scale, others)
-        for storms, scale in zip(season.storm_types, scales, strict=True)
-    ]
+    is_long = np.arange(len(rates))[:, None] >= min(len(rates) - 1, 3)
+    favour, times = np.where(is_long, last, 1), np.where(is_long, last_rate, 1) * wet_time
+    favour[0] *= first
+    scales = wetness * favour * rates.sum(axis=0) / (favour * times * rates).sum(axis=0)
+    roles, storm_types = season.storm_types[0].roles, []
+    for storms, scale, time in zip(season.storm_types, scales, times, strict=True):
+        wanted = (roles.wet_time_by_gauge, time), (roles.local_by_gauge, local)
+        others = {name: factors for name, factors in wanted if name and (factors != 1).any()}
+        storm_types.append(storms.adjusted(places, scale, others))
     return season.model_copy(update={"storm_types": tuple(storm_types)})

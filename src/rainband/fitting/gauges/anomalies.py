@@ -2,21 +2,15 @@
 
 import numpy as np
 
-from rainband.core.arrays import Floats, Integers, ratio
-from rainband.core.durations import HOUR
-from rainband.fitting.gauges.short_records import period_wetness, wetness_in
+from rainband.core.arrays import Flags, Floats, Integers, ratio
+from rainband.core.durations import DAY, HOUR
+from rainband.fitting.gauges.short_records import for_the_whole_period, wetness_in
 from rainband.fitting.recipes.tuning import GaugeTraits
 from rainband.models.exact import Formulae
 from rainband.models.integrals.quadrature import QUICK
 from rainband.models.parts.storm_type import Windows
 from rainband.models.season_model import SeasonModel
 from rainband.statistics.table import Statistics
-
-_PERIOD_POWERS = {
-    "mean": 1,
-    "variance": GaugeTraits.power_of_variance,
-    "dry_probability": GaugeTraits.power_of_wet_fraction,
-}
 
 
 class Anomalies:
@@ -39,16 +33,16 @@ class Anomalies:
         self, observed: Statistics, season: str, resolution: float, with_pairs: bool
     ) -> None:
         self.places, self._resolution = observed.network.places, resolution
-        self._table = observed.table.sel(season=season)
+        self._table = for_the_whole_period(observed, season)
         self._hours = [seconds / HOUR for seconds in observed.main_durations]
-        terms = [("mean", observed.durations[0] / HOUR, 0), ("dry_probability", self._hours[0], 0)]
-        terms += [
-            *(("dry_probability", h, 0) for h in self._hours[1:]),
+        terms = [
+            ("mean", observed.durations[0] / HOUR, 0),
+            *(("dry_probability", h, 0) for h in self._hours),
             ("autocorrelation", self._hours[0], 1),
             *(("variance", h, 0) for h in self._hours),
+            *(("nearly_dry_probability", h, 0) for h in self._hours if h == DAY / HOUR),
         ]
         self._terms = [term for term in terms if term[0] in observed]
-        self._period = {h: period_wetness(observed, season, h) for _, h, _ in self._terms}
         found = [self._observed(*term) for term in self._terms]
         self._partners = _partners(len(self.places)) if with_pairs else np.empty((2, 0), int)
         self.pairs, self._windows = self.places.pairs(*self._partners), Windows.of(self._hours)
@@ -66,7 +60,7 @@ class Anomalies:
         self.has_pairs = len(found) > len(self._terms)
         self.in_other_seasons = wetness_in(observed, [s for s in observed.seasons if s != season])
         self._seen, errors = np.stack(found, axis=-1)
-        self.weights = np.where(np.isfinite(self._seen), errors**-2, 0)
+        self.weights = np.where(np.isfinite(self._seen), self._steadied(errors) ** -2, 0)
 
     def of(self, season: SeasonModel) -> Floats:
         """Give observed minus expected, by gauge and statistic, or 0 where that is unknown."""
@@ -84,6 +78,38 @@ class Anomalies:
             np.clip(anomalies, -GaugeTraits.largest_anomaly, GaugeTraits.largest_anomaly)
         )
 
+    def apart_from_the_network(self, anomalies: Floats) -> Floats:
+        """Take out what the fit missed at every gauge, which is not the gauges' to mend."""
+        return anomalies - _medians(anomalies, self.weights > 0)
+
+    def precision_apart_from(self, effect: Floats) -> Floats:
+        """Give by gauge the inverse covariance of its errors, if any of one `effect` may be added.
+
+        Statistics err together: a cloudburst raises a gauge's mean and variances, and lowers its
+        correlations. So that pattern counts for little, and one that no chance gives for much.
+        """
+        scale, links = np.sqrt(self.weights), self._correlation_of_errors()
+        scales = scale[..., None] * scale[:, None]
+        precision = scales * np.linalg.inv(np.where(scales > 0, links, np.eye(len(links))))
+        pull = np.vecdot(precision, effect[:, None])
+        free = np.nan_to_num(ratio(pull, np.vecdot(pull, effect)[:, None]))
+        return np.asarray(precision - pull[..., None] * free[:, None])
+
+    def _steadied(self, errors: Floats) -> Floats:
+        """Move each gauge's errors towards those of a typical gauge with as long a record."""
+        if "count" not in self._table:
+            return errors
+        lengths = np.maximum(self._table["count"].isel(duration=0).values, 1)[:, None]
+        typical = _medians(errors**2 * lengths, np.isfinite(self._seen)) / lengths
+        return np.asarray(np.sqrt(typical + GaugeTraits.share_of_own_error * (errors**2 - typical)))
+
+    def _correlation_of_errors(self) -> Floats:
+        names = [name for name, *_ in self._terms]
+        names += ["cross_correlation"] * len(self._hours) * self.has_pairs
+        rows = [[*GaugeTraits.links].index((n, names[:at].count(n))) for at, n in enumerate(names)]
+        links = np.array([*GaugeTraits.links.values()])[np.ix_(rows, rows)]
+        return np.where(np.eye(len(rows)), 1, GaugeTraits.share_of_links * links)
+
     def _by_gauge(self, values: Floats) -> Floats:
         """Average each row of values by pair over each gauge's known pairs."""
         ends, twice, size = self._partners.ravel(), np.tile(values, 2), len(self.places)
@@ -100,12 +126,11 @@ class Anomalies:
             errors = errors if statistic == "autocorrelation" else errors / np.exp(values)
             # A gauge that saw no rain has no spread to go by.
             errors = np.where(errors > 0, errors, 1.0) * np.sqrt(1 - self._shared(statistic, hours))
-        values = values - _PERIOD_POWERS.get(statistic, 0) * np.log(self._period[hours])
         return np.array([values, np.maximum(errors, GaugeTraits.least_error)])
 
     def _shared(self, statistic: str, hours: float) -> Floats:
         """Estimate the share of each gauge's sampling variance that moves the whole network."""
-        of_totals = statistic in ("mean", "dry_probability")
+        of_totals = statistic not in ("variance", "autocorrelation")
         over = self._hours[-1] if of_totals else hours
         correlation = np.nan_to_num(self._table["cross_correlation"].sel(duration=over, lag=0))
         # Two gauges' errors move together only over the time that both recorded.
@@ -125,8 +150,16 @@ def _partners(gauges: int) -> Integers:
     return np.unique(np.sort(np.reshape(ends, (2, -1)), axis=0), axis=1)
 
 
+def _medians(values: Floats, known: Flags) -> Floats:
+    """Give the median of what is known in each column, or 0."""
+    columns = zip(values.T, known.T, strict=True)
+    return np.array([np.median(own[has]) if has.any() else 0 for own, has in columns])
+
+
 def _on_scale(statistic: str, values: Floats) -> Floats:
     """Put a statistic on a scale where a gauge's adjustments act about linearly."""
     if statistic == "autocorrelation":
         return values
-    return np.log(np.maximum(1 - values if statistic == "dry_probability" else values, 1e-12))
+    return np.log(
+        np.maximum(1 - values if statistic.endswith("dry_probability") else values, 1e-12)
+    )

@@ -30,7 +30,7 @@ def flood_targets(observed: Statistics) -> list[Target]:
     weights["skewness", 0] = {3 * DAY: 22} | weights["skewness", 0]
     if hour >= DAY:  # Records understate the skewness of days, even if days are all that they have.
         weights["skewness", 0] |= {hour: 24}
-    weights["autocorrelation", 1] |= {day: 6}
+    weights["autocorrelation", 1] |= {day: 12, hour: 16}
     weights["dry_probability", 0] |= {day: 8}
     weights["cross_correlation", 0] |= {hour: 28}
     return _listed(weights, observed)

@@ -132,20 +132,35 @@ class Replicates:
 class GaugeTraits:
     """How far each gauge may differ from the typical one. Traits are logs of factors."""
 
-    # The spread that is thought likely before a network is seen, within a factor of e.
-    usual_spread = 0.15
+    # What is likely before a network is seen. The slope is that of a trait against wetness.
+    usual_spread_of_wetness, usual_spread, usual_slope = 0.1, 0.25, 0.3
     # Cells that end at very different times would weaken the correlation between gauges.
     widest_spread_of_duration = 0.12
     # Hourly networks in steep tropical hills reach 3.2.
     largest_factor = 3.5
-    # The traits' effects are measured over this change, and solved for in so many rounds of sweeps.
-    nudge, rounds, sweeps = 0.1, 2, 4
+    # The traits' effects are measured over this change, and solved for in so many rounds.
+    nudge, rounds = 0.1, 3
     # The sampling error of a gauge's anomaly: the least that is believed, and that of a bare table.
     least_error, usual_error = 0.004, 0.05
+    # A gauge that missed the rare storms has small errors too, so its own count for this share.
+    share_of_own_error = 0.3
+    # The correlations between a gauge's errors, at the finer (0) and the coarser (1) duration. They
+    # are the mean of four networks' jackknives, from which each strays by about 0.1, so they are
+    # cut to a share. The chance of rain stands for the dry probability.
+    links: ClassVar = {
+        ("mean", 0): (1, 0.57, 0.24, 0.13, 0.77, 0.77, -0.03, -0.05, 0.41),
+        ("dry_probability", 0): (0.57, 1, 0.53, 0.05, 0.21, 0.25, 0.05, 0.06, 0.64),
+        ("dry_probability", 1): (0.24, 0.53, 1, -0.03, 0.09, 0.08, 0.01, 0.01, 0.63),
+        ("autocorrelation", 0): (0.13, 0.05, -0.03, 1, -0.07, 0.23, 0.33, 0.01, -0.02),
+        ("variance", 0): (0.77, 0.21, 0.09, -0.07, 1, 0.79, -0.24, -0.22, 0.15),
+        ("variance", 1): (0.77, 0.25, 0.08, 0.23, 0.79, 1, -0.06, -0.15, 0.12),
+        ("cross_correlation", 0): (-0.03, 0.05, 0.01, 0.33, -0.24, -0.06, 1, 0.6, 0),
+        ("cross_correlation", 1): (-0.05, 0.06, 0.01, 0.01, -0.22, -0.15, 0.6, 1, 0.01),
+        ("nearly_dry_probability", 0): (0.41, 0.64, 0.63, -0.02, 0.15, 0.12, 0, 0.01, 1),
+    }
+    share_of_links = 0.9
     # A larger anomaly is a fault, or a gauge that saw no rain.
     largest_anomaly = 3.0
-    # How statistics follow the wetness of a period, which is mostly a matter of more storms.
-    power_of_variance, power_of_wet_fraction = 1.2, 0.6
     # The part of a correlation's sampling error that all of one gauge's pairs share.
     shared_error_of_pairs = 0.4
     # Fewer gauges cannot say which end of a pair is odd, and more pairs add only time.
@@ -153,7 +168,17 @@ class GaugeTraits:
 
 
 class ShortRecords:
-    """How a gauge's mean is corrected by its neighbours' over the same days."""
+    """How a gauge's statistics are corrected by its neighbours' rain at the same times."""
+
+    # How they follow the wetness of a period, which is mostly a matter of more storms. For a
+    # chance of dryness, it is the power that its log follows.
+    powers: ClassVar = {
+        "mean": 1,
+        "variance": 1.2,
+        "third_moment": 1.8,
+        "dry_probability": 0.6,
+        "nearly_dry_probability": 0.6,
+    }
 
     # Neighbours count by this power of their correlation with the gauge.
     power_of_correlation = 6

@@ -13,6 +13,7 @@ import pandas as pd
 from rainband.core.arrays import ratio
 from rainband.core.durations import DAY, HOUR
 from rainband.fitting.evidence import Evidence
+from rainband.fitting.gauges.short_records import for_the_whole_period
 from rainband.fitting.recipes.targets import rain_day_targets
 from rainband.fitting.recipes.tuning import RainDays
 from rainband.fitting.settings import FitSettings
@@ -26,11 +27,12 @@ _STATISTIC = "nearly_dry_probability"
 
 def _hold_rain_days(draft: Draft) -> Draft:
     observed, day = draft.observed, DAY / HOUR
-    gauges, dry = observed.network.places.with_themselves, observed[_STATISTIC].sel(duration=day)
-    seen = 1 - dry.sel(season=list(draft.fits)).values
+    gauges = observed.network.places.with_themselves
+    tables = (for_the_whole_period(observed, name).sel(duration=day) for name in draft.fits)
+    seen = 1 - np.array([own[_STATISTIC].values for own in tables])
     seasons = (Formulae(fit.season(draft.best[name])) for name, fit in draft.fits.items())
     made = 1 - np.array([own.named(_STATISTIC, gauges, Windows.of(day))[:, 0] for own in seasons])
-    # The median gauge judges, since a short record is rightly missed.
+    # The median gauge judges, since a short record is loosely followed.
     misses = ratio(np.nansum(made - seen, axis=0), np.nansum(seen, axis=0))
     if not abs(pd.Series(misses).median()) > RainDays.largest_miss:
         return draft

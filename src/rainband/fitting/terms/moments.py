@@ -27,7 +27,7 @@ from rainband.models.season_model import SeasonModel, mean_delay
 from rainband.statistics.table import PAIR_STATISTICS, Statistics
 
 _POSITIVE = {*DEPTH_POWERS, "skewness", "coefficient_of_variation", "wet_spell"}
-_SHAPES = {"variance", "sliding_variance", "skewness"}
+_SHAPES = {"variance", "sliding_variance", "skewness", "autocorrelation"}
 _DRYNESS = {"dry_probability", "nearly_dry_probability"}
 _LARGEST_ERRORS = {"mean": Errors.largest_of_mean, "wet_spell": Errors.largest_of_wet_spell}
 _LEAST_WET, _LATER_HOURS = 1e-5, 1e-4

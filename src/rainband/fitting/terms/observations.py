@@ -7,7 +7,8 @@ import xarray as xr
 from scipy.stats import median_abs_deviation
 
 from rainband.core.arrays import Floats, Integers, ratio
-from rainband.fitting.recipes.tuning import Pooling, Replicates
+from rainband.fitting.gauges.short_records import for_the_whole_period
+from rainband.fitting.recipes.tuning import Pooling, Replicates, ShortRecords
 from rainband.fitting.terms.targets import MONTH, Target
 from rainband.network.places import Pairs, Places
 from rainband.statistics.table import PAIR_STATISTICS, Statistics, with_derived
@@ -46,8 +47,10 @@ class SeasonObservations:
     """What a season's records say of each gauge and each pair."""
 
     def __init__(self, observed: Statistics, season: str) -> None:
-        self._table = with_derived(observed.table.sel(season=season))
-        self._monthly_variance = monthly_variance(observed, season)
+        self._table = with_derived(for_the_whole_period(observed, season))
+        excess = self._table["period_wetness"].values[0] ** ShortRecords.powers["variance"]
+        variance, error = monthly_variance(observed, season)
+        self._monthly_variance = variance / excess, error / excess
         places = observed.network.places
         means = self._table["mean"].isel(duration=0)
         self._count = self._counts("count", means)
