@@ -30,19 +30,23 @@ def flood_targets(observed: Statistics) -> list[Target]:
     weights["skewness", 0] = {3 * DAY: 22} | weights["skewness", 0]
     if hour >= DAY:  # Records understate the skewness of days, even if days are all that they have.
         weights["skewness", 0] |= {hour: 24}
-    weights["autocorrelation", 1] |= {day: 12, hour: 16}
+    weights["autocorrelation", 1] |= {day: 6}
     weights["dry_probability", 0] |= {day: 8}
     weights["cross_correlation", 0] |= {hour: 28}
     return _listed(weights, observed)
 
 
 def rain_day_targets(observed: Statistics) -> list[Target]:
-    """Hold the days, and the runs of days, that have next to no rain."""
-    return [
-        Target(statistic="nearly_dry_probability", duration=format_duration(own), weight=weight)
-        for own, weight in {DAY: 16, 3 * DAY: 8, 10 * DAY: 4}.items()
-        if own in observed.durations
-    ]
+    """Hold the days, and the runs of days, that have next to no rain.
+
+    The cheapest way to more rain days is briefer showers, so autocorrelations are held too.
+    """
+    hour, day = _hour_and_day(observed)
+    weights = {
+        ("nearly_dry_probability", 0): {DAY: 16, 3 * DAY: 8, 10 * DAY: 4},
+        ("autocorrelation", 1): {day: 12, hour: 16},
+    }
+    return _listed(weights, observed)
 
 
 def radar_targets(observed: Statistics) -> list[Target]:

@@ -36,8 +36,9 @@ def _hold_rain_days(draft: Draft) -> Draft:
     misses = ratio(np.nansum(made - seen, axis=0), np.nansum(seen, axis=0))
     if not abs(pd.Series(misses).median()) > RainDays.largest_miss:
         return draft
-    more = rain_day_targets(observed)
-    problems = {n: replace(own, targets=(*own.targets, *more)) for n, own in draft.problems.items()}
+    both = (*draft.problem.targets, *rain_day_targets(observed))
+    targets = tuple({(t.statistic, t.duration, t.lag): t for t in both}.values())
+    problems = {name: replace(own, targets=targets) for name, own in draft.problems.items()}
     return SEARCH.run(replace(draft, problems=problems))
 
 
