@@ -53,3 +53,26 @@ def test_gauges_that_long_storms_reach_more_often_are_told_from_wetter_ones():
     first, _, last = (places.values_of(s.rate_scale) for s in traits.applied(alike).storm_types)
     assert (last / first)[2::3].min() > (last / first)[::3].max()
     assert np.log(first).std() < np.log(last).std() / 2
+
+
+@pytest.mark.parametrize("storms", [1, 12], ids=["humid", "monsoon"])
+def test_traits_never_leave_gauges_farther_from_their_records_than_wetness_alone(storms):
+    brief, long = (
+        s.replace(storm_rate=storms * s.storm_rate) for s in MODEL.seasons["year"].storm_types
+    )
+    places = NETWORK.places
+    unlike = brief.replace(rate_scale=places.by_id(np.geomspace(0.4, 2, len(places))))
+    records = rb.simulate(model_of(unlike, long, network=NETWORK), years=5, seed=1)
+    anomalies = Anomalies(rb.estimate_statistics(records, seasons="annual"), "year", 0, True)
+    # The model is of another form, so no traits can meet the records.
+    alike = model_of(brief, brief, long.replace(cell_delay=30), network=NETWORK).seasons["year"]
+    traits = fit_traits(alike, anomalies, FitSettings())
+    wetness_alone = traits._replace(logs=traits.logs * np.eye(len(traits.logs))[:, :1])
+    with_all, with_one = (
+        np.sum(
+            anomalies.weights
+            * anomalies.apart_from_the_network(anomalies.of(t.applied(alike))) ** 2
+        )
+        for t in (traits, wetness_alone)
+    )
+    assert with_all < with_one

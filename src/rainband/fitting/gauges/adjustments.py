@@ -5,9 +5,8 @@ heavy its briefest storms are and its longest, how often the longest come, and h
 is. The last five tend to change with the first, as they do up a hillside, so each is shrunk towards
 its trend with wetness.
 
-The traits' effects are taken to be linear, which holds only near the network's values. An anomaly
-that no trait can explain, such as that of a gauge which is read a day late, would drive one
-without end. So each has limits.
+An anomaly that no trait can explain, such as that of a gauge which is read a day late, would drive
+one without end. So each has limits.
 """
 
 from typing import NamedTuple
@@ -74,28 +73,37 @@ def _judged_together(
     places, size = anomalies.places, len(_TRAITS)
     logs, errors = np.zeros((size, len(places))), np.zeros((len(places), size, size))
 
-    def misses(nudge: float | Floats = 0) -> Floats:
-        return anomalies.of(_adjusted(season, places, logs + nudge))
+    def misses(traits: Floats) -> Floats:
+        return anomalies.of(_adjusted(season, places, traits))
 
-    logs[_WETNESS] = wetness = misses()[:, 0]
+    logs[_WETNESS] = wetness = misses(logs)[:, 0]
     if not others:
         return logs, errors
-    lower, upper = _limits(season, wetness)
-    trend, nudges = wetness - wetness.mean(), GaugeTraits.nudge * np.eye(size)[..., None]
-    left = misses()
-    of_wetness, *rest = (
-        (left - misses(nudges[t])) / GaugeTraits.nudge for t in (_WETNESS, *others)
-    )
-    effects = np.stack(rest, axis=1)
-    weighted = effects @ anomalies.precision_apart_from(of_wetness)
-    for done in range(GaugeTraits.rounds):
-        left = anomalies.apart_from_the_network(misses() if done else left)
-        whole = left + np.einsum("gts,tg->gs", effects, logs[others])
-        pull = np.vecdot(weighted, whole[:, None])
-        shrunk = shrink(pull, weighted @ effects.mT, trend, GaugeTraits.usual_spread)
-        logs[others] = np.clip(shrunk.values.T, lower[others], upper[others])
+    left, nudges = misses(logs), GaugeTraits.nudge * np.eye(size)[..., None]
+    of_wetness, *rest = (left - misses(logs + nudges[trait]) for trait in (_WETNESS, *others))
+    effects = np.stack(rest, axis=1) / GaugeTraits.nudge
+    precision = anomalies.precision_apart_from(of_wetness)
+    weighted, left = effects @ precision, anomalies.apart_from_the_network(left)
+    (lower, upper), reach = _limits(season, wetness), np.ones(len(places))
+    for _ in range(GaugeTraits.rounds):
+        pull = np.vecdot(weighted, (left + np.einsum("gts,tg->gs", effects, logs[others]))[:, None])
+        information, trend = weighted @ effects.mT, wetness - wetness.mean()
+        shrunk, trial = shrink(pull, information, trend, GaugeTraits.usual_spread), logs.copy()
+        aim = np.clip(shrunk.values.T, lower[others], upper[others])
+        trial[others] += reach * (aim - logs[others])
         if season.storm_types[0].roles.duration_by_gauge:
-            logs[_WET_TIME] /= max(logs[_WET_TIME].std() / GaugeTraits.widest_spread_of_duration, 1)
+            trial[_WET_TIME] /= max(
+                trial[_WET_TIME].std() / GaugeTraits.widest_spread_of_duration, 1
+            )
+        # The effects bend, so a gauge takes only a step that helps, and else tries a shorter one.
+        after = anomalies.apart_from_the_network(misses(trial))
+        now, then = (
+            np.einsum("gs,gsr,gr->g", own, precision, own) + shrunk.surprise(traits[others].T)
+            for own, traits in ((left, logs), (after, trial))
+        )
+        helps = then <= now
+        logs[:, helps], left[helps] = trial[:, helps], after[helps]
+        reach[~helps] /= 2
     errors[:, np.c_[others], others] = np.linalg.cholesky(shrunk.covariance)
     return logs, errors
 

@@ -15,11 +15,19 @@ _ITERATIONS = 30
 
 
 class Shrunk(NamedTuple):
-    """`values` by gauge and quantity, each gauge's `covariance`, and the quantities' `spreads`."""
+    """`values` by gauge and quantity, with each gauge's `covariance`.
+
+    The law over the gauges has `centres` by gauge and quantity, and `spreads` by quantity.
+    """
 
     values: Floats
     covariance: Floats
+    centres: Floats
     spreads: Floats
+
+    def surprise(self, values: Floats) -> Floats:
+        """Give each gauge's sum of squared standard scores under that law."""
+        return np.asarray((((values - self.centres) / self.spreads) ** 2).sum(axis=1))
 
 
 def shrink(pull: Floats, information: Floats, trend: Floats, usual: float) -> Shrunk:
@@ -41,7 +49,8 @@ def shrink(pull: Floats, information: Floats, trend: Floats, usual: float) -> Sh
         known = variances * weights.sum(axis=0).diagonal()
         variances = ((own**2).sum(axis=0) + usual**2) / (known + 1)
     covariance = np.linalg.inv(information + identity / variances)
-    return Shrunk(np.outer(trend, slopes) + own, covariance, np.sqrt(variances))
+    centres = np.outer(trend, slopes)
+    return Shrunk(centres + own, covariance, centres, np.sqrt(variances))
 
 
 def shrink_wetness(pull: Floats, information: Floats) -> tuple[Floats, float]:

@@ -139,9 +139,9 @@ class GaugeTraits:
     # Hourly networks in steep tropical hills reach 3.2.
     largest_factor = 3.5
     # The traits' effects are measured over this change, and solved for in so many rounds.
-    nudge, rounds = 0.1, 3
+    nudge, rounds = 0.1, 4
     # The sampling error of a gauge's anomaly: the least that is believed, and that of a bare table.
-    least_error, usual_error = 0.004, 0.05
+    least_error, usual_error = 0.01, 0.05
     # A gauge that missed the rare storms has small errors too, so its own count for this share.
     share_of_own_error = 0.3
     # The correlations between a gauge's errors, at the finer (0) and the coarser (1) duration. They
