@@ -32,7 +32,7 @@ class Transect:
     width: float
 
     @property
-    def outline(self) -> shapely.Polygon:
+    def outline(self) -> shapely.Polygon | shapely.MultiPolygon:
         """The strip's edge."""
         return self.line.buffer(self.width / 2, cap_style="flat")
 

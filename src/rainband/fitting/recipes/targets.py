@@ -42,7 +42,7 @@ def rain_day_targets(observed: Statistics) -> list[Target]:
     The cheapest way to more rain days is briefer showers, so autocorrelations are held too.
     """
     hour, day = _hour_and_day(observed)
-    weights = {
+    weights: Weights = {
         ("nearly_dry_probability", 0): {DAY: 16, 3 * DAY: 8, 10 * DAY: 4},
         ("autocorrelation", 1): {day: 12, hour: 16},
     }

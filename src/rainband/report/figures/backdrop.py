@@ -71,7 +71,8 @@ class Backdrop:
         ):
             parts = shapely.get_parts(shapely.get_parts(np.array(shapes, object)))
             parts = shapely.transform(
-                parts, lambda xy: scale * np.transpose(project(*xy.T.tolist()))
+                parts,
+                lambda xy: scale * np.transpose(project(xy[:, 0].tolist(), xy[:, 1].tolist())),
             )
             kinds = shapely.get_dimensions(parts)
             lines = [*parts[kinds == 1], *shapely.get_rings(parts[kinds == 2])]

@@ -62,7 +62,8 @@ def transect_map(transects: Transects | Exploration) -> Figure:
             axes.plot(*shapely.get_coordinates(ring).T, color="#999999", linewidth=0.6)
         for number, strip in enumerate(s for s in transects.strips if s.family == family):
             colour = line_style(number)["color"]
-            axes.fill(*shapely.get_coordinates(strip.outline.exterior).T, color=colour, alpha=0.2)
+            for edge in shapely.get_exterior_ring(shapely.get_parts(strip.outline)):
+                axes.fill(*shapely.get_coordinates(edge).T, color=colour, alpha=0.2)
             line = shapely.get_coordinates(strip.line)
             axes.plot(*line.T, color=colour, linewidth=1)
             box = {"facecolor": "white", "edgecolor": colour, "boxstyle": "round"}
